@@ -1,0 +1,1 @@
+"""File formats: one module for each, and `reading` to tell them apart."""

@@ -1,0 +1,207 @@
+"""VRPLIB files: `KEY: value` lines and sections, in any order and letter case."""
+
+import io
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from softroute.formats.draft import Draft, LimitError, Limits, is_number
+from softroute.model.faults import InputError
+
+Fields = dict[str, Any]
+
+_SECTION = re.compile(r"(?im)^[ \t]*([a-z_]+)_section[ \t]*:?[ \t]*$")
+_DESCRIPTIVE = {"NAME", "COMMENT", "TYPE", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
+_VEHICLE_FIELDS = {
+    "CAPACITY": "capacity",
+    "DISTANCE": "max_distance",
+    "VEHICLES_MAX_DISTANCE": "max_distance",
+    "VEHICLES_MAX_DURATION": "max_duration",
+    "VEHICLES_FIXED_COST": "fixed_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "distance_cost",
+    "VEHICLES_DEPOT": "depot",
+}
+_SPECS = {"DIMENSION", "VEHICLES", "SERVICE_TIME", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", *_VEHICLE_FIELDS}
+_NODE_COLUMNS = {"NODE_COORD": 2, "DISPLAY_DATA": 2, "DEMAND": None, "SERVICE_TIME": 1, "TIME_WINDOW": 2}
+_SECTIONS = {"DEPOT", "EDGE_WEIGHT", "VEHICLES_ALLOWED_CLIENTS", *_NODE_COLUMNS, *_VEHICLE_FIELDS}
+
+
+def is_vrplib(text: str) -> bool:
+    return _SECTION.search(text, 0, 100_000) is not None
+
+
+def read_vrplib(text: str, limits: Limits) -> Draft:
+    file = _File(text, limits)
+    draft, nodes = file.draft, file.nodes()
+    depots = [word for _, words in file.sections.get("DEPOT", []) for word in words if float(word) >= 0] or nodes[:1]
+    depots = list(dict.fromkeys(map(_id, depots)))
+    for depot in set(depots) - set(nodes):
+        draft.refuse(f"DEPOT_SECTION names node {depot}, which the file does not have")
+    if draft.faults:
+        raise InputError(draft.faults)
+    stops = [node for node in nodes if node not in depots]
+    draft.fields = {
+        "name": file.specs.get("NAME"),
+        "depots": [_depot(file, node) for node in depots],
+        "stops": [_stop(file, node) for node in stops],
+        "vehicles": _vehicles(file, depots),
+        "travel": _travel(file, nodes, depots + stops),
+    }
+    return draft
+
+
+def _id(word: str) -> str:
+    return f"{float(word):.0f}" if float(word).is_integer() else word
+
+
+class _File:
+    def __init__(self, text: str, limits: Limits) -> None:
+        self.draft, self.limits = Draft(), limits
+        self.specs: dict[str, str] = {}
+        self.sections: dict[str, list[tuple[int, list[str]]]] = {}
+        self._split(text)
+        listed = {*_NODE_COLUMNS, *_VEHICLE_FIELDS, "VEHICLES_ALLOWED_CLIENTS"} & self.sections.keys()
+        self.tables = {name: self._table(name) for name in sorted(listed)}
+        unknown = [f"{name}_SECTION" for name in self.sections if name not in _SECTIONS]
+        for name in [*unknown, *(name for name in self.specs if name not in _SPECS | _DESCRIPTIVE)]:
+            self.draft.refuse(f"{name} is not supported: softroute could not honour it", name)
+        if self.draft.faults:
+            raise InputError(self.draft.faults)
+
+    def number(self, name: str) -> float | None:
+        if name in self.specs and not is_number(self.specs[name]):
+            raise InputError(f'{name} must be a number, not "{self.specs[name][:60]}"', name)
+        return float(self.specs[name]) if name in self.specs else None
+
+    def values(self, name: str, key: str) -> list[float] | None:
+        """A node's or vehicle's own numbers from a section, or the one that a `KEY: value` line gives all."""
+        if name not in self.tables:
+            return None if (shared := self.number(name)) is None else [shared]
+        return self.tables[name].get(key)
+
+    def nodes(self) -> list[str]:
+        declared = self.number("DIMENSION")
+        tables = {name: table for name, table in self.tables.items() if name in _NODE_COLUMNS}
+        nodes = sorted({node for table in tables.values() for node in table}, key=float)
+        if declared is not None and nodes and declared != len(nodes):
+            raise LimitError(f"DIMENSION declares {declared:g} nodes, but the file has {len(nodes)}", "DIMENSION")
+        self.limits.check_places(int(min(declared or 0, 1e18)))
+        for name, table in tables.items():
+            if missing := [node for node in nodes if node not in table]:
+                self.draft.refuse(f"{name}_SECTION has no row for node {', '.join(missing[:10])}", name)
+        return nodes or [str(node) for node in range(1, int(max(declared or 0, 0)) + 1)]
+
+    def _split(self, text: str) -> None:
+        rows, name = None, ""
+        for number, line in enumerate(map(str.strip, io.StringIO(text)), 1):
+            if not line or line.startswith("#") or line.upper() == "EOF":
+                continue
+            if section := _SECTION.fullmatch(line):
+                name = section[1].upper()
+                rows = self.sections.setdefault(name, [])
+            elif spec := re.fullmatch(r"([A-Za-z_]+)\s*[:=\s]\s*(.*)", line):
+                self.specs[spec[1].upper()] = spec[2].strip("\"' ")
+            elif rows is not None and all(map(is_number, words := line.split())):
+                rows.append((number, words))
+                self.limits.check_places(0 if name == "EDGE_WEIGHT" else len(rows))
+            else:
+                self.draft.refuse(f'line {number}: expected numbers or "KEY: value", not "{line[:80]}"')
+                self.limits.check_places(len(self.draft.faults))
+
+    def _table(self, name: str) -> dict[str, list[float]]:
+        table: dict[str, list[float]] = {}
+        columns = _NODE_COLUMNS.get(name) if name in _NODE_COLUMNS or name not in _VEHICLE_FIELDS else None
+        columns = 1 if name in _VEHICLE_FIELDS and name != "CAPACITY" else columns
+        for line, (key, *values) in self.sections[name]:
+            if _id(key) in table:
+                self.draft.refuse(f"line {line}: {name}_SECTION has a second row for {key}", name)
+            elif name != "VEHICLES_ALLOWED_CLIENTS" and len(values) != (columns or len(values) or 1):
+                self.draft.refuse(f"line {line}: {name}_SECTION needs {columns or 1} number(s) after {key}", name)
+            table[_id(key)] = [float(value) for value in values]
+        return table
+
+
+def _one_or_all(values: list[float] | None) -> float | list[float] | None:
+    return values[0] if values and len(values) == 1 else values
+
+
+def _place(file: _File, node: str) -> Fields:
+    position = file.tables.get("NODE_COORD", file.tables.get("DISPLAY_DATA", {})).get(node)
+    return {"id": node, **dict(zip("xy", position or (), strict=False))}
+
+
+def _depot(file: _File, node: str) -> Fields:
+    for name in ("DEMAND", "SERVICE_TIME"):
+        if any(file.tables.get(name, {}).get(node, ())):
+            file.draft.refuse(f"{name}_SECTION gives depot {node} a value, which a depot cannot have", name)
+    return _place(file, node) | {"window": file.values("TIME_WINDOW", node)}
+
+
+def _stop(file: _File, node: str) -> Fields:
+    window = file.values("TIME_WINDOW", node)
+    return _place(file, node) | {
+        "demand": _one_or_all(file.values("DEMAND", node)),
+        "service": _one_or_all(file.values("SERVICE_TIME", node)),
+        "windows": window and [window],
+        "skills": [f"site-{node}"] if "VEHICLES_ALLOWED_CLIENTS" in file.tables else None,
+    }
+
+
+def _vehicles(file: _File, depots: list[str]) -> list[Fields]:
+    """Vehicles that are alike become one type, named after the first of them."""
+    count = file.number("VEHICLES")
+    tables = {name: table for name, table in file.tables.items() if name not in _NODE_COLUMNS}
+    keys = sorted({key for table in tables.values() for key in table}, key=float)
+    for name, table in tables.items():
+        if len(table) != (count or len(keys)):
+            file.draft.refuse(f"{name}_SECTION has {len(table)} rows for {count or len(keys):g} vehicles", name)
+    if not keys and len(depots) > 1 and "VEHICLES_DEPOT" not in file.specs:
+        if count is not None:
+            file.draft.refuse("with several depots and VEHICLES, a VEHICLES_DEPOT_SECTION must say where each starts")
+        return [{"id": f"from-depot-{depot}", **_vehicle(file, ""), "depot": depot} for depot in depots]
+    types: dict[str, Fields] = {}
+    for key in keys:
+        fields = _vehicle(file, key)
+        types.setdefault(repr(fields), {"id": f"from-{key}", "count": 0, **fields})["count"] += 1
+    found = list(types.values()) or [{"count": count, **_vehicle(file, "")}]
+    return [found[0] | {"id": "vehicle"}] if len(found) == 1 else found
+
+
+def _vehicle(file: _File, key: str) -> Fields:
+    fields: Fields = {
+        field: _one_or_all(values) for name, field in _VEHICLE_FIELDS.items() if (values := file.values(name, key))
+    }
+    if (allowed := file.values("VEHICLES_ALLOWED_CLIENTS", key)) is not None:
+        fields["skills"] = [f"site-{node:.0f}" for node in sorted(allowed)]
+    return fields
+
+
+def _travel(file: _File, nodes: list[str], order: list[str]) -> Fields:
+    kind = file.specs.get("EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT" in file.sections else "EUC_2D").upper()
+    if kind in ("EUC_2D", "EXACT_2D") and "EDGE_WEIGHT" not in file.sections:
+        return {}
+    if kind != "EXPLICIT":
+        raise InputError(f"EDGE_WEIGHT_TYPE {kind[:60]} is not supported here: use EUC_2D, or EXPLICIT with a matrix")
+    size, layout = len(nodes), file.specs.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX").upper()
+    weights = [float(word) for _, words in file.sections.get("EDGE_WEIGHT", []) for word in words]
+    spans = list(_row_spans(layout, size))
+    if len(weights) != (needed := sum(map(len, spans))):
+        raise LimitError(f"EDGE_WEIGHT_SECTION has {len(weights)} numbers, but a {layout} for DIMENSION {size} has {needed}")
+    matrix, remaining = [[0.0] * size for _ in nodes], iter(weights)
+    for row, span in enumerate(spans):
+        for column in span:
+            matrix[row][column] = next(remaining)
+            if layout != "FULL_MATRIX":
+                matrix[column][row] = matrix[row][column]
+    numbers = {node: number for number, node in enumerate(nodes)}
+    return {"distances": [[matrix[numbers[a]][numbers[b]] for b in order] for a in order]}
+
+
+def _row_spans(layout: str, size: int) -> Iterator[range]:
+    """The columns that each row lists. A triangle by columns is the other triangle by rows."""
+    parts = re.fullmatch(r"FULL_MATRIX|(LOWER|UPPER)(_DIAG)?_(ROW|COL)", layout)
+    if not parts:
+        raise InputError(f"EDGE_WEIGHT_FORMAT {layout[:60]} is not supported", "EDGE_WEIGHT_FORMAT")
+    lower, diagonal = (parts[1] == "LOWER") == (parts[3] == "ROW"), bool(parts[2])
+    for row in range(size):
+        yield range(size) if not parts[1] else range(row + diagonal) if lower else range(row + 1 - diagonal, size)

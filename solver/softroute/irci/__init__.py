@@ -1,0 +1,1 @@
+"""Iterative route construction and improvement: Figliozzi, Transportation Research Part C 18 (2010)."""

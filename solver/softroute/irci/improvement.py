@@ -1,0 +1,156 @@
+"""Route improvement: the paper's H_i. It rebuilds groups of routes, and never moves a single stop."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from softroute.irci.construction import Builder, tours_of
+from softroute.irci.lookahead import look_ahead
+from softroute.irci.presets import random_delta
+from softroute.model.options import Level
+from softroute.routes.scenario import Scenario, Tour
+from softroute.search.walker import TUNE
+
+_MEASURES = ("stops", "distance", "duration", "load", "mix")
+_MOST_STOPS_FOR_FULL_ROLLOUTS = 120
+_MOST_WORKING = 30
+
+
+class _Route(NamedTuple):
+    tour: Tour
+    violations: float
+    cost: float
+    slack: tuple[float, ...]
+    """Its stops, distance, duration and load: the lower, the more slack."""
+    centre: tuple[float, float]
+
+
+class Improvement:
+    """Pass after pass of H_i, each with its own measure of slack, s and p, until `work` is done.
+
+    Where vehicles come first, the early passes judge a rebuilt group by its lightest route, so that a
+    route can dwindle over several rebuilds. The plan given out is always the best by the objective.
+    """
+
+    def __init__(self, scenario: Scenario, tours: Sequence[Tour], work: float, floor: int, seed: int) -> None:
+        self.scenario, self.floor, self.work = scenario, floor, work
+        self._builder, self._random = Builder(scenario), np.random.default_rng(seed)
+        self._routes = [route for tour in tours if (route := self._priced(tour))]
+        self._best, self._done, self._progress = list(self._routes), 0.0, 0.0
+        self._groups = self._passes()
+
+    def step(self, seconds: float, progress: float) -> bool:
+        until = time.perf_counter() + seconds
+        while self._done < self.work and self._routes:
+            self._progress = max(progress, self._done / self.work)
+            next(self._groups)
+            if time.perf_counter() >= until:
+                return True
+        return False
+
+    def tours(self) -> list[Tour]:
+        return [route.tour for route in self._best]
+
+    @property
+    def _squeezing(self) -> bool:
+        fleet_first = self.scenario.rules.objective[0] == "vehicles"
+        return fleet_first and len(self._routes) > self.floor and self._progress < TUNE.get("sq", 0.7)
+
+    def _passes(self) -> Iterator[None]:
+        """Pauses after each rebuild."""
+        while True:
+            measure = _MEASURES[self._random.integers(len(_MEASURES))]
+            most = max(1, min(len(self._routes), _MOST_WORKING))
+            size = int(self._random.integers((most + 1) // 2, most + 1))
+            yield from self._one_pass(measure, size, int(self._random.integers(2, TUNE.get("p", 4) + 1)))
+
+    def _one_pass(self, measure: str, size: int, group_size: int) -> Iterator[None]:
+        """`size` and `group_size` are the paper's s and p."""
+        weights = self._slack_weights(measure)
+
+        def slack(route: _Route) -> float:
+            return sum(weight * value for weight, value in zip(weights, route.slack, strict=True))
+
+        ranked = sorted(self._routes, key=slack)
+        working, waiting = ranked[:size], ranked[size:]
+        while True:
+            slackest = min(working, key=slack)
+            others = sorted((r for r in working if r is not slackest), key=lambda r: self._apart(slackest, r))
+            group = [slackest, *others[: group_size - 1]]
+            if rebuilt := self._rebuilt(group):
+                working = [*rebuilt, *others[group_size - 1 :]]
+                self._replace(group, rebuilt)
+            yield
+            working.remove(max(working, key=slack) if self._random.random() < TUNE.get("leave", 1) else min(working, key=slack))
+            if waiting:
+                working.append(waiting.pop(0))
+            elif len(working) <= 1:
+                return
+
+    def _slack_weights(self, measure: str) -> list[float]:
+        """A trace of the other measures breaks ties."""
+        means = np.mean([route.slack for route in self._routes], axis=0)
+        trace = self._random.random(4) * (1 if measure == "mix" else 1e-3)
+        chosen = [measure == name for name in _MEASURES[:4]]
+        return list(map(float, (trace + chosen) / np.maximum(means, 1e-9)))
+
+    def _apart(self, one: _Route, other: _Route) -> float:
+        network = self.scenario.network
+        if network.problem.depots[0].position is not None:
+            return math.dist(one.centre, other.centre) * self._random.uniform(1, TUNE.get("noise", 1))
+        durations = network.map.legs["duration"][0][np.ix_(one.tour.stops, other.tour.stops)]
+        return float(np.mean(np.minimum(durations, network.problem.day or 1e9)))
+
+    def _rebuilt(self, group: list[_Route]) -> list[_Route] | None:
+        """The group's stops constructed anew, if that is better."""
+        arrays, squeeze = self._builder.arrays, self._squeezing
+        stops = np.array([stop for route in group for stop in route.tour.stops], dtype=np.uint32)
+        kinds = len(arrays.vehicles)
+        spare = arrays.vehicles["count"] - np.bincount([r.tour.vehicle for r in self._routes], minlength=kinds)
+        spare += np.bincount([route.tour.vehicle for route in group], minlength=kinds)
+        others = len(self._routes) - len(group)
+        fleet_first = self.scenario.rules.objective[0] == "vehicles"
+        ceiling = len(group) if fleet_first else int(arrays.terms.max_vehicles) - others
+        whole, width = len(stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS, int(TUNE.get("w", 8))
+        best, lowest = None, self._score(group, squeeze)
+        for _ in range(int(TUNE.get("nd", 2))):
+            work = self._builder.begin(stops, spare, width)
+            guide = self._builder.guide(random_delta(self._random), squeeze=squeeze)
+            look_ahead(arrays, guide, work, len(stops) + 1, whole, self.floor - others if squeeze else 0, ceiling)
+            self._done += 30_000 + width * len(stops) ** 2 * (len(stops) / 6 + 5 if whole else 20)
+            tail = work.best.tails[0]
+            if tail.stranded or tail.vehicles > ceiling or work.best.spare.min() < 0:
+                continue
+            if squeeze and (tail.vehicles, tail.lightest) > lowest[:2]:
+                continue
+            routes = [route for tour in tours_of(work.best) if (route := self._priced(tour))]
+            if len(routes) == tail.vehicles and (score := self._score(routes, squeeze)) < lowest:
+                best, lowest = routes, score
+        return best
+
+    def _replace(self, group: list[_Route], rebuilt: list[_Route]) -> None:
+        self._routes = [route for route in self._routes if all(route is not old for old in group)] + rebuilt
+        if self._score(self._routes, squeeze=False) < self._score(self._best, squeeze=False):
+            self._best = self._routes
+
+    def _score(self, routes: list[_Route], squeeze: bool) -> tuple[float, ...]:
+        cost = round(math.fsum(route.cost for route in routes), 6)
+        if squeeze:
+            return len(routes), min(len(route.tour.stops) for route in routes), self._random.random() if TUNE.get("plateau", 0) else cost
+        levels: dict[Level, float] = {"vehicles": len(routes), "violations": sum(r.violations for r in routes), "cost": cost}
+        return tuple(levels[level] for level in self.scenario.rules.objective)
+
+    def _priced(self, tour: Tour) -> _Route | None:
+        if (schedule := self.scenario.schedule(tour)) is None:
+            return None
+        roads, stops = self.scenario.network.roads, list(tour.stops)
+        duty = roads.duties[tour.vehicle]
+        legs = (roads.leg(a, b) for a, b in zip([duty.start, *stops], [*stops, duty.end], strict=True))
+        distance = sum(leg[0] for leg in legs if leg)
+        load = float(self.scenario.arrays.places["demand"][stops].sum())
+        x, y = (sum(roads.positions[stop][axis] for stop in stops) / len(stops) for axis in (0, 1))
+        slack = len(stops), distance, schedule.starts[-1] - schedule.starts[0], load
+        return _Route(tour, schedule.violations, schedule.cost, slack, (x, y))

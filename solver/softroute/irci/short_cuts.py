@@ -1,0 +1,44 @@
+"""A last try for stops that can be reached, or left, only by way of others."""
+
+from softroute.routes.network import Paths
+from softroute.routes.reasons import servable
+from softroute.routes.scenario import Scenario, Tour
+from softroute.search.phases import repaired
+
+_MOST_TRIES = 20
+
+
+def with_stranded_stops(scenario: Scenario, tours: list[Tour], seed: int) -> list[Tour]:
+    """Give unserved stops a new route along their quickest paths, where that serves more in the end."""
+    if not scenario.network.has_short_cuts:
+        return tours
+    priority, tries = scenario.arrays.places["priority"], 0
+    served = {stop for tour in tours for stop in tour.stops}
+    for stop in servable(scenario).tolist():
+        if stop in served or not (detour := _by_quickest_paths(scenario, stop)):
+            continue
+        others = [Tour(tour.vehicle, [s for s in tour.stops if s not in detour.stops]) for tour in tours]
+        trial = repaired(scenario, [detour, *others], seed)
+        trial_served = {stop for tour in trial for stop in tour.stops}
+        if priority[list(trial_served)].sum() > priority[list(served)].sum():
+            tours, served = trial, trial_served
+        elif (tries := tries + 1) == _MOST_TRIES:
+            break
+    return tours
+
+
+def _by_quickest_paths(scenario: Scenario, stop: int) -> Tour | None:
+    network = scenario.network
+
+    def between(paths: Paths) -> list[int]:
+        way = [int(paths.via[stop])]
+        while network.first_stop <= way[-1] < network.anywhere:
+            way.append(int(paths.via[way[-1]]))
+        return way[:-1]
+
+    for number, kind in enumerate(scenario.arrays.vehicles):
+        there, back = network.paths(int(kind.start), inward=False), network.paths(int(kind.end), inward=True)
+        tour = Tour(number, list(dict.fromkeys([*reversed(between(there)), stop, *between(back)])))
+        if len(tour.stops) > 1 and scenario.schedule(tour):
+            return tour
+    return None

@@ -1,0 +1,1 @@
+"""Problems, job options and plans, as validated models."""

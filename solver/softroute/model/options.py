@@ -1,0 +1,143 @@
+"""How a problem is to be solved: the fields of a job."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from softroute.model.base import Count, Id, Model, NonNegative, Positive, PositiveCount
+from softroute.model.faults import Fault, InputError
+from softroute.model.problem import Problem
+from softroute.model.soft import TEN_PERCENT, Limit, Soft
+
+Level = Literal["vehicles", "violations", "cost"]
+Rollout = Literal["full", "route"]
+Workflow = Literal["solve", "soft_then_hard", "tradeoff"]
+
+DEFAULT_OBJECTIVE: tuple[Level, ...] = ("vehicles", "violations", "cost")
+DEFAULT_SECONDS = 10.0
+MOST_SLOTS = 8
+"""How many slots a job takes unless `parallel` says otherwise."""
+
+_MOST_STOPS_FOR_FULL_ROLLOUTS = 200
+
+
+def _ends_in_cost(levels: tuple[Level, ...]) -> tuple[Level, ...]:
+    if levels[-1:] != ("cost",) or len(set(levels)) < len(levels):
+        raise ValueError('must end in "cost", and name each level at most once')
+    return levels
+
+
+def _seven_weights(delta: tuple[float, ...]) -> tuple[float, ...]:
+    if len(delta) != 7:
+        raise ValueError(f"needs the seven weights d0 to d6, not {len(delta)}")
+    if not math.isclose(total := sum(delta[1:4]), 1, abs_tol=1e-5):
+        raise ValueError(f"d1 + d2 + d3 must be 1, not {total:g}")
+    return delta
+
+
+Objective = Annotated[tuple[Level, ...], AfterValidator(_ends_in_cost)]
+Delta = Annotated[tuple[NonNegative, ...], AfterValidator(_seven_weights)]
+
+
+class Sweep(Model):
+    """The (Δ, W) cells to construct: a preset, or every one of `deltas` at every one of `widths`."""
+
+    preset: Literal["short", "extended"] | None = None
+    deltas: Annotated[list[Delta], Field(min_length=1)] | None = None
+    widths: Annotated[list[PositiveCount], Field(min_length=1)] | None = None
+    rollout: Rollout | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.preset and (self.deltas or self.widths):
+            raise ValueError("give a preset, or deltas and widths, but not both")
+        if bool(self.deltas) != bool(self.widths):
+            raise ValueError("deltas and widths go together: give both")
+        return self
+
+
+class GivenRoute(Model):
+    """A route of the user's own. `vehicle` may be left out when there is one type."""
+
+    vehicle: Id | None = None
+    stops: list[Id]
+
+
+class StartFrom(Model):
+    job_id: Id | None = None
+    routes: list[GivenRoute] | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.job_id is None) == (self.routes is None):
+            raise ValueError("give either job_id or routes")
+        return self
+
+
+class Rules(Model):
+    """What makes a plan valid, beyond the problem itself, and what makes it better than another."""
+
+    soft: Soft | None = None
+    max_wait: Limit | None = None
+    max_vehicles: PositiveCount | None = None
+    objective: Objective = DEFAULT_OBJECTIVE
+
+
+class Options(Rules):
+    workflow: Workflow = "solve"
+    algorithm: Literal["irci", "hybrid"] = "hybrid"
+    time_limit: Positive | None = Field(default=None, description="Seconds, on an idle platform.")
+    parallel: PositiveCount | None = None
+    sweep: Sweep = Sweep()
+    seed: Count = 0
+    start_from: StartFrom | None = None
+
+    @model_validator(mode="after")
+    def _soft_workflows_are_soft(self) -> Self:
+        if self.soft is False and self.workflow != "solve":
+            raise ValueError(f'"soft": false leaves the workflow {self.workflow} nothing to compare')
+        return self
+
+    def completed(self, problem: Problem) -> "Options":
+        """With every default filled in but `soft` and `parallel`. Raises InputError on a bad start."""
+        if self.start_from and self.start_from.routes is not None:
+            check_routes(problem, self.start_from.routes, "start_from.routes", allow_unknown_stops=True)
+        small = len(problem.stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS
+        fields: dict[str, Any] = {name: getattr(self, name) for name in Options.model_fields}
+        fields["sweep"] = self.sweep.model_copy(
+            update={
+                "preset": self.sweep.preset or (None if self.sweep.deltas else "short"),
+                "rollout": self.sweep.rollout or ("full" if small else "route"),
+            }
+        )
+        fields["time_limit"] = self.time_limit or (DEFAULT_SECONDS if self.algorithm == "hybrid" else None)
+        return Options(**fields)
+
+    def rules(self, problem: Problem) -> Rules:
+        """The job's rules, with the terms that the soft workflows assume when nobody gave any."""
+        soft = self.soft
+        if soft is None and self.workflow != "solve" and not any(stop.soft for stop in problem.stops):
+            soft = TEN_PERCENT
+        return Rules(soft=soft, max_wait=self.max_wait, max_vehicles=self.max_vehicles, objective=self.objective)
+
+
+def check_routes(problem: Problem, routes: list[GivenRoute], path: str, *, allow_unknown_stops: bool) -> None:
+    """Raise InputError unless each route names a known vehicle, and no stop comes twice."""
+    vehicles, stops = {vehicle.id for vehicle in problem.vehicles}, {stop.id for stop in problem.stops}
+    faults, seen = [], set()
+    for index, route in enumerate(routes):
+        complaints = []
+        if route.vehicle is None and len(vehicles) > 1:
+            complaints.append("name its vehicle, as the problem has several types")
+        elif route.vehicle is not None and route.vehicle not in vehicles:
+            complaints.append(f'there is no vehicle "{route.vehicle}"')
+        for stop in route.stops:
+            if stop in seen:
+                complaints.append(f'stop "{stop}" is served twice')
+            elif stop not in stops and not allow_unknown_stops:
+                complaints.append(f'there is no stop "{stop}"')
+            seen.add(stop)
+        faults += [Fault(f"{path}[{index}]", f"{path}[{index}]: {complaint}") for complaint in complaints]
+    if faults:
+        raise InputError(faults)

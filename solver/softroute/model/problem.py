@@ -1,0 +1,192 @@
+"""The problem: depots, vehicles, stops, and the travel between them."""
+
+import json
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    ModelWrapValidatorHandler,
+    StrictBool,
+    Tag,
+    ValidationError,
+    model_validator,
+)
+
+from softroute.model.base import (
+    Count,
+    Id,
+    Model,
+    NonNegative,
+    Number,
+    Positive,
+    PositiveCount,
+    Text,
+    number_or_list,
+    without_nulls,
+)
+from softroute.model.consistency import contradictions
+from softroute.model.faults import Finding
+from softroute.model.soft import Soft
+from softroute.model.times import TimeStyle, TimeUnit, TimeWriter, times_as_numbers
+
+
+def _latitude(degrees: float) -> float:
+    if abs(degrees) > 90:
+        raise ValueError(f"{degrees:g} is no latitude (-90 to 90); are latitude and longitude swapped?")
+    return degrees
+
+
+def _plain_json(extra: dict[str, Any]) -> dict[str, Any]:
+    try:
+        json.dumps(extra, allow_nan=False, ensure_ascii=False).encode()
+    except (TypeError, ValueError):
+        raise ValueError("must hold plain JSON values and valid text, with no NaN or Infinity") from None
+    return extra
+
+
+Time = Annotated[Number, BeforeValidator(lambda time: time, json_schema_input_type=float | str)]
+"""Held as a number. A problem converts clock times and dates before its parts see them."""
+
+Window = tuple[Time, Time]
+Amount = Annotated[
+    Annotated[NonNegative, Tag("<number>")]
+    | Annotated[list[NonNegative], Field(min_length=1, max_length=100), Tag("<list>")],
+    Discriminator(number_or_list),
+]
+Matrix = list[Annotated[list[Annotated[float, Field(strict=True, ge=0)] | None], Field(fail_fast=True)]]
+Rounding = Literal["none", "dimacs", "nearest"]
+
+
+def as_list(amount: float | list[float] | None) -> list[float]:
+    return [] if amount is None else amount if isinstance(amount, list) else [amount]
+
+
+class Place(Model):
+    id: Id
+    x: Number | None = None
+    y: Number | None = None
+    lat: Annotated[Number, AfterValidator(_latitude)] | None = None
+    lon: Annotated[float, Field(strict=True, ge=-180, le=180)] | None = None
+    extra: Annotated[dict[str, Any], AfterValidator(_plain_json)] | None = None
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        """(x, y), or (lon, lat)."""
+        across, up = (self.x, self.y) if self.lat is None else (self.lon, self.lat)
+        return None if across is None or up is None else (across, up)
+
+
+class Depot(Place):
+    window: Window | None = None
+
+
+class Stop(Place):
+    demand: Amount = 0
+    service: NonNegative = 0
+    windows: list[Window] = Field(default_factory=list, max_length=1000)
+    soft: Soft | None = None
+    skills: list[Id] = Field(default_factory=list)
+    priority: Positive = 1
+
+
+class Vehicle(Model):
+    """A type of vehicle. A limit that is left out is unlimited."""
+
+    id: Id
+    count: Count | None = None
+    capacity: Amount | None = None
+    depot: Id | None = None
+    end_depot: Id | None = None
+    open_end: StrictBool = False
+    shift: Window | None = None
+    max_duration: NonNegative | None = None
+    max_distance: NonNegative | None = None
+    max_stops: PositiveCount | None = None
+    skills: list[Id] = Field(default_factory=list)
+    fixed_cost: NonNegative = 0
+    distance_cost: NonNegative = 1
+    duration_cost: NonNegative = 0
+
+
+class Travel(Model):
+    """Matrices list depots first and then stops. A null cell forbids that leg."""
+
+    distances: Matrix | None = None
+    durations: Matrix | None = None
+    speed: Positive | None = None
+    detour: Positive | None = None
+    rounding: Rounding = "none"
+    roads: StrictBool = Field(default=False, description="Fetch both matrices from the operator's OSRM server.")
+
+    @property
+    def has_matrix(self) -> bool:
+        return self.distances is not None or self.durations is not None
+
+
+class Problem(Model):
+    """What is to be planned. Times may be given as clock times or dates, and are held as numbers."""
+
+    name: Text | None = None
+    time_unit: TimeUnit = "minute"
+    time_origin: Text | None = Field(default=None, description="The moment that time 0 stands for.")
+    time_style: TimeStyle = Field(default="number", description="How pages and exports write times.")
+    depots: list[Depot] = Field(min_length=1, max_length=1000)
+    vehicles: list[Vehicle] = Field(default=[Vehicle(id="vehicle")], min_length=1, max_length=1000)
+    stops: list[Stop] = Field(min_length=1)
+    travel: Travel = Travel()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_every_fault(cls, data: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """Faults across fields are sought in the raw data, so that one refusal can list them all."""
+        if not isinstance(data, dict):
+            return validate(data)
+        fields = {key: _as_fields(value) for key, value in without_nulls(data).items()}
+        findings = [*times_as_numbers(fields), *contradictions(fields)]
+        try:
+            problem = validate(fields)
+        except ValidationError as error:
+            raise _refusal(findings, error) from None
+        if findings:
+            raise _refusal(findings)
+        return problem
+
+    @cached_property
+    def places(self) -> Sequence[Place]:
+        """Depots and then stops: the order of a matrix."""
+        return [*self.depots, *self.stops]
+
+    @cached_property
+    def day(self) -> float:
+        """The length of time that a limit such as "10%" is a share of."""
+        edges = self.depots[0].window or [e for stop in self.stops for window in stop.windows for e in window]
+        return max(edges, default=0) - min(edges, default=0)
+
+    @property
+    def times(self) -> TimeWriter:
+        return TimeWriter(self.time_unit, self.time_style, self.time_origin)
+
+    @property
+    def on_globe(self) -> bool:
+        return any(place.lat is not None for place in self.places)
+
+
+def _as_fields(value: Any) -> Any:
+    """A shallow copy of a part of a problem, or of a list of parts, as plain fields."""
+    if isinstance(value, list | tuple):
+        return [_as_fields(item) if isinstance(item, dict | BaseModel) else item for item in value]
+    return without_nulls(dict(value)) if isinstance(value, dict | BaseModel) else value
+
+
+def _refusal(findings: list[Finding], error: ValidationError | None = None) -> ValidationError:
+    kept: list[Any] = error.errors(include_url=False) if error else []
+    for index, detail in enumerate(kept):
+        if detail["type"] == "soft_type":  # Pydantic can only rebuild its own kinds of error.
+            kept[index] = Finding(detail["loc"], detail["msg"]).as_error()
+    return ValidationError.from_exception_data("Problem", kept + [found.as_error() for found in findings])

@@ -1,0 +1,213 @@
+"""Clock times and dates: into numbers on the way in, and back again for people to read."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any, Literal, NamedTuple
+
+from softroute.model.consistency import Fields, entries
+from softroute.model.faults import Finding, Location, quoted
+
+TimeUnit = Literal["second", "minute", "hour"]
+TimeStyle = Literal["number", "clock", "clock12", "date"]
+
+SECONDS_IN: dict[str, int] = {"second": 1, "minute": 60, "hour": 3600}
+_DAY = 86_400
+_CLOCK = re.compile(
+    r"(?P<hour>\d{1,2})(?:[:.h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:\.\d+)?))?)?"
+    r"\s*(?:(?P<half>[ap])\.?\s?m\.?|h|uhr)?",
+    re.IGNORECASE,
+)
+
+
+class Clock(NamedTuple):
+    seconds: float
+    twelve_hour: bool
+
+
+Moment = float | Clock | datetime
+
+
+def read_moment(value: Any) -> Moment:
+    """A number, a clock time or a date with a time. Raises ValueError for anything else."""
+    if isinstance(value, datetime) or (isinstance(value, int | float) and not isinstance(value, bool)):
+        return value
+    text = value.strip() if isinstance(value, str) else ""
+    if (clock := _CLOCK.fullmatch(text)) and (":" in text or not text[-1].isdigit()):
+        hour, half = int(clock["hour"]), (clock["half"] or "").lower()
+        if 1 <= hour <= 12 if half else hour < 48:
+            hour = hour % 12 + 12 * (half == "p") if half else hour
+            return Clock(hour * 3600 + int(clock["minute"] or 0) * 60 + float(clock["second"] or 0), bool(half))
+    elif re.match(r"\d{4}-\d\d-\d\d[T ]\d", text):
+        return datetime.fromisoformat(text)
+    raise ValueError(text)
+
+
+@dataclass
+class _Span:
+    """A window or shift as it was written, with the list that takes its numbers."""
+
+    location: Location
+    written: tuple[Any, Any]
+    moments: list[Moment]
+    numbers: list[Any]
+
+
+def times_as_numbers(problem: Fields) -> Iterator[Finding]:
+    """Rewrite the windows and shifts of `problem` as numbers, and note how they were written."""
+    spans: list[_Span] = []
+    for location, pair in _pairs(problem):
+        written, moments = (pair[0], pair[1]), list[Moment]()
+        for value in written:
+            try:
+                moments.append(read_moment(value))
+            except ValueError:
+                kinds = 'a number, a clock time such as "08:30", or an ISO 8601 date with a time'
+                yield Finding(location, f"{quoted(value)} is not a time: write {kinds}")
+        pair[:] = 0, 0
+        if len(moments) == 2:
+            spans.append(_Span(location, written, moments, pair))
+    if mixtures := list(_mixtures(spans)):
+        yield from mixtures
+        return
+    try:
+        origin = _origin(problem, spans)
+    except (TypeError, ValueError, OverflowError):
+        yield Finding(("time_origin",), "must be an ISO 8601 date, with an offset if the times have one")
+        return
+    _pass_midnight(spans)
+    unit = SECONDS_IN.get(str(problem.get("time_unit")), 60)
+    for span in spans:
+        span.numbers[:] = start, end = [_number(moment, origin, unit) for moment in span.moments]
+        if end < start:
+            what = "shift" if "shift" in span.location else "window"
+            yield Finding(
+                span.location, f"the {what} ends at {span.written[1]}, before it starts at {span.written[0]}"
+            )
+    clocks = [moment for span in spans for moment in span.moments if isinstance(moment, Clock)]
+    if clocks:
+        problem["time_style"] = "clock12" if clocks[0].twelve_hour else "clock"
+    elif origin:
+        problem.update(time_style="date", time_origin=origin.isoformat())
+
+
+def _pairs(problem: Fields) -> Iterator[tuple[Location, list[Any]]]:
+    """Every well-formed window and shift, each replaced in `problem` by a copy that may be changed."""
+
+    def is_pair(value: Any) -> bool:
+        return isinstance(value, list | tuple) and len(value) == 2
+
+    for part, key in (("depots", "window"), ("vehicles", "shift")):
+        for location, entry in entries(problem, part):
+            if is_pair(entry.get(key)):
+                entry[key] = list(entry[key])
+                yield (*location, key), entry[key]
+    for location, stop in entries(problem, "stops"):
+        if isinstance(stop.get("windows"), list | tuple):
+            stop["windows"] = [list(window) if is_pair(window) else window for window in stop["windows"]]
+            for index, window in enumerate(stop["windows"]):
+                if is_pair(window):
+                    yield (*location, "windows", index), window
+
+
+def _mixtures(spans: list[_Span]) -> Iterator[Finding]:
+    def kind(moment: Moment) -> str:
+        if isinstance(moment, datetime):
+            return "a date with an offset" if moment.tzinfo else "a date without an offset"
+        return "a clock time" if isinstance(moment, Clock) else ""
+
+    first = None
+    for span in spans:
+        for written, moment in zip(span.written, span.moments, strict=True):
+            if kind(moment):
+                first = first or (written, kind(moment))
+                if kind(moment) != first[1]:
+                    clash = f"{written} is {kind(moment)}, but {first[0]} is {first[1]}"
+                    yield Finding(span.location, f"{clash}: write all times the same way")
+                    break
+
+
+def _origin(problem: Fields, spans: list[_Span]) -> datetime | None:
+    dates = [moment for span in spans for moment in span.moments if isinstance(moment, datetime)]
+    if "time_origin" in problem:
+        origin = datetime.fromisoformat(problem["time_origin"])
+        if dates and bool(origin.tzinfo) != bool(dates[0].tzinfo):
+            raise ValueError(origin)
+        return origin
+    if not dates:
+        return None
+    earliest = min(dates).astimezone(dates[0].tzinfo) if dates[0].tzinfo else min(dates)
+    return earliest.replace(hour=0, minute=0, second=0, microsecond=0)
+
+
+def _pass_midnight(spans: list[_Span]) -> None:
+    """Move clock times that lie in the morning of a night into the next day.
+
+    Spans come as depots, shifts, stops. A depot's night moves shifts and stops, a shift's only stops.
+    """
+    nights: list[tuple[str | int, float, float]] = []
+    for span in spans:
+        first, last = span.moments
+        if not (isinstance(first, Clock) and isinstance(last, Clock)):
+            continue
+        part, start, end = span.location[0], first.seconds, last.seconds
+        if part != "stops" and end < start:
+            nights.append((part, start, end))
+            end += _DAY
+        else:
+            for _, dusk, dawn in (night for night in nights if night[0] != part):
+                if start < dawn or start == end == dawn:
+                    start, end = start + _DAY, end + _DAY
+                    break
+                if end < min(start, dusk) and (start >= dusk or end <= dawn):
+                    end += _DAY
+                    break
+        span.moments = [first._replace(seconds=start), last._replace(seconds=end)]
+
+
+def _number(moment: Moment, origin: datetime | None, unit: int) -> float:
+    if isinstance(moment, datetime):
+        assert origin is not None
+        return (moment - origin).total_seconds() / unit
+    return moment.seconds / unit if isinstance(moment, Clock) else moment
+
+
+class TimeWriter(NamedTuple):
+    """Writes times the way a problem wrote them."""
+
+    unit: TimeUnit
+    style: TimeStyle
+    origin: str | None
+
+    def moment(self, time: float) -> str:
+        seconds = time * SECONDS_IN[self.unit]
+        if self.style == "number" or abs(seconds) > 100 * 365 * _DAY:
+            return plain_number(time)
+        precise = self.unit == "second" and round(seconds) % 60 != 0
+        seconds = round(seconds) if precise else round(seconds / 60) * 60
+        if self.style == "date" and self.origin:
+            try:
+                moment = datetime.fromisoformat(self.origin) + timedelta(seconds=seconds)
+            except OverflowError:
+                return plain_number(time)
+            return moment.isoformat(" ", "seconds" if precise else "minutes")
+        days, rest = divmod(int(seconds), _DAY)
+        hour, tail = rest // 3600, f":{rest // 60 % 60:02}" + (f":{rest % 60:02}" if precise else "")
+        if self.style == "clock12":
+            clock = f"{(hour - 1) % 12 + 1}{tail} {'AM' if hour < 12 else 'PM'}"
+        else:
+            clock = f"{hour:02}{tail}"
+        return f"{clock} ({days:+}d)" if days else clock
+
+    def window(self, window: tuple[float, float]) -> str:
+        return f"{self.moment(window[0])}–{self.moment(window[1])}"
+
+    def length(self, time: float) -> str:
+        amount = plain_number(time) if self.unit == "hour" or time < 1 else plain_number(time, 1)
+        return f"{amount} {self.unit}{'' if amount == '1' else 's'}"
+
+
+def plain_number(value: float, decimals: int = 2) -> str:
+    """At most `decimals` decimals, and no trailing zeros."""
+    return f"{round(value, decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(".")

@@ -1,0 +1,1 @@
+"""Travel, the arrays that kernels read, scheduling one route, and checking a plan."""

@@ -1,0 +1,89 @@
+"""A lower bound on the fleet that always holds."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from softroute.kernels import Floats
+from softroute.model.base import TOLERANCE
+from softroute.routes.arrays import MATRIX
+from softroute.routes.reasons import surely_servable
+from softroute.routes.scenario import Scenario
+
+_MOST_RIVALS = 400
+"""How many stops, those with the narrowest windows, are tested in pairs."""
+_MOST_STOPS_FOR_ALL_PATHS = 300
+_CLIQUE_STARTS = 30
+
+
+def proven_min_vehicles(scenario: Scenario) -> int:
+    """No plan serves all the stops that can be served with fewer vehicles than this."""
+    stops = np.array(surely_servable(scenario), dtype=np.intp)
+    if not stops.size:
+        return 0
+    arrays = scenario.arrays
+    kinds = arrays.vehicles
+    needs = [
+        (arrays.places["demand"][stops], kinds["capacity"]),
+        *zip(arrays.demands[stops].T, arrays.capacities.T, strict=True),
+        (np.ones(len(stops)), kinds["max_stops"].astype(float)),
+        (_least_work(scenario, stops), np.minimum(kinds["closes"] - kinds["opens"], kinds["max_duration"])),
+    ]
+    by_amount = max(_vehicles_to_hold(amounts, sizes, kinds["count"]) for amounts, sizes in needs)
+    return max(by_amount, _largest_clique(_rivals(scenario, stops)))
+
+
+def _vehicles_to_hold(amounts: Floats, sizes: Floats, counts: NDArray[np.intp]) -> int:
+    """The largest vehicles first, and more of the very largest if the fleet is too small."""
+    left = math.fsum(amounts) - TOLERANCE * len(amounts)
+    used, largest = 0, sizes[counts > 0].max() + TOLERANCE
+    for size, count in (*sorted(zip(sizes + TOLERANCE, counts, strict=True), reverse=True), (largest, len(amounts))):
+        if left > 0 and size > 0 and count:
+            taken = min(int(count), max(1, math.ceil(left / size)))
+            used, left = used + taken, left - taken * size
+    return max(used, 1)
+
+
+def _least_work(scenario: Scenario, stops: NDArray[np.intp]) -> Floats:
+    """Each stop takes its service, and at least the quickest leg into it."""
+    roads, work = scenario.network.map, scenario.network.service[stops]
+    if roads.kind != MATRIX:
+        return work
+    inward = roads.legs["duration"][-1, stops, :-1]
+    inward[np.arange(len(stops)), stops] = np.inf
+    return np.asarray(work + inward.min(axis=1))
+
+
+def _rivals(scenario: Scenario, stops: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """Which pairs of stops can share no route, by time or by load."""
+    arrays = scenario.arrays
+    widths = arrays.places["closes"][stops] - arrays.places["opens"][stops]
+    stops = stops[np.argsort(widths, kind="stable")[:_MOST_RIVALS]]
+    opens, closes, service, demand = (arrays.places[f][stops] for f in ("opens", "closes", "service", "demand"))
+    too_late = (opens + service)[:, None] + _least_travel(scenario, stops) > closes + 10 * TOLERANCE
+    too_heavy = demand[:, None] + demand > arrays.vehicles["capacity"].max() + TOLERANCE
+    return np.asarray(((too_late & too_late.T) | too_heavy) & ~np.eye(len(stops), dtype=bool))
+
+
+def _least_travel(scenario: Scenario, stops: NDArray[np.intp]) -> Floats:
+    """A lower bound on the time between each two of `stops`, by whatever way."""
+    network = scenario.network
+    if network.has_short_cuts and len(network.stops) <= _MOST_STOPS_FOR_ALL_PATHS:
+        least = network.map.legs["duration"][0].copy()
+        for via in network.stops:
+            np.minimum(least, least[:, via, None] + network.service[via] + least[via], out=least)
+        return np.asarray(least[np.ix_(stops, stops)])
+    direct = np.array([network.legs(int(stop), inward=False)["duration"][stops] for stop in stops])
+    return np.minimum(direct, network.service[network.stops].min()) if network.has_short_cuts else direct
+
+
+def _largest_clique(rivals: NDArray[np.bool_]) -> int:
+    """Grown greedily, from each of the stops with the most rivals."""
+    degree, largest = rivals.sum(axis=1), 1
+    for first in np.argsort(-degree, kind="stable")[:_CLIQUE_STARTS]:
+        size, candidates = 1, rivals[first].copy()
+        while candidates.any():
+            size, candidates = size + 1, candidates & rivals[np.argmax(np.where(candidates, degree, -1))]
+        largest = max(largest, size)
+    return largest

@@ -1,0 +1,134 @@
+"""What follows from a problem alone, whatever the job: its map, neighbours and quickest paths."""
+
+from functools import cached_property
+from typing import Literal, NamedTuple, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from softroute.kernels import Floats, Indices, Table, indices, table
+from softroute.model.base import LARGEST
+from softroute.model.problem import Problem
+from softroute.routes.arrays import DIMACS, GLOBE, HORIZON, MATRIX, NEAREST, PLANE, Leg, Map, Place, Point
+from softroute.routes.legs import find_neighbours, legs_of
+from softroute.routes.travel import EARTH_RADIUS_KM, Roads
+
+MOST_PLACES_FOR_A_MATRIX = 2000
+NEIGHBOURS = 100
+
+
+class Paths(NamedTuple):
+    """The least it takes between one depot and each place, services on the way included.
+
+    `via` is the next place on the way towards that depot.
+    """
+
+    least: Floats
+    via: NDArray[np.intp]
+
+
+class Network:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.roads = problem, Roads(problem)
+        self.first_stop, self.anywhere = len(problem.depots), len(problem.places)
+        self.stops = np.arange(self.first_stop, self.anywhere, dtype=np.uint32)
+        self.origin = min((window[0] for stop in problem.stops for window in stop.windows), default=0.0)
+        self.service = np.array([0.0] * self.first_stop + [stop.service for stop in problem.stops] + [0.0])
+        self._paths: dict[tuple[int, bool, str], Paths] = {}
+
+    @cached_property
+    def map(self) -> Map:
+        size = self.anywhere + 1
+        measured = Map(table(Leg, 0, 0, 0), self._points(), self._kind(), self.roads.speed, self._diameter)
+        if self.problem.travel.has_matrix:
+            return measured._replace(legs=self._given_legs(), kind=MATRIX)
+        if size > MOST_PLACES_FOR_A_MATRIX:
+            return measured
+        legs = table(Leg, 1, size, size)
+        for place in range(self.anywhere):
+            legs_of(measured, place, False, cast(Table[Leg], legs[0, place]))
+        return measured._replace(legs=legs, kind=MATRIX)
+
+    @cached_property
+    def neighbours(self) -> Indices:
+        """By place: the stops most likely to be served just before or after it."""
+        places = table(Place, self.anywhere + 1)
+        edges = [
+            (min(w[0] for w in stop.windows), max(w[1] for w in stop.windows)) if stop.windows else (-HORIZON, HORIZON)
+            for stop in self.problem.stops
+        ]
+        places["ready"][self.stops], places["due"][self.stops] = np.array(edges).T
+        places["service"] = self.service
+        found = indices(self.anywhere, min(NEIGHBOURS, len(self.stops) - 1))
+        if found.size:
+            find_neighbours(self.map, places, self.first_stop, found, np.zeros(found.shape[1]))
+        return found
+
+    @cached_property
+    def has_short_cuts(self) -> bool:
+        """Whether going by way of a stop might be quicker or shorter than the direct leg."""
+        return self.problem.travel.has_matrix or self._kind() in (DIMACS, NEAREST)
+
+    def legs(self, place: int, *, inward: bool) -> Table[Leg]:
+        """The legs from `place` to every place, or from every place to it."""
+        row = table(Leg, self.anywhere + 1)
+        if place != self.anywhere:
+            legs_of(self.map, place, inward, row)
+        return row
+
+    def paths(self, depot: int, *, inward: bool, by: Literal["duration", "distance"] = "duration") -> Paths:
+        """Lower bounds on any way from `depot` to each place, or from each place to it."""
+        if (depot, inward, by) not in self._paths:
+            self._paths[depot, inward, by] = self._find_paths(depot, inward, by)
+        return self._paths[depot, inward, by]
+
+    def _find_paths(self, depot: int, inward: bool, by: str) -> Paths:
+        def lengths(place: int) -> Floats:
+            row = self.legs(place, inward=inward)
+            return np.where(np.isinf(row["duration"]), np.inf, row[by])
+
+        paths = Paths(lengths(depot), np.full(self.anywhere + 1, depot))
+        if not self.has_short_cuts or depot == self.anywhere:
+            return paths
+        if self.map.kind != MATRIX:  # Rounded legs, and too many to search: only 0 is sure to hold.
+            return paths._replace(least=np.zeros_like(paths.least))
+        settled = np.full(self.anywhere + 1, np.inf)
+        settled[self.stops] = self.service[self.stops] if by == "duration" else 0
+        while np.isfinite((onward := paths.least + settled)[place := int(np.argmin(onward))]):
+            settled[place] = np.inf
+            through = onward[place] + lengths(place)
+            better = through < paths.least
+            paths.least[better], paths.via[better] = through[better], place
+        return paths
+
+    @property
+    def _diameter(self) -> float:
+        return 2 * EARTH_RADIUS_KM * self.roads.detour
+
+    def _kind(self) -> int:
+        if self.roads.on_globe:
+            return GLOBE
+        return {"none": PLANE, "dimacs": DIMACS, "nearest": NEAREST}[self.problem.travel.rounding]
+
+    def _points(self) -> Table[Point]:
+        points = table(Point, self.anywhere + 1)
+        x, y = np.array([*self.roads.positions, (0, 0)], dtype=float).T
+        if self.roads.on_globe:
+            lon, lat = np.radians(x), np.radians(y)
+            x, y, points["z"] = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
+        points["x"], points["y"] = x, y
+        return points
+
+    def _given_legs(self) -> Table[Leg]:
+        travel, size = self.problem.travel, self.anywhere
+        distances = np.array(travel.distances or travel.durations, dtype=float)
+        durations = np.array(travel.durations, dtype=float) if travel.distances and travel.durations else distances
+        forbidden = ~((distances < LARGEST) & (durations < LARGEST))
+        distances = np.where(forbidden, 0, distances) * (1 if travel.distances else self.roads.speed)
+        durations = np.where(forbidden, np.inf, durations) / (1 if travel.durations else self.roads.speed)
+        symmetric = np.array_equal(distances, distances.T) and np.array_equal(durations, durations.T)
+        legs = table(Leg, 1 if symmetric else 2, size + 1, size + 1)
+        for field, matrix in (("distance", distances), ("duration", durations)):
+            legs[field][-1, :size, :size] = matrix.T
+            legs[field][0, :size, :size] = matrix
+        return legs

@@ -1,0 +1,116 @@
+"""From orders of stops to a plan: exact times, prices, warnings, and a check of every rule."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from softroute.model.options import GivenRoute
+from softroute.model.plan import Evaluation, Notice, Plan, Route, Summary
+from softroute.routes.check import broken_rules
+from softroute.routes.reasons import why_unserved
+from softroute.routes.scenario import Scenario, Tour
+
+
+class InvalidPlanError(RuntimeError):
+    """The solver made a plan that breaks a rule. That is a bug, and such a plan is never given out."""
+
+
+def checked_plan(scenario: Scenario, tours: Sequence[Tour]) -> Plan:
+    plan = _plan(scenario, sorted(tours, key=lambda tour: (tour.vehicle, tour.stops[0])))
+    if broken := broken_rules(scenario.network.roads, scenario.rules, scenario.allowances, plan):
+        raise InvalidPlanError(f"the solver's plan breaks a rule: {broken[0]}")
+    return plan
+
+
+def evaluation(scenario: Scenario, routes: Sequence[GivenRoute]) -> Evaluation:
+    """Someone's own routes with their best schedule. `broken` counts routes as they were given."""
+    used = [(number, tour) for number, tour in enumerate(scenario.tours(routes)) if tour.stops]
+    plan = _plan(scenario, [tour for _, tour in used])
+    broken = [
+        rule if rule.route is None else rule.model_copy(update={"route": used[rule.route][0]})
+        for rule in broken_rules(scenario.network.roads, scenario.rules, scenario.allowances, plan)
+    ]
+    return Evaluation(plan=plan, broken=broken)
+
+
+def _plan(scenario: Scenario, tours: Sequence[Tour]) -> Plan:
+    problem, network = scenario.problem, scenario.network
+    routes = [_route(scenario, tour) for tour in tours]
+    left_out = sorted(set(network.stops.tolist()).difference(*(tour.stops for tour in tours)))
+    visits = [visit for route in routes for visit in route.visits]
+    violations = sum(1 for visit in visits if visit.early or visit.late)
+    penalty = math.fsum(visit.penalty for visit in visits)
+    running = math.fsum(
+        kind.fixed_cost + kind.distance_cost * route.distance + kind.duration_cost * (route.end - route.start)
+        for route, kind in zip(routes, (problem.vehicles[tour.vehicle] for tour in tours), strict=True)
+    )
+    summary = Summary(
+        vehicles=len(routes),
+        violations=violations,
+        on_time_share=(len(visits) - violations) / len(problem.stops),
+        unassigned=len(left_out),
+        unassigned_priority=math.fsum(problem.stops[stop - network.first_stop].priority for stop in left_out),
+        distance=math.fsum(route.distance for route in routes),
+        duration=math.fsum(route.end - route.start for route in routes),
+        penalty=penalty,
+        cost=running + penalty,
+    )
+    return Plan(
+        summary=summary,
+        routes=routes,
+        unassigned=why_unserved(scenario, left_out),
+        warnings=list(_warnings(scenario, routes)),
+        time_origin=problem.time_origin,
+    )
+
+
+def _route(scenario: Scenario, tour: Tour) -> Route:
+    roads = scenario.network.roads
+    duty, schedule = roads.duties[tour.vehicle], scenario.schedule(tour)
+    departure = clock = schedule.starts[0] if schedule else duty.opens
+    here, distance, visits = duty.start, 0.0, list[dict[str, Any]]()
+    for position, place in enumerate(tour.stops, 1):
+        stop, allowance = scenario.problem.stops[place - roads.first_stop], scenario.allowances[place - roads.first_stop]
+        length, duration = roads.leg(here, place) or (0.0, 0.0)
+        arrival = clock + duration
+        start = schedule.starts[position] if schedule else _earliest_start(scenario, place, arrival)
+        _, penalty, early, late = allowance.miss(stop, start)
+        here, distance, clock = place, distance + length, start + stop.service
+        times = {"arrival": arrival, "start": start, "end": clock, "wait": max(start - arrival, 0.0)}
+        visits.append({"stop": stop.id, **times, "early": early, "late": late, "penalty": penalty})
+    length, duration = roads.leg(here, duty.end) or (0.0, 0.0)
+    vehicle = scenario.problem.vehicles[tour.vehicle].id
+    ends = {"start": departure, "end": clock + duration}
+    return Route.model_validate({"vehicle": vehicle, **ends, "distance": distance + length, "visits": visits})
+
+
+def _earliest_start(scenario: Scenario, place: int, arrival: float) -> float:
+    """For a route with no valid schedule: the first start allowed, or at once if all have passed."""
+    index = place - scenario.network.first_stop
+    stop, allowance = scenario.problem.stops[index], scenario.allowances[index]
+    starts = (max(arrival, opens - allowance.early.limit) for opens, _ in stop.windows)
+    return min((start for start in starts if not allowance.miss(stop, start).excess), default=arrival)
+
+
+def _warnings(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
+    roads, objective = scenario.network.roads, scenario.rules.objective
+    unbounded = [
+        visit
+        for route in routes
+        for visit in route.visits
+        if visit.late and scenario.allowances[roads.stop_numbers[visit.stop] - roads.first_stop].late.limit_assumed
+    ]
+    if unbounded:
+        worst = max(unbounded, key=lambda visit: visit.late)
+        yield Notice(
+            code="unlimited_lateness",
+            message=f"A late_penalty without max_late allows any lateness: {len(unbounded)} stop(s) are late, and"
+            f' "{worst.stop}" by {scenario.problem.times.length(worst.late)}. Set max_late to bound it.',
+        )
+    costs = {(kind.fixed_cost, kind.distance_cost, kind.duration_cost) for kind in scenario.problem.vehicles}
+    if len(costs) > 1 and "vehicles" in objective:
+        yield Notice(
+            code="costs_outranked",
+            message="The vehicle types differ in cost, but the objective takes fewer vehicles over any saving."
+            ' Leave "vehicles" out of the objective to let the costs decide.',
+        )

@@ -1,0 +1,155 @@
+"""The exact scheduler: the best start times for a fixed order of stops.
+
+Profiles are extended backwards from the end of the route. Then each start is chosen in turn, as the
+earliest that keeps the optimum, which gives the tie-breaks: shortest, first to leave, earliest starts.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from softroute.kernels import Floats, Indices, Table, entry, indices, inline, kernel
+from softroute.routes.arrays import HORIZON, SLACK, Arrays, Piece, Place, VehicleType
+from softroute.routes.legs import leg
+from softroute.routes.pieces import added, delayed, load, meet, mirrored
+from softroute.routes.profiles import (
+    Profiles,
+    Timing,
+    begin,
+    best_start,
+    better,
+    extend,
+    impossible,
+    leaving,
+    lowest,
+    new_profiles,
+    returning,
+)
+
+
+class Desk(NamedTuple):
+    """Room to schedule one route. Position 0 is the depot, and row 0 of the profiles is scratch."""
+
+    path: Indices
+    lapses: Floats
+    """From the start at each position to the arrival at the next."""
+    starts: Floats
+    profiles: Profiles
+
+
+def new_desk(stops: int, room: int) -> Desk:
+    return Desk(indices(stops + 2), np.zeros(stops + 2), np.zeros(stops + 2), new_profiles(stops + 2, room))
+
+
+@entry
+def schedule(arrays: Arrays, vehicle: int, desk: Desk, size: int) -> tuple[float, float]:
+    """Fill `desk.starts` for the `size` stops at `desk.path[1:]`.
+
+    Gives the violations that the objective counts, and the route's cost: infinite if no schedule is valid.
+    """
+    kind = arrays.vehicles[vehicle]
+    best = best_timing(arrays, kind, desk, size)
+    if best.cost == math.inf:
+        return math.inf, math.inf
+    _timing_within(arrays, kind, desk, size, best.start, best.start)
+    desk.starts[0] = best.start
+    for at in range(1, size + 1):
+        before = desk.starts[at - 1]
+        begin(desk.profiles, 0, Piece(before, min(before + arrays.terms.max_wait, HORIZON), 0.0, 0.0, 0.0, 0.0, 0.0))
+        prices = arrays.prices[price_rows(arrays.places[desk.path[at]])]
+        found = best_start(desk.profiles, 0, desk.lapses[at - 1], prices, at + 1, desk.lapses[at])
+        desk.starts[at] = found.start
+    distance = 0.0
+    for at in range(size + 1):
+        distance += leg(arrays.map, desk.path[at], desk.path[at + 1])[0]
+    return best.violations, kind.fixed_cost + kind.distance_cost * distance + best.cost
+
+
+@kernel
+def best_timing(arrays: Arrays, vehicle: VehicleType, desk: Desk, size: int) -> Timing:
+    """The violations, cost of time and duration of the route's best schedule, and when it leaves."""
+    desk.path[0], desk.path[size + 1] = vehicle.start, vehicle.end
+    busy = 0.0
+    for at in range(size + 1):
+        here = desk.path[at]
+        desk.lapses[at] = arrays.places[here].service + leg(arrays.map, here, desk.path[at + 1])[1]
+        busy += desk.lapses[at]
+    if busy == math.inf or busy > vehicle.max_duration + SLACK or vehicle.opens > vehicle.leave_by:
+        return impossible()
+    best = _timing_within(arrays, vehicle, desk, size, vehicle.opens, vehicle.leave_by)
+    if best.cost == math.inf or best.span <= vehicle.max_duration + SLACK:
+        return best
+    return _timing_under_duration_limit(arrays, vehicle, desk, size, busy)
+
+
+@inline
+def price_rows(place: Place) -> slice:
+    return slice(place.first_price, place.end_price)
+
+
+@kernel
+def _timing_within(
+    arrays: Arrays, vehicle: VehicleType, desk: Desk, size: int, earliest: float, latest: float
+) -> Timing:
+    """The best schedule that leaves in this range. `max_duration` is sure to hold if the range is a point."""
+    profiles, wait = desk.profiles, arrays.terms.max_wait
+    begin(profiles, size + 1, returning(vehicle, min(vehicle.closes, latest + vehicle.max_duration), 1.0))
+    for at in range(size, 0, -1):
+        extend(profiles, at + 1, at, desk.lapses[at], arrays.prices[price_rows(arrays.places[desk.path[at]])], True, wait)
+    best, departure = impossible(), leaving(vehicle, earliest, latest, 1.0)
+    for index in range(profiles.sizes[1]):
+        onward = mirrored(delayed(load(profiles.pieces[1, index]), desk.lapses[0]))
+        if meet(onward, departure, SLACK):
+            found = lowest(added(onward, departure))
+            best = found if better(found, best) else best
+    return best
+
+
+@kernel
+def _timing_under_duration_limit(
+    arrays: Arrays, vehicle: VehicleType, desk: Desk, size: int, busy: float
+) -> Timing:
+    """The limit ties the two ends of the route together, so each departure that could be best is tried.
+
+    Some start of a best schedule lies on the edge of a piece, and every wait between it and one end of the
+    route is zero or the longest allowed. That fixes the departure: directly, or by way of the limit.
+    """
+    spare, wait = max(vehicle.max_duration - busy, 0.0), arrays.terms.max_wait
+    earliest, latest = _departure_range(arrays, vehicle, desk, size, spare)
+    if earliest > latest + SLACK:
+        return impossible()
+    earliest = min(earliest, max(latest, vehicle.opens))
+    best = _timing_within(arrays, vehicle, desk, size, earliest, earliest)
+    longest_waits = min(size, int(min(spare / wait, size))) if wait > 0 else 0
+    elapsed = 0.0
+    for at in range(size + 2):
+        prices = arrays.prices[price_rows(arrays.places[desk.path[at]])]
+        for edge in range(max(2 * len(prices), 2)):
+            time = _edge(prices, edge) if len(prices) else vehicle.closes if edge else vehicle.leave_by
+            for choice in range(2 * longest_waits + 2):
+                waited = choice // 2 * wait if choice > 1 else 0.0
+                departure = time - elapsed - (spare - waited if choice % 2 else waited)
+                if earliest < departure <= min(latest + SLACK, HORIZON / 2):
+                    found = _timing_within(arrays, vehicle, desk, size, departure, departure)
+                    best = found if better(found, best) else best
+        elapsed += desk.lapses[at]
+    return best
+
+
+@inline
+def _edge(prices: Table[Piece], edge: int) -> float:
+    return prices[edge // 2].hi if edge % 2 else prices[edge // 2].lo
+
+
+@inline
+def _departure_range(
+    arrays: Arrays, vehicle: VehicleType, desk: Desk, size: int, spare: float
+) -> tuple[float, float]:
+    """Outside this range some stop is missed, or the route waits for more than `spare`."""
+    earliest, latest, elapsed = vehicle.opens, vehicle.leave_by, desk.lapses[0]
+    for at in range(1, size + 1):
+        place = arrays.places[desk.path[at]]
+        earliest, latest = max(earliest, place.opens - elapsed - spare), min(latest, place.closes - elapsed)
+        elapsed += desk.lapses[at]
+    return earliest, min(latest, vehicle.closes - elapsed)
