@@ -45,8 +45,8 @@ def entry(function: F) -> F:
 
 
 def kernel(function: F) -> F:
-    """A kernel that other kernels call."""
-    return cast(F, register_jitable(**_OPTIONS, **_INTERNAL)(function))
+    """A kernel that other kernels call. Left unsaid, `forceinline` would be inherited from the caller."""
+    return cast(F, register_jitable(forceinline=False, **_OPTIONS, **_INTERNAL)(function))
 
 
 def inline(function: F) -> F:
@@ -58,7 +58,7 @@ def inline(function: F) -> F:
 def cache_folder(part: str) -> Path:
     """Keyed by the sources, as Numba's cache does not notice a change to a kernel in another file."""
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    digest.update(Path(__file__).read_bytes())
+    digest.update(Path(__file__).read_bytes() + (_PACKAGE / "linking.py").read_bytes())
     for path in sorted({*(_PACKAGE / "routes").glob("*.py"), *(_PACKAGE / part).glob("*.py")}):
         if b"softroute.kernels" in (source := path.read_bytes()):
             digest.update(source)
