@@ -1,0 +1,34 @@
+"""Vehicle routing with hard and soft time windows.
+
+    plan = softroute.solve(softroute.read("R101.txt"), time_limit=5)
+
+The names listed here are the library's interface. Its submodules are private, and may change.
+"""
+
+from softroute.library import evaluate, export, read, solve
+from softroute.model.faults import InputError
+from softroute.model.options import Options
+from softroute.model.plan import Evaluation, Plan, Summary
+from softroute.model.problem import Depot, Problem, Stop, Travel, Vehicle
+from softroute.model.runs import Progress, Solution
+from softroute.model.soft import SoftTerms
+
+__all__ = [
+    "Depot",
+    "Evaluation",
+    "InputError",
+    "Options",
+    "Plan",
+    "Problem",
+    "Progress",
+    "SoftTerms",
+    "Solution",
+    "Stop",
+    "Summary",
+    "Travel",
+    "Vehicle",
+    "evaluate",
+    "export",
+    "read",
+    "solve",
+]

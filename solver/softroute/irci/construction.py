@@ -12,11 +12,11 @@ from softroute.irci.lookahead import Lookahead, look_ahead
 from softroute.irci.partial import CONTINUES, Guide, Partial, Tail, Weights
 from softroute.irci.short_cuts import with_stranded_stops
 from softroute.kernels import Indices, indices, table
-from softroute.model.options import Rollout
+from softroute.model.runs import RunSpec
+from softroute.routes.arrays import Arrays
 from softroute.routes.reasons import servable
 from softroute.routes.scenario import Scenario, Tour
 from softroute.search.phases import repaired
-from softroute.search.walker import TUNE
 
 _NO_LIMIT = 2**31
 
@@ -24,8 +24,8 @@ _NO_LIMIT = 2**31
 class Builder:
     """What all constructions for one scenario share."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.arrays = arrays = scenario.arrays
+    def __init__(self, scenario: Scenario, arrays: Arrays) -> None:
+        self.arrays = arrays
         self._home = np.array([scenario.network.paths(int(kind.end), inward=True).least for kind in arrays.vehicles])
         self._opening = np.zeros(len(arrays.places))
         self._full_load = float(arrays.places["demand"].sum())
@@ -53,13 +53,11 @@ def tours_of(partial: Partial) -> list[Tour]:
 class Construction:
     """One cell of the sweep. It has a complete plan from its first step on."""
 
-    def __init__(
-        self, scenario: Scenario, delta: Sequence[float], width: int, rollout: Rollout, floor: int, seed: int
-    ) -> None:
-        builder = Builder(scenario)
-        self.scenario, self.floor, self.seed, self.whole = scenario, floor, seed, rollout == "full"
-        self.guide = builder.guide(delta, squeeze=bool(TUNE.get("csq", 0)))
-        self.work = builder.begin(servable(scenario), scenario.arrays.vehicles["count"], width)
+    def __init__(self, scenario: Scenario, spec: RunSpec) -> None:
+        builder = Builder(scenario, scenario.arrays)
+        self.scenario, self.floor, self.seed, self.whole = scenario, spec.floor, spec.seed, spec.rollout == "full"
+        self.guide = builder.guide(spec.delta or (), squeeze=False)
+        self.work = builder.begin(servable(scenario), scenario.arrays.vehicles["count"], spec.width or 1)
         self._steps = 0
 
     def step(self, seconds: float, progress: float) -> bool:
@@ -74,3 +72,6 @@ class Construction:
         if not tail.stranded and best.spare.min() >= 0 and tail.vehicles <= terms.max_vehicles:
             return tours
         return with_stranded_stops(self.scenario, repaired(self.scenario, tours, self.seed), self.seed)
+
+    def trail(self) -> None:
+        """A cell is never taken up again."""

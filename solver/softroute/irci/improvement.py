@@ -11,12 +11,16 @@ from softroute.irci.construction import Builder, tours_of
 from softroute.irci.lookahead import look_ahead
 from softroute.irci.presets import random_delta
 from softroute.model.options import Level
+from softroute.model.runs import RunSpec
+from softroute.routes.layout import Pricing
+from softroute.search.phases import Trail
 from softroute.routes.scenario import Scenario, Tour
 from softroute.search.walker import TUNE
 
 _MEASURES = ("stops", "distance", "duration", "load", "mix")
 _MOST_STOPS_FOR_FULL_ROLLOUTS = 120
 _MOST_WORKING = 30
+_STRICT_REBUILDS = 0.3
 
 
 class _Route(NamedTuple):
@@ -35,17 +39,19 @@ class Improvement:
     route can dwindle over several rebuilds. The plan given out is always the best by the objective.
     """
 
-    def __init__(self, scenario: Scenario, tours: Sequence[Tour], work: float, floor: int, seed: int) -> None:
-        self.scenario, self.floor, self.work = scenario, floor, work
-        self._builder, self._random = Builder(scenario), np.random.default_rng(seed)
-        self._routes = [route for tour in tours if (route := self._priced(tour))]
-        self._best, self._done, self._progress = list(self._routes), 0.0, 0.0
+    def __init__(self, scenario: Scenario, tours: Sequence[Tour], spec: RunSpec, trail: Trail | None) -> None:
+        self.scenario, self.floor, self.spec = scenario, spec.floor, spec
+        self._builder, self._random = Builder(scenario, scenario.arrays), np.random.default_rng(spec.seed)
+        self._strict = Builder(scenario, scenario.priced(Pricing.FORBIDDEN))
+        self._best = self._all_priced(tours)
+        self._routes = self._all_priced(trail.tours) if trail else self._best
+        self._done, self._progress = 0.0, 0.0
         self._groups = self._passes()
 
     def step(self, seconds: float, progress: float) -> bool:
-        until = time.perf_counter() + seconds
-        while self._done < self.work and self._routes:
-            self._progress = max(progress, self._done / self.work)
+        until, (first, last) = time.perf_counter() + seconds, self.spec.progress
+        while self._done < self.spec.work and self._routes:
+            self._progress = max(progress, first + (last - first) * self._done / self.spec.work)
             next(self._groups)
             if time.perf_counter() >= until:
                 return True
@@ -54,10 +60,15 @@ class Improvement:
     def tours(self) -> list[Tour]:
         return [route.tour for route in self._best]
 
+    def trail(self) -> Trail:
+        tours = [route.tour for route in self._routes]
+        served = self.scenario.arrays.places["priority"][[stop for tour in tours for stop in tour.stops]]
+        return Trail(tours, (-round(math.fsum(served), 6), *self._score(self._routes, self._squeezing)), len(tours))
+
     @property
     def _squeezing(self) -> bool:
         fleet_first = self.scenario.rules.objective[0] == "vehicles"
-        return fleet_first and len(self._routes) > self.floor and self._progress < TUNE.get("sq", 0.7)
+        return fleet_first and len(self._routes) > max(self.floor, 1) and self._progress < TUNE.get("sq", 0.7)
 
     def _passes(self) -> Iterator[None]:
         """Pauses after each rebuild."""
@@ -84,7 +95,7 @@ class Improvement:
                 working = [*rebuilt, *others[group_size - 1 :]]
                 self._replace(group, rebuilt)
             yield
-            working.remove(max(working, key=slack) if self._random.random() < TUNE.get("leave", 1) else min(working, key=slack))
+            working.remove(max(working, key=slack) if self._random.random() < TUNE.get("leave", 0.5) else min(working, key=slack))
             if waiting:
                 working.append(waiting.pop(0))
             elif len(working) <= 1:
@@ -100,7 +111,7 @@ class Improvement:
     def _apart(self, one: _Route, other: _Route) -> float:
         network = self.scenario.network
         if network.problem.depots[0].position is not None:
-            return math.dist(one.centre, other.centre) * self._random.uniform(1, TUNE.get("noise", 1))
+            return math.dist(one.centre, other.centre) * self._random.uniform(1, TUNE.get("noise", 2))
         durations = network.map.legs["duration"][0][np.ix_(one.tour.stops, other.tour.stops)]
         return float(np.mean(np.minimum(durations, network.problem.day or 1e9)))
 
@@ -114,19 +125,21 @@ class Improvement:
         others = len(self._routes) - len(group)
         fleet_first = self.scenario.rules.objective[0] == "vehicles"
         ceiling = len(group) if fleet_first else int(arrays.terms.max_vehicles) - others
-        whole, width = len(stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS, int(TUNE.get("w", 8))
+        whole, width = len(stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS, int(TUNE.get("w", 15))
         best, lowest = None, self._score(group, squeeze)
-        for _ in range(int(TUNE.get("nd", 2))):
-            work = self._builder.begin(stops, spare, width)
-            guide = self._builder.guide(random_delta(self._random), squeeze=squeeze)
-            look_ahead(arrays, guide, work, len(stops) + 1, whole, self.floor - others if squeeze else 0, ceiling)
+        for _ in range(int(TUNE.get("nd", 1))):
+            # Construction starts as early as it may, so it finds punctual routes only if it has to.
+            strictly = not squeeze and self.scenario.is_soft and self._random.random() < _STRICT_REBUILDS
+            builder = self._strict if strictly else self._builder
+            work, guide = builder.begin(stops, spare, width), builder.guide(random_delta(self._random), squeeze=squeeze)
+            look_ahead(builder.arrays, guide, work, len(stops) + 1, whole, self.floor - others if squeeze else 0, ceiling)
             self._done += 30_000 + width * len(stops) ** 2 * (len(stops) / 6 + 5 if whole else 20)
             tail = work.best.tails[0]
             if tail.stranded or tail.vehicles > ceiling or work.best.spare.min() < 0:
                 continue
             if squeeze and (tail.vehicles, tail.lightest) > lowest[:2]:
                 continue
-            routes = [route for tour in tours_of(work.best) if (route := self._priced(tour))]
+            routes = self._all_priced(tours_of(work.best))
             if len(routes) == tail.vehicles and (score := self._score(routes, squeeze)) < lowest:
                 best, lowest = routes, score
         return best
@@ -139,9 +152,12 @@ class Improvement:
     def _score(self, routes: list[_Route], squeeze: bool) -> tuple[float, ...]:
         cost = round(math.fsum(route.cost for route in routes), 6)
         if squeeze:
-            return len(routes), min(len(route.tour.stops) for route in routes), self._random.random() if TUNE.get("plateau", 0) else cost
+            return len(routes), min(len(route.tour.stops) for route in routes), self._random.random() if TUNE.get("plateau", 1) else cost
         levels: dict[Level, float] = {"vehicles": len(routes), "violations": sum(r.violations for r in routes), "cost": cost}
         return tuple(levels[level] for level in self.scenario.rules.objective)
+
+    def _all_priced(self, tours: Sequence[Tour]) -> list[_Route]:
+        return [route for tour in tours if (route := self._priced(tour))]
 
     def _priced(self, tour: Tour) -> _Route | None:
         if (schedule := self.scenario.schedule(tour)) is None:

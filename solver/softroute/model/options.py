@@ -1,6 +1,7 @@
 """How a problem is to be solved: the fields of a job."""
 
 import math
+import os
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -20,6 +21,10 @@ MOST_SLOTS = 8
 """How many slots a job takes unless `parallel` says otherwise."""
 
 _MOST_STOPS_FOR_FULL_ROLLOUTS = 200
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _ends_in_cost(levels: tuple[Level, ...]) -> tuple[Level, ...]:
@@ -84,6 +89,12 @@ class Rules(Model):
     objective: Objective = DEFAULT_OBJECTIVE
 
 
+class Proposal(Rules):
+    """Routes of one's own, and the rules to judge them by."""
+
+    routes: list[GivenRoute]
+
+
 class Options(Rules):
     workflow: Workflow = "solve"
     algorithm: Literal["irci", "hybrid"] = "hybrid"
@@ -114,12 +125,17 @@ class Options(Rules):
         fields["time_limit"] = self.time_limit or (DEFAULT_SECONDS if self.algorithm == "hybrid" else None)
         return Options(**fields)
 
+    @property
+    def ranking(self) -> tuple[Level, ...]:
+        """What the job's answer is best by. A frontier starts at the smallest fleet, whatever the objective."""
+        return DEFAULT_OBJECTIVE if self.workflow == "tradeoff" else self.objective
+
     def rules(self, problem: Problem) -> Rules:
         """The job's rules, with the terms that the soft workflows assume when nobody gave any."""
         soft = self.soft
         if soft is None and self.workflow != "solve" and not any(stop.soft for stop in problem.stops):
             soft = TEN_PERCENT
-        return Rules(soft=soft, max_wait=self.max_wait, max_vehicles=self.max_vehicles, objective=self.objective)
+        return Rules(soft=soft, max_wait=self.max_wait, max_vehicles=self.max_vehicles, objective=self.ranking)
 
 
 def check_routes(problem: Problem, routes: list[GivenRoute], path: str, *, allow_unknown_stops: bool) -> None:

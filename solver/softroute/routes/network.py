@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from softroute.kernels import Floats, Indices, Table, indices, table
 from softroute.model.base import LARGEST
+from softroute.model.faults import InputError
 from softroute.model.problem import Problem
 from softroute.routes.arrays import DIMACS, GLOBE, HORIZON, MATRIX, NEAREST, PLANE, Leg, Map, Place, Point
 from softroute.routes.legs import find_neighbours, legs_of
@@ -29,6 +30,8 @@ class Paths(NamedTuple):
 
 class Network:
     def __init__(self, problem: Problem) -> None:
+        if problem.travel.roads and not problem.travel.has_matrix:
+            raise InputError("travel.roads: load the problem with softroute.read, which fetches them", "travel.roads")
         self.problem, self.roads = problem, Roads(problem)
         self.first_stop, self.anywhere = len(problem.depots), len(problem.places)
         self.stops = np.arange(self.first_stop, self.anywhere, dtype=np.uint32)

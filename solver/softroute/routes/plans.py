@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from softroute.model.options import GivenRoute
+from softroute.model.options import Proposal, check_routes
 from softroute.model.plan import Evaluation, Notice, Plan, Route, Summary
+from softroute.model.problem import Problem
+from softroute.routes.network import Network
 from softroute.routes.check import broken_rules
 from softroute.routes.reasons import why_unserved
 from softroute.routes.scenario import Scenario, Tour
@@ -22,9 +24,11 @@ def checked_plan(scenario: Scenario, tours: Sequence[Tour]) -> Plan:
     return plan
 
 
-def evaluation(scenario: Scenario, routes: Sequence[GivenRoute]) -> Evaluation:
+def evaluation(problem: Problem, proposal: Proposal) -> Evaluation:
     """Someone's own routes with their best schedule. `broken` counts routes as they were given."""
-    used = [(number, tour) for number, tour in enumerate(scenario.tours(routes)) if tour.stops]
+    check_routes(problem, proposal.routes, "routes", allow_unknown_stops=False)
+    scenario = Scenario(Network(problem), proposal)
+    used = [(number, tour) for number, tour in enumerate(scenario.tours(proposal.routes)) if tour.stops]
     plan = _plan(scenario, [tour for _, tour in used])
     broken = [
         rule if rule.route is None else rule.model_copy(update={"route": used[rule.route][0]})

@@ -1,0 +1,77 @@
+"""Driving a workflow in this process. Kernels release the GIL, so threads stand in for worker slots."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+from softroute.model.faults import InputError
+from softroute.model.options import MOST_SLOTS, Options, usable_cores
+from softroute.model.plan import Plan
+from softroute.model.problem import Problem
+from softroute.model.runs import Progress, Result, RunSpec, Solution
+from softroute.workflows.bench import Bench
+from softroute.workflows.planner import Planner
+from softroute.workflows.running import Finished, Task, do_run
+from softroute.workflows.warming import warm_up
+
+
+class LocalJob:
+    def __init__(
+        self, problem: Problem, options: Options, on_progress: Callable[[Progress], object], stop: threading.Event
+    ) -> None:
+        if options.start_from and options.start_from.job_id:
+            raise InputError("start_from.job_id needs a server: give routes instead", "start_from.job_id")
+        parallel = min(options.parallel or MOST_SLOTS, usable_cores())
+        self._options = options.completed(problem).model_copy(update={"parallel": parallel})
+        self._bench, self._on_progress, self._stop = Bench(problem), on_progress, stop
+        self._runs: dict[int, Finished] = {}
+        self._best: tuple[tuple[float, ...], Plan] | None = None
+        self._total, self._lock, self._failed = 0, threading.Lock(), False
+
+    def solve(self) -> Solution:
+        """Raises InterruptedError if it is stopped before there is any plan."""
+        warm_up()
+        planner = Planner(self._bench, self._options, lambda number: self._runs[number].plan)
+        with ThreadPoolExecutor(self._options.parallel) as slots:
+            try:
+                while isinstance(specs := planner.next, list):
+                    numbers = range(self._total, self._total + len(specs))
+                    self._total = numbers.stop
+                    list(slots.map(self._run, numbers, specs))
+                    if self._stop.is_set():
+                        return self._solution(None)
+                    planner.learn([self._runs[number].outcome for number in numbers])
+            except BaseException:
+                self._failed = True
+                raise
+        return self._solution(specs)
+
+    def _stopped(self) -> bool:
+        return self._failed or self._stop.is_set()
+
+    def _run(self, number: int, spec: RunSpec) -> None:
+        if self._stopped():
+            return
+        start = None if spec.parent is None else self._runs[spec.parent].plan
+        task = Task(str(number), number, spec, start, None if spec.resume is None else self._runs[spec.resume].trail)
+        self._runs[number] = do_run(self._bench, self._options, task, lambda p: self._offer(task, p), self._stopped)
+        self._offer(task, self._runs[number].plan)
+
+    def _offer(self, task: Task, plan: Plan) -> None:
+        rank = (*plan.summary.rank(self._options.ranking), task.number)
+        with self._lock:
+            if task.spec.counts and (self._best is None or rank < self._best[0]):
+                self._best = rank, plan
+            best = self._best[1].summary if self._best else None
+            self._on_progress(Progress(runs_done=len(self._runs), runs_total=self._total, best=best))
+
+    def _solution(self, result: Result | None) -> Solution:
+        if self._best is None:
+            raise InterruptedError("stopped before there was a plan")
+        return Solution(
+            **dict(self._best[1]),
+            options=self._options,
+            result=result,
+            runs=[self._runs[number].outcome for number in sorted(self._runs)],
+            plans={run_id: self._runs[int(run_id)].plan for run_id in (result.run_ids if result else [])},
+        )

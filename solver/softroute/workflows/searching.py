@@ -1,0 +1,60 @@
+"""The search as rounds of runs: one phase for each level of the objective."""
+
+import math
+
+from softroute.model.options import Level, Rules
+from softroute.model.runs import Outcome, RunSpec
+from softroute.search.walker import TUNE
+from softroute.workflows.course import HANDOVER, LONGEST_SLICE, Course, Rounds, in_order
+
+_SHORTEST_SLICE = 0.25
+"""Slots compare notes after each round, but not so often that handing over takes their time."""
+_ROUNDS_IN_A_PHASE = 4
+_HALF_COOLED = 0.5
+"""Where annealing begins on a user's own plan, which full heat would undo."""
+
+
+def search(course: Course, rules: Rules, best: Outcome, floor: int, end: float) -> Rounds[Outcome]:
+    """Each phase takes its share of the time that is left, and hands on what it does not need."""
+    is_soft = course.bench.scenario(rules).is_soft
+    levels = [level for level in rules.objective if is_soft or level != "violations"]
+    shares = {"vehicles": TUNE.get("fs", 0.3 if "violations" in levels else 0.5), "violations": 0.75, "cost": 1.0}
+    if course.could_serve_more(rules, best):
+        any_fleet = len(course.bench.problem.stops)
+        best = yield from _phase(course, rules, best, "vehicles", any_fleet, course.deadline(0.4, end))
+    for level in levels:
+        reached = {"vehicles": best.summary.vehicles <= floor, "violations": best.summary.violations == 0}
+        if not reached.get(level):
+            best = yield from _phase(course, rules, best, level, floor, course.deadline(shares[level], end))
+    return best
+
+
+def _phase(course: Course, rules: Rules, best: Outcome, goal: Level, floor: int, end: float) -> Rounds[Outcome]:
+    """Every slot walks on from wherever the best walk of the round before has got to."""
+    began, length, leader = course.elapsed, end - course.elapsed, None
+    onset = _HALF_COOLED if best.spec.goal == "repair" and not best.summary.unassigned else 0.0
+    shared = min(_ROUNDS_IN_A_PHASE, int(length / _SHORTEST_SLICE)) if course.parallel > 1 else 1
+
+    def progress(time: float) -> float:
+        return onset + (1 - onset) * (time - began) / length
+
+    for rounds_left in range(max(shared, math.ceil(length / LONGEST_SLICE), 1), 0, -1):
+        seconds = (end - course.elapsed) / rounds_left
+        if seconds <= HANDOVER:
+            break
+        spec = RunSpec(
+            stage="search",
+            rules=rules,
+            goal=goal,
+            floor=floor,
+            seconds=seconds - HANDOVER,
+            parent=best.number,
+            resume=leader,
+            progress=(progress(course.elapsed), progress(course.elapsed + seconds)),
+        )
+        outcomes = yield from course.round([spec] * course.parallel)
+        best = in_order([best, *outcomes], rules.objective)[0]
+        if any(outcome.complete for outcome in outcomes):
+            break
+        leader = min(outcomes, key=lambda outcome: outcome.score).number
+    return best

@@ -1,0 +1,56 @@
+"""The workflow `tradeoff`: the fewest violations at each size of fleet."""
+
+import math
+
+import numpy as np
+
+from softroute.model.options import DEFAULT_OBJECTIVE, Level
+from softroute.model.runs import Outcome, Tradeoff
+from softroute.workflows.course import Course, Rounds, in_order, point
+from softroute.workflows.soft_then_hard import soft_and_hard_plans
+from softroute.workflows.solving import refined
+
+_ENDS_SHARE = 0.55
+"""Of the time, for the two ends of the frontier."""
+_LEAST_SECONDS_A_SIZE = 0.15
+_MOST_SIZES = 40
+_PUNCTUALITY: tuple[Level, ...] = ("violations", "cost")
+_OBJECTIVE_NOTE = "A frontier ranks plans by vehicles, then violations, then cost: the objective does not change it."
+
+
+def tradeoff(course: Course) -> Rounds[Tradeoff]:
+    soft, hard = yield from soft_and_hard_plans(course, course.deadline(_ENDS_SHARE, course.limit))
+    sizes = _sizes(course, soft, hard)
+    for index, size in enumerate(sizes):
+        start = in_order((plan for plan in course.outcomes if plan.summary.vehicles <= size), _PUNCTUALITY)[0]
+        if start.summary.violations == 0 and start.summary.vehicles < size:
+            break
+        rules = course.rules.model_copy(update={"max_vehicles": size, "objective": _PUNCTUALITY})
+        yield from refined(course, rules, [start], 0, course.deadline(1 / (len(sizes) - index), course.limit))
+    return Tradeoff(
+        frontier=[point(outcome) for outcome in _frontier(course.outcomes)],
+        proven_min_vehicles=course.bench.proven_min_vehicles(course.rules),
+        skipped_cells=course.skipped_cells,
+        notes=[] if course.options.objective == DEFAULT_OBJECTIVE else [_OBJECTIVE_NOTE],
+    )
+
+
+def _sizes(course: Course, soft: Outcome, hard: Outcome) -> list[int]:
+    """From the soft fleet to just below the hard one, or to the fleet there is. Fewer if time is short."""
+    smallest, largest = max(soft.summary.vehicles, 1), hard.summary.vehicles - 1
+    if hard.summary.unassigned_priority > soft.summary.unassigned_priority:
+        fleet = int(course.bench.scenario(course.rules).arrays.terms.max_vehicles)
+        largest = min(fleet, hard.summary.vehicles + hard.summary.unassigned)
+    fitting = min((course.limit - course.elapsed) / _LEAST_SECONDS_A_SIZE, _MOST_SIZES)
+    return sorted({round(size) for size in np.linspace(smallest, max(largest, smallest), max(math.ceil(fitting), 2))})
+
+
+def _frontier(outcomes: list[Outcome]) -> list[Outcome]:
+    """Of the plans that serve the most, those that no other beats on both fleet and violations."""
+    first, *others = in_order(outcomes, DEFAULT_OBJECTIVE)
+    frontier = [first]
+    for outcome in others:
+        serves_as_much = outcome.summary.rank(()) == first.summary.rank(())
+        if serves_as_much and outcome.summary.violations < frontier[-1].summary.violations:
+            frontier.append(outcome)
+    return frontier
