@@ -20,12 +20,12 @@ def read(source: str | os.PathLike[str] | bytes, **parameters: Any) -> Problem:
     `parameters` (`name`, `capacity`, `vehicles`, `rounding`, ...) fill in what the file does not say. What is
     valid but probably wrong is reported with `warnings.warn`. Raises InputError, which lists every fault.
     """
+    from softroute.formats.osrm import osrm_of_environment
     from softroute.formats.parameters import Parameters
     from softroute.formats.reading import read_problem
 
     content, name = (source, None) if isinstance(source, bytes) else (Path(source).read_bytes(), Path(source).name)
-    osrm_url = os.environ.get("SOFTROUTE_OSRM_URL")
-    problem, notices = read_problem(content, validated(Parameters, parameters), name, osrm_url=osrm_url)
+    problem, notices = read_problem(content, validated(Parameters, parameters), name, osrm=osrm_of_environment())
     for notice in notices:
         warnings.warn(notice.message, stacklevel=2)
     return problem

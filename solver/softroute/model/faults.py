@@ -11,7 +11,7 @@ M = TypeVar("M", bound=BaseModel)
 Location = tuple[str | int, ...]
 
 MOST_FAULTS = 1000
-_OWNERS = {"stops": "stop", "depots": "depot", "vehicles": "vehicle"}
+_OWNERS = {"stops": "stop", "depots": "depot", "vehicles": "vehicle", "jobs": "job"}
 
 
 class Fault(NamedTuple):

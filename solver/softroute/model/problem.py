@@ -35,6 +35,8 @@ from softroute.model.faults import Finding
 from softroute.model.soft import Soft
 from softroute.model.times import TimeStyle, TimeUnit, TimeWriter, times_as_numbers
 
+USUAL_KM_AN_HOUR = 40
+
 
 def _latitude(degrees: float) -> float:
     if abs(degrees) > 90:

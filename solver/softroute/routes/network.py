@@ -12,7 +12,8 @@ from softroute.model.faults import InputError
 from softroute.model.problem import Problem
 from softroute.routes.arrays import DIMACS, GLOBE, HORIZON, MATRIX, NEAREST, PLANE, Leg, Map, Place, Point
 from softroute.routes.legs import find_neighbours, legs_of
-from softroute.routes.travel import EARTH_RADIUS_KM, Roads
+from softroute.model.sphere import EARTH_RADIUS_KM
+from softroute.routes.travel import Roads
 
 MOST_PLACES_FOR_A_MATRIX = 2000
 NEIGHBOURS = 100

@@ -4,11 +4,10 @@ import math
 from typing import NamedTuple
 
 from softroute.model.base import LARGEST
-from softroute.model.problem import Problem, Vehicle
+from softroute.model.problem import USUAL_KM_AN_HOUR, Problem, Vehicle
+from softroute.model.sphere import great_circle
 from softroute.model.times import SECONDS_IN
 
-EARTH_RADIUS_KM = 6371.0088
-_USUAL_KM_AN_HOUR = 40
 _USUAL_DETOUR = 1.3
 
 
@@ -36,7 +35,7 @@ class Roads:
         self.detour = problem.travel.detour or _USUAL_DETOUR
         self.speed = problem.travel.speed or 1.0
         if self.on_globe:
-            self.speed = (problem.travel.speed or _USUAL_KM_AN_HOUR) * SECONDS_IN[problem.time_unit] / 3600
+            self.speed = (problem.travel.speed or USUAL_KM_AN_HOUR) * SECONDS_IN[problem.time_unit] / 3600
 
     def leg(self, here: int, there: int | None) -> tuple[float, float] | None:
         """Distance and duration, or None where the leg is forbidden. An open end is no way off."""
@@ -70,9 +69,3 @@ class Roads:
         return Duty(start, end, max(opens, begins), min(leave_by, closes, ends), min(closes, ends))
 
 
-def great_circle(a: tuple[float, float], b: tuple[float, float]) -> float:
-    """Kilometres between two (lon, lat) positions."""
-    lon_a, lat_a, lon_b, lat_b = map(math.radians, (*a, *b))
-    haversine = math.sin((lat_b - lat_a) / 2) ** 2
-    haversine += math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))

@@ -1,0 +1,78 @@
+"""A plan as a workbook: a summary, and a sheet to print for each driver."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import xlsxwriter
+
+from softroute.formats.itinerary import Itinerary, Value
+from softroute.model.plan import Route
+
+_WIDEST_COLUMN = 45
+_A4 = 9
+
+
+def driver_sheets(itinerary: Itinerary) -> bytes:
+    # Users' text stays text, whatever it starts with.
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(file := io.BytesIO(), options) as book:
+        pages = _Pages(book)
+        _summary(pages, itinerary)
+        for number, route in enumerate(itinerary.plan.routes, 1):
+            pages.add(f"Route {number}", itinerary.heading(number, route), [itinerary.hours(route)], _visits(itinerary, route))
+    return file.getvalue()
+
+
+class _Pages:
+    def __init__(self, book: Any) -> None:
+        self._book, self._title = book, book.add_format({"bold": True, "font_size": 14})
+        self._header = book.add_format({"bold": True, "bottom": 2, "bg_color": "#EEF1F4"})
+        self._cell = book.add_format({"bottom": 4, "align": "left", "valign": "top", "text_wrap": True})
+
+    def add(self, name: str, title: str, notes: Sequence[str], table: Sequence[Sequence[Value]]) -> None:
+        sheet, top = self._book.add_worksheet(name), len(notes) + 2
+        for row, text in enumerate([title, *notes]):
+            sheet.write_string(row, 0, text, None if row else self._title)
+        for row, values in enumerate(table, top):
+            for column, value in enumerate(values):
+                write = sheet.write_string if isinstance(value, str) else sheet.write
+                write(row, column, value, self._header if row == top else self._cell)
+        for column, values in enumerate(zip(*table, strict=True)):
+            sheet.set_column(column, column, min(max(len(str(value or "")) for value in values) + 2, _WIDEST_COLUMN))
+        sheet.freeze_panes(top + 1, 0)
+        sheet.repeat_rows(top)
+        sheet.set_paper(_A4)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+
+
+def _summary(pages: _Pages, itinerary: Itinerary) -> None:
+    plan, summary, moment = itinerary.plan, itinerary.plan.summary, itinerary.times.moment
+    notes = [
+        f"{summary.vehicles} vehicles · {itinerary.distance(summary.distance)} · cost {summary.cost:,.2f}",
+        f"{summary.on_time_share:.0%} on time · {summary.violations} early or late · {summary.unassigned} not served",
+        *(warning.message for warning in plan.warnings),
+    ]
+    table: list[list[Value]] = [["Route", "Vehicle", "Depot", "Leaves", "Ends", "Stops", "Distance", "Early or late"]]
+    for number, route in enumerate(plan.routes, 1):
+        missed = sum(1 for visit in route.visits if visit.early or visit.late)
+        hours, depot = (moment(route.start), moment(route.end)), itinerary.ends(route)[0].id
+        table.append([number, route.vehicle, depot, *hours, len(route.visits), round(route.distance, 1), missed])
+    pages.add("Summary", itinerary.problem.name or "Plan", notes, table)
+    if plan.unassigned:
+        left = [[entry.stop, entry.detail, *itinerary.extra(itinerary.stops[entry.stop])] for entry in plan.unassigned]
+        pages.add("Not served", "Stops not served", [], [["Stop", "Why", *itinerary.extra_keys], *left])
+
+
+def _visits(itinerary: Itinerary, route: Route) -> list[list[Value]]:
+    moment, (start, end) = itinerary.times.moment, itinerary.ends(route)
+    table: list[list[Value]] = [["#", "Stop", "Arrive", "Start", "Leave", "Window", "Load", "Note", *itinerary.extra_keys]]
+    table.append([None, start.id, None, None, moment(route.start), None, None, None, *itinerary.extra(start)])
+    for number, visit in enumerate(route.visits, 1):
+        stop, times = itinerary.stops[visit.stop], map(moment, (visit.arrival, visit.start, visit.end))
+        details = itinerary.windows(stop), itinerary.demand(stop), itinerary.remark(visit)
+        table.append([number, stop.id, *times, *details, *itinerary.extra(stop)])
+    if end:
+        table.append([None, end.id, moment(route.end), None, None, None, None, None, *itinerary.extra(end)])
+    return table

@@ -1,0 +1,90 @@
+"""A plan as a file for other programs."""
+
+import csv
+import io
+import json
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+from softroute.formats.driver_sheets import driver_sheets
+from softroute.formats.itinerary import Itinerary, Value
+from softroute.model.faults import InputError, quoted
+from softroute.model.plan import Plan
+from softroute.model.problem import Problem
+from softroute.model.times import plain_number
+
+Format = Literal["csv", "xlsx", "geojson", "vrplib"]
+
+_COLUMNS = [
+    *("route", "vehicle", "depot", "sequence", "stop", "arrival", "start", "end", "windows"),
+    *("wait", "early", "late", "penalty", "demand", "status", "reason"),
+]
+
+
+def _csv(itinerary: Itinerary) -> bytes:
+    """With a byte-order mark, without which Excel takes UTF-8 for a code page."""
+    axes = ("lat", "lon") if itinerary.problem.on_globe else ("x", "y")
+    writer = csv.writer(text := io.StringIO())
+    writer.writerow(map(_never_a_formula, [*_COLUMNS, *axes, *itinerary.extra_keys]))
+    for stop, line in itinerary.lines():
+        values = [*map(line.get, _COLUMNS), *(getattr(stop, axis) for axis in axes), *itinerary.extra(stop)]
+        writer.writerow(map(_never_a_formula, values))
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _never_a_formula(value: Value) -> Value:
+    risky = isinstance(value, str) and (value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r")))
+    return f"'{value}" if risky else value
+
+
+def _geojson(itinerary: Itinerary) -> bytes:
+    if not all(place.position for place in itinerary.problem.places):
+        raise InputError("geojson needs a position for every depot and stop", "format")
+
+    def feature(kind: str, coordinates: object, **properties: Any) -> dict[str, Any]:
+        return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
+
+    features = [
+        feature(
+            "LineString",
+            [place.position for place in itinerary.places(route)],
+            kind="route",
+            route=number,
+            vehicle=route.vehicle,
+            distance=route.distance,
+            start=itinerary.times.moment(route.start),
+            end=itinerary.times.moment(route.end),
+        )
+        for number, route in enumerate(itinerary.plan.routes, 1)
+    ]
+    features += [feature("Point", d.position, kind="depot", id=d.id, extra=d.extra) for d in itinerary.problem.depots]
+    features += [feature("Point", s.position, kind="stop", id=s.id, extra=s.extra, **line) for s, line in itinerary.lines()]
+    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False).encode()
+
+
+def _vrplib(itinerary: Itinerary) -> bytes:
+    """Stops are numbered as in the published solutions: from 0, depots first."""
+    problem, plan = itinerary.problem, itinerary.plan
+    numbers = {stop.id: str(number) for number, stop in enumerate(problem.stops, len(problem.depots))}
+    lines = [f"Route #{n}: {' '.join(numbers[v.stop] for v in route.visits)}" for n, route in enumerate(plan.routes, 1)]
+    return "\n".join([*lines, f"Cost {plain_number(plan.summary.cost, 6)}", ""]).encode()
+
+
+class Export(NamedTuple):
+    write: Callable[[Itinerary], bytes]
+    suffix: str
+    media_type: str
+
+
+EXPORTS: dict[str, Export] = {
+    "csv": Export(_csv, ".csv", "text/csv; charset=utf-8"),
+    "xlsx": Export(driver_sheets, ".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    "geojson": Export(_geojson, ".geojson", "application/geo+json"),
+    "vrplib": Export(_vrplib, ".sol", "text/plain; charset=utf-8"),
+}
+
+
+def written(problem: Problem, plan: Plan, format: str) -> bytes:
+    if format not in EXPORTS:
+        raise InputError(f"the format must be one of {', '.join(EXPORTS)}, not {quoted(format)}", "format")
+    return EXPORTS[format].write(Itinerary(problem, plan))

@@ -1,0 +1,63 @@
+"""What a user can say about a file from outside it."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from softroute.formats.draft import Draft, is_number
+from softroute.model.base import Count, Model, Positive, Text
+from softroute.model.problem import Amount, Rounding
+from softroute.model.times import TimeUnit
+
+
+def _from_text(value: Any) -> Any:
+    """Query parameters and flags are text. A list is written as "1000,12"."""
+    if isinstance(value, str) and all(map(is_number, words := re.split(r"\s*[,;]\s*", value.strip()))):
+        return float(words[0]) if len(words) == 1 else [float(word) for word in words]
+    return value
+
+
+_AS_TEXT = BeforeValidator(_from_text)
+
+
+class Parameters(Model):
+    """Each fills in what the file does not say, and overrides with a warning what it does."""
+
+    name: Text | None = None
+    capacity: Annotated[Amount, _AS_TEXT] | None = Field(default=None, description="Of every vehicle.")
+    vehicles: Annotated[Count, _AS_TEXT] | None = Field(default=None, description="How many there are.")
+    rounding: Rounding | None = None
+    speed: Annotated[Positive, _AS_TEXT] | None = None
+    detour: Annotated[Positive, _AS_TEXT] | None = None
+    roads: bool | None = Field(default=None, description="Fetch distances and times from OSRM.")
+    time_unit: TimeUnit | None = None
+    encoding: Text | None = Field(default=None, description="Such as cp1250. Usually detected.")
+    decimal: Literal[".", ","] | None = Field(default=None, description="A table's decimal mark.")
+    dates: Literal["dmy", "mdy"] | None = Field(default=None, description="How to read a table's 01/02/2027.")
+
+
+def apply_parameters(draft: Draft, parameters: Parameters) -> None:
+    """Parts of the wrong shape are left alone, for validation to name."""
+    fields = draft.fields
+
+    def put(target: Any, key: str, parameter: str) -> None:
+        value = getattr(parameters, parameter)
+        if value is not None and isinstance(target, dict):
+            if target.get(key) not in (None, value):
+                draft.warn("overridden", f"The parameter {parameter} ({value}) overrides the file's {target[key]}.")
+            target[key] = value
+
+    for key, default in (("travel", {}), ("vehicles", [{"id": "vehicle"}])):
+        if fields.get(key) is None:
+            fields[key] = default
+    for key in ("name", "time_unit"):
+        put(fields, key, key)
+    for key in ("rounding", "speed", "detour", "roads"):
+        put(fields["travel"], key, key)
+    types = fields["vehicles"] if isinstance(fields["vehicles"], list) else []
+    if parameters.vehicles is not None and len(types) > 1:
+        draft.refuse("the parameter vehicles cannot say how many of each of the file's several types", "vehicles")
+    for vehicle in types:
+        put(vehicle, "capacity", "capacity")
+        put(vehicle, "count", "vehicles")

@@ -1,0 +1,151 @@
+"""VROOM requests as problems. VROOM counts in seconds and metres, and writes positions as [lon, lat]."""
+
+from typing import Any, NamedTuple
+
+from softroute.formats.draft import Draft, LimitError, Limits
+from softroute.formats.vroom_request import Costs, Job, LonLat, Matrices, Request, Vehicle
+from softroute.model.faults import InputError, validated
+from softroute.model.problem import USUAL_KM_AN_HOUR
+
+Fields = dict[str, Any]
+
+_BYTES_IN_A_CELL = 8
+
+
+class _Site(NamedTuple):
+    """`row` is its index in the request's matrices."""
+
+    row: int | None
+    position: LonLat | None
+
+    def fields(self) -> Fields:
+        return dict(zip(("lon", "lat"), self.position or (), strict=False))
+
+
+def is_vroom(data: Fields) -> bool:
+    return "stops" not in data and ("jobs" in data or "shipments" in data)
+
+
+def read_vroom(data: Fields, limits: Limits) -> Draft:
+    return _Reading(validated(Request, data), limits).draft
+
+
+class _Reading:
+    def __init__(self, request: Request, limits: Limits) -> None:
+        self.request, self.draft, self.matrices = request, Draft(), _matrices(request)
+        self.has_matrix = bool(self.matrices.durations or self.matrices.distances)
+        ends = [site for vehicle in request.vehicles for site in self._ends(vehicle) if site]
+        self.depots = {self._key(site): site for site in ends}
+        self.names = {key: "depot" if len(self.depots) == 1 else f"depot-{n}" for n, key in enumerate(self.depots, 1)}
+        sites = [*self.depots.values(), *(_Site(job.location_index, job.location) for job in request.jobs)]
+        self.metres = 1000 if any(site.position for site in sites) else 1
+        """In the problem's unit of distance."""
+        shifts = [vehicle.time_window for vehicle in request.vehicles if vehicle.time_window]
+        self.day = (min(shifts)[0], max(end for _, end in shifts)) if len(shifts) == len(request.vehicles) else None
+        self.draft.fields = {
+            "time_unit": "second",
+            "depots": [{"id": self.names[key], **site.fields(), "window": self.day} for key, site in self.depots.items()],
+            "vehicles": self._types(),
+            "stops": [self._stop(job) for job in request.jobs],
+            "travel": self._travel(sites, limits),
+        }
+        if request.options:
+            self.draft.warn("no_effect", "VROOM's options have no effect here.")
+
+    def _key(self, site: _Site) -> object:
+        return site.row if self.has_matrix else site.position
+
+    def _ends(self, vehicle: Vehicle) -> list[_Site | None]:
+        sites = _Site(vehicle.start_index, vehicle.start), _Site(vehicle.end_index, vehicle.end)
+        return [None if site == (None, None) else site for site in sites]
+
+    def _stop(self, job: Job) -> Fields:
+        if job.delivery and job.amount:
+            self.draft.refuse(f'job "{job.id}": give delivery or amount, not both', "jobs")
+        return {
+            "id": job.id,
+            **_Site(None, job.location).fields(),
+            "demand": _amount(job.delivery or job.amount),
+            "service": job.service,
+            "windows": job.time_windows,
+            "skills": job.skills,
+            # In VROOM one point of priority outweighs any number of jobs.
+            "priority": 1 + job.priority * len(self.request.jobs),
+            "extra": {"description": job.description} if job.description else None,
+        }
+
+    def _types(self) -> list[Fields]:
+        """Vehicles that are alike become one type, named after the first of them."""
+        types: dict[str, Fields] = {}
+        priced = any(vehicle.costs for vehicle in self.request.vehicles)
+        for vehicle in self.request.vehicles:
+            fields = self._vehicle(vehicle) | (self._costs(vehicle.costs or Costs()) if priced else {})
+            types.setdefault(repr(fields), {"id": vehicle.id, "count": 0, **fields})["count"] += vehicle.max_tasks != 0
+            if vehicle.description:
+                self.draft.warn("no_effect", "The descriptions of vehicles are not kept.")
+        found = list(types.values())
+        return [found[0] | {"id": "vehicle"}] if len(found) == 1 else found
+
+    def _vehicle(self, vehicle: Vehicle) -> Fields:
+        start, end = (site and self.names[self._key(site)] for site in self._ends(vehicle))
+        if start is None:
+            self.draft.refuse(f'vehicle "{vehicle.id}": a vehicle without start or start_index is not supported', "vehicles")
+        if vehicle.max_distance is not None and self.has_matrix and not self.matrices.distances:
+            self.draft.refuse(f'vehicle "{vehicle.id}": max_distance needs a matrix of distances', "vehicles")
+        return {
+            "capacity": _amount(vehicle.capacity),
+            "depot": start,
+            "end_depot": None if end == start else end,
+            "open_end": end is None,
+            "shift": None if vehicle.time_window == self.day else vehicle.time_window,
+            "skills": sorted(vehicle.skills),
+            "max_stops": vehicle.max_tasks or None,
+            "max_distance": None if vehicle.max_distance is None else vehicle.max_distance / self.metres,
+        }
+
+    def _costs(self, costs: Costs) -> Fields:
+        per_distance = costs.per_km * self.metres / 1000
+        if self.matrices.durations and self.matrices.distances:
+            self.draft.warn("cost_of_waiting", "costs.per_hour is charged for service and waiting too, not only travel.")
+            return {"fixed_cost": costs.fixed, "distance_cost": per_distance, "duration_cost": costs.per_hour / 3600}
+        if costs.per_km and self.matrices.durations:
+            self.draft.refuse("costs.per_km needs a matrix of distances", "vehicles")
+        # Distance and travel time are in proportion here, so an hour of travel is a distance.
+        an_hour = USUAL_KM_AN_HOUR if self.metres > 1 else 3600
+        return {"fixed_cost": costs.fixed, "distance_cost": per_distance + costs.per_hour / an_hour}
+
+    def _travel(self, sites: list[_Site], limits: Limits) -> Fields:
+        if not self.has_matrix:
+            self.draft.warn("no_matrix", "The request has no matrix: travel is by straight lines, unless roads is set.")
+            return {}
+        if len(sites) ** 2 * _BYTES_IN_A_CELL > limits.max_body_bytes:
+            raise LimitError(f"a matrix for {len(sites):,} places is more than max_body_bytes allows", "matrices")
+        owners = ["a vehicle's start_index or end_index"] * len(self.depots)
+        owners += [f'job "{job.id}": location_index' for job in self.request.jobs]
+        travel = {}
+        for name, unit in (("durations", 1), ("distances", self.metres)):
+            if not (matrix := getattr(self.matrices, name)):
+                continue
+            if any(len(row) != len(matrix) for row in matrix):
+                raise InputError(f"the matrix of {name} is not square", "matrices")
+            rows = [site.row for site in sites]
+            for owner, row in zip(owners, rows, strict=True):
+                if row is None or row >= len(matrix):
+                    self.draft.refuse(f"{owner} must be a row of the matrix, from 0 to {len(matrix) - 1}", "matrices")
+            if self.draft.faults:
+                raise InputError(self.draft.faults)
+            travel[name] = [[None if (cell := matrix[a][b]) is None else cell / unit for b in rows] for a in rows]
+        return travel
+
+
+def _matrices(request: Request) -> Matrices:
+    profile, *others = sorted({vehicle.profile for vehicle in request.vehicles})
+    if others:
+        raise InputError(f"vehicles with more than one profile are not supported: {profile}, {others[0]}", "vehicles")
+    if request.matrices and profile not in request.matrices:
+        raise InputError(f'matrices has no entry for the profile "{profile[:60]}"', "matrices")
+    return request.matrices.get(profile) or Matrices.model_construct(durations=request.matrix)
+
+
+def _amount(amounts: list[float] | None) -> float | list[float] | None:
+    return amounts[0] if amounts and len(amounts) == 1 else amounts or None
