@@ -110,11 +110,9 @@ class Options(Rules):
             raise ValueError(f'"soft": false leaves the workflow {self.workflow} nothing to compare')
         return self
 
-    def completed(self, problem: Problem) -> "Options":
-        """With every default filled in but `soft` and `parallel`. Raises InputError on a bad start."""
-        if self.start_from and self.start_from.routes is not None:
-            check_routes(problem, self.start_from.routes, "start_from.routes", allow_unknown_stops=True)
-        small = len(problem.stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS
+    def completed(self, stops: int) -> "Options":
+        """With every default filled in but `soft` and `parallel`, for a problem with so many stops."""
+        small = stops <= _MOST_STOPS_FOR_FULL_ROLLOUTS
         fields: dict[str, Any] = {name: getattr(self, name) for name in Options.model_fields}
         fields["sweep"] = self.sweep.model_copy(
             update={

@@ -108,8 +108,7 @@ class Steering:
     empty_route: float
     gamble: float
     knob1: float
-    knob2: float
-    knob3: float
+    split: float
 
 
 class Move:

@@ -51,7 +51,7 @@ class FleetReduction:
         steering = self.walker.steering
         steering.reducing, steering.max_violations = True, violations if guarded else math.inf
         steering.per_violation = _OUTWEIGHS * _leg_cost(scenario, tours)
-        steering.per_vehicle = steering.per_violation * TUNE.get("fleet_pv", 1e-7)
+        steering.per_vehicle = steering.per_violation * TUNE.get("fleet_pv", 0)
         if trail:
             steering.max_routes = trail.max_routes
         self._load(trail.tours if trail else tours)
@@ -104,8 +104,8 @@ class Annealing:
         _weigh_levels(walker, self._unit)
         self._hot, self._cold = TUNE.get("hot", 1.0) * self._unit, TUNE.get("cold", 0.01) * self._unit
         if counting:
-            walker.steering.per_violation = TUNE.get("vw", 5) * self._unit
-            self._hot, self._cold = TUNE.get("vhot", 3.0) * self._unit, TUNE.get("vcold", 0.3) * self._unit
+            walker.steering.per_violation = TUNE.get("vw", 4) * self._unit
+            self._hot, self._cold = TUNE.get("vhot", 3.0) * self._unit, TUNE.get("vcold", 0.5) * self._unit
         demands = walker.arrays.places["demand"][wanted]
         self._overload_unit = self._unit / demands.mean() if demands.any() else math.inf
         if TUNE.get("overload", 1):
@@ -115,10 +115,12 @@ class Annealing:
     def step(self, seconds: float, progress: float) -> bool:
         walker, tally = self.walker, self.walker.history.tally
         walker.steering.temperature = self._hot * (self._cold / self._hot) ** progress
+        if not walker.arrays.terms.vehicles_level:
+            walker.steering.per_vehicle = -TUNE.get("bonus", 0) * walker.steering.temperature
         moves, overloaded = tally.moves, tally.moves_overloaded
         walker.walk(seconds)
         share = (tally.moves_overloaded - overloaded) / (tally.moves - moves)
-        price = walker.steering.per_overload * math.exp(TUNE.get("adapt", 0.3) * (share - TUNE.get("share", 0.5)))
+        price = walker.steering.per_overload * math.exp(TUNE.get("adapt", 0.3) * (share - TUNE.get("share", 0.25)))
         walker.steering.per_overload = min(max(price, 0.01 * self._overload_unit), 1e12 * self._overload_unit)
         best = walker.history.best.totals
         return not (self.counting and best.violations == 0 and best.unserved < math.inf)

@@ -50,11 +50,12 @@ class Walker:
             patient=stops <= _FEW_STOPS,
             mean_removed=min(TUNE.get("removed", 10), max(stops / 2, 2)),
             longest_string=TUNE.get("string", 10),
-            near=min(TUNE.get("near", 20), neighbours.shape[1]),
-            swap_tails=TUNE.get("tails", 0.1),
+            near=min(TUNE.get("near", 25), neighbours.shape[1]),
+            swap_tails=TUNE.get("tails", 0.5),
             change_type=TUNE.get("retype", 0.1) if len(arrays.vehicles) > 1 else 0,
             empty_route=TUNE.get("empty", 0.01),
             gamble=min(0.4, 10 / stops**2 + 0.002),
+            split=TUNE.get("split", 0.05),
             knob1=TUNE.get("wide", 0.0),
         )
         self._moves_in_a_slice = 8

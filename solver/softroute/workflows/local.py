@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from softroute.model.faults import InputError
-from softroute.model.options import MOST_SLOTS, Options, usable_cores
+from softroute.model.options import MOST_SLOTS, Options, check_routes, usable_cores
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
 from softroute.model.runs import Progress, Result, RunSpec, Solution
@@ -21,8 +21,10 @@ class LocalJob:
     ) -> None:
         if options.start_from and options.start_from.job_id:
             raise InputError("start_from.job_id needs a server: give routes instead", "start_from.job_id")
+        if options.start_from:
+            check_routes(problem, options.start_from.routes or [], "start_from.routes", allow_unknown_stops=True)
         parallel = min(options.parallel or MOST_SLOTS, usable_cores())
-        self._options = options.completed(problem).model_copy(update={"parallel": parallel})
+        self._options = options.completed(len(problem.stops)).model_copy(update={"parallel": parallel})
         self._bench, self._on_progress, self._stop = Bench(problem), on_progress, stop
         self._runs: dict[int, Finished] = {}
         self._best: tuple[tuple[float, ...], Plan] | None = None

@@ -99,6 +99,9 @@ def _work(
     seconds = math.inf if task.spec.seconds is None else task.spec.seconds
     step = min(seconds / _STEPS_IN_A_RUN, _LONGEST_STEP)
     next_offer, writing_up, progress = _BETWEEN_OFFERS if best else _FIRST_OFFER, 0.0, first
+    if best is None and seconds == math.inf:
+        # Construction only estimates prices, so a plan from midway could win by the chance of when it was seen.
+        next_offer = math.inf
     while going := solver.step(step, progress):
         spent = time.perf_counter() - began
         if spent + writing_up >= seconds or stopped():

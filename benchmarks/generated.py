@@ -1,0 +1,76 @@
+"""Seeded problems: deliveries on a town's roads, and scattered stops in any number."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+import softroute
+
+_HOUR = 3600
+_GRID = 44
+_BLOCK_METRES = 700
+
+
+def road_like(stops: int, seed: int) -> softroute.Problem:
+    """Travel in whole seconds that differs by direction, no positions, and windows that are hours wide."""
+    random = np.random.default_rng(seed)
+    towns = random.uniform(4, _GRID - 4, (max(4, stops // 60), 2))
+    spots = towns[random.integers(len(towns), size=stops + 1)] + random.normal(0, 3, (stops + 1, 2))
+    spots[0] = random.uniform(0, _GRID, 2)
+    column, row = np.clip(np.round(spots), 0, _GRID - 1).astype(int).T
+    access = random.uniform(10, 70, (2, stops + 1))
+    durations = np.round(_quickest(random, row * _GRID + column) + access[0][:, None] + access[1])
+    np.fill_diagonal(durations, 0)
+    opens = np.maximum(random.integers(2, 17, stops) * _HOUR // 2, durations[0, 1:])
+    widths = random.choice([1, 2, 2, 3, 4, 6], stops) * _HOUR
+    return softroute.Problem.model_validate(
+        {
+            "name": f"roads-{stops}",
+            "time_unit": "second",
+            "depots": [{"id": "depot", "window": [0, 12.5 * _HOUR]}],
+            "vehicles": [{"id": "van", "capacity": 145}],
+            "stops": [
+                {
+                    "id": number,
+                    "demand": int(1 + random.poisson(random.choice([5, 7, 14]))),
+                    "service": int(random.integers(5, 15) * 60),
+                    "windows": [[float(start), float(start + width)]],
+                }
+                for number, (start, width) in enumerate(zip(opens, widths, strict=True), 1)
+            ],
+            "travel": {"durations": durations.tolist()},
+        }
+    )
+
+
+def _quickest(random: np.random.Generator, junctions: NDArray[np.intp]) -> NDArray[np.float64]:
+    """Seconds between junctions of a grid with fast main roads, and side streets that may be one-way."""
+    speed = random.uniform(5, 11, (4, _GRID, _GRID))
+    speed[random.random(speed.shape) < 0.2] = 1.5
+    speed[:2, ::9, :] = speed[2:, :, ::9] = 22
+    east, west, south, north = _BLOCK_METRES / speed
+    times = np.full((len(junctions), _GRID, _GRID), np.inf)
+    times[np.arange(len(junctions)), junctions // _GRID, junctions % _GRID] = 0
+    while True:
+        before = times.copy()
+        for at in range(1, _GRID):
+            times[:, :, at] = np.minimum(times[:, :, at], times[:, :, at - 1] + east[:, at])
+            times[:, :, -at - 1] = np.minimum(times[:, :, -at - 1], times[:, :, -at] + west[:, -at])
+            times[:, at] = np.minimum(times[:, at], times[:, at - 1] + south[at])
+            times[:, -at - 1] = np.minimum(times[:, -at - 1], times[:, -at] + north[-at])
+        if np.array_equal(before, times):
+            return times.reshape(len(junctions), -1)[:, junctions]
+
+
+def scattered(stops: int, seed: int) -> dict[str, object]:
+    """Stops on a plane, with two-hour windows in a ten-hour day."""
+    random = np.random.default_rng(seed)
+    rows = zip(random.uniform(0, 100, (stops, 2)).tolist(), random.integers(75, 380, stops).tolist(), strict=True)
+    return {
+        "name": f"scattered-{stops}-{seed}",
+        "depots": [{"id": "depot", "x": 50, "y": 50, "window": [0, 600]}],
+        "vehicles": [{"id": "van", "capacity": 200}],
+        "stops": [
+            {"id": number, "x": x, "y": y, "demand": 1 + number % 17, "service": 10, "windows": [[opens, opens + 120]]}
+            for number, ((x, y), opens) in enumerate(rows)
+        ],
+    }

@@ -1,0 +1,99 @@
+"""softroute, PyVRP and OR-Tools on the same problems, one core and seconds. One piece of code prices every plan.
+
+    python -m benchmarks.peers solomon|large|roads|fleets [--seconds S] [--solvers ...] [--plot FILE]
+"""
+
+import argparse
+import time
+from itertools import accumulate
+from pathlib import Path
+from statistics import mean
+
+import softroute
+from benchmarks import data, generated, report
+from benchmarks.rivals import with_ortools, with_pyvrp
+from benchmarks.rivals.scaled import Found, Scaled
+
+SECONDS = {"solomon": 3, "large": 30, "roads": 10, "fleets": 10}
+ROAD_SIZES = (200, 300, 400, 550, 700, 900)
+
+Histories = dict[str, dict[str, list[tuple[float, float]]]]
+
+
+def with_softroute(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Found:
+    history, began = list[tuple[float, float]](), time.perf_counter()
+
+    def note(progress: softroute.Progress) -> None:
+        if progress.best and not progress.best.unassigned:
+            history.append((time.perf_counter() - began, progress.best.cost))
+
+    objective = ["vehicles", "cost"] if fleet_first else ["cost"]
+    plan = softroute.solve(scaled.problem, time_limit=seconds, parallel=1, objective=objective, on_progress=note)
+    return Found(plan.as_routes(), history)
+
+
+SOLVERS = {"softroute": with_softroute, "PyVRP": with_pyvrp.solve, "OR-Tools": with_ortools.solve}
+
+
+def compare(name: str, seconds: float, solvers: list[str]) -> Histories:
+    problems = [generated.road_like(size, size) for size in ROAD_SIZES] if name == "roads" else data.collection(name)
+    softroute.solve(problems[0], time_limit=0.1)
+    results: dict[str, list[softroute.Summary | None]] = {solver: [] for solver in solvers}
+    histories: Histories = {}
+    report.header(f"{name}, {seconds:g} s", "Best known", *solvers)
+    for problem in problems:
+        for solver in solvers:
+            found = SOLVERS[solver](Scaled(problem), seconds, fleet_first=name == "solomon")
+            judged = softroute.evaluate(problem, found.routes)
+            results[solver].append(None if judged.broken or judged.plan.unassigned else judged.plan.summary)
+            histories.setdefault(str(problem.name), {})[solver] = found.history
+        cells = (f"{s.cost:,.1f} ({s.vehicles})" if (s := results[solver][-1]) else "no plan" for solver in solvers)
+        report.row(problem.name, data.best_known(str(problem.name)) or "", *cells)
+    report.row("Total", "", *(_total(results[solver]) for solver in solvers))
+    report.row("Above the first", "", *(_above(results[solver], results[solvers[0]]) for solver in solvers))
+    return histories
+
+
+def _total(results: list[softroute.Summary | None]) -> str:
+    found = [summary for summary in results if summary]
+    missing = f", {len(results) - len(found)} without a plan" if len(found) < len(results) else ""
+    return f"{sum(s.cost for s in found):,.0f} ({sum(s.vehicles for s in found)}){missing}"
+
+
+def _above(results: list[softroute.Summary | None], firsts: list[softroute.Summary | None]) -> str:
+    gaps = [ours.cost / first.cost - 1 for ours, first in zip(results, firsts, strict=True) if ours and first]
+    return f"{mean(gaps):+.2%}" if gaps else ""
+
+
+def plot(histories: Histories, seconds: float, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(10, 5.5), layout="constrained")
+    for axes, (name, curves) in zip(figure.subplots(2, 3, sharex=True).flat, histories.items(), strict=False):
+        lowest = min(cost for history in curves.values() for _, cost in history)
+        for (solver, history), style in zip(curves.items(), ("-", "--", ":"), strict=False):
+            gaps = [100 * (cost / lowest - 1) for cost in accumulate((cost for _, cost in history), min)]
+            axes.step([*(at for at, _ in history), seconds][: len(gaps) + bool(gaps)], gaps + gaps[-1:], style, where="post", label=solver)
+        axes.set(title=name, yscale="symlog", ylim=(0, 100), xlim=(0, seconds))
+        axes.set_yticks([0, 1, 2, 5, 10, 20, 50], ["0", "1", "2", "5", "10", "20", "50"])
+    figure.axes[0].legend()
+    figure.supxlabel("Seconds on one core")
+    figure.supylabel("Cost above the best plan found (%)")
+    figure.savefig(path, dpi=80)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("set", choices=SECONDS)
+    parser.add_argument("--seconds", type=float)
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
+    parser.add_argument("--plot", type=Path)
+    arguments = parser.parse_args()
+    seconds = arguments.seconds or SECONDS[arguments.set]
+    histories = compare(arguments.set, seconds, arguments.solvers)
+    if arguments.plot:
+        plot(histories, seconds, arguments.plot)
+
+
+if __name__ == "__main__":
+    main()

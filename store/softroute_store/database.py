@@ -1,0 +1,117 @@
+"""Connections and transactions, the same on SQLite and PostgreSQL."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url, text
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.orm import Session
+
+import softroute_migrations
+from softroute_store.errors import SchemaError, UnavailableError
+from softroute_store.tables import Base
+
+_MIGRATION_LOCK = 0x736F6674
+_OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        try:
+            address = make_url(url.replace("postgres://", "postgresql://", 1))
+        except exc.ArgumentError:
+            raise SchemaError("the database URL must start with sqlite:/// or postgresql://") from None
+        self._is_sqlite = address.get_backend_name() == "sqlite"
+        self.engine = _sqlite(address) if self._is_sqlite else _postgresql(address)
+        self._writer = self.engine.execution_options(writing=True)
+        # Threads that queue here are served at once. On SQLite's own lock they would sleep and retry.
+        self._turn: AbstractContextManager[Any] = threading.Lock() if self._is_sqlite else nullcontext()
+
+    @contextmanager
+    def reading(self) -> Iterator[Session]:
+        with _outages(), Session(self.engine) as session:
+            yield session
+
+    @contextmanager
+    def writing(self) -> Iterator[Session]:
+        """One transaction. On SQLite it holds the only write lock, which stands in for locks on rows."""
+        with _outages(), self._turn, Session(self._writer, expire_on_commit=False) as session, session.begin():
+            yield session
+
+    def migrate(self) -> None:
+        with self.writing() as session:
+            if not self._is_sqlite:
+                session.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
+                session.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
+            _refuse_newer(session.connection())
+            softroute_migrations.upgrade(session.connection())
+
+    def require_schema(self) -> None:
+        with self.reading() as session:
+            _refuse_newer(session.connection())
+            if softroute_migrations.revision_of(session.connection()) != softroute_migrations.revisions()[0]:
+                raise SchemaError("the database is not set up for this version: run `softroute migrate`")
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def now(session: Session) -> float:
+    """The database's clock, so that workers need not agree on the time."""
+    if session.get_bind().dialect.name == "sqlite":
+        return time.time()
+    return float(session.execute(text("SELECT extract(epoch FROM clock_timestamp())")).scalar_one())
+
+
+def upsert(session: Session, table: type[Base]) -> sqlite.Insert | postgresql.Insert:
+    """An insert that takes an `on_conflict` clause."""
+    return sqlite.insert(table) if session.get_bind().dialect.name == "sqlite" else postgresql.insert(table)
+
+
+@contextmanager
+def _outages() -> Iterator[None]:
+    try:
+        yield
+    except _OUTAGES as error:
+        cause = str(getattr(error, "orig", None) or "no connection is free").partition("\n")[0]
+        raise UnavailableError(f"the database is unavailable: {cause}") from error
+
+
+def _refuse_newer(connection: Connection) -> None:
+    if (revision := softroute_migrations.revision_of(connection)) not in (None, *softroute_migrations.revisions()):
+        raise SchemaError(f"the database (revision {revision}) is newer than this softroute: upgrade softroute")
+
+
+def _sqlite(url: URL) -> Engine:
+    engine = create_engine(url, connect_args={"timeout": 20, "isolation_level": None}, pool_size=10, max_overflow=40)
+
+    @event.listens_for(engine, "connect")
+    def set_up(connection: Any, _: object) -> None:
+        for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+            connection.execute(f"PRAGMA {pragma}")
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        # A transaction that reads first and then asks for the lock would fail rather than wait.
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writing") else "BEGIN")
+
+    return engine
+
+
+def _postgresql(url: URL) -> Engine:
+    if url.get_backend_name() != "postgresql":
+        raise SchemaError(f"softroute works with SQLite and PostgreSQL, not {url.get_backend_name()}")
+    # A process that freezes inside a transaction loses its locks.
+    options = f"{url.query.get('options', '')} -c idle_in_transaction_session_timeout=10s"
+    try:
+        return create_engine(
+            url.set(drivername="postgresql+psycopg"),
+            connect_args={"connect_timeout": 3, "options": options},
+            pool_pre_ping=True,
+            max_overflow=15,
+        )
+    except ImportError:
+        raise SchemaError("PostgreSQL needs its driver: pip install 'softroute[postgres]'") from None

@@ -1,0 +1,18 @@
+"""What the store refuses, in words for the user."""
+
+
+class NotFoundError(LookupError):
+    def __init__(self, kind: str, name: str) -> None:
+        super().__init__(f'there is no {kind} "{name[:60]}"')
+
+
+class ConflictError(RuntimeError):
+    """Not possible in the present state."""
+
+
+class UnavailableError(RuntimeError):
+    """The database is down, busy or full. Nothing was changed, and trying again may work."""
+
+
+class SchemaError(RuntimeError):
+    """The database and this version of softroute do not go together."""

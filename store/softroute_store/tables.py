@@ -1,0 +1,160 @@
+"""The tables. Times are seconds since 1970 by the database's clock, and large documents are zlib-packed JSON."""
+
+from typing import Any, ClassVar
+
+from sqlalchemy import JSON, BigInteger, Double, ForeignKey, Index, Integer, MetaData, Text, UniqueConstraint
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+
+_SERIAL = BigInteger().with_variant(Integer, "sqlite")
+
+Document = dict[str, Any]
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        }
+    )
+    type_annotation_map: ClassVar = {str: Text, float: Double, Document: JSON, list[Any]: JSON}
+
+
+class InstanceRow(Base):
+    __tablename__ = "instances"
+
+    serial: Mapped[int] = mapped_column(_SERIAL, primary_key=True)
+    id: Mapped[str] = mapped_column(unique=True)
+    """A hash of the problem, so that the same problem is stored once."""
+    name: Mapped[str | None]
+    stop_count: Mapped[int]
+    warnings: Mapped[list[Any]]
+    created_at: Mapped[float]
+    problem: Mapped[bytes] = mapped_column(deferred=True)
+
+
+class JobRow(Base):
+    """Whoever changes a job, its runs or its leases locks this row first."""
+
+    __tablename__ = "jobs"
+    __table_args__ = (
+        Index(None, "instance_id", "serial"),
+        Index(None, "status", "serial"),
+        Index(None, "label", "serial"),
+    )
+
+    serial: Mapped[int] = mapped_column(_SERIAL, primary_key=True)
+    id: Mapped[str] = mapped_column(unique=True)
+    instance_id: Mapped[str] = mapped_column(ForeignKey("instances.id", ondelete="CASCADE"))
+    label: Mapped[str | None]
+    options: Mapped[Document]
+    warnings: Mapped[list[Any]]
+    idempotency_key: Mapped[str | None] = mapped_column(unique=True)
+    request_digest: Mapped[str]
+    status: Mapped[str]
+    created_at: Mapped[float]
+    started_at: Mapped[float | None]
+    finished_at: Mapped[float | None]
+    ready_at: Mapped[float | None] = mapped_column(index=True)
+    """Since when it has had work for a free slot. Slots take the job that has waited longest."""
+    runs_total: Mapped[int] = mapped_column(default=0)
+    runs_done: Mapped[int] = mapped_column(default=0)
+    leased: Mapped[int] = mapped_column(default=0)
+    deaths: Mapped[int] = mapped_column(default=0)
+    """Of slots while they planned its next round."""
+    seconds: Mapped[float] = mapped_column(default=0)
+    best: Mapped[Document | None]
+    best_run_id: Mapped[str | None]
+    best_rank: Mapped[list[Any] | None]
+    result: Mapped[Document | None]
+    error: Mapped[str | None]
+    start_routes: Mapped[list[Any] | None] = mapped_column(deferred=True)
+    """`start_from` as routes, so that deleting the job it names changes nothing."""
+
+    instance: Mapped[InstanceRow] = relationship()
+
+
+class RunRow(Base):
+    __tablename__ = "runs"
+    __table_args__ = (UniqueConstraint("job_id", "number"), Index(None, "job_id", "status", "number"))
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"))
+    number: Mapped[int]
+    spec: Mapped[Document]
+    cell: Mapped[str | None]
+    """Its (Δ, W) as JSON, to group by."""
+    status: Mapped[str]
+    attempts: Mapped[int] = mapped_column(default=0)
+    deaths: Mapped[int] = mapped_column(default=0)
+    worker: Mapped[str | None]
+    seconds: Mapped[float | None]
+    summary: Mapped[Document | None]
+    score: Mapped[list[Any] | None]
+    complete: Mapped[bool] = mapped_column(default=False)
+    gap: Mapped[float | None]
+    """To the best cell of its sweep, once the job has ended."""
+
+
+class PlanRow(Base):
+    __tablename__ = "plans"
+
+    run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
+    plan: Mapped[bytes]
+
+
+class TrailRow(Base):
+    """Where a run's walk got to. Kept until its job ends."""
+
+    __tablename__ = "trails"
+
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    trail: Mapped[bytes]
+
+
+class AdvanceRow(Base):
+    __tablename__ = "advances"
+    __table_args__ = (Index(None, "job_id", "serial"),)
+
+    serial: Mapped[int] = mapped_column(_SERIAL, primary_key=True)
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"))
+    run_id: Mapped[str]
+    seconds: Mapped[float]
+    summary: Mapped[Document]
+
+
+class LeaseRow(Base):
+    """A slot's right to one run, or without `run_id` to plan the job's next round."""
+
+    __tablename__ = "leases"
+
+    token: Mapped[str] = mapped_column(primary_key=True)
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"))
+    run_id: Mapped[str | None]
+    worker: Mapped[str]
+    heartbeat: Mapped[float]
+
+
+class SlotRow(Base):
+    """A process that has its kernels. `team` names its worker, which has `team_size` slots in all."""
+
+    __tablename__ = "slots"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    team: Mapped[str]
+    team_size: Mapped[int]
+    heartbeat: Mapped[float]
+
+
+class TallyRow(Base):
+    """One bucket of a metric. It lives here so that every API process reports the same."""
+
+    __tablename__ = "tallies"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    bound: Mapped[float] = mapped_column(primary_key=True)
+    count: Mapped[int] = mapped_column(BigInteger)
+    total: Mapped[float]
