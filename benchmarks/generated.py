@@ -64,13 +64,22 @@ def _quickest(random: np.random.Generator, junctions: NDArray[np.intp]) -> NDArr
 def scattered(stops: int, seed: int) -> dict[str, object]:
     """Stops on a plane, with two-hour windows in a ten-hour day."""
     random = np.random.default_rng(seed)
-    rows = zip(random.uniform(0, 100, (stops, 2)).tolist(), random.integers(75, 380, stops).tolist(), strict=True)
+    rows = zip(
+        random.uniform(0, 100, (stops, 2)).tolist(), random.integers(75, 380, stops).tolist(), strict=True
+    )
     return {
         "name": f"scattered-{stops}-{seed}",
         "depots": [{"id": "depot", "x": 50, "y": 50, "window": [0, 600]}],
         "vehicles": [{"id": "van", "capacity": 200}],
         "stops": [
-            {"id": number, "x": x, "y": y, "demand": 1 + number % 17, "service": 10, "windows": [[opens, opens + 120]]}
+            {
+                "id": number,
+                "x": x,
+                "y": y,
+                "demand": 1 + number % 17,
+                "service": 10,
+                "windows": [[opens, opens + 120]],
+            }
             for number, ((x, y), opens) in enumerate(rows)
         ],
     }

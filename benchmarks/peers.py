@@ -1,6 +1,6 @@
 """softroute, PyVRP and OR-Tools on the same problems, one core and seconds. One piece of code prices every plan.
 
-    python -m benchmarks.peers solomon|large|roads|fleets [--seconds S] [--solvers ...] [--plot FILE]
+python -m benchmarks.peers solomon|large|roads|fleets [--seconds S] [--solvers ...] [--plot FILE]
 """
 
 import argparse
@@ -28,7 +28,9 @@ def with_softroute(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Foun
             history.append((time.perf_counter() - began, progress.best.cost))
 
     objective = ["vehicles", "cost"] if fleet_first else ["cost"]
-    plan = softroute.solve(scaled.problem, time_limit=seconds, parallel=1, objective=objective, on_progress=note)
+    plan = softroute.solve(
+        scaled.problem, time_limit=seconds, parallel=1, objective=objective, on_progress=note
+    )
     return Found(plan.as_routes(), history)
 
 
@@ -36,7 +38,9 @@ SOLVERS = {"softroute": with_softroute, "PyVRP": with_pyvrp.solve, "OR-Tools": w
 
 
 def compare(name: str, seconds: float, solvers: list[str]) -> Histories:
-    problems = [generated.road_like(size, size) for size in ROAD_SIZES] if name == "roads" else data.collection(name)
+    problems = (
+        [generated.road_like(size, size) for size in ROAD_SIZES] if name == "roads" else data.collection(name)
+    )
     softroute.solve(problems[0], time_limit=0.1)
     results: dict[str, list[softroute.Summary | None]] = {solver: [] for solver in solvers}
     histories: Histories = {}
@@ -47,7 +51,9 @@ def compare(name: str, seconds: float, solvers: list[str]) -> Histories:
             judged = softroute.evaluate(problem, found.routes)
             results[solver].append(None if judged.broken or judged.plan.unassigned else judged.plan.summary)
             histories.setdefault(str(problem.name), {})[solver] = found.history
-        cells = (f"{s.cost:,.1f} ({s.vehicles})" if (s := results[solver][-1]) else "no plan" for solver in solvers)
+        cells = (
+            f"{s.cost:,.1f} ({s.vehicles})" if (s := results[solver][-1]) else "no plan" for solver in solvers
+        )
         report.row(problem.name, data.best_known(str(problem.name)) or "", *cells)
     report.row("Total", "", *(_total(results[solver]) for solver in solvers))
     report.row("Above the first", "", *(_above(results[solver], results[solvers[0]]) for solver in solvers))
@@ -73,7 +79,13 @@ def plot(histories: Histories, seconds: float, path: Path) -> None:
         lowest = min(cost for history in curves.values() for _, cost in history)
         for (solver, history), style in zip(curves.items(), ("-", "--", ":"), strict=False):
             gaps = [100 * (cost / lowest - 1) for cost in accumulate((cost for _, cost in history), min)]
-            axes.step([*(at for at, _ in history), seconds][: len(gaps) + bool(gaps)], gaps + gaps[-1:], style, where="post", label=solver)
+            axes.step(
+                [*(at for at, _ in history), seconds][: len(gaps) + bool(gaps)],
+                gaps + gaps[-1:],
+                style,
+                where="post",
+                label=solver,
+            )
         axes.set(title=name, yscale="symlog", ylim=(0, 100), xlim=(0, seconds))
         axes.set_yticks([0, 1, 2, 5, 10, 20, 50], ["0", "1", "2", "5", "10", "20", "50"])
     figure.axes[0].legend()

@@ -23,7 +23,9 @@ class Scaled:
         network = Network(problem)
         self.problem, self.duties, self.first_stop = problem, network.roads.duties, network.first_stop
         distances, durations = (network.map.legs[field][0, :-1, :-1] for field in ("distance", "duration"))
-        self.scale = next((s for s in (1, 10) if np.allclose(durations * s, np.round(durations * s), rtol=0)), 1000)
+        self.scale = next(
+            (s for s in (1, 10) if np.allclose(durations * s, np.round(durations * s), rtol=0)), 1000
+        )
         self.distances = np.round(distances * self.scale).astype(np.int64)
         self.durations = np.ceil(durations * self.scale - 1e-6).astype(np.int64)
 
@@ -44,4 +46,6 @@ class Scaled:
         return [place for place, stop in stops if not set(stop.skills) <= set(vehicle.skills)]
 
     def route(self, vehicle: int, places: list[int]) -> GivenRoute:
-        return GivenRoute(vehicle=self.problem.vehicles[vehicle].id, stops=[self.problem.places[p].id for p in places])
+        return GivenRoute(
+            vehicle=self.problem.vehicles[vehicle].id, stops=[self.problem.places[p].id for p in places]
+        )

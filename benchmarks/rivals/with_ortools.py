@@ -12,7 +12,9 @@ _PRICE_OF_A_VEHICLE = 10_000
 
 
 def solve(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Found:
-    fleet = [kind for kind, vehicle in enumerate(scaled.problem.vehicles) for _ in range(scaled.count(vehicle))]
+    fleet = [
+        kind for kind, vehicle in enumerate(scaled.problem.vehicles) for _ in range(scaled.count(vehicle))
+    ]
     duties = [scaled.duties[kind] for kind in fleet]
     manager = pywrapcp.RoutingIndexManager(
         len(scaled.distances), len(fleet), [duty.start for duty in duties], [duty.end for duty in duties]
@@ -23,7 +25,9 @@ def solve(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Found:
     settings.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     settings.time_limit.FromMilliseconds(round(1000 * seconds))
     history, began = list[tuple[float, float]](), time.perf_counter()
-    model.AddAtSolutionCallback(lambda: history.append((time.perf_counter() - began, model.CostVar().Min() / scaled.scale)))
+    model.AddAtSolutionCallback(
+        lambda: history.append((time.perf_counter() - began, model.CostVar().Min() / scaled.scale))
+    )
     solution, routes = model.SolveWithParameters(settings), []
     for vehicle, kind in enumerate(fleet if solution else ()):
         places, index = [], model.Start(vehicle)
@@ -37,9 +41,17 @@ def _model(scaled: Scaled, manager: Any, fleet: list[int], price_of_a_vehicle: f
     problem, whole, model = scaled.problem, scaled.whole, pywrapcp.RoutingModel(manager)
     depots, kinds = [0] * scaled.first_stop, problem.vehicles
     service = np.array(depots + [whole(stop.service) for stop in problem.stops])
-    model.AddDimension(model.RegisterTransitMatrix((scaled.durations + service[:, None]).tolist()), NO_LIMIT, NO_LIMIT, False, "time")
+    model.AddDimension(
+        model.RegisterTransitMatrix((scaled.durations + service[:, None]).tolist()),
+        NO_LIMIT,
+        NO_LIMIT,
+        False,
+        "time",
+    )
     demands = model.RegisterUnaryTransitVector(depots + [whole(stop.demand) for stop in problem.stops])
-    model.AddDimensionWithVehicleCapacity(demands, 0, [whole(kinds[kind].capacity) for kind in fleet], True, "load")
+    model.AddDimensionWithVehicleCapacity(
+        demands, 0, [whole(kinds[kind].capacity) for kind in fleet], True, "load"
+    )
     clock = model.GetDimensionOrDie("time")
     for place, stop in enumerate(problem.stops, scaled.first_stop):
         clock.CumulVar(manager.NodeToIndex(place)).SetRange(*scaled.window(stop))
@@ -49,7 +61,9 @@ def _model(scaled: Scaled, manager: Any, fleet: list[int], price_of_a_vehicle: f
         model.SetArcCostEvaluatorOfVehicle(costs[kinds[kind].distance_cost], vehicle)
         model.SetFixedCostOfVehicle(whole(kinds[kind].fixed_cost + price_of_a_vehicle), vehicle)
         for index in (model.Start(vehicle), model.End(vehicle)):
-            clock.CumulVar(index).SetRange(whole(scaled.duties[kind].opens), whole(scaled.duties[kind].closes))
+            clock.CumulVar(index).SetRange(
+                whole(scaled.duties[kind].opens), whole(scaled.duties[kind].closes)
+            )
         if kinds[kind].max_duration is not None:
             clock.SetSpanUpperBoundForVehicle(whole(kinds[kind].max_duration), vehicle)
         for place in scaled.barred(kinds[kind]):

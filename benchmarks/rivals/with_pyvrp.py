@@ -23,22 +23,32 @@ def solve(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Found:
     spent = time.perf_counter() - began
     result = pyvrp.solve(data, MaxRuntime(max(seconds - spent, 0)), initial_solution=start)
     routes = [
-        scaled.route(route.vehicle_type(), [visit.idx + scaled.first_stop for visit in route if visit.is_client()])
+        scaled.route(
+            route.vehicle_type(), [visit.idx + scaled.first_stop for visit in route if visit.is_client()]
+        )
         for route in result.best.routes()
     ]
     moments = zip(accumulate(result.stats.runtimes), result.stats.data, strict=True)
-    return Found(routes, [(spent + at, datum.best_cost / scaled.scale) for at, datum in moments if datum.best_feas])
+    return Found(
+        routes, [(spent + at, datum.best_cost / scaled.scale) for at, datum in moments if datum.best_feas]
+    )
 
 
 def _smallest_fleet(data: Any, seconds: float) -> tuple[Any, Any]:
     """The method of `pyvrp.minimise_fleet`, which would throw away the plan that it found."""
     stop, plan = MaxRuntime(seconds), None
     trial = data
-    while (best := pyvrp.solve(trial, MultipleCriteria([FirstFeasible(), stop]), collect_stats=False).best).is_feasible():
+    while (
+        best := pyvrp.solve(trial, MultipleCriteria([FirstFeasible(), stop]), collect_stats=False).best
+    ).is_feasible():
         data = data.replace(vehicle_types=[data.vehicle_type(0).replace(num_available=best.num_routes())])
-        plan = pyvrp.Solution(data, [[visit.idx for visit in route if visit.is_client()] for route in best.routes()])
+        plan = pyvrp.Solution(
+            data, [[visit.idx for visit in route if visit.is_client()] for route in best.routes()]
+        )
         fewer = data.vehicle_type(0).replace(num_available=max(best.num_routes() - 1, 1))
-        if stop(0) or fewer.num_available * fewer.capacity[0] < sum(client.delivery[0] for client in data.clients()):
+        if stop(0) or fewer.num_available * fewer.capacity[0] < sum(
+            client.delivery[0] for client in data.clients()
+        ):
             break
         trial = data.replace(vehicle_types=[fewer])
     return data, plan
@@ -67,8 +77,12 @@ def _data(scaled: Scaled) -> Any:
         )
         for vehicle, duty in zip(problem.vehicles, scaled.duties, strict=True)
     ]
-    matrices = [[_without(m, list(barred)) for barred in profiles] for m in (scaled.distances, scaled.durations)]
-    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(d) for d in range(scaled.first_stop)], types, *matrices)
+    matrices = [
+        [_without(m, list(barred)) for barred in profiles] for m in (scaled.distances, scaled.durations)
+    ]
+    return pyvrp.ProblemData(
+        locations, clients, [pyvrp.Depot(d) for d in range(scaled.first_stop)], types, *matrices
+    )
 
 
 def _without(matrix: Any, barred: list[int]) -> Any:

@@ -1,0 +1,23 @@
+"""A typed client for a softroute server.
+
+with Client() as client:
+    job = client.submit(client.upload("deliveries.csv", capacity=60), time_limit=5)
+    plan = client.plan(client.wait(job))
+"""
+
+from softroute.model.resources import CellRecord, Comparison, Instance, Job, Run
+from softroute_client.client import Client
+from softroute_client.errors import JobFailedError, RefusedError, SoftrouteError, UnreachableError
+
+__all__ = [
+    "CellRecord",
+    "Client",
+    "Comparison",
+    "Instance",
+    "Job",
+    "JobFailedError",
+    "RefusedError",
+    "Run",
+    "SoftrouteError",
+    "UnreachableError",
+]

@@ -24,8 +24,12 @@ def read(source: str | os.PathLike[str] | bytes, **parameters: Any) -> Problem:
     from softroute.formats.parameters import Parameters
     from softroute.formats.reading import read_problem
 
-    content, name = (source, None) if isinstance(source, bytes) else (Path(source).read_bytes(), Path(source).name)
-    problem, notices = read_problem(content, validated(Parameters, parameters), name, osrm=osrm_of_environment())
+    content, name = (
+        (source, None) if isinstance(source, bytes) else (Path(source).read_bytes(), Path(source).name)
+    )
+    problem, notices = read_problem(
+        content, validated(Parameters, parameters), name, osrm=osrm_of_environment()
+    )
     for notice in notices:
         warnings.warn(notice.message, stacklevel=2)
     return problem

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url, text
@@ -38,7 +39,12 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Session]:
         """One transaction. On SQLite it holds the only write lock, which stands in for locks on rows."""
-        with _outages(), self._turn, Session(self._writer, expire_on_commit=False) as session, session.begin():
+        with (
+            _outages(),
+            self._turn,
+            Session(self._writer, expire_on_commit=False) as session,
+            session.begin(),
+        ):
             yield session
 
     def migrate(self) -> None:
@@ -57,6 +63,10 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+
+
+def url_of_file(path: Path) -> str:
+    return URL.create("sqlite", database=str(path)).render_as_string()
 
 
 def now(session: Session) -> float:
@@ -81,12 +91,19 @@ def _outages() -> Iterator[None]:
 
 
 def _refuse_newer(connection: Connection) -> None:
-    if (revision := softroute_migrations.revision_of(connection)) not in (None, *softroute_migrations.revisions()):
-        raise SchemaError(f"the database (revision {revision}) is newer than this softroute: upgrade softroute")
+    if (revision := softroute_migrations.revision_of(connection)) not in (
+        None,
+        *softroute_migrations.revisions(),
+    ):
+        raise SchemaError(
+            f"the database (revision {revision}) is newer than this softroute: upgrade softroute"
+        )
 
 
 def _sqlite(url: URL) -> Engine:
-    engine = create_engine(url, connect_args={"timeout": 20, "isolation_level": None}, pool_size=10, max_overflow=40)
+    engine = create_engine(
+        url, connect_args={"timeout": 20, "isolation_level": None}, pool_size=10, max_overflow=40
+    )
 
     @event.listens_for(engine, "connect")
     def set_up(connection: Any, _: object) -> None:
@@ -96,7 +113,9 @@ def _sqlite(url: URL) -> Engine:
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
         # A transaction that reads first and then asks for the lock would fail rather than wait.
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writing") else "BEGIN")
+        connection.exec_driver_sql(
+            "BEGIN IMMEDIATE" if connection.get_execution_options().get("writing") else "BEGIN"
+        )
 
     return engine
 

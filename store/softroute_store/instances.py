@@ -28,12 +28,21 @@ class NewInstance(NamedTuple):
     @classmethod
     def of(cls, problem: Problem, warnings: list[Notice]) -> Self:
         document = problem.model_dump_json(exclude_none=True).encode()
-        return cls(hashlib.sha256(document).hexdigest()[:24], problem.name, len(problem.stops), warnings, packed(document))
+        return cls(
+            hashlib.sha256(document).hexdigest()[:24],
+            problem.name,
+            len(problem.stops),
+            warnings,
+            packed(document),
+        )
 
 
 def add_instance(session: Session, new: NewInstance) -> bool:
     """False if it was there already."""
-    values = new._asdict() | {"warnings": [notice.model_dump() for notice in new.warnings], "created_at": now(session)}
+    values = new._asdict() | {
+        "warnings": [notice.model_dump() for notice in new.warnings],
+        "created_at": now(session),
+    }
     insert = upsert(session, InstanceRow).values(values).on_conflict_do_nothing()
     return session.scalar(insert.returning(InstanceRow.id)) is not None
 
@@ -46,7 +55,9 @@ class Instances:
         """The instance with the warnings of this upload, and whether it is new."""
         with self._database.writing() as session:
             added = add_instance(session, new)
-            return instance_view(find(session, InstanceRow, new.id)).model_copy(update={"warnings": new.warnings}), added
+            return instance_view(find(session, InstanceRow, new.id)).model_copy(
+                update={"warnings": new.warnings}
+            ), added
 
     def get(self, instance_id: str) -> Instance:
         with self._database.reading() as session:
@@ -54,7 +65,9 @@ class Instances:
 
     def page(self, paging: Paging) -> Page[Instance]:
         with self._database.reading() as session:
-            return page(session, select(InstanceRow), InstanceRow.serial, paging, instance_view, newest_first=True)
+            return page(
+                session, select(InstanceRow), InstanceRow.serial, paging, instance_view, newest_first=True
+            )
 
     def problem_json(self, instance_id: str) -> bytes:
         with self._database.reading() as session:
@@ -67,7 +80,9 @@ class Instances:
     def delete(self, instance_id: str) -> None:
         with self._database.writing() as session:
             find(session, InstanceRow, instance_id, lock=True)
-            unfinished = select(JobRow.id).where(JobRow.instance_id == instance_id, JobRow.status.in_(UNFINISHED))
+            unfinished = select(JobRow.id).where(
+                JobRow.instance_id == instance_id, JobRow.status.in_(UNFINISHED)
+            )
             if job_id := session.scalar(unfinished.limit(1)):
                 raise ConflictError(f'its job "{job_id}" is unfinished: cancel it first')
             session.execute(delete(InstanceRow).where(InstanceRow.id == instance_id))

@@ -60,15 +60,26 @@ class Jobs:
 
     def page(self, paging: Paging, **equal: str | None) -> Page[Job]:
         """Newest first, of those whose columns are as in `equal`."""
-        query = select(JobRow).filter_by(**{name: value for name, value in equal.items() if value is not None})
+        query = select(JobRow).filter_by(
+            **{name: value for name, value in equal.items() if value is not None}
+        )
         with self._database.reading() as session:
-            return page(session, query.options(joinedload(JobRow.instance)), JobRow.serial, paging, job_view, newest_first=True)
+            return page(
+                session,
+                query.options(joinedload(JobRow.instance)),
+                JobRow.serial,
+                paging,
+                job_view,
+                newest_first=True,
+            )
 
     def advances(self, job_id: str, after: int = 0) -> list[Advance]:
         query = select(AdvanceRow).where(AdvanceRow.job_id == job_id, AdvanceRow.serial > after)
         with self._database.reading() as session:
             return [
-                Advance.model_validate({"number": r.serial, "seconds": r.seconds, "run_id": r.run_id, "summary": r.summary})
+                Advance.model_validate(
+                    {"number": r.serial, "seconds": r.seconds, "run_id": r.run_id, "summary": r.summary}
+                )
                 for r in session.scalars(query.order_by(AdvanceRow.serial))
             ]
 
@@ -92,7 +103,9 @@ class Jobs:
             before = now(session) - older_than
         unused = ~exists().where(JobRow.instance_id == InstanceRow.id)
         jobs = self._prune(JobRow, select(JobRow.id).where(JobRow.finished_at < before))
-        return jobs, self._prune(InstanceRow, select(InstanceRow.id).where(InstanceRow.created_at < before, unused))
+        return jobs, self._prune(
+            InstanceRow, select(InstanceRow.id).where(InstanceRow.created_at < before, unused)
+        )
 
     def _prune(self, table: type[JobRow | InstanceRow], old: Select[Any]) -> int:
         deleted = 0
@@ -102,7 +115,9 @@ class Jobs:
                 if not locked:
                     return deleted
                 # Asked again under the lock: an instance may have got a job a moment ago.
-                still_old = delete(table).where(table.id.in_(session.scalars(old.where(table.id.in_(locked))).all()))
+                still_old = delete(table).where(
+                    table.id.in_(session.scalars(old.where(table.id.in_(locked))).all())
+                )
                 deleted += len(session.scalars(still_old.returning(table.id)).all())
 
     def _add(self, new: NewJob) -> Job:
@@ -115,7 +130,9 @@ class Jobs:
                 instance=instance,
                 label=new.label,
                 options=new.options.completed(instance.stop_count).model_dump(mode="json"),
-                start_routes=None if new.start_routes is None else [route.model_dump() for route in new.start_routes],
+                start_routes=None
+                if new.start_routes is None
+                else [route.model_dump() for route in new.start_routes],
                 warnings=[notice.model_dump() for notice in new.warnings],
                 idempotency_key=new.idempotency_key,
                 request_digest=new.request_digest,

@@ -24,7 +24,11 @@ def end(session: Session, job: JobRow, status: Status, error: str | None = None)
     """From here on nothing changes the job: its leases go, so slots that still work on it are not heard."""
     job.status, job.finished_at, job.ready_at, job.leased = status, now(session), None, 0
     job.error = error and error.replace("\0", " ").encode(errors="replace").decode()[:2000]
-    session.execute(update(RunRow).where(RunRow.job_id == job.id, RunRow.status.in_(UNFINISHED)).values(status="cancelled"))
+    session.execute(
+        update(RunRow)
+        .where(RunRow.job_id == job.id, RunRow.status.in_(UNFINISHED))
+        .values(status="cancelled")
+    )
     for table in (LeaseRow, TrailRow):
         session.execute(delete(table).where(table.job_id == job.id))
     _grade_cells(session, job)
@@ -34,7 +38,9 @@ def end(session: Session, job: JobRow, status: Status, error: str | None = None)
 
 
 def _grade_cells(session: Session, job: JobRow) -> None:
-    finished = select(RunRow).where(RunRow.job_id == job.id, RunRow.status == "succeeded", RunRow.cell.is_not(None))
+    finished = select(RunRow).where(
+        RunRow.job_id == job.id, RunRow.status == "succeeded", RunRow.cell.is_not(None)
+    )
     sweeps: dict[str, list[tuple[Rank, RunRow]]] = defaultdict(list)
     for run in session.scalars(finished):
         rules = run.spec["rules"]
@@ -42,4 +48,11 @@ def _grade_cells(session: Session, job: JobRow) -> None:
     for cells in sweeps.values():
         best = min(rank for rank, _ in cells)
         for rank, run in cells:
-            run.gap = next(((own - least) / (least or own) for own, least in zip(rank, best, strict=True) if own != least), 0)
+            run.gap = next(
+                (
+                    (own - least) / (least or own)
+                    for own, least in zip(rank, best, strict=True)
+                    if own != least
+                ),
+                0,
+            )

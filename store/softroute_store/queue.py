@@ -56,15 +56,25 @@ class Queue:
         ready = ready.where(JobRow.id == job_id) if job_id else ready.order_by(JobRow.ready_at).limit(1)
         with self._database.writing() as session:
             # Slots spread over the jobs that nobody has locked, and wait only if there is none.
-            job = session.scalar(ready.with_for_update(skip_locked=True)) or session.scalar(ready.with_for_update())
+            job = session.scalar(ready.with_for_update(skip_locked=True)) or session.scalar(
+                ready.with_for_update()
+            )
             if job is None:
                 return None
             if job.status == "queued":
                 parallel = min(job.options["parallel"] or MOST_SLOTS, max(live_slots(session), 1))
-                job.status, job.started_at, job.options = "running", now(session), job.options | {"parallel": parallel}
+                job.status, job.started_at, job.options = (
+                    "running",
+                    now(session),
+                    job.options | {"parallel": parallel},
+                )
             claim = Claim(new_id(), job.id, _start_next_run(session, job, worker))
             run_id = claim.run.id if claim.run else None
-            session.add(LeaseRow(token=claim.token, job_id=job.id, run_id=run_id, worker=worker, heartbeat=now(session)))
+            session.add(
+                LeaseRow(
+                    token=claim.token, job_id=job.id, run_id=run_id, worker=worker, heartbeat=now(session)
+                )
+            )
             job.leased, job.ready_at = job.leased + 1, None
             update_readiness(session, job)
             return claim
@@ -106,7 +116,10 @@ class Queue:
         with self._holding(claim, release=True) as (session, job):
             if job:
                 shared = {"job_id": job.id, "status": "queued"}
-                session.execute(insert(RunRow), [row | shared | {"number": n} for n, row in enumerate(rows, job.runs_total)])
+                session.execute(
+                    insert(RunRow),
+                    [row | shared | {"number": n} for n, row in enumerate(rows, job.runs_total)],
+                )
                 job.runs_total, job.deaths = job.runs_total + len(rows), 0
             return job is not None
 
@@ -157,7 +170,11 @@ class Queue:
         with self._database.writing() as session:
             job = session.scalar(select(JobRow).where(JobRow.id == claim.job_id).with_for_update())
             ours = LeaseRow.token == claim.token
-            held = delete(LeaseRow).where(ours).returning(LeaseRow.token) if release else select(LeaseRow.token).where(ours)
+            held = (
+                delete(LeaseRow).where(ours).returning(LeaseRow.token)
+                if release
+                else select(LeaseRow.token).where(ours)
+            )
             if job is None or session.scalar(held) is None:
                 yield session, None
                 return
@@ -205,4 +222,9 @@ def _count_death(session: Session, job: JobRow, lease: LeaseRow, cause: str) -> 
         update_readiness(session, job)
     else:
         what = f"run {run.id}" if run else "planning the next runs"
-        end(session, job, "failed", f"{what} lost its worker in each of {MOST_DEATHS} attempts; {lease.worker} {cause}")
+        end(
+            session,
+            job,
+            "failed",
+            f"{what} lost its worker in each of {MOST_DEATHS} attempts; {lease.worker} {cause}",
+        )

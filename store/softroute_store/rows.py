@@ -33,7 +33,11 @@ def packed(document: str | bytes) -> bytes:
 def find(session: Session, table: type[Named], name: str, *, lock: bool = False) -> Named:
     query = select(table).where(table.id == name)
     # PostgreSQL could not even compare text that holds a NUL.
-    row = session.scalar(query.with_for_update() if lock else query) if name.isascii() and name.isalnum() else None
+    row = (
+        session.scalar(query.with_for_update() if lock else query)
+        if name.isascii() and name.isalnum()
+        else None
+    )
     if row is None:
         raise NotFoundError(table.__tablename__.removesuffix("s"), name)
     return row
@@ -61,11 +65,18 @@ def instance_view(row: InstanceRow) -> Instance:
 
 
 def job_view(row: JobRow) -> Job:
-    derived = {"instance_name": row.instance.name, "progress": {"runs_done": row.runs_done, "runs_total": row.runs_total}}
-    return Job.model_validate({name: getattr(row, name) for name in Job.model_fields.keys() - derived} | derived)
+    derived = {
+        "instance_name": row.instance.name,
+        "progress": {"runs_done": row.runs_done, "runs_total": row.runs_total},
+    }
+    return Job.model_validate(
+        {name: getattr(row, name) for name in Job.model_fields.keys() - derived} | derived
+    )
 
 
 def run_view(row: RunRow) -> Run:
     derived = {name: row.spec[name] for name in ("stage", "goal", "delta", "width", "seed")}
     derived["rules"] = "soft" if row.spec["is_soft"] else "hard"
-    return Run.model_validate({name: getattr(row, name) for name in Run.model_fields.keys() - derived} | derived)
+    return Run.model_validate(
+        {name: getattr(row, name) for name in Run.model_fields.keys() - derived} | derived
+    )

@@ -57,17 +57,31 @@ class Runs:
 
     def cell_records(self, instance_id: str | None, paging: Paging) -> Page[CellRecord]:
         """The smallest mean gap first. Here the cursor counts rows."""
-        wins, gap, first = func.sum(case((RunRow.gap == 0, 1), else_=0)), func.avg(RunRow.gap), paging.cursor or 0
-        query = select(RunRow.cell, func.count(), wins, gap, func.avg(RunRow.seconds)).where(RunRow.gap.is_not(None))
+        wins, gap, first = (
+            func.sum(case((RunRow.gap == 0, 1), else_=0)),
+            func.avg(RunRow.gap),
+            paging.cursor or 0,
+        )
+        query = select(RunRow.cell, func.count(), wins, gap, func.avg(RunRow.seconds)).where(
+            RunRow.gap.is_not(None)
+        )
         with self._database.reading() as session:
             if instance_id is not None:
-                query = query.join(JobRow).where(JobRow.instance_id == find(session, InstanceRow, instance_id).id)
-            query = query.group_by(RunRow.cell).order_by(gap, RunRow.cell).offset(first).limit(paging.limit + 1)
+                query = query.join(JobRow).where(
+                    JobRow.instance_id == find(session, InstanceRow, instance_id).id
+                )
+            query = (
+                query.group_by(RunRow.cell).order_by(gap, RunRow.cell).offset(first).limit(paging.limit + 1)
+            )
             records = [
-                CellRecord(**json.loads(cell or ""), count=count, wins=won, mean_gap=mean_gap, mean_seconds=seconds)
+                CellRecord(
+                    **json.loads(cell or ""), count=count, wins=won, mean_gap=mean_gap, mean_seconds=seconds
+                )
                 for cell, count, won, mean_gap, seconds in session.execute(query)
             ]
-        return Page(items=records[: paging.limit], next=str(first + paging.limit) if records[paging.limit :] else None)
+        return Page(
+            items=records[: paging.limit], next=str(first + paging.limit) if records[paging.limit :] else None
+        )
 
 
 def _plan_json(session: Session, run_id: str | None, otherwise: str) -> bytes:

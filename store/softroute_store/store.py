@@ -35,5 +35,9 @@ class Store:
         with self.database.reading() as session:
             statuses = session.execute(select(JobRow.status, func.count()).group_by(JobRow.status)).all()
             runs, leased = session.execute(work.where(JobRow.status.in_(UNFINISHED))).one()
-            tallies = {(row.name, row.bound): (row.count, row.total) for row in session.scalars(select(TallyRow))}
-            return Vitals({row[0]: row[1] for row in statuses}, runs or 0, leased or 0, live_slots(session), tallies)
+            tallies = {
+                (row.name, row.bound): (row.count, row.total) for row in session.scalars(select(TallyRow))
+            }
+            return Vitals(
+                {row[0]: row[1] for row in statuses}, runs or 0, leased or 0, live_slots(session), tallies
+            )

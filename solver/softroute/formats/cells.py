@@ -54,7 +54,9 @@ def spans_of(cell: Cell) -> list[list[str]]:
     """The start and end of each window in a cell such as "08:00-10:00; 14:00-16:00"."""
     text = text_of(cell)
     parts = re.split(r"\s*(?:[;|\n&]|,\s|(?<=:\d\d),|(?<=[mM]),|\sand\s)\s*", text)
-    spans = [_DASH.split(part) if _DASH.search(part) else re.split(r"\s*-\s*", part) for part in parts if part]
+    spans = [
+        _DASH.split(part) if _DASH.search(part) else re.split(r"\s*-\s*", part) for part in parts if part
+    ]
     if any(len(span) != 2 or not all(span) for span in spans):
         raise ValueError(f'{quoted(text)} is not a window such as "08:00-10:00"')
     return spans
@@ -64,10 +66,17 @@ class Notation:
     """How one table writes numbers and times. Cells that can be read in only one way decide for the rest."""
 
     def __init__(
-        self, parameters: Parameters, separator: str, degrees: Iterable[Cell], numbers: Iterable[Cell], times: list[Cell]
+        self,
+        parameters: Parameters,
+        separator: str,
+        degrees: Iterable[Cell],
+        numbers: Iterable[Cell],
+        times: list[Cell],
     ) -> None:
         marks = {mark for cell in degrees if isinstance(cell, str) for mark in ".," if mark in cell}
-        marks |= {_decimal_mark(cell) for cell in numbers if isinstance(cell, str) and not _GROUPED.fullmatch(cell)}
+        marks |= {
+            _decimal_mark(cell) for cell in numbers if isinstance(cell, str) and not _GROUPED.fullmatch(cell)
+        }
         marks -= {""}
         self._usual_mark = "," if separator == ";" else "."
         self._mark = parameters.decimal or (marks.pop() if len(marks) == 1 else None)
@@ -89,7 +98,9 @@ class Notation:
         mark = _decimal_mark(text)
         if may_group and _GROUPED.fullmatch(text):
             if self._mark is None and mark != self._usual_mark:
-                raise ValueError(f'"{text}" could be thousands or a decimal: set the parameter decimal to . or ,')
+                raise ValueError(
+                    f'"{text}" could be thousands or a decimal: set the parameter decimal to . or ,'
+                )
             mark = self._mark or mark
         whole, point, fraction = text.rpartition(mark) if mark and mark in text else (text, "", "")
         if re.fullmatch(r"[+-]?\d{1,3}([.,]\d{3})+", whole):
@@ -99,7 +110,9 @@ class Notation:
         return float(plain)
 
     def degrees(self, cell: Cell) -> float:
-        if isinstance(cell, str) and (found := re.fullmatch(r"([\d.,]+)\s*°?\s*([NSEW])", cell, re.IGNORECASE)):
+        if isinstance(cell, str) and (
+            found := re.fullmatch(r"([\d.,]+)\s*°?\s*([NSEW])", cell, re.IGNORECASE)
+        ):
             return self.number(found[1], may_group=False) * (-1 if found[2] in "SWsw" else 1)
         return self.number(cell.rstrip("° ") if isinstance(cell, str) else cell, may_group=False)
 
@@ -108,7 +121,9 @@ class Notation:
         text = text_of(cell)
         if found := re.fullmatch(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?", text):
             return (int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)) / unit
-        if found := re.fullmatch(r"([\d.,]+)\s*(?:(s|sec|seconds?)|(min|mins|minutes?)|h|hrs?|hours?)\.?", text.lower()):
+        if found := re.fullmatch(
+            r"([\d.,]+)\s*(?:(s|sec|seconds?)|(min|mins|minutes?)|h|hrs?|hours?)\.?", text.lower()
+        ):
             cell, cell_unit = found[1], 1 if found[2] else 60 if found[3] else 3600
         return self.number(cell) * (cell_unit or unit) / unit
 
@@ -122,18 +137,24 @@ class Notation:
         if self._bare_clocks:
             return f"{text[:-2].rstrip('.')}:{text[-2:]}"
         if self._has_clocks:
-            raise ValueError(f'"{text}" is a plain number among clock times: write it as a time, such as 08:30')
+            raise ValueError(
+                f'"{text}" is a plain number among clock times: write it as a time, such as 08:30'
+            )
         return self.number(cell)
 
     def _date(self, found: re.Match[str]) -> str:
         year, month, day = int(found[1]), int(found[3]), int(found[4])
         if len(found[1]) < 3:
             if self._order is None and year != month:
-                raise ValueError(f'in "{found[0]}" the day or the month may come first: set the parameter dates')
+                raise ValueError(
+                    f'in "{found[0]}" the day or the month may come first: set the parameter dates'
+                )
             day, month, year = (year, month, day) if self._order == "dmy" else (month, year, day)
         try:
             if isinstance(clock := read_moment(found[5]), Clock):
-                return (datetime(year + 2000 * (year < 100), month, day) + timedelta(seconds=clock.seconds)).isoformat()
+                return (
+                    datetime(year + 2000 * (year < 100), month, day) + timedelta(seconds=clock.seconds)
+                ).isoformat()
         except (ValueError, OverflowError):
             pass
         return found[0]

@@ -24,9 +24,13 @@ def read_delimited(text: str, parameters: Parameters, limits: Limits) -> Draft:
     if declared := re.match(r'\s*"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda separator: _fields_found(text[:_LONGEST_LINE], separator, limits))
+        separator = max(
+            _SEPARATORS, key=lambda separator: _fields_found(text[:_LONGEST_LINE], separator, limits)
+        )
     if text.count("\n") > _MOST_LINES or text.count(separator) > MOST_COLUMNS * limits.max_stops:
-        raise LimitError(f"the table holds far more than the {limits.max_stops:,} stops that max_stops allows")
+        raise LimitError(
+            f"the table holds far more than the {limits.max_stops:,} stops that max_stops allows"
+        )
     if (sheet := sheet_of(_rows(text, separator), STOP_HEADERS, limits)) is None:
         raise InputError(NO_HEADER)
     add_places(draft := Draft(), sheet, parameters, separator)
@@ -37,7 +41,9 @@ def _fields_found(opening: str, separator: str, limits: Limits) -> float:
     """A space is a last resort, since headers hold spaces too."""
     lines = islice((line for line in opening.split("\n") if line.strip(f' "{separator}')), HEADER_WITHIN)
     try:
-        sheet = sheet_of((row for line in lines for row in _rows(line, separator, strict=False)), STOP_HEADERS, limits)
+        sheet = sheet_of(
+            (row for line in lines for row in _rows(line, separator, strict=False)), STOP_HEADERS, limits
+        )
     except InputError:
         return 0
     return 0 if sheet is None else 1 if separator == " " else len(sheet.fields)
@@ -45,11 +51,19 @@ def _fields_found(opening: str, separator: str, limits: Limits) -> float:
 
 def _rows(text: str, separator: str, *, strict: bool = True) -> Iterator[tuple[int, list[Cell]]]:
     # Spaces after a closing quote are harmless, but a quote that never closes would swallow rows.
-    tidy = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE) if separator != " " else text
+    tidy = (
+        re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
+        if separator != " "
+        else text
+    )
     number = 0
     try:
-        for number, row in enumerate(csv.reader(io.StringIO(tidy), delimiter=separator, skipinitialspace=True, strict=strict), 1):
+        for number, row in enumerate(
+            csv.reader(io.StringIO(tidy), delimiter=separator, skipinitialspace=True, strict=strict), 1
+        ):
             if any(row) and not (row[0].startswith("#") and not any(row[1:])):
                 yield number, list(row)
     except (csv.Error, ValueError) as error:
-        raise InputError(f"row {number + 1} cannot be read ({error}): is a quote missing or out of place?") from None
+        raise InputError(
+            f"row {number + 1} cannot be read ({error}): is a quote missing or out of place?"
+        ) from None

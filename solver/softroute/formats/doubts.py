@@ -40,15 +40,21 @@ def _far_places(problem: Problem) -> Iterator[Notice]:
 def _zero_matrices(problem: Problem) -> Iterator[Notice]:
     for name in ("distances", "durations"):
         if (matrix := getattr(problem.travel, name)) and not any(map(any, matrix)):
-            yield Notice(code="zero_matrix", message=f"Every leg in travel.{name} is zero: travel costs nothing.")
+            yield Notice(
+                code="zero_matrix", message=f"Every leg in travel.{name} is zero: travel costs nothing."
+            )
 
 
 def _idle_travel_fields(problem: Problem) -> Iterator[Notice]:
     travel = problem.travel
     idle = {
         "speed": travel.speed and travel.distances and travel.durations and "both matrices are given",
-        "detour": travel.detour and (travel.has_matrix or not problem.on_globe) and "it applies to lat and lon alone",
-        "rounding": travel.rounding != "none" and (travel.has_matrix or problem.on_globe) and "it applies to x and y alone",
+        "detour": travel.detour
+        and (travel.has_matrix or not problem.on_globe)
+        and "it applies to lat and lon alone",
+        "rounding": travel.rounding != "none"
+        and (travel.has_matrix or problem.on_globe)
+        and "it applies to x and y alone",
     }
     for name, reason in idle.items():
         if reason:
@@ -57,6 +63,12 @@ def _idle_travel_fields(problem: Problem) -> Iterator[Notice]:
 
 def _hours_as_minutes(problem: Problem) -> Iterator[Notice]:
     ends = [window[1] for stop in problem.stops for window in stop.windows]
-    if problem.on_globe and problem.time_style == "number" and problem.time_unit != "hour" and ends and max(ends) <= 24:
+    if (
+        problem.on_globe
+        and problem.time_style == "number"
+        and problem.time_unit != "hour"
+        and ends
+        and max(ends) <= 24
+    ):
         message = f"All windows end within 24 {problem.time_unit}s. If they are hours of the day, write them as 08:30."
         yield Notice(code="short_day", message=message)

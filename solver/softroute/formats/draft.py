@@ -24,7 +24,9 @@ class Limits:
 
     def check_stops(self, count: int) -> None:
         if count > self.max_stops:
-            raise LimitError(f"the problem has more than the {self.max_stops:,} stops that max_stops allows", "stops")
+            raise LimitError(
+                f"the problem has more than the {self.max_stops:,} stops that max_stops allows", "stops"
+            )
 
     def check_places(self, count: int) -> None:
         """For rows that may yet turn out to be depots or blank."""

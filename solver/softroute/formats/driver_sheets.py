@@ -20,7 +20,12 @@ def driver_sheets(itinerary: Itinerary) -> bytes:
         pages = _Pages(book)
         _summary(pages, itinerary)
         for number, route in enumerate(itinerary.plan.routes, 1):
-            pages.add(f"Route {number}", itinerary.heading(number, route), [itinerary.hours(route)], _visits(itinerary, route))
+            pages.add(
+                f"Route {number}",
+                itinerary.heading(number, route),
+                [itinerary.hours(route)],
+                _visits(itinerary, route),
+            )
     return file.getvalue()
 
 
@@ -39,7 +44,9 @@ class _Pages:
                 write = sheet.write_string if isinstance(value, str) else sheet.write
                 write(row, column, value, self._header if row == top else self._cell)
         for column, values in enumerate(zip(*table, strict=True)):
-            sheet.set_column(column, column, min(max(len(str(value or "")) for value in values) + 2, _WIDEST_COLUMN))
+            sheet.set_column(
+                column, column, min(max(len(str(value or "")) for value in values) + 2, _WIDEST_COLUMN)
+            )
         sheet.freeze_panes(top + 1, 0)
         sheet.repeat_rows(top)
         sheet.set_paper(_A4)
@@ -54,20 +61,29 @@ def _summary(pages: _Pages, itinerary: Itinerary) -> None:
         f"{summary.on_time_share:.0%} on time · {summary.violations} early or late · {summary.unassigned} not served",
         *(warning.message for warning in plan.warnings),
     ]
-    table: list[list[Value]] = [["Route", "Vehicle", "Depot", "Leaves", "Ends", "Stops", "Distance", "Early or late"]]
+    table: list[list[Value]] = [
+        ["Route", "Vehicle", "Depot", "Leaves", "Ends", "Stops", "Distance", "Early or late"]
+    ]
     for number, route in enumerate(plan.routes, 1):
         missed = sum(1 for visit in route.visits if visit.early or visit.late)
         hours, depot = (moment(route.start), moment(route.end)), itinerary.ends(route)[0].id
-        table.append([number, route.vehicle, depot, *hours, len(route.visits), round(route.distance, 1), missed])
+        table.append(
+            [number, route.vehicle, depot, *hours, len(route.visits), round(route.distance, 1), missed]
+        )
     pages.add("Summary", itinerary.problem.name or "Plan", notes, table)
     if plan.unassigned:
-        left = [[entry.stop, entry.detail, *itinerary.extra(itinerary.stops[entry.stop])] for entry in plan.unassigned]
+        left = [
+            [entry.stop, entry.detail, *itinerary.extra(itinerary.stops[entry.stop])]
+            for entry in plan.unassigned
+        ]
         pages.add("Not served", "Stops not served", [], [["Stop", "Why", *itinerary.extra_keys], *left])
 
 
 def _visits(itinerary: Itinerary, route: Route) -> list[list[Value]]:
     moment, (start, end) = itinerary.times.moment, itinerary.ends(route)
-    table: list[list[Value]] = [["#", "Stop", "Arrive", "Start", "Leave", "Window", "Load", "Note", *itinerary.extra_keys]]
+    table: list[list[Value]] = [
+        ["#", "Stop", "Arrive", "Start", "Leave", "Window", "Load", "Note", *itinerary.extra_keys]
+    ]
     table.append([None, start.id, None, None, moment(route.start), None, None, None, *itinerary.extra(start)])
     for number, visit in enumerate(route.visits, 1):
         stop, times = itinerary.stops[visit.stop], map(moment, (visit.arrival, visit.start, visit.end))

@@ -33,7 +33,9 @@ def _csv(itinerary: Itinerary) -> bytes:
 
 
 def _never_a_formula(value: Value) -> Value:
-    risky = isinstance(value, str) and (value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r")))
+    risky = isinstance(value, str) and (
+        value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
+    )
     return f"'{value}" if risky else value
 
 
@@ -42,7 +44,11 @@ def _geojson(itinerary: Itinerary) -> bytes:
         raise InputError("geojson needs a position for every depot and stop", "format")
 
     def feature(kind: str, coordinates: object, **properties: Any) -> dict[str, Any]:
-        return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
+        return {
+            "type": "Feature",
+            "geometry": {"type": kind, "coordinates": coordinates},
+            "properties": properties,
+        }
 
     features = [
         feature(
@@ -57,8 +63,13 @@ def _geojson(itinerary: Itinerary) -> bytes:
         )
         for number, route in enumerate(itinerary.plan.routes, 1)
     ]
-    features += [feature("Point", d.position, kind="depot", id=d.id, extra=d.extra) for d in itinerary.problem.depots]
-    features += [feature("Point", s.position, kind="stop", id=s.id, extra=s.extra, **line) for s, line in itinerary.lines()]
+    features += [
+        feature("Point", d.position, kind="depot", id=d.id, extra=d.extra) for d in itinerary.problem.depots
+    ]
+    features += [
+        feature("Point", s.position, kind="stop", id=s.id, extra=s.extra, **line)
+        for s, line in itinerary.lines()
+    ]
     return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False).encode()
 
 
@@ -66,7 +77,10 @@ def _vrplib(itinerary: Itinerary) -> bytes:
     """Stops are numbered as in the published solutions: from 0, depots first."""
     problem, plan = itinerary.problem, itinerary.plan
     numbers = {stop.id: str(number) for number, stop in enumerate(problem.stops, len(problem.depots))}
-    lines = [f"Route #{n}: {' '.join(numbers[v.stop] for v in route.visits)}" for n, route in enumerate(plan.routes, 1)]
+    lines = [
+        f"Route #{n}: {' '.join(numbers[v.stop] for v in route.visits)}"
+        for n, route in enumerate(plan.routes, 1)
+    ]
     return "\n".join([*lines, f"Cost {plain_number(plan.summary.cost, 6)}", ""]).encode()
 
 
@@ -78,7 +92,9 @@ class Export(NamedTuple):
 
 EXPORTS: dict[str, Export] = {
     "csv": Export(_csv, ".csv", "text/csv; charset=utf-8"),
-    "xlsx": Export(driver_sheets, ".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    "xlsx": Export(
+        driver_sheets, ".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+    ),
     "geojson": Export(_geojson, ".geojson", "application/geo+json"),
     "vrplib": Export(_vrplib, ".sol", "text/plain; charset=utf-8"),
 }

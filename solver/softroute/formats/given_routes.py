@@ -21,7 +21,11 @@ def read_routes(content: bytes, problem: Problem) -> list[GivenRoute]:
     lines = re.findall(r"(?im)^\s*route[^:\n]*:(.*)$", text)
     if not lines:
         raise InputError('the routes must be JSON, or lines such as "Route #1: 4 2 7"')
-    return [GivenRoute(stops=[_stop_numbered(problem, word) for word in line.split()]) for line in lines if line.strip()]
+    return [
+        GivenRoute(stops=[_stop_numbered(problem, word) for word in line.split()])
+        for line in lines
+        if line.strip()
+    ]
 
 
 def _stop_numbered(problem: Problem, word: str) -> str:

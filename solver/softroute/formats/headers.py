@@ -104,10 +104,16 @@ def _column(header: str, wordings: Wordings) -> Column:
     bracketed = re.search(r"[(\[]\s*(?:in )?(.*?)\s*[)\]]", text)
     words = re.findall(r"[^\W\d_]+|[0-9]{1,3}", text.replace(bracketed[0], " ") if bracketed else text)
     unit = bracketed[1].rstrip(".") if bracketed else ""
-    if len(words) > 1 and "".join(words) not in wordings and (words[-1] in _SECONDS or words[-1] in ("kg", "km")):
+    if (
+        len(words) > 1
+        and "".join(words) not in wordings
+        and (words[-1] in _SECONDS or words[-1] in ("kg", "km"))
+    ):
         unit = words.pop()
     numbers = [int(word) for word in words if word.isdecimal()]
-    field, rank = wordings.get("".join(word for word in words if not word.isdecimal() and word != "in"), (None, 0))
+    field, rank = wordings.get(
+        "".join(word for word in words if not word.isdecimal() and word != "in"), (None, 0)
+    )
     if field is None or (numbers and field not in _REPEATABLE):
         return Column(header)
     return Column(header, field, numbers[0] if numbers else 1, rank, unit)

@@ -30,7 +30,9 @@ class Itinerary:
 
     def heading(self, number: int, route: Route) -> str:
         start, end = self.ends(route)
-        way = f"from {start.id}" + (", ends at its last stop" if end is None else "" if end is start else f" to {end.id}")
+        way = f"from {start.id}" + (
+            ", ends at its last stop" if end is None else "" if end is start else f" to {end.id}"
+        )
         return f"Route {number} · {route.vehicle} · {way}"
 
     def hours(self, route: Route) -> str:
@@ -49,11 +51,16 @@ class Itinerary:
         return ""
 
     def demand(self, stop: Stop) -> Value:
-        return "; ".join(map(plain_number, amounts)) if len(amounts := as_list(stop.demand)) > 1 else amounts[0]
+        return (
+            "; ".join(map(plain_number, amounts)) if len(amounts := as_list(stop.demand)) > 1 else amounts[0]
+        )
 
     def extra(self, place: Place) -> list[Value]:
         values = [(place.extra or {}).get(key) for key in self.extra_keys]
-        return [v if v is None or type(v) in (str, int, float) else json.dumps(v, ensure_ascii=False) for v in values]
+        return [
+            v if v is None or type(v) in (str, int, float) else json.dumps(v, ensure_ascii=False)
+            for v in values
+        ]
 
     def lines(self) -> Iterator[tuple[Stop, Line]]:
         """One for each stop, served or not."""
@@ -61,9 +68,16 @@ class Itinerary:
             for sequence, visit in enumerate(route.visits, 1):
                 stop = self.stops[visit.stop]
                 line: Line = {"route": number, "vehicle": route.vehicle, "depot": self.ends(route)[0].id}
-                line |= {"sequence": sequence, "stop": stop.id, "windows": self.windows(stop), "demand": self.demand(stop)}
+                line |= {
+                    "sequence": sequence,
+                    "stop": stop.id,
+                    "windows": self.windows(stop),
+                    "demand": self.demand(stop),
+                }
                 line |= {name: self._moment(getattr(visit, name)) for name in ("arrival", "start", "end")}
-                line |= {name: round(getattr(visit, name), 3) for name in ("wait", "early", "late", "penalty")}
+                line |= {
+                    name: round(getattr(visit, name), 3) for name in ("wait", "early", "late", "penalty")
+                }
                 yield stop, line | {"status": "early" if visit.early else "late" if visit.late else "on time"}
         for left in self.plan.unassigned:
             stop = self.stops[left.stop]

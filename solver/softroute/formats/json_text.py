@@ -18,7 +18,9 @@ def parse_json(text: str, limits: Limits) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"the JSON is broken at line {error.lineno}, column {error.colno}: {error.msg}") from None
+        raise InputError(
+            f"the JSON is broken at line {error.lineno}, column {error.colno}: {error.msg}"
+        ) from None
     except InputError:
         raise
     except ValueError as error:
@@ -37,7 +39,9 @@ def _check_shape(text: str, limits: Limits) -> None:
     for bracket in brackets:
         depth += 1 if bracket in b"[{" else -1
         if depth > limits.max_depth:
-            raise LimitError(f"the JSON is nested deeper than the {limits.max_depth} levels that max_depth allows")
+            raise LimitError(
+                f"the JSON is nested deeper than the {limits.max_depth} levels that max_depth allows"
+            )
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -47,5 +51,3 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         owner = f" with the id {quoted(fields['id'])}" if "id" in fields else ""
         raise InputError(f"the key {quoted(key)} comes twice in one object{owner}", key[:100])
     return fields
-
-

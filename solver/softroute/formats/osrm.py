@@ -50,11 +50,17 @@ def with_roads(problem: Problem, osrm: Osrm | None, limits: Limits) -> Problem:
     if not travel.roads:
         return problem
     if travel.has_matrix:
-        raise InputError("travel.roads and a travel matrix contradict each other: give one of them", "travel.roads")
+        raise InputError(
+            "travel.roads and a travel matrix contradict each other: give one of them", "travel.roads"
+        )
     if osrm is None:
-        raise InputError("road travel is not set up: the operator has to set SOFTROUTE_OSRM_URL", "travel.roads")
+        raise InputError(
+            "road travel is not set up: the operator has to set SOFTROUTE_OSRM_URL", "travel.roads"
+        )
     if size * size * _BYTES_IN_A_LEG > limits.max_body_bytes:
-        raise LimitError(f"road matrices for {size:,} places are more than max_body_bytes allows", "travel.roads")
+        raise LimitError(
+            f"road matrices for {size:,} places are more than max_body_bytes allows", "travel.roads"
+        )
     positions = [f"{place.lon:.6f},{place.lat:.6f}" for place in problem.places]
     side = size if size <= osrm.max_table_size else max(osrm.max_table_size // 2, 1)
     blocks = [range(first, min(first + side, size)) for first in range(0, size, side)]

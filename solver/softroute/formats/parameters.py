@@ -45,7 +45,9 @@ def apply_parameters(draft: Draft, parameters: Parameters) -> None:
         value = getattr(parameters, parameter)
         if value is not None and isinstance(target, dict):
             if target.get(key) not in (None, value):
-                draft.warn("overridden", f"The parameter {parameter} ({value}) overrides the file's {target[key]}.")
+                draft.warn(
+                    "overridden", f"The parameter {parameter} ({value}) overrides the file's {target[key]}."
+                )
             target[key] = value
 
     for key, default in (("travel", {}), ("vehicles", [{"id": "vehicle"}])):
@@ -57,7 +59,9 @@ def apply_parameters(draft: Draft, parameters: Parameters) -> None:
         put(fields["travel"], key, key)
     types = fields["vehicles"] if isinstance(fields["vehicles"], list) else []
     if parameters.vehicles is not None and len(types) > 1:
-        draft.refuse("the parameter vehicles cannot say how many of each of the file's several types", "vehicles")
+        draft.refuse(
+            "the parameter vehicles cannot say how many of each of the file's several types", "vehicles"
+        )
     for vehicle in types:
         put(vehicle, "capacity", "capacity")
         put(vehicle, "count", "vehicles")

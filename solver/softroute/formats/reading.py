@@ -30,7 +30,9 @@ def read_problem(
 ) -> tuple[Problem, list[Notice]]:
     """`content` is a file, or JSON that has been parsed. Raises InputError with every fault, or RoadsError."""
     limits = limits or Limits()
-    draft = _from_json(content, limits) if isinstance(content, dict) else _from_file(content, parameters, limits)
+    draft = (
+        _from_json(content, limits) if isinstance(content, dict) else _from_file(content, parameters, limits)
+    )
     apply_parameters(draft, parameters)
     if draft.fields.get("name") is None and file_name:
         draft.fields["name"] = PurePath(file_name).stem[:500]
@@ -50,7 +52,9 @@ def read_problem(
 
 def _from_file(content: bytes, parameters: Parameters, limits: Limits) -> Draft:
     if len(content) > limits.max_body_bytes:
-        raise LimitError(f"the file is larger than the {limits.max_body_bytes:,} bytes that max_body_bytes allows")
+        raise LimitError(
+            f"the file is larger than the {limits.max_body_bytes:,} bytes that max_body_bytes allows"
+        )
     if is_workbook(content):
         return read_workbook(content, parameters, limits)
     text, guessed = decode(content, parameters.encoding)
@@ -65,7 +69,10 @@ def _from_file(content: bytes, parameters: Parameters, limits: Limits) -> Draft:
     else:
         draft = read_delimited(text, parameters, limits)
     if guessed:
-        draft.warn("encoding", f"The file is not Unicode, and was read as {guessed}. If names look wrong, set encoding.")
+        draft.warn(
+            "encoding",
+            f"The file is not Unicode, and was read as {guessed}. If names look wrong, set encoding.",
+        )
     return draft
 
 

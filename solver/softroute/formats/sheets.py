@@ -40,24 +40,37 @@ class Sheet(NamedTuple):
 
     def cells(self, *fields: str) -> Iterator[Cell]:
         wanted = [index for index, column in enumerate(self.columns) if column.field in fields]
-        return (row[index] for _, row in self.rows for index in wanted if index < len(row) and _is_given(row[index]))
+        return (
+            row[index]
+            for _, row in self.rows
+            for index in wanted
+            if index < len(row) and _is_given(row[index])
+        )
 
 
 def sheet_of(rows: Rows, wordings: Wordings, limits: Limits) -> Sheet | None:
     """The header is the early row that names the most fields. None if no row names two."""
     filled = []
     for number, row in rows:
-        cells = [text_of(cell) if isinstance(cell, str) else float(cell) if type(cell) is int else cell for cell in row]
+        cells = [
+            text_of(cell) if isinstance(cell, str) else float(cell) if type(cell) is int else cell
+            for cell in row
+        ]
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
             filled.append((number, cells))
             limits.check_places(len(filled))
-    headers = [Sheet(columns_of([*map(text_of, row[:MOST_COLUMNS])], wordings), []) for _, row in filled[:HEADER_WITHIN]]
+    headers = [
+        Sheet(columns_of([*map(text_of, row[:MOST_COLUMNS])], wordings), [])
+        for _, row in filled[:HEADER_WITHIN]
+    ]
     at = max(range(len(headers)), key=lambda index: len(headers[index].fields), default=None)
     if at is None or len(headers[at].fields) < 2:
         return None
-    return Sheet(headers[at].columns, [(number, row) for number, row in filled[at + 1 :] if row != filled[at][1]])
+    return Sheet(
+        headers[at].columns, [(number, row) for number, row in filled[at + 1 :] if row != filled[at][1]]
+    )
 
 
 def entries_of(sheet: Sheet, parameters: Parameters, separator: str) -> Iterator[Entry]:
@@ -71,7 +84,11 @@ def entries_of(sheet: Sheet, parameters: Parameters, separator: str) -> Iterator
         for index, cell in enumerate(row):
             column = sheet.columns[index] if index < len(sheet.columns) else Column("")
             if column.field is None and cell != "":
-                name = column.header if column.header and column.header not in entry.extra else f"column {index + 1}"
+                name = (
+                    column.header
+                    if column.header and column.header not in entry.extra
+                    else f"column {index + 1}"
+                )
                 entry.extra[name] = text_of(cell)
             elif column.field and (cell != "" if column.field in _TEXTS else _is_given(cell)):
                 try:
@@ -113,7 +130,10 @@ def _value(notation: Notation, column: Column, cell: Cell, unit: int) -> Any:
     if field in ("service", "max_early", "max_late", "max_duration"):
         return notation.length(cell, column.seconds, unit)
     if field in ("demand", "capacity"):
-        return [notation.number(part) for part in (re.split(r"\s*(?:[;|]|,\s)\s*", cell) if isinstance(cell, str) else [cell])]
+        return [
+            notation.number(part)
+            for part in (re.split(r"\s*(?:[;|]|,\s)\s*", cell) if isinstance(cell, str) else [cell])
+        ]
     if field in ("soft", "open_end"):
         return truth_of(cell)
     return words_of(cell) if field == "skills" else notation.number(cell)

@@ -9,7 +9,13 @@ _COLUMNS = "number, x, y, demand, ready time, due date and service time"
 
 
 def is_solomon(text: str) -> bool:
-    return re.search(r"(?im)^\s*(vehicles?\s+)?number\s+capacity\s*$|^\s*vehicles?\s*$|^\s*cust\s+no\.?\s+xcoord", text[:5000]) is not None
+    return (
+        re.search(
+            r"(?im)^\s*(vehicles?\s+)?number\s+capacity\s*$|^\s*vehicles?\s*$|^\s*cust\s+no\.?\s+xcoord",
+            text[:5000],
+        )
+        is not None
+    )
 
 
 def read_solomon(text: str, limits: Limits) -> Draft:
@@ -19,7 +25,11 @@ def read_solomon(text: str, limits: Limits) -> Draft:
         words = [re.sub(r"^([+-]?\d+),(\d+)$", r"\1.\2", word) for word in line.split(maxsplit=8)]
         if not words or words[0].startswith("#"):
             continue
-        if not fields["depots"] and not all(map(is_number, words)) and not (is_number(words[0]) and len(words) == 7):
+        if (
+            not fields["depots"]
+            and not all(map(is_number, words))
+            and not (is_number(words[0]) and len(words) == 7)
+        ):
             if words[0].lower() not in ("vehicle", "vehicles", "number", "customer", "customers", "cust"):
                 fields.setdefault("name", line.strip())
         elif len(words) == 2 and not fields["depots"] and "vehicles" not in fields:
@@ -37,7 +47,9 @@ def _add_place(draft: Draft, words: list[str], line: int) -> None:
     place = {"id": words[0], "x": x, "y": y}
     if draft.fields["depots"]:
         draft.rows["stops", len(draft.fields["stops"])] = line
-        draft.fields["stops"].append(place | {"demand": demand, "service": service, "windows": [[ready, due]]})
+        draft.fields["stops"].append(
+            place | {"demand": demand, "service": service, "windows": [[ready, due]]}
+        )
         return
     draft.fields["depots"].append(place | {"window": [ready, due]})
     if demand or service:

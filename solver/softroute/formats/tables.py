@@ -17,7 +17,9 @@ _DEPOT_FIELDS = ("id", "x", "y", "lat", "lon")
 _NO_CLOSE = 1e9
 
 
-def add_places(draft: Draft, sheet: Sheet, parameters: Parameters, separator: str = "", *, depots: bool = False) -> None:
+def add_places(
+    draft: Draft, sheet: Sheet, parameters: Parameters, separator: str = "", *, depots: bool = False
+) -> None:
     """With `depots`, every row is one."""
     if not ({"x", "y"} <= sheet.fields or {"lat", "lon"} <= sheet.fields or "position" in sheet.fields):
         found = ", ".join(quoted(column.header) for column in sheet.columns[:30] if column.header)
@@ -38,7 +40,9 @@ def add_places(draft: Draft, sheet: Sheet, parameters: Parameters, separator: st
             fields["id"] = str(entry.row)
         _add(draft, "stops", entry, _stop(entry))
     for name in unknown:
-        draft.warn("unknown_column", f"The column {quoted(name)} is not used in planning, and is kept in extra.")
+        draft.warn(
+            "unknown_column", f"The column {quoted(name)} is not used in planning, and is kept in extra."
+        )
 
 
 def add_vehicles(draft: Draft, sheet: Sheet, parameters: Parameters) -> None:
@@ -49,7 +53,9 @@ def add_vehicles(draft: Draft, sheet: Sheet, parameters: Parameters) -> None:
         for name in entry.extra:
             draft.warn("unknown_column", f"The column {quoted(name)} of the vehicles sheet is not used.")
     if "count" not in sheet.fields and parameters.vehicles is None:
-        draft.warn("unlimited_fleet", "The vehicles sheet has no count column, so each row stands for any number.")
+        draft.warn(
+            "unlimited_fleet", "The vehicles sheet has no count column, so each row stands for any number."
+        )
 
 
 def finish(draft: Draft, limits: Limits) -> Draft:

@@ -14,7 +14,18 @@ _MARKS = [
 ]
 _SAMPLE = 100_000
 _WESTERN = "cp1252"
-_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", "cp932", "gb18030", "cp949", "big5"]
+_CODE_PAGES = [
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp850",
+    "mac_roman",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "big5",
+]
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
@@ -24,7 +35,9 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
         text = content.decode(encoding or _unicode_form(content))
     except (LookupError, ValueError) as error:
         if encoding or _unicode_form(content) != "utf-8":
-            raise InputError(f"the file cannot be read as {encoding or 'Unicode'}: {error}", "encoding") from None
+            raise InputError(
+                f"the file cannot be read as {encoding or 'Unicode'}: {error}", "encoding"
+            ) from None
         guessed = _code_page(content)
         text = content.decode(guessed, errors="replace")
     if "\0" in text:
@@ -53,7 +66,11 @@ def _code_page(content: bytes) -> str:
     western = sample.decode(_WESTERN, errors="replace")
     foreign = [at for at, character in enumerate(western) if character > "\x7f"]
     in_runs = sum(1 for at in foreign if len(run := western[at : at + 3]) == 3 and min(run) > "\x7f")
-    inside_words = [western[at] for at in foreign if western[max(at - 1, 0)].isalpha() and western[at + 1 : at + 2].isalpha()]
+    inside_words = [
+        western[at]
+        for at in foreign
+        if western[max(at - 1, 0)].isalpha() and western[at + 1 : at + 2].isalpha()
+    ]
     odd = [character for character in inside_words if not character.isalpha() and character not in "’–\xa0"]
     if "\ufffd" not in western and not odd and in_runs <= len(foreign) / 10:
         return _WESTERN

@@ -36,15 +36,22 @@ class _Reading:
         self.has_matrix = bool(self.matrices.durations or self.matrices.distances)
         ends = [site for vehicle in request.vehicles for site in self._ends(vehicle) if site]
         self.depots = {self._key(site): site for site in ends}
-        self.names = {key: "depot" if len(self.depots) == 1 else f"depot-{n}" for n, key in enumerate(self.depots, 1)}
+        self.names = {
+            key: "depot" if len(self.depots) == 1 else f"depot-{n}" for n, key in enumerate(self.depots, 1)
+        }
         sites = [*self.depots.values(), *(_Site(job.location_index, job.location) for job in request.jobs)]
         self.metres = 1000 if any(site.position for site in sites) else 1
         """In the problem's unit of distance."""
         shifts = [vehicle.time_window for vehicle in request.vehicles if vehicle.time_window]
-        self.day = (min(shifts)[0], max(end for _, end in shifts)) if len(shifts) == len(request.vehicles) else None
+        self.day = (
+            (min(shifts)[0], max(end for _, end in shifts)) if len(shifts) == len(request.vehicles) else None
+        )
         self.draft.fields = {
             "time_unit": "second",
-            "depots": [{"id": self.names[key], **site.fields(), "window": self.day} for key, site in self.depots.items()],
+            "depots": [
+                {"id": self.names[key], **site.fields(), "window": self.day}
+                for key, site in self.depots.items()
+            ],
             "vehicles": self._types(),
             "stops": [self._stop(job) for job in request.jobs],
             "travel": self._travel(sites, limits),
@@ -80,7 +87,9 @@ class _Reading:
         priced = any(vehicle.costs for vehicle in self.request.vehicles)
         for vehicle in self.request.vehicles:
             fields = self._vehicle(vehicle) | (self._costs(vehicle.costs or Costs()) if priced else {})
-            types.setdefault(repr(fields), {"id": vehicle.id, "count": 0, **fields})["count"] += vehicle.max_tasks != 0
+            types.setdefault(repr(fields), {"id": vehicle.id, "count": 0, **fields})["count"] += (
+                vehicle.max_tasks != 0
+            )
             if vehicle.description:
                 self.draft.warn("no_effect", "The descriptions of vehicles are not kept.")
         found = list(types.values())
@@ -89,7 +98,9 @@ class _Reading:
     def _vehicle(self, vehicle: Vehicle) -> Fields:
         start, end = (site and self.names[self._key(site)] for site in self._ends(vehicle))
         if start is None:
-            self.draft.refuse(f'vehicle "{vehicle.id}": a vehicle without start or start_index is not supported', "vehicles")
+            self.draft.refuse(
+                f'vehicle "{vehicle.id}": a vehicle without start or start_index is not supported', "vehicles"
+            )
         if vehicle.max_distance is not None and self.has_matrix and not self.matrices.distances:
             self.draft.refuse(f'vehicle "{vehicle.id}": max_distance needs a matrix of distances', "vehicles")
         return {
@@ -106,8 +117,14 @@ class _Reading:
     def _costs(self, costs: Costs) -> Fields:
         per_distance = costs.per_km * self.metres / 1000
         if self.matrices.durations and self.matrices.distances:
-            self.draft.warn("cost_of_waiting", "costs.per_hour is charged for service and waiting too, not only travel.")
-            return {"fixed_cost": costs.fixed, "distance_cost": per_distance, "duration_cost": costs.per_hour / 3600}
+            self.draft.warn(
+                "cost_of_waiting", "costs.per_hour is charged for service and waiting too, not only travel."
+            )
+            return {
+                "fixed_cost": costs.fixed,
+                "distance_cost": per_distance,
+                "duration_cost": costs.per_hour / 3600,
+            }
         if costs.per_km and self.matrices.durations:
             self.draft.refuse("costs.per_km needs a matrix of distances", "vehicles")
         # Distance and travel time are in proportion here, so an hour of travel is a distance.
@@ -116,10 +133,14 @@ class _Reading:
 
     def _travel(self, sites: list[_Site], limits: Limits) -> Fields:
         if not self.has_matrix:
-            self.draft.warn("no_matrix", "The request has no matrix: travel is by straight lines, unless roads is set.")
+            self.draft.warn(
+                "no_matrix", "The request has no matrix: travel is by straight lines, unless roads is set."
+            )
             return {}
         if len(sites) ** 2 * _BYTES_IN_A_CELL > limits.max_body_bytes:
-            raise LimitError(f"a matrix for {len(sites):,} places is more than max_body_bytes allows", "matrices")
+            raise LimitError(
+                f"a matrix for {len(sites):,} places is more than max_body_bytes allows", "matrices"
+            )
         owners = ["a vehicle's start_index or end_index"] * len(self.depots)
         owners += [f'job "{job.id}": location_index' for job in self.request.jobs]
         travel = {}
@@ -131,17 +152,23 @@ class _Reading:
             rows = [site.row for site in sites]
             for owner, row in zip(owners, rows, strict=True):
                 if row is None or row >= len(matrix):
-                    self.draft.refuse(f"{owner} must be a row of the matrix, from 0 to {len(matrix) - 1}", "matrices")
+                    self.draft.refuse(
+                        f"{owner} must be a row of the matrix, from 0 to {len(matrix) - 1}", "matrices"
+                    )
             if self.draft.faults:
                 raise InputError(self.draft.faults)
-            travel[name] = [[None if (cell := matrix[a][b]) is None else cell / unit for b in rows] for a in rows]
+            travel[name] = [
+                [None if (cell := matrix[a][b]) is None else cell / unit for b in rows] for a in rows
+            ]
         return travel
 
 
 def _matrices(request: Request) -> Matrices:
     profile, *others = sorted({vehicle.profile for vehicle in request.vehicles})
     if others:
-        raise InputError(f"vehicles with more than one profile are not supported: {profile}, {others[0]}", "vehicles")
+        raise InputError(
+            f"vehicles with more than one profile are not supported: {profile}, {others[0]}", "vehicles"
+        )
     if request.matrices and profile not in request.matrices:
         raise InputError(f'matrices has no entry for the profile "{profile[:60]}"', "matrices")
     return request.matrices.get(profile) or Matrices.model_construct(durations=request.matrix)

@@ -33,7 +33,9 @@ def is_vrplib(text: str) -> bool:
 def read_vrplib(text: str, limits: Limits) -> Draft:
     file = _File(text, limits)
     draft, nodes = file.draft, file.nodes()
-    depots = [word for _, words in file.sections.get("DEPOT", []) for word in words if float(word) >= 0] or nodes[:1]
+    depots = [
+        word for _, words in file.sections.get("DEPOT", []) for word in words if float(word) >= 0
+    ] or nodes[:1]
     depots = list(dict.fromkeys(map(_id, depots)))
     for depot in set(depots) - set(nodes):
         draft.refuse(f"DEPOT_SECTION names node {depot}, which the file does not have")
@@ -84,7 +86,9 @@ class _File:
         tables = {name: table for name, table in self.tables.items() if name in _NODE_COLUMNS}
         nodes = sorted({node for table in tables.values() for node in table}, key=float)
         if declared is not None and nodes and declared != len(nodes):
-            raise LimitError(f"DIMENSION declares {declared:g} nodes, but the file has {len(nodes)}", "DIMENSION")
+            raise LimitError(
+                f"DIMENSION declares {declared:g} nodes, but the file has {len(nodes)}", "DIMENSION"
+            )
         self.limits.check_places(int(min(declared or 0, 1e18)))
         for name, table in tables.items():
             if missing := [node for node in nodes if node not in table]:
@@ -116,7 +120,9 @@ class _File:
             if _id(key) in table:
                 self.draft.refuse(f"line {line}: {name}_SECTION has a second row for {key}", name)
             elif name != "VEHICLES_ALLOWED_CLIENTS" and len(values) != (columns or len(values) or 1):
-                self.draft.refuse(f"line {line}: {name}_SECTION needs {columns or 1} number(s) after {key}", name)
+                self.draft.refuse(
+                    f"line {line}: {name}_SECTION needs {columns or 1} number(s) after {key}", name
+                )
             table[_id(key)] = [float(value) for value in values]
         return table
 
@@ -154,10 +160,14 @@ def _vehicles(file: _File, depots: list[str]) -> list[Fields]:
     keys = sorted({key for table in tables.values() for key in table}, key=float)
     for name, table in tables.items():
         if len(table) != (count or len(keys)):
-            file.draft.refuse(f"{name}_SECTION has {len(table)} rows for {count or len(keys):g} vehicles", name)
+            file.draft.refuse(
+                f"{name}_SECTION has {len(table)} rows for {count or len(keys):g} vehicles", name
+            )
     if not keys and len(depots) > 1 and "VEHICLES_DEPOT" not in file.specs:
         if count is not None:
-            file.draft.refuse("with several depots and VEHICLES, a VEHICLES_DEPOT_SECTION must say where each starts")
+            file.draft.refuse(
+                "with several depots and VEHICLES, a VEHICLES_DEPOT_SECTION must say where each starts"
+            )
         return [{"id": f"from-depot-{depot}", **_vehicle(file, ""), "depot": depot} for depot in depots]
     types: dict[str, Fields] = {}
     for key in keys:
@@ -169,7 +179,9 @@ def _vehicles(file: _File, depots: list[str]) -> list[Fields]:
 
 def _vehicle(file: _File, key: str) -> Fields:
     fields: Fields = {
-        field: _one_or_all(values) for name, field in _VEHICLE_FIELDS.items() if (values := file.values(name, key))
+        field: _one_or_all(values)
+        for name, field in _VEHICLE_FIELDS.items()
+        if (values := file.values(name, key))
     }
     if (allowed := file.values("VEHICLES_ALLOWED_CLIENTS", key)) is not None:
         fields["skills"] = [f"site-{node:.0f}" for node in sorted(allowed)]
@@ -177,16 +189,22 @@ def _vehicle(file: _File, key: str) -> Fields:
 
 
 def _travel(file: _File, nodes: list[str], order: list[str]) -> Fields:
-    kind = file.specs.get("EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT" in file.sections else "EUC_2D").upper()
+    kind = file.specs.get(
+        "EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT" in file.sections else "EUC_2D"
+    ).upper()
     if kind in ("EUC_2D", "EXACT_2D") and "EDGE_WEIGHT" not in file.sections:
         return {}
     if kind != "EXPLICIT":
-        raise InputError(f"EDGE_WEIGHT_TYPE {kind[:60]} is not supported here: use EUC_2D, or EXPLICIT with a matrix")
+        raise InputError(
+            f"EDGE_WEIGHT_TYPE {kind[:60]} is not supported here: use EUC_2D, or EXPLICIT with a matrix"
+        )
     size, layout = len(nodes), file.specs.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX").upper()
     weights = [float(word) for _, words in file.sections.get("EDGE_WEIGHT", []) for word in words]
     spans = list(_row_spans(layout, size))
     if len(weights) != (needed := sum(map(len, spans))):
-        raise LimitError(f"EDGE_WEIGHT_SECTION has {len(weights)} numbers, but a {layout} for DIMENSION {size} has {needed}")
+        raise LimitError(
+            f"EDGE_WEIGHT_SECTION has {len(weights)} numbers, but a {layout} for DIMENSION {size} has {needed}"
+        )
     matrix, remaining = [[0.0] * size for _ in nodes], iter(weights)
     for row, span in enumerate(spans):
         for column in span:
@@ -204,4 +222,10 @@ def _row_spans(layout: str, size: int) -> Iterator[range]:
         raise InputError(f"EDGE_WEIGHT_FORMAT {layout[:60]} is not supported", "EDGE_WEIGHT_FORMAT")
     lower, diagonal = (parts[1] == "LOWER") == (parts[3] == "ROW"), bool(parts[2])
     for row in range(size):
-        yield range(size) if not parts[1] else range(row + diagonal) if lower else range(row + 1 - diagonal, size)
+        yield (
+            range(size)
+            if not parts[1]
+            else range(row + diagonal)
+            if lower
+            else range(row + 1 - diagonal, size)
+        )

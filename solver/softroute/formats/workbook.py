@@ -30,13 +30,17 @@ def read_workbook(content: bytes, parameters: Parameters, limits: Limits) -> Dra
         role, rows = name.strip().casefold().removesuffix("s"), enumerate(grids[name], 1)
         if role in ("vehicle", "fleet"):
             if (sheet := sheet_of(rows, VEHICLE_HEADERS, limits)) is None:
-                raise InputError(f'the sheet "{name}" needs a header row, such as: id, count, capacity', "vehicles")
+                raise InputError(
+                    f'the sheet "{name}" needs a header row, such as: id, count, capacity', "vehicles"
+                )
             add_vehicles(draft, sheet, parameters)
         elif (role == "depot" or not has_stops) and (sheet := sheet_of(rows, STOP_HEADERS, limits)):
             add_places(draft, sheet, parameters, depots=role == "depot")
             has_stops |= role != "depot"
         else:
-            draft.warn("unused_sheet", f'The sheet "{name}" was not read. Name the sheet to plan from "stops".')
+            draft.warn(
+                "unused_sheet", f'The sheet "{name}" was not read. Name the sheet to plan from "stops".'
+            )
     if not has_stops:
         raise InputError(NO_HEADER)
     return finish(draft, limits)
@@ -49,10 +53,20 @@ def _grids(content: bytes, limits: Limits) -> dict[str, list[list[Cell]]]:
     try:
         _check_sizes(zipfile.ZipFile(io.BytesIO(content)), limits)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+        grids = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names
+        }
     except InputError:
         raise
-    except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, ValueError, RuntimeError, EOFError) as error:
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        OSError,
+        ValueError,
+        RuntimeError,
+        EOFError,
+    ) as error:
         raise InputError(f"the workbook is damaged, or a size that it declares is false: {error}") from None
     return {name: [list(row) for row in grid] for name, grid in grids.items() if grid}
 
@@ -63,7 +77,9 @@ def _check_sizes(archive: zipfile.ZipFile, limits: Limits) -> None:
     if "xl/workbook.xml" not in archive.namelist():
         raise InputError("the file is an archive, but not an XLSX workbook: save it as XLSX or CSV")
     if sum(part.file_size for part in parts) > limits.max_body_bytes:
-        raise LimitError(f"the workbook unpacks to more than the {limits.max_body_bytes:,} bytes of max_body_bytes")
+        raise LimitError(
+            f"the workbook unpacks to more than the {limits.max_body_bytes:,} bytes of max_body_bytes"
+        )
     for part in parts:
         with archive.open(part) as packed:
             xml = packed.read(part.file_size + 1)  # A part larger than declared fails its checksum.

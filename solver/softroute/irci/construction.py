@@ -26,7 +26,9 @@ class Builder:
 
     def __init__(self, scenario: Scenario, arrays: Arrays) -> None:
         self.arrays = arrays
-        self._home = np.array([scenario.network.paths(int(kind.end), inward=True).least for kind in arrays.vehicles])
+        self._home = np.array(
+            [scenario.network.paths(int(kind.end), inward=True).least for kind in arrays.vehicles]
+        )
         self._opening = np.zeros(len(arrays.places))
         self._full_load = float(arrays.places["demand"].sum())
 
@@ -46,8 +48,13 @@ class Builder:
 
 def tours_of(partial: Partial) -> list[Tour]:
     placed = partial.tails[0].placed
-    order, starts = partial.order[:placed].tolist(), np.flatnonzero(partial.opened[:placed] != CONTINUES).tolist()
-    return [Tour(int(partial.opened[a]), order[a:b]) for a, b in zip(starts, [*starts[1:], placed], strict=False)]
+    order, starts = (
+        partial.order[:placed].tolist(),
+        np.flatnonzero(partial.opened[:placed] != CONTINUES).tolist(),
+    )
+    return [
+        Tour(int(partial.opened[a]), order[a:b]) for a, b in zip(starts, [*starts[1:], placed], strict=False)
+    ]
 
 
 class Construction:
@@ -55,7 +62,12 @@ class Construction:
 
     def __init__(self, scenario: Scenario, spec: RunSpec) -> None:
         builder = Builder(scenario, scenario.arrays)
-        self.scenario, self.floor, self.seed, self.whole = scenario, spec.floor, spec.seed, spec.rollout == "full"
+        self.scenario, self.floor, self.seed, self.whole = (
+            scenario,
+            spec.floor,
+            spec.seed,
+            spec.rollout == "full",
+        )
         self.guide = builder.guide(spec.delta or (), squeeze=False)
         self.work = builder.begin(servable(scenario), scenario.arrays.vehicles["count"], spec.width or 1)
         self._steps = 0

@@ -13,8 +13,8 @@ from softroute.irci.presets import random_delta
 from softroute.model.options import Level
 from softroute.model.runs import RunSpec
 from softroute.routes.layout import Pricing
-from softroute.search.phases import Trail
 from softroute.routes.scenario import Scenario, Tour
+from softroute.search.phases import Trail
 from softroute.search.walker import TUNE
 
 _MEASURES = ("stops", "distance", "duration", "load", "mix")
@@ -63,7 +63,9 @@ class Improvement:
     def trail(self) -> Trail:
         tours = [route.tour for route in self._routes]
         served = self.scenario.arrays.places["priority"][[stop for tour in tours for stop in tour.stops]]
-        return Trail(tours, (-round(math.fsum(served), 6), *self._score(self._routes, self._squeezing)), len(tours))
+        return Trail(
+            tours, (-round(math.fsum(served), 6), *self._score(self._routes, self._squeezing)), len(tours)
+        )
 
     @property
     def _squeezing(self) -> bool:
@@ -95,7 +97,11 @@ class Improvement:
                 working = [*rebuilt, *others[group_size - 1 :]]
                 self._replace(group, rebuilt)
             yield
-            working.remove(max(working, key=slack) if self._random.random() < TUNE.get("leave", 0.5) else min(working, key=slack))
+            working.remove(
+                max(working, key=slack)
+                if self._random.random() < TUNE.get("leave", 0.5)
+                else min(working, key=slack)
+            )
             if waiting:
                 working.append(waiting.pop(0))
             elif len(working) <= 1:
@@ -120,7 +126,9 @@ class Improvement:
         arrays, squeeze = self._builder.arrays, self._squeezing
         stops = np.array([stop for route in group for stop in route.tour.stops], dtype=np.uint32)
         kinds = len(arrays.vehicles)
-        spare = arrays.vehicles["count"] - np.bincount([r.tour.vehicle for r in self._routes], minlength=kinds)
+        spare = arrays.vehicles["count"] - np.bincount(
+            [r.tour.vehicle for r in self._routes], minlength=kinds
+        )
         spare += np.bincount([route.tour.vehicle for route in group], minlength=kinds)
         others = len(self._routes) - len(group)
         fleet_first = self.scenario.rules.objective[0] == "vehicles"
@@ -131,8 +139,19 @@ class Improvement:
             # Construction starts as early as it may, so it finds punctual routes only if it has to.
             strictly = not squeeze and self.scenario.is_soft and self._random.random() < _STRICT_REBUILDS
             builder = self._strict if strictly else self._builder
-            work, guide = builder.begin(stops, spare, width), builder.guide(random_delta(self._random), squeeze=squeeze)
-            look_ahead(builder.arrays, guide, work, len(stops) + 1, whole, self.floor - others if squeeze else 0, ceiling)
+            work, guide = (
+                builder.begin(stops, spare, width),
+                builder.guide(random_delta(self._random), squeeze=squeeze),
+            )
+            look_ahead(
+                builder.arrays,
+                guide,
+                work,
+                len(stops) + 1,
+                whole,
+                self.floor - others if squeeze else 0,
+                ceiling,
+            )
             self._done += 30_000 + width * len(stops) ** 2 * (len(stops) / 6 + 5 if whole else 20)
             tail = work.best.tails[0]
             if tail.stranded or tail.vehicles > ceiling or work.best.spare.min() < 0:
@@ -152,8 +171,16 @@ class Improvement:
     def _score(self, routes: list[_Route], squeeze: bool) -> tuple[float, ...]:
         cost = round(math.fsum(route.cost for route in routes), 6)
         if squeeze:
-            return len(routes), min(len(route.tour.stops) for route in routes), self._random.random() if TUNE.get("plateau", 1) else cost
-        levels: dict[Level, float] = {"vehicles": len(routes), "violations": sum(r.violations for r in routes), "cost": cost}
+            return (
+                len(routes),
+                min(len(route.tour.stops) for route in routes),
+                self._random.random() if TUNE.get("plateau", 1) else cost,
+            )
+        levels: dict[Level, float] = {
+            "vehicles": len(routes),
+            "violations": sum(r.violations for r in routes),
+            "cost": cost,
+        }
         return tuple(levels[level] for level in self.scenario.rules.objective)
 
     def _all_priced(self, tours: Sequence[Tour]) -> list[_Route]:

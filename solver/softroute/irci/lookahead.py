@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from softroute.irci.nearest import nearest, price_openings, roll_out
 from softroute.irci.partial import Guide, Partial, close_route, copy_partial
 from softroute.kernels import Floats, Indices, entry, inline, signed
@@ -61,7 +59,9 @@ def _best_candidate(arrays: Arrays, guide: Guide, work: Lookahead, candidates: i
     for index in range(candidates):
         position = signed(work.positions[index])
         copy_partial(work.committed, trial)
-        roll_out(arrays, guide, trial, position, len(trial.order), whole, work.positions[-1:], work.measures[-1:])
+        roll_out(
+            arrays, guide, trial, position, len(trial.order), whole, work.positions[-1:], work.measures[-1:]
+        )
         score = _keep_if_best(arrays, guide, work) if whole else _route_score(arrays, trial)
         if index == 0 or outranks(score, lowest):
             chosen, lowest = position, score

@@ -33,7 +33,11 @@ def nearest(arrays: Arrays, guide: Guide, partial: Partial, positions: Indices, 
         distance, duration = leg(arrays.map, here, stop)
         start = max(free + duration, place.opens)
         floor = measure(weights, distance, free, free + duration, start, place.ready, place.pressing)
-        floor = -math.inf if place.end_window - place.first_window > 1 else floor + weights.room * (room - place.demand)
+        floor = (
+            -math.inf
+            if place.end_window - place.first_window > 1
+            else floor + weights.room * (room - place.demand)
+        )
         may_follow = (start <= place.closes + SLACK) & (place.demand <= room + SLACK)
         if min(floor if may_follow else math.inf, opening) >= bar:
             continue
@@ -79,8 +83,16 @@ def _open_route(arrays: Arrays, guide: Guide, partial: Partial, stop: int) -> No
         if step_to(arrays, guide, partial, stop).measure < math.inf:
             vehicle, holds = arrays.vehicles[number], partial.tails[0].room + 1e-9
             out, back = leg(arrays.map, vehicle.start, stop), leg(arrays.map, stop, vehicle.end)
-            trip = vehicle.fixed_cost + vehicle.distance_cost * (out[0] + back[0]) + vehicle.duration_cost * out[1]
-            key = 1.0 * (partial.spare[number] <= 0), -holds if arrays.terms.vehicles_level else 0.0, trip / holds
+            trip = (
+                vehicle.fixed_cost
+                + vehicle.distance_cost * (out[0] + back[0])
+                + vehicle.duration_cost * out[1]
+            )
+            key = (
+                1.0 * (partial.spare[number] <= 0),
+                -holds if arrays.terms.vehicles_level else 0.0,
+                trip / holds,
+            )
             if key < best:
                 chosen, best = number, key
     leave_depot(arrays, guide, partial, chosen)
@@ -88,7 +100,14 @@ def _open_route(arrays: Arrays, guide: Guide, partial: Partial, stop: int) -> No
 
 @kernel
 def roll_out(
-    arrays: Arrays, guide: Guide, partial: Partial, first: int, steps: int, whole: bool, positions: Indices, measures: Floats
+    arrays: Arrays,
+    guide: Guide,
+    partial: Partial,
+    first: int,
+    steps: int,
+    whole: bool,
+    positions: Indices,
+    measures: Floats,
 ) -> None:
     """Append the stop at position `first`, then the nearest each time, for at most `steps` stops in all.
 

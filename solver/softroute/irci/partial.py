@@ -101,7 +101,9 @@ def step_to(arrays: Arrays, guide: Guide, partial: Partial, stop: int) -> Step:
     tail, place, best = partial.tails[0], arrays.places[stop], Step(math.inf, 0.0, 0.0, 0.0)
     vehicle = arrays.vehicles[tail.vehicle]
     distance, duration = leg(arrays.map, tail.place, stop)
-    if place.demand > tail.room + SLACK or (arrays.terms.restricted and not _allowed(arrays, partial, stop, distance)):
+    if place.demand > tail.room + SLACK or (
+        arrays.terms.restricted and not _allowed(arrays, partial, stop, distance)
+    ):
         return best
     arrival, onward = tail.free + duration, place.service + guide.home[tail.vehicle, stop]
     reach = min(tail.free_by + duration + arrays.terms.max_wait, vehicle.closes - onward)
@@ -129,7 +131,11 @@ def _allowed(arrays: Arrays, partial: Partial, stop: int, distance: float) -> bo
         if partial.loads[kind] + arrays.demands[stop, kind] > arrays.capacities[tail.vehicle, kind] + SLACK:
             return False
     whole = tail.distance + distance + leg(arrays.map, stop, vehicle.end)[0]
-    return bool(arrays.qualified[tail.vehicle, stop]) and tail.size < vehicle.max_stops and whole <= vehicle.max_distance + SLACK
+    return (
+        bool(arrays.qualified[tail.vehicle, stop])
+        and tail.size < vehicle.max_stops
+        and whole <= vehicle.max_distance + SLACK
+    )
 
 
 @inline
@@ -137,7 +143,11 @@ def leave_depot(arrays: Arrays, guide: Guide, partial: Partial, number: int) -> 
     tail, vehicle = partial.tails[0], arrays.vehicles[number]
     tail.place, tail.vehicle, tail.size, tail.busy, tail.distance = vehicle.start, number, 0, 0.0, 0.0
     tail.free, tail.free_by, tail.leave_by = vehicle.opens, vehicle.leave_by, vehicle.leave_by
-    tail.room = min(vehicle.capacity, guide.full_load) if vehicle.count and vehicle.opens <= vehicle.leave_by else -1.0
+    tail.room = (
+        min(vehicle.capacity, guide.full_load)
+        if vehicle.count and vehicle.opens <= vehicle.leave_by
+        else -1.0
+    )
     for kind in range(len(partial.loads)):
         partial.loads[kind] = 0.0
 
@@ -185,7 +195,9 @@ def close_route(arrays: Arrays, partial: Partial) -> None:
     if tail.free + duration > vehicle.closes + SLACK or span > vehicle.max_duration + SLACK:
         tail.stranded += arrays.places[tail.place].priority
         span = 0.0
-    tail.cost += vehicle.fixed_cost + vehicle.distance_cost * (tail.distance + distance) + vehicle.duration_cost * span
+    tail.cost += (
+        vehicle.fixed_cost + vehicle.distance_cost * (tail.distance + distance) + vehicle.duration_cost * span
+    )
     tail.lightest = min(tail.lightest, float(tail.size))
     tail.vehicles += 1
     partial.spare[tail.vehicle] -= 1

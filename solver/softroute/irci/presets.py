@@ -54,7 +54,10 @@ def effort_of(sweep: Sweep, stops: int) -> Effort:
 
 def random_delta(random: np.random.Generator) -> Delta:
     distance, idle, urgency = random.dirichlet([TUNE.get("a1", 1), TUNE.get("a2", 1), TUNE.get("a3", 0.5)])
-    room, early, late = (0, 0, 0.1, 0.5)[random.integers(4)], *((0, 0, 0.1, 0.5)[i] for i in random.integers(4, size=2))
+    room, early, late = (
+        (0, 0, 0.1, 0.5)[random.integers(4)],
+        *((0, 0, 0.1, 0.5)[i] for i in random.integers(4, size=2)),
+    )
     return _NEW_ROUTE, distance, idle, urgency, room, early, late
 
 

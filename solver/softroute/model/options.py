@@ -133,7 +133,9 @@ class Options(Rules):
         soft = self.soft
         if soft is None and self.workflow != "solve" and not any(stop.soft for stop in problem.stops):
             soft = TEN_PERCENT
-        return Rules(soft=soft, max_wait=self.max_wait, max_vehicles=self.max_vehicles, objective=self.ranking)
+        return Rules(
+            soft=soft, max_wait=self.max_wait, max_vehicles=self.max_vehicles, objective=self.ranking
+        )
 
 
 def check_routes(problem: Problem, routes: list[GivenRoute], path: str, *, allow_unknown_stops: bool) -> None:

@@ -124,7 +124,9 @@ class Travel(Model):
     speed: Positive | None = None
     detour: Positive | None = None
     rounding: Rounding = "none"
-    roads: StrictBool = Field(default=False, description="Fetch both matrices from the operator's OSRM server.")
+    roads: StrictBool = Field(
+        default=False, description="Fetch both matrices from the operator's OSRM server."
+    )
 
     @property
     def has_matrix(self) -> bool:

@@ -16,7 +16,9 @@ T = TypeVar("T", bound=BaseModel)
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED = ("queued", "running")
 
-Moment = Annotated[datetime, PlainSerializer(lambda at: at.isoformat(timespec="microseconds"), str, when_used="json")]
+Moment = Annotated[
+    datetime, PlainSerializer(lambda at: at.isoformat(timespec="microseconds"), str, when_used="json")
+]
 
 
 class JobRequest(Options):
@@ -143,5 +145,7 @@ class CellRecord(Answer):
     width: int
     count: int
     wins: int
-    mean_gap: float = Field(description="Relative to its sweep's best, at the first level where the two differ.")
+    mean_gap: float = Field(
+        description="Relative to its sweep's best, at the first level where the two differ."
+    )
     mean_seconds: float

@@ -83,7 +83,9 @@ class SoftTerms(Model):
 Soft = Annotated[
     Annotated[Literal[False], Tag("<off>")] | Annotated[SoftTerms, Tag("<terms>")],
     Discriminator(
-        lambda value: "<off>" if value is False else "<terms>" if isinstance(value, dict | SoftTerms) else None,
+        lambda value: (
+            "<off>" if value is False else "<terms>" if isinstance(value, dict | SoftTerms) else None
+        ),
         custom_error_type="soft_type",
         custom_error_message="must be false or an object of soft terms",
     ),

@@ -38,7 +38,9 @@ def read_moment(value: Any) -> Moment:
         hour, half = int(clock["hour"]), (clock["half"] or "").lower()
         if 1 <= hour <= 12 if half else hour < 48:
             hour = hour % 12 + 12 * (half == "p") if half else hour
-            return Clock(hour * 3600 + int(clock["minute"] or 0) * 60 + float(clock["second"] or 0), bool(half))
+            return Clock(
+                hour * 3600 + int(clock["minute"] or 0) * 60 + float(clock["second"] or 0), bool(half)
+            )
     elif re.match(r"\d{4}-\d\d-\d\d[T ]\d", text):
         return datetime.fromisoformat(text)
     raise ValueError(text)

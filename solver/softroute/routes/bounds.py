@@ -38,7 +38,10 @@ def _vehicles_to_hold(amounts: Floats, sizes: Floats, counts: NDArray[np.intp]) 
     """The largest vehicles first, and more of the very largest if the fleet is too small."""
     left = math.fsum(amounts) - TOLERANCE * len(amounts)
     used, largest = 0, sizes[counts > 0].max() + TOLERANCE
-    for size, count in (*sorted(zip(sizes + TOLERANCE, counts, strict=True), reverse=True), (largest, len(amounts))):
+    for size, count in (
+        *sorted(zip(sizes + TOLERANCE, counts, strict=True), reverse=True),
+        (largest, len(amounts)),
+    ):
         if left > 0 and size > 0 and count:
             taken = min(int(count), max(1, math.ceil(left / size)))
             used, left = used + taken, left - taken * size
@@ -60,7 +63,9 @@ def _rivals(scenario: Scenario, stops: NDArray[np.intp]) -> NDArray[np.bool_]:
     arrays = scenario.arrays
     widths = arrays.places["closes"][stops] - arrays.places["opens"][stops]
     stops = stops[np.argsort(widths, kind="stable")[:_MOST_RIVALS]]
-    opens, closes, service, demand = (arrays.places[f][stops] for f in ("opens", "closes", "service", "demand"))
+    opens, closes, service, demand = (
+        arrays.places[f][stops] for f in ("opens", "closes", "service", "demand")
+    )
     too_late = (opens + service)[:, None] + _least_travel(scenario, stops) > closes + 10 * TOLERANCE
     too_heavy = demand[:, None] + demand > arrays.vehicles["capacity"].max() + TOLERANCE
     return np.asarray(((too_late & too_late.T) | too_heavy) & ~np.eye(len(stops), dtype=bool))

@@ -52,7 +52,9 @@ def _vehicle_rules(roads: Roads, route: Route) -> Iterator[Breach]:
     yield from _past("max_duration", route.end, route.start + _or_infinite(vehicle.max_duration))
 
 
-def _time_rules(roads: Roads, rules: Rules, allowances: Sequence[Allowance], route: Route) -> Iterator[Breach]:
+def _time_rules(
+    roads: Roads, rules: Rules, allowances: Sequence[Allowance], route: Route
+) -> Iterator[Breach]:
     problem, number = roads.problem, roads.vehicle_numbers[route.vehicle]
     duty, max_wait = roads.duties[number], limit_as_time(rules.max_wait, problem.day)
     matrix = "durations" if problem.travel.durations else "distances"

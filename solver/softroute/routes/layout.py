@@ -73,7 +73,10 @@ def _stops(
         if pricing is Pricing.FREE:
             spans = outer = _merged(outer)
         first_price, first_window = len(prices), len(windows)
-        windows += [(opens, *span, closes, min(span[1], last_due)) for span, (opens, closes) in zip(spans, outer, strict=True)]
+        windows += [
+            (opens, *span, closes, min(span[1], last_due))
+            for span, (opens, closes) in zip(spans, outer, strict=True)
+        ]
         prices += [Piece(*span, 0, 0, 0, 0, 0) for span in spans]
         if pricing is Pricing.COUNTED and outer != spans:
             prices += [Piece(*span, 1, 0, 0, 0, 0) for span in _merged(outer)]

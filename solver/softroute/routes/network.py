@@ -10,9 +10,9 @@ from softroute.kernels import Floats, Indices, Table, indices, table
 from softroute.model.base import LARGEST
 from softroute.model.faults import InputError
 from softroute.model.problem import Problem
+from softroute.model.sphere import EARTH_RADIUS_KM
 from softroute.routes.arrays import DIMACS, GLOBE, HORIZON, MATRIX, NEAREST, PLANE, Leg, Map, Place, Point
 from softroute.routes.legs import find_neighbours, legs_of
-from softroute.model.sphere import EARTH_RADIUS_KM
 from softroute.routes.travel import Roads
 
 MOST_PLACES_FOR_A_MATRIX = 2000
@@ -32,7 +32,9 @@ class Paths(NamedTuple):
 class Network:
     def __init__(self, problem: Problem) -> None:
         if problem.travel.roads and not problem.travel.has_matrix:
-            raise InputError("travel.roads: load the problem with softroute.read, which fetches them", "travel.roads")
+            raise InputError(
+                "travel.roads: load the problem with softroute.read, which fetches them", "travel.roads"
+            )
         self.problem, self.roads = problem, Roads(problem)
         self.first_stop, self.anywhere = len(problem.depots), len(problem.places)
         self.stops = np.arange(self.first_stop, self.anywhere, dtype=np.uint32)
@@ -58,7 +60,9 @@ class Network:
         """By place: the stops most likely to be served just before or after it."""
         places = table(Place, self.anywhere + 1)
         edges = [
-            (min(w[0] for w in stop.windows), max(w[1] for w in stop.windows)) if stop.windows else (-HORIZON, HORIZON)
+            (min(w[0] for w in stop.windows), max(w[1] for w in stop.windows))
+            if stop.windows
+            else (-HORIZON, HORIZON)
             for stop in self.problem.stops
         ]
         places["ready"][self.stops], places["due"][self.stops] = np.array(edges).T
@@ -126,7 +130,9 @@ class Network:
     def _given_legs(self) -> Table[Leg]:
         travel, size = self.problem.travel, self.anywhere
         distances = np.array(travel.distances or travel.durations, dtype=float)
-        durations = np.array(travel.durations, dtype=float) if travel.distances and travel.durations else distances
+        durations = (
+            np.array(travel.durations, dtype=float) if travel.distances and travel.durations else distances
+        )
         forbidden = ~((distances < LARGEST) & (durations < LARGEST))
         distances = np.where(forbidden, 0, distances) * (1 if travel.distances else self.roads.speed)
         durations = np.where(forbidden, np.inf, durations) / (1 if travel.durations else self.roads.speed)

@@ -30,13 +30,17 @@ def between(piece: Piece, lo: float, hi: float) -> Piece:
 @inline
 def delayed(piece: Piece, delay: float) -> Piece:
     lo, hi, violations, cost, rate, span, span_rate = piece
-    return Piece(lo + delay, hi + delay, violations, cost - rate * delay, rate, span - span_rate * delay, span_rate)
+    return Piece(
+        lo + delay, hi + delay, violations, cost - rate * delay, rate, span - span_rate * delay, span_rate
+    )
 
 
 @inline
 def mirrored(piece: Piece) -> Piece:
     """The same piece with time running backwards."""
-    return Piece(-piece.hi, -piece.lo, piece.violations, piece.cost, -piece.rate, piece.span, -piece.span_rate)
+    return Piece(
+        -piece.hi, -piece.lo, piece.violations, piece.cost, -piece.rate, piece.span, -piece.span_rate
+    )
 
 
 @inline

@@ -7,8 +7,8 @@ from typing import Any
 from softroute.model.options import Proposal, check_routes
 from softroute.model.plan import Evaluation, Notice, Plan, Route, Summary
 from softroute.model.problem import Problem
-from softroute.routes.network import Network
 from softroute.routes.check import broken_rules
+from softroute.routes.network import Network
 from softroute.routes.reasons import why_unserved
 from softroute.routes.scenario import Scenario, Tour
 
@@ -74,7 +74,10 @@ def _route(scenario: Scenario, tour: Tour) -> Route:
     departure = clock = schedule.starts[0] if schedule else duty.opens
     here, distance, visits = duty.start, 0.0, list[dict[str, Any]]()
     for position, place in enumerate(tour.stops, 1):
-        stop, allowance = scenario.problem.stops[place - roads.first_stop], scenario.allowances[place - roads.first_stop]
+        stop, allowance = (
+            scenario.problem.stops[place - roads.first_stop],
+            scenario.allowances[place - roads.first_stop],
+        )
         length, duration = roads.leg(here, place) or (0.0, 0.0)
         arrival = clock + duration
         start = schedule.starts[position] if schedule else _earliest_start(scenario, place, arrival)
@@ -102,7 +105,8 @@ def _warnings(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
         visit
         for route in routes
         for visit in route.visits
-        if visit.late and scenario.allowances[roads.stop_numbers[visit.stop] - roads.first_stop].late.limit_assumed
+        if visit.late
+        and scenario.allowances[roads.stop_numbers[visit.stop] - roads.first_stop].late.limit_assumed
     ]
     if unbounded:
         worst = max(unbounded, key=lambda visit: visit.late)

@@ -8,7 +8,7 @@ backwards, so that one routine extends both. Times are real numbers throughout: 
 import math
 from typing import NamedTuple
 
-from softroute.kernels import Indices, Table, indices, inline, kernel, table, signed
+from softroute.kernels import Indices, Table, indices, inline, kernel, signed, table
 from softroute.routes.arrays import HORIZON, SLACK, Piece, VehicleType
 from softroute.routes.pieces import (
     TIE,
@@ -82,7 +82,13 @@ def begin(profiles: Profiles, row: int, piece: Piece) -> None:
 
 @kernel
 def extend(
-    profiles: Profiles, source: int, target: int, lapse: float, prices: Table[Piece], backwards: bool, wait: float
+    profiles: Profiles,
+    source: int,
+    target: int,
+    lapse: float,
+    prices: Table[Piece],
+    backwards: bool,
+    wait: float,
 ) -> None:
     """Make `target` the profile one stop on from `source`. `lapse` is the service and leg between them."""
     profiles.sizes[target] = 0

@@ -27,12 +27,16 @@ def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
         reason = _REASONS[hurdles[:, stop].max()]
         proven = reason != "fleet"
         if not proven and not served_alone(scenario, stop, hurdles):
-            timely = any(scenario.schedule(Tour(int(v), [stop])) for v in np.flatnonzero(hurdles[:, stop] == _FLEET))
+            timely = any(
+                scenario.schedule(Tour(int(v), [stop])) for v in np.flatnonzero(hurdles[:, stop] == _FLEET)
+            )
             reason = "route_limit" if timely else "time_window"
         detail = _DETAILS[reason]
         if not proven and reason != "fleet":
             detail += " A way by other stops might, but none was found."
-        entries.append(Unassigned(stop=scenario.problem.places[stop].id, reason=reason, proven=proven, detail=detail))
+        entries.append(
+            Unassigned(stop=scenario.problem.places[stop].id, reason=reason, proven=proven, detail=detail)
+        )
     return entries
 
 
@@ -81,7 +85,9 @@ def _hurdles_cleared(scenario: Scenario) -> NDArray[np.intp]:
             out = network.paths(int(kind.start), inward=False, by="distance").least
             home = network.paths(int(kind.end), inward=True, by="distance").least
             in_limits &= out + home <= kind.max_distance + SLACK
-        fits = (places["demand"] <= kind.capacity + SLACK) & (arrays.demands <= arrays.capacities[number] + SLACK).all(axis=1)
+        fits = (places["demand"] <= kind.capacity + SLACK) & (
+            arrays.demands <= arrays.capacities[number] + SLACK
+        ).all(axis=1)
         timely = (np.bincount(owner, in_time, len(places)) > 0) & (kind.opens <= kind.leave_by)
         tests = [np.isfinite(there + back), arrays.qualified[number], fits, timely, in_limits]
         cleared[number] = np.cumprod(tests, axis=0).sum(axis=0) if kind.count else tests[0]

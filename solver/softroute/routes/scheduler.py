@@ -56,7 +56,11 @@ def schedule(arrays: Arrays, vehicle: int, desk: Desk, size: int) -> tuple[float
     desk.starts[0] = best.start
     for at in range(1, size + 1):
         before = desk.starts[at - 1]
-        begin(desk.profiles, 0, Piece(before, min(before + arrays.terms.max_wait, HORIZON), 0.0, 0.0, 0.0, 0.0, 0.0))
+        begin(
+            desk.profiles,
+            0,
+            Piece(before, min(before + arrays.terms.max_wait, HORIZON), 0.0, 0.0, 0.0, 0.0, 0.0),
+        )
         prices = arrays.prices[price_rows(arrays.places[desk.path[at]])]
         found = best_start(desk.profiles, 0, desk.lapses[at - 1], prices, at + 1, desk.lapses[at])
         desk.starts[at] = found.start
@@ -96,7 +100,15 @@ def _timing_within(
     profiles, wait = desk.profiles, arrays.terms.max_wait
     begin(profiles, size + 1, returning(vehicle, min(vehicle.closes, latest + vehicle.max_duration), 1.0))
     for at in range(size, 0, -1):
-        extend(profiles, at + 1, at, desk.lapses[at], arrays.prices[price_rows(arrays.places[desk.path[at]])], True, wait)
+        extend(
+            profiles,
+            at + 1,
+            at,
+            desk.lapses[at],
+            arrays.prices[price_rows(arrays.places[desk.path[at]])],
+            True,
+            wait,
+        )
     best, departure = impossible(), leaving(vehicle, earliest, latest, 1.0)
     for index in range(profiles.sizes[1]):
         onward = mirrored(delayed(load(profiles.pieces[1, index]), desk.lapses[0]))

@@ -49,7 +49,10 @@ class Roads:
         duration = durations[here][there] if durations else 0.0
         if distance is None or duration is None or max(distance, duration) >= LARGEST:
             return None
-        return distance if distances else duration * self.speed, duration if durations else distance / self.speed
+        return (
+            distance if distances else duration * self.speed,
+            duration if durations else distance / self.speed,
+        )
 
     def _between(self, a: tuple[float, float], b: tuple[float, float]) -> float:
         if self.on_globe:
@@ -67,5 +70,3 @@ class Roads:
         closes = math.inf if end is None else (depots[end].window or (0.0, math.inf))[1]
         begins, ends = vehicle.shift or (-math.inf, math.inf)
         return Duty(start, end, max(opens, begins), min(leave_by, closes, ends), min(closes, ends))
-
-

@@ -147,7 +147,9 @@ def _recount(arrays: Arrays, search: Search, route: int) -> int:
         at = nodes[at].next
         carry(arrays, draft, route, at, 1)
         record.distance += nodes[at].distance
-        if misfit < 0 and (nodes[at].free > nodes[at].free_by + SLACK or not arrays.qualified[record.vehicle, at]):
+        if misfit < 0 and (
+            nodes[at].free > nodes[at].free_by + SLACK or not arrays.qualified[record.vehicle, at]
+        ):
             misfit = at
     end = nodes[nodes[at].next]
     if misfit < 0 and record.size and end.free > end.free_by + SLACK:
@@ -196,7 +198,11 @@ def clear(arrays: Arrays, draft: Draft, route: int, vehicle: int) -> None:
 @kernel
 def assign(arrays: Arrays, draft: Draft, route: int, vehicle: int) -> None:
     """Give a route the depots and hours of a vehicle type."""
-    kind, start, end = arrays.vehicles[vehicle], draft.nodes[head(draft, route)], draft.nodes[tail(draft, route)]
+    kind, start, end = (
+        arrays.vehicles[vehicle],
+        draft.nodes[head(draft, route)],
+        draft.nodes[tail(draft, route)],
+    )
     draft.routes[route].vehicle = vehicle
     start.route, start.place, start.ahead_known = route, kind.start, False
     start.free, start.free_by, start.leave_by = kind.opens, kind.leave_by, kind.leave_by

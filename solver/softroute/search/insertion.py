@@ -30,7 +30,7 @@ def cheapest_gap(arrays: Arrays, search: Search, stop: int) -> Gap:
     """Beside the stop's neighbours, in the routes being rebuilt, or on a new route; failing those, further off."""
     best = _beside_neighbours(arrays, search, stop, Gap(-1, math.inf))
     best = _at_loose_ends(arrays, search, stop, best)
-    dear = search.steering.per_vehicle if search.steering.per_vehicle > 0 else math.inf
+    dear = search.steering.per_vehicle if arrays.terms.vehicles_level else math.inf
     if best.cost >= dear or uniform(search.move) < search.steering.knob1:
         best = _along_routes(arrays, search, stop, best)
     return best
@@ -56,7 +56,9 @@ def _at_loose_ends(arrays: Arrays, search: Search, stop: int, best: Gap) -> Gap:
     may_open = draft.totals.vehicles < search.steering.max_routes
     for index in range(min(touched, _ROUTES_IN_A_WIDE_LOOK) + len(draft.used) * may_open):
         new = index >= min(touched, _ROUTES_IN_A_WIDE_LOOK)
-        route = 1 + index - min(touched, _ROUTES_IN_A_WIDE_LOOK) if new else search.touched[touched - 1 - index]
+        route = (
+            1 + index - min(touched, _ROUTES_IN_A_WIDE_LOOK) if new else search.touched[touched - 1 - index]
+        )
         record = draft.routes[route]
         if not (is_spare(arrays, draft, record.vehicle) if new else record.size > 0):
             continue
@@ -65,7 +67,13 @@ def _at_loose_ends(arrays: Arrays, search: Search, stop: int, best: Gap) -> Gap:
             kind = arrays.vehicles[record.vehicle]
             toll += search.steering.per_vehicle + kind.fixed_cost + kind.distance_cost * record.distance
         for end in range(0 if toll == math.inf else 1 if new else 3):
-            before = record.cut if end == 2 else draft.nodes[tail(draft, route)].previous if end else head(draft, route)
+            before = (
+                record.cut
+                if end == 2
+                else draft.nodes[tail(draft, route)].previous
+                if end
+                else head(draft, route)
+            )
             if draft.nodes[before].route == route:
                 best = _better_gap(arrays, search, stop, before, toll, best)
     return best
@@ -128,7 +136,9 @@ def _better_gap(arrays: Arrays, search: Search, stop: int, at: int, toll: float,
         if not terms.priced:
             cost += vehicle.duration_cost * duration - record.time_cost
     if terms.priced:
-        surely_violated = terms.violations_level and (earliest > place.due + SLACK or latest < place.ready - SLACK)
+        surely_violated = terms.violations_level and (
+            earliest > place.due + SLACK or latest < place.ready - SLACK
+        )
         if at == best.before or (surely_violated and cost + search.steering.per_violation >= best.cost):
             return best
         timing = timing_with(arrays, search, signed(at), time_in, stop, time_out, signed(before.next))

@@ -39,7 +39,11 @@ def _ruin_somewhere(arrays: Arrays, search: Search, history: History) -> None:
     offset = below(move, absent)
     seed = arrays.terms.first_stop + below(move, stops)
     if absent and uniform(move) < 0.5:
-        seed = signed(search.neighbours[history.absent[offset], below(move, min(steering.near, 10))]) if stops > 1 else seed
+        seed = (
+            signed(search.neighbours[history.absent[offset], below(move, min(steering.near, 10))])
+            if stops > 1
+            else seed
+        )
     ruin(arrays, search, seed, stops - absent)
     for index in range(min(absent, _MOST_ABSENT_IN_A_MOVE)):
         stop = history.absent[(offset + index) % absent]

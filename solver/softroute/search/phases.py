@@ -39,13 +39,21 @@ class FleetReduction:
     """
 
     def __init__(
-        self, scenario: Scenario, tours: list[Tour], violations: int, floor: int, trail: Trail | None, seed: int
+        self,
+        scenario: Scenario,
+        tours: list[Tour],
+        violations: int,
+        floor: int,
+        trail: Trail | None,
+        seed: int,
     ) -> None:
         levels = scenario.arrays.terms
         guarded = 0 < levels.violations_level < (levels.vehicles_level or 3) and floor < len(tours)
         pricing = (Pricing.COUNTED if violations else Pricing.FORBIDDEN) if guarded else Pricing.FREE
         served = [stop for tour in tours for stop in tour.stops]
-        wanted = served if len(served) == len(scenario.problem.stops) else [*served, *surely_servable(scenario)]
+        wanted = (
+            served if len(served) == len(scenario.problem.stops) else [*served, *surely_servable(scenario)]
+        )
         self.walker = Walker(scenario, scenario.priced(pricing), np.unique(wanted).astype(np.uint32), seed)
         self.floor, self._best = max(floor, 1), tours
         steering = self.walker.steering
@@ -74,8 +82,14 @@ class FleetReduction:
         walker = self.walker
         priority = walker.arrays.places["priority"]
         missing = priority[walker.wanted].sum() - sum(priority[list(tour.stops)].sum() for tour in self._best)
-        solved = walker.history.tally.absent == 0 and walker.totals.violations <= walker.steering.max_violations
-        return (walker.best() or self._best) if solved or walker.history.best.totals.unserved < missing else self._best
+        solved = (
+            walker.history.tally.absent == 0 and walker.totals.violations <= walker.steering.max_violations
+        )
+        return (
+            (walker.best() or self._best)
+            if solved or walker.history.best.totals.unserved < missing
+            else self._best
+        )
 
     def trail(self) -> Trail:
         routes = int(self.walker.steering.max_routes)
@@ -89,7 +103,13 @@ class Annealing:
     """Simulated annealing on the number of violations, or on cost, while the levels above do not get worse."""
 
     def __init__(
-        self, scenario: Scenario, tours: list[Tour], violations: int, counting: bool, trail: Trail | None, seed: int
+        self,
+        scenario: Scenario,
+        tours: list[Tour],
+        violations: int,
+        counting: bool,
+        trail: Trail | None,
+        seed: int,
     ) -> None:
         held_at_zero = violations == 0 and "violations" in scenario.rules.objective
         pricing = Pricing.COUNTED if counting else Pricing.FORBIDDEN if held_at_zero else Pricing.EXACT
@@ -100,7 +120,9 @@ class Annealing:
         self.counting, self._start = counting, tours
         self._unit = _leg_cost(scenario, tours)
         if pricing is Pricing.EXACT and scenario.is_soft:
-            self._unit = max(self._unit, TUNE.get("pen_unit", 0.5) * _leg_cost(scenario, tours, penalties=True))
+            self._unit = max(
+                self._unit, TUNE.get("pen_unit", 0.5) * _leg_cost(scenario, tours, penalties=True)
+            )
         _weigh_levels(walker, self._unit)
         self._hot, self._cold = TUNE.get("hot", 1.0) * self._unit, TUNE.get("cold", 0.01) * self._unit
         if counting:
@@ -120,7 +142,9 @@ class Annealing:
         moves, overloaded = tally.moves, tally.moves_overloaded
         walker.walk(seconds)
         share = (tally.moves_overloaded - overloaded) / (tally.moves - moves)
-        price = walker.steering.per_overload * math.exp(TUNE.get("adapt", 0.3) * (share - TUNE.get("share", 0.25)))
+        price = walker.steering.per_overload * math.exp(
+            TUNE.get("adapt", 0.3) * (share - TUNE.get("share", 0.25))
+        )
         walker.steering.per_overload = min(max(price, 0.01 * self._overload_unit), 1e12 * self._overload_unit)
         best = walker.history.best.totals
         return not (self.counting and best.violations == 0 and best.unserved < math.inf)
@@ -131,7 +155,9 @@ class Annealing:
     def trail(self) -> Trail:
         steering, totals = self.walker.steering, self.walker.totals
         price = float(steering.per_overload) if steering.per_overload < math.inf else None
-        weighed = totals.cost + steering.per_vehicle * totals.vehicles + steering.per_violation * totals.violations
+        weighed = (
+            totals.cost + steering.per_vehicle * totals.vehicles + steering.per_violation * totals.violations
+        )
         score = round(float(totals.unserved), 6), float(weighed + (price or 0) * totals.overload)
         return Trail(self.walker.current(), score, int(steering.max_routes), price)
 
@@ -139,7 +165,10 @@ class Annealing:
 def _weigh_levels(walker: Walker, unit: float) -> None:
     terms, steering = walker.arrays.terms, walker.steering
     weights = [0.0, 1e3 * _OUTWEIGHS * unit, _OUTWEIGHS * unit]
-    steering.per_vehicle, steering.per_violation = weights[terms.vehicles_level], weights[terms.violations_level]
+    steering.per_vehicle, steering.per_violation = (
+        weights[terms.vehicles_level],
+        weights[terms.violations_level],
+    )
 
 
 def _leg_cost(scenario: Scenario, tours: Sequence[Tour], *, penalties: bool = False) -> float:
@@ -147,8 +176,13 @@ def _leg_cost(scenario: Scenario, tours: Sequence[Tour], *, penalties: bool = Fa
     roads, vehicles, costs = scenario.network.roads, scenario.problem.vehicles, list[float]()
     for tour in tours[:100]:
         kind, duty = vehicles[tour.vehicle], roads.duties[tour.vehicle]
-        legs = [roads.leg(a, b) or (0, 0) for a, b in zip([duty.start, *tour.stops], [*tour.stops, duty.end], strict=True)]
-        costs += [kind.distance_cost * distance + kind.duration_cost * duration for distance, duration in legs]
+        legs = [
+            roads.leg(a, b) or (0, 0)
+            for a, b in zip([duty.start, *tour.stops], [*tour.stops, duty.end], strict=True)
+        ]
+        costs += [
+            kind.distance_cost * distance + kind.duration_cost * duration for distance, duration in legs
+        ]
         if penalties and (schedule := scenario.schedule(tour)):
             costs[-len(legs) :] = [(schedule.cost - kind.fixed_cost) / len(legs)] * len(legs)
     return (float(np.mean(costs)) if costs else 0.0) or 1.0

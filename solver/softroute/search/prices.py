@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from softroute.kernels import inline, kernel
 from softroute.routes.arrays import Arrays
 from softroute.routes.profiles import Timing, begin, best_start, extend, leaving, returning
@@ -22,7 +20,14 @@ def timing_with(
     _know_ahead(arrays, search, before)
     _know_behind(arrays, search, after)
     lapse_in, lapse_out = nodes[before].service + time_in, nodes[stop].service + time_out
-    return best_start(search.profiles, 2 * before, lapse_in, arrays.prices[price_rows(arrays.places[stop])], 2 * after + 1, lapse_out)
+    return best_start(
+        search.profiles,
+        2 * before,
+        lapse_in,
+        arrays.prices[price_rows(arrays.places[stop])],
+        2 * after + 1,
+        lapse_out,
+    )
 
 
 @inline

@@ -41,7 +41,9 @@ def _worth_keeping(search: Search, accepted: Totals, tolerated: float) -> bool:
     if tolerated == math.inf:
         return True
     if steering.reducing:
-        return (move.lost < -SLACK or move.lost_worth <= SLACK) and totals.violations <= steering.max_violations
+        return (
+            move.lost < -SLACK or move.lost_worth <= SLACK
+        ) and totals.violations <= steering.max_violations
     if abs(move.lost) > SLACK:
         return move.lost < 0
     rise = totals.cost - accepted.cost

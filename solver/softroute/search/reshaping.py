@@ -107,7 +107,9 @@ def _route_of_type(search: Search, vehicle: int) -> int:
     slots = move.slots - first_slot(draft)
     offset = below(move, slots)
     for index in range(move.touched + slots):
-        route = search.touched[index] if index < move.touched else first_slot(draft) + (offset + index) % slots
+        route = (
+            search.touched[index] if index < move.touched else first_slot(draft) + (offset + index) % slots
+        )
         if draft.routes[route].size and draft.routes[route].vehicle == vehicle:
             return signed(route)
     return OUT

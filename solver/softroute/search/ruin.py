@@ -24,7 +24,9 @@ def ruin(arrays: Arrays, search: Search, seed: int, served: int) -> None:
         if route == OUT or draft.routes[route].touched:
             continue
         size = signed(draft.routes[route].size)
-        whole = move.touched == 0 and size <= 2 * steering.longest_string and uniform(move) < steering.empty_route
+        whole = (
+            move.touched == 0 and size <= 2 * steering.longest_string and uniform(move) < steering.empty_route
+        )
         length = size if whole else min(1 + int(uniform(move) * min(size, longest)), size)
         _cut_string(arrays, search, stop, length, _kept(search, size - length) if length > 1 else 0)
         if move.touched >= strings:

@@ -50,12 +50,12 @@ class Walker:
             patient=stops <= _FEW_STOPS,
             mean_removed=min(TUNE.get("removed", 10), max(stops / 2, 2)),
             longest_string=TUNE.get("string", 10),
-            near=min(TUNE.get("near", 25), neighbours.shape[1]),
-            swap_tails=TUNE.get("tails", 0.5),
+            near=min(TUNE.get("near", 20), neighbours.shape[1]),
+            swap_tails=TUNE.get("tails", 0.7),
             change_type=TUNE.get("retype", 0.1) if len(arrays.vehicles) > 1 else 0,
             empty_route=TUNE.get("empty", 0.01),
             gamble=min(0.4, 10 / stops**2 + 0.002),
-            split=TUNE.get("split", 0.05),
+            split=TUNE.get("split", 0.0),
             knob1=TUNE.get("wide", 0.0),
         )
         self._moves_in_a_slice = 8
@@ -68,7 +68,9 @@ class Walker:
         self.search = Search(draft, self.steering, move, **self._room)
         ends = np.cumsum([len(tour.stops) for tour in tours], dtype=np.uint32)
         stops = np.array([stop for tour in tours for stop in tour.stops], dtype=np.uint32)
-        load_routes(self.arrays, self.search, np.array([t.vehicle for t in tours], dtype=np.uint32), ends, stops)
+        load_routes(
+            self.arrays, self.search, np.array([t.vehicle for t in tours], dtype=np.uint32), ends, stops
+        )
         out = np.union1d(self.wanted, stops)
         out = out[draft.nodes["route"][out] == OUT]
         self.search.pool[: len(out)], move.pooled, draft.nodes["pooled"][out] = out, len(out), True
@@ -103,7 +105,10 @@ class Walker:
         stops = indices(int(sizes.sum()))
         list_stops(draft, stops)
         parts = np.split(stops, np.cumsum(sizes[sizes > 0]))
-        return [Tour(int(v), part.tolist()) for v, part in zip(draft.routes["vehicle"][sizes > 0], parts, strict=False)]
+        return [
+            Tour(int(v), part.tolist())
+            for v, part in zip(draft.routes["vehicle"][sizes > 0], parts, strict=False)
+        ]
 
     def _within_fleet(self, tours: list[Tour]) -> list[Tour]:
         """As many tours as there are vehicles for: those that serve the most priority."""
@@ -121,5 +126,8 @@ class Walker:
         nodes["place"][:places] = np.arange(places)
         for field in ("opens", "closes", "service"):
             nodes[field][:places] = arrays.places[field]
-        loads, used = np.zeros((self._routes, arrays.demands.shape[1])), np.zeros(len(arrays.vehicles), np.int64)
+        loads, used = (
+            np.zeros((self._routes, arrays.demands.shape[1])),
+            np.zeros(len(arrays.vehicles), np.int64),
+        )
         return Draft(nodes, table(Route, self._routes), loads, used, record(Totals))

@@ -15,7 +15,9 @@ class Bench:
     def __init__(self, problem: Problem) -> None:
         self.problem, network = problem, Network(problem)
         self._bounds: dict[str, int] = {}
-        self._scenario = lru_cache(_SCENARIOS_KEPT)(lambda rules: Scenario(network, Rules.model_validate_json(rules)))
+        self._scenario = lru_cache(_SCENARIOS_KEPT)(
+            lambda rules: Scenario(network, Rules.model_validate_json(rules))
+        )
 
     def scenario(self, rules: Rules) -> Scenario:
         return self._scenario(rules.model_dump_json())

@@ -17,12 +17,18 @@ from softroute.workflows.warming import warm_up
 
 class LocalJob:
     def __init__(
-        self, problem: Problem, options: Options, on_progress: Callable[[Progress], object], stop: threading.Event
+        self,
+        problem: Problem,
+        options: Options,
+        on_progress: Callable[[Progress], object],
+        stop: threading.Event,
     ) -> None:
         if options.start_from and options.start_from.job_id:
             raise InputError("start_from.job_id needs a server: give routes instead", "start_from.job_id")
         if options.start_from:
-            check_routes(problem, options.start_from.routes or [], "start_from.routes", allow_unknown_stops=True)
+            check_routes(
+                problem, options.start_from.routes or [], "start_from.routes", allow_unknown_stops=True
+            )
         parallel = min(options.parallel or MOST_SLOTS, usable_cores())
         self._options = options.completed(len(problem.stops)).model_copy(update={"parallel": parallel})
         self._bench, self._on_progress, self._stop = Bench(problem), on_progress, stop
@@ -55,8 +61,12 @@ class LocalJob:
         if self._stopped():
             return
         start = None if spec.parent is None else self._runs[spec.parent].plan
-        task = Task(str(number), number, spec, start, None if spec.resume is None else self._runs[spec.resume].trail)
-        self._runs[number] = do_run(self._bench, self._options, task, lambda p: self._offer(task, p), self._stopped)
+        task = Task(
+            str(number), number, spec, start, None if spec.resume is None else self._runs[spec.resume].trail
+        )
+        self._runs[number] = do_run(
+            self._bench, self._options, task, lambda p: self._offer(task, p), self._stopped
+        )
         self._offer(task, self._runs[number].plan)
 
     def _offer(self, task: Task, plan: Plan) -> None:

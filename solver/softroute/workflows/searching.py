@@ -18,7 +18,11 @@ def search(course: Course, rules: Rules, best: Outcome, floor: int, end: float) 
     """Each phase takes its share of the time that is left, and hands on what it does not need."""
     is_soft = course.bench.scenario(rules).is_soft
     levels = [level for level in rules.objective if is_soft or level != "violations"]
-    shares = {"vehicles": TUNE.get("fs", 0.3 if "violations" in levels else 0.5), "violations": 0.75, "cost": 1.0}
+    shares = {
+        "vehicles": TUNE.get("fs", 0.3 if "violations" in levels else 0.5),
+        "violations": 0.75,
+        "cost": 1.0,
+    }
     if course.could_serve_more(rules, best):
         any_fleet = len(course.bench.problem.stops)
         best = yield from _phase(course, rules, best, "vehicles", any_fleet, course.deadline(0.4, end))
@@ -29,7 +33,9 @@ def search(course: Course, rules: Rules, best: Outcome, floor: int, end: float) 
     return best
 
 
-def _phase(course: Course, rules: Rules, best: Outcome, goal: Level, floor: int, end: float) -> Rounds[Outcome]:
+def _phase(
+    course: Course, rules: Rules, best: Outcome, goal: Level, floor: int, end: float
+) -> Rounds[Outcome]:
     """Every slot walks on from wherever the best walk of the round before has got to."""
     began, length, leader = course.elapsed, end - course.elapsed, None
     onset = _HALF_COOLED if best.spec.goal == "repair" and not best.summary.unassigned else 0.0

@@ -40,7 +40,10 @@ def _difficult_stops(problem: Problem, plan: Plan) -> list[DifficultStop]:
     missed = [visit for route in plan.routes for visit in route.visits if visit.early or visit.late]
     return [
         DifficultStop(
-            stop=visit.stop, early=visit.early, late=visit.late, suggested_window=_widened(windows[visit.stop], visit)
+            stop=visit.stop,
+            early=visit.early,
+            late=visit.late,
+            suggested_window=_widened(windows[visit.stop], visit),
         )
         for visit in sorted(missed, key=lambda visit: -visit.early - visit.late)
     ]

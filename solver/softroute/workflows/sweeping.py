@@ -16,7 +16,14 @@ def sweep(course: Course, rules: Rules, floor: int, end: float) -> Rounds[list[O
     """Construct each cell, or as many as fit until `end`, and repair the user's own start."""
     options = course.options
     cells = [
-        RunSpec(stage="construct", rules=rules, floor=floor, delta=delta, width=width, rollout=options.sweep.rollout)
+        RunSpec(
+            stage="construct",
+            rules=rules,
+            floor=floor,
+            delta=delta,
+            width=width,
+            rollout=options.sweep.rollout,
+        )
         for delta, width in cells_of(options.sweep, len(course.bench.problem.stops))
     ]
     given = [RunSpec(stage="improve", rules=rules, goal="repair")] if options.start_from else []

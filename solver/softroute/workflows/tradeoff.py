@@ -15,7 +15,9 @@ _ENDS_SHARE = 0.55
 _LEAST_SECONDS_A_SIZE = 0.15
 _MOST_SIZES = 40
 _PUNCTUALITY: tuple[Level, ...] = ("violations", "cost")
-_OBJECTIVE_NOTE = "A frontier ranks plans by vehicles, then violations, then cost: the objective does not change it."
+_OBJECTIVE_NOTE = (
+    "A frontier ranks plans by vehicles, then violations, then cost: the objective does not change it."
+)
 
 
 def tradeoff(course: Course) -> Rounds[Tradeoff]:
@@ -42,7 +44,9 @@ def _sizes(course: Course, soft: Outcome, hard: Outcome) -> list[int]:
         fleet = int(course.bench.scenario(course.rules).arrays.terms.max_vehicles)
         largest = min(fleet, hard.summary.vehicles + hard.summary.unassigned)
     fitting = min((course.limit - course.elapsed) / _LEAST_SECONDS_A_SIZE, _MOST_SIZES)
-    return sorted({round(size) for size in np.linspace(smallest, max(largest, smallest), max(math.ceil(fitting), 2))})
+    return sorted(
+        {round(size) for size in np.linspace(smallest, max(largest, smallest), max(math.ceil(fitting), 2))}
+    )
 
 
 def _frontier(outcomes: list[Outcome]) -> list[Outcome]:

@@ -24,7 +24,9 @@ def warm_up() -> None:
     """Solves two stops. Of processes that start together, one compiles and the others wait for it."""
     stops = [{"id": "a", "x": 1, "y": 0}, {"id": "b", "x": 0, "y": 1}]
     bench = Bench(Problem.model_validate({"depots": [{"id": "depot", "x": 0, "y": 0}], "stops": stops}))
-    construct = RunSpec(stage="construct", rules=Rules(), delta=(1, 1, 0, 0, 0, 0, 0), width=2, rollout="full")
+    construct = RunSpec(
+        stage="construct", rules=Rules(), delta=(1, 1, 0, 0, 0, 0, 0), width=2, rollout="full"
+    )
     with _compiling_alone():
         plan = None
         for spec in (construct, RunSpec(stage="search", rules=Rules(), goal="cost", seconds=0)):

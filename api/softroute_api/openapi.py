@@ -1,0 +1,89 @@
+"""The parts of the OpenAPI document that FastAPI cannot see, because softroute reads bodies itself."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic.json_schema import models_json_schema
+
+from softroute.formats.parameters import Parameters
+from softroute.model.problem import Problem
+from softroute.model.resources import EvaluationRequest, JobRequest
+from softroute_api.errors import MEDIA_TYPE, ProblemDocument
+from softroute_store.instances import NewInstance
+
+Json = dict[str, Any]
+
+_REFERENCE = "#/components/schemas/{model}"
+_EXAMPLE = {
+    "name": "tuesday",
+    "depots": [{"id": "hub", "x": 0, "y": 0, "window": [0, 100]}],
+    "vehicles": [{"id": "van", "count": 2, "capacity": 10}],
+    "stops": [
+        {"id": "bakery", "x": 10, "y": 0, "demand": 4, "service": 5, "windows": [[10, 10]]},
+        {"id": "clinic", "x": 15, "y": 0, "demand": 4, "windows": [[15, 17]]},
+    ],
+}
+_EXAMPLE_ID = NewInstance.of(Problem.model_validate(_EXAMPLE), []).id
+_FILE = {"type": "string", "format": "binary"}
+
+
+def _json(model: str, example: Json) -> Json:
+    return {"application/json": {"schema": {"$ref": _REFERENCE.format(model=model)}, "example": example}}
+
+
+def _body(content: Json) -> Json:
+    return {"requestBody": {"required": True, "content": content}}
+
+
+UPLOAD = _body(
+    _json("ProblemInput", _EXAMPLE)
+    | {
+        "application/octet-stream": {"schema": _FILE},
+        "multipart/form-data": {
+            "schema": {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
+        },
+    }
+) | {
+    "parameters": [
+        {
+            "name": name,
+            "in": "query",
+            "schema": {"type": "string"} if name == "capacity" else schema["anyOf"][0],
+        }
+        | {"description": schema.get("description", "")}
+        for name, schema in Parameters.model_json_schema()["properties"].items()
+    ]
+}
+JOB = _body(
+    _json(
+        "JobRequestInput",
+        {"problem": _EXAMPLE, "workflow": "soft_then_hard", "soft": {"max_late": 5}, "time_limit": 1},
+    )
+)
+EVALUATION = _body(
+    _json("EvaluationRequestInput", {"instance_id": _EXAMPLE_ID, "routes": [{"stops": ["bakery", "clinic"]}]})
+)
+
+
+def complete_openapi(app: FastAPI) -> Json:
+    """FastAPI keeps the document that it made, so changing it here is enough."""
+    document = app.openapi()
+    schemas = document["components"]["schemas"]
+    models = [(model, "validation") for model in (JobRequest, EvaluationRequest)]
+    inputs = models_json_schema(models, ref_template=_REFERENCE + "Input")[1]["$defs"]  # type: ignore[arg-type]
+    schemas |= {f"{name}Input": schema for name, schema in inputs.items()}
+    problem = ProblemDocument.model_json_schema(ref_template=_REFERENCE)
+    schemas |= problem.pop("$defs") | {"ProblemDocument": problem}
+    for name in ("HTTPValidationError", "ValidationError"):
+        del schemas[name]
+    refused = {"schema": {"$ref": _REFERENCE.format(model="ProblemDocument")}}
+    for path in document["paths"].values():
+        for operation in path.values():
+            operation["responses"].pop("422", None)
+            operation["responses"]["default"] = {
+                "description": "Refused, with every fault.",
+                "content": {MEDIA_TYPE: refused},
+            }
+    document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+    document["security"] = [{"key": []}, {}]
+    return document

@@ -1,0 +1,136 @@
+"""The geometry of the other charts. Positions are percentages, so that text keeps its size at any width."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from softroute.model.options import Level
+from softroute.model.plan import Plan
+from softroute.model.resources import Advance, Run
+from softroute.model.runs import Point
+from softroute.model.times import SECONDS_IN, TimeWriter
+from softroute_api.pages.rendering import counted, figure
+
+_CLOCK_STEPS = [60 * minutes for minutes in (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440)]
+_SHADES = 5
+
+
+class Axis:
+    """Runs from `first` to `last` percent. With `steps`, ticks are one of those apart if that fits."""
+
+    def __init__(
+        self,
+        values: Sequence[float],
+        first: float,
+        last: float,
+        write: Callable[[float], str],
+        steps: Sequence[float] = (),
+    ) -> None:
+        self._low, self._high = min(values, default=0), max(values, default=0)
+        if self._high - self._low < 1e-6 * max(abs(self._high), 1) / 1000:
+            self._low, self._high = self._low - 1, self._high + 1
+        self._first, self._per_unit = first, (last - first) / (self._high - self._low)
+        rough = (self._high - self._low) / 6
+        power = 10 ** math.floor(math.log10(rough))
+        step = next(step for step in (*steps, power, 2 * power, 5 * power, 10 * power) if step >= rough)
+        marks = range(math.ceil(self._low / step), math.floor(self._high / step) + 1)
+        self.ticks = [(self.at(mark * step), write(mark * step)) for mark in marks]
+
+    def at(self, value: float) -> str:
+        return f"{self._first + (self._clipped(value) - self._low) * self._per_unit:.2f}%"
+
+    def span(self, start: float, end: float) -> str:
+        return f"{max((self._clipped(end) - self._clipped(start)) * self._per_unit, 0.15):.2f}%"
+
+    def _clipped(self, value: float) -> float:
+        return min(max(value, self._low), self._high)
+
+
+def time_axis(plan: Plan, times: TimeWriter) -> Axis:
+    steps = [] if times.style == "number" else [step / SECONDS_IN[times.unit] for step in _CLOCK_STEPS]
+    edges = [edge for route in plan.routes for edge in (route.start, route.end)]
+    return Axis(
+        edges,
+        2,
+        98,
+        lambda time: times.moment(time)[5:16] if times.style == "date" else times.moment(time),
+        steps,
+    )
+
+
+class Dot(NamedTuple):
+    x: str
+    y: str
+    run_id: str
+    text: str
+
+
+class Chart(NamedTuple):
+    across: Axis
+    up: Axis
+    dots: list[Dot]
+
+
+def _chart(
+    points: Sequence[tuple[float, float, str, str]], across: Sequence[float], steps: Sequence[float] = ()
+) -> Chart:
+    x, y = Axis(across, 16, 96, figure, steps), Axis([point[1] for point in points], 84, 6, figure, steps)
+    return Chart(x, y, [Dot(x.at(a), y.at(b), run_id, text) for a, b, run_id, text in points])
+
+
+def frontier_chart(frontier: Sequence[Point]) -> Chart:
+    points = [
+        (
+            s.vehicles,
+            s.violations,
+            point.run_id,
+            f"{counted(s.vehicles, 'vehicle')}, {s.violations} early or late",
+        )
+        for point in frontier
+        for s in [point.summary]
+    ]
+    return _chart(points, [point[0] for point in points], steps=(1, 2))
+
+
+def advance_charts(advances: Sequence[Advance]) -> dict[str, Chart]:
+    """One for cost, and one for each other figure that changed."""
+    names = {
+        "unassigned": "Not served",
+        "vehicles": "Vehicles",
+        "violations": "Early or late",
+        "cost": "Cost",
+    }
+    shown, charts = [*advances[: -1 : len(advances) // 100 + 1], *advances[-1:]], {}
+    for field, name in names.items():
+        values = [getattr(advance.summary, field) for advance in shown]
+        points = [
+            (a.seconds, v, a.run_id, f"{figure(v)} after {a.seconds:.1f} s")
+            for a, v in zip(shown, values, strict=True)
+        ]
+        if len(set(values)) > 1 or (values and field == "cost"):
+            charts[name] = _chart(
+                points, [0, *(advance.seconds for advance in shown)], () if field == "cost" else (1,)
+            )
+    return charts
+
+
+class HeatMap(NamedTuple):
+    """`cells` is by Δ and then W, each with a shade from 0 for the best."""
+
+    rules: str
+    widths: list[int]
+    cells: dict[tuple[float, ...], dict[int, tuple[Run, int]]]
+
+
+def heat_maps(runs: Sequence[Run], objective: Sequence[Level]) -> list[HeatMap]:
+    maps: dict[str, HeatMap] = {}
+    for run in runs:
+        maps.setdefault(run.rules, HeatMap(run.rules, sorted({run.width or 0 for run in runs}), {}))
+    for rules, heat_map in maps.items():
+        ranks = {run.id: run.summary.rank(objective) for run in runs if run.rules == rules and run.summary}
+        order = {rank: place for place, rank in enumerate(sorted(set(ranks.values())))}
+        for run in runs:
+            if run.id in ranks:
+                shade = math.ceil(order[ranks[run.id]] * (_SHADES - 1) / len(order))
+                heat_map.cells.setdefault(run.delta or (), {})[run.width or 0] = run, shade
+    return [heat_map for heat_map in maps.values() if heat_map.cells]

@@ -1,0 +1,68 @@
+"""Templates, and how they write figures."""
+
+from datetime import datetime
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from softroute.model.times import plain_number
+
+WORKFLOWS = {
+    "solve": "Best plan",
+    "soft_then_hard": "Soft, then hard",
+    "tradeoff": "Fleet against punctuality",
+}
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else plain_number(value, 1 if abs(value) >= 10 else 2)
+
+
+def signed(value: float) -> str:
+    return "same" if figure(abs(value)) == "0" else f"{'+' if value > 0 else '−'}{figure(abs(value))}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def weights(delta: tuple[float, ...]) -> str:
+    """δ1 to δ6. δ0 is shown only where it is small enough to matter."""
+    return (f"{delta[0]:g} | " if delta[0] < 1e6 else "") + " ".join(map(plain_number, delta[1:]))
+
+
+def option(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{key}: {option(item)}" for key, item in value.items() if item is not None)
+    if isinstance(value, list):
+        return ", ".join(map(option, value)) if len(value) <= 7 else f"{len(value)} entries"
+    return (
+        "not set"
+        if value is None
+        else "off"
+        if value is False
+        else f"{value:g}"
+        if type(value) is float
+        else str(value)
+    )
+
+
+def when(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%d %H:%M} UTC"
+
+
+_templates = Environment(
+    loader=PackageLoader(__name__.rpartition(".")[0]),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_templates.filters |= {
+    function.__name__: function for function in (figure, signed, counted, weights, option, when)
+}
+_templates.globals["workflows"] = WORKFLOWS
+
+
+def render(template: str, **context: Any) -> str:
+    return _templates.get_template(template).render(context)

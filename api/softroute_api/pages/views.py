@@ -1,0 +1,64 @@
+"""A plan with all that a page needs to draw it, and the rules in plain words."""
+
+import math
+from importlib.resources import files
+
+from markupsafe import Markup
+
+from softroute.formats.itinerary import Itinerary
+from softroute.model.allowance import allowance_of
+from softroute.model.options import Rules
+from softroute.model.plan import Plan, Visit
+from softroute.model.problem import Problem
+from softroute.model.runs import Solution
+from softroute.model.soft import SoftTerms, limit_as_time
+from softroute_api.pages.charts import time_axis
+from softroute_api.pages.maps import projection_of
+from softroute_api.pages.rendering import counted, render
+
+
+class PlanView(Itinerary):
+    def __init__(self, problem: Problem, plan: Plan, title: str = "Plan", address: str | None = None) -> None:
+        super().__init__(problem, plan)
+        self.title, self.address = title, address
+        self.map, self.axis = projection_of(problem), time_axis(plan, self.times)
+
+    def described(self, visit: Visit) -> str:
+        windows, remark = self.windows(self.stops[visit.stop]), self.remark(visit)
+        return (
+            f"{visit.stop}: {self.times.moment(visit.start)}"
+            + (windows and f", window {windows}")
+            + (remark and f", {remark}")
+        )
+
+
+def rules_in_words(problem: Problem, rules: Rules) -> list[str]:
+    def amount(time: float, limit: float | str | None) -> str:
+        if time == math.inf:
+            return "any time"
+        return f"up to {problem.times.length(time)}" + (
+            f" ({limit} of the day)" if isinstance(limit, str) else ""
+        )
+
+    terms = rules.soft or SoftTerms()
+    early, late = allowance_of(terms, problem.day)
+    sides = [f"{amount(early.limit, terms.max_early)} early"] * (early.limit > 0)
+    sides += [f"{amount(late.limit, terms.max_late)} late"] * (late.limit > 0)
+    own = 0 if rules.soft is False else sum(stop.soft is not None for stop in problem.stops)
+    words = [f"A service may start {' or '.join(sides)}." if sides else "Windows are hard."]
+    if own:
+        words.append(f"Terms of their own hold at {counted(own, 'stop')}.")
+    if (wait := limit_as_time(rules.max_wait, problem.day)) < math.inf:
+        words.append(f"A driver waits {amount(wait, rules.max_wait)}.")
+    return words + [f"At most {counted(rules.max_vehicles or 0, 'vehicle')}."] * bool(rules.max_vehicles)
+
+
+def report(problem: Problem, solution: Solution) -> str:
+    """The map and timeline as one file that needs no server."""
+    style = Markup((files("softroute_api") / "static/style.css").read_text("utf-8"))
+    rules = solution.options.rules(problem)
+    if solution.options.workflow == "soft_then_hard":
+        rules = rules.model_copy(update={"soft": False})
+    return render(
+        "report.html", view=PlanView(problem, solution), rules=rules_in_words(problem, rules), style=style
+    )

@@ -1,0 +1,45 @@
+from collections.abc import AsyncIterator
+from contextlib import suppress
+
+import anyio
+from fastapi import APIRouter
+from sse_starlette import EventSourceResponse, ServerSentEvent
+
+from softroute.model.resources import Job
+from softroute_api.services import Parts
+from softroute_store.errors import NotFoundError, UnavailableError
+from softroute_store.jobs import Jobs
+
+router = APIRouter(tags=["jobs"])
+
+_POLL = 0.25
+
+
+@router.get(
+    "/v1/jobs/{job_id}/events",
+    response_class=EventSourceResponse,
+    responses={200: {"content": {"text/event-stream": {"schema": {"type": "string"}}}}},
+)
+def stream_events(parts: Parts, job_id: str) -> EventSourceResponse:
+    """`progress` and `end` carry the job, and `plan` a better plan's run and summary.
+
+    Every stream begins with the present state, so a client that is late or reconnects misses nothing it needs.
+    """
+    return EventSourceResponse(_events(parts.store.jobs, parts.store.jobs.get(job_id)))
+
+
+async def _events(jobs: Jobs, job: Job) -> AsyncIterator[ServerSentEvent]:
+    told, seen = None, 0
+    with suppress(UnavailableError, NotFoundError):  # The client reconnects, and is told then.
+        while True:
+            if job != told:
+                yield ServerSentEvent(job.model_dump_json(), event="progress")
+                advances = await anyio.to_thread.run_sync(jobs.advances, job.id, seen)
+                for advance in advances if told else advances[-1:]:
+                    seen = advance.number
+                    yield ServerSentEvent(advance.model_dump_json(), event="plan")
+            if job.ended:
+                yield ServerSentEvent(job.model_dump_json(), event="end")
+                return
+            await anyio.sleep(_POLL)
+            told, job = job, await anyio.to_thread.run_sync(jobs.get, job.id)

@@ -1,0 +1,3 @@
+import "./forms.js";
+import "./live.js";
+import "./maps.js";

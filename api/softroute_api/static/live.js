@@ -1,0 +1,55 @@
+// Keeps the part of a page marked data-live up to date, by fetching the page again.
+
+const PAUSE = 1500;
+const pause = () => new Promise((resolve) => setTimeout(resolve, PAUSE));
+let shown = null;
+
+function showLocalTimes() {
+  for (const time of document.querySelectorAll("time")) {
+    time.textContent = new Date(time.dateTime).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+  }
+}
+
+async function refresh(id) {
+  const page = await fetch(location.href).then((response) => response.text(), () => "");
+  const fresh = new DOMParser().parseFromString(page, "text/html").getElementById(id);
+  if (!fresh || fresh.outerHTML === shown) return;
+  shown = fresh.outerHTML;
+  const old = document.getElementById(id);
+  const focused = document.activeElement.id;
+  const kept = [...old.querySelectorAll("input:checked, details[open]")];
+  old.replaceWith(fresh);
+  for (const { id, tagName } of kept) document.getElementById(id)?.toggleAttribute(tagName === "INPUT" ? "checked" : "open", true);
+  document.getElementById(focused)?.focus({ preventScroll: true });
+  showLocalTimes();
+}
+
+async function poll(id) {
+  for (;;) {
+    await pause();
+    if (!document.hidden) await refresh(id);
+  }
+}
+
+async function follow(id, address) {
+  let events;
+  let stale = false;
+  while (document.getElementById(id).dataset.live) {
+    if (!events || events.readyState === EventSource.CLOSED) {
+      events = new EventSource(address);
+      events.addEventListener("progress", () => (stale = true));
+      events.addEventListener("end", () => events.close());
+    }
+    await pause();
+    if (stale) {
+      stale = false;
+      await refresh(id);
+    }
+  }
+  events.close();
+}
+
+showLocalTimes();
+const live = document.querySelector("[data-live]");
+if (live?.dataset.live === "poll") poll(live.id);
+else if (live) follow(live.id, live.dataset.live);

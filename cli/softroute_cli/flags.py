@@ -1,0 +1,159 @@
+"""Groups of flags that several commands share."""
+
+import inspect
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+import typer
+
+from softroute.formats.draft import is_number
+from softroute.formats.exports import EXPORTS, Format
+from softroute.model.base import without_nulls
+from softroute.model.options import Rollout, Workflow
+from softroute.model.problem import Rounding
+from softroute.model.times import TimeUnit
+from softroute_cli.failure import CommandError
+
+F = TypeVar("F", bound=Callable[..., None])
+
+File = Annotated[Path, typer.Argument(help="A spreadsheet, or a JSON, VROOM, Solomon or VRPLIB file.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+
+
+def _reading(text: str) -> Any:
+    return typer.Option(help=text, rich_help_panel="Reading the file")
+
+
+def _rule(text: str) -> Any:
+    return typer.Option(help=text, rich_help_panel="Rules")
+
+
+def _solving(text: str) -> Any:
+    return typer.Option(help=text, rich_help_panel="Solving")
+
+
+@dataclass
+class FileFlags:
+    name: Annotated[str | None, _reading("The problem's name.")] = None
+    capacity: Annotated[str | None, _reading("Of every vehicle; several as 1000,12.")] = None
+    vehicles: Annotated[int | None, _reading("How many there are.")] = None
+    rounding: Annotated[Rounding | None, _reading("Of distances between x, y positions.")] = None
+    speed: Annotated[float | None, _reading("km/h with lat, lon; otherwise distance per time unit.")] = None
+    detour: Annotated[float | None, _reading("Multiplies great-circle kilometres.")] = None
+    roads: Annotated[bool | None, _reading("Fetch travel from the OSRM server at SOFTROUTE_OSRM_URL.")] = None
+    time_unit: Annotated[TimeUnit | None, _reading("Of the file's numbers.")] = None
+    encoding: Annotated[str | None, _reading("Such as cp1250. Usually detected.")] = None
+    decimal: Annotated[Literal[".", ","] | None, _reading("A table's decimal mark.")] = None
+    dates: Annotated[Literal["dmy", "mdy"] | None, _reading("How to read 01/02/2027.")] = None
+
+    def given(self) -> dict[str, Any]:
+        return without_nulls(vars(self))
+
+
+@dataclass
+class RuleFlags:
+    max_early: Annotated[str | None, _rule("A time, a share of the day such as 10%, or unlimited.")] = None
+    max_late: Annotated[str | None, _rule("Likewise.")] = None
+    early_penalty: Annotated[str | None, _rule("A rate, or segments as JSON.")] = None
+    late_penalty: Annotated[str | None, _rule("Likewise.")] = None
+    soft: Annotated[str | None, _rule("All soft terms as JSON, or false to keep every stop hard.")] = None
+    max_wait: Annotated[str | None, _rule("The longest wait before a service.")] = None
+    max_vehicles: Annotated[int | None, _rule("The most routes in the plan.")] = None
+    objective: Annotated[str | None, _rule("Such as vehicles,violations,cost.")] = None
+
+    def given(self) -> dict[str, Any]:
+        names = ("max_early", "max_late", "early_penalty", "late_penalty")
+        soft = _merged("soft", _value(self.soft), {name: _value(getattr(self, name)) for name in names})
+        objective = self.objective and (
+            _value(self.objective) if "[" in self.objective else self.objective.split(",")
+        )
+        rules = {"soft": soft, "max_wait": _value(self.max_wait), "max_vehicles": self.max_vehicles}
+        return without_nulls(rules | {"objective": objective})
+
+
+@dataclass
+class JobFlags:
+    workflow: Annotated[Workflow | None, _solving("solve, unless given.")] = None
+    algorithm: Annotated[Literal["hybrid", "irci"] | None, _solving("hybrid, unless given.")] = None
+    time_limit: Annotated[float | None, _solving("Seconds; 10 for hybrid, unless given.")] = None
+    parallel: Annotated[int | None, _solving("The most runs at one time.")] = None
+    preset: Annotated[Literal["short", "extended"] | None, _solving("The sweep's preset.")] = None
+    rollout: Annotated[Rollout | None, _solving("How far construction looks ahead.")] = None
+    sweep: Annotated[str | None, _solving("The whole sweep as JSON.")] = None
+    seed: Annotated[int | None, _solving("0, unless given.")] = None
+    start_from: Annotated[str | None, _solving("A file of routes; with a server, also a job's id.")] = None
+
+    def given(self) -> dict[str, Any]:
+        """All but `start_from`, which cannot be read without the problem."""
+        sweep = _merged("sweep", _value(self.sweep), {"preset": self.preset, "rollout": self.rollout})
+        plain = {
+            name: getattr(self, name) for name in ("workflow", "algorithm", "time_limit", "parallel", "seed")
+        }
+        return without_nulls(plain | {"sweep": sweep})
+
+
+@dataclass
+class OutputFlags:
+    as_json: AsJson = False
+    format: Annotated[Format | None, typer.Option(help="Write the plan in this format.")] = None
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Write it to this file, in the format of its suffix."),
+    ] = None
+
+    def chosen_format(self) -> Format | Literal["json"] | None:
+        if self.as_json and self.format and not self.output:
+            raise CommandError("--json and --format both print the plan: add --output for the second")
+        if self.format or not self.output:
+            return self.format
+        by_suffix: dict[str, Any] = {export.suffix: name for name, export in EXPORTS.items()} | {
+            ".json": "json"
+        }
+        if (found := by_suffix.get(self.output.suffix.lower())) is None:
+            raise CommandError(f"give --format, or end --output in one of {', '.join(by_suffix)}")
+        return found  # type: ignore[no-any-return]
+
+
+def with_groups(command: F) -> F:
+    """Spread each parameter that is a dataclass into one flag for each of its fields, which Typer cannot do."""
+    parameters = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {p.name: p.annotation for p in parameters if is_dataclass(p.annotation)}
+    flat = [
+        flag.replace(kind=flag.KEYWORD_ONLY)
+        for p in parameters
+        for flag in (inspect.signature(p.annotation).parameters.values() if p.name in groups else [p])
+    ]
+
+    @wraps(command)
+    def gathered(**values: Any) -> None:
+        filled = {
+            name: group(*(values.pop(field.name) for field in fields(group)))
+            for name, group in groups.items()
+        }
+        command(**filled, **values)
+
+    gathered.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    gathered.__annotations__ = {flag.name: flag.annotation for flag in flat}
+    return gathered  # type: ignore[return-value]
+
+
+def _value(text: str | None) -> Any:
+    """A number or JSON if it is one, and otherwise the text, for validation to judge."""
+    if text is None or is_number(text):
+        return text and float(text)
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
+
+
+def _merged(name: str, whole: Any, parts: dict[str, Any]) -> Any:
+    if (parts := without_nulls(parts)) and not isinstance(whole, dict | None):
+        raise CommandError(
+            f"--{name} {json.dumps(whole)} contradicts --{next(iter(parts)).replace('_', '-')}"
+        )
+    return (whole or {}) | parts if parts else whole

@@ -1,0 +1,115 @@
+"""The commands that need no server."""
+
+import signal
+import sys
+import threading
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import softroute
+from softroute.formats.given_routes import read_routes
+from softroute.formats.osrm import osrm_of_environment
+from softroute.formats.parameters import Parameters
+from softroute.formats.reading import read_problem
+from softroute.model.faults import validated
+from softroute_cli import showing
+from softroute_cli.failure import CommandError
+from softroute_cli.flags import AsJson, File, FileFlags, JobFlags, OutputFlags, RuleFlags, with_groups
+
+COMPILING = "Compiling the solver. This happens once, and takes about a minute."
+_INTERRUPTED = 130
+
+
+@with_groups
+def solve(
+    file: File,
+    reading: FileFlags,
+    rules: RuleFlags,
+    job: JobFlags,
+    out: OutputFlags,
+    report: Annotated[Path | None, typer.Option(help="Write the map and timeline to this HTML file.")] = None,
+) -> None:
+    """Plan routes in this process. Ctrl-C ends it with the best plan so far."""
+    problem, format, options = _read(file, reading), out.chosen_format(), rules.given() | job.given()
+    if job.start_from:
+        options["start_from"] = {"routes": read_routes(Path(job.start_from).read_bytes(), problem)}
+    for path in filter(None, (out.output, report)):
+        if not path.parent.is_dir():
+            raise CommandError(f"there is no folder {path.parent} to write {path.name} into")
+    solution = _solved(problem, validated(softroute.Options, options).completed(len(problem.stops)))
+    if format:
+        content = (
+            solution.model_dump_json().encode()
+            if format == "json"
+            else softroute.export(problem, solution, format)
+        )
+        showing.write_file(content, out.output)
+    if report:
+        from softroute_api.pages import views
+
+        report.write_text(views.report(problem, solution), "utf-8")
+    if out.as_json:
+        showing.print_json(solution)
+    elif out.output or not format:
+        showing.print_plan(problem, solution)
+        showing.print_result(solution.result, problem.times)
+    if solution.result is None:
+        raise typer.Exit(_INTERRUPTED)
+
+
+@with_groups
+def evaluate(
+    file: File,
+    routes: Annotated[Path, typer.Argument(help="A plan or routes as JSON, or a VRPLIB solution.")],
+    reading: FileFlags,
+    rules: RuleFlags,
+    as_json: AsJson = False,
+) -> None:
+    """Schedule and price routes of your own. Fails if they break a rule."""
+    problem = _read(file, reading)
+    evaluation = softroute.evaluate(problem, read_routes(routes.read_bytes(), problem), **rules.given())
+    if as_json:
+        showing.print_json(evaluation)
+    else:
+        showing.print_plan(problem, evaluation.plan)
+        for rule, route, stop, by in ((b.rule, b.route, b.stop, b.by) for b in evaluation.broken):
+            where = f" on route {route + 1}" if route is not None else ""
+            showing.say(
+                f"Broken: {rule}{where}" + (f' at "{stop}"' if stop else "") + (f", by {by:g}" if by else "")
+            )
+    raise typer.Exit(bool(evaluation.broken))
+
+
+def _read(file: Path, flags: FileFlags) -> softroute.Problem:
+    parameters = validated(Parameters, flags.given())
+    problem, notices = read_problem(file.read_bytes(), parameters, file.name, osrm=osrm_of_environment())
+    showing.warn(notices)
+    return problem
+
+
+def _solved(problem: softroute.Problem, options: softroute.Options) -> softroute.Solution:
+    from softroute.workflows.warming import is_compiled, warm_up
+
+    if not is_compiled():
+        print(COMPILING, file=sys.stderr)
+    warm_up()
+    stop, began = threading.Event(), time.monotonic()
+
+    def interrupt(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    signal.signal(signal.SIGINT, interrupt)
+    with showing.progress_bar() as show:
+
+        def on_progress(progress: softroute.Progress) -> None:
+            limit = options.time_limit
+            show(
+                (time.monotonic() - began) / limit if limit else progress.runs_done / progress.runs_total,
+                progress.best,
+            )
+
+        return softroute.solve(problem, on_progress=on_progress, stop=stop, **dict(options))

@@ -1,0 +1,62 @@
+"""Gathers the commands. Each loads what it needs when it runs, so `--help` loads neither Numba nor Celery."""
+
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from softroute.formats.osrm import RoadsError
+from softroute.model.faults import InputError
+from softroute_cli import local, operating, remote
+from softroute_cli.failure import CommandError
+from softroute_client import SoftrouteError
+from softroute_store.errors import SchemaError, UnavailableError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+_COMMANDS = {
+    "Without a server": (local.solve, local.evaluate),
+    "With a server": (
+        *(remote.submit, remote.status, remote.watch, remote.jobs),
+        *(remote.cancel, remote.plan, remote.history, remote.compare),
+    ),
+    "Running a server": (
+        operating.serve,
+        operating.migrate,
+        operating.api,
+        operating.worker,
+        operating.prune,
+    ),
+}
+for _panel, _commands in _COMMANDS.items():
+    for _command in _commands:
+        app.command(rich_help_panel=_panel)(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(version("softroute"))
+        raise typer.Exit
+
+
+@app.callback()
+def _softroute(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Vehicle routing with hard and soft time windows."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="softroute")
+    except (
+        CommandError,
+        InputError,
+        OSError,
+        RoadsError,
+        SchemaError,
+        SoftrouteError,
+        UnavailableError,
+    ) as error:
+        sys.exit("\n".join(f"softroute: {line}" for line in str(error).splitlines()))

@@ -1,0 +1,158 @@
+"""The commands that talk to a server."""
+
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from softroute.formats.given_routes import read_routes
+from softroute.model.resources import Job, Status
+from softroute_cli import showing
+from softroute_cli.flags import AsJson, File, FileFlags, JobFlags, OutputFlags, RuleFlags, with_groups
+from softroute_client import Client, JobFailedError
+
+JobId = Annotated[str, typer.Argument(metavar="JOB", help="A job's id.")]
+Most = Annotated[int, typer.Option(min=1, help="The most jobs to list.")]
+
+
+@dataclass
+class Server:
+    """A key is taken from SOFTROUTE_API_KEY alone: other users can see a flag."""
+
+    url: Annotated[str, typer.Option(envvar="SOFTROUTE_URL", help="The server.")] = "http://127.0.0.1:8000"
+
+    def client(self) -> Client:
+        return Client(self.url, retries=3)
+
+
+@with_groups
+def submit(
+    file: File,
+    server: Server,
+    reading: FileFlags,
+    rules: RuleFlags,
+    job: JobFlags,
+    label: Annotated[str | None, typer.Option(help="Shown in lists and comparisons.")] = None,
+    wait: Annotated[bool, typer.Option("--wait", "--watch", help="Follow the job to its end.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Upload a file and start a job. Prints the job's id."""
+    options = rules.given() | job.given()
+    with server.client() as client:
+        instance = client.upload(file, **reading.given())
+        if job.start_from and Path(job.start_from).exists():
+            options["start_from"] = {
+                "routes": read_routes(Path(job.start_from).read_bytes(), client.problem(instance))
+            }
+        elif job.start_from:
+            options["start_from"] = {"job_id": job.start_from}
+        submitted = client.submit(instance, label=label, **options)
+        showing.warn([*instance.warnings, *submitted.warnings])
+        if wait:
+            _show(client, _watched(client, submitted.id), as_json)
+        elif as_json:
+            showing.print_json(submitted)
+        else:
+            print(submitted.id)
+
+
+@with_groups
+def status(job: JobId, server: Server, as_json: AsJson = False) -> None:
+    """Show a job as it is now."""
+    with server.client() as client:
+        _show(client, client.job(job), as_json)
+
+
+@with_groups
+def watch(job: JobId, server: Server, as_json: AsJson = False) -> None:
+    """Follow a job to its end. Ctrl-C leaves it running."""
+    with server.client() as client:
+        _show(client, _watched(client, job), as_json)
+
+
+@with_groups
+def cancel(job: JobId, server: Server, as_json: AsJson = False) -> None:
+    """Stop a job, and keep its best plan so far."""
+    with server.client() as client:
+        _show(client, client.cancel(job), as_json)
+
+
+@with_groups
+def jobs(
+    server: Server,
+    status: Annotated[Status | None, typer.Option(help="Only those with this status.")] = None,
+    label: Annotated[str | None, typer.Option(help="Only those with this label.")] = None,
+    limit: Most = 50,
+    as_json: AsJson = False,
+) -> None:
+    """List jobs, newest first."""
+    with server.client() as client:
+        (showing.print_json if as_json else showing.print_jobs)(
+            [*islice(client.jobs(status=status, label=label), limit)]
+        )
+
+
+@with_groups
+def history(
+    instance: Annotated[str, typer.Argument(help="An instance's id, as `status` shows it.")],
+    server: Server,
+    limit: Most = 50,
+    as_json: AsJson = False,
+) -> None:
+    """List the jobs of one problem, newest first."""
+    with server.client() as client:
+        (showing.print_json if as_json else showing.print_jobs)([*islice(client.history(instance), limit)])
+
+
+@with_groups
+def plan(job: JobId, server: Server, out: OutputFlags) -> None:
+    """Show or export a job's best plan."""
+    format = out.chosen_format()
+    with server.client() as client:
+        if format:
+            content = (
+                client.plan(job).model_dump_json().encode()
+                if format == "json"
+                else client.export(job, format)
+            )
+            showing.write_file(content, out.output)
+        if out.as_json:
+            showing.print_json(client.plan(job))
+        elif not format:
+            showing.print_plan(client.problem(client.job(job).instance_id), client.plan(job))
+
+
+@with_groups
+def compare(
+    jobs: Annotated[list[str], typer.Argument(help="The jobs' ids. Differences are to the first.")],
+    server: Server,
+    as_json: AsJson = False,
+) -> None:
+    """Put jobs side by side."""
+    with server.client() as client:
+        comparison = client.compare([name for listed in jobs for name in listed.split(",")])
+    (showing.print_json if as_json else showing.print_comparison)(comparison)
+
+
+def _watched(client: Client, job_id: str) -> Job:
+    with showing.progress_bar() as show:
+        try:
+            return client.wait(job_id, on_progress=lambda job: show(job.share_done, job.best))
+        except JobFailedError as failure:
+            return failure.job
+
+
+def _show(client: Client, job: Job, as_json: bool) -> None:
+    if as_json:
+        showing.print_json(job)
+    else:
+        showing.say(
+            f"Job {job.id} on instance {job.instance_id}: {job.status}, {job.progress.runs_done} runs done"
+        )
+        showing.say(showing.headline(job.best))
+        if job.result and job.options["workflow"] != "solve":
+            showing.print_result(job.result, client.problem(job.instance_id).times)
+    if job.status == "failed":
+        raise JobFailedError(job)

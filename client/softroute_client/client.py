@@ -1,0 +1,197 @@
+"""The client. Wherever an id is asked for, the instance, job or run itself will do."""
+
+import os
+import time
+import uuid
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, Self, TypeVar
+from urllib.parse import quote
+
+import httpx
+from pydantic import BaseModel
+from pydantic_core import to_json
+
+from softroute.model.options import GivenRoute
+from softroute.model.plan import Evaluation, Plan
+from softroute.model.problem import Problem
+from softroute.model.resources import CellRecord, Comparison, Instance, Job, Run, Status
+from softroute_client.errors import JobFailedError, RefusedError, UnreachableError
+
+M = TypeVar("M", bound=BaseModel)
+
+_USUAL_URL = "http://127.0.0.1:8000"
+_PASSING_TROUBLE = (429, 502, 503, 504)
+_LONGEST_PAUSE = 10.0
+
+
+class Client:
+    """`url` and `key` default to SOFTROUTE_URL and SOFTROUTE_API_KEY.
+
+    Every request is safe to repeat, and is tried `retries` more times if the server is away or busy.
+    """
+
+    def __init__(
+        self, url: str | None = None, *, key: str | None = None, retries: int = 4, timeout: float = 120
+    ) -> None:
+        self.url, self._retries = (url or os.environ.get("SOFTROUTE_URL") or _USUAL_URL).rstrip("/"), retries
+        key = key or os.environ.get("SOFTROUTE_API_KEY")
+        local = httpx.URL(self.url).host in ("127.0.0.1", "localhost", "::1")
+        headers = {"Authorization": f"Bearer {key}"} if key else {}
+        self._http = httpx.Client(base_url=self.url, headers=headers, timeout=timeout, trust_env=not local)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def upload(
+        self, source: str | os.PathLike[str] | bytes | Problem | Mapping[str, Any], **parameters: Any
+    ) -> Instance:
+        """Store a problem, or a file given by its path or content. `parameters` are as for `softroute.read`."""
+        query = {
+            name: ",".join(map(str, v)) if isinstance(v, list | tuple) else v
+            for name, v in parameters.items()
+        }
+        body: dict[str, Any]
+        if isinstance(source, str | os.PathLike):
+            body = {"files": {"file": (Path(source).name, Path(source).read_bytes())}}
+        else:
+            body = {"content": source if isinstance(source, bytes) else to_json(source)}
+        return Instance.model_validate_json(self._call("POST", "instances", query, **body))
+
+    def submit(self, instance: Instance | str, *, idempotency_key: str | None = None, **options: Any) -> Job:
+        """`options` are the fields of a job, such as `workflow`, `soft`, `time_limit` and `label`."""
+        body = to_json({"instance_id": getattr(instance, "id", instance), **options})
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
+        return Job.model_validate_json(self._call("POST", "jobs", content=body, headers=headers))
+
+    def job(self, job: Job | str) -> Job:
+        return Job.model_validate_json(self._call("GET", f"jobs/{_id(job)}"))
+
+    def wait(
+        self,
+        job: Job | str,
+        *,
+        on_progress: Callable[[Job], object] | None = None,
+        timeout: float | None = None,
+    ) -> Job:
+        """The job once it has succeeded or been cancelled. Raises JobFailedError, or TimeoutError."""
+        deadline, told = time.monotonic() + (float("inf") if timeout is None else timeout), None
+        while True:
+            patience = max(min(0.5 if on_progress else 20, deadline - time.monotonic()), 0)
+            latest = Job.model_validate_json(self._call("GET", f"jobs/{_id(job)}", {"wait": patience}))
+            if on_progress and latest != told:
+                on_progress(told := latest)
+            if latest.status == "failed":
+                raise JobFailedError(latest)
+            if latest.ended:
+                return latest
+            if time.monotonic() >= deadline:
+                raise TimeoutError(f"job {latest.id} is still {latest.status}")
+
+    def cancel(self, job: Job | str) -> Job:
+        return Job.model_validate_json(self._call("POST", f"jobs/{_id(job)}/cancel"))
+
+    def plan(self, job: Job | str) -> Plan:
+        """The job's best plan so far."""
+        return Plan.model_validate_json(self._call("GET", f"jobs/{_id(job)}/solution"))
+
+    def run_plan(self, run: Run | str) -> Plan:
+        return Plan.model_validate_json(self._call("GET", f"runs/{_id(run)}/solution"))
+
+    def export(self, job: Job | str, format: Literal["csv", "xlsx", "geojson", "vrplib"]) -> bytes:
+        return self._call("GET", f"jobs/{_id(job)}/solution", {"format": format})
+
+    def problem(self, instance: Instance | str) -> Problem:
+        return _Stored.model_validate_json(self._call("GET", f"instances/{_id(instance)}")).problem
+
+    def instances(self) -> Iterator[Instance]:
+        return self._items(Instance, "instances")
+
+    def jobs(
+        self,
+        *,
+        status: Status | None = None,
+        instance: Instance | str | None = None,
+        label: str | None = None,
+    ) -> Iterator[Job]:
+        """Newest first. Pages are fetched as they are needed."""
+        return self._items(Job, "jobs", status=status, instance_id=instance and _id(instance), label=label)
+
+    def history(self, instance: Instance | str) -> Iterator[Job]:
+        return self._items(Job, f"instances/{_id(instance)}/history")
+
+    def runs(self, job: Job | str) -> Iterator[Run]:
+        return self._items(Run, f"jobs/{_id(job)}/runs")
+
+    def parameters(self, instance: Instance | str | None = None) -> Iterator[CellRecord]:
+        return self._items(CellRecord, "parameters", instance_id=instance and _id(instance))
+
+    def compare(self, jobs: Sequence[Job | str]) -> Comparison:
+        return Comparison.model_validate_json(
+            self._call("GET", "comparisons", {"jobs": ",".join(map(_id, jobs))})
+        )
+
+    def compare_runs(self, runs: Sequence[Run | str]) -> Comparison:
+        return Comparison.model_validate_json(
+            self._call("GET", "comparisons", {"runs": ",".join(map(_id, runs))})
+        )
+
+    def evaluate(
+        self, instance: Instance | str, routes: Sequence[GivenRoute | Mapping[str, Any]], **rules: Any
+    ) -> Evaluation:
+        body = to_json({"instance_id": getattr(instance, "id", instance), "routes": routes, **rules})
+        return Evaluation.model_validate_json(self._call("POST", "evaluations", content=body))
+
+    def delete_job(self, job: Job | str) -> None:
+        self._call("DELETE", f"jobs/{_id(job)}")
+
+    def delete_instance(self, instance: Instance | str) -> None:
+        self._call("DELETE", f"instances/{_id(instance)}")
+
+    def _items(self, model: type[M], path: str, **filters: object) -> Iterator[M]:
+        cursor = None
+        while True:
+            page = _Page.model_validate_json(self._call("GET", path, {**filters, "cursor": cursor}))
+            yield from map(model.model_validate, page.items)
+            if (cursor := page.next) is None:
+                return
+
+    def _call(self, method: str, path: str, query: Mapping[str, Any] | None = None, **request: Any) -> bytes:
+        given, attempt = {name: value for name, value in (query or {}).items() if value is not None}, 0
+        while True:
+            pause, last = 0.25 * 2**attempt, attempt == self._retries
+            try:
+                response = self._http.request(method, f"/v1/{path}", params=given, **request)
+            except httpx.TransportError as error:
+                if last or isinstance(error, httpx.UnsupportedProtocol):
+                    raise UnreachableError(f"no softroute server answers at {self.url}: {error}") from error
+            else:
+                # A repeated DELETE finds nothing if the first got through.
+                if response.is_success or (attempt and method == "DELETE" and response.status_code == 404):
+                    return response.content
+                if last or response.status_code not in _PASSING_TROUBLE:
+                    raise RefusedError(response)
+                pause = (
+                    int(asked) if (asked := response.headers.get("Retry-After", "")).isdecimal() else pause
+                )
+            time.sleep(min(pause, _LONGEST_PAUSE))
+            attempt += 1
+
+
+class _Page(BaseModel):
+    items: list[Any]
+    next: str | None
+
+
+class _Stored(BaseModel):
+    problem: Problem
+
+
+def _id(thing: Instance | Job | Run | str) -> str:
+    return quote(thing, safe="") if isinstance(thing, str) else thing.id

@@ -1,0 +1,32 @@
+"""What the client raises."""
+
+import httpx
+
+from softroute.model.faults import Fault
+from softroute.model.resources import Job
+
+
+class SoftrouteError(Exception):
+    """Any of the errors below."""
+
+
+class UnreachableError(SoftrouteError):
+    """The server did not answer, though it was asked several times."""
+
+
+class RefusedError(SoftrouteError):
+    """The server said no. `faults` has each of its messages, with the path of what it is about."""
+
+    def __init__(self, response: httpx.Response) -> None:
+        self.status = response.status_code
+        try:
+            self.faults = [Fault(entry["path"], entry["message"]) for entry in response.json()["errors"]]
+        except (ValueError, LookupError, TypeError):
+            self.faults = [Fault("", f"the server answered {self.status} {response.reason_phrase}")]
+        super().__init__("\n".join(fault.message for fault in self.faults))
+
+
+class JobFailedError(SoftrouteError):
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        super().__init__(f"job {job.id} failed: {job.error}")

@@ -1,0 +1,58 @@
+"""A slot's signs of life, and its watch over the others. A thread, so that a long step does not look like a death."""
+
+import logging
+import threading
+import time
+from itertools import count
+
+from softroute_store.errors import UnavailableError
+from softroute_store.store import Store
+from softroute_worker.broker import Broker
+from softroute_worker.work import Work
+
+_BEAT = 1.0
+_BEATS_TO_A_SWEEP = 2
+_BEATS_TO_A_TIDY = 600
+
+_log = logging.getLogger("softroute.worker")
+
+
+class Pulse(threading.Thread):
+    def __init__(
+        self, work: Work, store: Store, broker: Broker, team: tuple[str, int], lease_seconds: float
+    ) -> None:
+        super().__init__(daemon=True)
+        self._work, self._store, self._broker = work, store, broker
+        self._team, self._lease_seconds = team, lease_seconds
+        self._grace_until = 0.0
+        self.ended = threading.Event()
+
+    def run(self) -> None:
+        for beat in count():
+            try:
+                self._beat(beat)
+            except UnavailableError as error:
+                _log.warning("%s", error)
+                # Nobody could beat during the outage, so the others get time to be heard again.
+                self._grace_until = time.monotonic() + min(self._lease_seconds, 5 * _BEAT)
+            except Exception:
+                _log.exception("the pulse missed a beat")
+            if self.ended.wait(_BEAT):
+                return
+
+    def _beat(self, beat: int) -> None:
+        if (claim := self._work.claim) and not self._store.queue.beat(claim):
+            self._work.lost = claim
+        if beat % _BEATS_TO_A_SWEEP == 0:
+            self._store.slots.announce(self._work.name, *self._team)
+            self._sweep()
+        if beat % _BEATS_TO_A_TIDY == 0:
+            self._store.slots.forget_silent()
+
+    def _sweep(self) -> None:
+        queue = self._store.queue
+        if time.monotonic() >= self._grace_until:
+            for job_id in queue.recover(silent_for=self._lease_seconds, cause="fell silent"):
+                _log.warning("job=%s lost a slot, whose lease has been ended", job_id)
+        if self._work.claim is None and queue.ready_jobs():
+            self._broker.wake()

@@ -1,0 +1,42 @@
+"""One worker slot: a process with a Celery consumer that takes one message at a time."""
+
+import os
+import socket
+from contextlib import suppress
+
+from celery import signals
+
+from softroute.workflows.warming import warm_up
+from softroute_store.errors import UnavailableError
+from softroute_store.store import Store
+from softroute_worker.broker import WORK, Broker
+from softroute_worker.pulse import Pulse
+from softroute_worker.settings import Settings
+from softroute_worker.work import Work
+
+
+def run_slot(settings: Settings, team: str, team_size: int) -> None:
+    """Until SIGTERM or SIGINT, which hand running work back."""
+    warm_up()
+    store, broker = Store(settings.database_url), Broker(settings.broker_url)
+    work = Work(f"{socket.gethostname()}:{os.getpid()}", store, broker)
+    pulse = Pulse(work, store, broker, (team, team_size), settings.lease_seconds)
+
+    @broker.celery.task(name=WORK)  # type: ignore[untyped-decorator]
+    def drain() -> None:
+        work.drain()
+
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    signals.worker_ready.connect(lambda **_: pulse.start(), weak=False)
+    signals.worker_shutting_down.connect(lambda **_: work.stopping.set(), weak=False)
+    alone = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
+    try:
+        broker.celery.Worker(
+            pool_cls="solo", concurrency=1, quiet=True, redirect_stdouts=False, **alone
+        ).start()
+    finally:
+        pulse.ended.set()
+        if pulse.is_alive():
+            pulse.join()
+        with suppress(UnavailableError):
+            store.slots.forget(work.name)

@@ -1,0 +1,130 @@
+"""What one slot does when it is woken: claim work and do it, until there is none."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache, partial
+
+from pydantic import TypeAdapter
+
+from softroute.model.plan import Plan
+from softroute.search.phases import Trail
+from softroute.workflows.bench import Bench
+from softroute.workflows.planner import Planner
+from softroute.workflows.running import Task, do_run
+from softroute_store.errors import UnavailableError
+from softroute_store.queue import Claim, LeasedRun
+from softroute_store.store import Store
+from softroute_worker.broker import Broker
+
+_TURN = 1.0
+"""Seconds that a slot stays with one job, which lets a small job finish in one go."""
+_PROBLEMS_KEPT, _JOBS_KEPT = 4, 16
+_TRAILS = TypeAdapter(Trail)
+
+_log = logging.getLogger("softroute.worker")
+
+Report = Callable[[], bool]
+"""Stores what came of a claim. It can be tried again."""
+
+
+class Work:
+    def __init__(self, name: str, store: Store, broker: Broker) -> None:
+        self.name, self._store, self._broker = name, store, broker
+        self.stopping = threading.Event()
+        self.claim: Claim | None = None
+        self.lost: Claim | None = None
+        """Set by the pulse, to a claim whose lease has ended."""
+        self._bench = lru_cache(_PROBLEMS_KEPT)(
+            lambda instance_id: Bench(store.instances.problem(instance_id))
+        )
+        self._brief = lru_cache(_JOBS_KEPT)(store.queue.brief)
+        self._planner = lru_cache(_PROBLEMS_KEPT)(self._new_planner)
+
+    def drain(self) -> None:
+        job_id, turn_ends = None, 0.0
+        with suppress(UnavailableError):  # The pulse logs the outage, and wakes a slot after it.
+            while not self.stopping.is_set():
+                staying = job_id if time.monotonic() < turn_ends else None
+                if claim := self._store.queue.claim(self.name, staying):
+                    job_id, turn_ends = claim.job_id, turn_ends if staying else time.monotonic() + _TURN
+                    self._do(claim)
+                elif staying:
+                    job_id = None
+                else:
+                    return
+
+    def _do(self, claim: Claim) -> None:
+        self.claim, about = claim, f"job={claim.job_id}" + (f" run={claim.run.id}" if claim.run else "")
+        try:
+            report = self._solve(claim, claim.run) if claim.run else self._plan(claim)
+        except UnavailableError:
+            self._planner.cache_clear()
+            report = partial(self._store.queue.hand_back, claim)
+        except Exception as error:
+            _log.exception("%s failed", about)
+            report = partial(self._store.queue.fail, claim, f"{type(error).__name__}: {error}")
+        try:
+            if not self._deliver(report, about):
+                _log.info("%s dropped: the job has ended, or the work has gone to another slot", about)
+        finally:
+            self.claim = None
+
+    def _deliver(self, report: Report, about: str) -> bool:
+        """Finished work waits for a database that is down or full."""
+        while True:
+            try:
+                return report()
+            except UnavailableError as error:
+                _log.warning("%s cannot be stored yet: %s", about, error)
+                if self.stopping.wait(1):
+                    raise
+
+    def _solve(self, claim: Claim, run: LeasedRun) -> Report:
+        store, (instance_id, options) = self._store, self._brief(claim.job_id)
+
+        def offer(plan: Plan) -> None:
+            with suppress(UnavailableError):
+                store.queue.offer(claim, plan, plan.summary.rank(options.ranking))
+
+        def stopped() -> bool:
+            return self.lost is claim or self.stopping.is_set()
+
+        outcome, plan, trail = do_run(
+            self._bench(instance_id), options, self._task(claim.job_id, run), offer, stopped
+        )
+        if self.stopping.is_set() and not outcome.complete:
+            offer(plan)
+            return partial(store.queue.hand_back, claim)
+        _log.debug("job=%s run=%s %s took %.2f s", claim.job_id, run.id, run.spec.stage, outcome.seconds)
+        rank = plan.summary.rank(options.ranking)
+        return partial(
+            store.queue.finish, claim, outcome, plan, rank, _TRAILS.dump_json(trail) if trail else None
+        )
+
+    def _task(self, job_id: str, run: LeasedRun) -> Task:
+        runs, spec = self._store.runs, run.spec
+        plan = None if spec.parent is None else runs.plan_numbered(job_id, spec.parent)
+        trail = None if spec.resume is None else runs.trail_json(job_id, spec.resume)
+        return Task(*run, plan, _TRAILS.validate_json(trail) if trail else None)
+
+    def _plan(self, claim: Claim) -> Report:
+        planner, queue = self._planner(claim.job_id), self._store.queue
+        planner.learn(self._store.runs.outcomes(claim.job_id, planner.seen))
+        if not isinstance(specs := planner.next, list):
+            _log.info("job=%s succeeded, after %d runs", claim.job_id, planner.seen)
+            return partial(queue.conclude, claim, specs)
+        helpers = min(len(specs), self._brief(claim.job_id).options.parallel or 1) - 1
+
+        def report() -> bool:
+            if added := queue.add_round(claim, specs):
+                self._broker.wake(helpers)
+            return added
+
+        return report
+
+    def _new_planner(self, job_id: str) -> Planner:
+        instance_id, options = self._brief(job_id)
+        return Planner(self._bench(instance_id), options, partial(self._store.runs.plan_numbered, job_id))
