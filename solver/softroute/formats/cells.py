@@ -14,7 +14,7 @@ Cell = str | float | bool | time | date | datetime | timedelta
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _SPACED_GROUPS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _LOCAL_DATE = re.compile(r"(\d{1,4})([./-])(\d{1,2})\2(\d{1,4}),?\s+(\d.*)", re.ASCII)
-_DASH = re.compile(r"\s*[‐‑‒–—―−~]\s*|\s+(?:-|to|/)\s+", re.IGNORECASE)
+_DASH = re.compile(r"\s*[\u2010-\u2015−~]\s*|\s+(?:-|to|/)\s+", re.IGNORECASE)
 _TRUTH = {
     **dict.fromkeys(("yes", "y", "true", "1", "x", "soft"), True),
     **dict.fromkeys(("no", "n", "false", "0", "hard"), False),

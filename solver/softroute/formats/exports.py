@@ -43,10 +43,10 @@ def _geojson(itinerary: Itinerary) -> bytes:
     if not all(place.position for place in itinerary.problem.places):
         raise InputError("geojson needs a position for every depot and stop", "format")
 
-    def feature(kind: str, coordinates: object, **properties: Any) -> dict[str, Any]:
+    def feature(shape: str, coordinates: object, **properties: Any) -> dict[str, Any]:
         return {
             "type": "Feature",
-            "geometry": {"type": kind, "coordinates": coordinates},
+            "geometry": {"type": shape, "coordinates": coordinates},
             "properties": properties,
         }
 

@@ -145,10 +145,11 @@ def _depot(file: _File, node: str) -> Fields:
 
 def _stop(file: _File, node: str) -> Fields:
     window = file.values("TIME_WINDOW", node)
-    return _place(file, node) | {
+    return {
+        **_place(file, node),
         "demand": _one_or_all(file.values("DEMAND", node)),
         "service": _one_or_all(file.values("SERVICE_TIME", node)),
-        "windows": window and [window],
+        "windows": [window] if window else None,
         "skills": [f"site-{node}"] if "VEHICLES_ALLOWED_CLIENTS" in file.tables else None,
     }
 

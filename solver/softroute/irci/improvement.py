@@ -15,12 +15,15 @@ from softroute.model.runs import RunSpec
 from softroute.routes.layout import Pricing
 from softroute.routes.scenario import Scenario, Tour
 from softroute.search.phases import Trail
-from softroute.search.walker import TUNE
 
 _MEASURES = ("stops", "distance", "duration", "load", "mix")
 _MOST_STOPS_FOR_FULL_ROLLOUTS = 120
 _MOST_WORKING = 30
+_LARGEST_GROUP = 4
+_WIDTH = 15
 _STRICT_REBUILDS = 0.3
+_SQUEEZING = 0.7
+"""The share of the work that goes into getting rid of routes."""
 
 
 class _Route(NamedTuple):
@@ -70,7 +73,7 @@ class Improvement:
     @property
     def _squeezing(self) -> bool:
         fleet_first = self.scenario.rules.objective[0] == "vehicles"
-        return fleet_first and len(self._routes) > max(self.floor, 1) and self._progress < TUNE.get("sq", 0.7)
+        return fleet_first and len(self._routes) > max(self.floor, 1) and self._progress < _SQUEEZING
 
     def _passes(self) -> Iterator[None]:
         """Pauses after each rebuild."""
@@ -78,7 +81,7 @@ class Improvement:
             measure = _MEASURES[self._random.integers(len(_MEASURES))]
             most = max(1, min(len(self._routes), _MOST_WORKING))
             size = int(self._random.integers((most + 1) // 2, most + 1))
-            yield from self._one_pass(measure, size, int(self._random.integers(2, TUNE.get("p", 4) + 1)))
+            yield from self._one_pass(measure, size, int(self._random.integers(2, _LARGEST_GROUP + 1)))
 
     def _one_pass(self, measure: str, size: int, group_size: int) -> Iterator[None]:
         """`size` and `group_size` are the paper's s and p."""
@@ -97,11 +100,8 @@ class Improvement:
                 working = [*rebuilt, *others[group_size - 1 :]]
                 self._replace(group, rebuilt)
             yield
-            working.remove(
-                max(working, key=slack)
-                if self._random.random() < TUNE.get("leave", 0.5)
-                else min(working, key=slack)
-            )
+            # The paper can be read either way, and a mix measured better than each.
+            working.remove((max if self._random.random() < 0.5 else min)(working, key=slack))
             if waiting:
                 working.append(waiting.pop(0))
             elif len(working) <= 1:
@@ -117,7 +117,7 @@ class Improvement:
     def _apart(self, one: _Route, other: _Route) -> float:
         network = self.scenario.network
         if network.problem.depots[0].position is not None:
-            return math.dist(one.centre, other.centre) * self._random.uniform(1, TUNE.get("noise", 2))
+            return math.dist(one.centre, other.centre) * self._random.uniform(1, 2)
         durations = network.map.legs["duration"][0][np.ix_(one.tour.stops, other.tour.stops)]
         return float(np.mean(np.minimum(durations, network.problem.day or 1e9)))
 
@@ -133,35 +133,27 @@ class Improvement:
         others = len(self._routes) - len(group)
         fleet_first = self.scenario.rules.objective[0] == "vehicles"
         ceiling = len(group) if fleet_first else int(arrays.terms.max_vehicles) - others
-        whole, width = len(stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS, int(TUNE.get("w", 15))
-        best, lowest = None, self._score(group, squeeze)
-        for _ in range(int(TUNE.get("nd", 1))):
-            # Construction starts as early as it may, so it finds punctual routes only if it has to.
-            strictly = not squeeze and self.scenario.is_soft and self._random.random() < _STRICT_REBUILDS
-            builder = self._strict if strictly else self._builder
-            work, guide = (
-                builder.begin(stops, spare, width),
-                builder.guide(random_delta(self._random), squeeze=squeeze),
-            )
-            look_ahead(
-                builder.arrays,
-                guide,
-                work,
-                len(stops) + 1,
-                whole,
-                self.floor - others if squeeze else 0,
-                ceiling,
-            )
-            self._done += 30_000 + width * len(stops) ** 2 * (len(stops) / 6 + 5 if whole else 20)
-            tail = work.best.tails[0]
-            if tail.stranded or tail.vehicles > ceiling or work.best.spare.min() < 0:
-                continue
-            if squeeze and (tail.vehicles, tail.lightest) > lowest[:2]:
-                continue
-            routes = self._all_priced(tours_of(work.best))
-            if len(routes) == tail.vehicles and (score := self._score(routes, squeeze)) < lowest:
-                best, lowest = routes, score
-        return best
+        # Construction starts as early as it may, so it finds punctual routes only if it has to.
+        strictly = not squeeze and self.scenario.is_soft and self._random.random() < _STRICT_REBUILDS
+        builder, whole = (
+            self._strict if strictly else self._builder,
+            len(stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS,
+        )
+        work, guide = (
+            builder.begin(stops, spare, _WIDTH),
+            builder.guide(random_delta(self._random), squeeze=squeeze),
+        )
+        look_ahead(
+            builder.arrays, guide, work, len(stops) + 1, whole, (self.floor - others) * squeeze, ceiling
+        )
+        self._done += _work_of(len(stops), whole)
+        tail, old = work.best.tails[0], self._score(group, squeeze)
+        if tail.stranded or tail.vehicles > ceiling or work.best.spare.min() < 0:
+            return None
+        if squeeze and (tail.vehicles, tail.lightest) > old[:2]:
+            return None
+        routes = self._all_priced(tours_of(work.best))
+        return routes if len(routes) == tail.vehicles and self._score(routes, squeeze) < old else None
 
     def _replace(self, group: list[_Route], rebuilt: list[_Route]) -> None:
         self._routes = [route for route in self._routes if all(route is not old for old in group)] + rebuilt
@@ -171,10 +163,11 @@ class Improvement:
     def _score(self, routes: list[_Route], squeeze: bool) -> tuple[float, ...]:
         cost = round(math.fsum(route.cost for route in routes), 6)
         if squeeze:
+            # Ties are broken by lot, not by cost, so that the plan keeps changing.
             return (
                 len(routes),
-                min(len(route.tour.stops) for route in routes),
-                self._random.random() if TUNE.get("plateau", 1) else cost,
+                min((len(route.tour.stops) for route in routes), default=0),
+                self._random.random(),
             )
         levels: dict[Level, float] = {
             "vehicles": len(routes),
@@ -197,3 +190,8 @@ class Improvement:
         x, y = (sum(roads.positions[stop][axis] for stop in stops) / len(stops) for axis in (0, 1))
         slack = len(stops), distance, schedule.starts[-1] - schedule.starts[0], load
         return _Route(tour, schedule.violations, schedule.cost, slack, (x, y))
+
+
+def _work_of(stops: int, whole: bool) -> float:
+    """A rebuild's time, in about ten nanoseconds. Counting work, not seconds, keeps runs repeatable."""
+    return 30_000 + _WIDTH * stops**2 * (stops / 6 + 5 if whole else 20)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from softroute.model.options import Sweep
-from softroute.search.walker import TUNE
 
 Delta = tuple[float, ...]
 
@@ -53,11 +52,8 @@ def effort_of(sweep: Sweep, stops: int) -> Effort:
 
 
 def random_delta(random: np.random.Generator) -> Delta:
-    distance, idle, urgency = random.dirichlet([TUNE.get("a1", 1), TUNE.get("a2", 1), TUNE.get("a3", 0.5)])
-    room, early, late = (
-        (0, 0, 0.1, 0.5)[random.integers(4)],
-        *((0, 0, 0.1, 0.5)[i] for i in random.integers(4, size=2)),
-    )
+    distance, idle, urgency = random.dirichlet([1, 1, 0.5])
+    room, early, late = ((0, 0, 0.1, 0.5)[choice] for choice in random.integers(4, size=3))
     return _NEW_ROUTE, distance, idle, urgency, room, early, late
 
 

@@ -22,7 +22,9 @@ _FLEET = _REASONS.index("fleet")
 
 
 def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
-    hurdles, entries = _hurdles_cleared(scenario) if stops else np.zeros(0), []
+    if not stops:
+        return []
+    hurdles, entries = _hurdles_cleared(scenario), []
     for stop in stops:
         reason = _REASONS[hurdles[:, stop].max()]
         proven = reason != "fleet"
@@ -43,7 +45,7 @@ def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
 def servable(scenario: Scenario) -> NDArray[np.uint32]:
     """The stops that are not proven impossible to serve."""
     stops = scenario.network.stops
-    return stops[_hurdles_cleared(scenario).max(axis=0)[stops] == _FLEET]
+    return np.compress(_hurdles_cleared(scenario).max(axis=0)[stops] == _FLEET, stops)
 
 
 def surely_servable(scenario: Scenario) -> list[int]:

@@ -107,8 +107,6 @@ class Steering:
     change_type: float
     empty_route: float
     gamble: float
-    knob1: float
-    split: float
 
 
 class Move:

@@ -27,11 +27,10 @@ class Gap(NamedTuple):
 
 @inline
 def cheapest_gap(arrays: Arrays, search: Search, stop: int) -> Gap:
-    """Beside the stop's neighbours, in the routes being rebuilt, or on a new route; failing those, further off."""
+    """Beside its neighbours, in the routes being rebuilt, or on a new route; failing those, further off."""
     best = _beside_neighbours(arrays, search, stop, Gap(-1, math.inf))
     best = _at_loose_ends(arrays, search, stop, best)
-    dear = search.steering.per_vehicle if arrays.terms.vehicles_level else math.inf
-    if best.cost >= dear or uniform(search.move) < search.steering.knob1:
+    if best.cost >= (search.steering.per_vehicle or math.inf):
         best = _along_routes(arrays, search, stop, best)
     return best
 

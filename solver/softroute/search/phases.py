@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,21 @@ import numpy as np
 from softroute.routes.layout import Pricing
 from softroute.routes.reasons import servable, surely_servable
 from softroute.routes.scenario import Scenario, Tour
-from softroute.search.walker import TUNE, Walker
+from softroute.search.walker import Walker
 
 _OUTWEIGHS = 1e6
 """Makes a level of the objective count for more than any move can change in the one below."""
+
+# In typical legs:
+_COOLING_COST = 2.0, 0.02
+_COOLING_VIOLATIONS = 3.0, 0.5
+_PRICE_OF_A_VIOLATION = 4.0
+"""While they are counted. Short routes leave slack, so cost still steers."""
+
+_OVERLOADED_SHARE = 0.25
+"""The price of overloading a route adapts, until this share of drafts is overloaded."""
+_ADAPTING = 0.3
+_ROUTES_SAMPLED = 100
 
 
 class Trail(NamedTuple):
@@ -50,19 +62,19 @@ class FleetReduction:
         levels = scenario.arrays.terms
         guarded = 0 < levels.violations_level < (levels.vehicles_level or 3) and floor < len(tours)
         pricing = (Pricing.COUNTED if violations else Pricing.FORBIDDEN) if guarded else Pricing.FREE
-        served = [stop for tour in tours for stop in tour.stops]
-        wanted = (
-            served if len(served) == len(scenario.problem.stops) else [*served, *surely_servable(scenario)]
-        )
+        wanted = [stop for tour in tours for stop in tour.stops]
+        if floor >= len(tours):  # Then the task is to serve more.
+            wanted += surely_servable(scenario)
         self.walker = Walker(scenario, scenario.priced(pricing), np.unique(wanted).astype(np.uint32), seed)
         self.floor, self._best = max(floor, 1), tours
         steering = self.walker.steering
         steering.reducing, steering.max_violations = True, violations if guarded else math.inf
         steering.per_violation = _OUTWEIGHS * _leg_cost(scenario, tours)
-        steering.per_vehicle = steering.per_violation * TUNE.get("fleet_pv", 0)
         if trail:
             steering.max_routes = trail.max_routes
-        self._load(trail.tours if trail else tours)
+        elif floor < len(tours):
+            steering.max_routes = len(tours)
+        self.walker.load(trail.tours if trail else tours)
 
     def step(self, seconds: float, progress: float) -> bool:
         walker = self.walker
@@ -74,7 +86,7 @@ class FleetReduction:
                 return False
             smallest = min(tours, key=lambda tour: len(tour.stops) * walker.random.uniform(1, 2))
             walker.steering.max_routes = len(tours) - 1
-            self._load([tour for tour in tours if tour is not smallest])
+            walker.load([tour for tour in tours if tour is not smallest])
         walker.walk(seconds)
         return True
 
@@ -85,22 +97,16 @@ class FleetReduction:
         solved = (
             walker.history.tally.absent == 0 and walker.totals.violations <= walker.steering.max_violations
         )
-        return (
-            (walker.best() or self._best)
-            if solved or walker.history.best.totals.unserved < missing
-            else self._best
-        )
+        improved = solved or walker.history.best.totals.unserved < missing
+        return (improved and walker.best()) or self._best
 
     def trail(self) -> Trail:
         routes = int(self.walker.steering.max_routes)
         return Trail(self.walker.current(), (routes, float(self.walker.totals.unserved)), routes)
 
-    def _load(self, tours: list[Tour]) -> None:
-        self.walker.load(tours)
-
 
 class Annealing:
-    """Simulated annealing on the number of violations, or on cost, while the levels above do not get worse."""
+    """Simulated annealing on violations if `counting`, or else on cost. The levels above do not get worse."""
 
     def __init__(
         self,
@@ -111,40 +117,37 @@ class Annealing:
         trail: Trail | None,
         seed: int,
     ) -> None:
-        held_at_zero = violations == 0 and "violations" in scenario.rules.objective
-        pricing = Pricing.COUNTED if counting else Pricing.FORBIDDEN if held_at_zero else Pricing.EXACT
         wanted = servable(scenario)
-        if pricing is Pricing.FORBIDDEN and sum(len(tour.stops) for tour in tours) < len(wanted):
-            pricing = Pricing.EXACT  # Serving one more stop is worth a violation.
+        # Serving one more stop would be worth a violation.
+        all_served = sum(len(tour.stops) for tour in tours) == len(wanted)
+        held_at_zero = violations == 0 and "violations" in scenario.rules.objective and all_served
+        pricing = Pricing.COUNTED if counting else Pricing.FORBIDDEN if held_at_zero else Pricing.EXACT
         self.walker = walker = Walker(scenario, scenario.priced(pricing), wanted, seed)
         self.counting, self._start = counting, tours
-        self._unit = _leg_cost(scenario, tours)
+        unit = _leg_cost(scenario, tours)
         if pricing is Pricing.EXACT and scenario.is_soft:
-            self._unit = max(
-                self._unit, TUNE.get("pen_unit", 0.5) * _leg_cost(scenario, tours, penalties=True)
-            )
-        _weigh_levels(walker, self._unit)
-        self._hot, self._cold = TUNE.get("hot", 1.0) * self._unit, TUNE.get("cold", 0.01) * self._unit
+            unit = max(unit, _leg_cost_with_penalties(scenario, tours) / 4)
+        _weigh_levels(walker, unit)
+        self._hot, self._cold = (unit * heat for heat in (_COOLING_VIOLATIONS if counting else _COOLING_COST))
         if counting:
-            walker.steering.per_violation = TUNE.get("vw", 4) * self._unit
-            self._hot, self._cold = TUNE.get("vhot", 3.0) * self._unit, TUNE.get("vcold", 0.5) * self._unit
+            walker.steering.per_violation = _PRICE_OF_A_VIOLATION * unit
+            # A vehicle that ranks lower must not be saved at the price of a violation.
+            walker.steering.per_vehicle *= walker.arrays.terms.vehicles_level == 1
+        elif not walker.arrays.terms.priced:
+            walker.stride_out()
         demands = walker.arrays.places["demand"][wanted]
-        self._overload_unit = self._unit / demands.mean() if demands.any() else math.inf
-        if TUNE.get("overload", 1):
-            walker.steering.per_overload = (trail and trail.per_overload) or 10 * self._overload_unit
+        self._overload_unit = unit / demands.mean() if demands.any() else math.inf
+        walker.steering.per_overload = (trail and trail.per_overload) or 10 * self._overload_unit
+        self._guard_levels_above(len(tours) if all_served else None)
         walker.load(trail.tours if trail else tours)
 
     def step(self, seconds: float, progress: float) -> bool:
         walker, tally = self.walker, self.walker.history.tally
         walker.steering.temperature = self._hot * (self._cold / self._hot) ** progress
-        if not walker.arrays.terms.vehicles_level:
-            walker.steering.per_vehicle = -TUNE.get("bonus", 0) * walker.steering.temperature
         moves, overloaded = tally.moves, tally.moves_overloaded
         walker.walk(seconds)
         share = (tally.moves_overloaded - overloaded) / (tally.moves - moves)
-        price = walker.steering.per_overload * math.exp(
-            TUNE.get("adapt", 0.3) * (share - TUNE.get("share", 0.25))
-        )
+        price = walker.steering.per_overload * math.exp(_ADAPTING * (share - _OVERLOADED_SHARE))
         walker.steering.per_overload = min(max(price, 0.01 * self._overload_unit), 1e12 * self._overload_unit)
         best = walker.history.best.totals
         return not (self.counting and best.violations == 0 and best.unserved < math.inf)
@@ -161,6 +164,14 @@ class Annealing:
         score = round(float(totals.unserved), 6), float(weighed + (price or 0) * totals.overload)
         return Trail(self.walker.current(), score, int(steering.max_routes), price)
 
+    def _guard_levels_above(self, fleet: int | None) -> None:
+        """An overloaded draft could seem to serve more, or save a vehicle, and the walk would never come back."""
+        steering, terms = self.walker.steering, self.walker.arrays.terms
+        if fleet is None or (terms.priced and not self.counting and terms.violations_level):
+            steering.per_overload = self._overload_unit = math.inf
+        elif terms.vehicles_level and steering.per_vehicle:
+            steering.max_routes, steering.per_vehicle = fleet, 0
+
 
 def _weigh_levels(walker: Walker, unit: float) -> None:
     terms, steering = walker.arrays.terms, walker.steering
@@ -171,18 +182,23 @@ def _weigh_levels(walker: Walker, unit: float) -> None:
     )
 
 
-def _leg_cost(scenario: Scenario, tours: Sequence[Tour], *, penalties: bool = False) -> float:
+def _leg_cost(scenario: Scenario, tours: Sequence[Tour]) -> float:
     """What a typical leg costs: the scale for temperatures and prices."""
-    roads, vehicles, costs = scenario.network.roads, scenario.problem.vehicles, list[float]()
-    for tour in tours[:100]:
-        kind, duty = vehicles[tour.vehicle], roads.duties[tour.vehicle]
-        legs = [
-            roads.leg(a, b) or (0, 0)
-            for a, b in zip([duty.start, *tour.stops], [*tour.stops, duty.end], strict=True)
-        ]
+    roads, costs = scenario.network.roads, list[float]()
+    for tour in tours[:_ROUTES_SAMPLED]:
+        kind, duty = scenario.problem.vehicles[tour.vehicle], roads.duties[tour.vehicle]
+        legs = (roads.leg(a or 0, b) or (0, 0) for a, b in pairwise([duty.start, *tour.stops, duty.end]))
         costs += [
             kind.distance_cost * distance + kind.duration_cost * duration for distance, duration in legs
         ]
-        if penalties and (schedule := scenario.schedule(tour)):
-            costs[-len(legs) :] = [(schedule.cost - kind.fixed_cost) / len(legs)] * len(legs)
     return (float(np.mean(costs)) if costs else 0.0) or 1.0
+
+
+def _leg_cost_with_penalties(scenario: Scenario, tours: Sequence[Tour]) -> float:
+    sample = tours[:_ROUTES_SAMPLED]
+    running = (
+        schedule.cost - scenario.problem.vehicles[tour.vehicle].fixed_cost
+        for tour in sample
+        if (schedule := scenario.schedule(tour))
+    )
+    return sum(running) / max(sum(len(tour.stops) + 1 for tour in sample), 1)

@@ -19,30 +19,18 @@ def reshape(arrays: Arrays, search: Search, draw: float) -> None:
         return
     elif draw < steering.gamble + steering.change_type:
         _change_type(arrays, search)
-    else:
-        one = signed(search.touched[0])
-        other = _partner(arrays, search, one)
-        if other != OUT and search.draft.routes[one].size:
-            _swap_tails(arrays, search, one, other)
-
-
-@inline
-def _partner(arrays: Arrays, search: Search, route: int) -> int:
-    """Another ruined route, or now and then a new one, which splits `route` in two. OUT if there is none."""
-    draft, move = search.draft, search.move
-    vehicle = signed(draft.routes[route].vehicle)
-    may_open = is_spare(arrays, draft, vehicle) and draft.totals.vehicles < search.steering.max_routes
-    if may_open and uniform(move) < search.steering.split:
-        return open_route(arrays, search, vehicle)
-    other = signed(search.touched[1 + below(move, move.touched - 1)]) if move.touched > 1 else OUT
-    return other if draft.routes[other].size else OUT
+    elif search.move.touched > 1:
+        other = search.touched[1 + below(search.move, search.move.touched - 1)]
+        _swap_tails(arrays, search, signed(search.touched[0]), signed(other))
 
 
 @inline
 def _swap_tails(arrays: Arrays, search: Search, one: int, other: int) -> None:
-    """Two routes exchange all that follows their cuts, if times and loads allow."""
+    """Two ruined routes exchange all that follows their cuts, if times and loads allow."""
     draft, nodes = search.draft, search.draft.nodes
     cut, other_cut = draft.routes[one].cut, draft.routes[other].cut
+    if not (draft.routes[one].size and draft.routes[other].size):
+        return
     if not (_may_follow(arrays, draft, cut, other_cut) and _may_follow(arrays, draft, other_cut, cut)):
         return
     first, last = nodes[cut].next, nodes[tail(draft, one)].previous

@@ -19,7 +19,6 @@ from softroute.search.moves import list_stops, load_routes, make_moves
 
 _PIECES_IN_A_PROFILE = 32
 _FEW_STOPS = 30
-TUNE: dict[str, float] = {}
 
 
 class Walker:
@@ -48,17 +47,20 @@ class Walker:
             max_routes=arrays.terms.max_vehicles,
             max_violations=math.inf,
             patient=stops <= _FEW_STOPS,
-            mean_removed=min(TUNE.get("removed", 10), max(stops / 2, 2)),
-            longest_string=TUNE.get("string", 10),
-            near=min(TUNE.get("near", 20), neighbours.shape[1]),
-            swap_tails=TUNE.get("tails", 0.7),
-            change_type=TUNE.get("retype", 0.1) if len(arrays.vehicles) > 1 else 0,
-            empty_route=TUNE.get("empty", 0.01),
+            mean_removed=min(10, max(stops / 2, 2)),
+            longest_string=10,
+            near=min(20, neighbours.shape[1]),
+            swap_tails=0.2 if priced else 0.5,
+            change_type=0.1 if len(arrays.vehicles) > 1 else 0,
+            empty_route=0.01,
             gamble=min(0.4, 10 / stops**2 + 0.002),
-            split=TUNE.get("split", 0.0),
-            knob1=TUNE.get("wide", 0.0),
         )
         self._moves_in_a_slice = 8
+
+    def stride_out(self) -> None:
+        """Take more stops out in each move. It pays where putting one back is cheap."""
+        self.steering.mean_removed *= 1.3
+        self.steering.longest_string *= 2
 
     def load(self, tours: Sequence[Tour]) -> None:
         """Start from `tours`, mended and filled up with whatever wanted stops fit."""

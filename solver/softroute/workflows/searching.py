@@ -4,7 +4,6 @@ import math
 
 from softroute.model.options import Level, Rules
 from softroute.model.runs import Outcome, RunSpec
-from softroute.search.walker import TUNE
 from softroute.workflows.course import HANDOVER, LONGEST_SLICE, Course, Rounds, in_order
 
 _SHORTEST_SLICE = 0.25
@@ -19,7 +18,7 @@ def search(course: Course, rules: Rules, best: Outcome, floor: int, end: float) 
     is_soft = course.bench.scenario(rules).is_soft
     levels = [level for level in rules.objective if is_soft or level != "violations"]
     shares = {
-        "vehicles": TUNE.get("fs", 0.3 if "violations" in levels else 0.5),
+        "vehicles": 0.3 if "violations" in levels else 0.5,
         "violations": 0.75,
         "cost": 1.0,
     }
