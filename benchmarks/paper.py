@@ -45,7 +45,9 @@ def reproduce(client: Client, name: str, method: str) -> None:
         row["ours"] = Figures(summary.vehicles, 100 * summary.on_time_share, summary.distance)
         seconds, left_out = [*seconds, taken], left_out + summary.unassigned
         report.row(problem_name, *(str(row.get(column, "")) for column in (*others, "ours")))
-    report.row("Total", *(str(_total([row[c] for row in rows.values() if c in row])) for c in (*others, "ours")))
+    report.row(
+        "Total", *(str(_total([row[c] for row in rows.values() if c in row])) for c in (*others, "ours"))
+    )
     behind = [n for n, row in rows.items() if not all(map(row["ours"].is_as_good_as, row.values()))]
     print(f"\n{mean(seconds):.1f} s a problem, at most {max(seconds):.1f} s. {left_out} stops left out.")
     print(f"Behind a published result on {len(behind)} of {len(rows)}: {', '.join(behind)}")
@@ -65,7 +67,10 @@ def _class_means(published: dict[str, Any], ours: dict[str, Figures]) -> None:
     report.header("Mean vehicles / distance", *classes)
     for author, means in published.items():
         report.row(author, *(f"{means[c]['vehicles']:.2f} / {means[c]['distance']:.0f}" for c in classes))
-    report.row("softroute", *(f"{mean(f.vehicles for f in c):.2f} / {mean(f.distance for f in c):.0f}" for c in classes.values()))
+    report.row(
+        "softroute",
+        *(f"{mean(f.vehicles for f in c):.2f} / {mean(f.distance for f in c):.0f}" for c in classes.values()),
+    )
 
 
 def main() -> None:

@@ -24,7 +24,15 @@ class Server(NamedTuple):
 def served(slots: int = 2, **settings: str) -> Iterator[Server]:
     environment = os.environ | {"SOFTROUTE_LOG_LEVEL": "WARNING"} | settings
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "softroute_cli", "serve", "--port=0", f"--workers={slots}", f"--data-dir={folder}"]
+        command = [
+            sys.executable,
+            "-m",
+            "softroute_cli",
+            "serve",
+            "--port=0",
+            f"--workers={slots}",
+            f"--data-dir={folder}",
+        ]
         began = time.perf_counter()
         with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
             try:

@@ -1,0 +1,131 @@
+import json
+import os
+import pty
+import re
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+from tests.support.deployment import SOFTROUTE, is_alive
+from tests.support.problems import ROOT, two_stops
+
+
+@pytest.fixture
+def softroute(server, tmp_path):
+    (tmp_path / "two.json").write_text(json.dumps(two_stops()))
+
+    def run(*arguments, status=0):
+        environment = os.environ | {"SOFTROUTE_URL": server.url}
+        ran = subprocess.run(
+            [*SOFTROUTE, *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert ran.returncode == status, ran.stderr
+        return json.loads(ran.stdout) if "--json" in arguments else ran.stdout + ran.stderr
+
+    return run
+
+
+def test_solve_prints_a_plan_and_writes_files_that_evaluate_reads(softroute, tmp_path):
+    flags = "--max-late=5", "--algorithm=irci", "--output=plan.json", "--report=plan.html"
+    assert re.search(r"clinic +20 +20 +15–17 +3 minutes late", softroute("solve", "two.json", *flags))
+    report = (tmp_path / "plan.html").read_text()
+    assert ("<polyline" in report, "/static/" in report) == (True, False)
+    assert 'Broken: windows on route 1 at "clinic", by 3' in softroute(
+        "evaluate", "two.json", "plan.json", status=1
+    )
+    assert (
+        softroute("solve", "two.json", "--start-from=plan.json", "--time-limit=0.1", "--json")["summary"][
+            "cost"
+        ]
+        == 50
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["solve", "missing.csv"], "missing.csv"),
+        (["solve", "two.json", "--max-late=soon"], "max_late"),
+        (["status", "nothing"], 'no job "nothing"'),
+        (["migrate"], "SOFTROUTE_DATABASE_URL"),
+        (["prune", "--older-than=ages"], "--older-than"),
+    ],
+)
+def test_a_failure_is_one_short_message(softroute, arguments, words):
+    (line,) = softroute(*arguments, status=1).splitlines()
+    assert words in line
+
+
+def test_the_commands_for_a_server_follow_a_job_from_start_to_end(softroute, server, tmp_path):
+    long = softroute(
+        "submit", "two.json", "--time-limit=600", "--label=[bold]long", "--name=commands"
+    ).strip()
+    server.searching(long)
+    assert "running" in softroute("status", long)
+    assert softroute("cancel", long, "--json")["status"] == "cancelled"
+    job = softroute(
+        "submit", "two.json", "--workflow=soft_then_hard", "--time-limit=0.5", "--name=commands", "--json"
+    )
+    assert "start 3 minutes" in softroute("watch", job["id"])
+    assert "[bold]long" in softroute("jobs", "--status=cancelled")
+    assert [found["id"] for found in softroute("history", job["instance_id"], "--json")] == [job["id"], long]
+    assert "50 (+0)" in softroute("compare", long, job["id"])
+    assert "Route 2" in softroute("plan", job["id"])
+    softroute("plan", job["id"], "--output=plan.xlsx")
+    assert (tmp_path / "plan.xlsx").read_bytes().startswith(b"PK")
+    assert "Deleted 0 job(s)" in softroute("prune", "--older-than=1d", f"--data-dir={server.data_dir}")
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_plan_so_far(tmp_path):
+    (tmp_path / "two.json").write_text(json.dumps(two_stops()))
+    screen, terminal = pty.openpty()
+    command, environment = (
+        [*SOFTROUTE, "solve", "two.json", "--time-limit=600"],
+        os.environ | {"TERM": "xterm"},
+    )
+    with subprocess.Popen(
+        command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, stderr=terminal
+    ) as solving:
+        os.close(terminal)
+        while b"2 vehicles" not in os.read(screen, 4096):
+            continue
+        solving.send_signal(signal.SIGINT)
+        assert (b"cost 50" in solving.stdout.read(), solving.wait()) == (True, 130)
+    os.close(screen)
+
+
+def test_serve_solves_its_demo_and_ctrl_c_leaves_no_process(softroute, tmp_path):
+    command = [*SOFTROUTE, "serve", "--port=0", "--workers=1", "--demo"]
+    with subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.PIPE, text=True, start_new_session=True
+    ) as serving:
+        try:
+            url, job_id = (
+                next(line for line in serving.stdout if "demo job" in line).split()[-1].split("/jobs/")
+            )
+            job, family = (
+                softroute("watch", job_id, f"--url={url}", "--json"),
+                psutil.Process(serving.pid).children(True),
+            )
+        finally:
+            os.killpg(serving.pid, signal.SIGINT)
+    assert (serving.returncode, len(family), any(map(is_alive, family))) == (0, 3, False)
+    assert job["result"]["extra_vehicles"] > 0
+
+
+EXAMPLES = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+
+
+@pytest.mark.parametrize(("language", "code"), [example for example in EXAMPLES if "make " not in example[1]])
+def test_the_readmes_examples_run(server, tmp_path, language, code):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    code = re.sub(r"--time-limit \d+", "--time-limit 1", code.replace("http://127.0.0.1:8000", server.url))
+    command = ["bash", "-euo", "pipefail", "-c", code] if language == "sh" else [sys.executable, "-c", code]
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"SOFTROUTE_URL": server.url, "PATH": path}
+    ran = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert (ran.returncode, bool(ran.stdout), '"errors"' in ran.stdout) == (0, True, False), ran.stderr

@@ -1,0 +1,58 @@
+import pytest
+
+import softroute
+from benchmarks.exhaustive import best_by_stops_served, optimum, random_case
+from softroute.model.options import Rules
+from softroute.routes.plans import checked_plan
+from softroute.search.moves import make_moves
+from softroute.search.phases import Annealing, repaired
+from softroute.workflows.bench import Bench
+
+SEEDS = range(1000, 1040)
+
+
+def case(seed):
+    return random_case(seed, 5, fleets=seed % 2 == 1)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("options", [{"algorithm": "irci"}, {"time_limit": 0.06}])
+def test_no_plan_beats_the_optimum_and_what_is_called_proven_holds(seed, options):
+    problem, rules = case(seed)
+    plan = softroute.solve(problem, parallel=1, **rules, **options)
+    assert plan.summary.rank(rules["objective"]) >= optimum(problem, rules)
+    fleets = best_by_stops_served(problem, rules | {"objective": ["vehicles", "cost"]})
+    servable = sum(1 << n for n in range(5) if any(served >> n & 1 for served in fleets))
+    assert not [left for left in plan.unassigned if left.proven and servable >> int(left.stop[1:]) & 1]
+    if servable in fleets and "max_vehicles" not in rules:
+        assert plan.result.proven_min_vehicles <= fleets[servable][0]
+
+
+def test_a_few_thousand_moves_nearly_always_find_the_optimum():
+    found = 0
+    for seed in SEEDS:
+        problem, rules = case(seed)
+        scenario = Bench(softroute.Problem.model_validate(problem)).scenario(Rules(**rules))
+        walker = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).walker
+        walker.steering.temperature = 5
+        make_moves(walker.arrays, walker.search, walker.history, 4000)
+        found += checked_plan(scenario, walker.best()).summary.rank(rules["objective"]) == optimum(
+            problem, rules
+        )
+    assert found >= 0.9 * len(SEEDS)
+
+
+@pytest.mark.parametrize("seed", SEEDS[:12])
+@pytest.mark.parametrize("workflow", ["soft_then_hard", "tradeoff"])
+@pytest.mark.parametrize("options", [{"algorithm": "irci"}, {"time_limit": 0.15}])
+def test_the_soft_workflows_take_every_feature(seed, workflow, options):
+    problem, rules = case(seed)
+    solution = softroute.solve(problem, workflow=workflow, **rules, **options)
+    if workflow == "tradeoff":
+        points = [(point.summary.vehicles, -point.summary.violations) for point in solution.result.frontier]
+        assert all(list(column) == sorted(set(column)) for column in zip(*points, strict=True))
+        assert solution.summary == solution.result.frontier[0].summary
+    else:
+        soft, hard = solution.result.soft.summary, solution.result.hard.summary
+        assert (solution.summary, hard.violations) == (hard, 0)
+        assert soft.rank(rules["objective"]) <= hard.rank(rules["objective"])
