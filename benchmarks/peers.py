@@ -1,4 +1,4 @@
-"""softroute, PyVRP and OR-Tools on the same problems, one core and seconds. One piece of code prices every plan.
+"""softroute, PyVRP and OR-Tools on the same problems, one core and seconds, priced by the same code.
 
 python -m benchmarks.peers solomon|large|roads|fleets [--seconds S] [--solvers ...] [--plot FILE]
 """

@@ -1,4 +1,4 @@
-"""A problem with hard single windows, in integers. Travel times round up, so that a valid plan stays valid."""
+"""A problem with hard single windows, in integers. Travel times round up, so valid plans stay valid."""
 
 import math
 from typing import NamedTuple

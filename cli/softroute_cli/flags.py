@@ -119,7 +119,7 @@ class OutputFlags:
 
 
 def with_groups(command: F) -> F:
-    """Spread each parameter that is a dataclass into one flag for each of its fields, which Typer cannot do."""
+    """Spread each parameter that is a dataclass into a flag for each field, which Typer cannot do."""
     parameters = inspect.signature(command).parameters.values()
     groups: dict[str, Any] = {p.name: p.annotation for p in parameters if is_dataclass(p.annotation)}
     flat = [

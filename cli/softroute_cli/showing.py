@@ -104,9 +104,8 @@ def print_result(result: Result | None, times: TimeWriter) -> None:
         say(f"Soft windows: {headline(result.soft.summary)}")
         say(f"Hard windows: {headline(result.hard.summary)}")
         for stop in result.difficult_stops:
-            say(
-                f"  start {times.length(stop.early or stop.late)} {'earlier' if stop.early else 'later'} at {stop.stop}"
-            )
+            change = f"{times.length(stop.early or stop.late)} {'earlier' if stop.early else 'later'}"
+            say(f"  start {change} at {stop.stop}")
     elif isinstance(result, Tradeoff):
         points = (
             (p.summary.vehicles, p.summary.violations, p.summary.cost, p.run_id) for p in result.frontier

@@ -52,7 +52,7 @@ class Client:
     def upload(
         self, source: str | os.PathLike[str] | bytes | Problem | Mapping[str, Any], **parameters: Any
     ) -> Instance:
-        """Store a problem, or a file given by its path or content. `parameters` are as for `softroute.read`."""
+        """Store a problem, or a file by its path or content. `parameters` are as for `softroute.read`."""
         query = {
             name: ",".join(map(str, v)) if isinstance(v, list | tuple) else v
             for name, v in parameters.items()

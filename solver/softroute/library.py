@@ -1,4 +1,4 @@
-"""The library's four functions. Each loads what it needs when called, so importing softroute loads no Numba."""
+"""The library's four functions. Each loads what it needs when called, so an import loads no Numba."""
 
 import os
 import threading
@@ -55,9 +55,10 @@ def solve(
 def evaluate(
     problem: Problem | Mapping[str, Any], routes: Sequence[GivenRoute | Mapping[str, Any]], **rules: Any
 ) -> Evaluation:
-    """The best schedule for routes of one's own, each `{"vehicle": ..., "stops": [ids]}`, and the rules they break.
+    """The best schedule for routes of one's own, and the rules they break.
 
-    `rules` are `soft`, `max_wait`, `max_vehicles` and `objective`, as for a job.
+    A route is `{"vehicle": ..., "stops": [ids]}`. `rules` are a job's `soft`, `max_wait`, `max_vehicles` and
+    `objective`.
     """
     from softroute.routes.plans import evaluation
 

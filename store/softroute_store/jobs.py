@@ -37,7 +37,7 @@ class Jobs:
         self._database = database
 
     def submit(self, new: NewJob) -> Job:
-        """Store the job, with its problem or not at all. Of requests with one key, the first makes the job."""
+        """Store the job and its problem, or neither. Of requests with one key, the first makes the job."""
         try:
             return self._add(new)
         except exc.IntegrityError:
@@ -98,7 +98,7 @@ class Jobs:
             session.execute(delete(JobRow).where(JobRow.id == job_id))
 
     def prune(self, older_than: float) -> tuple[int, int]:
-        """Delete jobs that ended over so many seconds ago, and instances as old that have no job. Gives how many."""
+        """Delete jobs that ended over so many seconds ago, and unused instances as old. Gives how many."""
         with self._database.reading() as session:
             before = now(session) - older_than
         unused = ~exists().where(JobRow.instance_id == InstanceRow.id)

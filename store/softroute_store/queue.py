@@ -50,9 +50,13 @@ class Queue:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def claim(self, worker: str, job_id: str | None = None) -> Claim | None:
+    def claim(
+        self, worker: str, job_id: str | None = None, *, except_for: Sequence[str] = ()
+    ) -> Claim | None:
         """Work from this job, or else from the one that has waited longest, which then goes to the back."""
-        ready = select(JobRow).where(JobRow.ready_at.is_not(None))
+        ready = select(JobRow).where(
+            JobRow.ready_at.is_not(None), *(JobRow.id != other for other in except_for)
+        )
         ready = ready.where(JobRow.id == job_id) if job_id else ready.order_by(JobRow.ready_at).limit(1)
         with self._database.writing() as session:
             # Slots spread over the jobs that nobody has locked, and wait only if there is none.
@@ -146,7 +150,7 @@ class Queue:
             return job is not None
 
     def recover(self, *, silent_for: float = 0, worker: str | None = None, cause: str) -> list[str]:
-        """Requeue the work of slots that are lost, or fail a job that has lost too many. Gives the jobs' ids."""
+        """Requeue the work of lost slots, or fail a job that has lost too many. Gives the jobs' ids."""
         with self._database.reading() as session:
             lost = select(LeaseRow).where(LeaseRow.heartbeat <= now(session) - silent_for)
             lost = lost.where(LeaseRow.worker == worker) if worker else lost

@@ -1,4 +1,4 @@
-"""The tables. Times are seconds since 1970 by the database's clock, and large documents are zlib-packed JSON."""
+"""The tables. Times are seconds since 1970 by the database's clock. Binary columns are zlib-packed JSON."""
 
 from typing import Any, ClassVar
 

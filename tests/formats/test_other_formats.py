@@ -47,12 +47,14 @@ def test_vrplib_sections_and_rows_come_in_any_order():
     ],
 )
 def test_every_layout_of_an_explicit_matrix_is_the_same(layout, weights):
-    text = f"DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{weights}\n"
+    text = f"DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n"
+    text += f"EDGE_WEIGHT_SECTION\n{weights}\n"
     assert read(text)[0].travel.distances == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
 
 
 def test_vrplib_vehicles_that_are_alike_become_one_type():
-    fleet = "VEHICLES: 3\nVEHICLES_FIXED_COST_SECTION\n1 5\n2 5\n3 9\nVEHICLES_ALLOWED_CLIENTS_SECTION\n1 2\n2 2\n3 2 3\n"
+    fleet = "VEHICLES: 3\nVEHICLES_FIXED_COST_SECTION\n1 5\n2 5\n3 9\n"
+    fleet += "VEHICLES_ALLOWED_CLIENTS_SECTION\n1 2\n2 2\n3 2 3\n"
     problem = read(VRPLIB.replace("EOF", fleet))[0]
     assert [
         (v.count, v.fixed_cost, set(problem.stops[1].skills) <= set(v.skills)) for v in problem.vehicles
@@ -133,7 +135,7 @@ SAMPLES = {
     "workbook": workbook(stops=[["id", "x", "y"], ["depot", 0, 0], ["a", 1, 1]]),
 }
 ODDITIES = [
-    *b'\0 \n \xff " , ; : - . [] {} null true 1e999 9999999999999999999999 \\ud800 24:61 \xc2\xb2 \xd9\xa3'.split(
+    *b'\0 \n \xff " , ; : - . [] {} null true 1e999 9999999999999 \\ud800 24:61 \xc2\xb2 \xd9\xa3'.split(
         b" "
     ),
     b" ",

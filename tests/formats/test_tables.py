@@ -88,7 +88,8 @@ def test_further_ids_and_unknown_columns_are_kept_and_the_unknown_named():
 
 
 def test_terms_skills_and_several_windows_come_from_columns():
-    table = "id;x;y;windows;max late (h);late penalty;skills;priority\ndepot;0;0\na;1;1;8:00-10:00, 14:00—16:00;0,5;2;cold|lift;3"
+    table = "id;x;y;windows;max late (h);late penalty;skills;priority\ndepot;0;0\n"
+    table += "a;1;1;8:00-10:00, 14:00—16:00;0,5;2;cold|lift;3"
     stop = read(table)[0].stops[0]
     assert (stop.windows, stop.soft.max_late, stop.soft.late_penalty) == ([(480, 600), (840, 960)], 30, 2)
     assert (stop.skills, stop.priority) == (["cold", "lift"], 3)

@@ -107,9 +107,13 @@ def test_soft_then_hard_has_no_solution_until_it_has_a_hard_plan(api):
     api.http.post(f"/v1/jobs/{job_id}/cancel")
 
 
-def test_a_tiny_job_ends_while_a_long_one_holds_every_slot(api):
-    long = api.submit(scattered(50, 9), time_limit=600)
-    api.searching(long)
+ENDLESS_CELLS = ONE_CELL["sweep"] | {"widths": [500, 600], "rollout": "full"}
+
+
+@pytest.mark.parametrize("options", [{"time_limit": 600}, {"algorithm": "irci", "sweep": ENDLESS_CELLS}])
+def test_a_tiny_job_ends_while_a_long_one_holds_every_slot(api, options):
+    long = api.submit(scattered(1500, 9), **options)
+    until(lambda: [run["status"] for run in api.runs(long)].count("running") == 2)
     api.solved(two_stops(), **ONE_CELL)
     assert api.get(f"/v1/jobs/{long}")["status"] == "running"
     api.http.post(f"/v1/jobs/{long}/cancel")

@@ -35,11 +35,11 @@ def page(browser, server):
 
 
 def submit(page, workflow, label, seconds):
-    page.get_by_label(workflow).check()
+    page.get_by_role("radio", name=workflow).check()
     page.get_by_label("May be late by").fill("45")
     page.get_by_label("Seconds to solve").fill(seconds)
-    page.get_by_label("Label").fill(label)
-    page.get_by_label("Label").press("Enter")
+    page.get_by_label("Label", exact=True).fill(label)
+    page.get_by_label("Label", exact=True).press("Enter")
     page.wait_for_url("**/jobs/*")
 
 

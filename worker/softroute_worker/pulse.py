@@ -1,4 +1,4 @@
-"""A slot's signs of life, and its watch over the others. A thread, so that a long step does not look like a death."""
+"""A slot's signs of life, and its watch over the others. A thread, so that no long step delays them."""
 
 import logging
 import threading
@@ -41,8 +41,9 @@ class Pulse(threading.Thread):
                 return
 
     def _beat(self, beat: int) -> None:
-        if (claim := self._work.claim) and not self._store.queue.beat(claim):
-            self._work.lost = claim
+        for claim, lost in list(self._work.held):
+            if not self._store.queue.beat(claim):
+                lost.set()
         if beat % _BEATS_TO_A_SWEEP == 0:
             self._store.slots.announce(self._work.name, *self._team)
             self._sweep()
@@ -54,5 +55,5 @@ class Pulse(threading.Thread):
         if time.monotonic() >= self._grace_until:
             for job_id in queue.recover(silent_for=self._lease_seconds, cause="fell silent"):
                 _log.warning("job=%s lost a slot, whose lease has been ended", job_id)
-        if self._work.claim is None and queue.ready_jobs():
+        if not self._work.held and queue.ready_jobs():
             self._broker.wake()

@@ -2,9 +2,11 @@
 
 import os
 import socket
+import warnings
 from contextlib import suppress
 
 from celery import signals
+from celery.exceptions import SecurityWarning
 
 from softroute.workflows.warming import warm_up
 from softroute_store.errors import UnavailableError
@@ -26,6 +28,8 @@ def run_slot(settings: Settings, team: str, team_size: int) -> None:
     def drain() -> None:
         work.drain()
 
+    # Celery warns root because of pickled messages, which are refused here.
+    warnings.simplefilter("ignore", SecurityWarning)
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_ready.connect(lambda **_: pulse.start(), weak=False)
     signals.worker_shutting_down.connect(lambda **_: work.stopping.set(), weak=False)

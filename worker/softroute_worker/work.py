@@ -12,6 +12,7 @@ from pydantic import TypeAdapter
 from softroute.model.plan import Plan
 from softroute.search.phases import Trail
 from softroute.workflows.bench import Bench
+from softroute.workflows.course import LONGEST_SLICE
 from softroute.workflows.planner import Planner
 from softroute.workflows.running import Task, do_run
 from softroute_store.errors import UnavailableError
@@ -21,6 +22,7 @@ from softroute_worker.broker import Broker
 
 _TURN = 1.0
 """Seconds that a slot stays with one job, which lets a small job finish in one go."""
+_MOST_HELD = 3
 _PROBLEMS_KEPT, _JOBS_KEPT = 4, 16
 _TRAILS = TypeAdapter(Trail)
 
@@ -34,9 +36,8 @@ class Work:
     def __init__(self, name: str, store: Store, broker: Broker) -> None:
         self.name, self._store, self._broker = name, store, broker
         self.stopping = threading.Event()
-        self.claim: Claim | None = None
-        self.lost: Claim | None = None
-        """Set by the pulse, to a claim whose lease has ended."""
+        self.held: list[tuple[Claim, threading.Event]] = []
+        """The claim in hand, after those that are giving way. The pulse sets the event of a lost one."""
         self._bench = lru_cache(_PROBLEMS_KEPT)(
             lambda instance_id: Bench(store.instances.problem(instance_id))
         )
@@ -44,22 +45,26 @@ class Work:
         self._planner = lru_cache(_PROBLEMS_KEPT)(self._new_planner)
 
     def drain(self) -> None:
-        job_id, turn_ends = None, 0.0
+        while self._take_turn():
+            pass
+
+    def _take_turn(self) -> bool:
+        """With the job that has waited longest. False if there is no work."""
+        busy_with, ends = [claim.job_id for claim, _ in self.held], time.monotonic() + _TURN
+        job_id = None
         with suppress(UnavailableError):  # The pulse logs the outage, and wakes a slot after it.
-            while not self.stopping.is_set():
-                staying = job_id if time.monotonic() < turn_ends else None
-                if claim := self._store.queue.claim(self.name, staying):
-                    job_id, turn_ends = claim.job_id, turn_ends if staying else time.monotonic() + _TURN
-                    self._do(claim)
-                elif staying:
-                    job_id = None
-                else:
-                    return
+            while not self.stopping.is_set() and (job_id is None or time.monotonic() < ends):
+                if (claim := self._store.queue.claim(self.name, job_id, except_for=busy_with)) is None:
+                    break
+                job_id = claim.job_id
+                self._do(claim)
+        return job_id is not None
 
     def _do(self, claim: Claim) -> None:
-        self.claim, about = claim, f"job={claim.job_id}" + (f" run={claim.run.id}" if claim.run else "")
+        about = f"job={claim.job_id}" + (f" run={claim.run.id}" if claim.run else "")
+        self.held.append((claim, lost := threading.Event()))
         try:
-            report = self._solve(claim, claim.run) if claim.run else self._plan(claim)
+            report = self._solve(claim, claim.run, lost) if claim.run else self._plan(claim)
         except UnavailableError:
             self._planner.cache_clear()
             report = partial(self._store.queue.hand_back, claim)
@@ -70,7 +75,7 @@ class Work:
             if not self._deliver(report, about):
                 _log.info("%s dropped: the job has ended, or the work has gone to another slot", about)
         finally:
-            self.claim = None
+            self.held.pop()
 
     def _deliver(self, report: Report, about: str) -> bool:
         """Finished work waits for a database that is down or full."""
@@ -82,15 +87,21 @@ class Work:
                 if self.stopping.wait(1):
                     raise
 
-    def _solve(self, claim: Claim, run: LeasedRun) -> Report:
+    def _solve(self, claim: Claim, run: LeasedRun, lost: threading.Event) -> Report:
         store, (instance_id, options) = self._store, self._brief(claim.job_id)
+        gives_way_at = time.monotonic() + LONGEST_SLICE + _TURN
 
         def offer(plan: Plan) -> None:
             with suppress(UnavailableError):
                 store.queue.offer(claim, plan, plan.summary.rank(options.ranking))
 
         def stopped() -> bool:
-            return self.lost is claim or self.stopping.is_set()
+            nonlocal gives_way_at
+            # A cell of the sweep cannot be cut into slices, so a long one pauses for other jobs instead.
+            if time.monotonic() >= gives_way_at and len(self.held) < _MOST_HELD:
+                self._take_turn()
+                gives_way_at = time.monotonic() + _TURN
+            return lost.is_set() or self.stopping.is_set()
 
         outcome, plan, trail = do_run(
             self._bench(instance_id), options, self._task(claim.job_id, run), offer, stopped

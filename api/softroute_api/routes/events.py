@@ -23,7 +23,7 @@ _POLL = 0.25
 def stream_events(parts: Parts, job_id: str) -> EventSourceResponse:
     """`progress` and `end` carry the job, and `plan` a better plan's run and summary.
 
-    Every stream begins with the present state, so a client that is late or reconnects misses nothing it needs.
+    Every stream begins with the present state, so a client may be late, or reconnect.
     """
     return EventSourceResponse(_events(parts.store.jobs, parts.store.jobs.get(job_id)))
 

@@ -70,5 +70,5 @@ def _hours_as_minutes(problem: Problem) -> Iterator[Notice]:
         and ends
         and max(ends) <= 24
     ):
-        message = f"All windows end within 24 {problem.time_unit}s. If they are hours of the day, write them as 08:30."
+        message = f"All windows end within 24 {problem.time_unit}s. Write hours of the day as 08:30."
         yield Notice(code="short_day", message=message)

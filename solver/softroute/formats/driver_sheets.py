@@ -58,7 +58,7 @@ def _summary(pages: _Pages, itinerary: Itinerary) -> None:
     plan, summary, moment = itinerary.plan, itinerary.plan.summary, itinerary.times.moment
     notes = [
         f"{summary.vehicles} vehicles · {itinerary.distance(summary.distance)} · cost {summary.cost:,.2f}",
-        f"{summary.on_time_share:.0%} on time · {summary.violations} early or late · {summary.unassigned} not served",
+        f"{summary.violations} stops early or late · {summary.unassigned} not served",
         *(warning.message for warning in plan.warnings),
     ]
     table: list[list[Value]] = [

@@ -28,7 +28,7 @@ def read_problem(
     limits: Limits | None = None,
     osrm: Osrm | None = None,
 ) -> tuple[Problem, list[Notice]]:
-    """`content` is a file, or JSON that has been parsed. Raises InputError with every fault, or RoadsError."""
+    """`content` is a file, or parsed JSON. Raises InputError with every fault, or RoadsError."""
     limits = limits or Limits()
     draft = (
         _from_json(content, limits) if isinstance(content, dict) else _from_file(content, parameters, limits)

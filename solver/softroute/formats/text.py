@@ -1,6 +1,7 @@
 """From bytes to text, in whatever encoding a file was saved."""
 
 import codecs
+import re
 
 from charset_normalizer import from_bytes
 
@@ -13,19 +14,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _SAMPLE = 100_000
-_WESTERN = "cp1252"
-_CODE_PAGES = [
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp850",
-    "mac_roman",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "big5",
-]
+_LATIN_PAGES = ["cp1252", "mac_roman", "cp850", "cp1250"]
+_OTHER_PAGES = ["cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "big5"]
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
@@ -61,18 +51,21 @@ def _unicode_form(content: bytes) -> str:
 
 
 def _code_page(content: bytes) -> str:
-    """Western European, unless the file reads badly in it: detection is unsure of a few accents."""
+    """The first Latin page in which words look like words. Statistics are unsure of a few accents."""
     sample = content[:_SAMPLE]
-    western = sample.decode(_WESTERN, errors="replace")
-    foreign = [at for at, character in enumerate(western) if character > "\x7f"]
-    in_runs = sum(1 for at in foreign if len(run := western[at : at + 3]) == 3 and min(run) > "\x7f")
-    inside_words = [
-        western[at]
-        for at in foreign
-        if western[max(at - 1, 0)].isalpha() and western[at + 1 : at + 2].isalpha()
-    ]
-    odd = [character for character in inside_words if not character.isalpha() and character not in "’–\xa0"]
-    if "\ufffd" not in western and not odd and in_runs <= len(foreign) / 10:
-        return _WESTERN
-    match = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return match.encoding if match else _WESTERN
+    for page in _LATIN_PAGES:
+        if _reads_well(sample.decode(page, errors="replace")):
+            return page
+    match = from_bytes(sample, cp_isolation=_LATIN_PAGES + _OTHER_PAGES).best()
+    return match.encoding if match else _LATIN_PAGES[0]
+
+
+def _reads_well(text: str) -> bool:
+    """Accents come singly, and inside a word there is no symbol, and no capital before a small letter."""
+    foreign = re.findall(r"(?=(.)([^\x00-\x7f])(.))", f" {text} ", re.DOTALL)
+    in_runs = sum(1 for letters in foreign if min(letters) > "\x7f")
+    return in_runs <= len(foreign) / 10 and not any(
+        middle == "\ufffd"
+        or (before.isalpha() and after.islower() and not middle.islower() and middle not in "’–\xa0")
+        for before, middle, after in foreign
+    )

@@ -204,7 +204,7 @@ def _travel(file: _File, nodes: list[str], order: list[str]) -> Fields:
     spans = list(_row_spans(layout, size))
     if len(weights) != (needed := sum(map(len, spans))):
         raise LimitError(
-            f"EDGE_WEIGHT_SECTION has {len(weights)} numbers, but a {layout} for DIMENSION {size} has {needed}"
+            f"EDGE_WEIGHT_SECTION has {len(weights)} numbers, but {layout} for DIMENSION {size} has {needed}"
         )
     matrix, remaining = [[0.0] * size for _ in nodes], iter(weights)
     for row, span in enumerate(spans):

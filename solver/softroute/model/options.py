@@ -125,7 +125,7 @@ class Options(Rules):
 
     @property
     def ranking(self) -> tuple[Level, ...]:
-        """What the job's answer is best by. A frontier starts at the smallest fleet, whatever the objective."""
+        """What the job's answer is best by. A frontier starts at the smallest fleet, under any objective."""
         return DEFAULT_OBJECTIVE if self.workflow == "tradeoff" else self.objective
 
     def rules(self, problem: Problem) -> Rules:

@@ -89,7 +89,7 @@ class Depot(Place):
 
 
 class Stop(Place):
-    demand: Amount = 0
+    demand: Amount = 0.0
     service: NonNegative = 0
     windows: list[Window] = Field(default_factory=list, max_length=1000)
     soft: Soft | None = None

@@ -75,7 +75,7 @@ class Window:
     due: float
     closes: float
     pressing: float
-    """`due`, or for a stop without windows the last time that anything is due: what urgency is measured to."""
+    """What urgency is measured to: `due`, or without windows the last time that anything is due."""
 
 
 class VehicleType:

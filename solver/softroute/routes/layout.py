@@ -19,7 +19,7 @@ Span = tuple[float, float]
 
 
 class Pricing(Enum):
-    """How a start outside a window is treated. Each level of the objective needs no more than one of these."""
+    """How a start outside a window is treated. Each level of the objective needs one of these."""
 
     EXACT = auto()
     """As the job says."""

@@ -112,13 +112,13 @@ def _warnings(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
         worst = max(unbounded, key=lambda visit: visit.late)
         yield Notice(
             code="unlimited_lateness",
-            message=f"A late_penalty without max_late allows any lateness: {len(unbounded)} stop(s) are late, and"
-            f' "{worst.stop}" by {scenario.problem.times.length(worst.late)}. Set max_late to bound it.',
+            message=f"A late_penalty without max_late allows any lateness: {len(unbounded)} stop(s)"
+            f' are late, and "{worst.stop}" by {scenario.problem.times.length(worst.late)}. Set max_late to bound it.',
         )
     costs = {(kind.fixed_cost, kind.distance_cost, kind.duration_cost) for kind in scenario.problem.vehicles}
     if len(costs) > 1 and "vehicles" in objective:
         yield Notice(
             code="costs_outranked",
-            message="The vehicle types differ in cost, but the objective takes fewer vehicles over any saving."
-            ' Leave "vehicles" out of the objective to let the costs decide.',
+            message="The vehicle types differ in cost, but the objective takes fewer vehicles over any"
+            ' saving. Leave "vehicles" out of the objective to let the costs decide.',
         )

@@ -165,7 +165,7 @@ class Annealing:
         return Trail(self.walker.current(), score, int(steering.max_routes), price)
 
     def _guard_levels_above(self, fleet: int | None) -> None:
-        """An overloaded draft could seem to serve more, or save a vehicle, and the walk would never come back."""
+        """An overloaded draft could seem better at a higher level, and the walk would never come back."""
         steering, terms = self.walker.steering, self.walker.arrays.terms
         if fleet is None or (terms.priced and not self.counting and terms.violations_level):
             steering.per_overload = self._overload_unit = math.inf

@@ -49,25 +49,42 @@ class Finished(NamedTuple):
     trail: Trail | None
 
 
+class _Clock:
+    def __init__(self, stopped: Callable[[], bool]) -> None:
+        self._began, self._stopped = time.perf_counter(), stopped
+
+    @property
+    def spent(self) -> float:
+        return time.perf_counter() - self._began
+
+    def is_stopped(self) -> bool:
+        spent, stopped = self.spent, self._stopped()
+        self._began = time.perf_counter() - spent
+        return stopped
+
+
 def do_run(
     bench: Bench, options: Options, task: Task, offer: Callable[[Plan], object], stopped: Callable[[], bool]
 ) -> Finished:
-    """The plan is checked, and never worse than the parent's. `offer` is given better ones on the way."""
-    began, spec = time.perf_counter(), task.spec
+    """The plan is checked, and never worse than the parent's. `offer` is given better ones on the way.
+
+    `stopped` is asked between steps. It may do other work first: that time is not the run's.
+    """
+    clock, spec = _Clock(stopped), task.spec
     scenario = bench.scenario(spec.rules)
     if options.start_from and spec.goal == "repair":
         tours = repaired(scenario, scenario.tours(options.start_from.routes or []), spec.seed)
         plan, trail, complete = checked_plan(scenario, tours), None, True
     else:
         solver = _solver(scenario, task)
-        plan, complete = _work(scenario, solver, task, began, offer, stopped)
+        plan, complete = _work(scenario, solver, task, clock, offer)
         trail = solver.trail()
     outcome = Outcome(
         id=task.id,
         number=task.number,
         spec=spec,
         summary=plan.summary,
-        seconds=time.perf_counter() - began,
+        seconds=clock.spent,
         score=trail.score if trail else (),
         complete=complete,
     )
@@ -87,12 +104,7 @@ def _solver(scenario: Scenario, task: Task) -> Solver:
 
 
 def _work(
-    scenario: Scenario,
-    solver: Solver,
-    task: Task,
-    began: float,
-    offer: Callable[[Plan], object],
-    stopped: Callable[[], bool],
+    scenario: Scenario, solver: Solver, task: Task, clock: _Clock, offer: Callable[[Plan], object]
 ) -> tuple[Plan, bool]:
     """The best plan, and whether the solver came to an end of its own."""
     best, (first, last) = task.plan, task.spec.progress
@@ -100,17 +112,17 @@ def _work(
     step = min(seconds / _STEPS_IN_A_RUN, _LONGEST_STEP)
     next_offer, writing_up, progress = _BETWEEN_OFFERS if best else _FIRST_OFFER, 0.0, first
     if best is None and seconds == math.inf:
-        # Construction only estimates prices, so a plan from midway could win by the chance of when it was seen.
+        # Construction only estimates prices, so a plan seen midway by chance could win.
         next_offer = math.inf
     while going := solver.step(step, progress):
-        spent = time.perf_counter() - began
-        if spent + writing_up >= seconds or stopped():
+        spent = clock.spent
+        if spent + writing_up >= seconds or clock.is_stopped():
             break
         progress = first + (last - first) * spent / (seconds - writing_up)
         if spent >= next_offer:
             if (found := _better_plan(scenario, solver, best)) is not best:
                 offer(best := found)
-            writing_up = time.perf_counter() - began - spent
+            writing_up = clock.spent - spent
             next_offer = spent + max(_BETWEEN_OFFERS, _WORK_PER_OFFER * writing_up)
     return _better_plan(scenario, solver, best), not going
 

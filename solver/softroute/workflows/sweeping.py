@@ -43,7 +43,7 @@ def sweep(course: Course, rules: Rules, floor: int, end: float) -> Rounds[list[O
 
 
 def improve(course: Course, rules: Rules, starts: list[Outcome], floor: int, end: float) -> Rounds[Outcome]:
-    """Rounds of route improvement: from the best distinct plans, and then from the walks that got furthest."""
+    """Rounds of route improvement: from the best distinct plans, then from the walks that got furthest."""
     effort = effort_of(course.options.sweep, len(course.bench.problem.stops))
     distinct: dict[tuple[float, ...], Outcome] = {}
     for start in in_order(starts, rules.objective):
