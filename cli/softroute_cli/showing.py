@@ -104,7 +104,7 @@ def print_result(result: Result | None, times: TimeWriter) -> None:
         say(f"Soft windows: {headline(result.soft.summary)}")
         say(f"Hard windows: {headline(result.hard.summary)}")
         for stop in result.difficult_stops:
-            change = f"{times.length(stop.early or stop.late)} {'earlier' if stop.early else 'later'}"
+            change = f"{times.miss(stop.early or stop.late)} {'earlier' if stop.early else 'later'}"
             say(f"  start {change} at {stop.stop}")
     elif isinstance(result, Tradeoff):
         points = (

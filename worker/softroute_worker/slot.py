@@ -1,5 +1,6 @@
 """One worker slot: a process with a Celery consumer that takes one message at a time."""
 
+import gc
 import os
 import socket
 import warnings
@@ -20,6 +21,9 @@ from softroute_worker.work import Work
 def run_slot(settings: Settings, team: str, team_size: int) -> None:
     """Until SIGTERM or SIGINT, which hand running work back."""
     warm_up()
+    # A large plan is many small objects, and each collection would look through all that Numba has loaded.
+    gc.freeze()
+    gc.set_threshold(50_000)
     store, broker = Store(settings.database_url), Broker(settings.broker_url)
     work = Work(f"{socket.gethostname()}:{os.getpid()}", store, broker)
     pulse = Pulse(work, store, broker, (team, team_size), settings.lease_seconds)

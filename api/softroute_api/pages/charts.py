@@ -72,9 +72,15 @@ class Chart(NamedTuple):
 
 
 def _chart(
-    points: Sequence[tuple[float, float, str, str]], across: Sequence[float], steps: Sequence[float] = ()
+    points: Sequence[tuple[float, float, str, str]],
+    across: Sequence[float],
+    steps: Sequence[float],
+    across_steps: Sequence[float] = (),
 ) -> Chart:
-    x, y = Axis(across, 16, 96, figure, steps), Axis([point[1] for point in points], 84, 6, figure, steps)
+    x, y = (
+        Axis(across, 18, 96, figure, across_steps),
+        Axis([point[1] for point in points], 84, 6, figure, steps),
+    )
     return Chart(x, y, [Dot(x.at(a), y.at(b), run_id, text) for a, b, run_id, text in points])
 
 
@@ -89,7 +95,7 @@ def frontier_chart(frontier: Sequence[Point]) -> Chart:
         for point in frontier
         for s in [point.summary]
     ]
-    return _chart(points, [point[0] for point in points], steps=(1, 2))
+    return _chart(points, [point[0] for point in points], (1, 2), (1, 2))
 
 
 def advance_charts(advances: Sequence[Advance]) -> dict[str, Chart]:

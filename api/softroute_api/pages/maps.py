@@ -7,7 +7,7 @@ from typing import NamedTuple
 from softroute.model.problem import Place, Problem
 
 WIDTH = 800
-_LOWEST, _HIGHEST, _MARGIN = 400, 720, 28
+_LOWEST, _HIGHEST, _MARGIN = 400, 720, 45
 _LAST_LATITUDE = 85
 _TILE_WIDTH, _LAST_ZOOM = 256, 18
 

@@ -33,21 +33,24 @@ class Itinerary:
         way = f"from {start.id}" + (
             ", ends at its last stop" if end is None else "" if end is start else f" to {end.id}"
         )
-        return f"Route {number} · {route.vehicle} · {way}"
+        parts = [route.vehicle] * (self._vehicles.keys() != {"vehicle"}) + [way] * (
+            len(self._depots) > 1 or end is None
+        )
+        return " · ".join([f"Route {number}", *parts])
 
     def hours(self, route: Route) -> str:
         stops = f"{len(route.visits)} stop{'s' * (len(route.visits) > 1)}"
         return f"{self.times.window((route.start, route.end))} · {stops} · {self.distance(route.distance)}"
 
     def distance(self, distance: float) -> str:
-        return plain_number(distance, 1) + (" km" if self.problem.on_globe else " distance")
+        return ("{} km" if self.problem.on_globe else "distance {}").format(plain_number(distance, 1))
 
     def windows(self, stop: Stop) -> str:
         return "; ".join(map(self.times.window, stop.windows))
 
     def remark(self, visit: Visit) -> str:
         if visit.early or visit.late:
-            return f"{self.times.length(visit.early or visit.late)} {'early' if visit.early else 'late'}"
+            return f"{self.times.miss(visit.early or visit.late)} {'early' if visit.early else 'late'}"
         return ""
 
     def demand(self, stop: Stop) -> Value:

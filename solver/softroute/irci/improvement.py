@@ -21,7 +21,7 @@ _MOST_STOPS_FOR_FULL_ROLLOUTS = 120
 _MOST_WORKING = 30
 _LARGEST_GROUP = 4
 _WIDTH = 15
-_STRICT_REBUILDS = 0.3
+_SIMPLIFIED_REBUILDS = 0.5
 _SQUEEZING = 0.7
 """The share of the work that goes into getting rid of routes."""
 
@@ -45,6 +45,7 @@ class Improvement:
     def __init__(self, scenario: Scenario, tours: Sequence[Tour], spec: RunSpec, trail: Trail | None) -> None:
         self.scenario, self.floor, self.spec = scenario, spec.floor, spec
         self._builder, self._random = Builder(scenario, scenario.arrays), np.random.default_rng(spec.seed)
+        self._loose = Builder(scenario, scenario.priced(Pricing.FREE))
         self._strict = Builder(scenario, scenario.priced(Pricing.FORBIDDEN))
         self._best = self._all_priced(tours)
         self._routes = self._all_priced(trail.tours) if trail else self._best
@@ -133,12 +134,7 @@ class Improvement:
         others = len(self._routes) - len(group)
         fleet_first = self.scenario.rules.objective[0] == "vehicles"
         ceiling = len(group) if fleet_first else int(arrays.terms.max_vehicles) - others
-        # Construction starts as early as it may, so it finds punctual routes only if it has to.
-        strictly = not squeeze and self.scenario.is_soft and self._random.random() < _STRICT_REBUILDS
-        builder, whole = (
-            self._strict if strictly else self._builder,
-            len(stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS,
-        )
+        builder, whole = self._builder_for(squeeze), len(stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS
         work, guide = (
             builder.begin(stops, spare, _WIDTH),
             builder.guide(random_delta(self._random), squeeze=squeeze),
@@ -154,6 +150,12 @@ class Improvement:
             return None
         routes = self._all_priced(tours_of(work.best))
         return routes if len(routes) == tail.vehicles and self._score(routes, squeeze) < old else None
+
+    def _builder_for(self, squeeze: bool) -> Builder:
+        """Construction uses allowances best with no windows in sight, and is punctual only by force."""
+        if self.scenario.is_soft and self._random.random() < _SIMPLIFIED_REBUILDS:
+            return self._loose if squeeze else self._strict
+        return self._builder
 
     def _replace(self, group: list[_Route], rebuilt: list[_Route]) -> None:
         self._routes = [route for route in self._routes if all(route is not old for old in group)] + rebuilt

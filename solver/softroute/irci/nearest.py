@@ -5,7 +5,7 @@ import math
 from softroute.irci.partial import Guide, Partial, append, close_route, leave_depot, measure, step_to
 from softroute.kernels import Floats, Indices, inline, kernel
 from softroute.routes.arrays import SLACK, Arrays
-from softroute.routes.legs import leg
+from softroute.routes.legs import enlist, leg
 
 
 @kernel
@@ -44,19 +44,9 @@ def nearest(arrays: Arrays, guide: Guide, partial: Partial, positions: Indices, 
         g = step_to(arrays, guide, partial, stop).measure if may_follow else math.inf
         g = opening if g == math.inf else g
         if g < bar:
-            found = _list(positions, measures, found, position, g)
+            found = enlist(positions, measures, found, position, g)
             bar = measures[width - 1] if found == width else math.inf
     return found
-
-
-@inline
-def _list(positions: Indices, measures: Floats, found: int, position: int, g: float) -> int:
-    at = min(found, len(positions) - 1)
-    while at > 0 and measures[at - 1] > g:
-        positions[at], measures[at] = positions[at - 1], measures[at - 1]
-        at -= 1
-    positions[at], measures[at] = position, g
-    return min(found + 1, len(positions))
 
 
 @inline

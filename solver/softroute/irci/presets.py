@@ -31,7 +31,7 @@ class _Preset(NamedTuple):
 
 _PRESETS = {
     "short": _Preset(24, (10,), Effort(2, 2, 1.5e8)),
-    "extended": _Preset(40, (10, 20), Effort(4, 2, 1.8e8)),
+    "extended": _Preset(40, (10, 20), Effort(6, 2, 1.7e8)),
 }
 
 

@@ -1,5 +1,6 @@
 """Clock times and dates: into numbers on the way in, and back again for people to read."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -204,6 +205,12 @@ class TimeWriter(NamedTuple):
 
     def window(self, window: tuple[float, float]) -> str:
         return f"{self.moment(window[0])}–{self.moment(window[1])}"
+
+    def miss(self, time: float) -> str:
+        """A length by which a window is missed. Beside clock times it is rounded up to whole minutes."""
+        return self.length(
+            math.ceil(time - 1e-6) if self.unit == "minute" and self.style != "number" else time
+        )
 
     def length(self, time: float) -> str:
         amount = plain_number(time) if self.unit == "hour" or time < 1 else plain_number(time, 1)

@@ -52,28 +52,46 @@ def legs_of(roads: Map, place: int, inward: bool, row: Table[Leg]) -> None:
 
 @entry
 def find_neighbours(
-    roads: Map, places: Table[Place], first_stop: int, neighbours: Indices, remoteness: Floats
+    roads: Map, places: Table[Place], order: Indices, pace: float, neighbours: Indices, remoteness: Floats
 ) -> None:
-    """For each stop, list the stops most likely to come just before or after it, nearest first."""
-    width, end = neighbours.shape[1], len(places) - 1
-    for stop in range(first_stop, end):
-        found = 0
-        for other in range(first_stop, end):
-            outward, inward = leg(roads, stop, other)[1], leg_into(roads, other, stop)[1]
-            if other == stop or (found == width and min(outward, inward) >= remoteness[width - 1]):
-                continue
-            apart = min(
-                _remoteness(places[stop], places[other], outward),
-                _remoteness(places[other], places[stop], inward),
-            )
-            if found == width and apart >= remoteness[width - 1]:
-                continue
-            at = min(found, width - 1)
-            while at > 0 and remoteness[at - 1] > apart:
-                remoteness[at], neighbours[stop, at] = remoteness[at - 1], neighbours[stop, at - 1]
-                at -= 1
-            remoteness[at], neighbours[stop, at] = apart, other
-            found = min(found + 1, width)
+    """For each stop, list the stops most likely to come just before or after it, nearest first.
+
+    `order` sorts the stops by x, and a unit of x takes at least `pace`, so each side can end early.
+    """
+    width = neighbours.shape[1]
+    for rank in range(len(order)):
+        stop, found, bar, sides_open, gap = order[rank], 0, math.inf, 2, 0
+        while sides_open:
+            sides_open, gap = 0, gap + 1
+            for at in (rank - gap, rank + gap):
+                if (
+                    0 <= at < len(order)
+                    and pace * abs(roads.points[order[at]].x - roads.points[stop].x) <= bar
+                ):
+                    sides_open += 1
+                    apart = _apart(roads, places, stop, order[at])
+                    if apart < bar or found < width:
+                        found = enlist(neighbours[stop], remoteness, found, order[at], apart)
+                        bar = remoteness[width - 1] if found == width else math.inf
+
+
+@inline
+def enlist(entries: Indices, keys: Floats, found: int, entry: int, key: float) -> int:
+    """Put `entry` among the `found` with the lowest keys, in place of the last if the list is full."""
+    at = min(found, len(entries) - 1)
+    while at > 0 and keys[at - 1] > key:
+        entries[at], keys[at] = entries[at - 1], keys[at - 1]
+        at -= 1
+    entries[at], keys[at] = entry, key
+    return min(found + 1, len(entries))
+
+
+@inline
+def _apart(roads: Map, places: Table[Place], stop: int, other: int) -> float:
+    outward, inward = leg(roads, stop, other)[1], leg_into(roads, other, stop)[1]
+    return min(
+        _remoteness(places[stop], places[other], outward), _remoteness(places[other], places[stop], inward)
+    )
 
 
 @inline

@@ -16,7 +16,7 @@ from softroute.routes.legs import find_neighbours, legs_of
 from softroute.routes.travel import Roads
 
 MOST_PLACES_FOR_A_MATRIX = 2000
-NEIGHBOURS = 100
+_NEIGHBOURS = 100
 
 
 class Paths(NamedTuple):
@@ -67,9 +67,13 @@ class Network:
         ]
         places["ready"][self.stops], places["due"][self.stops] = np.array(edges).T
         places["service"] = self.service
-        found = indices(self.anywhere, min(NEIGHBOURS, len(self.stops) - 1))
+        roads = self.map
+        width = _NEIGHBOURS if roads.kind == MATRIX else _NEIGHBOURS // 2
+        found = indices(self.anywhere, min(width, len(self.stops) - 1))
+        order = self.stops[np.argsort(roads.points["x"][self.stops], kind="stable")]
+        pace = {MATRIX: 0, GLOBE: roads.diameter / 2}.get(roads.kind, 1) / roads.speed
         if found.size:
-            find_neighbours(self.map, places, self.first_stop, found, np.zeros(found.shape[1]))
+            find_neighbours(roads, places, order, pace, found, np.zeros(found.shape[1]))
         return found
 
     @cached_property

@@ -113,7 +113,7 @@ def _warnings(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
         yield Notice(
             code="unlimited_lateness",
             message=f"A late_penalty without max_late allows any lateness: {len(unbounded)} stop(s)"
-            f' are late, and "{worst.stop}" by {scenario.problem.times.length(worst.late)}. Set max_late to bound it.',
+            f' are late, "{worst.stop}" by {scenario.problem.times.length(worst.late)}. Set max_late.',
         )
     costs = {(kind.fixed_cost, kind.distance_cost, kind.duration_cost) for kind in scenario.problem.vehicles}
     if len(costs) > 1 and "vehicles" in objective:

@@ -21,8 +21,8 @@ _COOLING_VIOLATIONS = 3.0, 0.5
 _PRICE_OF_A_VIOLATION = 4.0
 """While they are counted. Short routes leave slack, so cost still steers."""
 
-_OVERLOADED_SHARE = 0.25
-"""The price of overloading a route adapts, until this share of drafts is overloaded."""
+_ASTRAY = 0.25
+"""The price of what a draft may do but a plan may not adapts, until this share of drafts does it."""
 _ADAPTING = 0.3
 _ROUTES_SAMPLED = 100
 
@@ -138,6 +138,7 @@ class Annealing:
         demands = walker.arrays.places["demand"][wanted]
         self._overload_unit = unit / demands.mean() if demands.any() else math.inf
         walker.steering.per_overload = (trail and trail.per_overload) or 10 * self._overload_unit
+        self._holds_violations = False
         self._guard_levels_above(len(tours) if all_served else None)
         walker.load(trail.tours if trail else tours)
 
@@ -147,9 +148,11 @@ class Annealing:
         moves, overloaded = tally.moves, tally.moves_overloaded
         walker.walk(seconds)
         share = (tally.moves_overloaded - overloaded) / (tally.moves - moves)
-        price = walker.steering.per_overload * math.exp(_ADAPTING * (share - _OVERLOADED_SHARE))
-        walker.steering.per_overload = min(max(price, 0.01 * self._overload_unit), 1e12 * self._overload_unit)
-        best = walker.history.best.totals
+        steering, best = walker.steering, walker.history.best.totals
+        steering.per_overload = _adapted(steering.per_overload, share, 0.01 * self._overload_unit)
+        if self._holds_violations:
+            astray = walker.totals.violations > best.violations
+            steering.per_violation = _adapted(steering.per_violation, astray, self._hot)
         return not (self.counting and best.violations == 0 and best.unserved < math.inf)
 
     def tours(self) -> list[Tour]:
@@ -165,12 +168,24 @@ class Annealing:
         return Trail(self.walker.current(), score, int(steering.max_routes), price)
 
     def _guard_levels_above(self, fleet: int | None) -> None:
-        """An overloaded draft could seem better at a higher level, and the walk would never come back."""
+        """An overloaded draft must not seem better at a higher level, or the walk would never leave it."""
         steering, terms = self.walker.steering, self.walker.arrays.terms
-        if fleet is None or (terms.priced and not self.counting and terms.violations_level):
+        holds_violations = terms.priced and terms.violations_level and not self.counting
+        if fleet is None or holds_violations:
             steering.per_overload = self._overload_unit = math.inf
-        elif terms.vehicles_level and steering.per_vehicle:
+        if (
+            fleet is not None
+            and steering.per_vehicle
+            and not (holds_violations and terms.vehicles_level == 2)
+        ):
             steering.max_routes, steering.per_vehicle = fleet, 0
+        if holds_violations and not steering.per_vehicle:
+            # The walk may take on a violation for a while, at a price that brings it back.
+            self._holds_violations, steering.per_violation = True, 10 * self._hot
+
+
+def _adapted(price: float, share_astray: float, least: float) -> float:
+    return min(max(price * math.exp(_ADAPTING * (share_astray - _ASTRAY)), least), least * _OUTWEIGHS**2)
 
 
 def _weigh_levels(walker: Walker, unit: float) -> None:

@@ -23,13 +23,20 @@ LONGEST_SLICE = 4.0
 HANDOVER = 0.01
 """Seconds allowed for each run to be handed out and stored."""
 
+_PAPERWORK_PER_STOP = 2e-5
+"""Seconds to lay a problem out, or to write a plan up. It matters from thousands of stops on."""
+
 
 class Course:
     def __init__(self, bench: Bench, options: Options, plan_of: Callable[[int], Plan]) -> None:
         self.bench, self.options, self.plan_of = bench, options, plan_of
         self.rules, self.parallel = options.rules(bench.problem), options.parallel or 1
         self.outcomes: list[Outcome] = []
-        self.elapsed, self.skipped_cells = 0.0, 0
+        self.paperwork = _PAPERWORK_PER_STOP * len(bench.problem.stops)
+        self.elapsed, self.skipped_cells = (
+            3 * self.paperwork,
+            0,
+        )  # For loading the problem, and for its bounds.
         self.limit = options.time_limit or math.inf
 
     def round(self, specs: Sequence[RunSpec]) -> Rounds[list[Outcome]]:
@@ -42,7 +49,7 @@ class Course:
         ]
         self.outcomes += outcomes
         seconds = [outcome.seconds + HANDOVER for outcome in outcomes]
-        self.elapsed += max(sum(seconds) / self.parallel, *seconds)
+        self.elapsed += max(sum(seconds) / self.parallel, *seconds) + self.paperwork / 2
         return outcomes
 
     def deadline(self, share: float, end: float) -> float:

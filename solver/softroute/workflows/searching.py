@@ -38,21 +38,22 @@ def _phase(
     """Every slot walks on from wherever the best walk of the round before has got to."""
     began, length, leader = course.elapsed, end - course.elapsed, None
     onset = _HALF_COOLED if best.spec.goal == "repair" and not best.summary.unassigned else 0.0
-    shared = min(_ROUNDS_IN_A_PHASE, int(length / _SHORTEST_SLICE)) if course.parallel > 1 else 1
+    shortest = max(_SHORTEST_SLICE, 10 * course.paperwork)
+    shared = min(_ROUNDS_IN_A_PHASE, int(length / shortest)) if course.parallel > 1 else 1
 
     def progress(time: float) -> float:
         return onset + (1 - onset) * (time - began) / length
 
     for rounds_left in range(max(shared, math.ceil(length / LONGEST_SLICE), 1), 0, -1):
         seconds = (end - course.elapsed) / rounds_left
-        if seconds <= HANDOVER:
+        if seconds <= HANDOVER + 3 * course.paperwork:
             break
         spec = RunSpec(
             stage="search",
             rules=rules,
             goal=goal,
             floor=floor,
-            seconds=seconds - HANDOVER,
+            seconds=seconds - HANDOVER - course.paperwork,
             parent=best.number,
             resume=leader,
             progress=(progress(course.elapsed), progress(course.elapsed + seconds)),
