@@ -36,7 +36,12 @@ class Figures(NamedTuple):
 
 
 def reproduce(client: Client, name: str, method: str) -> None:
-    benchmark, rows, seconds, left_out = data.published()[name], dict[str, dict[str, Figures]](), [], 0
+    benchmark, rows, seconds, left_out = (
+        data.published()[name],
+        dict[str, dict[str, Figures]](),
+        list[float](),
+        0,
+    )
     report.header(name, *(others := list(next(iter(benchmark["results"].values())))), f"softroute {method}")
     for problem_name, results in benchmark["results"].items():
         problem = softroute.read(data.folder() / f"solomon/{problem_name}.txt")

@@ -35,6 +35,8 @@ SAVED_AGAIN = {
     "seconds": re.sub(r"(:\d\d)", r"\1:00", CLEAN),
     "one window column": re.sub(r"(:\d\d),", r"\1 – ", CLEAN).replace("from,to", "Time Window"),
     "service as a time": CLEAN.replace(",10,", ",0:10,").replace(",5,", ",5 min,"),
+    "totals": CLEAN + "Total,,,1204.5,15,,\n",
+    "decomposed accents": CLEAN.replace("ä", "a\u0308").replace(" ", "\xa0"),
     "no colons": CLEAN.replace(":", ""),
     "workbook": workbook(
         Tour=[
@@ -111,6 +113,7 @@ def test_a_window_with_one_edge_runs_to_the_depots():
         (CLEAN.replace("lat", "street"), "needs the columns lat and lon"),
         ('id,x,y,demand\ndepot,0,0,\na,1,1,"1,200"', "set the parameter decimal"),
         ("id,x,y,from,to\ndepot,0,0,,\na,1,1,01/02/2027 8:00,01/02/2027 9:00", "set the parameter dates"),
+        (CLEAN.replace("007", "Île\0").encode().replace(b"\0", b"\x92"), "stray byte in line 4"),
         ("Dear driver,", "not of a kind that softroute reads"),
     ],
 )

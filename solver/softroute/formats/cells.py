@@ -1,6 +1,7 @@
 """The numbers and times in a table's cells, as people and spreadsheets write them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 
@@ -19,6 +20,7 @@ _TRUTH = {
     **dict.fromkeys(("yes", "y", "true", "1", "x", "soft"), True),
     **dict.fromkeys(("no", "n", "false", "0", "hard"), False),
 }
+_PLAIN_DIGITS = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)} | {ord("−"): ord("-")}
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
 
 
@@ -36,7 +38,7 @@ def text_of(cell: Cell) -> str:
         return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
     if isinstance(cell, float):
         return f"{cell:.15g}"
-    text = str(cell).strip().strip("\u200b\ufeff")
+    text = unicodedata.normalize("NFC", str(cell)).replace("\xa0", " ").strip().strip("\u200b\ufeff")
     return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
 
 
@@ -94,7 +96,7 @@ class Notation:
     def number(self, cell: Cell, *, may_group: bool = True) -> float:
         if isinstance(cell, float):
             return cell
-        text = _SPACED_GROUPS.sub("", text_of(cell).replace("−", "-"))
+        text = _SPACED_GROUPS.sub("", text_of(cell).translate(_PLAIN_DIGITS))
         mark = _decimal_mark(text)
         if may_group and _GROUPED.fullmatch(text):
             if self._mark is None and mark != self._usual_mark:

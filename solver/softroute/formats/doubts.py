@@ -10,6 +10,8 @@ from softroute.model.sphere import great_circle
 
 _FAR_KM = 100
 _TIMES_AS_FAR = 20
+_SERIAL_DATES = 40_000, 60_000
+"""Days since 1900, as spreadsheets count them: the years 2009 to 2064."""
 
 
 def doubts(problem: Problem) -> Iterator[Notice]:
@@ -17,6 +19,7 @@ def doubts(problem: Problem) -> Iterator[Notice]:
     yield from _zero_matrices(problem)
     yield from _idle_travel_fields(problem)
     yield from _hours_as_minutes(problem)
+    yield from _spreadsheet_dates(problem)
 
 
 def _far_places(problem: Problem) -> Iterator[Notice]:
@@ -72,3 +75,17 @@ def _hours_as_minutes(problem: Problem) -> Iterator[Notice]:
     ):
         message = f"All windows end within 24 {problem.time_unit}s. Write hours of the day as 08:30."
         yield Notice(code="short_day", message=message)
+
+
+def _spreadsheet_dates(problem: Problem) -> Iterator[Notice]:
+    edges = [edge for stop in problem.stops for window in stop.windows for edge in window]
+    first, last = _SERIAL_DATES
+    if (
+        edges
+        and first < min(edges)
+        and max(edges) < min(min(edges) + 14, last)
+        and any(edge % 1 for edge in edges)
+    ):
+        yield Notice(
+            code="serial_dates", message="The windows look like dates saved as plain numbers of days."
+        )

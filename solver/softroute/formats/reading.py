@@ -1,5 +1,6 @@
 """From the content of a file of any kind to a valid problem, and warnings about it."""
 
+import re
 from pathlib import PurePath
 from typing import Any
 
@@ -62,6 +63,8 @@ def _from_file(content: bytes, parameters: Parameters, limits: Limits) -> Draft:
         raise InputError("the file is empty")
     if opening[0] in "{[":
         draft = _from_json(parse_json(text, limits), limits)
+    elif re.match(r"(?:(?://|/\*|#|```).*\n\s*)+\{", opening):
+        raise InputError("JSON cannot have comments or a code fence: remove what comes before the first {")
     elif is_vrplib(text):
         draft = read_vrplib(text, limits)
     elif is_solomon(text):

@@ -14,6 +14,7 @@ NO_HEADER = (
 
 _SOFT_TERMS = ("max_early", "max_late", "early_penalty", "late_penalty")
 _DEPOT_FIELDS = ("id", "x", "y", "lat", "lon")
+_TOTALS = ("total", "totals", "sum", "grand total")
 _NO_CLOSE = 1e9
 
 
@@ -33,6 +34,9 @@ def add_places(
         kind = fields.pop("type", "")
         if depots or "depot" in (kind.casefold(), fields.get("id", "").casefold()):
             _add(draft, "depots", entry, _depot(draft, entry))
+            continue
+        if entry.row == sheet.rows[-1][0] and fields.get("id", "").casefold().rstrip(":") in _TOTALS:
+            draft.warn("totals", f"The last row ({entry.row}) is taken for totals, and is not a stop.")
             continue
         if kind.casefold() not in ("", "stop"):
             entry.extra["type"] = kind

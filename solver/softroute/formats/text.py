@@ -28,6 +28,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
             raise InputError(
                 f"the file cannot be read as {encoding or 'Unicode'}: {error}", "encoding"
             ) from None
+        _refuse_damaged_utf8(content)
         guessed = _code_page(content)
         text = content.decode(guessed, errors="replace")
     if "\0" in text:
@@ -48,6 +49,17 @@ def _unicode_form(content: bytes) -> str:
         (True, False, True, False): "utf-16-be",
     }
     return forms.get(zeros, "utf-8")
+
+
+def _refuse_damaged_utf8(content: bytes) -> None:
+    """Reading it in a code page would garble every accent for the sake of a stray byte."""
+    text = content.decode(errors="replace")
+    damaged, foreign = text.count("\ufffd"), len(text) - len(text.encode("ascii", errors="ignore"))
+    if foreign - damaged > 2 * damaged:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"the file is UTF-8 but for a stray byte in line {line}: retype that line", "encoding"
+        )
 
 
 def _code_page(content: bytes) -> str:
