@@ -35,7 +35,7 @@ class Figures(NamedTuple):
         return ours <= (other.vehicles, -other.on_time, other.distance)
 
 
-def reproduce(client: Client, name: str, method: str) -> None:
+def reproduce(client: Client, name: str, method: str, fleet_of: str | None) -> None:
     benchmark, rows, seconds, left_out = (
         data.published()[name],
         dict[str, dict[str, Figures]](),
@@ -45,7 +45,10 @@ def reproduce(client: Client, name: str, method: str) -> None:
     report.header(name, *(others := list(next(iter(benchmark["results"].values())))), f"softroute {method}")
     for problem_name, results in benchmark["results"].items():
         problem = softroute.read(data.folder() / f"solomon/{problem_name}.txt")
-        summary, taken = solved(client, problem, **benchmark["job"], **METHODS[method])
+        options = benchmark["job"] | METHODS[method]
+        if fleet_of:
+            options |= {"max_vehicles": results[fleet_of]["vehicles"], "objective": ["violations", "cost"]}
+        summary, taken = solved(client, problem, **options)
         rows[problem_name] = row = {other: Figures(**figures) for other, figures in results.items()}
         row["ours"] = Figures(summary.vehicles, 100 * summary.on_time_share, summary.distance)
         seconds, left_out = [*seconds, taken], left_out + summary.unassigned
@@ -82,10 +85,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("method", choices=METHODS)
     parser.add_argument("sets", nargs="*", default=["soft-5", "soft-10", "late-only", "hard"])
+    parser.add_argument("--fleet-of", help="use the fleets of this published method, such as IRCIe")
     arguments = parser.parse_args()
     with served() as server:
         for name in arguments.sets:
-            reproduce(server.client, name, arguments.method)
+            reproduce(server.client, name, arguments.method, arguments.fleet_of)
 
 
 if __name__ == "__main__":

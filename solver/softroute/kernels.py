@@ -6,6 +6,8 @@ some thirty times slower. The price is that they cannot allocate: NumPy makes th
 
 import hashlib
 import os
+import re
+import sys
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
@@ -56,12 +58,16 @@ def inline(function: F) -> F:
 
 @cache
 def cache_folder(part: str) -> Path:
-    """Keyed by the sources, as Numba's cache does not notice a change to a kernel in another file."""
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    digest.update(Path(__file__).read_bytes() + (_PACKAGE / "linking.py").read_bytes())
-    for path in sorted({*(_PACKAGE / "routes").glob("*.py"), *(_PACKAGE / part).glob("*.py")}):
-        if b"softroute.kernels" in (source := path.read_bytes()):
-            digest.update(source)
+    """Keyed by the sources, as Numba's cache does not notice a change to a kernel in another file.
+
+    Their paths and dates count as well, as they do for Numba, so that a folder that is full is also valid.
+    """
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK} {sys.version}".encode())
+    for path in sorted(
+        {path for folder in ("", "routes", part) for path in (_PACKAGE / folder).glob("*.py")}
+    ):
+        if re.search(rb"softroute\.kernels|numba", source := path.read_bytes()):
+            digest.update(f"{path} {path.stat().st_mtime_ns}".encode() + source)
     home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "softroute"
     return Path(os.environ.get("SOFTROUTE_CACHE_DIR") or home) / f"{part}-{digest.hexdigest()[:16]}"
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel
-from sqlalchemy import Select, select
+from sqlalchemy import BigInteger, Select, literal, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from softroute.model.resources import Instance, Job, Page, Run
@@ -54,7 +54,8 @@ def page(
 ) -> Page[M]:
     """The cursor is the last row's key, so that a late page costs no more than the first."""
     if paging.cursor is not None:
-        query = query.where(key < paging.cursor if newest_first else key > paging.cursor)
+        last = literal(paging.cursor, BigInteger)
+        query = query.where(key < last if newest_first else key > last)
     rows = session.scalars(query.order_by(key.desc() if newest_first else key).limit(paging.limit + 1)).all()
     cursor = str(getattr(rows[-2], key.key)) if len(rows) > paging.limit else None
     return Page(items=[view(row) for row in rows[: paging.limit]], next=cursor)

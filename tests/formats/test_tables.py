@@ -97,6 +97,13 @@ def test_terms_skills_and_several_windows_come_from_columns():
     assert (stop.skills, stop.priority) == (["cold", "lift"], 3)
 
 
+def test_a_share_is_never_taken_for_a_time():
+    stop = read("id,x,y,window(s),max late (%)\ndepot,0,0\na,1,1,60-120,10")[0].stops[0]
+    assert (stop.windows, stop.soft.max_late) == ([(60, 120)], "10%")
+    with pytest.raises(InputError, match='such as "10%"'):
+        read(workbook(stops=[["id", "x", "y", "max late"], ["depot", 0, 0], ["a", 1, 1, 0.1]]))
+
+
 def test_a_window_with_one_edge_runs_to_the_depots():
     assert read(CLEAN.replace("13:30,14:00", "13:30,"))[0].stops[1].windows == [(810, 1080)]
 

@@ -76,6 +76,11 @@ def test_options_can_be_submitted_again_and_the_history_is_paged_newest_first(ap
     assert (page["items"][0]["id"], rest["items"][0]["id"], rest["next"]) == (second["id"], first["id"], None)
 
 
+def test_a_cursor_past_the_end_gives_an_empty_page(api):
+    job_id = api.submit(two_stops(), **ONE_CELL)
+    assert api.get(f"/v1/jobs/{job_id}/runs", cursor="9" * 18) == {"items": [], "next": None}
+
+
 def test_a_comparison_gives_differences_and_says_when_it_is_unfair(api):
     problem = unique()
     hard, off, soft = (api.solved(problem, soft=soft, **ONE_CELL) for soft in (None, False, LATE_BY_FIVE))

@@ -109,7 +109,8 @@ class Work:
         if self.stopping.is_set() and not outcome.complete:
             offer(plan)
             return partial(store.queue.hand_back, claim)
-        _log.debug("job=%s run=%s %s took %.2f s", claim.job_id, run.id, run.spec.stage, outcome.seconds)
+        level = logging.INFO if outcome.seconds >= _TURN else logging.DEBUG
+        _log.log(level, "job=%s run=%s %s took %.2f s", claim.job_id, run.id, run.spec.stage, outcome.seconds)
         rank = plan.summary.rank(options.ranking)
         return partial(
             store.queue.finish, claim, outcome, plan, rank, _TRAILS.dump_json(trail) if trail else None
@@ -125,7 +126,7 @@ class Work:
         planner, queue = self._planner(claim.job_id), self._store.queue
         planner.learn(self._store.runs.outcomes(claim.job_id, planner.seen))
         if not isinstance(specs := planner.next, list):
-            _log.info("job=%s succeeded, after %d runs", claim.job_id, planner.seen)
+            _log.info("job=%s succeeded with run=%s of %d", claim.job_id, specs.run_ids[-1], planner.seen)
             return partial(queue.conclude, claim, specs)
         helpers = min(len(specs), self._brief(claim.job_id).options.parallel or 1) - 1
 

@@ -101,7 +101,7 @@ def columns_of(headers: Sequence[str], wordings: Wordings) -> list[Column]:
 
 
 def _column(header: str, wordings: Wordings) -> Column:
-    text = unicodedata.normalize("NFKC", header[:200]).casefold()
+    text = unicodedata.normalize("NFKC", header[:200]).casefold().replace("window(s)", "windows")
     bracketed = re.search(r"[(\[]\s*(?:in )?(.*?)\s*[)\]]", text)
     words = re.findall(r"[^\W\d_]+|[0-9]{1,3}", text.replace(bracketed[0], " ") if bracketed else text)
     unit = bracketed[1].rstrip(".") if bracketed else ""

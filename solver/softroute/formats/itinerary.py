@@ -60,10 +60,7 @@ class Itinerary:
 
     def extra(self, place: Place) -> list[Value]:
         values = [(place.extra or {}).get(key) for key in self.extra_keys]
-        return [
-            v if v is None or type(v) in (str, int, float) else json.dumps(v, ensure_ascii=False)
-            for v in values
-        ]
+        return [v if _fits_a_cell(v) else json.dumps(v, ensure_ascii=False) for v in values]
 
     def lines(self) -> Iterator[tuple[Stop, Line]]:
         """One for each stop, served or not."""
@@ -89,3 +86,8 @@ class Itinerary:
 
     def _moment(self, time: float) -> Value:
         return round(time, 3) if self.times.style == "number" else self.times.moment(time)
+
+
+def _fits_a_cell(value: object) -> bool:
+    """A spreadsheet would round a number of more than 15 digits."""
+    return value is None or type(value) in (str, float) or (type(value) is int and abs(value) < 10**15)

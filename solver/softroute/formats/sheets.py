@@ -125,9 +125,9 @@ def _value(notation: Notation, column: Column, cell: Cell, unit: int) -> Any:
         return _in_unit(notation.moment(cell), column, unit)
     if field == "windows":
         return [[_in_unit(notation.moment(edge), column, unit) for edge in span] for span in spans_of(cell)]
-    if field in ("max_early", "max_late") and (text.endswith("%") or text.casefold() == "unlimited"):
-        return text.casefold().replace(",", ".")
-    if field in ("service", "max_early", "max_late", "max_duration"):
+    if field in ("max_early", "max_late"):
+        return _limit(notation, column, cell, unit)
+    if field in ("service", "max_duration"):
         return notation.length(cell, column.seconds, unit)
     if field in ("demand", "capacity"):
         return [
@@ -137,6 +137,16 @@ def _value(notation: Notation, column: Column, cell: Cell, unit: int) -> Any:
     if field in ("soft", "open_end"):
         return truth_of(cell)
     return words_of(cell) if field == "skills" else notation.number(cell)
+
+
+def _limit(notation: Notation, column: Column, cell: Cell, unit: int) -> float | str:
+    text = text_of(cell).casefold().replace(",", ".")
+    if text == "unlimited" or text.endswith("%"):
+        return text
+    # A workbook gives a cell that shows 10% as 0.1, and does not say how it is shown.
+    if isinstance(cell, float) and 0 < cell < 1 and (column.seconds or unit) < SECONDS_IN["hour"]:
+        raise ValueError(f'{text} may be a time or {cell:.0%}: write the cell as text, such as "{cell:.0%}"')
+    return f"{text}%" if column.unit == "%" else notation.length(cell, column.seconds, unit)
 
 
 def _in_unit(moment: float | str, column: Column, unit: int) -> float | str:
