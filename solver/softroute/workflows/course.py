@@ -25,6 +25,8 @@ HANDOVER = 0.01
 
 _PAPERWORK_PER_STOP = 2e-5
 """Seconds to lay a problem out, or to write a plan up. It matters from thousands of stops on."""
+_LOADING_PER_LEG = 2e-7
+"""Seconds to load one leg of a stored matrix."""
 
 
 class Course:
@@ -33,10 +35,10 @@ class Course:
         self.rules, self.parallel = options.rules(bench.problem), options.parallel or 1
         self.outcomes: list[Outcome] = []
         self.paperwork = _PAPERWORK_PER_STOP * len(bench.problem.stops)
-        self.elapsed, self.skipped_cells = (
-            3 * self.paperwork,
-            0,
-        )  # For loading the problem, and for its bounds.
+        legs = len(bench.problem.places) ** 2 * bench.problem.travel.has_matrix
+        self.elapsed = 3 * self.paperwork + _LOADING_PER_LEG * legs
+        """It starts with what loading the problem and finding its bounds will take."""
+        self.skipped_cells = 0
         self.limit = options.time_limit or math.inf
 
     def round(self, specs: Sequence[RunSpec]) -> Rounds[list[Outcome]]:
