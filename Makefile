@@ -8,7 +8,7 @@ run: $(VENV)/installed
 	$(BIN)/softroute serve --demo $(FLAGS)
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest $(FLAGS)
+	$(BIN)/pytest --numprocesses=2 --dist=loadfile $(FLAGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
