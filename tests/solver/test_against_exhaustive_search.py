@@ -2,6 +2,7 @@ import pytest
 
 import softroute
 from benchmarks.exhaustive import best_by_stops_served, optimum, random_case
+from benchmarks.generated import scattered
 from softroute.model.options import Rules
 from softroute.routes.plans import checked_plan
 from softroute.search.moves import make_moves
@@ -40,6 +41,21 @@ def test_a_few_thousand_moves_nearly_always_find_the_optimum():
             problem, rules
         )
     assert found >= 0.9 * len(SEEDS)
+
+
+@pytest.mark.parametrize("max_duration", [None, 260, 420])
+@pytest.mark.parametrize("max_wait", [None, 10])
+@pytest.mark.parametrize("objective", [("cost",), ("violations", "cost")])
+def test_the_search_prices_its_drafts_as_the_scheduler_does(max_duration, max_wait, objective):
+    problem = scattered(40, 5)
+    problem["vehicles"][0]["max_duration"] = max_duration
+    rules = Rules(soft={"max_early": 60, "max_late": 60}, max_wait=max_wait, objective=objective)
+    scenario = Bench(softroute.Problem.model_validate(problem)).scenario(rules)
+    walker = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).walker
+    walker.steering.temperature = 20
+    for _ in range(20):
+        make_moves(walker.arrays, walker.search, walker.history, 10)
+        assert walker.totals.cost == pytest.approx(checked_plan(scenario, walker.current()).summary.cost)
 
 
 @pytest.mark.parametrize("seed", SEEDS[:12])

@@ -10,7 +10,7 @@ from softroute.routes.arrays import SLACK, Arrays
 from softroute.routes.legs import leg
 from softroute.search.chance import below
 from softroute.search.draft import OUT, Draft, Search, first_slot, head, is_stop, tail
-from softroute.search.prices import timing_with
+from softroute.search.prices import timing_in_full, timing_with
 from softroute.search.times import duration_of, joins, sweep_backwards, sweep_forwards
 
 
@@ -109,6 +109,8 @@ def settle(arrays: Arrays, search: Search, first: int, last: int, thorough: bool
             node = nodes[stop]
             ahead, behind = signed(node.previous), signed(node.next)
             timing = timing_with(arrays, search, ahead, nodes[ahead].duration, stop, node.duration, behind)
+            if math.inf > timing.span > vehicle.max_duration + SLACK:
+                timing = timing_in_full(arrays, search, ahead, stop, behind)
             if timing.cost == math.inf:
                 return False
             record.violations, record.time_cost = timing.violations, timing.cost

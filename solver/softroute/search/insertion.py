@@ -6,10 +6,11 @@ from typing import NamedTuple
 from softroute.kernels import inline, signed
 from softroute.routes.arrays import SLACK, Arrays
 from softroute.routes.legs import leg, leg_into
+from softroute.routes.profiles import Timing
 from softroute.search.chance import below, uniform
-from softroute.search.draft import OUT, Search, first_slot, head, is_stop, tail
+from softroute.search.draft import OUT, Route, Search, first_slot, head, is_stop, tail
 from softroute.search.editing import is_spare
-from softroute.search.prices import timing_with
+from softroute.search.prices import timing_in_full, timing_with
 from softroute.search.times import duration_with, start_range
 
 _BLINK = 0.01
@@ -141,6 +142,14 @@ def _better_gap(arrays: Arrays, search: Search, stop: int, at: int, toll: float,
         if at == best.before or (surely_violated and cost + search.steering.per_violation >= best.cost):
             return best
         timing = timing_with(arrays, search, signed(at), time_in, stop, time_out, signed(before.next))
-        cost += search.steering.per_violation * (timing.violations - record.violations)
-        cost += timing.cost - record.time_cost
+        if timing.span > vehicle.max_duration + SLACK and cost + _rise(search, record, timing) < best.cost:
+            timing = timing_in_full(arrays, search, signed(at), stop, signed(before.next))
+        cost += _rise(search, record, timing)
     return Gap(signed(at), cost) if cost < best.cost else best
+
+
+@inline
+def _rise(search: Search, route: Route, timing: Timing) -> float:
+    """What this timing costs more than the one that the route has."""
+    violations = timing.violations - route.violations
+    return search.steering.per_violation * violations + timing.cost - route.time_cost

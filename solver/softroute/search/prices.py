@@ -3,7 +3,7 @@
 import math
 
 from softroute.kernels import inline, kernel
-from softroute.routes.arrays import Arrays
+from softroute.routes.arrays import Arrays, VehicleType
 from softroute.routes.profiles import Timing, begin, best_start, extend, leaving, returning
 from softroute.routes.scheduler import best_timing, price_rows
 from softroute.search.draft import Search, head, is_stop
@@ -13,10 +13,12 @@ from softroute.search.draft import Search, head, is_stop
 def timing_with(
     arrays: Arrays, search: Search, before: int, time_in: float, stop: int, time_out: float, after: int
 ) -> Timing:
-    """The route's best timing with `stop` between two of its nodes, whether or not it is there yet."""
+    """The route's best timing with `stop` between two of its nodes, whether or not it is there yet.
+
+    Profiles from each end cannot see `max_duration`, which ties the ends together. If the timing's span
+    is longer than that, it is only a lower bound, and `timing_in_full` has the last word.
+    """
     nodes = search.draft.nodes
-    if arrays.vehicles[search.draft.routes[nodes[before].route].vehicle].max_duration < math.inf:
-        return _timing_in_full(arrays, search, before, stop, after)
     _know_ahead(arrays, search, before)
     _know_behind(arrays, search, after)
     lapse_in, lapse_out = nodes[before].service + time_in, nodes[stop].service + time_out
@@ -38,7 +40,7 @@ def _know_ahead(arrays: Arrays, search: Search, wanted: int) -> None:
         at = nodes[at].previous
     if not nodes[at].ahead_known:
         vehicle = arrays.vehicles[draft.routes[nodes[at].route].vehicle]
-        begin(profiles, 0, leaving(vehicle, vehicle.opens, vehicle.leave_by, 0.0))
+        begin(profiles, 0, leaving(vehicle, vehicle.opens, vehicle.leave_by, _span_rate(vehicle)))
         extend(profiles, 0, 2 * at, 0.0, arrays.prices[:1], False, wait)
         nodes[at].ahead_known = True
     while at != wanted:
@@ -57,7 +59,7 @@ def _know_behind(arrays: Arrays, search: Search, wanted: int) -> None:
         at = nodes[at].next
     if not is_stop(draft, at):
         vehicle = arrays.vehicles[draft.routes[nodes[at].route].vehicle]
-        begin(profiles, 2 * at + 1, returning(vehicle, vehicle.closes, 0.0))
+        begin(profiles, 2 * at + 1, returning(vehicle, vehicle.closes, _span_rate(vehicle)))
     while at != wanted:
         after, at = at, nodes[at].previous
         node = nodes[at]
@@ -67,8 +69,14 @@ def _know_behind(arrays: Arrays, search: Search, wanted: int) -> None:
 
 
 @inline
-def _timing_in_full(arrays: Arrays, search: Search, before: int, stop: int, after: int) -> Timing:
-    """A limit on duration ties a route's ends together, which profiles from each end cannot see."""
+def _span_rate(vehicle: VehicleType) -> float:
+    """Profiles have fewer pieces if they need not tell shorter schedules from longer ones."""
+    return 1.0 if vehicle.max_duration < math.inf else 0.0
+
+
+@kernel
+def timing_in_full(arrays: Arrays, search: Search, before: int, stop: int, after: int) -> Timing:
+    """As `timing_with`, but slowly, by scheduling the whole route under all its rules."""
     draft, path, size = search.draft, search.desk.path, 0
     route = draft.nodes[before].route
     at = head(draft, route)
