@@ -88,7 +88,7 @@ def plot(histories: Histories, seconds: float, path: Path) -> None:
             )
         axes.set(title=name, yscale="symlog", ylim=(0, 100), xlim=(0, seconds))
         axes.set_yticks([0, 1, 2, 5, 10, 20, 50], ["0", "1", "2", "5", "10", "20", "50"])
-    figure.axes[0].legend()
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     figure.supxlabel("Seconds on one core")
     figure.supylabel("Cost above the best plan found (%)")
     figure.savefig(path, dpi=80)

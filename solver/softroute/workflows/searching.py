@@ -11,10 +11,18 @@ _SHORTEST_SLICE = 0.25
 _ROUNDS_IN_A_PHASE = 4
 _HALF_COOLED = 0.5
 """Where annealing begins on a user's own plan, which full heat would undo."""
+_REHEARSAL = 0.05
+"""Annealing finds good plans only near its end. So a long search is first done in this share of its time,
+and whoever watches or cancels it has a good plan early."""
+_SHORTEST_REHEARSAL = 0.75
 
 
 def search(course: Course, rules: Rules, best: Outcome, floor: int, end: float) -> Rounds[Outcome]:
     """Each phase takes its share of the time that is left, and hands on what it does not need."""
+    rehearsed = course.deadline(_REHEARSAL, end)
+    worth_it = rehearsed - course.elapsed >= max(_SHORTEST_REHEARSAL, 20 * course.paperwork)
+    if worth_it and not _is_users_own(best):
+        best = yield from search(course, rules, best, floor, rehearsed)
     is_soft = course.bench.scenario(rules).is_soft
     levels = [level for level in rules.objective if is_soft or level != "violations"]
     shares = {
@@ -37,7 +45,7 @@ def _phase(
 ) -> Rounds[Outcome]:
     """Every slot walks on from wherever the best walk of the round before has got to."""
     began, length, leader = course.elapsed, end - course.elapsed, None
-    onset = _HALF_COOLED if best.spec.goal == "repair" and not best.summary.unassigned else 0.0
+    onset = _HALF_COOLED if _is_users_own(best) else 0.0
     shortest = max(_SHORTEST_SLICE, 10 * course.paperwork)
     shared = min(_ROUNDS_IN_A_PHASE, int(length / shortest)) if course.parallel > 1 else 1
 
@@ -64,3 +72,7 @@ def _phase(
             break
         leader = min(outcomes, key=lambda outcome: outcome.score).number
     return best
+
+
+def _is_users_own(outcome: Outcome) -> bool:
+    return outcome.spec.goal == "repair" and not outcome.summary.unassigned
