@@ -31,7 +31,7 @@ class Figures(NamedTuple):
 
     def is_as_good_as(self, other: "Figures") -> bool:
         """Published distances are rounded, some to whole numbers."""
-        ours = self.vehicles, -round(self.on_time), self.distance - 0.5
+        ours = self.vehicles, -self.on_time, self.distance - 0.5
         return ours <= (other.vehicles, -other.on_time, other.distance)
 
 
@@ -50,7 +50,7 @@ def reproduce(client: Client, name: str, method: str, fleet_of: str | None) -> N
             options |= {"max_vehicles": results[fleet_of]["vehicles"], "objective": ["violations", "cost"]}
         summary, taken = solved(client, problem, **options)
         rows[problem_name] = row = {other: Figures(**figures) for other, figures in results.items()}
-        row["ours"] = Figures(summary.vehicles, 100 * summary.on_time_share, summary.distance)
+        row["ours"] = Figures(summary.vehicles, round(100 * summary.on_time_share, 6), summary.distance)
         seconds, left_out = [*seconds, taken], left_out + summary.unassigned
         report.row(problem_name, *(str(row.get(column, "")) for column in (*others, "ours")))
     report.row(
