@@ -30,7 +30,8 @@ def random_case(seed: int, stops: int, *, fleets: bool) -> tuple[Json, Json]:
     depots = [
         {"id": f"d{n}", "window": [0, draw.randint(45, DAY)]} for n in range(draw.randint(1, 1 + fleets))
     ]
-    size, forbidden = len(depots) + stops, draw.choice([0, 0, 0.15])
+    size = len(depots) + stops
+    forbidden = draw.choice([0, 0, 0.15])
     travel = {
         name: [
             [None if draw.random() < gaps else draw.randint(1, 12) for _ in range(size)] for _ in range(size)
@@ -115,7 +116,8 @@ def best_by_stops_served(problem: Json, rules: Json) -> dict[int, tuple[float, .
     for vehicle in problem["vehicles"]:
         routes: dict[int, tuple[float, ...]] = {}
         for order, figures in every_route(problem, rules, vehicle):
-            stops, key = sum(1 << stop for stop in order), tuple(figures[level] for level in levels)
+            stops = sum(1 << stop for stop in order)
+            key = tuple(figures[level] for level in levels)
             routes[stops] = min(routes.get(stops, key), key)
         for _ in range(vehicle.get("count", len(problem["stops"]))):
             for ((served, used), plan), (stops, route) in product(list(plans.items()), routes.items()):
@@ -127,7 +129,9 @@ def best_by_stops_served(problem: Json, rules: Json) -> dict[int, tuple[float, .
 
 def every_route(problem: Json, rules: Json, vehicle: Json) -> Iterator[tuple[tuple[int, ...], Figures]]:
     """Each valid order of stops for this type, with the figures of its best schedule."""
-    names, stops, travel = [depot["id"] for depot in problem["depots"]], problem["stops"], problem["travel"]
+    names = [depot["id"] for depot in problem["depots"]]
+    stops = problem["stops"]
+    travel = problem["travel"]
     start = names.index(vehicle.get("depot", names[0]))
     end = None if vehicle.get("open_end") else names.index(vehicle.get("end_depot", names[start]))
     begins, ends = vehicle.get("shift", (0, DAY))
@@ -153,7 +157,8 @@ def every_route(problem: Json, rules: Json, vehicle: Json) -> Iterator[tuple[tup
                 )
                 yield order, (1, least // _VIOLATION, running + least % _VIOLATION)
         for number, stop in enumerate(stops):
-            there, longer = len(names) + number, (*order, number)
+            there = len(names) + number
+            longer = (*order, number)
             if (
                 number not in order
                 and travel["durations"][here][there] is not None
@@ -192,10 +197,8 @@ def _waited(table: NDArray[Any], longest: int | None) -> Any:
 def _price(stop: Json, rules: Json, time: int, weight: float) -> float:
     if not stop["windows"] or any(opens <= time <= closes for opens, closes in stop["windows"]):
         return 0
-    terms, prices = (
-        {} if stop.get("soft") is False else rules.get("soft", {}) | stop.get("soft", {}),
-        [np.inf],
-    )
+    terms = {} if stop.get("soft") is False else rules.get("soft", {}) | stop.get("soft", {})
+    prices = [np.inf]
     for opens, closes in stop["windows"]:
         side, amount = ("early", opens - time) if time < opens else ("late", time - closes)
         limit = terms.get(f"max_{side}", "unlimited" if f"{side}_penalty" in terms else 0)

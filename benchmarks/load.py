@@ -45,7 +45,8 @@ def compared(what: str, before: float, after: float) -> None:
 
 def flood(client: Client, first: Job) -> None:
     """The client makes no second try, so any 5xx ends the benchmark."""
-    idle, began = median(timings(lambda: client.job(first))), time.perf_counter()
+    idle = median(timings(lambda: client.job(first)))
+    began = time.perf_counter()
     with ThreadPoolExecutor(16) as clients:
         jobs = list(clients.map(lambda n: client.submit(first.instance_id, seed=n, **TINY), range(1000)))
     submitted = time.perf_counter() - began
@@ -61,7 +62,8 @@ def flood(client: Client, first: Job) -> None:
 
 
 def neighbours(client: Client, first: Job) -> None:
-    long, waits = client.submit(client.upload(generated.scattered(1000, 0)), time_limit=600), []
+    long = client.submit(client.upload(generated.scattered(1000, 0)), time_limit=600)
+    waits = []
     for pause in (15, 0.1, 0.1):  # Past its sweep, and then just as new slices have begun.
         time.sleep(pause)
         waits += timings(lambda: client.wait(client.submit(first.instance_id, **TINY)), lambda done: not done)
@@ -85,7 +87,8 @@ def neighbours(client: Client, first: Job) -> None:
 
 
 def history(server: Server, model: Job) -> None:
-    client, seconds = server.client, []
+    client = server.client
+    seconds = []
     url = os.environ.get("SOFTROUTE_DATABASE_URL", f"sqlite:///{server.folder}/softroute.db")
     requests: dict[str, Callable[[], object]] = {
         "A page of jobs": lambda: next(client.jobs()),
@@ -109,7 +112,8 @@ def _copy_job(database: Database, job_id: str, copies: int) -> None:
         plan = session.scalar(select(plans.c.plan).where(plans.c.run_id == run["id"]))
         del job["serial"]
         for _ in range(copies):
-            copy, names = new_id(), [new_id() for _ in range(10)]
+            copy = new_id()
+            names = [new_id() for _ in range(10)]
             session.execute(insert(jobs), job | {"id": copy, "idempotency_key": None})
             session.execute(
                 insert(runs),

@@ -36,12 +36,10 @@ class Figures(NamedTuple):
 
 
 def reproduce(client: Client, name: str, method: str, fleet_of: str | None) -> None:
-    benchmark, rows, seconds, left_out = (
-        data.published()[name],
-        dict[str, dict[str, Figures]](),
-        list[float](),
-        0,
-    )
+    benchmark = data.published()[name]
+    rows = dict[str, dict[str, Figures]]()
+    seconds = list[float]()
+    left_out = 0
     report.header(name, *(others := list(next(iter(benchmark["results"].values())))), f"softroute {method}")
     for problem_name, results in benchmark["results"].items():
         problem = softroute.read(data.folder() / f"solomon/{problem_name}.txt")
@@ -51,7 +49,8 @@ def reproduce(client: Client, name: str, method: str, fleet_of: str | None) -> N
         summary, taken = solved(client, problem, **options)
         rows[problem_name] = row = {other: Figures(**figures) for other, figures in results.items()}
         row["ours"] = Figures(summary.vehicles, round(100 * summary.on_time_share, 6), summary.distance)
-        seconds, left_out = [*seconds, taken], left_out + summary.unassigned
+        seconds = [*seconds, taken]
+        left_out = left_out + summary.unassigned
         report.row(problem_name, *(str(row.get(column, "")) for column in (*others, "ours")))
     report.row(
         "Total", *(str(_total([row[c] for row in rows.values() if c in row])) for c in (*others, "ours"))

@@ -21,7 +21,8 @@ Histories = dict[str, dict[str, list[tuple[float, float]]]]
 
 
 def with_softroute(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Found:
-    history, began = list[tuple[float, float]](), time.perf_counter()
+    history = list[tuple[float, float]]()
+    began = time.perf_counter()
 
     def note(progress: softroute.Progress) -> None:
         if progress.best and not progress.best.unassigned:

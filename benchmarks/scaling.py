@@ -16,7 +16,8 @@ SOFT = {"max_early": 15, "max_late": 15}
 
 
 def construction() -> None:
-    whole, seconds = softroute.read(data.folder() / "large/R1_10_4.vrp"), []
+    whole = softroute.read(data.folder() / "large/R1_10_4.vrp")
+    seconds = []
     sweep = {"deltas": DELTAS, "widths": [10], "rollout": "route"}
     softroute.solve(whole, time_limit=0.1)
     for size in (125, 1000):
@@ -44,7 +45,8 @@ def slots(server: Server) -> None:
 def uploads(server: Server) -> None:
     seconds = []
     for seed, size in enumerate((10_000, 1000, 10_000)):  # The first starts the reading process.
-        body, began = json.dumps(generated.scattered(size, seed)).encode(), time.perf_counter()
+        body = json.dumps(generated.scattered(size, seed)).encode()
+        began = time.perf_counter()
         server.client.upload(body)
         seconds.append(time.perf_counter() - began)
     report.row(
@@ -53,7 +55,9 @@ def uploads(server: Server) -> None:
 
 
 def largest(server: Server, limit: float) -> None:
-    problem, began, peak = generated.scattered(10_000, round(limit) + 10), time.perf_counter(), 0
+    problem = generated.scattered(10_000, round(limit) + 10)
+    began = time.perf_counter()
+    peak = 0
 
     def note_memory(_: object) -> None:
         nonlocal peak

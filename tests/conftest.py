@@ -17,7 +17,8 @@ from tests.support.postgres import Postgres  # noqa: E402
 def pytest_runtest_makereport():
     report = yield
     if report.skipped and os.environ.get("SOFTROUTE_TEST_NO_SKIPS"):
-        report.outcome, report.longrepr = "failed", f"no test may be skipped here: {report.longrepr}"
+        report.outcome = "failed"
+        report.longrepr = f"no test may be skipped here: {report.longrepr}"
     return report
 
 

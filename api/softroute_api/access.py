@@ -22,7 +22,8 @@ _LOOPBACK = re.compile(r"localhost|127(\.\d{1,3}){3}|\[::1\]")
 
 def objection(request: Request, settings: Settings) -> Response | None:
     """The answer to a request that may not go on."""
-    host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
+    host = request.headers.get("host", "").lower()
+    origin = request.headers.get("origin")
     name = re.sub(r":\d+$", "", host)
     if not (settings.keys or _LOOPBACK.fullmatch(name) or {name, "*"} & set(settings.hosts)):
         return refusal(

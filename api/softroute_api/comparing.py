@@ -31,10 +31,8 @@ def compare(store: Store, jobs: str | None, runs: str | None) -> Comparison:
         )
     entrants = [_job(store, name) if jobs else _run(store, name) for name in ids]
     objective = next((entrant.rules for entrant in entrants if entrant.rules), Rules()).objective
-    ranks, first = (
-        [entrant.summary.rank(objective) for entrant in entrants if entrant.summary],
-        entrants[0].summary,
-    )
+    ranks = [entrant.summary.rank(objective) for entrant in entrants if entrant.summary]
+    first = entrants[0].summary
     rows = [
         ComparisonRow(
             id=name,
@@ -54,7 +52,8 @@ def compare(store: Store, jobs: str | None, runs: str | None) -> Comparison:
 
 
 def _job(store: Store, job_id: str) -> _Entrant:
-    job, rules = store.jobs.get(job_id), None
+    job = store.jobs.get(job_id)
+    rules = None
     if job.best_run_id:
         own = Options.model_validate(job.options)
         rules = _in_force(store.runs.get(job.best_run_id)[1])

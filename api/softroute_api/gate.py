@@ -9,12 +9,14 @@ from softroute_api.access import objection
 from softroute_api.errors import refusal
 from softroute_worker.settings import Settings
 
-_DISCARD_FOR, _DISCARD_PAUSE = 3.0, 0.5
+_DISCARD_FOR = 3.0
+_DISCARD_PAUSE = 0.5
 
 
 class Gate:
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
-        self._app, self._settings = app, settings
+        self._app = app
+        self._settings = settings
         self._too_large = (
             f"the body is larger than the {settings.max_body_bytes:,} bytes that max_body_bytes allows"
         )
@@ -24,7 +26,8 @@ class Gate:
             await self._app(scope, receive, send)
             return
         request = Request(scope)
-        answer, declared = objection(request, self._settings), int(request.headers.get("content-length", 0))
+        answer = objection(request, self._settings)
+        declared = int(request.headers.get("content-length", 0))
         if answer is None and declared > self._settings.max_body_bytes:
             answer = refusal(request, 413, self._too_large)
         if answer is None:

@@ -42,7 +42,9 @@ def new_instance(
 
 def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> NewJob:
     """Faults in the options and in the problem are listed together."""
-    fields, instance, faults = _json_object(body, settings), None, list[Fault]()
+    fields = _json_object(body, settings)
+    instance = None
+    faults = list[Fault]()
     digest = (
         hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest() if idempotency_key else ""
     )
@@ -94,7 +96,8 @@ def _json_object(body: bytes, settings: Settings) -> dict[str, Any]:
 
 
 def _check_limits(options: Options, settings: Settings) -> None:
-    faults, cells = [], len(options.sweep.deltas or ()) * len(options.sweep.widths or ())
+    faults = []
+    cells = len(options.sweep.deltas or ()) * len(options.sweep.widths or ())
     if cells > settings.max_sweep_cells:
         faults.append(
             Fault(

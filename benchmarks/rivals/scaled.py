@@ -21,7 +21,9 @@ class Found(NamedTuple):
 class Scaled:
     def __init__(self, problem: softroute.Problem) -> None:
         network = Network(problem)
-        self.problem, self.duties, self.first_stop = problem, network.roads.duties, network.first_stop
+        self.problem = problem
+        self.duties = network.roads.duties
+        self.first_stop = network.first_stop
         distances, durations = (network.map.legs[field][0, :-1, :-1] for field in ("distance", "duration"))
         self.scale = next(
             (s for s in (1, 10) if np.allclose(durations * s, np.round(durations * s), rtol=0)), 1000

@@ -24,13 +24,16 @@ def solve(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Found:
     settings.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
     settings.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     settings.time_limit.FromMilliseconds(round(1000 * seconds))
-    history, began = list[tuple[float, float]](), time.perf_counter()
+    history = list[tuple[float, float]]()
+    began = time.perf_counter()
     model.AddAtSolutionCallback(
         lambda: history.append((time.perf_counter() - began, model.CostVar().Min() / scaled.scale))
     )
-    solution, routes = model.SolveWithParameters(settings), []
+    solution = model.SolveWithParameters(settings)
+    routes = []
     for vehicle, kind in enumerate(fleet if solution else ()):
-        places, index = [], model.Start(vehicle)
+        places = []
+        index = model.Start(vehicle)
         while not model.IsEnd(index := solution.Value(model.NextVar(index))):
             places.append(manager.IndexToNode(index))
         routes.append(scaled.route(kind, places))
@@ -38,8 +41,11 @@ def solve(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Found:
 
 
 def _model(scaled: Scaled, manager: Any, fleet: list[int], price_of_a_vehicle: float) -> Any:
-    problem, whole, model = scaled.problem, scaled.whole, pywrapcp.RoutingModel(manager)
-    depots, kinds = [0] * scaled.first_stop, problem.vehicles
+    problem = scaled.problem
+    whole = scaled.whole
+    model = pywrapcp.RoutingModel(manager)
+    depots = [0] * scaled.first_stop
+    kinds = problem.vehicles
     service = np.array(depots + [whole(stop.service) for stop in problem.stops])
     model.AddDimension(
         model.RegisterTransitMatrix((scaled.durations + service[:, None]).tolist()),

@@ -16,7 +16,8 @@ _BARRED = 10**9
 
 
 def solve(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Found:
-    data, began = _data(scaled), time.perf_counter()
+    data = _data(scaled)
+    began = time.perf_counter()
     start = None
     if fleet_first:
         data, start = _smallest_fleet(data, _FLEET_SHARE * seconds)
@@ -36,7 +37,8 @@ def solve(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Found:
 
 def _smallest_fleet(data: Any, seconds: float) -> tuple[Any, Any]:
     """The method of `pyvrp.minimise_fleet`, which would throw away the plan that it found."""
-    stop, plan = MaxRuntime(seconds), None
+    stop = MaxRuntime(seconds)
+    plan = None
     trial = data
     while (
         best := pyvrp.solve(trial, MultipleCriteria([FirstFeasible(), stop]), collect_stats=False).best
@@ -55,7 +57,8 @@ def _smallest_fleet(data: Any, seconds: float) -> tuple[Any, Any]:
 
 
 def _data(scaled: Scaled) -> Any:
-    problem, whole = scaled.problem, scaled.whole
+    problem = scaled.problem
+    whole = scaled.whole
     locations = [pyvrp.Location(*(place.position or (0, 0))) for place in problem.places]
     clients = [
         pyvrp.Client(place, [whole(stop.demand)], [], whole(stop.service), *scaled.window(stop))

@@ -33,7 +33,9 @@ def solve(
     report: Annotated[Path | None, typer.Option(help="Write the map and timeline to this HTML file.")] = None,
 ) -> None:
     """Plan routes in this process. Ctrl-C ends it with the best plan so far."""
-    problem, format, options = _read(file, reading), out.chosen_format(), rules.given() | job.given()
+    problem = _read(file, reading)
+    format = out.chosen_format()
+    options = rules.given() | job.given()
     if job.start_from:
         options["start_from"] = {"routes": read_routes(Path(job.start_from).read_bytes(), problem)}
     for path in filter(None, (out.output, report)):
@@ -96,7 +98,8 @@ def _solved(problem: softroute.Problem, options: softroute.Options) -> softroute
     if not is_compiled():
         print(COMPILING, file=sys.stderr)
     warm_up()
-    stop, began = threading.Event(), time.monotonic()
+    stop = threading.Event()
+    began = time.monotonic()
 
     def interrupt(*_: object) -> None:
         stop.set()

@@ -30,7 +30,8 @@ _log = logging.getLogger("softroute.supervisor")
 
 
 def serve(listener: socket.socket, data_dir: Path, slots: int, *, demo: bool) -> None:
-    settings, address = platform.settings(), platform.address(listener)
+    settings = platform.settings()
+    address = platform.address(listener)
     with ExitStack() as stack:
         stack.enter_context(_alone_in(data_dir))
         os.environ["SOFTROUTE_DATABASE_URL"] = settings.database_url or platform.sqlite_url(data_dir)

@@ -76,7 +76,8 @@ def progress_bar() -> Iterator[Callable[[float, Summary | None], None]]:
 
 
 def print_plan(problem: Problem, plan: Plan) -> None:
-    itinerary, moment = Itinerary(problem, plan), problem.times.moment
+    itinerary = Itinerary(problem, plan)
+    moment = problem.times.moment
     for number, route in enumerate(plan.routes, 1):
         say(f"{itinerary.heading(number, route)} · {itinerary.hours(route)}")
         print_table(

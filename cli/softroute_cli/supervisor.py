@@ -16,7 +16,8 @@ import psutil
 _LOOK_EVERY = 0.1
 _LOOKS_UNTIL_FROZEN = 50
 """A frozen process may hold SQLite's only write lock, so the database cannot be asked whether it lives."""
-_SHORT_LIFE, _LONGEST_PAUSE = 2.0, 10.0
+_SHORT_LIFE = 2.0
+_LONGEST_PAUSE = 10.0
 _PATIENCE = 10.0
 _PR_SET_PDEATHSIG = 1
 
@@ -40,7 +41,8 @@ class Supervisor:
     """Parts stop in the order given, so that those that others need can come last."""
 
     def __init__(self, *tiers: Sequence[Part]) -> None:
-        self._tiers, self._stopping = tiers, False
+        self._tiers = tiers
+        self._stopping = False
 
     def __enter__(self) -> Self:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -50,10 +52,8 @@ class Supervisor:
 
     def __exit__(self, *_: object) -> None:
         for tier in self._tiers:
-            processes, deadline = (
-                [part.process for part in tier if part.process],
-                time.monotonic() + _PATIENCE,
-            )
+            processes = [part.process for part in tier if part.process]
+            deadline = time.monotonic() + _PATIENCE
             for process in processes:
                 process.terminate()
                 process.send_signal(signal.SIGCONT)
@@ -81,12 +81,14 @@ class Supervisor:
 def _tend(part: Part) -> None:
     if part.process is None:
         if time.monotonic() >= part.due:
-            part.due, part.frozen_looks = time.monotonic(), 0
+            part.due = time.monotonic()
+            part.frozen_looks = 0
             part.process = subprocess.Popen(
                 part.command, stdin=subprocess.DEVNULL, pass_fds=part.inherits, preexec_fn=_die_with_parent
             )
     elif (code := part.process.poll()) is not None:
-        pid, part.process = part.process.pid, None
+        pid = part.process.pid
+        part.process = None
         cause = f"exited with status {code}" if code >= 0 else f"was killed by signal {-code}"
         cause = "froze" if part.frozen_looks >= _LOOKS_UNTIL_FROZEN else cause
         _log.warning("the %s (process %d) %s, and is started again", part.name, pid, cause)

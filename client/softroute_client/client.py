@@ -34,7 +34,8 @@ class Client:
     def __init__(
         self, url: str | None = None, *, key: str | None = None, retries: int = 4, timeout: float = 120
     ) -> None:
-        self.url, self._retries = (url or os.environ.get("SOFTROUTE_URL") or _USUAL_URL).rstrip("/"), retries
+        self.url = (url or os.environ.get("SOFTROUTE_URL") or _USUAL_URL).rstrip("/")
+        self._retries = retries
         key = key or os.environ.get("SOFTROUTE_API_KEY")
         local = httpx.URL(self.url).host in ("127.0.0.1", "localhost", "::1")
         headers = {"Authorization": f"Bearer {key}"} if key else {}
@@ -81,7 +82,8 @@ class Client:
         timeout: float | None = None,
     ) -> Job:
         """The job once it has succeeded or been cancelled. Raises JobFailedError, or TimeoutError."""
-        deadline, told = time.monotonic() + (float("inf") if timeout is None else timeout), None
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        told = None
         while True:
             patience = max(min(0.5 if on_progress else 20, deadline - time.monotonic()), 0)
             latest = Job.model_validate_json(self._call("GET", f"jobs/{_id(job)}", {"wait": patience}))
@@ -163,9 +165,11 @@ class Client:
                 return
 
     def _call(self, method: str, path: str, query: Mapping[str, Any] | None = None, **request: Any) -> bytes:
-        given, attempt = {name: value for name, value in (query or {}).items() if value is not None}, 0
+        given = {name: value for name, value in (query or {}).items() if value is not None}
+        attempt = 0
         while True:
-            pause, last = 0.25 * 2**attempt, attempt == self._retries
+            pause = 0.25 * 2**attempt
+            last = attempt == self._retries
             try:
                 response = self._http.request(method, f"/v1/{path}", params=given, **request)
             except httpx.TransportError as error:

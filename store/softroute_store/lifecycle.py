@@ -22,7 +22,10 @@ def update_readiness(session: Session, job: JobRow) -> None:
 
 def end(session: Session, job: JobRow, status: Status, error: str | None = None) -> None:
     """From here on nothing changes the job: its leases go, so slots that still work on it are not heard."""
-    job.status, job.finished_at, job.ready_at, job.leased = status, now(session), None, 0
+    job.status = status
+    job.finished_at = now(session)
+    job.ready_at = None
+    job.leased = 0
     job.error = error and error.replace("\0", " ").encode(errors="replace").decode()[:2000]
     session.execute(
         update(RunRow)

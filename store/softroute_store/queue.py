@@ -67,11 +67,9 @@ class Queue:
                 return None
             if job.status == "queued":
                 parallel = min(job.options["parallel"] or MOST_SLOTS, max(live_slots(session), 1))
-                job.status, job.started_at, job.options = (
-                    "running",
-                    now(session),
-                    job.options | {"parallel": parallel},
-                )
+                job.status = "running"
+                job.started_at = now(session)
+                job.options = job.options | {"parallel": parallel}
             claim = Claim(new_id(), job.id, _start_next_run(session, job, worker))
             run_id = claim.run.id if claim.run else None
             session.add(
@@ -79,7 +77,8 @@ class Queue:
                     token=claim.token, job_id=job.id, run_id=run_id, worker=worker, heartbeat=now(session)
                 )
             )
-            job.leased, job.ready_at = job.leased + 1, None
+            job.leased = job.leased + 1
+            job.ready_at = None
             update_readiness(session, job)
             return claim
 
@@ -107,9 +106,12 @@ class Queue:
         with self._holding(claim, release=True) as (session, job):
             if job:
                 run = session.get_one(RunRow, outcome.id)
-                run.status, run.seconds = "succeeded", outcome.seconds
-                run.score, run.complete = list(outcome.score), outcome.complete
-                job.runs_done, job.seconds = job.runs_done + 1, job.seconds + outcome.seconds
+                run.status = "succeeded"
+                run.seconds = outcome.seconds
+                run.score = list(outcome.score)
+                run.complete = outcome.complete
+                job.runs_done = job.runs_done + 1
+                job.seconds = job.seconds + outcome.seconds
                 _keep_plan(session, job, run, plan, document, rank)
                 if trail:
                     session.add(TrailRow(job_id=job.id, number=run.number, trail=packed(trail)))
@@ -124,7 +126,8 @@ class Queue:
                     insert(RunRow),
                     [row | shared | {"number": n} for n, row in enumerate(rows, job.runs_total)],
                 )
-                job.runs_total, job.deaths = job.runs_total + len(rows), 0
+                job.runs_total = job.runs_total + len(rows)
+                job.deaths = 0
             return job is not None
 
     def conclude(self, claim: Claim, result: Result) -> bool:
@@ -195,19 +198,24 @@ def _start_next_run(session: Session, job: JobRow, worker: str) -> LeasedRun | N
     queued = select(RunRow).where(RunRow.job_id == job.id, RunRow.status == "queued").order_by(RunRow.number)
     if job.runs_done == job.runs_total or (run := session.scalar(queued.limit(1))) is None:
         return None
-    run.status, run.worker, run.attempts = "running", worker, run.attempts + 1
+    run.status = "running"
+    run.worker = worker
+    run.attempts = run.attempts + 1
     return LeasedRun(run.id, run.number, RunSpec.model_validate(run.spec))
 
 
 def _keep_plan(session: Session, job: JobRow, run: RunRow, plan: Plan, document: bytes, rank: Rank) -> None:
-    placing, best = [*rank, run.number], job.best_rank
+    placing = [*rank, run.number]
+    best = job.best_rank
     if best and job.best_run_id == run.id and placing > best:
         return  # An earlier attempt of this run did better, and a job's best never gets worse.
     run.summary = plan.summary.model_dump()
     store = upsert(session, PlanRow).values(run_id=run.id, plan=document)
     session.execute(store.on_conflict_do_update(index_elements=["run_id"], set_={"plan": document}))
     if run.spec["counts"] and (best is None or placing <= best):
-        job.best, job.best_run_id, job.best_rank = run.summary, run.id, placing
+        job.best = run.summary
+        job.best_run_id = run.id
+        job.best_rank = placing
         if best is None or placing[:-1] < best[:-1]:
             seconds = now(session) - (job.started_at or 0)
             session.add(AdvanceRow(job_id=job.id, run_id=run.id, seconds=seconds, summary=run.summary))
@@ -216,7 +224,8 @@ def _keep_plan(session: Session, job: JobRow, run: RunRow, plan: Plan, document:
 def _count_death(session: Session, job: JobRow, lease: LeaseRow, cause: str) -> None:
     run = session.get_one(RunRow, lease.run_id) if lease.run_id else None
     work = run or job
-    work.deaths, job.leased = work.deaths + 1, job.leased - 1
+    work.deaths = work.deaths + 1
+    job.leased = job.leased - 1
     session.delete(lease)
     if run:
         run.status = "queued" if work.deaths < MOST_DEATHS else "failed"

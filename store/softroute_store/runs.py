@@ -57,11 +57,9 @@ class Runs:
 
     def cell_records(self, instance_id: str | None, paging: Paging) -> Page[CellRecord]:
         """The smallest mean gap first. Here the cursor counts rows."""
-        wins, gap, first = (
-            func.sum(case((RunRow.gap == 0, 1), else_=0)),
-            func.avg(RunRow.gap),
-            paging.cursor or 0,
-        )
+        wins = func.sum(case((RunRow.gap == 0, 1), else_=0))
+        gap = func.avg(RunRow.gap)
+        first = paging.cursor or 0
         query = select(RunRow.cell, func.count(), wins, gap, func.avg(RunRow.seconds)).where(
             RunRow.gap.is_not(None)
         )

@@ -27,8 +27,11 @@ class Vitals(NamedTuple):
 class Store:
     def __init__(self, url: str) -> None:
         self.database = database = Database(url)
-        self.instances, self.jobs, self.runs = Instances(database), Jobs(database), Runs(database)
-        self.queue, self.slots = Queue(database), Slots(database)
+        self.instances = Instances(database)
+        self.jobs = Jobs(database)
+        self.runs = Runs(database)
+        self.queue = Queue(database)
+        self.slots = Slots(database)
 
     def vitals(self) -> Vitals:
         work = select(func.sum(JobRow.runs_total - JobRow.runs_done), func.sum(JobRow.leased))

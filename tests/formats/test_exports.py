@@ -29,12 +29,14 @@ def test_csv_has_a_row_for_every_stop_with_clock_times_and_no_formula(planned):
         ("clinic", "00:20", "late"),
         ("'-far", "", "unassigned"),
     ]
-    assert (rows[0]["note"], "'+key" in rows[0]) == ("'" + FORMULA, True)
+    assert rows[0]["note"] == "'" + FORMULA
+    assert "'+key" in rows[0]
 
 
 def test_a_workbook_has_a_sheet_for_each_driver_and_no_formula(planned):
     content = softroute.export(*planned, "xlsx")
-    book, archive = CalamineWorkbook.from_filelike(io.BytesIO(content)), zipfile.ZipFile(io.BytesIO(content))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    archive = zipfile.ZipFile(io.BytesIO(content))
     assert book.sheet_names == ["Summary", "Not served", "Route 1"]
     bakery, clinic = book.get_sheet_by_name("Route 1").to_python()[5:7]
     assert (bakery[1:4], bakery[8], clinic[7]) == (["bakery", "00:10", "00:10"], FORMULA, "3 minutes late")

@@ -66,7 +66,8 @@ def test_vrplib_vehicles_that_are_alike_become_one_type():
 
 def test_a_parameter_overrides_the_file_with_a_warning():
     problem, warnings = read(SOLOMON, capacity="25")
-    assert (problem.vehicles[0].capacity, "capacity" in warnings["overridden"]) == (25, True)
+    assert problem.vehicles[0].capacity == 25
+    assert "capacity" in warnings["overridden"]
 
 
 def test_the_library_names_a_problem_after_its_file_and_passes_warnings_on():
@@ -81,20 +82,19 @@ def test_a_vroom_request_is_in_seconds_and_indexes_its_matrix():
 
 
 def test_vroom_vehicles_keep_their_differences_and_metres_become_kilometres():
-    here, there = [5.1, 52.1], [5.2, 52.2]
+    here = [5.1, 52.1]
+    there = [5.2, 52.2]
     vehicles = [
         {"id": 1, "start": here, "max_distance": 9000, "max_tasks": 3, "skills": [4], "time_window": [0, 60]},
         {"id": 2, "start": here, "end": there, "costs": {"fixed": 7}},
     ]
     problem = read(json.dumps({"vehicles": vehicles, "jobs": [{"id": 1, "location": there}]}))[0]
     first, second = problem.vehicles
-    assert (first.open_end, first.max_distance, first.max_stops, first.skills, first.shift) == (
-        True,
-        9,
-        3,
-        ["4"],
-        (0, 60),
-    )
+    assert first.open_end
+    assert first.max_distance == 9
+    assert first.max_stops == 3
+    assert first.skills == ["4"]
+    assert first.shift == (0, 60)
     assert (second.end_depot, second.fixed_cost, problem.stops[0].lat) == ("depot-2", 7, 52.2)
 
 
@@ -145,11 +145,13 @@ ODDITIES = [
 
 @pytest.mark.parametrize("kind", SAMPLES)
 def test_a_damaged_file_is_read_or_clearly_refused(kind):
-    draw, refused = random.Random(kind), 0
+    draw = random.Random(kind)
+    refused = 0
     for _ in range(600):
         content = bytearray(SAMPLES[kind])
         for _ in range(draw.randint(1, 3)):
-            at, other = draw.randrange(len(content)), draw.randrange(len(content))
+            at = draw.randrange(len(content))
+            other = draw.randrange(len(content))
             content[at : at + draw.choice([0, 1, 1, 2, 8])] = draw.choice(
                 [*ODDITIES, content[other : other + 12]]
             )

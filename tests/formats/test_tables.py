@@ -53,11 +53,9 @@ SAVED_AGAIN = {
 
 def test_a_clean_table_is_read_as_written():
     problem, warnings = read(CLEAN, capacity="2000", vehicles="3")
-    assert (problem.depots[0].window, problem.vehicles[0].capacity, problem.vehicles[0].count) == (
-        (420, 1080),
-        2000,
-        3,
-    )
+    assert problem.depots[0].window == (420, 1080)
+    assert problem.vehicles[0].capacity == 2000
+    assert problem.vehicles[0].count == 3
     assert [(s.id, s.demand, s.service, s.windows) for s in problem.stops] == [
         ("Bäckerei Süd", 4.5, 10, [(480, 570)]),
         ("007", 1200, 5, [(810, 840)]),
@@ -136,7 +134,8 @@ def test_parameters_settle_what_is_ambiguous():
 
 
 def test_a_workbook_has_dates_a_fleet_and_several_capacities():
-    morning, noon = datetime(2027, 1, 4, 8), datetime(2027, 1, 4, 12)
+    morning = datetime(2027, 1, 4, 8)
+    noon = datetime(2027, 1, 4, 12)
     problem, warnings = read(
         workbook(
             Notes=[["Call first"]],
@@ -162,14 +161,13 @@ def test_a_workbook_has_dates_a_fleet_and_several_capacities():
             ],
         )
     )
-    bike, stop = problem.vehicles[0], problem.stops[0]
-    assert (bike.count, bike.capacity, bike.depot, bike.open_end, bike.shift) == (
-        2,
-        [40, 3],
-        "south",
-        True,
-        (480, 720),
-    )
+    bike = problem.vehicles[0]
+    stop = problem.stops[0]
+    assert bike.count == 2
+    assert bike.capacity == [40, 3]
+    assert bike.depot == "south"
+    assert bike.open_end
+    assert bike.shift == (480, 720)
     assert (stop.id, stop.demand, bike.fixed_cost) == ("7", [10, 0], 5)
     assert '"Notes"' in warnings["unused_sheet"]
 

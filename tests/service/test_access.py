@@ -46,7 +46,9 @@ def test_signing_in_gives_a_same_site_cookie_that_other_origins_cannot_use(locke
         signed_in = browser.post(form, data={"key": KEYS[0]})
         cookie = signed_in.headers["Set-Cookie"].lower()
         assert signed_in.headers["Location"] == "/compare?jobs=a,b"
-        assert ("samesite=strict" in cookie, "httponly" in cookie, "secret" in cookie) == (True, True, False)
+        assert "samesite=strict" in cookie
+        assert "httponly" in cookie
+        assert "secret" not in cookie
         assert browser.get("/v1/jobs").status_code == 200
         assert browser.post("/v1/jobs", headers={"Origin": "http://127.0.0.1:1"}).status_code == 403
         assert (
@@ -74,4 +76,5 @@ def test_without_keys_it_listens_on_loopback_only(tmp_path):
     refused = subprocess.run(
         [*SOFTROUTE, "serve", "--host=0.0.0.0"], cwd=tmp_path, capture_output=True, text=True, timeout=60
     )
-    assert (refused.returncode, "SOFTROUTE_API_KEYS" in refused.stderr) == (1, True)
+    assert refused.returncode == 1
+    assert "SOFTROUTE_API_KEYS" in refused.stderr

@@ -32,7 +32,8 @@ def test_the_same_problem_is_stored_once_and_reads_back_with_times_as_numbers(ap
 
 
 def test_a_refusal_lists_the_faults_of_job_and_problem_and_stores_nothing(api):
-    before, problem = api.get("/v1/instances"), unique()
+    before = api.get("/v1/instances")
+    problem = unique()
     response = api.http.post("/v1/jobs", json={"problem": problem | {"time_unit": "week"}, "seed": -1})
     assert (response.status_code, response.headers["Content-Type"]) == (422, "application/problem+json")
     assert [fault["path"] for fault in response.json()["errors"]] == ["seed", "problem.time_unit"]
@@ -55,7 +56,8 @@ def test_a_refusal_lists_the_faults_of_job_and_problem_and_stores_nothing(api):
 )
 def test_a_bad_query_is_refused_by_name(api, path, status, words):
     response = api.http.get(path)
-    assert (response.status_code, words in response.text) == (status, True)
+    assert response.status_code == status
+    assert words in response.text
 
 
 def test_workers_and_the_library_give_the_same_plan(api):
@@ -87,7 +89,8 @@ def test_a_comparison_gives_differences_and_says_when_it_is_unfair(api):
     assert api.get("/v1/comparisons", jobs=f"{hard['id']},{off['id']}")["comparable"]
     mixed = api.get("/v1/comparisons", runs=f"{hard['best_run_id']},{soft['best_run_id']}")
     assert [(row["rank"], row["difference"]["cost"]) for row in mixed["rows"]] == [(2, 0), (1, -17)]
-    assert (mixed["comparable"], mixed["notes"]) == (False, ["Their rules differ in the soft terms."])
+    assert not mixed["comparable"]
+    assert mixed["notes"] == ["Their rules differ in the soft terms."]
     (cell,) = api.get("/v1/parameters", instance_id=hard["instance_id"])["items"]
     assert (cell["width"], cell["count"], cell["wins"], cell["mean_gap"]) == (2, 3, 3, 0)
 
@@ -125,7 +128,8 @@ def test_a_tiny_job_ends_while_a_long_one_holds_every_slot(api, options):
 
 
 def test_racing_requests_with_one_key_make_one_job_and_another_body_is_refused(api):
-    body, headers = {"problem": unique(), **ONE_CELL}, {"Idempotency-Key": uuid.uuid4().hex}
+    body = {"problem": unique(), **ONE_CELL}
+    headers = {"Idempotency-Key": uuid.uuid4().hex}
     with ThreadPoolExecutor(8) as threads:
         answers = list(threads.map(lambda _: api.http.post("/v1/jobs", json=body, headers=headers), range(8)))
     assert {(answer.status_code, answer.json()["id"]) for answer in answers} == {
@@ -135,10 +139,12 @@ def test_racing_requests_with_one_key_make_one_job_and_another_body_is_refused(a
 
 
 def test_a_job_continues_from_another_and_says_which_stops_have_gone(api):
-    first, fewer = api.solved(unique(), **ONE_CELL), two_stops()
+    first = api.solved(unique(), **ONE_CELL)
+    fewer = two_stops()
     del fewer["stops"][0]
     job = api.solved(fewer, start_from={"job_id": first["id"]}, time_limit=0.2)
-    assert (job["best"]["cost"], '"bakery"' in job["warnings"][0]["message"]) == (30, True)
+    assert job["best"]["cost"] == 30
+    assert '"bakery"' in job["warnings"][0]["message"]
 
 
 def test_a_late_listener_gets_the_present_state_and_an_early_one_each_better_plan(api):
@@ -148,7 +154,8 @@ def test_a_late_listener_gets_the_present_state_and_an_early_one_each_better_pla
         return [(event["event"], json.loads(event["data"])) for event in fields if "event" in event]
 
     job_id = api.submit(scattered(60, 4), time_limit=2, objective=["cost"])
-    live, late = events(job_id), events(job_id)
+    live = events(job_id)
+    late = events(job_id)
     costs = [data["summary"]["cost"] for name, data in live if name == "plan"]
     assert costs == sorted(set(costs), reverse=True)
     assert [name for name, _ in late] == ["progress", "plan", "end"]
@@ -156,7 +163,8 @@ def test_a_late_listener_gets_the_present_state_and_an_early_one_each_better_pla
 
 
 def test_metrics_and_logs_tell_of_a_job(api):
-    job, metrics = api.solved(two_stops(), **ONE_CELL), api.http.get("/metrics").text
+    job = api.solved(two_stops(), **ONE_CELL)
+    metrics = api.http.get("/metrics").text
     figures = dict(line.rsplit(" ", 1) for line in metrics.splitlines() if not line.startswith("#"))
     assert float(figures["softroute_job_solving_seconds_count"]) >= 1
     assert float(figures["softroute_live_slots"]) == 2

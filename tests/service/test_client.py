@@ -13,16 +13,15 @@ from tests.support.problems import DELIVERIES, LATE_BY_FIVE, ONE_CELL, two_stops
 
 
 def test_a_job_goes_from_upload_to_plan(client):
-    instance, seen = client.upload(softroute.Problem(**two_stops(name=uuid.uuid4().hex))), []
+    instance = client.upload(softroute.Problem(**two_stops(name=uuid.uuid4().hex)))
+    seen = []
     job = client.submit(
         instance, workflow="soft_then_hard", soft=softroute.SoftTerms(max_late=5), time_limit=1
     )
     job = client.wait(job, on_progress=seen.append)
-    assert (
-        seen[-1],
-        client.plan(job).summary.vehicles,
-        client.run_plan(job.result.soft.run_id).summary.cost,
-    ) == (job, 2, 33)
+    assert seen[-1] == job
+    assert client.plan(job).summary.vehicles == 2
+    assert client.run_plan(job.result.soft.run_id).summary.cost == 33
     assert list(client.history(instance)) == [job] == list(client.jobs(instance=instance, status="succeeded"))
     assert client.compare([job, job.id]).comparable
     assert not client.compare_runs(job.result.run_ids).comparable
@@ -76,7 +75,8 @@ def test_a_submission_whose_answer_is_lost_makes_one_job(server, client):
                 self.end_headers()
                 self.wfile.write(answers[-1].content)
 
-    answers, instance = [], client.upload(two_stops(name=uuid.uuid4().hex))
+    answers = []
+    instance = client.upload(two_stops(name=uuid.uuid4().hex))
     with HTTPServer(("127.0.0.1", 0), LosesTheFirstAnswer) as proxy:
         threading.Thread(target=proxy.serve_forever, args=(0.01,), daemon=True).start()
         with Client(f"http://127.0.0.1:{proxy.server_port}") as unlucky:

@@ -33,7 +33,8 @@ def test_solve_prints_a_plan_and_writes_files_that_evaluate_reads(softroute, tmp
     flags = "--max-late=5", "--algorithm=irci", "--output=plan.json", "--report=plan.html"
     assert re.search(r"clinic +20 +20 +15–17 +3 minutes late", softroute("solve", "two.json", *flags))
     report = (tmp_path / "plan.html").read_text()
-    assert ("<polyline" in report, "/static/" in report) == (True, False)
+    assert "<polyline" in report
+    assert "/static/" not in report
     assert 'Broken: windows on route 1 at "clinic", by 3' in softroute(
         "evaluate", "two.json", "plan.json", status=1
     )
@@ -83,10 +84,8 @@ def test_the_commands_for_a_server_follow_a_job_from_start_to_end(softroute, ser
 def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_plan_so_far(tmp_path):
     (tmp_path / "two.json").write_text(json.dumps(two_stops()))
     screen, terminal = pty.openpty()
-    command, environment = (
-        [*SOFTROUTE, "solve", "two.json", "--time-limit=600"],
-        os.environ | {"TERM": "xterm"},
-    )
+    command = [*SOFTROUTE, "solve", "two.json", "--time-limit=600"]
+    environment = os.environ | {"TERM": "xterm"}
     with subprocess.Popen(
         command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, stderr=terminal
     ) as solving:
@@ -94,7 +93,8 @@ def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_plan_so_far(tmp_pa
         while b"2 vehicles" not in os.read(screen, 4096):
             continue
         solving.send_signal(signal.SIGINT)
-        assert (b"cost 50" in solving.stdout.read(), solving.wait()) == (True, 130)
+        assert b"cost 50" in solving.stdout.read()
+        assert solving.wait() == 130
     os.close(screen)
 
 
@@ -107,13 +107,13 @@ def test_serve_solves_its_demo_and_ctrl_c_leaves_no_process(softroute, tmp_path)
             url, job_id = (
                 next(line for line in serving.stdout if "demo job" in line).split()[-1].split("/jobs/")
             )
-            job, family = (
-                softroute("watch", job_id, f"--url={url}", "--json"),
-                psutil.Process(serving.pid).children(True),
-            )
+            job = softroute("watch", job_id, f"--url={url}", "--json")
+            family = psutil.Process(serving.pid).children(True)
         finally:
             os.killpg(serving.pid, signal.SIGINT)
-    assert (serving.returncode, len(family), any(map(is_alive, family))) == (0, 3, False)
+    assert serving.returncode == 0
+    assert len(family) == 3
+    assert not any(map(is_alive, family))
     assert job["result"]["extra_vehicles"] > 0
 
 
@@ -128,4 +128,6 @@ def test_the_readmes_examples_run(server, tmp_path, language, code):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {"SOFTROUTE_URL": server.url, "PATH": path}
     ran = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-    assert (ran.returncode, bool(ran.stdout), '"errors"' in ran.stdout) == (0, True, False), ran.stderr
+    assert ran.returncode == 0, ran.stderr
+    assert bool(ran.stdout), ran.stderr
+    assert '"errors"' not in ran.stdout, ran.stderr

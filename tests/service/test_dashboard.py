@@ -24,7 +24,8 @@ def browser():
 
 @pytest.fixture
 def page(browser, server):
-    page, requests = browser.new_page(base_url=server.url), []
+    page = browser.new_page(base_url=server.url)
+    requests = []
     page.errors = []
     page.on("console", lambda message: message.type == "error" and page.errors.append(message.text))
     page.on("pageerror", lambda error: page.errors.append(error.message))
@@ -109,7 +110,8 @@ def test_markup_stays_text_and_every_page_fits_a_phone(page, server):
         f"/compare?jobs={','.join(ids)}",
     ):
         page.goto(path)
-        assert (MARKUP in page.locator("main").inner_text(), page.locator("#injected").count()) == (True, 0)
+        assert MARKUP in page.locator("main").inner_text()
+        assert page.locator("#injected").count() == 0
         assert page.locator("html").bounding_box()["width"] == page.locator("html").evaluate(
             "node => node.scrollWidth"
         )

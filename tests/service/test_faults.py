@@ -57,7 +57,8 @@ def test_the_run_of_a_killed_or_frozen_slot_goes_to_another_and_the_slot_is_repl
     run = platform.searching(job_id := platform.submit(PROBLEM, **LONG_RUNS))
     getattr(victim := solver_of(run), fault)()
     assert_succeeds(platform, job_id)
-    assert (now_of(platform, run)["attempts"], now_of(platform, run)["worker"] != run["worker"]) == (2, True)
+    assert now_of(platform, run)["attempts"] == 2
+    assert now_of(platform, run)["worker"] != run["worker"]
     until(lambda: not is_alive(victim) and len(slots(platform)) == 2)
     assert "softroute_requeues_total 0.0" not in platform.http.get("/metrics").text
 
@@ -98,7 +99,8 @@ def test_a_run_that_raises_fails_its_job_with_the_cause_and_the_worker_lives_on(
     instance_id = platform.http.post("/v1/instances", json=two_stops(name=uuid.uuid4().hex)).json()["id"]
     platform.sql("UPDATE instances SET problem = :damaged WHERE id = :id", damaged=b"rot", id=instance_id)
     job = platform.ended(platform.http.post("/v1/jobs", json={"instance_id": instance_id}).json()["id"])
-    assert (job["status"], "decompress" in job["error"]) == ("failed", True)
+    assert job["status"] == "failed"
+    assert "decompress" in job["error"]
     platform.solved(two_stops(), **ONE_CELL)
     assert slots(platform) == before
 
@@ -139,7 +141,8 @@ def test_messages_that_come_twice_or_are_pickled_do_no_harm(platform, tmp_path):
 @pytest.mark.parametrize("how", ["kill", "terminate"])
 def test_after_everything_has_stopped_jobs_go_on_and_finished_runs_are_not_redone(platform, how):
     run = platform.searching(job_id := platform.submit(PROBLEM, **LONG_RUNS))
-    waiting, family = platform.submit(PROBLEM, time_limit=1), platform.family()
+    waiting = platform.submit(PROBLEM, time_limit=1)
+    family = platform.family()
     finished = [other for other in platform.runs(job_id) if other["status"] == "succeeded"]
     if how == "kill":
         for process in family:
@@ -208,4 +211,5 @@ def test_on_a_full_disk_nothing_is_half_stored_and_jobs_go_on_when_there_is_room
 def test_a_second_serve_on_one_data_folder_is_refused(server):
     command = [*SOFTROUTE, "serve", f"--port={free_port()}", f"--data-dir={server.data_dir}"]
     second = subprocess.run(command, capture_output=True, text=True, timeout=60)
-    assert (second.returncode, "already using the data folder" in second.stderr) == (1, True)
+    assert second.returncode == 1
+    assert "already using the data folder" in second.stderr

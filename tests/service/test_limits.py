@@ -80,7 +80,8 @@ TOO_MUCH = {
 def test_too_much_is_refused_with_the_name_of_its_limit(capped, kind):
     resource, content, name = TOO_MUCH[kind]
     response = capped.http.post(f"/v1/{resource}", content=content())
-    assert (response.is_client_error, name in response.text) == (True, True), response.text
+    assert response.is_client_error, response.text
+    assert name in response.text, response.text
 
 
 def test_a_declared_body_over_the_limit_is_refused_before_it_is_sent(capped):
@@ -97,7 +98,8 @@ def test_the_most_stops_allowed_are_stored(capped):
 
 def test_road_matrices_are_stored_with_the_instance_and_a_failure_stores_nothing(capped):
     instance = capped.http.post("/v1/instances?roads=true", content=DELIVERIES.read_bytes()).json()
-    capped.roads.failures, before = 10**6, capped.get("/v1/instances")
+    capped.roads.failures = 10**6
+    before = capped.get("/v1/instances")
     failed = capped.http.post("/v1/instances?roads=true&name=other", content=DELIVERIES.read_bytes())
     assert (failed.status_code, capped.get("/v1/instances")) == (502, before)
     capped.solved(capped.get(f"/v1/instances/{instance['id']}")["problem"], **ONE_CELL)

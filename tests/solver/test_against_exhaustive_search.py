@@ -69,6 +69,7 @@ def test_the_soft_workflows_take_every_feature(seed, workflow, options):
         assert all(list(column) == sorted(set(column)) for column in zip(*points, strict=True))
         assert solution.summary == solution.result.frontier[0].summary
     else:
-        soft, hard = solution.result.soft.summary, solution.result.hard.summary
+        soft = solution.result.soft.summary
+        hard = solution.result.hard.summary
         assert (solution.summary, hard.violations) == (hard, 0)
         assert soft.rank(rules["objective"]) <= hard.rank(rules["objective"])

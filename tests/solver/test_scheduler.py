@@ -26,8 +26,10 @@ def in_order(problem, **rules):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_schedule_is_the_best_of_all_start_times(seed):
     fields, rules = random_case(seed, 4, fleets=seed % 2 == 1)
-    problem, vehicle = softroute.Problem.model_validate(fields), fields["vehicles"][0] | {"count": 1}
-    best, draw = dict(every_route(fields, rules, vehicle)), random.Random(seed)
+    problem = softroute.Problem.model_validate(fields)
+    vehicle = fields["vehicles"][0] | {"count": 1}
+    best = dict(every_route(fields, rules, vehicle))
+    draw = random.Random(seed)
     orders = [
         *draw.sample(sorted(best), min(len(best), 12)),
         *(tuple(draw.sample(range(4), 3)) for _ in range(5)),
@@ -67,7 +69,8 @@ def test_tenths_fill_a_van_exactly():
 
 
 def test_seconds_since_1970_give_the_same_schedule():
-    problem, origin = two_stops(time_unit="second"), 1_798_761_600
+    problem = two_stops(time_unit="second")
+    origin = 1_798_761_600
     problem["depots"][0]["window"] = [origin, origin + 100]
     for stop in problem["stops"]:
         stop["windows"] = [[origin + edge for edge in stop["windows"][0]]]

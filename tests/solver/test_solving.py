@@ -34,7 +34,9 @@ def test_priority_decides_who_is_left_out(how):
     problem = two_stops()
     problem["stops"][1]["priority"] = 3
     (left,) = softroute.solve(problem, max_vehicles=1, **how).unassigned
-    assert (left.stop, left.reason, left.proven) == ("bakery", "fleet", False)
+    assert left.stop == "bakery"
+    assert left.reason == "fleet"
+    assert not left.proven
 
 
 @pytest.mark.parametrize(
@@ -51,7 +53,9 @@ def test_a_stop_that_no_plan_can_serve_has_its_reason(stop, vehicle, reason):
     problem["stops"][1] |= stop
     problem["vehicles"][0] |= vehicle
     (left,) = softroute.solve(problem, **ONE_CELL).unassigned
-    assert (left.stop, left.reason, left.proven) == ("clinic", reason, True)
+    assert left.stop == "clinic"
+    assert left.reason == reason
+    assert left.proven
 
 
 @EITHER
@@ -131,7 +135,8 @@ def test_the_result_is_never_worse_than_a_valid_start():
 
 
 def test_stopping_keeps_the_best_so_far_which_only_improves():
-    stop, seen = threading.Event(), []
+    stop = threading.Event()
+    seen = []
 
     def on_progress(progress):
         seen.append(progress.best.rank(["vehicles", "cost"]))
@@ -147,7 +152,8 @@ def test_a_long_search_cools_fully_early_on_and_still_ends_at_its_limit():
     plan = softroute.solve(problem := scattered(30, 3), **ONE_CELL)
     options = plan.options.model_copy(update={"algorithm": "hybrid", "time_limit": 3600, "parallel": 1})
     planner = Planner(Bench(softroute.Problem.model_validate(problem)), options, lambda _: plan)
-    clock, cooled = 0, []
+    clock = 0
+    cooled = []
     while isinstance(planner.next, list):
         (spec,) = planner.next
         seconds = spec.seconds if spec.stage == "search" else 0.1
@@ -174,4 +180,5 @@ def test_the_best_known_plan_of_a_public_problem_is_priced_as_published_and_not_
     found = softroute.evaluate(problem, routes)
     assert (found.plan.summary.cost, found.broken) == (pytest.approx(42_440.7), [])
     continued = softroute.solve(problem, start_from={"routes": routes}, objective=["cost"], time_limit=2)
-    assert (continued.summary.unassigned, continued.summary.cost <= 42_440.7 + 1e-6) == (0, True)
+    assert continued.summary.unassigned == 0
+    assert continued.summary.cost <= 42_440.7 + 1e-6

@@ -73,7 +73,8 @@ def test_parallel_is_cut_to_the_slots_alive(store):
 
 
 def test_jobs_take_turns(store):
-    first, second = with_runs(store, 5), with_runs(store, 5)
+    first = with_runs(store, 5)
+    second = with_runs(store, 5)
     assert [store.queue.claim(slot).job_id for slot in "abcd"] == [first, second, first, second]
 
 
@@ -82,7 +83,8 @@ def test_a_slot_that_lost_its_lease_changes_nothing(store):
     lost = store.queue.claim("a")
     assert store.queue.recover(silent_for=60, cause="fell silent") == []
     assert store.queue.recover(cause="fell silent") == [job_id]
-    current, before = store.queue.claim("b"), store.jobs.get(job_id)
+    current = store.queue.claim("b")
+    before = store.jobs.get(job_id)
     assert not any(
         [
             finish(store, lost),
@@ -92,7 +94,8 @@ def test_a_slot_that_lost_its_lease_changes_nothing(store):
         ]
     )
     assert store.jobs.get(job_id) == before
-    assert (finish(store, current), finish(store, current)) == (True, False)
+    assert finish(store, current)
+    assert not finish(store, current)
 
 
 def test_the_best_plan_only_improves_and_ties_go_to_the_earlier_run(store):
@@ -112,7 +115,8 @@ def test_handing_back_is_no_death(store):
 
 
 def test_pruning_spares_what_is_young_or_unfinished(store):
-    old, unfinished = with_runs(store, 2), queued(store)
+    old = with_runs(store, 2)
+    unfinished = queued(store)
     store.jobs.cancel(old)
     time.sleep(0.01)
     assert (store.jobs.prune(3600), store.jobs.prune(0)) == ((0, 0), (1, 0))

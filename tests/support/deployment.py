@@ -45,9 +45,12 @@ def is_alive(process):
 
 class Deployment:
     def __init__(self, cluster=None, *, slots=2, data_dir=None, database_url=None, **settings):
-        self.cluster, self.slots, self.port = cluster, slots, free_port()
+        self.cluster = cluster
+        self.slots = slots
+        self.port = free_port()
         self.folder = Path(tempfile.mkdtemp(prefix="sr-", dir="/tmp"))
-        self.url, self.data_dir = f"http://127.0.0.1:{self.port}", data_dir or self.folder / "data"
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.data_dir = data_dir or self.folder / "data"
         self.database_url = f"sqlite:///{self.data_dir}/softroute.db"
         if cluster:
             self.database_url = settings["database_url"] = database_url or cluster.new_database()
@@ -74,7 +77,8 @@ class Deployment:
         shutil.rmtree(self.folder)
 
     def start(self):
-        port, slots = f"--port={self.port}", f"--workers={self.slots}"
+        port = f"--port={self.port}"
+        slots = f"--workers={self.slots}"
         if self.cluster:
             assert self.launch("migrate", *SOFTROUTE, "migrate").wait() == 0
             self.launch("api", *SOFTROUTE, "api", port)

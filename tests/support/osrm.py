@@ -19,10 +19,8 @@ class _Handler(BaseHTTPRequestHandler):
         self.server.requests += 1
         address = urlsplit(self.path)
         service, version, _, positions = address.path.strip("/").split("/")
-        longitudes, query = (
-            [float(pair.split(",")[0]) for pair in positions.split(";")],
-            parse_qs(address.query),
-        )
+        longitudes = [float(pair.split(",")[0]) for pair in positions.split(";")]
+        query = parse_qs(address.query)
         if self.server.requests <= self.server.failures:
             return self._answer(503, {})
         if (service, version) != ("table", "v1") or len(longitudes) > self.server.max_table_size:
@@ -51,7 +49,9 @@ class _Handler(BaseHTTPRequestHandler):
 @contextmanager
 def osrm_server(max_table_size=100, failures=0):
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
-        server.requests, server.failures, server.max_table_size = 0, failures, max_table_size
+        server.requests = 0
+        server.failures = failures
+        server.max_table_size = max_table_size
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:

@@ -16,10 +16,8 @@ class Postgres:
         initdb = shutil.which("initdb", path=os.environ.get("SOFTROUTE_TEST_POSTGRES_BIN"))
         if initdb is None:
             pytest.skip("put PostgreSQL's initdb on PATH, or its folder in SOFTROUTE_TEST_POSTGRES_BIN")
-        self._programs, self.folder = (
-            Path(initdb).resolve().parent,
-            Path(tempfile.mkdtemp(prefix="pg-", dir="/tmp")),
-        )
+        self._programs = Path(initdb).resolve().parent
+        self.folder = Path(tempfile.mkdtemp(prefix="pg-", dir="/tmp"))
         self._user = "nobody" if os.geteuid() == 0 else None  # PostgreSQL refuses to run as root.
         self.own(self.folder)
         self._run("initdb", "--username=softroute", "--auth=trust", "--encoding=UTF8", "--no-sync", "data")

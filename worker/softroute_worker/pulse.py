@@ -22,8 +22,11 @@ class Pulse(threading.Thread):
         self, work: Work, store: Store, broker: Broker, team: tuple[str, int], lease_seconds: float
     ) -> None:
         super().__init__(daemon=True)
-        self._work, self._store, self._broker = work, store, broker
-        self._team, self._lease_seconds = team, lease_seconds
+        self._work = work
+        self._store = store
+        self._broker = broker
+        self._team = team
+        self._lease_seconds = lease_seconds
         self._grace_until = 0.0
         self.ended = threading.Event()
 

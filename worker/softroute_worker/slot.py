@@ -24,7 +24,8 @@ def run_slot(settings: Settings, team: str, team_size: int) -> None:
     # A large plan is many small objects, and each collection would look through all that Numba has loaded.
     gc.freeze()
     gc.set_threshold(50_000)
-    store, broker = Store(settings.database_url), Broker(settings.broker_url)
+    store = Store(settings.database_url)
+    broker = Broker(settings.broker_url)
     work = Work(f"{socket.gethostname()}:{os.getpid()}", store, broker)
     pulse = Pulse(work, store, broker, (team, team_size), settings.lease_seconds)
 

@@ -23,7 +23,8 @@ from softroute_worker.broker import Broker
 _TURN = 1.0
 """Seconds that a slot stays with one job, which lets a small job finish in one go."""
 _MOST_HELD = 3
-_PROBLEMS_KEPT, _JOBS_KEPT = 4, 16
+_PROBLEMS_KEPT = 4
+_JOBS_KEPT = 16
 _TRAILS = TypeAdapter(Trail)
 
 _log = logging.getLogger("softroute.worker")
@@ -34,7 +35,9 @@ Report = Callable[[], bool]
 
 class Work:
     def __init__(self, name: str, store: Store, broker: Broker) -> None:
-        self.name, self._store, self._broker = name, store, broker
+        self.name = name
+        self._store = store
+        self._broker = broker
         self.stopping = threading.Event()
         self.held: list[tuple[Claim, threading.Event]] = []
         """The claim in hand, after those that are giving way. The pulse sets the event of a lost one."""
@@ -50,7 +53,8 @@ class Work:
 
     def _take_turn(self) -> bool:
         """With the job that has waited longest. False if there is no work."""
-        busy_with, ends = [claim.job_id for claim, _ in self.held], time.monotonic() + _TURN
+        busy_with = [claim.job_id for claim, _ in self.held]
+        ends = time.monotonic() + _TURN
         job_id = None
         with suppress(UnavailableError):  # The pulse logs the outage, and wakes a slot after it.
             while not self.stopping.is_set() and (job_id is None or time.monotonic() < ends):
@@ -88,7 +92,8 @@ class Work:
                     raise
 
     def _solve(self, claim: Claim, run: LeasedRun, lost: threading.Event) -> Report:
-        store, (instance_id, options) = self._store, self._brief(claim.job_id)
+        store = self._store
+        (instance_id, options) = self._brief(claim.job_id)
         gives_way_at = time.monotonic() + LONGEST_SLICE + _TURN
 
         def offer(plan: Plan) -> None:
@@ -117,13 +122,15 @@ class Work:
         )
 
     def _task(self, job_id: str, run: LeasedRun) -> Task:
-        runs, spec = self._store.runs, run.spec
+        runs = self._store.runs
+        spec = run.spec
         plan = None if spec.parent is None else runs.plan_numbered(job_id, spec.parent)
         trail = None if spec.resume is None else runs.trail_json(job_id, spec.resume)
         return Task(*run, plan, _TRAILS.validate_json(trail) if trail else None)
 
     def _plan(self, claim: Claim) -> Report:
-        planner, queue = self._planner(claim.job_id), self._store.queue
+        planner = self._planner(claim.job_id)
+        queue = self._store.queue
         planner.learn(self._store.runs.outcomes(claim.job_id, planner.seen))
         if not isinstance(specs := planner.next, list):
             _log.info("job=%s succeeded with run=%s of %d", claim.job_id, specs.run_ids[-1], planner.seen)

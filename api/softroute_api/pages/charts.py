@@ -26,10 +26,13 @@ class Axis:
         write: Callable[[float], str],
         steps: Sequence[float] = (),
     ) -> None:
-        self._low, self._high = min(values, default=0), max(values, default=0)
+        self._low = min(values, default=0)
+        self._high = max(values, default=0)
         if self._high - self._low < 1e-6 * max(abs(self._high), 1) / 1000:
-            self._low, self._high = self._low - 1, self._high + 1
-        self._first, self._per_unit = first, (last - first) / (self._high - self._low)
+            self._low = self._low - 1
+            self._high = self._high + 1
+        self._first = first
+        self._per_unit = (last - first) / (self._high - self._low)
         rough = (self._high - self._low) / 6
         power = 10 ** math.floor(math.log10(rough))
         step = next(step for step in (*steps, power, 2 * power, 5 * power, 10 * power) if step >= rough)
@@ -77,10 +80,8 @@ def _chart(
     steps: Sequence[float],
     across_steps: Sequence[float] = (),
 ) -> Chart:
-    x, y = (
-        Axis(across, 18, 96, figure, across_steps),
-        Axis([point[1] for point in points], 84, 6, figure, steps),
-    )
+    x = Axis(across, 18, 96, figure, across_steps)
+    y = Axis([point[1] for point in points], 84, 6, figure, steps)
     return Chart(x, y, [Dot(x.at(a), y.at(b), run_id, text) for a, b, run_id, text in points])
 
 
@@ -106,7 +107,8 @@ def advance_charts(advances: Sequence[Advance]) -> dict[str, Chart]:
         "violations": "Early or late",
         "cost": "Cost",
     }
-    shown, charts = [*advances[: -1 : len(advances) // 100 + 1], *advances[-1:]], {}
+    shown = [*advances[: -1 : len(advances) // 100 + 1], *advances[-1:]]
+    charts = {}
     for field, name in names.items():
         values = [getattr(advance.summary, field) for advance in shown]
         points = [

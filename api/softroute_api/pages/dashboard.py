@@ -23,7 +23,8 @@ from softroute_store.store import Store
 router = APIRouter(include_in_schema=False)
 
 _JOBS_ON_A_PAGE = 25
-_MOST_CELLS, _MOST_MAPS = 1000, 4
+_MOST_CELLS = 1000
+_MOST_MAPS = 4
 
 
 def page(parts: Platform, template: str, status: int = 200, **context: Any) -> HTMLResponse:
@@ -48,8 +49,10 @@ def home(parts: Parts, paging: Paged) -> HTMLResponse:
 
 @router.get("/jobs/{job_id}")
 def job_page(parts: Parts, job_id: str, run: str | None = None) -> HTMLResponse:
-    store, job = parts.store, parts.store.jobs.get(job_id)
-    problem, options = store.instances.problem(job.instance_id), Options.model_validate(job.options)
+    store = parts.store
+    job = parts.store.jobs.get(job_id)
+    problem = store.instances.problem(job.instance_id)
+    options = Options.model_validate(job.options)
     cells = store.runs.page(job_id, Paging(_MOST_CELLS), cells_only=True)
     return page(
         parts,
@@ -69,7 +72,8 @@ def job_page(parts: Parts, job_id: str, run: str | None = None) -> HTMLResponse:
 
 @router.get("/instances/{instance_id}")
 def instance_page(parts: Parts, instance_id: str, paging: Paged) -> HTMLResponse:
-    store, problem = parts.store, parts.store.instances.problem(instance_id)
+    store = parts.store
+    problem = parts.store.instances.problem(instance_id)
     return page(
         parts,
         "instance.html",
@@ -83,8 +87,10 @@ def instance_page(parts: Parts, instance_id: str, paging: Paged) -> HTMLResponse
 
 @router.get("/compare")
 def compare_page(parts: Parts, jobs: str | None = None) -> HTMLResponse:
-    store, comparison = parts.store, compare(parts.store, jobs, None)
-    rows, views = comparison.rows, []
+    store = parts.store
+    comparison = compare(parts.store, jobs, None)
+    rows = comparison.rows
+    views = []
     names = [f"{number}. {row.label or 'Job ' + row.id[:6]}" for number, row in enumerate(rows, 1)]
     for row, name in zip(rows[:_MOST_MAPS], names, strict=False):
         if run_id := store.jobs.get(row.id).best_run_id:

@@ -7,9 +7,12 @@ from typing import NamedTuple
 from softroute.model.problem import Place, Problem
 
 WIDTH = 800
-_LOWEST, _HIGHEST, _MARGIN = 400, 720, 45
+_LOWEST = 400
+_HIGHEST = 720
+_MARGIN = 45
 _LAST_LATITUDE = 85
-_TILE_WIDTH, _LAST_ZOOM = 256, 18
+_TILE_WIDTH = 256
+_LAST_ZOOM = 18
 
 
 class Tile(NamedTuple):
@@ -25,12 +28,14 @@ class Projection:
         positions = [position for place in problem.places if (position := place.position)]
         self._meridian = positions[0][0]
         across, down = zip(*map(self._flat, positions), strict=True)
-        wide, high = max(across) - min(across), max(down) - min(down)
+        wide = max(across) - min(across)
+        high = max(down) - min(down)
         least = 1e-5 if self._on_globe else 1e-9
         self._scale = min(
             (WIDTH - 2 * _MARGIN) / max(wide, least), (_HIGHEST - 2 * _MARGIN) / max(high, least)
         )
-        self.width, self.height = WIDTH, max(round(high * self._scale + 2 * _MARGIN), _LOWEST)
+        self.width = WIDTH
+        self.height = max(round(high * self._scale + 2 * _MARGIN), _LOWEST)
         self._left = (min(across) + max(across) - self.width / self._scale) / 2
         self._top = (min(down) + max(down) - self.height / self._scale) / 2
         self.radius = 5.0 if len(positions) <= 150 else 3.5 if len(positions) <= 500 else 2.5
@@ -47,8 +52,10 @@ class Projection:
         if not (url and self._on_globe):
             return
         zoom = min(max(round(math.log2(self._scale / _TILE_WIDTH)), 0), _LAST_ZOOM)
-        count, size = 2**zoom, self._scale / 2**zoom
-        left, top = self._left * count, self._top * count
+        count = 2**zoom
+        size = self._scale / 2**zoom
+        left = self._left * count
+        top = self._top * count
         for column in range(math.floor(left), math.ceil(left + self.width / size)):
             for row in range(max(math.floor(top), 0), min(math.ceil(top + self.height / size), count)):
                 address = (

@@ -28,7 +28,8 @@ async def sign_in(request: Request, parts: Parts, then: str = "/") -> Response:
     if not is_among(key, parts.settings.keys):
         return page(parts, "sign_in.html", 401, refused=True)
     response = RedirectResponse(then if re.fullmatch(r"/\w[\w/?=,&%-]*", then) else "/", 303)
-    value, secure = ticket(key, int(time.time()) + SIGNED_IN_FOR), request.url.scheme == "https"
+    value = ticket(key, int(time.time()) + SIGNED_IN_FOR)
+    secure = request.url.scheme == "https"
     response.set_cookie(COOKIE, value, SIGNED_IN_FOR, secure=secure, httponly=True, samesite="strict")
     return response
 

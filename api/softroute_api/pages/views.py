@@ -20,11 +20,14 @@ from softroute_api.pages.rendering import counted, render
 class PlanView(Itinerary):
     def __init__(self, problem: Problem, plan: Plan, title: str = "Plan", address: str | None = None) -> None:
         super().__init__(problem, plan)
-        self.title, self.address = title, address
-        self.map, self.axis = projection_of(problem), time_axis(plan, self.times)
+        self.title = title
+        self.address = address
+        self.map = projection_of(problem)
+        self.axis = time_axis(plan, self.times)
 
     def described(self, visit: Visit) -> str:
-        windows, remark = self.windows(self.stops[visit.stop]), self.remark(visit)
+        windows = self.windows(self.stops[visit.stop])
+        remark = self.remark(visit)
         return (
             f"{visit.stop}: {self.times.moment(visit.start)}"
             + (windows and f", window {windows}")

@@ -29,7 +29,8 @@ def stream_events(parts: Parts, job_id: str) -> EventSourceResponse:
 
 
 async def _events(jobs: Jobs, job: Job) -> AsyncIterator[ServerSentEvent]:
-    told, seen = None, 0
+    told = None
+    seen = 0
     with suppress(UnavailableError, NotFoundError):  # The client reconnects, and is told then.
         while True:
             if job != told:
@@ -42,4 +43,5 @@ async def _events(jobs: Jobs, job: Job) -> AsyncIterator[ServerSentEvent]:
                 yield ServerSentEvent(job.model_dump_json(), event="end")
                 return
             await anyio.sleep(_POLL)
-            told, job = job, await anyio.to_thread.run_sync(jobs.get, job.id)
+            told = job
+            job = await anyio.to_thread.run_sync(jobs.get, job.id)

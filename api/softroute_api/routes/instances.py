@@ -26,7 +26,8 @@ async def upload_instance(request: Request, response: Response, parts: Parts) ->
     )
     new = await read_aside(new_instance, content, parameters, file_name, parts.settings)
     instance, added = await to_thread.run_sync(parts.store.instances.add, new)
-    response.status_code, response.headers["Location"] = 201 if added else 200, f"/v1/instances/{instance.id}"
+    response.status_code = 201 if added else 200
+    response.headers["Location"] = f"/v1/instances/{instance.id}"
     return instance
 
 
@@ -38,7 +39,8 @@ def list_instances(parts: Parts, paging: Paged) -> Page[Instance]:
 @router.get("/v1/instances/{instance_id}", response_model=InstanceWithProblem)
 def get_instance(parts: Parts, instance_id: str) -> Response:
     # The stored JSON goes out as it is: parsing a large matrix would stall other requests.
-    head, problem = parts.store.instances.get(instance_id), parts.store.instances.problem_json(instance_id)
+    head = parts.store.instances.get(instance_id)
+    problem = parts.store.instances.problem_json(instance_id)
     return Response(
         b'%s,"problem":%s}' % (head.model_dump_json().encode()[:-1], problem), media_type="application/json"
     )

@@ -53,7 +53,8 @@ async def evaluate_routes(request: Request, parts: Parts) -> Response:
 def _served(store: Store, job_id: str, plan: bytes, format: str) -> Response:
     if format == "json":
         return Response(plan, media_type="application/json")
-    problem, export = store.instances.problem(store.jobs.get(job_id).instance_id), EXPORTS[format]
+    problem = store.instances.problem(store.jobs.get(job_id).instance_id)
+    export = EXPORTS[format]
     name = re.sub(r"[^A-Za-z0-9]+", "-", f"{problem.name or ''} plan"[-80:]).strip("-")
     attachment = {"Content-Disposition": f'attachment; filename="{name}{export.suffix}"'}
     return Response(

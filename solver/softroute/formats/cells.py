@@ -126,7 +126,8 @@ class Notation:
         if found := re.fullmatch(
             r"([\d.,]+)\s*(?:(s|sec|seconds?)|(min|mins|minutes?)|h|hrs?|hours?)\.?", text.lower()
         ):
-            cell, cell_unit = found[1], 1 if found[2] else 60 if found[3] else 3600
+            cell = found[1]
+            cell_unit = 1 if found[2] else 60 if found[3] else 3600
         return self.number(cell) * (cell_unit or unit) / unit
 
     def moment(self, cell: Cell) -> float | str:
@@ -145,7 +146,9 @@ class Notation:
         return self.number(cell)
 
     def _date(self, found: re.Match[str]) -> str:
-        year, month, day = int(found[1]), int(found[3]), int(found[4])
+        year = int(found[1])
+        month = int(found[3])
+        day = int(found[4])
         if len(found[1]) < 3:
             if self._order is None and year != month:
                 raise ValueError(

@@ -22,7 +22,8 @@ _MOST_LINES = 2**21
 
 def read_delimited(text: str, parameters: Parameters, limits: Limits) -> Draft:
     if declared := re.match(r'\s*"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() :]
+        separator = declared[1]
+        text = text[declared.end() :]
     else:
         separator = max(
             _SEPARATORS, key=lambda separator: _fields_found(text[:_LONGEST_LINE], separator, limits)

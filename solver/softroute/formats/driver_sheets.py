@@ -31,12 +31,14 @@ def driver_sheets(itinerary: Itinerary) -> bytes:
 
 class _Pages:
     def __init__(self, book: Any) -> None:
-        self._book, self._title = book, book.add_format({"bold": True, "font_size": 14})
+        self._book = book
+        self._title = book.add_format({"bold": True, "font_size": 14})
         self._header = book.add_format({"bold": True, "bottom": 2, "bg_color": "#EEF1F4"})
         self._cell = book.add_format({"bottom": 4, "align": "left", "valign": "top", "text_wrap": True})
 
     def add(self, name: str, title: str, notes: Sequence[str], table: Sequence[Sequence[Value]]) -> None:
-        sheet, top = self._book.add_worksheet(name), len(notes) + 2
+        sheet = self._book.add_worksheet(name)
+        top = len(notes) + 2
         for row, text in enumerate([title, *notes]):
             sheet.write_string(row, 0, text, None if row else self._title)
         for row, values in enumerate(table, top):
@@ -55,7 +57,9 @@ class _Pages:
 
 
 def _summary(pages: _Pages, itinerary: Itinerary) -> None:
-    plan, summary, moment = itinerary.plan, itinerary.plan.summary, itinerary.times.moment
+    plan = itinerary.plan
+    summary = itinerary.plan.summary
+    moment = itinerary.times.moment
     notes = [
         f"{summary.vehicles} vehicles · {itinerary.distance(summary.distance)} · cost {summary.cost:,.2f}",
         f"{summary.violations} stops early or late · {summary.unassigned} not served",
@@ -66,7 +70,8 @@ def _summary(pages: _Pages, itinerary: Itinerary) -> None:
     ]
     for number, route in enumerate(plan.routes, 1):
         missed = sum(1 for visit in route.visits if visit.early or visit.late)
-        hours, depot = (moment(route.start), moment(route.end)), itinerary.ends(route)[0].id
+        hours = (moment(route.start), moment(route.end))
+        depot = itinerary.ends(route)[0].id
         table.append(
             [number, route.vehicle, depot, *hours, len(route.visits), round(route.distance, 1), missed]
         )
@@ -80,13 +85,15 @@ def _summary(pages: _Pages, itinerary: Itinerary) -> None:
 
 
 def _visits(itinerary: Itinerary, route: Route) -> list[list[Value]]:
-    moment, (start, end) = itinerary.times.moment, itinerary.ends(route)
+    moment = itinerary.times.moment
+    (start, end) = itinerary.ends(route)
     table: list[list[Value]] = [
         ["#", "Stop", "Arrive", "Start", "Leave", "Window", "Load", "Note", *itinerary.extra_keys]
     ]
     table.append([None, start.id, None, None, moment(route.start), None, None, None, *itinerary.extra(start)])
     for number, visit in enumerate(route.visits, 1):
-        stop, times = itinerary.stops[visit.stop], map(moment, (visit.arrival, visit.start, visit.end))
+        stop = itinerary.stops[visit.stop]
+        times = map(moment, (visit.arrival, visit.start, visit.end))
         details = itinerary.windows(stop), itinerary.demand(stop), itinerary.remark(visit)
         table.append([number, stop.id, *times, *details, *itinerary.extra(stop)])
     if end:

@@ -75,7 +75,8 @@ def _geojson(itinerary: Itinerary) -> bytes:
 
 def _vrplib(itinerary: Itinerary) -> bytes:
     """Stops are numbered as in the published solutions: from 0, depots first."""
-    problem, plan = itinerary.problem, itinerary.plan
+    problem = itinerary.problem
+    plan = itinerary.plan
     numbers = {stop.id: str(number) for number, stop in enumerate(problem.stops, len(problem.depots))}
     lines = [
         f"Route #{n}: {' '.join(numbers[v.stop] for v in route.visits)}"

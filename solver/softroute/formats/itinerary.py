@@ -13,7 +13,9 @@ Line = dict[str, Value]
 
 class Itinerary:
     def __init__(self, problem: Problem, plan: Plan) -> None:
-        self.problem, self.plan, self.times = problem, plan, problem.times
+        self.problem = problem
+        self.plan = plan
+        self.times = problem.times
         self.stops = {stop.id: stop for stop in problem.stops}
         self._vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
         self._depots = {depot.id: depot for depot in problem.depots}

@@ -33,7 +33,8 @@ class Osrm(NamedTuple):
 
 
 def osrm_of_environment() -> Osrm | None:
-    url, size = os.environ.get("SOFTROUTE_OSRM_URL"), os.environ.get("SOFTROUTE_OSRM_MAX_TABLE_SIZE")
+    url = os.environ.get("SOFTROUTE_OSRM_URL")
+    size = os.environ.get("SOFTROUTE_OSRM_MAX_TABLE_SIZE")
     return None if not url else Osrm(url, int(size)) if size else Osrm(url)
 
 
@@ -46,7 +47,8 @@ class _Table(BaseModel):
 
 def with_roads(problem: Problem, osrm: Osrm | None, limits: Limits) -> Problem:
     """With both matrices, if it asks for roads. They become part of it, so that runs stay comparable."""
-    travel, size = problem.travel, len(problem.places)
+    travel = problem.travel
+    size = len(problem.places)
     if not travel.roads:
         return problem
     if travel.has_matrix:

@@ -78,7 +78,8 @@ def entries_of(sheet: Sheet, parameters: Parameters, separator: str) -> Iterator
     notation = Notation(parameters, separator, sheet.cells(*_DEGREES), numbers, _times(sheet))
     unit = SECONDS_IN[parameters.time_unit or "minute"]
     for number, row in sheet.rows:
-        entry, values = Entry(number, {}, {}, []), dict[tuple[str, int], Any]()
+        entry = Entry(number, {}, {}, [])
+        values = dict[tuple[str, int], Any]()
         if len(row) > len(sheet.columns) and separator == ",":
             entry.complaints.append(("", "has more cells than the header; is there a comma outside quotes?"))
         for index, cell in enumerate(row):
@@ -114,7 +115,8 @@ def _times(sheet: Sheet) -> list[Cell]:
 
 
 def _value(notation: Notation, column: Column, cell: Cell, unit: int) -> Any:
-    field, text = column.field, text_of(cell)
+    field = column.field
+    text = text_of(cell)
     if field in _TEXTS:
         return text
     if field in _DEGREES:

@@ -27,7 +27,8 @@ def add_places(
         raise InputError(f"the table needs the columns lat and lon, or x and y, but has {found}")
     if "id" not in sheet.fields:
         draft.warn("no_ids", "The table has no id column, so each stop is named after its row.")
-    expected, unknown = {column.header for column in sheet.columns if column.expected}, dict[str, None]()
+    expected = {column.header for column in sheet.columns if column.expected}
+    unknown = dict[str, None]()
     for entry in entries_of(sheet, parameters, separator):
         fields = entry.fields
         unknown |= dict.fromkeys(name for name in entry.extra if name not in expected)

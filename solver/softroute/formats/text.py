@@ -54,7 +54,8 @@ def _unicode_form(content: bytes) -> str:
 def _refuse_damaged_utf8(content: bytes) -> None:
     """Reading it in a code page would garble every accent for the sake of a stray byte."""
     text = content.decode(errors="replace")
-    damaged, foreign = text.count("\ufffd"), len(text) - len(text.encode("ascii", errors="ignore"))
+    damaged = text.count("\ufffd")
+    foreign = len(text) - len(text.encode("ascii", errors="ignore"))
     if foreign - damaged > 2 * damaged:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         raise InputError(

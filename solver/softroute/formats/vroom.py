@@ -32,7 +32,9 @@ def read_vroom(data: Fields, limits: Limits) -> Draft:
 
 class _Reading:
     def __init__(self, request: Request, limits: Limits) -> None:
-        self.request, self.draft, self.matrices = request, Draft(), _matrices(request)
+        self.request = request
+        self.draft = Draft()
+        self.matrices = _matrices(request)
         self.has_matrix = bool(self.matrices.durations or self.matrices.distances)
         ends = [site for vehicle in request.vehicles for site in self._ends(vehicle) if site]
         self.depots = {self._key(site): site for site in ends}

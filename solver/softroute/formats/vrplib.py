@@ -32,7 +32,8 @@ def is_vrplib(text: str) -> bool:
 
 def read_vrplib(text: str, limits: Limits) -> Draft:
     file = _File(text, limits)
-    draft, nodes = file.draft, file.nodes()
+    draft = file.draft
+    nodes = file.nodes()
     depots = [
         word for _, words in file.sections.get("DEPOT", []) for word in words if float(word) >= 0
     ] or nodes[:1]
@@ -58,7 +59,8 @@ def _id(word: str) -> str:
 
 class _File:
     def __init__(self, text: str, limits: Limits) -> None:
-        self.draft, self.limits = Draft(), limits
+        self.draft = Draft()
+        self.limits = limits
         self.specs: dict[str, str] = {}
         self.sections: dict[str, list[tuple[int, list[str]]]] = {}
         self._split(text)
@@ -96,7 +98,8 @@ class _File:
         return nodes or [str(node) for node in range(1, int(max(declared or 0, 0)) + 1)]
 
     def _split(self, text: str) -> None:
-        rows, name = None, ""
+        rows = None
+        name = ""
         for number, line in enumerate(map(str.strip, io.StringIO(text)), 1):
             if not line or line.startswith("#") or line.upper() == "EOF":
                 continue
@@ -199,14 +202,16 @@ def _travel(file: _File, nodes: list[str], order: list[str]) -> Fields:
         raise InputError(
             f"EDGE_WEIGHT_TYPE {kind[:60]} is not supported here: use EUC_2D, or EXPLICIT with a matrix"
         )
-    size, layout = len(nodes), file.specs.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX").upper()
+    size = len(nodes)
+    layout = file.specs.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX").upper()
     weights = [float(word) for _, words in file.sections.get("EDGE_WEIGHT", []) for word in words]
     spans = list(_row_spans(layout, size))
     if len(weights) != (needed := sum(map(len, spans))):
         raise LimitError(
             f"EDGE_WEIGHT_SECTION has {len(weights)} numbers, but {layout} for DIMENSION {size} has {needed}"
         )
-    matrix, remaining = [[0.0] * size for _ in nodes], iter(weights)
+    matrix = [[0.0] * size for _ in nodes]
+    remaining = iter(weights)
     for row, span in enumerate(spans):
         for column in span:
             matrix[row][column] = next(remaining)
@@ -221,7 +226,8 @@ def _row_spans(layout: str, size: int) -> Iterator[range]:
     parts = re.fullmatch(r"FULL_MATRIX|(LOWER|UPPER)(_DIAG)?_(ROW|COL)", layout)
     if not parts:
         raise InputError(f"EDGE_WEIGHT_FORMAT {layout[:60]} is not supported", "EDGE_WEIGHT_FORMAT")
-    lower, diagonal = (parts[1] == "LOWER") == (parts[3] == "ROW"), bool(parts[2])
+    lower = (parts[1] == "LOWER") == (parts[3] == "ROW")
+    diagonal = bool(parts[2])
     for row in range(size):
         yield (
             range(size)

@@ -25,9 +25,12 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_workbook(content: bytes, parameters: Parameters, limits: Limits) -> Draft:
-    draft, grids, has_stops = Draft(), _grids(content, limits), False
+    draft = Draft()
+    grids = _grids(content, limits)
+    has_stops = False
     for name in sorted(grids, key=lambda name: name.strip().casefold() != "stops"):
-        role, rows = name.strip().casefold().removesuffix("s"), enumerate(grids[name], 1)
+        role = name.strip().casefold().removesuffix("s")
+        rows = enumerate(grids[name], 1)
         if role in ("vehicle", "fleet"):
             if (sheet := sheet_of(rows, VEHICLE_HEADERS, limits)) is None:
                 raise InputError(
@@ -73,7 +76,8 @@ def _grids(content: bytes, limits: Limits) -> dict[str, list[list[Cell]]]:
 
 def _check_sizes(archive: zipfile.ZipFile, limits: Limits) -> None:
     """The reader unpacks whatever it finds, and fills the whole rectangle up to the furthest cell."""
-    parts, cells = archive.infolist(), 0
+    parts = archive.infolist()
+    cells = 0
     if "xl/workbook.xml" not in archive.namelist():
         raise InputError("the file is an archive, but not an XLSX workbook: save it as XLSX or CSV")
     if sum(part.file_size for part in parts) > limits.max_body_bytes:
@@ -87,7 +91,8 @@ def _check_sizes(archive: zipfile.ZipFile, limits: Limits) -> None:
             raise LimitError("the workbook declares more texts than it holds")
         columns = rows = 0
         for cell in _FILLED_CELL.finditer(xml):
-            columns, rows = max(columns, _column_number(cell[1])), max(rows, int(cell[2][:12]))
+            columns = max(columns, _column_number(cell[1]))
+            rows = max(rows, int(cell[2][:12]))
             if columns > MOST_COLUMNS or cells + columns * rows > _CELLS_PER_STOP * limits.max_stops:
                 far = (cell[1][:5] + cell[2][:12]).decode()
                 raise LimitError(f"the workbook reaches to cell {far}, further than max_stops allows")

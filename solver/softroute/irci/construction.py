@@ -39,7 +39,9 @@ class Builder:
         partials = []
         for stranded in (0, 0, math.inf):
             tails = table(Tail, 1)
-            tails["room"], tails["lightest"], tails["stranded"] = -1, math.inf, stranded
+            tails["room"] = -1
+            tails["lightest"] = math.inf
+            tails["stranded"] = stranded
             loads = np.zeros(self.arrays.demands.shape[1])
             partials.append(Partial(stops.copy(), np.zeros(len(stops), np.int64), loads, spare.copy(), tails))
         room = min(width, max(len(stops), 1)) + 1
@@ -48,10 +50,8 @@ class Builder:
 
 def tours_of(partial: Partial) -> list[Tour]:
     placed = partial.tails[0].placed
-    order, starts = (
-        partial.order[:placed].tolist(),
-        np.flatnonzero(partial.opened[:placed] != CONTINUES).tolist(),
-    )
+    order = partial.order[:placed].tolist()
+    starts = np.flatnonzero(partial.opened[:placed] != CONTINUES).tolist()
     return [
         Tour(int(partial.opened[a]), order[a:b]) for a, b in zip(starts, [*starts[1:], placed], strict=False)
     ]
@@ -62,25 +62,26 @@ class Construction:
 
     def __init__(self, scenario: Scenario, spec: RunSpec) -> None:
         builder = Builder(scenario, scenario.arrays)
-        self.scenario, self.floor, self.seed, self.whole = (
-            scenario,
-            spec.floor,
-            spec.seed,
-            spec.rollout == "full",
-        )
+        self.scenario = scenario
+        self.floor = spec.floor
+        self.seed = spec.seed
+        self.whole = spec.rollout == "full"
         self.guide = builder.guide(spec.delta or (), squeeze=False)
         self.work = builder.begin(servable(scenario), scenario.arrays.vehicles["count"], spec.width or 1)
         self._steps = 0
 
     def step(self, seconds: float, progress: float) -> bool:
-        began, arrays = time.perf_counter(), self.scenario.arrays
+        began = time.perf_counter()
+        arrays = self.scenario.arrays
         more = look_ahead(arrays, self.guide, self.work, self._steps, self.whole, self.floor, _NO_LIMIT)
         self._steps = max(1, int(self._steps * min(seconds / (time.perf_counter() - began), 8)))
         return more and len(self.work.positions) > 2
 
     def tours(self) -> list[Tour]:
-        best, terms = self.work.best, self.scenario.arrays.terms
-        tours, tail = tours_of(best), best.tails[0]
+        best = self.work.best
+        terms = self.scenario.arrays.terms
+        tours = tours_of(best)
+        tail = best.tails[0]
         if not tail.stranded and best.spare.min() >= 0 and tail.vehicles <= terms.max_vehicles:
             return tours
         return with_stranded_stops(self.scenario, repaired(self.scenario, tours, self.seed), self.seed)

@@ -43,17 +43,22 @@ class Improvement:
     """
 
     def __init__(self, scenario: Scenario, tours: Sequence[Tour], spec: RunSpec, trail: Trail | None) -> None:
-        self.scenario, self.floor, self.spec = scenario, spec.floor, spec
-        self._builder, self._random = Builder(scenario, scenario.arrays), np.random.default_rng(spec.seed)
+        self.scenario = scenario
+        self.floor = spec.floor
+        self.spec = spec
+        self._builder = Builder(scenario, scenario.arrays)
+        self._random = np.random.default_rng(spec.seed)
         self._loose = Builder(scenario, scenario.priced(Pricing.FREE))
         self._strict = Builder(scenario, scenario.priced(Pricing.FORBIDDEN))
         self._best = self._all_priced(tours)
         self._routes = self._all_priced(trail.tours) if trail else self._best
-        self._done, self._progress = 0.0, 0.0
+        self._done = 0.0
+        self._progress = 0.0
         self._groups = self._passes()
 
     def step(self, seconds: float, progress: float) -> bool:
-        until, (first, last) = time.perf_counter() + seconds, self.spec.progress
+        until = time.perf_counter() + seconds
+        (first, last) = self.spec.progress
         while self._done < self.spec.work and self._routes:
             self._progress = max(progress, first + (last - first) * self._done / self.spec.work)
             next(self._groups)
@@ -92,7 +97,8 @@ class Improvement:
             return sum(weight * value for weight, value in zip(weights, route.slack, strict=True))
 
         ranked = sorted(self._routes, key=slack)
-        working, waiting = ranked[:size], ranked[size:]
+        working = ranked[:size]
+        waiting = ranked[size:]
         while True:
             slackest = min(working, key=slack)
             others = sorted((r for r in working if r is not slackest), key=lambda r: self._apart(slackest, r))
@@ -124,7 +130,8 @@ class Improvement:
 
     def _rebuilt(self, group: list[_Route]) -> list[_Route] | None:
         """The group's stops constructed anew, if that is better."""
-        arrays, squeeze = self._builder.arrays, self._squeezing
+        arrays = self._builder.arrays
+        squeeze = self._squeezing
         stops = np.array([stop for route in group for stop in route.tour.stops], dtype=np.uint32)
         kinds = len(arrays.vehicles)
         spare = arrays.vehicles["count"] - np.bincount(
@@ -134,16 +141,16 @@ class Improvement:
         others = len(self._routes) - len(group)
         fleet_first = self.scenario.rules.objective[0] == "vehicles"
         ceiling = len(group) if fleet_first else int(arrays.terms.max_vehicles) - others
-        builder, whole = self._builder_for(squeeze), len(stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS
-        work, guide = (
-            builder.begin(stops, spare, _WIDTH),
-            builder.guide(random_delta(self._random), squeeze=squeeze),
-        )
+        builder = self._builder_for(squeeze)
+        whole = len(stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS
+        work = builder.begin(stops, spare, _WIDTH)
+        guide = builder.guide(random_delta(self._random), squeeze=squeeze)
         look_ahead(
             builder.arrays, guide, work, len(stops) + 1, whole, (self.floor - others) * squeeze, ceiling
         )
         self._done += _work_of(len(stops), whole)
-        tail, old = work.best.tails[0], self._score(group, squeeze)
+        tail = work.best.tails[0]
+        old = self._score(group, squeeze)
         if tail.stranded or tail.vehicles > ceiling or work.best.spare.min() < 0:
             return None
         if squeeze and (tail.vehicles, tail.lightest) > old[:2]:
@@ -184,7 +191,8 @@ class Improvement:
     def _priced(self, tour: Tour) -> _Route | None:
         if (schedule := self.scenario.schedule(tour)) is None:
             return None
-        roads, stops = self.scenario.network.roads, list(tour.stops)
+        roads = self.scenario.network.roads
+        stops = list(tour.stops)
         duty = roads.duties[tour.vehicle]
         legs = (roads.leg(a, b) for a, b in zip([duty.start, *stops], [*stops, duty.end], strict=True))
         distance = sum(leg[0] for leg in legs if leg)

@@ -31,7 +31,8 @@ def look_ahead(
     The first call makes the plain nearest-neighbour plan, so there is always a complete one. Construction
     is over early at `floor` vehicles (the paper's LLimit), or when it must need more than `ceiling`.
     """
-    committed, best = work.committed, work.best.tails[0]
+    committed = work.committed
+    best = work.best.tails[0]
     first_call = best.stranded == math.inf
     if first_call:
         price_openings(arrays, guide, work.trial)
@@ -55,7 +56,9 @@ def look_ahead(
 
 @inline
 def _best_candidate(arrays: Arrays, guide: Guide, work: Lookahead, candidates: int, whole: bool) -> int:
-    chosen, lowest, trial = 0, (math.inf, math.inf, math.inf, math.inf), work.trial
+    chosen = 0
+    lowest = (math.inf, math.inf, math.inf, math.inf)
+    trial = work.trial
     for index in range(candidates):
         position = signed(work.positions[index])
         copy_partial(work.committed, trial)
@@ -64,7 +67,8 @@ def _best_candidate(arrays: Arrays, guide: Guide, work: Lookahead, candidates: i
         )
         score = _keep_if_best(arrays, guide, work) if whole else _route_score(arrays, trial)
         if index == 0 or outranks(score, lowest):
-            chosen, lowest = position, score
+            chosen = position
+            lowest = score
     return chosen
 
 

@@ -23,12 +23,19 @@ def price_openings(arrays: Arrays, guide: Guide, scratch: Partial) -> None:
 @inline
 def nearest(arrays: Arrays, guide: Guide, partial: Partial, positions: Indices, measures: Floats) -> int:
     """List the positions of the stops with the lowest g, as many as fit. Gives how many there are."""
-    tail, weights, order = partial.tails[0], guide.weights, partial.order
-    here, free, room = tail.place, tail.free, tail.room
-    width, found, bar = len(positions), 0, math.inf
+    tail = partial.tails[0]
+    weights = guide.weights
+    order = partial.order
+    here = tail.place
+    free = tail.free
+    room = tail.room
+    width = len(positions)
+    found = 0
+    bar = math.inf
     for position in range(tail.placed, len(order)):
         stop = order[position]
-        place, opening = arrays.places[stop], guide.opening[stop]
+        place = arrays.places[stop]
+        opening = guide.opening[stop]
         # A floor on g that needs no branch. Only the few stops that pass it get the full tests.
         distance, duration = leg(arrays.map, here, stop)
         start = max(free + duration, place.opens)
@@ -67,12 +74,15 @@ def place_next(arrays: Arrays, guide: Guide, partial: Partial, position: int, ma
 def _open_route(arrays: Arrays, guide: Guide, partial: Partial, stop: int) -> None:
     """With a spare vehicle if there is one: the largest where vehicles count, else the cheapest by load."""
     close_route(arrays, partial)
-    chosen, best = 0, (math.inf, math.inf, math.inf)
+    chosen = 0
+    best = (math.inf, math.inf, math.inf)
     for number in range(len(arrays.vehicles) if len(arrays.vehicles) > 1 else 0):
         leave_depot(arrays, guide, partial, number)
         if step_to(arrays, guide, partial, stop).measure < math.inf:
-            vehicle, holds = arrays.vehicles[number], partial.tails[0].room + 1e-9
-            out, back = leg(arrays.map, vehicle.start, stop), leg(arrays.map, stop, vehicle.end)
+            vehicle = arrays.vehicles[number]
+            holds = partial.tails[0].room + 1e-9
+            out = leg(arrays.map, vehicle.start, stop)
+            back = leg(arrays.map, stop, vehicle.end)
             trip = (
                 vehicle.fixed_cost
                 + vehicle.distance_cost * (out[0] + back[0])
@@ -84,7 +94,8 @@ def _open_route(arrays: Arrays, guide: Guide, partial: Partial, stop: int) -> No
                 trip / holds,
             )
             if key < best:
-                chosen, best = number, key
+                chosen = number
+                best = key
     leave_depot(arrays, guide, partial, chosen)
 
 

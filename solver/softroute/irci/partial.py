@@ -98,18 +98,22 @@ def measure(
 @inline
 def step_to(arrays: Arrays, guide: Guide, partial: Partial, stop: int) -> Step:
     """What appending `stop` to the open route comes to, in the cheapest of its windows."""
-    tail, place, best = partial.tails[0], arrays.places[stop], Step(math.inf, 0.0, 0.0, 0.0)
+    tail = partial.tails[0]
+    place = arrays.places[stop]
+    best = Step(math.inf, 0.0, 0.0, 0.0)
     vehicle = arrays.vehicles[tail.vehicle]
     distance, duration = leg(arrays.map, tail.place, stop)
     if place.demand > tail.room + SLACK or (
         arrays.terms.restricted and not _allowed(arrays, partial, stop, distance)
     ):
         return best
-    arrival, onward = tail.free + duration, place.service + guide.home[tail.vehicle, stop]
+    arrival = tail.free + duration
+    onward = place.service + guide.home[tail.vehicle, stop]
     reach = min(tail.free_by + duration + arrays.terms.max_wait, vehicle.closes - onward)
     for index in range(place.first_window, place.end_window):
         window = arrays.windows[index]
-        start, latest = max(arrival, window.opens), min(reach, window.closes)
+        start = max(arrival, window.opens)
+        latest = min(reach, window.closes)
         if start > latest + SLACK:
             continue
         if arrays.terms.timed:
@@ -140,9 +144,16 @@ def _allowed(arrays: Arrays, partial: Partial, stop: int, distance: float) -> bo
 
 @inline
 def leave_depot(arrays: Arrays, guide: Guide, partial: Partial, number: int) -> None:
-    tail, vehicle = partial.tails[0], arrays.vehicles[number]
-    tail.place, tail.vehicle, tail.size, tail.busy, tail.distance = vehicle.start, number, 0, 0.0, 0.0
-    tail.free, tail.free_by, tail.leave_by = vehicle.opens, vehicle.leave_by, vehicle.leave_by
+    tail = partial.tails[0]
+    vehicle = arrays.vehicles[number]
+    tail.place = vehicle.start
+    tail.vehicle = number
+    tail.size = 0
+    tail.busy = 0.0
+    tail.distance = 0.0
+    tail.free = vehicle.opens
+    tail.free_by = vehicle.leave_by
+    tail.leave_by = vehicle.leave_by
     tail.room = (
         min(vehicle.capacity, guide.full_load)
         if vehicle.count and vehicle.opens <= vehicle.leave_by
@@ -155,13 +166,18 @@ def leave_depot(arrays: Arrays, guide: Guide, partial: Partial, number: int) -> 
 @inline
 def append(arrays: Arrays, partial: Partial, position: int, step: Step) -> None:
     """Place the stop at `position` of the order next. Its start is the greedy one, as early as allowed."""
-    tail, order, stop = partial.tails[0], partial.order, partial.order[position]
+    tail = partial.tails[0]
+    order = partial.order
+    stop = partial.order[position]
     place = arrays.places[stop]
-    order[position], order[tail.placed] = order[tail.placed], stop
+    order[position] = order[tail.placed]
+    order[tail.placed] = stop
     partial.opened[tail.placed] = CONTINUES if tail.size else tail.vehicle
     distance, duration = leg(arrays.map, tail.place, stop)
     tail.leave_by = min(tail.leave_by, step.latest - tail.busy - duration)
-    tail.place, tail.free, tail.free_by = stop, step.earliest + place.service, step.latest + place.service
+    tail.place = stop
+    tail.free = step.earliest + place.service
+    tail.free_by = step.latest + place.service
     tail.busy += duration + place.service
     tail.distance += distance
     tail.room -= place.demand
@@ -201,14 +217,16 @@ def close_route(arrays: Arrays, partial: Partial) -> None:
     tail.lightest = min(tail.lightest, float(tail.size))
     tail.vehicles += 1
     partial.spare[tail.vehicle] -= 1
-    tail.size, tail.room = 0, -1.0
+    tail.size = 0
+    tail.room = -1.0
 
 
 @kernel
 def copy_partial(source: Partial, target: Partial) -> None:
     target.tails[0] = source.tails[0]
     for position in range(len(source.order)):
-        target.order[position], target.opened[position] = source.order[position], source.opened[position]
+        target.order[position] = source.order[position]
+        target.opened[position] = source.opened[position]
     for kind in range(len(source.loads)):
         target.loads[kind] = source.loads[kind]
     for vehicle in range(len(source.spare)):

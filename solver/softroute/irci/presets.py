@@ -59,8 +59,10 @@ def random_delta(random: np.random.Generator) -> Delta:
 
 def _spread_delta(index: int) -> Delta:
     """Points of Roberts' R2 sequence, so that the first few, however many, cover the weights evenly."""
-    across, up = (0.35 + index * 0.7548776662) % 1, (0.55 + index * 0.5698402910) % 1
+    across = (0.35 + index * 0.7548776662) % 1
+    up = (0.55 + index * 0.5698402910) % 1
     urgency = round(0.6 * across**2, 2)
     distance = round((1 - urgency) * (0.1 + 0.85 * up), 2)
-    room, missed = (0, 0, 0.1)[index % 3], (0, 0.1, 0, 0.5)[index % 4]
+    room = (0, 0, 0.1)[index % 3]
+    missed = (0, 0.1, 0, 0.5)[index % 4]
     return _NEW_ROUTE, distance, round(1 - urgency - distance, 2), urgency, room, missed, missed

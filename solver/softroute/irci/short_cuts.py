@@ -12,7 +12,8 @@ def with_stranded_stops(scenario: Scenario, tours: list[Tour], seed: int) -> lis
     """Give unserved stops a new route along their quickest paths, where that serves more in the end."""
     if not scenario.network.has_short_cuts:
         return tours
-    priority, tries = scenario.arrays.places["priority"], 0
+    priority = scenario.arrays.places["priority"]
+    tries = 0
     served = {stop for tour in tours for stop in tour.stops}
     for stop in servable(scenario).tolist():
         if stop in served or not (detour := _by_quickest_paths(scenario, stop)):
@@ -21,7 +22,8 @@ def with_stranded_stops(scenario: Scenario, tours: list[Tour], seed: int) -> lis
         trial = repaired(scenario, [detour, *others], seed)
         trial_served = {stop for tour in trial for stop in tour.stops}
         if priority[list(trial_served)].sum() > priority[list(served)].sum():
-            tours, served = trial, trial_served
+            tours = trial
+            served = trial_served
         elif (tries := tries + 1) == _MOST_TRIES:
             break
     return tours
@@ -37,7 +39,8 @@ def _by_quickest_paths(scenario: Scenario, stop: int) -> Tour | None:
         return way[:-1]
 
     for number, kind in enumerate(scenario.arrays.vehicles):
-        there, back = network.paths(int(kind.start), inward=False), network.paths(int(kind.end), inward=True)
+        there = network.paths(int(kind.start), inward=False)
+        back = network.paths(int(kind.end), inward=True)
         tour = Tour(number, list(dict.fromkeys([*reversed(between(there)), stop, *between(back)])))
         if len(tour.stops) > 1 and scenario.schedule(tour):
             return tour

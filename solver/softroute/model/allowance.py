@@ -66,7 +66,8 @@ class Allowance(NamedTuple):
         for opens, closes in stop.windows:
             if opens - TOLERANCE <= start <= closes + TOLERANCE:
                 return _ON_TIME
-            early, late = max(opens - start, 0.0), max(start - closes, 0.0)
+            early = max(opens - start, 0.0)
+            late = max(start - closes, 0.0)
             side, amount = (self.early, early) if early else (self.late, late)
             excess = amount - side.limit if amount > side.limit + TOLERANCE else 0.0
             readings.append(Miss(excess, side.penalty(amount) if side.limit else 0.0, early, late))
@@ -75,7 +76,8 @@ class Allowance(NamedTuple):
 
 def allowances(problem: Problem, rules: Rules) -> list[Allowance]:
     """One for each stop."""
-    hard, terms = Allowance(), rules.soft or SoftTerms()
+    hard = Allowance()
+    terms = rules.soft or SoftTerms()
     usual = allowance_of(terms, problem.day)
 
     def at(stop: Stop) -> Allowance:

@@ -70,14 +70,16 @@ def _fault(detail: ErrorDetails, model: type[BaseModel], data: Any, rows: Mappin
     location = tuple(part for part in detail["loc"] if part not in ("<list>", "<number>", "<terms>", "<off>"))
     owner, inside = _owner(location, data, rows)
     if detail["type"] == "extra_forbidden":
-        inside, complaint = inside[:-1], unknown_key(str(location[-1]), _keys_at(model, location[:-1]))
+        inside = inside[:-1]
+        complaint = unknown_key(str(location[-1]), _keys_at(model, location[:-1]))
     else:
         complaint = _complaint(detail)
     return Fault(_path(location), ": ".join(filter(None, [owner, _path(inside), complaint])))
 
 
 def _complaint(detail: ErrorDetails) -> str:
-    kind, given = detail["type"], detail["input"]
+    kind = detail["type"]
+    given = detail["input"]
     message = detail["msg"].removeprefix("Value error, ").replace("Input should", "must")
     if kind == "missing":
         return "is required"

@@ -140,8 +140,10 @@ class Options(Rules):
 
 def check_routes(problem: Problem, routes: list[GivenRoute], path: str, *, allow_unknown_stops: bool) -> None:
     """Raise InputError unless each route names a known vehicle, and no stop comes twice."""
-    vehicles, stops = {vehicle.id for vehicle in problem.vehicles}, {stop.id for stop in problem.stops}
-    faults, seen = [], set()
+    vehicles = {vehicle.id for vehicle in problem.vehicles}
+    stops = {stop.id for stop in problem.stops}
+    faults = []
+    seen = set()
     for index, route in enumerate(routes):
         complaints = []
         if route.vehicle is None and len(vehicles) > 1:

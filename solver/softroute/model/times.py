@@ -36,7 +36,8 @@ def read_moment(value: Any) -> Moment:
         return value
     text = value.strip() if isinstance(value, str) else ""
     if (clock := _CLOCK.fullmatch(text)) and (":" in text or not text[-1].isdigit()):
-        hour, half = int(clock["hour"]), (clock["half"] or "").lower()
+        hour = int(clock["hour"])
+        half = (clock["half"] or "").lower()
         if 1 <= hour <= 12 if half else hour < 48:
             hour = hour % 12 + 12 * (half == "p") if half else hour
             return Clock(
@@ -61,7 +62,8 @@ def times_as_numbers(problem: Fields) -> Iterator[Finding]:
     """Rewrite the windows and shifts of `problem` as numbers, and note how they were written."""
     spans: list[_Span] = []
     for location, pair in _pairs(problem):
-        written, moments = (pair[0], pair[1]), list[Moment]()
+        written = (pair[0], pair[1])
+        moments = list[Moment]()
         for value in written:
             try:
                 moments.append(read_moment(value))
@@ -154,14 +156,17 @@ def _pass_midnight(spans: list[_Span]) -> None:
         first, last = span.moments
         if not (isinstance(first, Clock) and isinstance(last, Clock)):
             continue
-        part, start, end = span.location[0], first.seconds, last.seconds
+        part = span.location[0]
+        start = first.seconds
+        end = last.seconds
         if part != "stops" and end < start:
             nights.append((part, start, end))
             end += _DAY
         else:
             for _, dusk, dawn in (night for night in nights if night[0] != part):
                 if start < dawn or start == end == dawn:
-                    start, end = start + _DAY, end + _DAY
+                    start = start + _DAY
+                    end = end + _DAY
                     break
                 if end < min(start, dusk) and (start >= dusk or end <= dawn):
                     end += _DAY
@@ -196,7 +201,8 @@ class TimeWriter(NamedTuple):
                 return plain_number(time)
             return moment.isoformat(" ", "seconds" if precise else "minutes")
         days, rest = divmod(int(seconds), _DAY)
-        hour, tail = rest // 3600, f":{rest // 60 % 60:02}" + (f":{rest % 60:02}" if precise else "")
+        hour = rest // 3600
+        tail = f":{rest // 60 % 60:02}" + (f":{rest % 60:02}" if precise else "")
         if self.style == "clock12":
             clock = f"{(hour - 1) % 12 + 1}{tail} {'AM' if hour < 12 else 'PM'}"
         else:

@@ -37,20 +37,23 @@ def proven_min_vehicles(scenario: Scenario) -> int:
 def _vehicles_to_hold(amounts: Floats, sizes: Floats, counts: NDArray[np.intp]) -> int:
     """The largest vehicles first, and more of the very largest if the fleet is too small."""
     left = math.fsum(amounts) - TOLERANCE * len(amounts)
-    used, largest = 0, sizes[counts > 0].max() + TOLERANCE
+    used = 0
+    largest = sizes[counts > 0].max() + TOLERANCE
     for size, count in (
         *sorted(zip(sizes + TOLERANCE, counts, strict=True), reverse=True),
         (largest, len(amounts)),
     ):
         if left > 0 and size > 0 and count:
             taken = min(int(count), max(1, math.ceil(left / size)))
-            used, left = used + taken, left - taken * size
+            used = used + taken
+            left = left - taken * size
     return max(used, 1)
 
 
 def _least_work(scenario: Scenario, stops: NDArray[np.intp]) -> Floats:
     """Each stop takes its service, and at least the quickest leg into it."""
-    roads, work = scenario.network.map, scenario.network.service[stops]
+    roads = scenario.network.map
+    work = scenario.network.service[stops]
     if roads.kind != MATRIX:
         return work
     inward = roads.legs["duration"][-1, stops, :-1]
@@ -85,10 +88,13 @@ def _least_travel(scenario: Scenario, stops: NDArray[np.intp]) -> Floats:
 
 def _largest_clique(rivals: NDArray[np.bool_]) -> int:
     """Grown greedily, from each of the stops with the most rivals."""
-    degree, largest = rivals.sum(axis=1), 1
+    degree = rivals.sum(axis=1)
+    largest = 1
     for first in np.argsort(-degree, kind="stable")[:_CLIQUE_STARTS]:
-        size, candidates = 1, rivals[first].copy()
+        size = 1
+        candidates = rivals[first].copy()
         while candidates.any():
-            size, candidates = size + 1, candidates & rivals[np.argmax(np.where(candidates, degree, -1))]
+            size = size + 1
+            candidates = candidates & rivals[np.argmax(np.where(candidates, degree, -1))]
         largest = max(largest, size)
     return largest

@@ -55,13 +55,17 @@ def _vehicle_rules(roads: Roads, route: Route) -> Iterator[Breach]:
 def _time_rules(
     roads: Roads, rules: Rules, allowances: Sequence[Allowance], route: Route
 ) -> Iterator[Breach]:
-    problem, number = roads.problem, roads.vehicle_numbers[route.vehicle]
-    duty, max_wait = roads.duties[number], limit_as_time(rules.max_wait, problem.day)
+    problem = roads.problem
+    number = roads.vehicle_numbers[route.vehicle]
+    duty = roads.duties[number]
+    max_wait = limit_as_time(rules.max_wait, problem.day)
     matrix = "durations" if problem.travel.durations else "distances"
-    here, clock = duty.start, route.start
+    here = duty.start
+    clock = route.start
     for visit in route.visits:
         there = roads.stop_numbers[visit.stop]
-        stop, allowance = problem.stops[there - roads.first_stop], allowances[there - roads.first_stop]
+        stop = problem.stops[there - roads.first_stop]
+        allowance = allowances[there - roads.first_stop]
         if (leg := roads.leg(here, there)) is None:
             yield matrix, stop.id, None
         arrival = clock + (leg[1] if leg else 0.0)
@@ -71,14 +75,16 @@ def _time_rules(
             rule = "max_late" if miss.late else "max_early"
             side = allowance.late if miss.late else allowance.early
             yield rule if side.limit else "windows", stop.id, miss.excess
-        here, clock = there, visit.start + stop.service
+        here = there
+        clock = visit.start + stop.service
     if (leg := roads.leg(here, duty.end)) is None:
         yield matrix, None, None
     yield from _hours(roads, number, route.start, clock + (leg[1] if leg else 0.0))
 
 
 def _hours(roads: Roads, number: int, start: float, end: float) -> Iterator[Breach]:
-    duty, depots = roads.duties[number], roads.problem.depots
+    duty = roads.duties[number]
+    depots = roads.problem.depots
     opens, closes = depots[duty.start].window or (0.0, math.inf)
     yield from _past("window", opens, start)
     yield from _past("window", start, closes)

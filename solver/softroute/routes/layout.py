@@ -72,7 +72,8 @@ def _stops(
         outer = [(max(a - early.limit, min(earliest, a)), min(b + late.limit, HORIZON)) for a, b in spans]
         if pricing is Pricing.FREE:
             spans = outer = _merged(outer)
-        first_price, first_window = len(prices), len(windows)
+        first_price = len(prices)
+        first_window = len(windows)
         windows += [
             (opens, *span, closes, min(span[1], last_due))
             for span, (opens, closes) in zip(spans, outer, strict=True)
@@ -102,7 +103,8 @@ def _merged(spans: list[Span]) -> list[Span]:
 
 def _penalties(spans: list[Span], ever: Span, early: Side, late: Side, counted: bool) -> Iterator[Piece]:
     """The price of starting before or after each window, as far as the window next to it."""
-    floors, ceilings = [ever[0], *(b for _, b in spans[:-1])], [*(a for a, _ in spans[1:]), ever[1]]
+    floors = [ever[0], *(b for _, b in spans[:-1])]
+    ceilings = [*(a for a, _ in spans[1:]), ever[1]]
     for (ready, due), floor, ceiling in zip(spans, floors, ceilings, strict=True):
         for near, far, cost, rate in early.stretches():
             if (hi := ready - near) > floor:
@@ -140,9 +142,11 @@ def _qualified(problem: Problem) -> np.ndarray[Any, np.dtype[np.bool_]]:
 
 def _vehicles(network: Network) -> Table[VehicleType]:
     problem = network.problem
-    types, stops = table(VehicleType, len(problem.vehicles)), len(problem.stops)
+    types = table(VehicleType, len(problem.vehicles))
+    stops = len(problem.stops)
     for row, vehicle, duty in zip(types, problem.vehicles, network.roads.duties, strict=True):
-        row.start, row.end = duty.start, network.anywhere if duty.end is None else duty.end
+        row.start = duty.start
+        row.end = network.anywhere if duty.end is None else duty.end
         row.opens, row.leave_by, row.closes = (
             min(time - network.origin, HORIZON) for time in (duty.opens, duty.leave_by, duty.closes)
         )
@@ -150,6 +154,7 @@ def _vehicles(network: Network) -> Table[VehicleType]:
         row.max_stops = vehicle.max_stops or stops
         row.max_duration = math.inf if vehicle.max_duration is None else vehicle.max_duration
         row.max_distance = math.inf if vehicle.max_distance is None else vehicle.max_distance
-        row.fixed_cost, row.distance_cost = vehicle.fixed_cost, vehicle.distance_cost
+        row.fixed_cost = vehicle.fixed_cost
+        row.distance_cost = vehicle.distance_cost
         row.duration_cost = vehicle.duration_cost
     return types

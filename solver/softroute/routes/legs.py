@@ -30,8 +30,11 @@ def leg_into(roads: Map, here: int, there: int) -> tuple[float, float]:
 def _measure(roads: Map, here: int, there: int) -> tuple[float, float]:
     if there == len(roads.points) - 1:
         return 0.0, 0.0
-    a, b = roads.points[here], roads.points[there]
-    x, y, z = a.x - b.x, a.y - b.y, a.z - b.z
+    a = roads.points[here]
+    b = roads.points[there]
+    x = a.x - b.x
+    y = a.y - b.y
+    z = a.z - b.z
     distance = math.sqrt(x * x + y * y + z * z)
     if roads.kind == GLOBE:
         distance = roads.diameter * math.asin(min(distance / 2, 1.0))
@@ -60,9 +63,14 @@ def find_neighbours(
     """
     width = neighbours.shape[1]
     for rank in range(len(order)):
-        stop, found, bar, sides_open, gap = order[rank], 0, math.inf, 2, 0
+        stop = order[rank]
+        found = 0
+        bar = math.inf
+        sides_open = 2
+        gap = 0
         while sides_open:
-            sides_open, gap = 0, gap + 1
+            sides_open = 0
+            gap = gap + 1
             for at in (rank - gap, rank + gap):
                 if (
                     0 <= at < len(order)
@@ -80,15 +88,18 @@ def enlist(entries: Indices, keys: Floats, found: int, entry: int, key: float) -
     """Put `entry` among the `found` with the lowest keys, in place of the last if the list is full."""
     at = min(found, len(entries) - 1)
     while at > 0 and keys[at - 1] > key:
-        entries[at], keys[at] = entries[at - 1], keys[at - 1]
+        entries[at] = entries[at - 1]
+        keys[at] = keys[at - 1]
         at -= 1
-    entries[at], keys[at] = entry, key
+    entries[at] = entry
+    keys[at] = key
     return min(found + 1, len(entries))
 
 
 @inline
 def _apart(roads: Map, places: Table[Place], stop: int, other: int) -> float:
-    outward, inward = leg(roads, stop, other)[1], leg_into(roads, other, stop)[1]
+    outward = leg(roads, stop, other)[1]
+    inward = leg_into(roads, other, stop)[1]
     return min(
         _remoteness(places[stop], places[other], outward), _remoteness(places[other], places[stop], inward)
     )

@@ -35,8 +35,10 @@ class Network:
             raise InputError(
                 "travel.roads: load the problem with softroute.read, which fetches them", "travel.roads"
             )
-        self.problem, self.roads = problem, Roads(problem)
-        self.first_stop, self.anywhere = len(problem.depots), len(problem.places)
+        self.problem = problem
+        self.roads = Roads(problem)
+        self.first_stop = len(problem.depots)
+        self.anywhere = len(problem.places)
         self.stops = np.arange(self.first_stop, self.anywhere, dtype=np.uint32)
         self.origin = min((window[0] for stop in problem.stops for window in stop.windows), default=0.0)
         self.service = np.array([0.0] * self.first_stop + [stop.service for stop in problem.stops] + [0.0])
@@ -110,7 +112,8 @@ class Network:
             settled[place] = np.inf
             through = onward[place] + lengths(place)
             better = through < paths.least
-            paths.least[better], paths.via[better] = through[better], place
+            paths.least[better] = through[better]
+            paths.via[better] = place
         return paths
 
     @property
@@ -126,13 +129,18 @@ class Network:
         points = table(Point, self.anywhere + 1)
         x, y = np.array([*self.roads.positions, (0, 0)], dtype=float).T
         if self.roads.on_globe:
-            lon, lat = np.radians(x), np.radians(y)
-            x, y, points["z"] = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
-        points["x"], points["y"] = x, y
+            lon = np.radians(x)
+            lat = np.radians(y)
+            x = np.cos(lat) * np.cos(lon)
+            y = np.cos(lat) * np.sin(lon)
+            points["z"] = np.sin(lat)
+        points["x"] = x
+        points["y"] = y
         return points
 
     def _given_legs(self) -> Table[Leg]:
-        travel, size = self.problem.travel, self.anywhere
+        travel = self.problem.travel
+        size = self.anywhere
         distances = np.array(travel.distances or travel.durations, dtype=float)
         durations = (
             np.array(travel.durations, dtype=float) if travel.distances and travel.durations else distances

@@ -46,7 +46,8 @@ def mirrored(piece: Piece) -> Piece:
 @inline
 def held(piece: Piece, time: float, wait: float) -> Piece:
     """The piece's value at `time`, kept for as long as the vehicle may wait."""
-    cost, span = piece.cost + piece.rate * time, piece.span + piece.span_rate * time
+    cost = piece.cost + piece.rate * time
+    span = piece.span + piece.span_rate * time
     return Piece(time, min(time + wait, HORIZON), piece.violations, cost, 0.0, span, 0.0)
 
 
@@ -88,11 +89,14 @@ def no_worse(a: Piece, b: Piece, time: float) -> bool:
 @inline
 def trimmed(piece: Piece, rival: Piece) -> Piece:
     """`piece` without an end where `rival` is as good. If that is all of it, `lo` is above `hi`."""
-    lo, hi = max(piece.lo, rival.lo), min(piece.hi, rival.hi)
+    lo = max(piece.lo, rival.lo)
+    hi = min(piece.hi, rival.hi)
     if lo > hi or rival.violations > piece.violations:
         return piece
-    wins_first, wins_last = no_worse(rival, piece, lo), no_worse(rival, piece, hi)
-    takes_start, takes_end = wins_first and lo == piece.lo, wins_last and hi == piece.hi
+    wins_first = no_worse(rival, piece, lo)
+    wins_last = no_worse(rival, piece, hi)
+    takes_start = wins_first and lo == piece.lo
+    takes_end = wins_last and hi == piece.hi
     if takes_start and takes_end:
         return between(piece, 1.0, 0.0)
     if wins_first != wins_last:

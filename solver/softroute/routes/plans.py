@@ -38,7 +38,8 @@ def evaluation(problem: Problem, proposal: Proposal) -> Evaluation:
 
 
 def _plan(scenario: Scenario, tours: Sequence[Tour]) -> Plan:
-    problem, network = scenario.problem, scenario.network
+    problem = scenario.problem
+    network = scenario.network
     routes = [_route(scenario, tour) for tour in tours]
     left_out = sorted(set(network.stops.tolist()).difference(*(tour.stops for tour in tours)))
     visits = [visit for route in routes for visit in route.visits]
@@ -70,19 +71,22 @@ def _plan(scenario: Scenario, tours: Sequence[Tour]) -> Plan:
 
 def _route(scenario: Scenario, tour: Tour) -> Route:
     roads = scenario.network.roads
-    duty, schedule = roads.duties[tour.vehicle], scenario.schedule(tour)
+    duty = roads.duties[tour.vehicle]
+    schedule = scenario.schedule(tour)
     departure = clock = schedule.starts[0] if schedule else duty.opens
-    here, distance, visits = duty.start, 0.0, list[dict[str, Any]]()
+    here = duty.start
+    distance = 0.0
+    visits = list[dict[str, Any]]()
     for position, place in enumerate(tour.stops, 1):
-        stop, allowance = (
-            scenario.problem.stops[place - roads.first_stop],
-            scenario.allowances[place - roads.first_stop],
-        )
+        stop = scenario.problem.stops[place - roads.first_stop]
+        allowance = scenario.allowances[place - roads.first_stop]
         length, duration = roads.leg(here, place) or (0.0, 0.0)
         arrival = clock + duration
         start = schedule.starts[position] if schedule else _earliest_start(scenario, place, arrival)
         _, penalty, early, late = allowance.miss(stop, start)
-        here, distance, clock = place, distance + length, start + stop.service
+        here = place
+        distance = distance + length
+        clock = start + stop.service
         times = {"arrival": arrival, "start": start, "end": clock, "wait": max(start - arrival, 0.0)}
         visits.append({"stop": stop.id, **times, "early": early, "late": late, "penalty": penalty})
     length, duration = roads.leg(here, duty.end) or (0.0, 0.0)
@@ -94,13 +98,15 @@ def _route(scenario: Scenario, tour: Tour) -> Route:
 def _earliest_start(scenario: Scenario, place: int, arrival: float) -> float:
     """For a route with no valid schedule: the first start allowed, or at once if all have passed."""
     index = place - scenario.network.first_stop
-    stop, allowance = scenario.problem.stops[index], scenario.allowances[index]
+    stop = scenario.problem.stops[index]
+    allowance = scenario.allowances[index]
     starts = (max(arrival, opens - allowance.early.limit) for opens, _ in stop.windows)
     return min((start for start in starts if not allowance.miss(stop, start).excess), default=arrival)
 
 
 def _warnings(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
-    roads, objective = scenario.network.roads, scenario.rules.objective
+    roads = scenario.network.roads
+    objective = scenario.rules.objective
     unbounded = [
         visit
         for route in routes

@@ -108,18 +108,24 @@ def add_waiting(profiles: Profiles, row: int, piece: Piece, wait: float) -> None
     slope = trend(piece)
     if slope == 0 or piece.lo == piece.hi:
         first = between(held(piece, piece.lo if slope else 0.0, 0.0), piece.lo, min(piece.hi + wait, HORIZON))
-        second, twofold = first, False
+        second = first
+        twofold = False
     elif slope < 0:
-        first, second, twofold = piece, held(piece, piece.hi, wait), piece.hi < HORIZON / 2
+        first = piece
+        second = held(piece, piece.hi, wait)
+        twofold = piece.hi < HORIZON / 2
     else:
-        first, second, twofold = held(piece, piece.lo, wait), delayed(piece, wait), wait < HORIZON
+        first = held(piece, piece.lo, wait)
+        second = delayed(piece, wait)
+        twofold = wait < HORIZON
     for part in range(1 + twofold):
         _add(profiles, row, second if part else first)
 
 
 @inline
 def _add(profiles: Profiles, row: int, piece: Piece) -> None:
-    pieces, size = profiles.pieces, signed(profiles.sizes[row])
+    pieces = profiles.pieces
+    size = signed(profiles.sizes[row])
     for index in range(size):
         piece = trimmed(piece, load(pieces[row, index]))
         if piece.lo > piece.hi:
@@ -140,12 +146,14 @@ def _add(profiles: Profiles, row: int, piece: Piece) -> None:
 @inline
 def _worst(profiles: Profiles, row: int) -> int:
     """The piece that a full profile does without. What is left still describes valid schedules."""
-    worst, most = 0, (-math.inf, -math.inf)
+    worst = 0
+    most = (-math.inf, -math.inf)
     for index in range(profiles.pieces.shape[1]):
         piece = profiles.pieces[row, index]
         price = piece.violations, piece.cost + piece.rate * (piece.hi if piece.rate < 0 else piece.lo)
         if price > most:
-            worst, most = index, price
+            worst = index
+            most = price
     return worst
 
 

@@ -24,7 +24,8 @@ _FLEET = _REASONS.index("fleet")
 def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
     if not stops:
         return []
-    hurdles, entries = _hurdles_cleared(scenario), []
+    hurdles = _hurdles_cleared(scenario)
+    entries = []
     for stop in stops:
         reason = _REASONS[hurdles[:, stop].max()]
         proven = reason != "fleet"
@@ -57,8 +58,10 @@ def surely_servable(scenario: Scenario) -> list[int]:
 def served_alone(scenario: Scenario, stop: int, hurdles: NDArray[np.intp]) -> bool:
     roads = scenario.network.roads
     for vehicle in np.flatnonzero(hurdles[:, stop] == _FLEET).tolist():
-        duty, kind = roads.duties[vehicle], scenario.arrays.vehicles[vehicle]
-        there, back = roads.leg(duty.start, stop), roads.leg(stop, duty.end)
+        duty = roads.duties[vehicle]
+        kind = scenario.arrays.vehicles[vehicle]
+        there = roads.leg(duty.start, stop)
+        back = roads.leg(stop, duty.end)
         if there and back and there[0] + back[0] <= kind.max_distance + SLACK:
             # Without short cuts or waiting that cannot be avoided, the hurdles were no estimate.
             exact = not scenario.network.has_short_cuts and kind.leave_by == kind.closes
@@ -72,8 +75,10 @@ def _hurdles_cleared(scenario: Scenario) -> NDArray[np.intp]:
 
     Each test is optimistic, so a stop that fails it cannot be served by that type on any route.
     """
-    arrays, network = scenario.arrays, scenario.network
-    places, windows = arrays.places, arrays.windows
+    arrays = scenario.arrays
+    network = scenario.network
+    places = arrays.places
+    windows = arrays.windows
     owner = np.repeat(np.arange(len(places)), places["end_window"] - places["first_window"])
     cleared = np.zeros((len(arrays.vehicles), len(places)), dtype=np.intp)
     for number, kind in enumerate(arrays.vehicles):

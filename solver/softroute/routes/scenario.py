@@ -31,7 +31,9 @@ class Schedule(NamedTuple):
 
 class Scenario:
     def __init__(self, network: Network, rules: Rules) -> None:
-        self.network, self.problem, self.rules = network, network.problem, rules
+        self.network = network
+        self.problem = network.problem
+        self.rules = rules
         self.allowances = allowances(self.problem, rules)
         self.is_soft = any(allowance.is_soft for allowance in self.allowances)
         self._arrays: dict[Pricing, Arrays] = {}
@@ -48,7 +50,8 @@ class Scenario:
 
     def schedule(self, tour: Tour) -> Schedule | None:
         """The best start times by the objective, or None if none are valid."""
-        size, room = len(tour.stops), _USUAL_PIECES
+        size = len(tour.stops)
+        room = _USUAL_PIECES
         while True:
             desk = new_desk(size, room)
             desk.path[1:-1] = tour.stops
@@ -60,7 +63,8 @@ class Scenario:
 
     def tours(self, routes: Sequence[GivenRoute]) -> list[Tour]:
         """Routes by their ids, without stops that the problem lacks. An unknown vehicle is the first."""
-        stops, vehicles = self.network.roads.stop_numbers, self.network.roads.vehicle_numbers
+        stops = self.network.roads.stop_numbers
+        vehicles = self.network.roads.vehicle_numbers
         return [
             Tour(vehicles.get(route.vehicle or "", 0), [stops[stop] for stop in route.stops if stop in stops])
             for route in routes

@@ -73,7 +73,8 @@ def schedule(arrays: Arrays, vehicle: int, desk: Desk, size: int) -> tuple[float
 @kernel
 def best_timing(arrays: Arrays, vehicle: VehicleType, desk: Desk, size: int) -> Timing:
     """The violations, cost of time and duration of the route's best schedule, and when it leaves."""
-    desk.path[0], desk.path[size + 1] = vehicle.start, vehicle.end
+    desk.path[0] = vehicle.start
+    desk.path[size + 1] = vehicle.end
     busy = 0.0
     for at in range(size + 1):
         here = desk.path[at]
@@ -97,7 +98,8 @@ def _timing_within(
     arrays: Arrays, vehicle: VehicleType, desk: Desk, size: int, earliest: float, latest: float
 ) -> Timing:
     """The best schedule that leaves in this range. `max_duration` is sure to hold if the range is a point."""
-    profiles, wait = desk.profiles, arrays.terms.max_wait
+    profiles = desk.profiles
+    wait = arrays.terms.max_wait
     begin(profiles, size + 1, returning(vehicle, min(vehicle.closes, latest + vehicle.max_duration), 1.0))
     for at in range(size, 0, -1):
         extend(
@@ -109,7 +111,8 @@ def _timing_within(
             True,
             wait,
         )
-    best, departure = impossible(), leaving(vehicle, earliest, latest, 1.0)
+    best = impossible()
+    departure = leaving(vehicle, earliest, latest, 1.0)
     for index in range(profiles.sizes[1]):
         onward = mirrored(delayed(load(profiles.pieces[1, index]), desk.lapses[0]))
         if meet(onward, departure, SLACK):
@@ -127,7 +130,8 @@ def _timing_under_duration_limit(
     Some start of a best schedule lies on the edge of a piece, and every wait between it and one end of the
     route is zero or the longest allowed. That fixes the departure: directly, or by way of the limit.
     """
-    spare, wait = max(vehicle.max_duration - busy, 0.0), arrays.terms.max_wait
+    spare = max(vehicle.max_duration - busy, 0.0)
+    wait = arrays.terms.max_wait
     earliest, latest = _departure_range(arrays, vehicle, desk, size, spare)
     if earliest > latest + SLACK:
         return impossible()
@@ -159,9 +163,12 @@ def _departure_range(
     arrays: Arrays, vehicle: VehicleType, desk: Desk, size: int, spare: float
 ) -> tuple[float, float]:
     """Outside this range some stop is missed, or the route waits for more than `spare`."""
-    earliest, latest, elapsed = vehicle.opens, vehicle.leave_by, desk.lapses[0]
+    earliest = vehicle.opens
+    latest = vehicle.leave_by
+    elapsed = desk.lapses[0]
     for at in range(1, size + 1):
         place = arrays.places[desk.path[at]]
-        earliest, latest = max(earliest, place.opens - elapsed - spare), min(latest, place.closes - elapsed)
+        earliest = max(earliest, place.opens - elapsed - spare)
+        latest = min(latest, place.closes - elapsed)
         elapsed += desk.lapses[at]
     return earliest, min(latest, vehicle.closes - elapsed)

@@ -25,7 +25,8 @@ class Roads:
     """Looks up legs and ids. Places are numbered as in a matrix: depots, then stops."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.on_globe = problem, problem.on_globe
+        self.problem = problem
+        self.on_globe = problem.on_globe
         self.first_stop = len(problem.depots)
         self.depot_numbers = {depot.id: number for number, depot in enumerate(problem.depots)}
         self.stop_numbers = {stop.id: number for number, stop in enumerate(problem.stops, self.first_stop)}
@@ -41,7 +42,8 @@ class Roads:
         """Distance and duration, or None where the leg is forbidden. An open end is no way off."""
         if there is None:
             return 0.0, 0.0
-        distances, durations = self.problem.travel.distances, self.problem.travel.durations
+        distances = self.problem.travel.distances
+        durations = self.problem.travel.durations
         if distances is None and durations is None:
             direct = self._between(self.positions[here], self.positions[there])
             return direct, direct / self.speed

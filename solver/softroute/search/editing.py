@@ -18,7 +18,8 @@ from softroute.search.times import duration_of, joins, sweep_backwards, sweep_fo
 def withdraw(search: Search, route: int) -> None:
     record = search.draft.routes[route]
     if not record.touched:
-        record.touched, record.cut = True, head(search.draft, route)
+        record.touched = True
+        record.cut = head(search.draft, route)
         search.touched[search.move.touched] = route
         search.move.touched += 1
     _book(search.draft, route, -1)
@@ -26,7 +27,8 @@ def withdraw(search: Search, route: int) -> None:
 
 @inline
 def _book(draft: Draft, route: int, sign: int) -> None:
-    record, totals = draft.routes[route], draft.totals
+    record = draft.routes[route]
+    totals = draft.totals
     if record.size:
         draft.used[record.vehicle] += sign
         totals.vehicles += sign
@@ -39,7 +41,8 @@ def _book(draft: Draft, route: int, sign: int) -> None:
 @inline
 def link(draft: Draft, before: int, after: int, travel: tuple[float, float]) -> None:
     node = draft.nodes[before]
-    node.next, draft.nodes[after].previous = after, before
+    node.next = after
+    draft.nodes[after].previous = before
     node.distance, node.duration = travel
 
 
@@ -71,8 +74,10 @@ def pool(search: Search, stop: int) -> None:
 def take_out(arrays: Arrays, search: Search, before: int, count: int) -> int:
     """Move the `count` stops after `before` to the pool. Gives the node that follows now."""
     draft = search.draft
-    nodes, route = draft.nodes, draft.nodes[before].route
-    record, at = draft.routes[route], nodes[before].next
+    nodes = draft.nodes
+    route = draft.nodes[before].route
+    record = draft.routes[route]
+    at = nodes[before].next
     record.distance -= nodes[before].distance
     for _ in range(count):
         record.distance -= nodes[at].distance
@@ -88,8 +93,10 @@ def take_out(arrays: Arrays, search: Search, before: int, count: int) -> int:
 @inline
 def settle(arrays: Arrays, search: Search, first: int, last: int, thorough: bool) -> bool:
     """Close an edit that changed the leg into `first` and the leg out of `last`, if the route is valid."""
-    draft, terms = search.draft, arrays.terms
-    nodes, route = draft.nodes, draft.nodes[first].route
+    draft = search.draft
+    terms = arrays.terms
+    nodes = draft.nodes
+    route = draft.nodes[first].route
     record = draft.routes[route]
     vehicle = arrays.vehicles[record.vehicle]
     sweep_forwards(terms, draft, first, thorough)
@@ -107,13 +114,15 @@ def settle(arrays: Arrays, search: Search, first: int, last: int, thorough: bool
         if terms.priced:
             stop = signed(first if is_stop(draft, first) else nodes[first].previous)
             node = nodes[stop]
-            ahead, behind = signed(node.previous), signed(node.next)
+            ahead = signed(node.previous)
+            behind = signed(node.next)
             timing = timing_with(arrays, search, ahead, nodes[ahead].duration, stop, node.duration, behind)
             if math.inf > timing.span > vehicle.max_duration + SLACK:
                 timing = timing_in_full(arrays, search, ahead, stop, behind)
             if timing.cost == math.inf:
                 return False
-            record.violations, record.time_cost = timing.violations, timing.cost
+            record.violations = timing.violations
+            record.time_cost = timing.cost
     record.cost = vehicle.fixed_cost + vehicle.distance_cost * record.distance + record.time_cost
     record.overload = record.load - vehicle.capacity if record.load > vehicle.capacity + SLACK else 0.0
     _book(draft, route, 1)
@@ -126,7 +135,8 @@ def mend(arrays: Arrays, search: Search, route: int) -> None:
     draft = search.draft
     while True:
         misfit = _recount(arrays, search, route)
-        first, last = draft.nodes[head(draft, route)].next, draft.nodes[tail(draft, route)].previous
+        first = draft.nodes[head(draft, route)].next
+        last = draft.nodes[tail(draft, route)].previous
         if misfit < 0 and settle(arrays, search, first, last, True):
             return
         if misfit < 0:
@@ -138,10 +148,14 @@ def mend(arrays: Arrays, search: Search, route: int) -> None:
 def _recount(arrays: Arrays, search: Search, route: int) -> int:
     """Add up the route from its links. Gives a stop that has to go, or -1."""
     draft = search.draft
-    nodes, record, at = draft.nodes, draft.routes[route], head(draft, route)
+    nodes = draft.nodes
+    record = draft.routes[route]
+    at = head(draft, route)
     vehicle = arrays.vehicles[record.vehicle]
     sweep_forwards(arrays.terms, draft, nodes[at].next, True)
-    record.size, record.load, record.distance = 0, 0.0, nodes[at].distance
+    record.size = 0
+    record.load = 0.0
+    record.distance = nodes[at].distance
     for kind in range(draft.loads.shape[1]):
         draft.loads[route, kind] = 0.0
     misfit = -1
@@ -193,24 +207,28 @@ def clear(arrays: Arrays, draft: Draft, route: int, vehicle: int) -> None:
     draft.nodes[head(draft, route)].next = tail(draft, route)
     draft.nodes[tail(draft, route)].previous = head(draft, route)
     assign(arrays, draft, route, vehicle)
-    draft.routes[route].load, draft.routes[route].distance = 0.0, draft.nodes[head(draft, route)].distance
+    draft.routes[route].load = 0.0
+    draft.routes[route].distance = draft.nodes[head(draft, route)].distance
     draft.routes[route].violations = draft.routes[route].time_cost = draft.routes[route].overload = 0.0
 
 
 @kernel
 def assign(arrays: Arrays, draft: Draft, route: int, vehicle: int) -> None:
     """Give a route the depots and hours of a vehicle type."""
-    kind, start, end = (
-        arrays.vehicles[vehicle],
-        draft.nodes[head(draft, route)],
-        draft.nodes[tail(draft, route)],
-    )
+    kind = arrays.vehicles[vehicle]
+    start = draft.nodes[head(draft, route)]
+    end = draft.nodes[tail(draft, route)]
     draft.routes[route].vehicle = vehicle
-    start.route, start.place, start.ahead_known = route, kind.start, False
-    start.free, start.free_by, start.leave_by = kind.opens, kind.leave_by, kind.leave_by
+    start.route = route
+    start.place = kind.start
+    start.ahead_known = False
+    start.free = kind.opens
+    start.free_by = kind.leave_by
+    start.leave_by = kind.leave_by
     if kind.opens > kind.leave_by:
         start.free = math.inf  # The shift and the depot's hours do not meet.
-    end.route, end.place = route, kind.end
+    end.route = route
+    end.place = kind.end
     end.closes = end.latest = kind.closes
     end.opens = end.needed = end.end_floor = -math.inf
     connect(arrays, draft, head(draft, route), start.next)

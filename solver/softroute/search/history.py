@@ -32,7 +32,8 @@ class History(NamedTuple):
 @kernel
 def conclude(arrays: Arrays, search: Search, history: History, keep: bool) -> None:
     """Make the draft and the accepted draft the same again, one way or the other."""
-    draft, move = search.draft, search.move
+    draft = search.draft
+    move = search.move
     source, target = (draft, history.accepted) if keep else (history.accepted, draft)
     for route in search.touched[: move.touched]:
         draft.routes[route].touched = False
@@ -48,7 +49,10 @@ def conclude(arrays: Arrays, search: Search, history: History, keep: bool) -> No
     if keep:
         draft.totals.unserved += move.lost
     _copy(source, target, search.touched[: move.touched])
-    move.touched, move.pooled, move.lost, move.lost_worth = 0, 0, 0.0, 0.0
+    move.touched = 0
+    move.pooled = 0
+    move.lost = 0.0
+    move.lost_worth = 0.0
     if keep and not draft.totals.overloaded and _is_better(arrays, draft.totals, history.best.totals):
         _copy(history.accepted, history.best, history.changed[: history.tally.changed])
         history.tally.changed = 0
@@ -64,7 +68,8 @@ def _is_better(arrays: Arrays, a: Totals, b: Totals) -> bool:
 
 @inline
 def _note_absence(history: History, stop: int, absent: bool) -> None:
-    tally, position = history.tally, history.absent_at[stop]
+    tally = history.tally
+    position = history.absent_at[stop]
     if absent and not position:
         history.absent[tally.absent] = stop
         tally.absent += 1
@@ -72,7 +77,8 @@ def _note_absence(history: History, stop: int, absent: bool) -> None:
     elif position and not absent:
         tally.absent -= 1
         moved = history.absent[tally.absent]
-        history.absent[position - 1], history.absent_at[moved] = moved, position
+        history.absent[position - 1] = moved
+        history.absent_at[moved] = position
         history.absent_at[stop] = 0
 
 
@@ -91,6 +97,11 @@ def _copy(source: Draft, target: Draft, routes: Indices) -> None:
             if at == tail(source, route):
                 break
             at = source.nodes[at].next
-    a, b = source.totals, target.totals
-    b.unserved, b.vehicles, b.violations, b.cost = a.unserved, a.vehicles, a.violations, a.cost
-    b.overload, b.overloaded = a.overload, a.overloaded
+    a = source.totals
+    b = target.totals
+    b.unserved = a.unserved
+    b.vehicles = a.vehicles
+    b.violations = a.violations
+    b.cost = a.cost
+    b.overload = a.overload
+    b.overloaded = a.overloaded

@@ -52,7 +52,8 @@ def _beside_neighbours(arrays: Arrays, search: Search, stop: int, best: Gap) -> 
 @inline
 def _at_loose_ends(arrays: Arrays, search: Search, stop: int, best: Gap) -> Gap:
     """The long legs that no neighbour marks: where the ruin cut, to and from depots, and on new routes."""
-    draft, touched = search.draft, search.move.touched
+    draft = search.draft
+    touched = search.move.touched
     may_open = draft.totals.vehicles < search.steering.max_routes
     for index in range(min(touched, _ROUTES_IN_A_WIDE_LOOK) + len(draft.used) * may_open):
         new = index >= min(touched, _ROUTES_IN_A_WIDE_LOOK)
@@ -82,7 +83,8 @@ def _at_loose_ends(arrays: Arrays, search: Search, stop: int, best: Gap) -> Gap:
 @inline
 def _along_routes(arrays: Arrays, search: Search, stop: int, best: Gap) -> Gap:
     """Every place in all routes, or in a run of them if there are many."""
-    draft, closes = search.draft, arrays.places[stop].closes + SLACK
+    draft = search.draft
+    closes = arrays.places[stop].closes + SLACK
     slots = search.move.slots - first_slot(draft)
     route = first_slot(draft) + below(search.move, slots)
     for _ in range(min(slots, _ROUTES_IN_A_WIDE_LOOK)):
@@ -116,9 +118,12 @@ def _toll(arrays: Arrays, search: Search, route: int, stop: int) -> float:
 @inline
 def _better_gap(arrays: Arrays, search: Search, stop: int, at: int, toll: float, best: Gap) -> Gap:
     """The place after node `at` if it is valid and beats `best`. The cheap tests come first."""
-    draft, place, terms = search.draft, arrays.places[stop], arrays.terms
+    draft = search.draft
+    place = arrays.places[stop]
+    terms = arrays.terms
     before = draft.nodes[at]
-    after, record = draft.nodes[before.next], draft.routes[before.route]
+    after = draft.nodes[before.next]
+    record = draft.routes[before.route]
     vehicle = arrays.vehicles[record.vehicle]
     distance_in, time_in = leg_into(arrays.map, before.place, stop)
     distance_out, time_out = leg(arrays.map, stop, after.place)

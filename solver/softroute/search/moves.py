@@ -18,10 +18,13 @@ _MOST_ABSENT_IN_A_MOVE = 8
 @entry
 def make_moves(arrays: Arrays, search: Search, history: History, count: int) -> None:
     """Make `count` moves. Fleet reduction stops sooner, once no stop is absent."""
-    steering, move, tally = search.steering, search.move, history.tally
+    steering = search.steering
+    move = search.move
+    tally = history.tally
     for _ in range(count):
         if tally.unfilled:
-            tally.unfilled, tolerated = False, math.inf
+            tally.unfilled = False
+            tolerated = math.inf
         elif steering.reducing and tally.absent == 0:
             return
         else:
@@ -34,7 +37,9 @@ def make_moves(arrays: Arrays, search: Search, history: History, count: int) -> 
 
 @inline
 def _ruin_somewhere(arrays: Arrays, search: Search, history: History) -> None:
-    steering, move, absent = search.steering, search.move, history.tally.absent
+    steering = search.steering
+    move = search.move
+    absent = history.tally.absent
     stops = len(search.neighbours) - arrays.terms.first_stop
     offset = below(move, absent)
     seed = arrays.terms.first_stop + below(move, stops)
@@ -59,7 +64,8 @@ def _ruin_somewhere(arrays: Arrays, search: Search, history: History) -> None:
 @entry
 def load_routes(arrays: Arrays, search: Search, vehicles: Indices, ends: Indices, stops: Indices) -> None:
     """Put routes into an empty draft. Stops that make one invalid go to the pool."""
-    draft, begin = search.draft, 0
+    draft = search.draft
+    begin = 0
     for vehicle in range(len(draft.used)):
         clear(arrays, draft, 1 + vehicle, vehicle)
     for index in range(len(vehicles)):

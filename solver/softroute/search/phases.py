@@ -66,9 +66,11 @@ class FleetReduction:
         if floor >= len(tours):  # Then the task is to serve more.
             wanted += surely_servable(scenario)
         self.walker = Walker(scenario, scenario.priced(pricing), np.unique(wanted).astype(np.uint32), seed)
-        self.floor, self._best = max(floor, 1), tours
+        self.floor = max(floor, 1)
+        self._best = tours
         steering = self.walker.steering
-        steering.reducing, steering.max_violations = True, violations if guarded else math.inf
+        steering.reducing = True
+        steering.max_violations = violations if guarded else math.inf
         steering.per_violation = _OUTWEIGHS * _leg_cost(scenario, tours)
         if trail:
             steering.max_routes = trail.max_routes
@@ -123,7 +125,8 @@ class Annealing:
         held_at_zero = violations == 0 and "violations" in scenario.rules.objective and all_served
         pricing = Pricing.COUNTED if counting else Pricing.FORBIDDEN if held_at_zero else Pricing.EXACT
         self.walker = walker = Walker(scenario, scenario.priced(pricing), wanted, seed)
-        self.counting, self._start = counting, tours
+        self.counting = counting
+        self._start = tours
         unit = _leg_cost(scenario, tours)
         if pricing is Pricing.EXACT and scenario.is_soft:
             unit = max(unit, _leg_cost_with_penalties(scenario, tours) / 4)
@@ -143,12 +146,15 @@ class Annealing:
         walker.load(trail.tours if trail else tours)
 
     def step(self, seconds: float, progress: float) -> bool:
-        walker, tally = self.walker, self.walker.history.tally
+        walker = self.walker
+        tally = self.walker.history.tally
         walker.steering.temperature = self._hot * (self._cold / self._hot) ** progress
-        moves, overloaded = tally.moves, tally.moves_overloaded
+        moves = tally.moves
+        overloaded = tally.moves_overloaded
         walker.walk(seconds)
         share = (tally.moves_overloaded - overloaded) / (tally.moves - moves)
-        steering, best = walker.steering, walker.history.best.totals
+        steering = walker.steering
+        best = walker.history.best.totals
         steering.per_overload = _adapted(steering.per_overload, share, 0.01 * self._overload_unit)
         if self._holds_violations:
             astray = walker.totals.violations > best.violations
@@ -159,7 +165,8 @@ class Annealing:
         return self.walker.best() or self._start
 
     def trail(self) -> Trail:
-        steering, totals = self.walker.steering, self.walker.totals
+        steering = self.walker.steering
+        totals = self.walker.totals
         price = float(steering.per_overload) if steering.per_overload < math.inf else None
         weighed = (
             totals.cost + steering.per_vehicle * totals.vehicles + steering.per_violation * totals.violations
@@ -169,7 +176,8 @@ class Annealing:
 
     def _guard_levels_above(self, fleet: int | None) -> None:
         """An overloaded draft must not seem better at a higher level, or the walk would never leave it."""
-        steering, terms = self.walker.steering, self.walker.arrays.terms
+        steering = self.walker.steering
+        terms = self.walker.arrays.terms
         holds_violations = terms.priced and terms.violations_level and not self.counting
         if fleet is None or holds_violations:
             steering.per_overload = self._overload_unit = math.inf
@@ -178,10 +186,12 @@ class Annealing:
             and steering.per_vehicle
             and not (holds_violations and terms.vehicles_level == 2)
         ):
-            steering.max_routes, steering.per_vehicle = fleet, 0
+            steering.max_routes = fleet
+            steering.per_vehicle = 0
         if holds_violations and not steering.per_vehicle:
             # The walk may take on a violation for a while, at a price that brings it back.
-            self._holds_violations, steering.per_violation = True, 10 * self._hot
+            self._holds_violations = True
+            steering.per_violation = 10 * self._hot
 
 
 def _adapted(price: float, share_astray: float, least: float) -> float:
@@ -189,19 +199,20 @@ def _adapted(price: float, share_astray: float, least: float) -> float:
 
 
 def _weigh_levels(walker: Walker, unit: float) -> None:
-    terms, steering = walker.arrays.terms, walker.steering
+    terms = walker.arrays.terms
+    steering = walker.steering
     weights = [0.0, 1e3 * _OUTWEIGHS * unit, _OUTWEIGHS * unit]
-    steering.per_vehicle, steering.per_violation = (
-        weights[terms.vehicles_level],
-        weights[terms.violations_level],
-    )
+    steering.per_vehicle = weights[terms.vehicles_level]
+    steering.per_violation = weights[terms.violations_level]
 
 
 def _leg_cost(scenario: Scenario, tours: Sequence[Tour]) -> float:
     """What a typical leg costs: the scale for temperatures and prices."""
-    roads, costs = scenario.network.roads, list[float]()
+    roads = scenario.network.roads
+    costs = list[float]()
     for tour in tours[:_ROUTES_SAMPLED]:
-        kind, duty = scenario.problem.vehicles[tour.vehicle], roads.duties[tour.vehicle]
+        kind = scenario.problem.vehicles[tour.vehicle]
+        duty = roads.duties[tour.vehicle]
         legs = (roads.leg(a or 0, b) or (0, 0) for a, b in pairwise([duty.start, *tour.stops, duty.end]))
         costs += [
             kind.distance_cost * distance + kind.duration_cost * duration for distance, duration in legs

@@ -21,7 +21,8 @@ def timing_with(
     nodes = search.draft.nodes
     _know_ahead(arrays, search, before)
     _know_behind(arrays, search, after)
-    lapse_in, lapse_out = nodes[before].service + time_in, nodes[stop].service + time_out
+    lapse_in = nodes[before].service + time_in
+    lapse_out = nodes[stop].service + time_out
     return best_start(
         search.profiles,
         2 * before,
@@ -34,7 +35,10 @@ def timing_with(
 
 @inline
 def _know_ahead(arrays: Arrays, search: Search, wanted: int) -> None:
-    draft, profiles, at, wait = search.draft, search.profiles, wanted, arrays.terms.max_wait
+    draft = search.draft
+    profiles = search.profiles
+    at = wanted
+    wait = arrays.terms.max_wait
     nodes = draft.nodes
     while not nodes[at].ahead_known and is_stop(draft, at):
         at = nodes[at].previous
@@ -53,7 +57,10 @@ def _know_ahead(arrays: Arrays, search: Search, wanted: int) -> None:
 
 @inline
 def _know_behind(arrays: Arrays, search: Search, wanted: int) -> None:
-    draft, profiles, at, wait = search.draft, search.profiles, wanted, arrays.terms.max_wait
+    draft = search.draft
+    profiles = search.profiles
+    at = wanted
+    wait = arrays.terms.max_wait
     nodes = draft.nodes
     while not nodes[at].behind_known and is_stop(draft, at):
         at = nodes[at].next
@@ -61,7 +68,8 @@ def _know_behind(arrays: Arrays, search: Search, wanted: int) -> None:
         vehicle = arrays.vehicles[draft.routes[nodes[at].route].vehicle]
         begin(profiles, 2 * at + 1, returning(vehicle, vehicle.closes, _span_rate(vehicle)))
     while at != wanted:
-        after, at = at, nodes[at].previous
+        after = at
+        at = nodes[at].previous
         node = nodes[at]
         prices = arrays.prices[price_rows(arrays.places[at])]
         extend(profiles, 2 * after + 1, 2 * at + 1, node.service + node.duration, prices, True, wait)
@@ -77,7 +85,9 @@ def _span_rate(vehicle: VehicleType) -> float:
 @kernel
 def timing_in_full(arrays: Arrays, search: Search, before: int, stop: int, after: int) -> Timing:
     """As `timing_with`, but slowly, by scheduling the whole route under all its rules."""
-    draft, path, size = search.draft, search.desk.path, 0
+    draft = search.draft
+    path = search.desk.path
+    size = 0
     route = draft.nodes[before].route
     at = head(draft, route)
     while True:

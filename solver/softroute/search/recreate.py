@@ -17,7 +17,8 @@ def recreate(arrays: Arrays, search: Search, accepted: Totals, tolerated: float)
 
     `tolerated` is the rise in cost that annealing allows this move. An infinite one keeps any move.
     """
-    move, index = search.move, 0
+    move = search.move
+    index = 0
     _order_pool(arrays, search)
     while index < move.pooled:
         stop = signed(search.pool[index])
@@ -37,7 +38,9 @@ def recreate(arrays: Arrays, search: Search, accepted: Totals, tolerated: float)
 
 @inline
 def _worth_keeping(search: Search, accepted: Totals, tolerated: float) -> bool:
-    steering, move, totals = search.steering, search.move, search.draft.totals
+    steering = search.steering
+    move = search.move
+    totals = search.draft.totals
     if tolerated == math.inf:
         return True
     if steering.reducing:
@@ -58,12 +61,14 @@ def _worth_keeping(search: Search, accepted: Totals, tolerated: float) -> bool:
 def _insert(arrays: Arrays, search: Search, stop: int, before: int) -> bool:
     """False if rounding made the route invalid after all, and it had to be mended."""
     draft = search.draft
-    nodes, route = draft.nodes, signed(draft.nodes[before].route)
+    nodes = draft.nodes
+    route = signed(draft.nodes[before].route)
     if route < first_slot(draft):
         route = open_route(arrays, search, signed(draft.routes[route].vehicle))
         before = head(draft, route)
     withdraw(search, route)
-    after, record = nodes[before].next, draft.routes[route]
+    after = nodes[before].next
+    record = draft.routes[route]
     record.distance -= nodes[before].distance
     link(draft, before, stop, leg_into(arrays.map, nodes[before].place, stop))
     link(draft, stop, after, leg(arrays.map, stop, nodes[after].place))
@@ -78,14 +83,19 @@ def _insert(arrays: Arrays, search: Search, stop: int, before: int) -> bool:
 @inline
 def _order_pool(arrays: Arrays, search: Search) -> None:
     """Sort the pool by one of several measures, drawn at random."""
-    pool, keys, draw = search.pool, search.keys, uniform(search.move)
+    pool = search.pool
+    keys = search.keys
+    draw = uniform(search.move)
     for index in range(search.move.pooled):
-        stop, at = pool[index], index
+        stop = pool[index]
+        at = index
         key = _sort_key(arrays, search, stop, draw)
         while at > 0 and keys[at - 1] > key:
-            pool[at], keys[at] = pool[at - 1], keys[at - 1]
+            pool[at] = pool[at - 1]
+            keys[at] = keys[at - 1]
             at -= 1
-        pool[at], keys[at] = stop, key
+        pool[at] = stop
+        keys[at] = key
 
 
 @inline

@@ -27,14 +27,18 @@ def reshape(arrays: Arrays, search: Search, draw: float) -> None:
 @inline
 def _swap_tails(arrays: Arrays, search: Search, one: int, other: int) -> None:
     """Two ruined routes exchange all that follows their cuts, if times and loads allow."""
-    draft, nodes = search.draft, search.draft.nodes
-    cut, other_cut = draft.routes[one].cut, draft.routes[other].cut
+    draft = search.draft
+    nodes = search.draft.nodes
+    cut = draft.routes[one].cut
+    other_cut = draft.routes[other].cut
     if not (draft.routes[one].size and draft.routes[other].size):
         return
     if not (_may_follow(arrays, draft, cut, other_cut) and _may_follow(arrays, draft, other_cut, cut)):
         return
-    first, last = nodes[cut].next, nodes[tail(draft, one)].previous
-    other_first, other_last = nodes[other_cut].next, nodes[tail(draft, other)].previous
+    first = nodes[cut].next
+    last = nodes[tail(draft, one)].previous
+    other_first = nodes[other_cut].next
+    other_last = nodes[tail(draft, other)].previous
     withdraw(search, one)
     withdraw(search, other)
     _attach(arrays, draft, cut, other_first, other_last, tail(draft, one))
@@ -45,7 +49,8 @@ def _swap_tails(arrays: Arrays, search: Search, one: int, other: int) -> None:
 
 @inline
 def _may_follow(arrays: Arrays, draft: Draft, cut: int, other_cut: int) -> bool:
-    before, after = draft.nodes[cut], draft.nodes[draft.nodes[other_cut].next]
+    before = draft.nodes[cut]
+    after = draft.nodes[draft.nodes[other_cut].next]
     if not joins(before, leg(arrays.map, before.place, after.place)[1], after):
         return False
     record = draft.routes[before.route]
@@ -73,9 +78,11 @@ def _attach(arrays: Arrays, draft: Draft, before: int, first: int, last: int, en
 @inline
 def _change_type(arrays: Arrays, search: Search) -> None:
     """A ruined route takes another vehicle type: a spare one, or one that it swaps with another route."""
-    draft, move = search.draft, search.move
+    draft = search.draft
+    move = search.move
     route = signed(search.touched[below(move, move.touched)])
-    old, new = signed(draft.routes[route].vehicle), below(move, len(draft.used))
+    old = signed(draft.routes[route].vehicle)
+    new = below(move, len(draft.used))
     if old == new or not draft.routes[route].size:
         return
     partner = _route_of_type(search, new) if not is_spare(arrays, draft, new) or uniform(move) < 0.3 else OUT
@@ -91,7 +98,8 @@ def _change_type(arrays: Arrays, search: Search) -> None:
 @inline
 def _route_of_type(search: Search, vehicle: int) -> int:
     """A ruined route of this type if there is one, else any other, else OUT."""
-    draft, move = search.draft, search.move
+    draft = search.draft
+    move = search.move
     slots = move.slots - first_slot(draft)
     offset = below(move, slots)
     for index in range(move.touched + slots):
@@ -109,8 +117,10 @@ def _gamble(arrays: Arrays, search: Search) -> None:
 
     Forbidden legs and limits on waiting allow routes that are invalid with any one of their stops missing.
     """
-    draft, move = search.draft, search.move
-    vehicle, choice = below(move, len(draft.used)), below(move, move.touched + 1)
+    draft = search.draft
+    move = search.move
+    vehicle = below(move, len(draft.used))
+    choice = below(move, move.touched + 1)
     if choice < move.touched and draft.routes[search.touched[choice]].size:
         route = signed(search.touched[choice])
         before = signed(draft.routes[route].cut)
@@ -124,7 +134,8 @@ def _gamble(arrays: Arrays, search: Search) -> None:
     for index in range(min(1 + below(move, move.pooled + 2), move.pooled)):
         drawn = index + below(move, move.pooled - index)
         stop = search.pool[drawn]
-        search.pool[drawn], search.pool[index] = search.pool[index], stop
+        search.pool[drawn] = search.pool[index]
+        search.pool[index] = stop
         connect(arrays, draft, before, stop)
         before = stop
     connect(arrays, draft, before, after)

@@ -15,7 +15,9 @@ _KEEP_ANOTHER = 0.9
 @kernel
 def ruin(arrays: Arrays, search: Search, seed: int, served: int) -> None:
     """Cut one string from each of a few routes around `seed`."""
-    draft, steering, move = search.draft, search.steering, search.move
+    draft = search.draft
+    steering = search.steering
+    move = search.move
     longest = min(steering.longest_string, max(served / max(draft.totals.vehicles, 1), 1.0))
     strings = 1 + int(uniform(move) * (4 * steering.mean_removed / (1 + longest) - 1))
     for index in range(search.neighbours.shape[1] + 1):
@@ -46,7 +48,8 @@ def _kept(search: Search, most: int) -> int:
 @inline
 def _cut_string(arrays: Arrays, search: Search, stop: int, length: int, kept: int) -> None:
     """Take `length` stops from a stretch around `stop`, leaving `kept` more in its middle."""
-    nodes, route = search.draft.nodes, signed(search.draft.nodes[stop].route)
+    nodes = search.draft.nodes
+    route = signed(search.draft.nodes[stop].route)
     before = _before_stretch(search, stop, length + kept)
     first_part = 1 + below(search.move, length - 1) if kept else length
     for part in range(2 if kept else 1):
@@ -63,10 +66,13 @@ def _cut_string(arrays: Arrays, search: Search, stop: int, length: int, kept: in
 @inline
 def _before_stretch(search: Search, stop: int, length: int) -> int:
     """The node before a random stretch of `length` stops that holds `stop`."""
-    draft, first, last = search.draft, stop, stop
+    draft = search.draft
+    first = stop
+    last = stop
     backwards = below(search.move, length)
     for step in range(length - 1):
-        earlier, later = draft.nodes[first].previous, draft.nodes[last].next
+        earlier = draft.nodes[first].previous
+        later = draft.nodes[last].next
         if (step < backwards and is_stop(draft, earlier)) or not is_stop(draft, later):
             first = earlier
         else:

@@ -12,7 +12,9 @@ from softroute.search.draft import Draft, Node, is_stop
 @inline
 def sweep_forwards(terms: Terms, draft: Draft, first: int, thorough: bool) -> None:
     """Bring the nodes from `first` to the tail up to date, as far as anything changes."""
-    nodes, at, wait = draft.nodes, first, terms.max_wait
+    nodes = draft.nodes
+    at = first
+    wait = terms.max_wait
     thorough = thorough or terms.timed or terms.priced
     before = nodes[nodes[at].previous]
     while True:
@@ -21,34 +23,42 @@ def sweep_forwards(terms: Terms, draft: Draft, first: int, thorough: bool) -> No
         free_by = min(before.free_by + before.duration + wait, node.closes) + node.service
         if not thorough and at != first and free == node.free and free_by == node.free_by:
             return
-        node.free, node.free_by = free, free_by
+        node.free = free
+        node.free_by = free_by
         if thorough:
             driven = before.busy + before.duration
-            node.busy, node.leave_by = driven + node.service, min(before.leave_by, node.closes - driven)
+            node.busy = driven + node.service
+            node.leave_by = min(before.leave_by, node.closes - driven)
             node.ahead_known = False
         if not is_stop(draft, at):
             return
-        before, at = node, node.next
+        before = node
+        at = node.next
 
 
 @inline
 def sweep_backwards(terms: Terms, draft: Draft, last: int, thorough: bool) -> None:
     """Bring the nodes from `last` back to the first stop up to date, as far as anything changes."""
-    nodes, at, wait = draft.nodes, last, terms.max_wait
+    nodes = draft.nodes
+    at = last
+    wait = terms.max_wait
     thorough = thorough or terms.timed or terms.priced
     after = nodes[nodes[at].next]
     while is_stop(draft, at):
         node = nodes[at]
         lapse = node.service + node.duration
-        latest, needed = min(node.closes, after.latest - lapse), max(node.opens, after.needed - lapse) - wait
+        latest = min(node.closes, after.latest - lapse)
+        needed = max(node.opens, after.needed - lapse) - wait
         if not thorough and at != last and latest == node.latest and needed == node.needed:
             return
-        node.latest, node.needed = latest, needed
+        node.latest = latest
+        node.needed = needed
         if thorough:
             node.busy_after = lapse + after.busy_after
             node.end_floor = max(after.end_floor, node.opens + node.busy_after)
             node.behind_known = False
-        after, at = node, node.previous
+        after = node
+        at = node.previous
 
 
 @inline
@@ -70,7 +80,8 @@ def start_range(
 @inline
 def duration_with(before: Node, time_in: float, stop: Place, time_out: float, after: Node) -> float:
     """The least duration of the route with `stop` between two of its nodes."""
-    until, onward = before.busy + time_in, stop.service + time_out + after.busy_after
+    until = before.busy + time_in
+    onward = stop.service + time_out + after.busy_after
     leave = min(before.leave_by, min(stop.closes, after.latest - stop.service - time_out) - until)
     end = max(max(before.free + time_in, stop.opens) + onward, after.end_floor)
     return max(until + onward, end - leave)

@@ -25,9 +25,12 @@ class Walker:
     """One walk through plans of a scenario, with start times priced as `arrays` has them."""
 
     def __init__(self, scenario: Scenario, arrays: Arrays, wanted: Indices, seed: int) -> None:
-        self.scenario, self.arrays, self.wanted = scenario, arrays, wanted
+        self.scenario = scenario
+        self.arrays = arrays
+        self.wanted = wanted
         self.random = np.random.default_rng(seed)
-        places, neighbours = len(arrays.places), scenario.network.neighbours
+        places = len(arrays.places)
+        neighbours = scenario.network.neighbours
         self._routes = 2 + len(arrays.vehicles) + int(arrays.terms.max_vehicles)
         self._nodes = places + 2 * self._routes
         priced = int(arrays.terms.priced)
@@ -65,7 +68,8 @@ class Walker:
     def load(self, tours: Sequence[Tour]) -> None:
         """Start from `tours`, mended and filled up with whatever wanted stops fit."""
         tours = self._within_fleet([tour for tour in tours if len(tour.stops)])
-        draft, move = self._empty_draft(), record(Move, slots=1 + len(self.arrays.vehicles))
+        draft = self._empty_draft()
+        move = record(Move, slots=1 + len(self.arrays.vehicles))
         move.random = self.random.integers(1, 2**63, dtype=np.uint64)
         self.search = Search(draft, self.steering, move, **self._room)
         ends = np.cumsum([len(tour.stops) for tour in tours], dtype=np.uint32)
@@ -75,9 +79,13 @@ class Walker:
         )
         out = np.union1d(self.wanted, stops)
         out = out[draft.nodes["route"][out] == OUT]
-        self.search.pool[: len(out)], move.pooled, draft.nodes["pooled"][out] = out, len(out), True
-        accepted, best = self._empty_draft(), self._empty_draft()
-        accepted.nodes[:], best.totals.unserved = draft.nodes[:], math.inf
+        self.search.pool[: len(out)] = out
+        move.pooled = len(out)
+        draft.nodes["pooled"][out] = True
+        accepted = self._empty_draft()
+        best = self._empty_draft()
+        accepted.nodes[:] = draft.nodes[:]
+        best.totals.unserved = math.inf
         places = len(self.arrays.places)
         lists = indices(places), indices(places), indices(self._routes)
         self.history = History(accepted, best, record(Tally, unfilled=True), *lists)
@@ -85,7 +93,8 @@ class Walker:
 
     def walk(self, seconds: float) -> None:
         """Make moves for about this long."""
-        began, moves = time.perf_counter(), self.history.tally.moves
+        began = time.perf_counter()
+        moves = self.history.tally.moves
         make_moves(self.arrays, self.search, self.history, self._moves_in_a_slice)
         if made := int(self.history.tally.moves - moves):
             fitting = int(made * seconds / (time.perf_counter() - began))
@@ -115,7 +124,8 @@ class Walker:
     def _within_fleet(self, tours: list[Tour]) -> list[Tour]:
         """As many tours as there are vehicles for: those that serve the most priority."""
         priority: NDArray[np.float64] = self.arrays.places["priority"]
-        spare, kept = self.arrays.vehicles["count"].copy(), list[Tour]()
+        spare = self.arrays.vehicles["count"].copy()
+        kept = list[Tour]()
         for tour in sorted(tours, key=lambda tour: -priority[list(tour.stops)].sum()):
             if spare[tour.vehicle] > 0 and len(kept) < self.steering.max_routes:
                 spare[tour.vehicle] -= 1
@@ -123,13 +133,12 @@ class Walker:
         return kept
 
     def _empty_draft(self) -> Draft:
-        arrays, nodes = self.arrays, table(Node, self._nodes)
+        arrays = self.arrays
+        nodes = table(Node, self._nodes)
         places = len(arrays.places)
         nodes["place"][:places] = np.arange(places)
         for field in ("opens", "closes", "service"):
             nodes[field][:places] = arrays.places[field]
-        loads, used = (
-            np.zeros((self._routes, arrays.demands.shape[1])),
-            np.zeros(len(arrays.vehicles), np.int64),
-        )
+        loads = np.zeros((self._routes, arrays.demands.shape[1]))
+        used = np.zeros(len(arrays.vehicles), np.int64)
         return Draft(nodes, table(Route, self._routes), loads, used, record(Totals))

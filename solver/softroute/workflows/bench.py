@@ -13,7 +13,8 @@ _SCENARIOS_KEPT = 4
 
 class Bench:
     def __init__(self, problem: Problem) -> None:
-        self.problem, network = problem, Network(problem)
+        self.problem = problem
+        network = Network(problem)
         self._bounds: dict[str, int] = {}
         self._scenario = lru_cache(_SCENARIOS_KEPT)(
             lambda rules: Scenario(network, Rules.model_validate_json(rules))

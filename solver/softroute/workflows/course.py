@@ -31,8 +31,11 @@ _LOADING_PER_LEG = 2e-7
 
 class Course:
     def __init__(self, bench: Bench, options: Options, plan_of: Callable[[int], Plan]) -> None:
-        self.bench, self.options, self.plan_of = bench, options, plan_of
-        self.rules, self.parallel = options.rules(bench.problem), options.parallel or 1
+        self.bench = bench
+        self.options = options
+        self.plan_of = plan_of
+        self.rules = options.rules(bench.problem)
+        self.parallel = options.parallel or 1
         self.outcomes: list[Outcome] = []
         self.paperwork = _PAPERWORK_PER_STOP * len(bench.problem.stops)
         legs = len(bench.problem.places) ** 2 * bench.problem.travel.has_matrix
@@ -43,7 +46,8 @@ class Course:
 
     def round(self, specs: Sequence[RunSpec]) -> Rounds[list[Outcome]]:
         """Have these runs done. The time they take is what an idle platform would need."""
-        is_soft, first = self.bench.scenario(specs[0].rules).is_soft, len(self.outcomes)
+        is_soft = self.bench.scenario(specs[0].rules).is_soft
+        first = len(self.outcomes)
         counts = self.options.workflow != "soft_then_hard" or specs[0].rules.soft is False
         outcomes = yield [
             spec.model_copy(update={"is_soft": is_soft, "counts": counts, "seed": self._seed(number)})

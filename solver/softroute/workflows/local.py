@@ -31,10 +31,14 @@ class LocalJob:
             )
         parallel = min(options.parallel or MOST_SLOTS, usable_cores())
         self._options = options.completed(len(problem.stops)).model_copy(update={"parallel": parallel})
-        self._bench, self._on_progress, self._stop = Bench(problem), on_progress, stop
+        self._bench = Bench(problem)
+        self._on_progress = on_progress
+        self._stop = stop
         self._runs: dict[int, Finished] = {}
         self._best: tuple[tuple[float, ...], Plan] | None = None
-        self._total, self._lock, self._failed = 0, threading.Lock(), False
+        self._total = 0
+        self._lock = threading.Lock()
+        self._failed = False
 
     def solve(self) -> Solution:
         """Raises InterruptedError if it is stopped before there is any plan."""

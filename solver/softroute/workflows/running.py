@@ -18,7 +18,8 @@ from softroute.workflows.bench import Bench
 _LONGEST_STEP = 0.02
 _STEPS_IN_A_RUN = 100
 """At the least, so that the temperature falls smoothly."""
-_FIRST_OFFER, _BETWEEN_OFFERS = 0.3, 1.0
+_FIRST_OFFER = 0.3
+_BETWEEN_OFFERS = 1.0
 _WORK_PER_OFFER = 50
 """Offering plans takes at most one part in this many of the time."""
 
@@ -51,14 +52,16 @@ class Finished(NamedTuple):
 
 class _Clock:
     def __init__(self, stopped: Callable[[], bool]) -> None:
-        self._began, self._stopped = time.perf_counter(), stopped
+        self._began = time.perf_counter()
+        self._stopped = stopped
 
     @property
     def spent(self) -> float:
         return time.perf_counter() - self._began
 
     def is_stopped(self) -> bool:
-        spent, stopped = self.spent, self._stopped()
+        spent = self.spent
+        stopped = self._stopped()
         self._began = time.perf_counter() - spent
         return stopped
 
@@ -70,11 +73,14 @@ def do_run(
 
     `stopped` is asked between steps. It may do other work first: that time is not the run's.
     """
-    clock, spec = _Clock(stopped), task.spec
+    clock = _Clock(stopped)
+    spec = task.spec
     scenario = bench.scenario(spec.rules)
     if options.start_from and spec.goal == "repair":
         tours = repaired(scenario, scenario.tours(options.start_from.routes or []), spec.seed)
-        plan, trail, complete = checked_plan(scenario, tours), None, True
+        plan = checked_plan(scenario, tours)
+        trail = None
+        complete = True
     else:
         solver = _solver(scenario, task)
         plan, complete = _work(scenario, solver, task, clock, offer)
@@ -95,7 +101,8 @@ def _solver(scenario: Scenario, task: Task) -> Solver:
     spec = task.spec
     if task.plan is None:
         return Construction(scenario, spec)
-    tours, violations = scenario.tours(task.plan.as_routes()), task.plan.summary.violations
+    tours = scenario.tours(task.plan.as_routes())
+    violations = task.plan.summary.violations
     if spec.stage == "improve":
         return Improvement(scenario, tours, spec, task.trail)
     if spec.goal == "vehicles":
@@ -107,10 +114,13 @@ def _work(
     scenario: Scenario, solver: Solver, task: Task, clock: _Clock, offer: Callable[[Plan], object]
 ) -> tuple[Plan, bool]:
     """The best plan, and whether the solver came to an end of its own."""
-    best, (first, last) = task.plan, task.spec.progress
+    best = task.plan
+    (first, last) = task.spec.progress
     seconds = math.inf if task.spec.seconds is None else task.spec.seconds
     step = min(seconds / _STEPS_IN_A_RUN, _LONGEST_STEP)
-    next_offer, writing_up, progress = _BETWEEN_OFFERS if best else _FIRST_OFFER, 0.0, first
+    next_offer = _BETWEEN_OFFERS if best else _FIRST_OFFER
+    writing_up = 0.0
+    progress = first
     if best is None and seconds == math.inf:
         # Construction only estimates prices, so a plan seen midway by chance could win.
         next_offer = math.inf
@@ -128,5 +138,6 @@ def _work(
 
 
 def _better_plan(scenario: Scenario, solver: Solver, known: Plan | None) -> Plan:
-    found, objective = checked_plan(scenario, solver.tours()), scenario.rules.objective
+    found = checked_plan(scenario, solver.tours())
+    objective = scenario.rules.objective
     return found if known is None or found.summary.rank(objective) < known.summary.rank(objective) else known

@@ -44,7 +44,9 @@ def _phase(
     course: Course, rules: Rules, best: Outcome, goal: Level, floor: int, end: float
 ) -> Rounds[Outcome]:
     """Every slot walks on from wherever the best walk of the round before has got to."""
-    began, length, leader = course.elapsed, end - course.elapsed, None
+    began = course.elapsed
+    length = end - course.elapsed
+    leader = None
     onset = _HALF_COOLED if _is_users_own(best) else 0.0
     shortest = max(_SHORTEST_SLICE, 10 * course.paperwork)
     shared = min(_ROUNDS_IN_A_PHASE, int(length / shortest)) if course.parallel > 1 else 1

@@ -12,7 +12,8 @@ _SOFT_SHARE = 0.55
 def soft_then_hard(course: Course) -> Rounds[SoftThenHard]:
     soft, hard = yield from soft_and_hard_plans(course, course.limit)
     soft = in_order([soft, hard], course.rules.objective)[0]
-    soft_plan, hard_plan = course.plan_of(soft.number), course.plan_of(hard.number)
+    soft_plan = course.plan_of(soft.number)
+    hard_plan = course.plan_of(hard.number)
     same_stops = {left.stop for left in soft_plan.unassigned} == {left.stop for left in hard_plan.unassigned}
     return SoftThenHard(
         soft=point(soft),

@@ -30,12 +30,15 @@ def sweep(course: Course, rules: Rules, floor: int, end: float) -> Rounds[list[O
     if end == math.inf:
         return (yield from course.round(given + cells))
     done: list[Outcome] = []
-    count, seconds = course.parallel, end - course.elapsed
+    count = course.parallel
+    seconds = end - course.elapsed
     while count and cells:
-        wave, cells = cells[:count], cells[count:]
+        wave = cells[:count]
+        cells = cells[count:]
         timed = [cell.model_copy(update={"seconds": seconds}) for cell in wave]
         done += yield from course.round(timed if done else given + timed)
-        usual, left = sum(outcome.seconds + HANDOVER for outcome in done) / len(done), end - course.elapsed
+        usual = sum(outcome.seconds + HANDOVER for outcome in done) / len(done)
+        left = end - course.elapsed
         count = min(course.parallel * max(int(left / usual), 0), _WAVE_GROWTH * len(done))
         seconds = min(left, max(_PATIENCE * usual, left * course.parallel / max(len(cells), 1)))
     course.skipped_cells += len(cells)

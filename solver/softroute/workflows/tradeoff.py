@@ -39,7 +39,8 @@ def tradeoff(course: Course) -> Rounds[Tradeoff]:
 
 def _sizes(course: Course, soft: Outcome, hard: Outcome) -> list[int]:
     """From the soft fleet to just below the hard one, or to the fleet there is. Fewer if time is short."""
-    smallest, largest = max(soft.summary.vehicles, 1), hard.summary.vehicles - 1
+    smallest = max(soft.summary.vehicles, 1)
+    largest = hard.summary.vehicles - 1
     if hard.summary.unassigned_priority > soft.summary.unassigned_priority:
         fleet = int(course.bench.scenario(course.rules).arrays.terms.max_vehicles)
         largest = min(fleet, hard.summary.vehicles + hard.summary.unassigned)
