@@ -5,6 +5,22 @@ x-settings: &settings
   SOFTROUTE_DATABASE_URL: postgresql://softroute@database/softroute
   SOFTROUTE_BROKER_URL: redis://broker
   PGPASSWORD: ${POSTGRES_PASSWORD:?choose a password for the database}
+  # These pass on from your shell or .env file. An empty one has its default.
+  SOFTROUTE_ALLOWED_HOSTS: ${SOFTROUTE_ALLOWED_HOSTS:-}
+  SOFTROUTE_PUBLIC_URL: ${SOFTROUTE_PUBLIC_URL:-}
+  SOFTROUTE_OSRM_URL: ${SOFTROUTE_OSRM_URL:-}
+  SOFTROUTE_OSRM_MAX_TABLE_SIZE: ${SOFTROUTE_OSRM_MAX_TABLE_SIZE:-}
+  SOFTROUTE_TILE_URL: ${SOFTROUTE_TILE_URL:-}
+  SOFTROUTE_TILE_CREDIT: ${SOFTROUTE_TILE_CREDIT:-}
+  SOFTROUTE_LOG_LEVEL: ${SOFTROUTE_LOG_LEVEL:-}
+  SOFTROUTE_LEASE_SECONDS: ${SOFTROUTE_LEASE_SECONDS:-}
+  SOFTROUTE_MAX_BODY_BYTES: ${SOFTROUTE_MAX_BODY_BYTES:-}
+  SOFTROUTE_MAX_STOPS: ${SOFTROUTE_MAX_STOPS:-}
+  SOFTROUTE_MAX_DEPTH: ${SOFTROUTE_MAX_DEPTH:-}
+  SOFTROUTE_MAX_WINDOWS: ${SOFTROUTE_MAX_WINDOWS:-}
+  SOFTROUTE_MAX_SEGMENTS: ${SOFTROUTE_MAX_SEGMENTS:-}
+  SOFTROUTE_MAX_SWEEP_CELLS: ${SOFTROUTE_MAX_SWEEP_CELLS:-}
+  SOFTROUTE_MAX_TIME_LIMIT: ${SOFTROUTE_MAX_TIME_LIMIT:-}
 
 x-softroute: &softroute
   build: .
@@ -51,7 +67,6 @@ services:
     environment:
       <<: *settings
       SOFTROUTE_API_KEYS: ${SOFTROUTE_API_KEYS:?choose one or more API keys}
-      SOFTROUTE_OSRM_URL: ${SOFTROUTE_OSRM_URL:-}
     ports: ["${PORT:-8000}:8000"]
     healthcheck:
       test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/readyz')"]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import softroute
+from softroute.model.problem import Rounding
 
 _SOLUTION_SCALES = {"PR": 1e-3, "X": 100}
 """Some collections scale the costs of their plans differently from their problems'."""
@@ -23,7 +24,7 @@ def published() -> dict[str, Any]:
 
 
 def collection(name: str) -> list[softroute.Problem]:
-    rounding = "dimacs" if name == "large" else None
+    rounding: Rounding | None = "dimacs" if name == "large" else None
     paths = sorted(path for path in (folder() / name).iterdir() if path.suffix in (".txt", ".vrp"))
     return [softroute.read(path, rounding=rounding).model_copy(update={"name": path.stem}) for path in paths]
 

@@ -28,7 +28,8 @@ def random_case(seed: int, stops: int, *, fleets: bool) -> tuple[Json, Json]:
     """A problem and a job's rules, with every kind of window and travel, and with `fleets` of vehicle too."""
     draw = _Draw(seed)
     depots = [
-        {"id": f"d{n}", "window": [0, draw.randint(45, DAY)]} for n in range(draw.randint(1, 1 + fleets))
+        {"id": f"d{n}", "window": [0, draw.randint(45, DAY)]}
+        for n in range(draw.randint(1, 2 if fleets else 1))
     ]
     size = len(depots) + stops
     forbidden = draw.choice([0, 0, 0.15])
@@ -41,7 +42,8 @@ def random_case(seed: int, stops: int, *, fleets: bool) -> tuple[Json, Json]:
     problem = {
         "depots": depots,
         "vehicles": [
-            draw.vehicle(f"v{n}", depots, fleets) for n in range(draw.randint(1 + fleets, 1 + 2 * fleets))
+            draw.vehicle(f"v{n}", depots, fleets)
+            for n in range(draw.randint(2, 3) if fleets else draw.randint(1, 1))
         ],
         "stops": [draw.stop(f"s{n}", fleets) for n in range(stops)],
         "travel": travel,
@@ -69,9 +71,9 @@ class _Draw(random.Random):
         windows = [
             [at, at + self.randint(0, 9)] for at in self.sample(range(45), self.choice([0, 1, 1, 1, 2, 3]))
         ]
-        demand = [self.randint(0, 5) for _ in range(1 + fleets)]
+        demand = [self.randint(0, 5) for _ in range(2 if fleets else 1)]
         optional = self.some(0.25, soft=self.choice([False, self.terms()]), priority=self.randint(2, 5))
-        skills = self.some(0.2 * fleets, skills=["cold"])
+        skills = self.some(0.2 if fleets else 0, skills=["cold"])
         return {
             "id": name,
             "demand": demand,
@@ -82,7 +84,7 @@ class _Draw(random.Random):
         }
 
     def vehicle(self, name: str, depots: list[Json], fleets: bool) -> Json:
-        vehicle = {"id": name, "capacity": [self.randint(6, 18) for _ in range(1 + fleets)]}
+        vehicle = {"id": name, "capacity": [self.randint(6, 18) for _ in range(2 if fleets else 1)]}
         vehicle |= self.some(
             0.4, count=self.randint(1, 2), duration_cost=self.randint(1, 2), distance_cost=self.randint(0, 2)
         )

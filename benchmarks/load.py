@@ -104,22 +104,20 @@ def history(server: Server, model: Job) -> None:
 
 
 def _copy_job(database: Database, job_id: str, copies: int) -> None:
-    """Each copy has ten runs, and each run a plan."""
-    jobs, runs, plans = (Base.metadata.tables[name] for name in ("jobs", "runs", "plans"))
+    """Each copy has ten runs, and a plan."""
+    jobs, runs, plans = (Base.metadata.tables[name] for name in ("jobs", "runs", "job_plans"))
     with database.writing() as session:
         job = dict(session.execute(select(jobs).where(jobs.c.id == job_id)).mappings().one())
         run = dict(session.execute(select(runs).where(runs.c.id == job["best_run_id"])).mappings().one())
-        plan = session.scalar(select(plans.c.plan).where(plans.c.run_id == run["id"]))
+        plan = session.scalar(select(plans.c.plan).where(plans.c.digest == run["plan_digest"]))
         del job["serial"]
         for _ in range(copies):
             copy = new_id()
-            names = [new_id() for _ in range(10)]
             session.execute(insert(jobs), job | {"id": copy, "idempotency_key": None})
             session.execute(
-                insert(runs),
-                [run | {"id": name, "job_id": copy, "number": n} for n, name in enumerate(names)],
+                insert(runs), [run | {"id": new_id(), "job_id": copy, "number": n} for n in range(10)]
             )
-            session.execute(insert(plans), [{"run_id": name, "plan": plan} for name in names])
+            session.execute(insert(plans), {"job_id": copy, "digest": run["plan_digest"], "plan": plan})
 
 
 def main() -> None:

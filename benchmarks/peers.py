@@ -11,8 +11,9 @@ from statistics import mean
 
 import softroute
 from benchmarks import data, generated, report
-from benchmarks.rivals import with_ortools, with_pyvrp
-from benchmarks.rivals.scaled import Found, Scaled
+from benchmarks.solvers import with_ortools, with_pyvrp
+from benchmarks.solvers.scaled import Found, Scaled
+from softroute.model.options import Level
 
 SECONDS = {"solomon": 3, "large": 30, "roads": 10, "fleets": 10}
 ROAD_SIZES = (200, 300, 400, 550, 700, 900)
@@ -28,7 +29,7 @@ def with_softroute(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Foun
         if progress.best and not progress.best.unassigned:
             history.append((time.perf_counter() - began, progress.best.cost))
 
-    objective = ["vehicles", "cost"] if fleet_first else ["cost"]
+    objective: list[Level] = ["vehicles", "cost"] if fleet_first else ["cost"]
     plan = softroute.solve(
         scaled.problem, time_limit=seconds, parallel=1, objective=objective, on_progress=note
     )
@@ -81,7 +82,7 @@ def plot(histories: Histories, seconds: float, path: Path) -> None:
         for (solver, history), style in zip(curves.items(), ("-", "--", ":"), strict=False):
             gaps = [100 * (cost / lowest - 1) for cost in accumulate((cost for _, cost in history), min)]
             axes.step(
-                [*(at for at, _ in history), seconds][: len(gaps) + bool(gaps)],
+                [*(at for at, _ in history), seconds] if gaps else [],
                 gaps + gaps[-1:],
                 style,
                 where="post",

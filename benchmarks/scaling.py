@@ -4,6 +4,7 @@ import json
 import tempfile
 import time
 from contextlib import suppress
+from typing import Any
 
 import psutil
 
@@ -33,7 +34,10 @@ def construction() -> None:
 
 def slots(server: Server) -> None:
     problem = softroute.read(data.folder() / "solomon/R103.txt")
-    options = {"algorithm": "irci", "sweep": {"deltas": DELTAS, "widths": list(range(10, 60, 2))}}
+    options: dict[str, Any] = {
+        "algorithm": "irci",
+        "sweep": {"deltas": DELTAS, "widths": list(range(10, 60, 2))},
+    }
     one, two = (solved(server.client, problem, parallel=parallel, **options)[1] for parallel in (1, 2))
     began = time.perf_counter()
     softroute.solve(problem, parallel=2, on_progress=None, stop=None, **options)

@@ -7,7 +7,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import softroute
 from softroute_client import Client, Job
@@ -48,7 +48,7 @@ def seconds_of(job: Job) -> float:
     return (job.finished_at - job.started_at).total_seconds()
 
 
-def solved(client: Client, problem: softroute.Problem, **options: object) -> tuple[softroute.Summary, float]:
+def solved(client: Client, problem: softroute.Problem, **options: Any) -> tuple[softroute.Summary, float]:
     job = client.wait(client.submit(client.upload(problem), idempotency_key=None, **options))
     assert job.best is not None
     return job.best, seconds_of(job)

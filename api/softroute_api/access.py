@@ -5,13 +5,14 @@ import hmac
 import re
 import time
 from collections.abc import Iterable
-from urllib.parse import quote
+from urllib.parse import quote, urlsplit
 
 from fastapi import Request, Response
 from fastapi.responses import RedirectResponse
 
 from softroute_api.errors import refusal, wants_a_page
-from softroute_worker.settings import Settings
+from softroute_api.proxy import route_path, way_to_root
+from softroute_service.settings import Settings
 
 COOKIE = "softroute"
 SIGNED_IN_FOR = 12 * 3600
@@ -20,25 +21,26 @@ _OPEN = re.compile(r"/healthz|/readyz|/sign-in|/static/.*")
 _LOOPBACK = re.compile(r"localhost|127(\.\d{1,3}){3}|\[::1\]")
 
 
-def objection(request: Request, settings: Settings) -> Response | None:
+def check_access(request: Request, settings: Settings) -> Response | None:
     """The answer to a request that may not go on."""
     host = request.headers.get("host", "").lower()
     origin = request.headers.get("origin")
     name = re.sub(r":\d+$", "", host)
-    if not (settings.keys or _LOOPBACK.fullmatch(name) or {name, "*"} & set(settings.hosts)):
+    public = urlsplit(settings.public_url.lower())
+    if not (settings.keys or _LOOPBACK.fullmatch(name) or {name, "*"} & {*settings.hosts, public.hostname}):
         return refusal(
             request, 403, "this Host is not served: set SOFTROUTE_API_KEYS or SOFTROUTE_ALLOWED_HOSTS"
         )
     scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() == "bearer" and is_among(bearer.strip(), settings.keys):
         return None
-    if origin is not None and origin.lower().partition("://")[2] != host:
+    if origin is not None and origin.lower().partition("://")[2] not in (host, public.netloc or host):
         return refusal(request, 403, "requests from another Origin are refused")
-    if not settings.keys or _OPEN.fullmatch(request.scope["path"]) or _is_signed_in(request, settings.keys):
+    if not settings.keys or _OPEN.fullmatch(route_path(request)) or _is_signed_in(request, settings.keys):
         return None
     if wants_a_page(request):
-        wanted = quote(request.scope["path"]) + (f"?{query}" if (query := request.url.query) else "")
-        return RedirectResponse(f"/sign-in?then={quote(wanted, safe='')}", 303)
+        wanted = quote(route_path(request)) + (f"?{query}" if (query := request.url.query) else "")
+        return RedirectResponse(f"{way_to_root(request)}sign-in?then={quote(wanted, safe='')}", 303)
     return refusal(
         request, 401, "send an API key as `Authorization: Bearer KEY`", {"WWW-Authenticate": "Bearer"}
     )
@@ -47,10 +49,11 @@ def objection(request: Request, settings: Settings) -> Response | None:
 def is_among(secret: str, known: Iterable[str]) -> bool:
     """In constant time. Hashing first hides the lengths as well."""
     given = _digest(secret)
-    return sum(hmac.compare_digest(given, _digest(other)) for other in known) > 0
+    matches = [hmac.compare_digest(given, _digest(other)) for other in known]
+    return any(matches)
 
 
-def ticket(key: str, expires: int) -> str:
+def session_cookie(key: str, expires: int) -> str:
     """The cookie's value. It does not hold the key, and dies with it."""
     return f"{expires}.{hmac.new(key.encode(), f'sign-in {expires}'.encode(), 'sha256').hexdigest()}"
 
@@ -58,7 +61,7 @@ def ticket(key: str, expires: int) -> str:
 def _is_signed_in(request: Request, keys: list[str]) -> bool:
     cookie = request.cookies.get(COOKIE, "")
     expires = int(found[1]) if (found := re.match(r"([0-9]{1,12})\.", cookie)) else 0
-    return expires > time.time() and is_among(cookie, (ticket(key, expires) for key in keys))
+    return expires > time.time() and is_among(cookie, (session_cookie(key, expires) for key in keys))
 
 
 def _digest(text: str) -> bytes:

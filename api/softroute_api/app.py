@@ -7,14 +7,14 @@ from fastapi.staticfiles import StaticFiles
 
 from softroute.model.faults import Fault, InputError, unknown_key
 from softroute_api.errors import handle_errors
-from softroute_api.gate import Gate
+from softroute_api.middleware import AccessMiddleware
 from softroute_api.openapi import complete_openapi
 from softroute_api.pages import dashboard, sign_in
 from softroute_api.routes import comparisons, events, health, instances, jobs, plans
-from softroute_api.services import Platform
+from softroute_api.services import Services
+from softroute_service.broker import Broker
+from softroute_service.settings import Settings
 from softroute_store.store import Store
-from softroute_worker.broker import Broker
-from softroute_worker.settings import Settings
 
 
 def create_app(settings: Settings) -> FastAPI:
@@ -25,13 +25,13 @@ def create_app(settings: Settings) -> FastAPI:
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.platform = Platform(settings, Store(settings.database_url), Broker(settings.broker_url))
+    app.state.services = Services(settings, Store(settings.database_url), Broker(settings.broker_url))
     for resource in (instances, jobs, events, plans, comparisons):
         app.include_router(resource.router, dependencies=[Depends(_known_parameters)])
     for other in (health, dashboard, sign_in):
         app.include_router(other.router)
     app.mount("/static", StaticFiles(packages=[("softroute_api", "static")]))
-    app.add_middleware(Gate, settings=settings)
+    app.add_middleware(AccessMiddleware, settings=settings)
     handle_errors(app)
     app.state.paths = complete_openapi(app)["paths"]
     return app

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 from softroute.model.faults import InputError
 from softroute.model.options import Options, Rules
 from softroute.model.plan import Summary
-from softroute.model.resources import Comparison, ComparisonRow
 from softroute.model.runs import RunSpec
+from softroute_resources import Comparison, ComparisonRow
 from softroute_store.store import Store
 
 _MOST_ROWS = 100
 
 
-class _Entrant(NamedTuple):
+class _Entry(NamedTuple):
     id: str
     instance_id: str
     label: str | None
@@ -29,10 +29,10 @@ def compare(store: Store, jobs: str | None, runs: str | None) -> Comparison:
         raise InputError(
             f"give either jobs or runs, as 1 to {_MOST_ROWS} ids with commas between them", "jobs"
         )
-    entrants = [_job(store, name) if jobs else _run(store, name) for name in ids]
-    objective = next((entrant.rules for entrant in entrants if entrant.rules), Rules()).objective
-    ranks = [entrant.summary.rank(objective) for entrant in entrants if entrant.summary]
-    first = entrants[0].summary
+    entries = [_job(store, name) if jobs else _run(store, name) for name in ids]
+    objective = next((entry.rules for entry in entries if entry.rules), Rules()).objective
+    ranks = [entry.summary.rank(objective) for entry in entries if entry.summary]
+    first = entries[0].summary
     rows = [
         ComparisonRow(
             id=name,
@@ -43,31 +43,31 @@ def compare(store: Store, jobs: str | None, runs: str | None) -> Comparison:
             difference={key: value - getattr(first, key) for key, value in summary}
             if summary and first
             else None,
-            rank=1 + sum(other < summary.rank(objective) for other in ranks) if summary else None,
+            rank=1 + sum(1 for other in ranks if other < summary.rank(objective)) if summary else None,
         )
-        for name, instance_id, label, options, _, summary in entrants
+        for name, instance_id, label, options, _, summary in entries
     ]
-    notes = list(_obstacles(entrants))
+    notes = list(_differences(entries))
     return Comparison(rows=rows, comparable=not notes, notes=notes)
 
 
-def _job(store: Store, job_id: str) -> _Entrant:
+def _job(store: Store, job_id: str) -> _Entry:
     job = store.jobs.get(job_id)
     rules = None
     if job.best_run_id:
         own = Options.model_validate(job.options)
         rules = _in_force(store.runs.get(job.best_run_id)[1])
         rules = rules.model_copy(update={"max_vehicles": own.max_vehicles, "objective": own.ranking})
-    return _Entrant(job.id, job.instance_id, job.label, job.options, rules, job.best)
+    return _Entry(job.id, job.instance_id, job.label, job.options, rules, job.best)
 
 
-def _run(store: Store, run_id: str) -> _Entrant:
+def _run(store: Store, run_id: str) -> _Entry:
     run, spec = store.runs.get(run_id)
     job = store.jobs.get(run.job_id)
     options = (
         job.options | spec.rules.model_dump(mode="json") | run.model_dump(include={"stage", "delta", "width"})
     )
-    return _Entrant(run.id, job.instance_id, job.label, options, _in_force(spec), run.summary)
+    return _Entry(run.id, job.instance_id, job.label, options, _in_force(spec), run.summary)
 
 
 def _in_force(spec: RunSpec) -> Rules:
@@ -78,13 +78,11 @@ def _in_force(spec: RunSpec) -> Rules:
     )
 
 
-def _obstacles(entrants: list[_Entrant]) -> Iterator[str]:
-    if len({entrant.instance_id for entrant in entrants}) > 1:
+def _differences(entries: list[_Entry]) -> Iterator[str]:
+    if len({entry.instance_id for entry in entries}) > 1:
         yield "They solve different instances."
-    rules = [entrant.rules for entrant in entrants if entrant.rules]
+    rules = [entry.rules for entry in entries if entry.rules]
     for name in Rules.model_fields:
         if any(getattr(other, name) != getattr(rules[0], name) for other in rules):
             yield f"Their rules differ in {'the soft terms' if name == 'soft' else name}."
-    yield from (
-        f'"{entrant.label or entrant.id}" has no plan.' for entrant in entrants if entrant.summary is None
-    )
+    yield from (f'"{entry.label or entry.id}" has no plan.' for entry in entries if entry.summary is None)

@@ -11,11 +11,12 @@ from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from softroute.formats.draft import LimitError
+from softroute.formats.limits import LimitError
 from softroute.formats.osrm import RoadsError
 from softroute.model.faults import Fault, InputError, quoted
 from softroute_api.pages.rendering import render
-from softroute_store.errors import ConflictError, NotFoundError, UnavailableError
+from softroute_api.proxy import route_path, way_to_root
+from softroute_store.errors import ConflictError, NotFoundError, UnavailableError, UnreadableError
 
 MEDIA_TYPE = "application/problem+json"
 RETRY = {"Retry-After": "2"}
@@ -27,6 +28,7 @@ _STATUSES: dict[type[Exception], int] = {
     ConflictError: 409,
     RoadsError: 502,
     UnavailableError: 503,
+    UnreadableError: 500,
     ClientDisconnect: 400,
 }
 
@@ -56,12 +58,14 @@ def refusal(
     )
     headers = {**(RETRY if status == HTTPStatus.SERVICE_UNAVAILABLE else {}), **(headers or {})}
     if wants_a_page(request):
-        return Response(render("error.html", problem=document), status, headers, "text/html")
+        return Response(
+            render("error.html", problem=document, root=way_to_root(request)), status, headers, "text/html"
+        )
     return Response(document.model_dump_json(), status, headers, MEDIA_TYPE)
 
 
 def wants_a_page(request: Request) -> bool:
-    return "text/html" in request.headers.get("accept", "") and not request.scope["path"].startswith("/v1/")
+    return "text/html" in request.headers.get("accept", "") and not route_path(request).startswith("/v1/")
 
 
 def handle_errors(app: FastAPI) -> None:

@@ -1,4 +1,4 @@
-"""The parts of the OpenAPI document that FastAPI cannot see, because softroute reads bodies itself."""
+"""The services of the OpenAPI document that FastAPI cannot see, because softroute reads bodies itself."""
 
 from typing import Any
 
@@ -7,9 +7,9 @@ from pydantic.json_schema import models_json_schema
 
 from softroute.formats.parameters import Parameters
 from softroute.model.problem import Problem
-from softroute.model.resources import EvaluationRequest, JobRequest
 from softroute_api.errors import MEDIA_TYPE, ProblemDocument
-from softroute_store.instances import NewInstance
+from softroute_resources import EvaluationRequest, JobRequest
+from softroute_store.problems import NewInstance
 
 Json = dict[str, Any]
 

@@ -4,20 +4,20 @@ from typing import Annotated, NamedTuple
 
 from fastapi import Depends, Query, Request
 
+from softroute_service.broker import Broker
+from softroute_service.settings import Settings
 from softroute_store.rows import Paging
 from softroute_store.store import Store
-from softroute_worker.broker import Broker
-from softroute_worker.settings import Settings
 
 
-class Platform(NamedTuple):
+class Services(NamedTuple):
     settings: Settings
     store: Store
     broker: Broker
 
 
-async def _platform(request: Request) -> Platform:
-    platform: Platform = request.app.state.platform
+async def _services(request: Request) -> Services:
+    platform: Services = request.app.state.services
     return platform
 
 
@@ -30,5 +30,5 @@ async def _paging(
     return Paging(limit, None if cursor is None else int(cursor))
 
 
-Parts = Annotated[Platform, Depends(_platform)]
+ServicesDependency = Annotated[Services, Depends(_services)]
 Paged = Annotated[Paging, Depends(_paging)]

@@ -1,12 +1,10 @@
 """Accepting a job: the checks that need what is stored."""
 
-import zlib
-
 from softroute.model.faults import InputError
 from softroute.model.options import GivenRoute, check_routes
-from softroute.model.plan import Notice, Plan
+from softroute.model.plan import Notice
 from softroute.model.problem import Problem
-from softroute.model.resources import Job
+from softroute_resources import Job
 from softroute_store.jobs import NewJob
 from softroute_store.store import Store
 
@@ -16,19 +14,14 @@ def submit(store: Store, new: NewJob) -> Job:
         return first
     if not (start := new.options.start_from):
         return store.jobs.submit(new)
-    stored = (
-        zlib.decompress(new.instance.problem)
-        if new.instance
-        else store.instances.problem_json(new.instance_id)
-    )
-    problem = Problem.model_validate_json(stored)
+    problem = new.instance.problem() if new.instance else store.instances.problem(new.instance_id)
     if start.job_id is None:
         routes = start.routes or []
         check_routes(problem, routes, "start_from.routes", allow_unknown_stops=True)
     elif store.jobs.get(start.job_id).best is None:
         raise InputError(f'start_from: the job "{start.job_id}" has no plan', "start_from.job_id")
     else:
-        routes = Plan.model_validate_json(store.runs.best_plan_json(start.job_id)).as_routes()
+        routes = store.runs.best_plan(start.job_id).as_routes()
     return store.jobs.submit(
         new._replace(start_routes=routes, warnings=(*new.warnings, *_changes(problem, routes)))
     )

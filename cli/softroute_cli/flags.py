@@ -10,13 +10,13 @@ from typing import Annotated, Any, Literal, TypeVar
 
 import typer
 
-from softroute.formats.draft import is_number
 from softroute.formats.exports import EXPORTS, Format
+from softroute.formats.raw_problem import is_number
 from softroute.model.base import without_nulls
 from softroute.model.options import Rollout, Workflow
 from softroute.model.problem import Rounding
 from softroute.model.times import TimeUnit
-from softroute_cli.failure import CommandError
+from softroute_cli.errors import CommandError
 
 F = TypeVar("F", bound=Callable[..., None])
 
@@ -151,9 +151,9 @@ def _value(text: str | None) -> Any:
         return text
 
 
-def _merged(name: str, whole: Any, parts: dict[str, Any]) -> Any:
-    if (parts := without_nulls(parts)) and not isinstance(whole, dict | None):
+def _merged(name: str, whole: Any, children: dict[str, Any]) -> Any:
+    if (children := without_nulls(children)) and not isinstance(whole, dict | None):
         raise CommandError(
-            f"--{name} {json.dumps(whole)} contradicts --{next(iter(parts)).replace('_', '-')}"
+            f"--{name} {json.dumps(whole)} contradicts --{next(iter(children)).replace('_', '-')}"
         )
-    return (whole or {}) | parts if parts else whole
+    return (whole or {}) | children if children else whole

@@ -15,8 +15,8 @@ from softroute.formats.osrm import osrm_of_environment
 from softroute.formats.parameters import Parameters
 from softroute.formats.reading import read_problem
 from softroute.model.faults import validated
-from softroute_cli import showing
-from softroute_cli.failure import CommandError
+from softroute_cli import output
+from softroute_cli.errors import CommandError
 from softroute_cli.flags import AsJson, File, FileFlags, JobFlags, OutputFlags, RuleFlags, with_groups
 
 COMPILING = "Compiling the solver. This happens once, and takes about a minute."
@@ -48,16 +48,16 @@ def solve(
             if format == "json"
             else softroute.export(problem, solution, format)
         )
-        showing.write_file(content, out.output)
+        output.write_file(content, out.output)
     if report:
         from softroute_api.pages import views
 
         report.write_text(views.report(problem, solution), "utf-8")
     if out.as_json:
-        showing.print_json(solution)
+        output.print_json(solution)
     elif out.output or not format:
-        showing.print_plan(problem, solution)
-        showing.print_result(solution.result, problem.times)
+        output.print_plan(problem, solution)
+        output.print_result(solution.result, problem.times)
     if solution.result is None:
         raise typer.Exit(_INTERRUPTED)
 
@@ -74,28 +74,29 @@ def evaluate(
     problem = _read(file, reading)
     evaluation = softroute.evaluate(problem, read_routes(routes.read_bytes(), problem), **rules.given())
     if as_json:
-        showing.print_json(evaluation)
+        output.print_json(evaluation)
     else:
-        showing.print_plan(problem, evaluation.plan)
+        output.print_plan(problem, evaluation.plan)
         for rule, route, stop, by in ((b.rule, b.route, b.stop, b.by) for b in evaluation.broken):
             where = f" on route {route + 1}" if route is not None else ""
-            showing.say(
+            output.say(
                 f"Broken: {rule}{where}" + (f' at "{stop}"' if stop else "") + (f", by {by:g}" if by else "")
             )
-    raise typer.Exit(bool(evaluation.broken))
+    raise typer.Exit(1 if evaluation.broken else 0)
 
 
 def _read(file: Path, flags: FileFlags) -> softroute.Problem:
     parameters = validated(Parameters, flags.given())
     problem, notices = read_problem(file.read_bytes(), parameters, file.name, osrm=osrm_of_environment())
-    showing.warn(notices)
+    output.warn(notices)
     return problem
 
 
 def _solved(problem: softroute.Problem, options: softroute.Options) -> softroute.Solution:
-    from softroute.workflows.warming import is_compiled, warm_up
+    from softroute.workflows.warm_up import is_compiled, make_cache_folders, warm_up
 
     if not is_compiled():
+        make_cache_folders()
         print(COMPILING, file=sys.stderr)
     warm_up()
     stop = threading.Event()
@@ -106,7 +107,7 @@ def _solved(problem: softroute.Problem, options: softroute.Options) -> softroute
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     signal.signal(signal.SIGINT, interrupt)
-    with showing.progress_bar() as show:
+    with output.progress_bar() as show:
 
         def on_progress(progress: softroute.Progress) -> None:
             limit = options.time_limit

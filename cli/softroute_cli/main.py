@@ -8,9 +8,10 @@ import typer
 
 from softroute.formats.osrm import RoadsError
 from softroute.model.faults import InputError
-from softroute_cli import local, operating, remote
-from softroute_cli.failure import CommandError
+from softroute_cli import local, remote, server_commands
+from softroute_cli.errors import CommandError
 from softroute_client import SoftrouteError
+from softroute_service.errors import SettingError
 from softroute_store.errors import SchemaError, UnavailableError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -22,11 +23,11 @@ _COMMANDS = {
         *(remote.cancel, remote.plan, remote.history, remote.compare),
     ),
     "Running a server": (
-        operating.serve,
-        operating.migrate,
-        operating.api,
-        operating.worker,
-        operating.prune,
+        server_commands.serve,
+        server_commands.migrate,
+        server_commands.api,
+        server_commands.worker,
+        server_commands.prune,
     ),
 }
 for _panel, _commands in _COMMANDS.items():
@@ -56,6 +57,7 @@ def main() -> None:
         OSError,
         RoadsError,
         SchemaError,
+        SettingError,
         SoftrouteError,
         UnavailableError,
     ) as error:

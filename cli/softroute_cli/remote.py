@@ -8,10 +8,10 @@ from typing import Annotated
 import typer
 
 from softroute.formats.given_routes import read_routes
-from softroute.model.resources import Job, Status
-from softroute_cli import showing
+from softroute_cli import output
 from softroute_cli.flags import AsJson, File, FileFlags, JobFlags, OutputFlags, RuleFlags, with_groups
 from softroute_client import Client, JobFailedError
+from softroute_resources import Job, Status
 
 JobId = Annotated[str, typer.Argument(metavar="JOB", help="A job's id.")]
 Most = Annotated[int, typer.Option(min=1, help="The most jobs to list.")]
@@ -49,11 +49,11 @@ def submit(
         elif job.start_from:
             options["start_from"] = {"job_id": job.start_from}
         submitted = client.submit(instance, label=label, **options)
-        showing.warn([*instance.warnings, *submitted.warnings])
+        output.warn([*instance.warnings, *submitted.warnings])
         if wait:
             _show(client, _watched(client, submitted.id), as_json)
         elif as_json:
-            showing.print_json(submitted)
+            output.print_json(submitted)
         else:
             print(submitted.id)
 
@@ -89,7 +89,7 @@ def jobs(
 ) -> None:
     """List jobs, newest first."""
     with server.client() as client:
-        (showing.print_json if as_json else showing.print_jobs)(
+        (output.print_json if as_json else output.print_jobs)(
             [*islice(client.jobs(status=status, label=label), limit)]
         )
 
@@ -103,7 +103,7 @@ def history(
 ) -> None:
     """List the jobs of one problem, newest first."""
     with server.client() as client:
-        (showing.print_json if as_json else showing.print_jobs)([*islice(client.history(instance), limit)])
+        (output.print_json if as_json else output.print_jobs)([*islice(client.history(instance), limit)])
 
 
 @with_groups
@@ -117,11 +117,11 @@ def plan(job: JobId, server: Server, out: OutputFlags) -> None:
                 if format == "json"
                 else client.export(job, format)
             )
-            showing.write_file(content, out.output)
+            output.write_file(content, out.output)
         if out.as_json:
-            showing.print_json(client.plan(job))
+            output.print_json(client.plan(job))
         elif not format:
-            showing.print_plan(client.problem(client.job(job).instance_id), client.plan(job))
+            output.print_plan(client.problem(client.job(job).instance_id), client.plan(job))
 
 
 @with_groups
@@ -133,11 +133,11 @@ def compare(
     """Put jobs side by side."""
     with server.client() as client:
         comparison = client.compare([name for listed in jobs for name in listed.split(",")])
-    (showing.print_json if as_json else showing.print_comparison)(comparison)
+    (output.print_json if as_json else output.print_comparison)(comparison)
 
 
 def _watched(client: Client, job_id: str) -> Job:
-    with showing.progress_bar() as show:
+    with output.progress_bar() as show:
         try:
             return client.wait(job_id, on_progress=lambda job: show(job.share_done, job.best))
         except JobFailedError as failure:
@@ -146,13 +146,13 @@ def _watched(client: Client, job_id: str) -> Job:
 
 def _show(client: Client, job: Job, as_json: bool) -> None:
     if as_json:
-        showing.print_json(job)
+        output.print_json(job)
     else:
-        showing.say(
+        output.say(
             f"Job {job.id} on instance {job.instance_id}: {job.status}, {job.progress.runs_done} runs done"
         )
-        showing.say(showing.headline(job.best))
+        output.say(output.headline(job.best))
         if job.result and job.options["workflow"] != "solve":
-            showing.print_result(job.result, client.problem(job.instance_id).times)
+            output.print_result(job.result, client.problem(job.instance_id).times)
     if job.status == "failed":
         raise JobFailedError(job)

@@ -5,9 +5,9 @@ with Client() as client:
     plan = client.plan(client.wait(job))
 """
 
-from softroute.model.resources import CellRecord, Comparison, Instance, Job, Run
 from softroute_client.client import Client
 from softroute_client.errors import JobFailedError, RefusedError, SoftrouteError, UnreachableError
+from softroute_resources import CellRecord, Comparison, Instance, Job, Run
 
 __all__ = [
     "CellRecord",

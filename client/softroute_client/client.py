@@ -5,18 +5,21 @@ import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, Never, Self, TypeVar
 from urllib.parse import quote
 
 import httpx
 from pydantic import BaseModel
 from pydantic_core import to_json
 
-from softroute.model.options import GivenRoute
+from softroute.formats.parameters import Parameters
+from softroute.model.keywords import Json, Routes, SoftKeyword, fields_among
+from softroute.model.options import Algorithm, Level, Rules, StartFrom, Sweep, Workflow
 from softroute.model.plan import Evaluation, Plan
-from softroute.model.problem import Problem
-from softroute.model.resources import CellRecord, Comparison, Instance, Job, Run, Status
+from softroute.model.problem import Problem, Rounding
+from softroute.model.times import TimeUnit
 from softroute_client.errors import JobFailedError, RefusedError, UnreachableError
+from softroute_resources import CellRecord, Comparison, Instance, Job, JobRequest, Run, Status
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -48,30 +51,63 @@ class Client:
         self.close()
 
     def close(self) -> None:
+        """Let go of the connections. Leaving a `with` block does so too."""
         self._http.close()
 
     def upload(
-        self, source: str | os.PathLike[str] | bytes | Problem | Mapping[str, Any], **parameters: Any
+        self,
+        source: str | os.PathLike[str] | bytes | Problem | Json,
+        *,
+        name: str | None = None,
+        capacity: float | Sequence[float] | str | None = None,
+        vehicles: int | str | None = None,
+        rounding: Rounding | None = None,
+        speed: float | str | None = None,
+        detour: float | str | None = None,
+        roads: bool | None = None,
+        time_unit: TimeUnit | None = None,
+        encoding: str | None = None,
+        decimal: Literal[".", ","] | None = None,
+        dates: Literal["dmy", "mdy"] | None = None,
+        **unknown: Never,
     ) -> Instance:
-        """Store a problem, or a file by its path or content. `parameters` are as for `softroute.read`."""
-        query = {
-            name: ",".join(map(str, v)) if isinstance(v, list | tuple) else v
-            for name, v in parameters.items()
-        }
-        body: dict[str, Any]
-        if isinstance(source, str | os.PathLike):
-            body = {"files": {"file": (Path(source).name, Path(source).read_bytes())}}
-        else:
-            body = {"content": source if isinstance(source, bytes) else to_json(source)}
-        return Instance.model_validate_json(self._call("POST", "instances", query, **body))
+        """Store a problem, or a file by its path or content. The keywords are those of `softroute.read`."""
+        parameters = fields_among(locals(), Parameters) | unknown
+        return Instance.model_validate_json(self._send_file("instances", source, parameters))
 
-    def submit(self, instance: Instance | str, *, idempotency_key: str | None = None, **options: Any) -> Job:
-        """`options` are the fields of a job, such as `workflow`, `soft`, `time_limit` and `label`."""
-        body = to_json({"instance_id": getattr(instance, "id", instance), **options})
+    def submit(
+        self,
+        instance: Instance | str,
+        *,
+        soft: SoftKeyword | None = None,
+        max_wait: float | str | None = None,
+        max_vehicles: int | None = None,
+        objective: Sequence[Level] | None = None,
+        workflow: Workflow | None = None,
+        algorithm: Algorithm | None = None,
+        time_limit: float | None = None,
+        parallel: int | None = None,
+        sweep: Sweep | Json | None = None,
+        seed: int | None = None,
+        start_from: StartFrom | Json | None = None,
+        label: str | None = None,
+        idempotency_key: str | None = None,
+        **unknown: Never,
+    ) -> Job:
+        """Start a job, and return at once. The keywords are those of `softroute.solve`, and these.
+
+        Args:
+            start_from: May also be `{"job_id": ...}`.
+            label: Shown in lists and comparisons.
+            idempotency_key: Submitting again with the same one gives the first job.
+        """
+        fields = fields_among(locals(), JobRequest) | unknown
+        body = to_json({"instance_id": getattr(instance, "id", instance), **fields})
         headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
         return Job.model_validate_json(self._call("POST", "jobs", content=body, headers=headers))
 
     def job(self, job: Job | str) -> Job:
+        """The job as it is now."""
         return Job.model_validate_json(self._call("GET", f"jobs/{_id(job)}"))
 
     def wait(
@@ -97,6 +133,7 @@ class Client:
                 raise TimeoutError(f"job {latest.id} is still {latest.status}")
 
     def cancel(self, job: Job | str) -> Job:
+        """Stop the job, and keep its best plan so far."""
         return Job.model_validate_json(self._call("POST", f"jobs/{_id(job)}/cancel"))
 
     def plan(self, job: Job | str) -> Plan:
@@ -104,15 +141,19 @@ class Client:
         return Plan.model_validate_json(self._call("GET", f"jobs/{_id(job)}/solution"))
 
     def run_plan(self, run: Run | str) -> Plan:
+        """The plan of one run, such as the soft plan that a result names."""
         return Plan.model_validate_json(self._call("GET", f"runs/{_id(run)}/solution"))
 
     def export(self, job: Job | str, format: Literal["csv", "xlsx", "geojson", "vrplib"]) -> bytes:
+        """The job's best plan as a file, as by `softroute.export`."""
         return self._call("GET", f"jobs/{_id(job)}/solution", {"format": format})
 
     def problem(self, instance: Instance | str) -> Problem:
+        """The stored problem, with times as numbers."""
         return _Stored.model_validate_json(self._call("GET", f"instances/{_id(instance)}")).problem
 
     def instances(self) -> Iterator[Instance]:
+        """Newest first."""
         return self._items(Instance, "instances")
 
     def jobs(
@@ -126,35 +167,67 @@ class Client:
         return self._items(Job, "jobs", status=status, instance_id=instance and _id(instance), label=label)
 
     def history(self, instance: Instance | str) -> Iterator[Job]:
+        """The jobs of one instance, newest first."""
         return self._items(Job, f"instances/{_id(instance)}/history")
 
     def runs(self, job: Job | str) -> Iterator[Run]:
+        """The job's runs, in the order that its workflow asked for them."""
         return self._items(Run, f"jobs/{_id(job)}/runs")
 
     def parameters(self, instance: Instance | str | None = None) -> Iterator[CellRecord]:
+        """How each (Δ, W) has done, on one instance or on all."""
         return self._items(CellRecord, "parameters", instance_id=instance and _id(instance))
 
     def compare(self, jobs: Sequence[Job | str]) -> Comparison:
+        """Jobs side by side. Differences are to the first."""
         return Comparison.model_validate_json(
             self._call("GET", "comparisons", {"jobs": ",".join(map(_id, jobs))})
         )
 
     def compare_runs(self, runs: Sequence[Run | str]) -> Comparison:
+        """Runs side by side. Differences are to the first."""
         return Comparison.model_validate_json(
             self._call("GET", "comparisons", {"runs": ",".join(map(_id, runs))})
         )
 
     def evaluate(
-        self, instance: Instance | str, routes: Sequence[GivenRoute | Mapping[str, Any]], **rules: Any
+        self,
+        instance: Instance | str,
+        routes: Routes,
+        *,
+        soft: SoftKeyword | None = None,
+        max_wait: float | str | None = None,
+        max_vehicles: int | None = None,
+        objective: Sequence[Level] | None = None,
+        **unknown: Never,
     ) -> Evaluation:
+        """The best schedule for routes of one's own, and the rules they break, as by `softroute.evaluate`."""
+        rules = fields_among(locals(), Rules) | unknown
         body = to_json({"instance_id": getattr(instance, "id", instance), "routes": routes, **rules})
         return Evaluation.model_validate_json(self._call("POST", "evaluations", content=body))
 
     def delete_job(self, job: Job | str) -> None:
+        """Remove a job that has ended, with its runs and plans."""
         self._call("DELETE", f"jobs/{_id(job)}")
 
     def delete_instance(self, instance: Instance | str) -> None:
+        """Remove an instance with its jobs, which must all have ended."""
         self._call("DELETE", f"instances/{_id(instance)}")
+
+    def _send_file(
+        self, path: str, source: str | os.PathLike[str] | bytes | Problem | Json, parameters: Json
+    ) -> bytes:
+        query = {
+            name: ",".join(map(str, value)) if isinstance(value, list | tuple) else value
+            for name, value in parameters.items()
+        }
+        if isinstance(source, str | os.PathLike):
+            return self._call(
+                "POST", path, query, files={"file": (Path(source).name, Path(source).read_bytes())}
+            )
+        return self._call(
+            "POST", path, query, content=source if isinstance(source, bytes) else to_json(source)
+        )
 
     def _items(self, model: type[M], path: str, **filters: object) -> Iterator[M]:
         cursor = None

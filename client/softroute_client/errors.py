@@ -3,7 +3,7 @@
 import httpx
 
 from softroute.model.faults import Fault
-from softroute.model.resources import Job
+from softroute_resources import Job
 
 
 class SoftrouteError(Exception):

@@ -1,72 +1,169 @@
-"""The library's four functions. Each loads what it needs when called, so an import loads no Numba."""
+"""The library's functions. Each loads what it needs when called, so an import loads no Numba.
+
+A keyword that is None has its default. One that is unknown raises InputError, which names the nearest.
+"""
 
 import os
 import threading
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal, Never
 
+from softroute.formats.parameters import Parameters
 from softroute.model.faults import validated
-from softroute.model.options import GivenRoute, Options, Proposal
+from softroute.model.keywords import Json, Routes, SoftKeyword, fields_among
+from softroute.model.matrix import PackedMatrix
+from softroute.model.options import Algorithm, Level, Options, Proposal, Rules, StartFrom, Sweep, Workflow
 from softroute.model.plan import Evaluation, Plan
-from softroute.model.problem import Problem
+from softroute.model.problem import Problem, Rounding
 from softroute.model.runs import Progress, Solution
+from softroute.model.times import TimeUnit
 
 
-def read(source: str | os.PathLike[str] | bytes, **parameters: Any) -> Problem:
-    """The problem in a file of any supported kind, given by its path or its content.
+def read(
+    source: str | os.PathLike[str] | bytes,
+    *,
+    name: str | None = None,
+    capacity: float | Sequence[float] | str | None = None,
+    vehicles: int | str | None = None,
+    rounding: Rounding | None = None,
+    speed: float | str | None = None,
+    detour: float | str | None = None,
+    roads: bool | None = None,
+    time_unit: TimeUnit | None = None,
+    encoding: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    dates: Literal["dmy", "mdy"] | None = None,
+    **unknown: Never,
+) -> Problem:
+    """The problem in a file of any supported kind.
 
-    `parameters` (`name`, `capacity`, `vehicles`, `rounding`, ...) fill in what the file does not say. What is
-    valid but probably wrong is reported with `warnings.warn`. Raises InputError, which lists every fault.
+    Keywords fill in what the file does not say, and override with a warning what it does. What is valid but
+    probably wrong is reported with `warnings.warn`.
+
+    Args:
+        source: The file's path, or its content.
+        name: Shown in lists. By default the file's name.
+        capacity: Of every vehicle: a number, or one for each kind of load.
+        vehicles: How many there are.
+        rounding: Of distances between x, y positions.
+        speed: In km/h with lat, lon. Otherwise in distance per time unit.
+        detour: How much longer roads are than the great circle.
+        roads: Fetch distances and times by road.
+        time_unit: Of the file's numbers.
+        encoding: Such as "cp1250". Usually detected.
+        decimal: A table's decimal mark.
+        dates: Whether a table's 01/02/2027 has the day or the month first.
+
+    Raises:
+        InputError: With every fault found.
     """
+    parameters = validated(Parameters, fields_among(locals(), Parameters) | unknown)
     from softroute.formats.osrm import osrm_of_environment
-    from softroute.formats.parameters import Parameters
     from softroute.formats.reading import read_problem
 
-    content, name = (
-        (source, None) if isinstance(source, bytes) else (Path(source).read_bytes(), Path(source).name)
-    )
-    problem, notices = read_problem(
-        content, validated(Parameters, parameters), name, osrm=osrm_of_environment()
-    )
+    content = source if isinstance(source, bytes) else Path(source).read_bytes()
+    file_name = None if isinstance(source, bytes) else Path(source).name
+    problem, notices = read_problem(content, parameters, file_name, osrm=osrm_of_environment())
     for notice in notices:
         warnings.warn(notice.message, stacklevel=2)
-    return problem
+    travel = problem.travel.with_matrices(lambda m: m.as_lists() if isinstance(m, PackedMatrix) else m)
+    return problem.model_copy(update={"travel": travel})
 
 
 def solve(
-    problem: Problem | Mapping[str, Any],
+    problem: Problem | Json,
     *,
+    soft: SoftKeyword | None = None,
+    max_wait: float | str | None = None,
+    max_vehicles: int | None = None,
+    objective: Sequence[Level] | None = None,
+    workflow: Workflow | None = None,
+    algorithm: Algorithm | None = None,
+    time_limit: float | None = None,
+    parallel: int | None = None,
+    sweep: Sweep | Json | None = None,
+    seed: int | None = None,
+    start_from: StartFrom | Json | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
-    **options: Any,
+    **unknown: Never,
 ) -> Solution:
-    """Plan routes in this process. `options` are the fields of a job, such as `soft` and `time_limit`.
+    """Plan routes in this process.
 
-    `on_progress` is called from the solving threads. Setting `stop` ends the job with its best plan so far.
+    Args:
+        problem: From `read`, or built by hand.
+        soft: How far outside its windows any stop may start and at what price, such as `{"max_late": 15}`.
+            False keeps every window. By default each stop has its own terms.
+        max_wait: The longest wait before a service: a time, or a share of the day such as "10%".
+        max_vehicles: The most routes in the plan.
+        objective: The levels that rank plans, ending in "cost". By default vehicles, violations, cost.
+        workflow: "solve" by default. The other two compare soft windows with hard ones.
+        algorithm: "hybrid" by default, or "irci" for the published method alone.
+        time_limit: In seconds. By default 10 for "hybrid", and none for "irci".
+        parallel: The most cores to use. By default all, up to 8.
+        sweep: The weights and widths that IRCI tries: a `preset`, or `deltas` and `widths`.
+        seed: With "irci" and no time limit, the same seed gives the same plan.
+        start_from: `{"routes": [...]}` to improve on. The result is never worse than a valid start.
+        on_progress: Called from the solving threads, after each run and each better plan.
+        stop: Setting it ends the job with its best plan so far.
+
+    Raises:
+        InputError: With every fault found.
+        InterruptedError: If it is stopped before there is any plan.
     """
+    options = validated(Options, fields_among(locals(), Options) | unknown)
     from softroute.workflows.local import LocalJob
 
-    checked = validated(Problem, problem), validated(Options, options)
-    return LocalJob(*checked, on_progress or (lambda _: None), stop or threading.Event()).solve()
+    return LocalJob(
+        _checked(problem), options, on_progress or (lambda _: None), stop or threading.Event()
+    ).solve()
 
 
 def evaluate(
-    problem: Problem | Mapping[str, Any], routes: Sequence[GivenRoute | Mapping[str, Any]], **rules: Any
+    problem: Problem | Json,
+    routes: Routes,
+    *,
+    soft: SoftKeyword | None = None,
+    max_wait: float | str | None = None,
+    max_vehicles: int | None = None,
+    objective: Sequence[Level] | None = None,
+    **unknown: Never,
 ) -> Evaluation:
-    """The best schedule for routes of one's own, and the rules they break.
+    """The best schedule for routes of one's own, and the rules that they break.
 
-    A route is `{"vehicle": ..., "stops": [ids]}`. `rules` are a job's `soft`, `max_wait`, `max_vehicles` and
-    `objective`.
+    Args:
+        problem: From `read`, or built by hand.
+        routes: Each `{"vehicle": ..., "stops": [ids]}`. Stops in no route are unassigned.
+        soft: As for `solve`.
+        max_wait: As for `solve`.
+        max_vehicles: As for `solve`.
+        objective: As for `solve`. It decides between schedules.
+
+    Raises:
+        InputError: With every fault found, such as an unknown or repeated stop.
     """
+    proposal = validated(Proposal, fields_among(locals(), Rules) | unknown | {"routes": list(routes)})
+    from softroute.routes.network import Network
     from softroute.routes.plans import evaluation
 
-    return evaluation(validated(Problem, problem), validated(Proposal, {"routes": list(routes), **rules}))
+    return evaluation(Network(_checked(problem)), proposal)
 
 
 def export(problem: Problem, plan: Plan, format: Literal["csv", "xlsx", "geojson", "vrplib"]) -> bytes:
-    """The content of a file that holds `plan`."""
-    from softroute.formats.exports import written
+    """The content of a file that holds `plan`.
 
-    return written(problem, plan, format)
+    Args:
+        problem: The one that was solved.
+        plan: From `solve` or `evaluate`.
+        format: "xlsx" has a sheet for each driver. "vrplib" is a benchmark's solution file.
+    """
+    from softroute.formats.exports import export_plan
+
+    return export_plan(problem, plan, format)
+
+
+def _checked(problem: Problem | Json) -> Problem:
+    """A Problem is checked again, because `model_copy` changes one without a check."""
+    return validated(Problem, dict(problem) if isinstance(problem, Problem) else problem)

@@ -1,5 +1,6 @@
 """Connections and transactions, the same on SQLite and PostgreSQL."""
 
+import json
 import threading
 import time
 from collections.abc import Iterator
@@ -29,7 +30,7 @@ class Database:
         self.engine = _sqlite(address) if self._is_sqlite else _postgresql(address)
         self._writer = self.engine.execution_options(writing=True)
         # Threads that queue here are served at once. On SQLite's own lock they would sleep and retry.
-        self._turn: AbstractContextManager[Any] = threading.Lock() if self._is_sqlite else nullcontext()
+        self._write_lock: AbstractContextManager[Any] = threading.Lock() if self._is_sqlite else nullcontext()
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
@@ -41,7 +42,7 @@ class Database:
         """One transaction. On SQLite it holds the only write lock, which stands in for locks on rows."""
         with (
             _outages(),
-            self._turn,
+            self._write_lock,
             Session(self._writer, expire_on_commit=False) as session,
             session.begin(),
         ):
@@ -102,7 +103,11 @@ def _refuse_newer(connection: Connection) -> None:
 
 def _sqlite(url: URL) -> Engine:
     engine = create_engine(
-        url, connect_args={"timeout": 20, "isolation_level": None}, pool_size=10, max_overflow=40
+        url,
+        connect_args={"timeout": 20, "isolation_level": None},
+        pool_size=10,
+        max_overflow=40,
+        json_deserializer=_json_or_none,
     )
 
     @event.listens_for(engine, "connect")
@@ -121,16 +126,34 @@ def _sqlite(url: URL) -> Engine:
 
 
 def _postgresql(url: URL) -> Engine:
+    """It keeps nothing in a session, so a pooler such as PgBouncer may hand each transaction to another."""
     if url.get_backend_name() != "postgresql":
         raise SchemaError(f"softroute works with SQLite and PostgreSQL, not {url.get_backend_name()}")
-    # A process that freezes inside a transaction loses its locks.
-    options = f"{url.query.get('options', '')} -c idle_in_transaction_session_timeout=10s"
     try:
-        return create_engine(
+        engine = create_engine(
             url.set(drivername="postgresql+psycopg"),
-            connect_args={"connect_timeout": 3, "options": options},
+            connect_args={"connect_timeout": 3, "prepare_threshold": None},
             pool_pre_ping=True,
             max_overflow=15,
+            json_deserializer=_json_or_none,
         )
     except ImportError:
-        raise SchemaError("PostgreSQL needs its driver: pip install 'softroute[postgres]'") from None
+        raise SchemaError(
+            "PostgreSQL needs its driver: in softroute's folder, run pip install '.[postgres]'"
+        ) from None
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        # A process that freezes inside a transaction loses its locks.
+        if connection.get_execution_options().get("writing"):
+            connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '10s'")
+
+    return engine
+
+
+def _json_or_none(text: str | bytes) -> Any:
+    """Damaged JSON would otherwise fail the whole query, and not just its own row."""
+    try:
+        return json.loads(text)
+    except ValueError:
+        return None

@@ -16,3 +16,10 @@ class UnavailableError(RuntimeError):
 
 class SchemaError(RuntimeError):
     """The database and this version of softroute do not go together."""
+
+
+class UnreadableError(RuntimeError):
+    """A stored document is damaged, or comes from a later version."""
+
+    def __init__(self, what: str, cause: object) -> None:
+        super().__init__(f"the stored {what} cannot be read: {' '.join(str(cause).split())[:300]}")

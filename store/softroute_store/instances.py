@@ -1,50 +1,43 @@
 """Stored problems."""
 
-import hashlib
-import zlib
-from typing import NamedTuple, Self
+from collections.abc import Iterator
+from functools import partial
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, insert, select, update
 from sqlalchemy.orm import Session
 
-from softroute.model.plan import Notice
 from softroute.model.problem import Problem
-from softroute.model.resources import UNFINISHED, Instance, Page
+from softroute_resources import UNFINISHED, Instance, Page
+from softroute_store import documents
 from softroute_store.database import Database, now, upsert
-from softroute_store.errors import ConflictError
-from softroute_store.rows import Paging, find, instance_view, packed, page
-from softroute_store.tables import InstanceRow, JobRow
-
-
-class NewInstance(NamedTuple):
-    """A problem made ready to store, which takes time and needs no database."""
-
-    id: str
-    name: str | None
-    stop_count: int
-    warnings: list[Notice]
-    problem: bytes
-
-    @classmethod
-    def of(cls, problem: Problem, warnings: list[Notice]) -> Self:
-        document = problem.model_dump_json(exclude_none=True).encode()
-        return cls(
-            hashlib.sha256(document).hexdigest()[:24],
-            problem.name,
-            len(problem.stops),
-            warnings,
-            packed(document),
-        )
+from softroute_store.errors import ConflictError, UnreadableError
+from softroute_store.problems import NewInstance, json_chunks, with_matrices
+from softroute_store.rows import Paging, find, page
+from softroute_store.tables import Document, InstanceRow, JobRow, MatrixRow
+from softroute_store.views import instance_view
 
 
 def add_instance(session: Session, new: NewInstance) -> bool:
-    """False if it was there already."""
-    values = new._asdict() | {
-        "warnings": [notice.model_dump() for notice in new.warnings],
-        "created_at": now(session),
-    }
-    insert = upsert(session, InstanceRow).values(values).on_conflict_do_nothing()
-    return session.scalar(insert.returning(InstanceRow.id)) is not None
+    """False if it was there already. Either way it counts as uploaded now."""
+    moment = now(session)
+    touch = update(InstanceRow).where(InstanceRow.id == new.id).values(uploaded_at=moment)
+    if session.scalar(touch.returning(InstanceRow.id)):
+        return False
+    row = upsert(session, InstanceRow).values(
+        id=new.id,
+        name=new.name,
+        stop_count=new.stop_count,
+        warnings=[documents.dump(notice) for notice in new.warnings],
+        created_at=moment,
+        uploaded_at=moment,
+        format=documents.FORMAT,
+        problem=new.document,
+    )
+    if session.scalar(row.on_conflict_do_nothing().returning(InstanceRow.id)) is None:
+        return False
+    for block in new.blocks:
+        session.execute(insert(MatrixRow).values(instance_id=new.id, **block._asdict()))
+    return True
 
 
 class Instances:
@@ -55,9 +48,8 @@ class Instances:
         """The instance with the warnings of this upload, and whether it is new."""
         with self._database.writing() as session:
             added = add_instance(session, new)
-            return instance_view(find(session, InstanceRow, new.id)).model_copy(
-                update={"warnings": new.warnings}
-            ), added
+            instance = instance_view(find(session, InstanceRow, new.id))
+        return instance.model_copy(update={"warnings": new.warnings}), added
 
     def get(self, instance_id: str) -> Instance:
         with self._database.reading() as session:
@@ -69,13 +61,16 @@ class Instances:
                 session, select(InstanceRow), InstanceRow.serial, paging, instance_view, newest_first=True
             )
 
-    def problem_json(self, instance_id: str) -> bytes:
-        with self._database.reading() as session:
-            stored = find(session, InstanceRow, instance_id).problem
-        return zlib.decompress(stored)
-
     def problem(self, instance_id: str) -> Problem:
-        return Problem.model_validate_json(self.problem_json(instance_id))
+        """Its matrices stay in the database until a cell is read."""
+        try:
+            return Problem.model_validate(self._fields(instance_id))
+        except ValueError as error:
+            raise UnreadableError("problem", error) from error
+
+    def problem_json(self, instance_id: str) -> Iterator[bytes]:
+        """In pieces."""
+        return json_chunks(self._fields(instance_id))
 
     def delete(self, instance_id: str) -> None:
         with self._database.writing() as session:
@@ -86,3 +81,23 @@ class Instances:
             if job_id := session.scalar(unfinished.limit(1)):
                 raise ConflictError(f'its job "{job_id}" is unfinished: cancel it first')
             session.execute(delete(InstanceRow).where(InstanceRow.id == instance_id))
+
+    def _fields(self, instance_id: str) -> Document:
+        matrices = select(MatrixRow.path).where(MatrixRow.instance_id == instance_id).distinct()
+        with self._database.reading() as session:
+            row = find(session, InstanceRow, instance_id)
+            stored = row.problem
+            paths = session.scalars(matrices).all()
+        fields = documents.upgraded(Problem, documents.decompress(stored, "problem"), row.format)
+        return with_matrices(fields, paths, partial(self._blocks, instance_id))
+
+    def _blocks(self, instance_id: str, path: str) -> Iterator[bytes]:
+        """One query for each, so that no more than one is in memory."""
+        this = MatrixRow.instance_id == instance_id, MatrixRow.path == path
+        with self._database.reading() as session:
+            for first in session.scalars(
+                select(MatrixRow.first_row).where(*this).order_by("first_row")
+            ).all():
+                yield session.scalars(
+                    select(MatrixRow.cells).where(*this, MatrixRow.first_row == first)
+                ).one()

@@ -1,5 +1,6 @@
 """Jobs as their users see them: submitting, reading, cancelling and deleting."""
 
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from sqlalchemy import Select, delete, exc, exists, select
@@ -7,14 +8,17 @@ from sqlalchemy.orm import joinedload
 
 from softroute.model.faults import InputError
 from softroute.model.options import GivenRoute, Options
-from softroute.model.plan import Notice
-from softroute.model.resources import UNFINISHED, Advance, Job, Page
+from softroute.model.plan import Notice, Summary
+from softroute_resources import UNFINISHED, Improvement, Job, Page
 from softroute_store.database import Database, now
+from softroute_store.documents import dump, load_or_none
 from softroute_store.errors import ConflictError
-from softroute_store.instances import NewInstance, add_instance
+from softroute_store.instances import add_instance
 from softroute_store.lifecycle import end
-from softroute_store.rows import Paging, find, job_view, new_id, page
-from softroute_store.tables import AdvanceRow, InstanceRow, JobRow
+from softroute_store.problems import NewInstance
+from softroute_store.rows import Paging, find, new_id, page
+from softroute_store.tables import ImprovementRow, InstanceRow, JobRow
+from softroute_store.views import job_view
 
 _PRUNED_AT_ONCE = 20
 """Short transactions, so that workers are not kept waiting."""
@@ -73,15 +77,18 @@ class Jobs:
                 newest_first=True,
             )
 
-    def advances(self, job_id: str, after: int = 0) -> list[Advance]:
-        query = select(AdvanceRow).where(AdvanceRow.job_id == job_id, AdvanceRow.serial > after)
+    def improvements(self, job_id: str, after: int = 0) -> list[Improvement]:
+        query = select(ImprovementRow).where(ImprovementRow.job_id == job_id, ImprovementRow.serial > after)
         with self._database.reading() as session:
             return [
-                Advance.model_validate(
-                    {"number": r.serial, "seconds": r.seconds, "run_id": r.run_id, "summary": r.summary}
-                )
-                for r in session.scalars(query.order_by(AdvanceRow.serial))
+                Improvement(number=row.serial, seconds=row.seconds, run_id=row.run_id, summary=summary)
+                for row in session.scalars(query.order_by(ImprovementRow.serial))
+                if (summary := load_or_none(Summary, row.summary))
             ]
+
+    def unfinished_among(self, job_ids: Collection[str]) -> set[str]:
+        with self._database.reading() as session:
+            return set(session.scalars(select(JobRow.id).where(JobRow.status == "running"))) & set(job_ids)
 
     def cancel(self, job_id: str) -> Job:
         """A job that has ended stays as it is."""
@@ -104,7 +111,7 @@ class Jobs:
         unused = ~exists().where(JobRow.instance_id == InstanceRow.id)
         jobs = self._prune(JobRow, select(JobRow.id).where(JobRow.finished_at < before))
         return jobs, self._prune(
-            InstanceRow, select(InstanceRow.id).where(InstanceRow.created_at < before, unused)
+            InstanceRow, select(InstanceRow.id).where(InstanceRow.uploaded_at < before, unused)
         )
 
     def _prune(self, table: type[JobRow | InstanceRow], old: Select[Any]) -> int:
@@ -114,7 +121,7 @@ class Jobs:
                 locked = session.scalars(old.limit(_PRUNED_AT_ONCE).with_for_update(skip_locked=True)).all()
                 if not locked:
                     return deleted
-                # Asked again under the lock: an instance may have got a job a moment ago.
+                # Asked again under the lock: an instance may just have got a job, or been uploaded again.
                 still_old = delete(table).where(
                     table.id.in_(session.scalars(old.where(table.id.in_(locked))).all())
                 )
@@ -129,11 +136,11 @@ class Jobs:
                 id=new_id(),
                 instance=instance,
                 label=new.label,
-                options=new.options.completed(instance.stop_count).model_dump(mode="json"),
+                options=dump(new.options.completed(instance.stop_count)),
                 start_routes=None
                 if new.start_routes is None
-                else [route.model_dump() for route in new.start_routes],
-                warnings=[notice.model_dump() for notice in new.warnings],
+                else [dump(route) for route in new.start_routes],
+                warnings=[dump(notice) for notice in new.warnings],
                 idempotency_key=new.idempotency_key,
                 request_digest=new.request_digest,
                 status="queued",

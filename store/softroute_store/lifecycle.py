@@ -1,23 +1,25 @@
 """Changes to a job that several parts make. The caller holds the job's lock."""
 
-import json
 from collections import defaultdict
 
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from softroute.model.plan import Rank, Summary
-from softroute.model.resources import UNFINISHED, Status
+from softroute.model.runs import RunSpec
+from softroute_resources import UNFINISHED, Status
 from softroute_store.database import now
-from softroute_store.tables import JobRow, LeaseRow, RunRow, TrailRow
-from softroute_store.tallies import observe
+from softroute_store.documents import load_or_none
+from softroute_store.metrics import observe
+from softroute_store.tables import CheckpointRow, JobRow, LeaseRow, RunRow
 
 
 def update_readiness(session: Session, job: JobRow) -> None:
     """A job is ready while it has a queued run and room for it, or its next round needs planning."""
     unfinished = job.runs_total - job.runs_done
-    room = min(unfinished, job.options["parallel"]) if unfinished else 1
-    job.ready_at = (job.ready_at or now(session)) if job.status in UNFINISHED and job.leased < room else None
+    room = min(unfinished, _parallel(job)) if unfinished else 1
+    is_ready = job.status in UNFINISHED and job.leased < room
+    job.ready_at = (job.ready_at or now(session)) if is_ready else None
 
 
 def end(session: Session, job: JobRow, status: Status, error: str | None = None) -> None:
@@ -27,17 +29,25 @@ def end(session: Session, job: JobRow, status: Status, error: str | None = None)
     job.ready_at = None
     job.leased = 0
     job.error = error and error.replace("\0", " ").encode(errors="replace").decode()[:2000]
-    session.execute(
-        update(RunRow)
-        .where(RunRow.job_id == job.id, RunRow.status.in_(UNFINISHED))
-        .values(status="cancelled")
-    )
-    for table in (LeaseRow, TrailRow):
+    cancel_runs(session, job, *UNFINISHED)
+    for table in (LeaseRow, CheckpointRow):
         session.execute(delete(table).where(table.job_id == job.id))
     _grade_cells(session, job)
     if job.started_at is not None:
         observe(session, "solving_seconds", job.finished_at - job.started_at)
         observe(session, "waiting_seconds", job.started_at - job.created_at)
+
+
+def cancel_runs(session: Session, job: JobRow, *statuses: str) -> int:
+    """Gives how many there were."""
+    runs = update(RunRow).where(RunRow.job_id == job.id, RunRow.status.in_(statuses))
+    return len(session.scalars(runs.values(status="cancelled", paused=None).returning(RunRow.id)).all())
+
+
+def _parallel(job: JobRow) -> int:
+    """Damaged options must not stop the job from being claimed, and so failed."""
+    parallel = job.options.get("parallel") if isinstance(job.options, dict) else None
+    return max(parallel, 1) if isinstance(parallel, int) else 1
 
 
 def _grade_cells(session: Session, job: JobRow) -> None:
@@ -46,16 +56,16 @@ def _grade_cells(session: Session, job: JobRow) -> None:
     )
     sweeps: dict[str, list[tuple[Rank, RunRow]]] = defaultdict(list)
     for run in session.scalars(finished):
-        rules = run.spec["rules"]
-        sweeps[json.dumps(rules)].append((Summary.model_validate(run.summary).rank(rules["objective"]), run))
+        if (spec := load_or_none(RunSpec, run.spec)) and (summary := load_or_none(Summary, run.summary)):
+            sweeps[spec.rules.model_dump_json()].append((summary.rank(spec.rules.objective), run))
     for cells in sweeps.values():
         best = min(rank for rank, _ in cells)
         for rank, run in cells:
-            run.gap = next(
-                (
-                    (own - least) / (least or own)
-                    for own, least in zip(rank, best, strict=True)
-                    if own != least
-                ),
-                0,
-            )
+            run.gap = _gap(rank, best)
+
+
+def _gap(rank: Rank, best: Rank) -> float:
+    """Relative, at the first level where the two differ."""
+    return next(
+        ((own - least) / (least or own) for own, least in zip(rank, best, strict=True) if own != least), 0
+    )

@@ -9,26 +9,35 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from sqlalchemy import delete, func, insert, select, update
+from sqlalchemy import Select, delete, insert, select, update
 from sqlalchemy.orm import Session
 
-from softroute.model.options import MOST_SLOTS, Options
-from softroute.model.plan import Plan, Rank
-from softroute.model.runs import Outcome, Result, RunSpec
-from softroute_store.database import Database, now, upsert
-from softroute_store.lifecycle import end, update_readiness
-from softroute_store.rows import find, new_id, packed
+from softroute.model.options import MOST_SLOTS, GivenRoute, Options, StartFrom
+from softroute.model.plan import Notice, Plan, Rank
+from softroute.model.runs import Checkpoint, Outcome, PausedRun, Result, RunSpec
+from softroute_store.database import Database, now
+from softroute_store.documents import compress, dump, load
+from softroute_store.errors import UnreadableError
+from softroute_store.lifecycle import cancel_runs, end, update_readiness
+from softroute_store.metrics import observe
+from softroute_store.plans import PackedPlan, set_plan
+from softroute_store.rows import find, new_id
 from softroute_store.slots import live_slots
-from softroute_store.tables import AdvanceRow, JobRow, LeaseRow, PlanRow, RunRow, TrailRow
-from softroute_store.tallies import observe
+from softroute_store.tables import CheckpointRow, ImprovementRow, JobRow, LeaseRow, RunRow
 
-MOST_DEATHS = 3
+MOST_CRASHES = 3
+
+_OUT_OF_TIME = Notice(
+    code="max_time_limit",
+    message="The job had no time limit, and was cut short at the longest that this server allows.",
+)
 
 
 class LeasedRun(NamedTuple):
     id: str
     number: int
     spec: RunSpec
+    paused: PausedRun | None
 
 
 class Claim(NamedTuple):
@@ -36,10 +45,12 @@ class Claim(NamedTuple):
 
     token: str
     job_id: str
+    job_seconds: float
+    """Of slots, in the job's finished runs."""
     run: LeasedRun | None
 
 
-class Brief(NamedTuple):
+class JobConfig(NamedTuple):
     """What stays the same for a job once it has started. `start_from` is given as routes."""
 
     instance_id: str
@@ -50,43 +61,29 @@ class Queue:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def claim(
-        self, worker: str, job_id: str | None = None, *, except_for: Sequence[str] = ()
-    ) -> Claim | None:
-        """Work from this job, or else from the one that has waited longest, which then goes to the back."""
-        ready = select(JobRow).where(
-            JobRow.ready_at.is_not(None), *(JobRow.id != other for other in except_for)
-        )
+    def claim(self, worker: str, job_id: str | None = None) -> Claim | None:
+        """Work from this job, or else from the one that has waited longest, which then goes to the back.
+
+        A job whose rows cannot be read fails, and the next one is taken.
+        """
+        ready = select(JobRow).where(JobRow.ready_at.is_not(None))
         ready = ready.where(JobRow.id == job_id) if job_id else ready.order_by(JobRow.ready_at).limit(1)
         with self._database.writing() as session:
-            # Slots spread over the jobs that nobody has locked, and wait only if there is none.
-            job = session.scalar(ready.with_for_update(skip_locked=True)) or session.scalar(
-                ready.with_for_update()
-            )
-            if job is None:
-                return None
-            if job.status == "queued":
-                parallel = min(job.options["parallel"] or MOST_SLOTS, max(live_slots(session), 1))
-                job.status = "running"
-                job.started_at = now(session)
-                job.options = job.options | {"parallel": parallel}
-            claim = Claim(new_id(), job.id, _start_next_run(session, job, worker))
-            run_id = claim.run.id if claim.run else None
-            session.add(
-                LeaseRow(
-                    token=claim.token, job_id=job.id, run_id=run_id, worker=worker, heartbeat=now(session)
-                )
-            )
-            job.leased = job.leased + 1
-            job.ready_at = None
-            update_readiness(session, job)
-            return claim
+            while job := _lock_one(session, ready):
+                try:
+                    return _lease(session, job, worker)
+                except UnreadableError as error:
+                    end(session, job, "failed", str(error))
+        return None
 
-    def brief(self, job_id: str) -> Brief:
+    def job_config(self, job_id: str) -> JobConfig:
         with self._database.reading() as session:
             job = find(session, JobRow, job_id)
-            start = None if job.start_routes is None else {"routes": job.start_routes}
-            return Brief(job.instance_id, Options.model_validate(job.options | {"start_from": start}))
+            options = load(Options, job.options)
+            if job.start_routes is not None:
+                start = StartFrom(routes=[load(GivenRoute, route) for route in job.start_routes])
+                options = options.model_copy(update={"start_from": start})
+            return JobConfig(job.instance_id, options)
 
     def beat(self, claim: Claim) -> bool:
         with self._database.writing() as session:
@@ -95,30 +92,40 @@ class Queue:
 
     def offer(self, claim: Claim, plan: Plan, rank: Rank) -> bool:
         """Store a run's best plan so far. `rank` orders it among the job's plans."""
-        document = packed(plan.model_dump_json())
+        packed = PackedPlan.of(plan)
         with self._holding(claim, release=False) as (session, job):
             if job and claim.run:
-                _keep_plan(session, job, session.get_one(RunRow, claim.run.id), plan, document, rank)
+                _keep_plan(session, job, claim.run, packed, rank)
             return job is not None
 
-    def finish(self, claim: Claim, outcome: Outcome, plan: Plan, rank: Rank, trail: bytes | None) -> bool:
-        document = packed(plan.model_dump_json())
+    def finish(
+        self, claim: Claim, outcome: Outcome, plan: Plan, rank: Rank, checkpoint: Checkpoint | None
+    ) -> bool:
+        """A run that was cut short also ends the runs that wait behind it."""
+        packed = PackedPlan.of(plan)
+        compressed = compress(dump(checkpoint)) if checkpoint else None
         with self._holding(claim, release=True) as (session, job):
-            if job:
-                run = session.get_one(RunRow, outcome.id)
-                run.status = "succeeded"
-                run.seconds = outcome.seconds
-                run.score = list(outcome.score)
-                run.complete = outcome.complete
-                job.runs_done = job.runs_done + 1
-                job.seconds = job.seconds + outcome.seconds
-                _keep_plan(session, job, run, plan, document, rank)
-                if trail:
-                    session.add(TrailRow(job_id=job.id, number=run.number, trail=packed(trail)))
-            return job is not None
+            if job is None or claim.run is None:
+                return False
+            run = session.get_one(RunRow, claim.run.id)
+            run.status = "succeeded"
+            run.seconds = outcome.seconds
+            run.score = list(outcome.score)
+            run.complete = outcome.complete
+            run.paused = None
+            job.runs_done += 1
+            job.seconds += outcome.seconds
+            _keep_plan(session, job, claim.run, packed, rank)
+            if compressed:
+                session.add(CheckpointRow(job_id=job.id, number=run.number, checkpoint=compressed))
+            if outcome.was_cut_short:
+                job.runs_done += cancel_runs(session, job, "queued")
+                if dump(_OUT_OF_TIME) not in job.warnings:
+                    job.warnings = [*job.warnings, dump(_OUT_OF_TIME)]
+            return True
 
     def add_round(self, claim: Claim, specs: Sequence[RunSpec]) -> bool:
-        rows = [{"id": new_id(), "spec": spec.model_dump(mode="json"), "cell": _cell(spec)} for spec in specs]
+        rows = [{"id": new_id(), "spec": dump(spec), "cell": _cell(spec)} for spec in specs]
         with self._holding(claim, release=True) as (session, job):
             if job:
                 shared = {"job_id": job.id, "status": "queued"}
@@ -127,13 +134,19 @@ class Queue:
                     [row | shared | {"number": n} for n, row in enumerate(rows, job.runs_total)],
                 )
                 job.runs_total = job.runs_total + len(rows)
-                job.deaths = 0
+                job.crashes = 0
+                resumed = {spec.resume for spec in specs} - {None}
+                session.execute(
+                    delete(CheckpointRow).where(
+                        CheckpointRow.job_id == job.id, CheckpointRow.number.not_in(resumed)
+                    )
+                )
             return job is not None
 
     def conclude(self, claim: Claim, result: Result) -> bool:
         with self._holding(claim, release=True) as (session, job):
             if job:
-                job.result = result.model_dump(mode="json")
+                job.result = dump(result)
                 end(session, job, "succeeded")
             return job is not None
 
@@ -145,11 +158,16 @@ class Queue:
                 end(session, job, "failed", cause)
             return job is not None
 
-    def hand_back(self, claim: Claim) -> bool:
-        """Give the work up unfinished, through no fault of the job's."""
+    def hand_back(self, claim: Claim, paused: PausedRun | None = None) -> bool:
+        """Give the work up unfinished, through no fault of the job's. A `paused` run goes on where it is."""
         with self._holding(claim, release=True) as (session, job):
             if job and claim.run:
-                session.get_one(RunRow, claim.run.id).status = "queued"
+                run = session.get_one(RunRow, claim.run.id)
+                run.status = "queued"
+                if paused:
+                    run.seconds, run.paused = paused
+            if job:
+                job.ready_at = None
             return job is not None
 
     def recover(self, *, silent_for: float = 0, worker: str | None = None, cause: str) -> list[str]:
@@ -163,13 +181,14 @@ class Queue:
             with self._database.writing() as session:
                 job = session.scalar(select(JobRow).where(JobRow.id == job_id).with_for_update())
                 if job and (lease := session.scalar(lost.where(LeaseRow.token == token).with_for_update())):
-                    _count_death(session, job, lease, cause)
+                    _count_crash(session, job, lease, cause)
                     recovered.append(job_id)
         return recovered
 
-    def ready_jobs(self) -> int:
+    def has_ready_job(self, other_than: str = "") -> bool:
+        ready = select(JobRow.id).where(JobRow.ready_at.is_not(None), JobRow.id != other_than)
         with self._database.reading() as session:
-            return session.scalar(select(func.count()).where(JobRow.ready_at.is_not(None))) or 0
+            return session.scalar(ready.limit(1)) is not None
 
     @contextmanager
     def _holding(self, claim: Claim, *, release: bool) -> Iterator[tuple[Session, JobRow | None]]:
@@ -185,7 +204,8 @@ class Queue:
             if job is None or session.scalar(held) is None:
                 yield session, None
                 return
-            job.leased -= release
+            if release:
+                job.leased -= 1
             yield session, job
             update_readiness(session, job)
 
@@ -194,43 +214,67 @@ def _cell(spec: RunSpec) -> str | None:
     return json.dumps({"delta": spec.delta, "width": spec.width}) if spec.stage == "construct" else None
 
 
+def _lock_one(session: Session, jobs: Select[JobRow]) -> JobRow | None:
+    """Slots spread over the jobs that nobody has locked, and wait only if there is none."""
+    return session.scalar(jobs.with_for_update(skip_locked=True)) or session.scalar(jobs.with_for_update())
+
+
+def _lease(session: Session, job: JobRow, worker: str) -> Claim:
+    if job.status == "queued":
+        options = load(Options, job.options)
+        parallel = min(options.parallel or MOST_SLOTS, max(live_slots(session), 1))
+        job.status = "running"
+        job.started_at = now(session)
+        job.options = dump(options.model_copy(update={"parallel": parallel}))
+    claim = Claim(new_id(), job.id, job.seconds, _start_next_run(session, job, worker))
+    run_id = claim.run.id if claim.run else None
+    session.add(
+        LeaseRow(token=claim.token, job_id=job.id, run_id=run_id, worker=worker, heartbeat=now(session))
+    )
+    job.leased += 1
+    job.ready_at = None
+    update_readiness(session, job)
+    return claim
+
+
 def _start_next_run(session: Session, job: JobRow, worker: str) -> LeasedRun | None:
     queued = select(RunRow).where(RunRow.job_id == job.id, RunRow.status == "queued").order_by(RunRow.number)
     if job.runs_done == job.runs_total or (run := session.scalar(queued.limit(1))) is None:
         return None
+    spec = load(RunSpec, run.spec)
+    paused = PausedRun(run.seconds, run.paused) if run.seconds and run.paused else None
     run.status = "running"
     run.worker = worker
-    run.attempts = run.attempts + 1
-    return LeasedRun(run.id, run.number, RunSpec.model_validate(run.spec))
+    if not paused:
+        run.attempts += 1
+    return LeasedRun(run.id, run.number, spec, paused)
 
 
-def _keep_plan(session: Session, job: JobRow, run: RunRow, plan: Plan, document: bytes, rank: Rank) -> None:
+def _keep_plan(session: Session, job: JobRow, run: LeasedRun, plan: PackedPlan, rank: Rank) -> None:
     placing = [*rank, run.number]
     best = job.best_rank
     if best and job.best_run_id == run.id and placing > best:
         return  # An earlier attempt of this run did better, and a job's best never gets worse.
-    run.summary = plan.summary.model_dump()
-    store = upsert(session, PlanRow).values(run_id=run.id, plan=document)
-    session.execute(store.on_conflict_do_update(index_elements=["run_id"], set_={"plan": document}))
-    if run.spec["counts"] and (best is None or placing <= best):
-        job.best = run.summary
+    set_plan(session, session.get_one(RunRow, run.id), plan)
+    if run.spec.counts and (best is None or placing <= best):
+        job.best = plan.summary
         job.best_run_id = run.id
         job.best_rank = placing
         if best is None or placing[:-1] < best[:-1]:
             seconds = now(session) - (job.started_at or 0)
-            session.add(AdvanceRow(job_id=job.id, run_id=run.id, seconds=seconds, summary=run.summary))
+            session.add(ImprovementRow(job_id=job.id, run_id=run.id, seconds=seconds, summary=plan.summary))
 
 
-def _count_death(session: Session, job: JobRow, lease: LeaseRow, cause: str) -> None:
+def _count_crash(session: Session, job: JobRow, lease: LeaseRow, cause: str) -> None:
     run = session.get_one(RunRow, lease.run_id) if lease.run_id else None
     work = run or job
-    work.deaths = work.deaths + 1
+    work.crashes = work.crashes + 1
     job.leased = job.leased - 1
     session.delete(lease)
     if run:
-        run.status = "queued" if work.deaths < MOST_DEATHS else "failed"
+        run.status = "queued" if work.crashes < MOST_CRASHES else "failed"
     session.flush()
-    if work.deaths < MOST_DEATHS:
+    if work.crashes < MOST_CRASHES:
         observe(session, "requeues")
         update_readiness(session, job)
     else:
@@ -239,5 +283,5 @@ def _count_death(session: Session, job: JobRow, lease: LeaseRow, cause: str) -> 
             session,
             job,
             "failed",
-            f"{what} lost its worker in each of {MOST_DEATHS} attempts; {lease.worker} {cause}",
+            f"{what} lost its worker in each of {MOST_CRASHES} attempts; {lease.worker} {cause}",
         )

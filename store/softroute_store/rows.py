@@ -1,7 +1,6 @@
-"""Finding rows, paging through them, and turning them into the models that the service gives out."""
+"""Finding rows, and paging through them."""
 
 import secrets
-import zlib
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
@@ -9,7 +8,7 @@ from pydantic import BaseModel
 from sqlalchemy import BigInteger, Select, literal, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
-from softroute.model.resources import Instance, Job, Page, Run
+from softroute_resources import Page
 from softroute_store.errors import NotFoundError
 from softroute_store.tables import InstanceRow, JobRow, RunRow
 
@@ -24,10 +23,6 @@ class Paging(NamedTuple):
 
 def new_id() -> str:
     return secrets.token_hex(8)
-
-
-def packed(document: str | bytes) -> bytes:
-    return zlib.compress(document.encode() if isinstance(document, str) else document, 1)
 
 
 def find(session: Session, table: type[Named], name: str, *, lock: bool = False) -> Named:
@@ -59,25 +54,3 @@ def page(
     rows = session.scalars(query.order_by(key.desc() if newest_first else key).limit(paging.limit + 1)).all()
     cursor = str(getattr(rows[-2], key.key)) if len(rows) > paging.limit else None
     return Page(items=[view(row) for row in rows[: paging.limit]], next=cursor)
-
-
-def instance_view(row: InstanceRow) -> Instance:
-    return Instance.model_validate(row, from_attributes=True)
-
-
-def job_view(row: JobRow) -> Job:
-    derived = {
-        "instance_name": row.instance.name,
-        "progress": {"runs_done": row.runs_done, "runs_total": row.runs_total},
-    }
-    return Job.model_validate(
-        {name: getattr(row, name) for name in Job.model_fields.keys() - derived} | derived
-    )
-
-
-def run_view(row: RunRow) -> Run:
-    derived = {name: row.spec[name] for name in ("stage", "goal", "delta", "width", "seed")}
-    derived["rules"] = "soft" if row.spec["is_soft"] else "hard"
-    return Run.model_validate(
-        {name: getattr(row, name) for name in Run.model_fields.keys() - derived} | derived
-    )

@@ -1,18 +1,20 @@
 """Reading runs, their plans, and how the cells of the sweeps have done."""
 
 import json
-import zlib
 
 from sqlalchemy import case, func, select
 from sqlalchemy.orm import Session
 
-from softroute.model.plan import Plan
-from softroute.model.resources import CellRecord, Page, Run
-from softroute.model.runs import Outcome, RunSpec
+from softroute.model.plan import Plan, Summary
+from softroute.model.runs import Checkpoint, Outcome, RunSpec
+from softroute_resources import CellRecord, Page, Run
 from softroute_store.database import Database
+from softroute_store.documents import decompress, load
 from softroute_store.errors import ConflictError
-from softroute_store.rows import Paging, find, page, run_view
-from softroute_store.tables import InstanceRow, JobRow, PlanRow, RunRow, TrailRow
+from softroute_store.plans import unpack_plan
+from softroute_store.rows import Paging, find, page
+from softroute_store.tables import CheckpointRow, InstanceRow, JobRow, PlanRow, RunRow
+from softroute_store.views import run_view
 
 
 class Runs:
@@ -22,38 +24,43 @@ class Runs:
     def get(self, run_id: str) -> tuple[Run, RunSpec]:
         with self._database.reading() as session:
             row = find(session, RunRow, run_id)
-            return run_view(row), RunSpec.model_validate(row.spec)
+            return run_view(row), load(RunSpec, row.spec)
 
     def page(self, job_id: str, paging: Paging, *, cells_only: bool = False) -> Page[Run]:
-        query = select(RunRow).where(RunRow.job_id == job_id, *[RunRow.cell.is_not(None)] * cells_only)
+        query = select(RunRow).where(RunRow.job_id == job_id)
+        if cells_only:
+            query = query.where(RunRow.cell.is_not(None))
         with self._database.reading() as session:
             find(session, JobRow, job_id)
             return page(session, query, RunRow.number, paging, run_view, newest_first=False)
 
-    def plan_json(self, run_id: str) -> bytes:
+    def plan(self, run_id: str) -> Plan:
         with self._database.reading() as session:
-            return _plan_json(session, find(session, RunRow, run_id).id, "the run has no plan")
+            return _plan(session, find(session, RunRow, run_id), "the run has no plan")
 
-    def best_plan_json(self, job_id: str) -> bytes:
+    def best_plan(self, job_id: str) -> Plan:
         with self._database.reading() as session:
             job = find(session, JobRow, job_id)
-            return _plan_json(session, job.best_run_id, f"the job is {job.status}, and has no plan")
+            run = session.get(RunRow, job.best_run_id or "")
+            return _plan(session, run, f"the job is {job.status}, and has no plan")
 
     def plan_numbered(self, job_id: str, number: int) -> Plan:
         with self._database.reading() as session:
-            run_id = session.scalar(select(RunRow.id).where(RunRow.job_id == job_id, RunRow.number == number))
-            return Plan.model_validate_json(_plan_json(session, run_id, "the job has been deleted"))
+            run = session.scalar(select(RunRow).where(RunRow.job_id == job_id, RunRow.number == number))
+            return _plan(session, run, "the job has been deleted")
 
-    def trail_json(self, job_id: str, number: int) -> bytes | None:
+    def checkpoint(self, job_id: str, number: int) -> Checkpoint | None:
         with self._database.reading() as session:
-            row = session.get(TrailRow, (job_id, number))
-            return zlib.decompress(row.trail) if row else None
+            row = session.get(CheckpointRow, (job_id, number))
+        return load(Checkpoint, decompress(row.checkpoint, "checkpoint")) if row else None
 
     def outcomes(self, job_id: str, first: int) -> list[Outcome]:
-        """Of the runs from number `first` on, which must all have succeeded."""
-        query = select(RunRow).where(RunRow.job_id == job_id, RunRow.number >= first).order_by(RunRow.number)
+        """Of the runs that have succeeded, from number `first` on."""
+        query = select(RunRow).where(
+            RunRow.job_id == job_id, RunRow.number >= first, RunRow.status == "succeeded"
+        )
         with self._database.reading() as session:
-            return [Outcome.model_validate(row, from_attributes=True) for row in session.scalars(query)]
+            return [_outcome(row) for row in session.scalars(query.order_by(RunRow.number))]
 
     def cell_records(self, instance_id: str | None, paging: Paging) -> Page[CellRecord]:
         """The smallest mean gap first. Here the cursor counts rows."""
@@ -82,7 +89,19 @@ class Runs:
         )
 
 
-def _plan_json(session: Session, run_id: str | None, otherwise: str) -> bytes:
-    if run_id is None or (row := session.get(PlanRow, run_id)) is None:
+def _plan(session: Session, run: RunRow | None, otherwise: str) -> Plan:
+    if run is None or (row := session.get(PlanRow, (run.job_id, run.plan_digest or ""))) is None:
         raise ConflictError(otherwise)
-    return zlib.decompress(row.plan)
+    return unpack_plan(row.plan)
+
+
+def _outcome(row: RunRow) -> Outcome:
+    return Outcome(
+        id=row.id,
+        number=row.number,
+        spec=load(RunSpec, row.spec),
+        summary=load(Summary, row.summary),
+        seconds=row.seconds or 0,
+        score=tuple(row.score or ()),
+        complete=row.complete,
+    )

@@ -20,14 +20,19 @@ class Slots:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def announce(self, name: str, team: str, team_size: int) -> None:
+    def announce(self, name: str, worker_id: str, worker_size: int) -> None:
         with self._database.writing() as session:
-            session.merge(SlotRow(name=name, team=team, team_size=team_size, heartbeat=now(session)))
+            session.merge(
+                SlotRow(name=name, worker_id=worker_id, worker_size=worker_size, heartbeat=now(session))
+            )
 
-    def forget(self, name: str | None) -> None:
-        """One slot, or with None all of them."""
+    def forget(self, name: str) -> None:
         with self._database.writing() as session:
-            session.execute(delete(SlotRow).where(*[SlotRow.name == name] * (name is not None)))
+            session.execute(delete(SlotRow).where(SlotRow.name == name))
+
+    def forget_all(self) -> None:
+        with self._database.writing() as session:
+            session.execute(delete(SlotRow))
 
     def forget_silent(self) -> None:
         with self._database.writing() as session:
@@ -36,6 +41,8 @@ class Slots:
     def has_warm_worker(self) -> bool:
         """Whether some worker has all its slots, each with its kernels."""
         with self._database.reading() as session:
-            live = select(SlotRow.team, SlotRow.team_size).where(SlotRow.heartbeat > now(session) - ALIVE_FOR)
-            teams = Counter((team, size) for team, size in session.execute(live))
-        return any(alive >= size for (_, size), alive in teams.items())
+            live = select(SlotRow.worker_id, SlotRow.worker_size).where(
+                SlotRow.heartbeat > now(session) - ALIVE_FOR
+            )
+            workers = Counter((worker_id, size) for worker_id, size in session.execute(live))
+        return any(alive >= size for (_, size), alive in workers.items())

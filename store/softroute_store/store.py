@@ -4,23 +4,23 @@ from typing import NamedTuple
 
 from sqlalchemy import func, select
 
-from softroute.model.resources import UNFINISHED
+from softroute_resources import UNFINISHED
 from softroute_store.database import Database
 from softroute_store.instances import Instances
 from softroute_store.jobs import Jobs
 from softroute_store.queue import Queue
 from softroute_store.runs import Runs
 from softroute_store.slots import Slots, live_slots
-from softroute_store.tables import JobRow, TallyRow
+from softroute_store.tables import JobRow, MetricRow
 
 
-class Vitals(NamedTuple):
+class MetricValues(NamedTuple):
     jobs: dict[str, int]
     """By status."""
     unfinished_runs: int
     busy_slots: int
     live_slots: int
-    tallies: dict[tuple[str, float], tuple[int, float]]
+    metrics: dict[tuple[str, float], tuple[int, float]]
     """By name and upper bound: a count and a sum."""
 
 
@@ -33,14 +33,14 @@ class Store:
         self.queue = Queue(database)
         self.slots = Slots(database)
 
-    def vitals(self) -> Vitals:
+    def metric_values(self) -> MetricValues:
         work = select(func.sum(JobRow.runs_total - JobRow.runs_done), func.sum(JobRow.leased))
         with self.database.reading() as session:
             statuses = session.execute(select(JobRow.status, func.count()).group_by(JobRow.status)).all()
             runs, leased = session.execute(work.where(JobRow.status.in_(UNFINISHED))).one()
-            tallies = {
-                (row.name, row.bound): (row.count, row.total) for row in session.scalars(select(TallyRow))
+            metrics = {
+                (row.name, row.bound): (row.count, row.total) for row in session.scalars(select(MetricRow))
             }
-            return Vitals(
-                {row[0]: row[1] for row in statuses}, runs or 0, leased or 0, live_slots(session), tallies
+            return MetricValues(
+                {row[0]: row[1] for row in statuses}, runs or 0, leased or 0, live_slots(session), metrics
             )

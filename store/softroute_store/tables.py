@@ -1,4 +1,4 @@
-"""The tables. Times are seconds since 1970 by the database's clock. Binary columns are zlib-packed JSON."""
+"""The tables. Times are seconds since 1970 by the database's clock. `documents` reads what they hold."""
 
 from typing import Any, ClassVar
 
@@ -32,7 +32,24 @@ class InstanceRow(Base):
     stop_count: Mapped[int]
     warnings: Mapped[list[Any]]
     created_at: Mapped[float]
+    uploaded_at: Mapped[float] = mapped_column(server_default="0")
+    """The last time, which is what pruning goes by."""
+    format: Mapped[int] = mapped_column(server_default="1")
+    """That of `problem`, which is sent out as it is and so cannot carry its own."""
     problem: Mapped[bytes] = mapped_column(deferred=True)
+    """Compressed JSON, without its matrices."""
+
+
+class MatrixRow(Base):
+    """A block of a matrix's rows, as compressed little-endian doubles. A forbidden leg is infinite."""
+
+    __tablename__ = "matrices"
+
+    instance_id: Mapped[str] = mapped_column(ForeignKey("instances.id", ondelete="CASCADE"), primary_key=True)
+    path: Mapped[str] = mapped_column(primary_key=True)
+    """The keys that lead to it from the problem's `travel`, as JSON."""
+    first_row: Mapped[int] = mapped_column(primary_key=True)
+    cells: Mapped[bytes]
 
 
 class JobRow(Base):
@@ -62,7 +79,7 @@ class JobRow(Base):
     runs_total: Mapped[int] = mapped_column(default=0)
     runs_done: Mapped[int] = mapped_column(default=0)
     leased: Mapped[int] = mapped_column(default=0)
-    deaths: Mapped[int] = mapped_column(default=0)
+    crashes: Mapped[int] = mapped_column(default=0)
     """Of slots while they planned its next round."""
     seconds: Mapped[float] = mapped_column(default=0)
     best: Mapped[Document | None]
@@ -78,7 +95,11 @@ class JobRow(Base):
 
 class RunRow(Base):
     __tablename__ = "runs"
-    __table_args__ = (UniqueConstraint("job_id", "number"), Index(None, "job_id", "status", "number"))
+    __table_args__ = (
+        UniqueConstraint("job_id", "number"),
+        Index(None, "job_id", "status", "number"),
+        Index(None, "job_id", "plan_digest"),
+    )
 
     id: Mapped[str] = mapped_column(primary_key=True)
     job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"))
@@ -88,7 +109,7 @@ class RunRow(Base):
     """Its (Δ, W) as JSON, to group by."""
     status: Mapped[str]
     attempts: Mapped[int] = mapped_column(default=0)
-    deaths: Mapped[int] = mapped_column(default=0)
+    crashes: Mapped[int] = mapped_column(default=0)
     worker: Mapped[str | None]
     seconds: Mapped[float | None]
     summary: Mapped[Document | None]
@@ -96,27 +117,35 @@ class RunRow(Base):
     complete: Mapped[bool] = mapped_column(default=False)
     gap: Mapped[float | None]
     """To the best cell of its sweep, once the job has ended."""
+    plan_digest: Mapped[str | None]
+    paused: Mapped[bytes | None] = mapped_column(deferred=True)
+    """The state of a construction that has given way to other jobs."""
 
 
 class PlanRow(Base):
-    __tablename__ = "plans"
+    """Each distinct plan of a job, once, however many runs end with it."""
 
-    run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
+    __tablename__ = "job_plans"
+
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)
+    digest: Mapped[str] = mapped_column(primary_key=True)
     plan: Mapped[bytes]
 
 
-class TrailRow(Base):
-    """Where a run's walk got to. Kept until its job ends."""
+class CheckpointRow(Base):
+    """Where a run's search got to. Kept while a run may take it up."""
 
-    __tablename__ = "trails"
+    __tablename__ = "checkpoints"
 
     job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)
     number: Mapped[int] = mapped_column(primary_key=True)
-    trail: Mapped[bytes]
+    checkpoint: Mapped[bytes]
 
 
-class AdvanceRow(Base):
-    __tablename__ = "advances"
+class ImprovementRow(Base):
+    """Each time that a job's best plan got better."""
+
+    __tablename__ = "improvements"
     __table_args__ = (Index(None, "job_id", "serial"),)
 
     serial: Mapped[int] = mapped_column(_SERIAL, primary_key=True)
@@ -139,20 +168,20 @@ class LeaseRow(Base):
 
 
 class SlotRow(Base):
-    """A process that has its kernels. `team` names its worker, which has `team_size` slots in all."""
+    """A process that has its kernels. Its worker has `worker_size` slots in all."""
 
     __tablename__ = "slots"
 
     name: Mapped[str] = mapped_column(primary_key=True)
-    team: Mapped[str]
-    team_size: Mapped[int]
+    worker_id: Mapped[str]
+    worker_size: Mapped[int]
     heartbeat: Mapped[float]
 
 
-class TallyRow(Base):
+class MetricRow(Base):
     """One bucket of a metric. It lives here so that every API process reports the same."""
 
-    __tablename__ = "tallies"
+    __tablename__ = "metrics"
 
     name: Mapped[str] = mapped_column(primary_key=True)
     bound: Mapped[float] = mapped_column(primary_key=True)

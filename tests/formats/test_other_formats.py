@@ -1,9 +1,12 @@
 import json
+import math
 import random
+from collections import Counter
 
 import pytest
 
 import softroute
+from softroute.model.matrix import PackedMatrix
 from tests.support.files import read, workbook
 from tests.support.problems import DELIVERIES, two_stops
 from tests.support.samples import SOLOMON, VROOM, VRPLIB
@@ -49,7 +52,7 @@ def test_vrplib_sections_and_rows_come_in_any_order():
 def test_every_layout_of_an_explicit_matrix_is_the_same(layout, weights):
     text = f"DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n"
     text += f"EDGE_WEIGHT_SECTION\n{weights}\n"
-    assert read(text)[0].travel.distances == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+    assert softroute.read(text.encode()).travel.distances == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
 
 
 def test_vrplib_vehicles_that_are_alike_become_one_type():
@@ -76,7 +79,7 @@ def test_the_library_names_a_problem_after_its_file_and_passes_warnings_on():
 
 
 def test_a_vroom_request_is_in_seconds_and_indexes_its_matrix():
-    problem = read(json.dumps(VROOM))[0]
+    problem = softroute.read(json.dumps(VROOM).encode())
     assert (problem.time_unit, [(v.id, v.count) for v in problem.vehicles]) == ("second", [("vehicle", 2)])
     assert problem.travel.durations == [[0, 10, 15], [11, 0, 5], [16, 5, 0]]
 
@@ -144,9 +147,9 @@ ODDITIES = [
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
-def test_a_damaged_file_is_read_or_clearly_refused(kind):
+def test_a_damaged_file_is_clearly_refused_or_gives_a_problem_that_can_be_stored_and_scheduled(kind):
     draw = random.Random(kind)
-    refused = 0
+    outcomes = Counter()
     for _ in range(600):
         content = bytearray(SAMPLES[kind])
         for _ in range(draw.randint(1, 3)):
@@ -156,7 +159,41 @@ def test_a_damaged_file_is_read_or_clearly_refused(kind):
                 [*ODDITIES, content[other : other + 12]]
             )
         try:
-            read(bytes(content))[0].model_dump_json()
+            problem = read(bytes(content))[0]
         except softroute.InputError as refusal:
-            refused += all(fault.message for fault in refusal.faults)
-    assert refused > 100
+            outcomes["refused" if all(len(fault.message) > 10 for fault in refusal.faults) else "mute"] += 1
+            continue
+        outcomes["read"] += 1
+        stored = problem.model_dump_json()
+        assert read(stored)[0].model_dump_json() == stored
+        route = {"vehicle": problem.vehicles[0].id, "stops": [stop.id for stop in problem.stops]}
+        assert math.isfinite(softroute.evaluate(problem, [route]).plan.summary.cost)
+    assert outcomes.keys() == {"read", "refused"}
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"),
+    [
+        ("null", None),
+        ("7.5", None),
+        ("true", "valid number"),
+        ("-1", "greater"),
+        ("1e999", "finite"),
+        ("1, 2", "121 by"),
+    ],
+)
+def test_a_large_matrix_is_packed_and_has_the_same_checks_as_a_small_one(cell, words):
+    rows = [[row + column for column in range(121)] for row in range(121)]
+    rows[100][3] = "CELL"
+    fields = {
+        "depots": [{"id": "hub"}],
+        "stops": [{"id": n} for n in range(120)],
+        "travel": {"durations": rows},
+    }
+    text = json.dumps(fields, indent=1).replace('"CELL"', cell)
+    if words:
+        with pytest.raises(softroute.InputError, match=rf"durations\[100\].*{words}"):
+            read(text)
+    else:
+        assert isinstance(read(text)[0].travel.durations, PackedMatrix)
+        assert softroute.read(text.encode()) == softroute.Problem.model_validate_json(text)

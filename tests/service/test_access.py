@@ -24,7 +24,8 @@ def test_with_keys_a_route_needs_one(locked, path):
         locked.http.get(path, headers={"Authorization": f"Bearer {key}"}).status_code
         for key in ("x", "first", *KEYS)
     ]
-    assert [status == 401 for status in statuses] == [True, True, False, False]
+    assert statuses[:2] == [401, 401]
+    assert set(statuses[2:]) <= {200, 404, 422}
 
 
 @pytest.mark.parametrize("path", ["/healthz", "/readyz", "/sign-in", "/static/style.css"])
@@ -45,7 +46,7 @@ def test_signing_in_gives_a_same_site_cookie_that_other_origins_cannot_use(locke
         assert browser.post(form, data={"key": "wrong"}).status_code == 401
         signed_in = browser.post(form, data={"key": KEYS[0]})
         cookie = signed_in.headers["Set-Cookie"].lower()
-        assert signed_in.headers["Location"] == "/compare?jobs=a,b"
+        assert signed_in.headers["Location"] == "./compare?jobs=a,b"
         assert "samesite=strict" in cookie
         assert "httponly" in cookie
         assert "secret" not in cookie
@@ -53,7 +54,7 @@ def test_signing_in_gives_a_same_site_cookie_that_other_origins_cannot_use(locke
         assert browser.post("/v1/jobs", headers={"Origin": "http://127.0.0.1:1"}).status_code == 403
         assert (
             browser.post("/sign-in?then=//elsewhere.example", data={"key": KEYS[0]}).headers["Location"]
-            == "/"
+            == "./"
         )
         browser.post("/sign-out")
         assert browser.get("/v1/jobs", headers={"Cookie": "softroute=99999999999.forged"}).status_code == 401

@@ -101,7 +101,7 @@ def test_a_cancel_keeps_the_best_plan_and_only_then_can_things_be_deleted(api):
     paths = f"/v1/jobs/{job_id}", f"/v1/instances/{api.get(f'/v1/jobs/{job_id}')['instance_id']}"
     assert [api.http.delete(path).status_code for path in paths] == [409, 409]
     job = api.http.post(f"{paths[0]}/cancel").json()
-    until(lambda: "softroute_busy_slots 0.0" in api.http.get("/metrics").text)
+    until(lambda: api.metric("busy_slots") == 0)
     assert (job["status"], job["best"]) == ("cancelled", api.get(f"{paths[0]}/solution")["summary"])
     assert [api.http.delete(path).status_code for path in paths] == [204, 204]
     assert api.http.get(f"/v1/runs/{job['best_run_id']}/solution").status_code == 404
@@ -153,21 +153,22 @@ def test_a_late_listener_gets_the_present_state_and_an_early_one_each_better_pla
         fields = [dict(line.split(": ", 1) for line in block.splitlines()) for block in blocks]
         return [(event["event"], json.loads(event["data"])) for event in fields if "event" in event]
 
-    job_id = api.submit(scattered(60, 4), time_limit=2, objective=["cost"])
+    job_id = api.submit(scattered(300, 4), time_limit=3, objective=["cost"])
     live = events(job_id)
     late = events(job_id)
     costs = [data["summary"]["cost"] for name, data in live if name == "plan"]
+    assert len(costs) > 1
     assert costs == sorted(set(costs), reverse=True)
     assert [name for name, _ in late] == ["progress", "plan", "end"]
     assert late[1][1]["summary"]["cost"] == costs[-1] == live[-1][1]["best"]["cost"]
 
 
 def test_metrics_and_logs_tell_of_a_job(api):
+    until(lambda: api.metric("unfinished_runs") == api.metric("queue_depth") == api.metric("busy_slots") == 0)
+    ended = api.metric("job_solving_seconds_count")
     job = api.solved(two_stops(), **ONE_CELL)
-    metrics = api.http.get("/metrics").text
-    figures = dict(line.rsplit(" ", 1) for line in metrics.splitlines() if not line.startswith("#"))
-    assert float(figures["softroute_job_solving_seconds_count"]) >= 1
-    assert float(figures["softroute_live_slots"]) == 2
+    assert api.metric("job_solving_seconds_count") == ended + 1
+    assert api.metric("live_slots") == 2
     assert f"job={job['id']} succeeded" in api.log()
 
 

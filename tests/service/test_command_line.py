@@ -10,6 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from softroute_cli.serving import broker_program
 from tests.support.deployment import SOFTROUTE, is_alive
 from tests.support.problems import ROOT, two_stops
 
@@ -112,7 +113,7 @@ def test_serve_solves_its_demo_and_ctrl_c_leaves_no_process(softroute, tmp_path)
         finally:
             os.killpg(serving.pid, signal.SIGINT)
     assert serving.returncode == 0
-    assert len(family) == 3
+    assert len(family) == (3 if broker_program() else 2)
     assert not any(map(is_alive, family))
     assert job["result"]["extra_vehicles"] > 0
 

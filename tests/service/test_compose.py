@@ -1,45 +1,74 @@
-import shlex
+"""The Compose file as Compose itself reads it, which needs no engine."""
+
+import json
+import os
 import subprocess
 import sys
 
-import yaml
+import pytest
 
-from tests.support.deployment import SOFTROUTE, Deployment, until
+from softroute_service.settings import Settings
+from tests.support.deployment import SOFTROUTE, Deployment, program, until
 from tests.support.problems import ONE_CELL, ROOT, two_stops
 
-FILE = ROOT / "docker-compose.yml"
-SERVICES = yaml.safe_load(FILE.read_text())["services"]
+SECRETS = {"SOFTROUTE_API_KEYS": "key", "POSTGRES_PASSWORD": "password"}
 
 
-def test_the_file_follows_the_compose_specification():
-    check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec", FILE]
-    assert subprocess.run(check).returncode == 0
+def compose(**environment):
+    path = program("docker-compose", otherwise="put docker-compose on PATH")
+    command = [
+        path,
+        "--file",
+        ROOT / "docker-compose.yml",
+        "--env-file",
+        os.devnull,
+        "config",
+        "--format=json",
+    ]
+    return subprocess.run(command, env=environment, capture_output=True, text=True)
 
 
-def test_only_the_api_is_published_and_there_is_no_built_in_secret():
-    assert [name for name, service in SERVICES.items() if "ports" in service] == ["api"]
-    assert SERVICES["api"]["environment"]["SOFTROUTE_API_KEYS"].startswith("${SOFTROUTE_API_KEYS:?")
-    assert SERVICES["database"]["environment"]["POSTGRES_PASSWORD"].startswith("${POSTGRES_PASSWORD:?")
+def services(**environment):
+    return json.loads(compose(**SECRETS | environment).stdout)["services"]
 
 
-def test_its_commands_and_health_check_work_as_plain_processes(postgres):
+def test_only_the_api_is_published():
+    assert [name for name, service in services().items() if "ports" in service] == ["api"]
+
+
+@pytest.mark.parametrize("secret", SECRETS)
+def test_there_is_no_built_in_secret(secret):
+    refused = compose(**SECRETS | {secret: ""})
+    assert refused.returncode != 0
+    assert secret in refused.stderr
+
+
+def test_every_setting_is_passed_on():
+    names = {
+        f"SOFTROUTE_{name.upper()}" for name in Settings.model_fields.keys() - {"database_url", "broker_url"}
+    }
+    found = services(**dict.fromkeys(names, "/given"))
+    assert {name for name in names if not found["api"]["environment"].get(name)} == set()
+    assert {name for name in names if not found["worker"]["environment"].get(name)} == {"SOFTROUTE_API_KEYS"}
+
+
+def test_its_commands_settings_and_health_check_work_as_plain_processes(postgres):
+    found = services(SLOTS="1")
+
     class Composed(Deployment):
         def start(self):
-            assert self.launch("migrate", *SOFTROUTE, *SERVICES["migrate"]["command"]).wait() == 0
+            self.environment = found["api"]["environment"] | self.environment
+            assert self.launch("migrate", *SOFTROUTE, *found["migrate"]["command"]).wait() == 0
             self.start_broker()
             self.launch(
-                "api", *SOFTROUTE, *SERVICES["api"]["command"], "--host=127.0.0.1", f"--port={self.port}"
+                "api", *SOFTROUTE, *found["api"]["command"], "--host=127.0.0.1", f"--port={self.port}"
             )
-            self.launch(
-                "worker", *SOFTROUTE, *shlex.split(SERVICES["worker"]["command"].replace("${SLOTS:-2}", "1"))
-            )
+            self.launch("worker", *SOFTROUTE, *found["worker"]["command"])
             self.wait_until_ready()
 
-    with Composed(postgres, api_keys="key") as platform:
-        assert {
-            name for name in platform.environment if name.endswith(("_URL", "_KEYS")) and "SOFTROUTE" in name
-        } <= set(SERVICES["api"]["environment"])
-        probe = SERVICES["api"]["healthcheck"]["test"][-1].replace("8000", str(platform.port))
+    with Composed(postgres) as platform:
+        probe = found["api"]["healthcheck"]["test"][-1].replace("8000", str(platform.port))
         until(lambda: subprocess.run([sys.executable, "-c", probe]).returncode == 0)
+        assert platform.http.get("/v1/jobs").status_code == 401
         platform.http.headers["Authorization"] = "Bearer key"
         assert platform.solved(two_stops(), **ONE_CELL)["best"]["cost"] == 50

@@ -6,8 +6,10 @@ from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.generated import road_like
 from softroute_api.pages.maps import Projection
+from tests.support.deployment import Deployment, free_port
 from tests.support.files import read
 from tests.support.problems import DELIVERIES, ONE_CELL, two_stops
+from tests.support.processes import nginx_proxy
 
 MARKUP = "</title></svg><img src=x id=injected>\"'&amp;"
 
@@ -131,3 +133,24 @@ def test_a_map_keeps_its_proportions_on_the_globe_and_tiles_cover_it():
     tiles = list(projection.tiles("/{z}/{x}/{y}.png"))
     assert "/12/2161/1189.png" in [tile.url for tile in tiles]
     assert tiles[0].x <= 0 < projection.width <= tiles[-1].x + tiles[-1].size
+
+
+def test_the_pages_work_under_a_proxys_path_prefix(browser, tmp_path):
+    port = free_port()
+    with Deployment(slots=1, api_keys="key") as server, nginx_proxy(tmp_path, port, "/routing", server.url):
+        page = browser.new_page()
+        refused = []
+        page.on("response", lambda response: response.status >= 400 and refused.append(response.url))
+        page.goto(f"http://127.0.0.1:{port}/routing/")
+        page.get_by_label("API key").fill("key")
+        page.get_by_role("button", name="Sign in").click()
+        page.get_by_role("button", name="Take the example").click()
+        expect(page.get_by_label("Capacity of a vehicle")).to_have_value("90")
+        submit(page, "Best plan", "behind a proxy", "1")
+        expect(page.locator("h1")).to_contain_text("succeeded")
+        links = page.locator("a[href]").evaluate_all("links => links.map(link => link.href ?? '')")
+        assert [link for link in links if isinstance(link, str) and "/routing/" not in link] == []
+        page.get_by_role("button", name="Sign out").click()
+        expect(page).to_have_url(f"http://127.0.0.1:{port}/routing/sign-in")
+        page.close()
+    assert refused == []

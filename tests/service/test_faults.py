@@ -13,8 +13,8 @@ import pytest
 import redis
 
 from benchmarks.generated import scattered
-from softroute_worker.broker import Broker
-from tests.support.deployment import SOFTROUTE, Deployment, free_port, is_alive, until
+from softroute_service.broker import Broker
+from tests.support.deployment import SOFTROUTE, Deployment, broker_server, free_port, is_alive, until
 from tests.support.problems import ONE_CELL, two_stops
 
 PROBLEM = scattered(60, 1)
@@ -54,13 +54,14 @@ def assert_succeeds(platform, job_id):
 
 @pytest.mark.parametrize("fault", ["kill", "suspend"])
 def test_the_run_of_a_killed_or_frozen_slot_goes_to_another_and_the_slot_is_replaced(platform, fault):
+    requeues = platform.metric("requeues_total")
     run = platform.searching(job_id := platform.submit(PROBLEM, **LONG_RUNS))
     getattr(victim := solver_of(run), fault)()
     assert_succeeds(platform, job_id)
     assert now_of(platform, run)["attempts"] == 2
     assert now_of(platform, run)["worker"] != run["worker"]
     until(lambda: not is_alive(victim) and len(slots(platform)) == 2)
-    assert "softroute_requeues_total 0.0" not in platform.http.get("/metrics").text
+    assert platform.metric("requeues_total") == requeues + 1
 
 
 def test_a_slot_that_is_woken_after_losing_its_run_changes_nothing(platform):
@@ -107,6 +108,7 @@ def test_a_run_that_raises_fails_its_job_with_the_cause_and_the_worker_lives_on(
 
 @pytest.mark.parametrize("fault", ["kill", "flush"])
 def test_jobs_submitted_while_the_broker_is_lost_are_accepted_and_solved(platform, fault):
+    broker_server()
     with ThreadPoolExecutor(2) as threads:
         submitted = [threads.submit(platform.submit, two_stops(), **ONE_CELL) for _ in range(10)]
         if fault == "kill":
@@ -124,6 +126,8 @@ def test_jobs_submitted_while_the_broker_is_lost_are_accepted_and_solved(platfor
 
 
 def test_messages_that_come_twice_or_are_pickled_do_no_harm(platform, tmp_path):
+    broker_server()
+
     class Trap:
         def __reduce__(self):
             return os.mkdir, (str(tmp_path / "unpickled"),)
@@ -150,7 +154,9 @@ def test_after_everything_has_stopped_jobs_go_on_and_finished_runs_are_not_redon
     platform.stop()
     until(lambda: not any(map(is_alive, family)))
     if how == "terminate":
-        assert platform.sql("SELECT status, deaths FROM runs WHERE id = :id", id=run["id"]) == [("queued", 0)]
+        assert platform.sql("SELECT status, crashes FROM runs WHERE id = :id", id=run["id"]) == [
+            ("queued", 0)
+        ]
     platform.start()
     assert_succeeds(platform, job_id)
     assert_succeeds(platform, waiting)

@@ -60,6 +60,18 @@ TOO_MUCH = {
         lambda: job(sweep={"deltas": [[0, 1, 0, 0, 0, 0, 0]] * 101, "widths": [1] * 100}),
         "max_sweep_cells",
     ),
+    "windows": (
+        "instances",
+        lambda: json.dumps(
+            two_stops(stops=[{"id": 1, "x": 0, "y": 0, "windows": [[n, n] for n in range(101)]}])
+        ),
+        "max_windows",
+    ),
+    "segments": (
+        "jobs",
+        lambda: job(soft={"late_penalty": [{"after": n} for n in range(21)]}),
+        "max_segments",
+    ),
     "time": ("jobs", lambda: job(time_limit=86_401), "max_time_limit"),
     "false dimension": (
         "instances",

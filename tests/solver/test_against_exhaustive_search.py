@@ -7,7 +7,7 @@ from softroute.model.options import Rules
 from softroute.routes.plans import checked_plan
 from softroute.search.moves import make_moves
 from softroute.search.phases import Annealing, repaired
-from softroute.workflows.bench import Bench
+from softroute.workflows.problem_cache import ProblemCache
 
 SEEDS = range(1000, 1040)
 
@@ -33,11 +33,11 @@ def test_a_few_thousand_moves_nearly_always_find_the_optimum():
     found = 0
     for seed in SEEDS:
         problem, rules = case(seed)
-        scenario = Bench(softroute.Problem.model_validate(problem)).scenario(Rules(**rules))
-        walker = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).walker
-        walker.steering.temperature = 5
-        make_moves(walker.arrays, walker.search, walker.history, 4000)
-        found += checked_plan(scenario, walker.best()).summary.rank(rules["objective"]) == optimum(
+        scenario = ProblemCache(softroute.Problem.model_validate(problem)).scenario(Rules(**rules))
+        searcher = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).searcher
+        searcher.parameters.temperature = 5
+        make_moves(searcher.arrays, searcher.search, searcher.history, 4000)
+        found += checked_plan(scenario, searcher.best()).summary.rank(rules["objective"]) == optimum(
             problem, rules
         )
     assert found >= 0.9 * len(SEEDS)
@@ -50,12 +50,12 @@ def test_the_search_prices_its_drafts_as_the_scheduler_does(max_duration, max_wa
     problem = scattered(40, 5)
     problem["vehicles"][0]["max_duration"] = max_duration
     rules = Rules(soft={"max_early": 60, "max_late": 60}, max_wait=max_wait, objective=objective)
-    scenario = Bench(softroute.Problem.model_validate(problem)).scenario(rules)
-    walker = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).walker
-    walker.steering.temperature = 20
+    scenario = ProblemCache(softroute.Problem.model_validate(problem)).scenario(rules)
+    searcher = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).searcher
+    searcher.parameters.temperature = 20
     for _ in range(20):
-        make_moves(walker.arrays, walker.search, walker.history, 10)
-        assert walker.totals.cost == pytest.approx(checked_plan(scenario, walker.current()).summary.cost)
+        make_moves(searcher.arrays, searcher.search, searcher.history, 10)
+        assert searcher.totals.cost == pytest.approx(checked_plan(scenario, searcher.current()).summary.cost)
 
 
 @pytest.mark.parametrize("seed", SEEDS[:12])

@@ -1,10 +1,17 @@
+import inspect
+import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import softroute
+from softroute.cores import usable_cores
+from softroute.formats.parameters import Parameters
 from softroute.model.faults import validated
+from softroute.model.options import Rules
+from softroute_client import Client
 from tests.support.problems import two_stops
 
 
@@ -92,3 +99,81 @@ def test_the_library_and_the_help_load_neither_numba_nor_celery():
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "softroute.model" in loaded
     assert not [name for name in ("numba", "celery", "sqlalchemy") if name in loaded]
+
+
+def test_a_copy_with_other_stops_has_its_own_places_and_is_checked_again():
+    problem = softroute.Problem(**two_stops(depots=[{"id": "hub", "x": 0, "y": 0}]))
+    assert (len(problem.places), problem.day) == (3, 7)
+    fewer = problem.model_copy(update={"stops": problem.stops[1:]})
+    assert (len(fewer.places), fewer.day) == (2, 2)
+    with pytest.raises(softroute.InputError, match="used twice"):
+        softroute.evaluate(problem.model_copy(update={"stops": problem.stops * 2}), [])
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"travel": {"durations": np.ones((2, 2))}}, "must be 3 by 3"),
+        ({"travel": {"durations": [np.ones(2)] * 3}}, "this row has 2 cells"),
+        ({"travel": {"distances": np.full((3, 3), np.nan)}}, "NaN"),
+        ({"travel": {"distances": -np.ones((3, 3))}}, "greater than or equal to 0"),
+        ({"stops": [{"id": "a", "x": 0, "y": 0, "windows": np.array([[9, 1]])}]}, "before it starts"),
+        ({"stops": ({"id": "a", "x": 0, "y": 0} for _ in range(2))}, "used twice"),
+    ],
+)
+def test_arrays_and_generators_get_the_checks_that_lists_get(changes, words):
+    assert words in faults(softroute.Problem, two_stops(**changes))[0].message
+
+
+def test_a_matrix_given_as_an_array_is_the_same_problem():
+    matrix = np.arange(9).reshape(3, 3)
+    as_array, as_lists = (
+        softroute.Problem(**two_stops(travel={"durations": m})) for m in (matrix, matrix.tolist())
+    )
+    assert as_array == as_lists
+
+
+@pytest.mark.parametrize(
+    ("function", "model"),
+    [
+        (softroute.read, Parameters),
+        (softroute.solve, softroute.Options),
+        (softroute.evaluate, Rules),
+        (Client.upload, Parameters),
+        (Client.submit, softroute.Options),
+        (Client.evaluate, Rules),
+    ],
+)
+def test_every_field_is_a_typed_keyword_that_the_library_explains(function, model):
+    assert model.model_fields.keys() <= inspect.get_annotations(function).keys()
+    if function.__module__ == "softroute.library":
+        assert [name for name in model.model_fields if f"{name}: " not in function.__doc__] == []
+
+
+def test_an_unknown_keyword_is_refused_with_the_nearest_known():
+    with pytest.raises(softroute.InputError, match='"time_limit"'):
+        softroute.solve(two_stops(), time_limt=1)
+
+
+@pytest.mark.parametrize(
+    ("files", "most"),
+    [
+        ({"proc/self/cgroup": "0::/", "sys/fs/cgroup/cpu.max": "150000 100000"}, 1),
+        ({"proc/self/cgroup": "0::/a/b", "sys/fs/cgroup/a/cpu.max": "50000 100000"}, 1),
+        ({"proc/self/cgroup": "0::/", "sys/fs/cgroup/cpu.max": "max 100000"}, 8),
+        (
+            {
+                "proc/self/cgroup": "3:cpu,cpuacct:/docker/1",
+                "sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us": "300000",
+                "sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us": "100000",
+            },
+            3,
+        ),
+    ],
+)
+def test_a_containers_quota_cuts_the_cores(tmp_path, monkeypatch, files, most):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+    for name, content in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(content + "\n")
+    assert usable_cores(tmp_path) == most

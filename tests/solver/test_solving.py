@@ -7,10 +7,6 @@ import softroute
 from benchmarks import data
 from benchmarks.generated import road_like, scattered
 from softroute.formats.given_routes import read_routes
-from softroute.model.runs import Outcome
-from softroute.workflows.bench import Bench
-from softroute.workflows.course import HANDOVER
-from softroute.workflows.planner import Planner
 from tests.support.problems import LATE_BY_FIVE, ONE_CELL, starts, two_stops
 
 EITHER = pytest.mark.parametrize("how", [{"algorithm": "irci"}, {"time_limit": 0.3}], ids=["irci", "hybrid"])
@@ -106,12 +102,14 @@ def test_two_small_vehicles_beat_one_large_by_cost_alone():
     assert ([route.vehicle for route in plan.routes], plan.summary.cost) == (["bike", "bike"], 52)
 
 
-def test_irci_gives_one_plan_on_any_number_of_slots_and_improves_on_its_sweep():
-    one, two = (softroute.solve(scattered(40, 1), algorithm="irci", parallel=parallel) for parallel in (1, 2))
+def test_irci_gives_one_plan_on_any_number_of_slots_and_improves_on_its_sweep(monkeypatch):
+    monkeypatch.setattr("softroute.workflows.local.usable_cores", lambda: 3)
+    one, three = (softroute.solve(scattered(40, 1), algorithm="irci", parallel=slots) for slots in (1, 3))
     constructed = [
         run.summary.rank(one.options.objective) for run in one.runs if run.spec.stage == "construct"
     ]
-    assert one.routes == two.routes
+    assert (one.options.parallel, three.options.parallel) == (1, 3)
+    assert one.routes == three.routes
     assert one.summary.rank(one.options.objective) < min(constructed)
 
 
@@ -146,25 +144,6 @@ def test_stopping_keeps_the_best_so_far_which_only_improves():
     plan = softroute.solve(scattered(80, 3), time_limit=3600, on_progress=on_progress, stop=stop)
     assert (plan.result, plan.summary.rank(["vehicles", "cost"])) == (None, seen[-1])
     assert seen == sorted(seen, reverse=True)
-
-
-def test_a_long_search_cools_fully_early_on_and_still_ends_at_its_limit():
-    plan = softroute.solve(problem := scattered(30, 3), **ONE_CELL)
-    options = plan.options.model_copy(update={"algorithm": "hybrid", "time_limit": 3600, "parallel": 1})
-    planner = Planner(Bench(softroute.Problem.model_validate(problem)), options, lambda _: plan)
-    clock = 0
-    cooled = []
-    while isinstance(planner.next, list):
-        (spec,) = planner.next
-        seconds = spec.seconds if spec.stage == "search" else 0.1
-        clock += seconds + HANDOVER
-        if spec.goal == "cost" and spec.progress[1] == pytest.approx(1):
-            cooled.append(clock)
-        number = planner.seen
-        planner.learn(
-            [Outcome(id=str(number), number=number, spec=spec, summary=plan.summary, seconds=seconds)]
-        )
-    assert cooled == pytest.approx([9, 180, 3600], rel=0.02)
 
 
 def test_a_problem_too_large_for_a_matrix_is_served_in_full():

@@ -12,9 +12,10 @@ from pathlib import Path
 
 import httpx
 import psutil
+import pytest
 from sqlalchemy import text
-from valkeylite._binary import get_binary_path
 
+from softroute_cli.serving import broker_program
 from softroute_store.database import Database
 
 SOFTROUTE = [sys.executable, "-m", "softroute_cli"]
@@ -43,8 +44,23 @@ def is_alive(process):
     return False
 
 
+def program(*names, otherwise):
+    """The path of the first of these programs that the machine has. Without one, the test is skipped."""
+    path = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
+    return next(filter(None, (shutil.which(name, path=path) for name in names)), None) or pytest.skip(
+        otherwise
+    )
+
+
+def broker_server():
+    return broker_program() or pytest.skip("this tests the broker: put valkey-server or redis-server on PATH")
+
+
 class Deployment:
-    def __init__(self, cluster=None, *, slots=2, data_dir=None, database_url=None, **settings):
+    def __init__(
+        self, cluster=None, *, slots=2, data_dir=None, database_url=None, command=SOFTROUTE, **settings
+    ):
+        self.command = command
         self.cluster = cluster
         self.slots = slots
         self.port = free_port()
@@ -54,7 +70,9 @@ class Deployment:
         self.database_url = f"sqlite:///{self.data_dir}/softroute.db"
         if cluster:
             self.database_url = settings["database_url"] = database_url or cluster.new_database()
-            settings["broker_url"] = f"redis+socket://{self.folder}/broker"
+            settings["broker_url"] = (
+                f"redis+socket://{self.folder}/broker" if broker_program() else f"filesystem://{self.folder}"
+            )
         self.environment = os.environ | {
             f"SOFTROUTE_{name.upper()}": str(value) for name, value in settings.items()
         }
@@ -80,18 +98,17 @@ class Deployment:
         port = f"--port={self.port}"
         slots = f"--workers={self.slots}"
         if self.cluster:
-            assert self.launch("migrate", *SOFTROUTE, "migrate").wait() == 0
-            self.launch("api", *SOFTROUTE, "api", port)
-            self.launch("worker", *SOFTROUTE, "worker", slots)
+            assert self.launch("migrate", *self.command, "migrate").wait() == 0
+            self.launch("api", *self.command, "api", port)
+            self.launch("worker", *self.command, "worker", slots)
             self.start_broker()
         else:
-            self.launch("serve", *SOFTROUTE, "serve", port, slots, f"--data-dir={self.data_dir}")
+            self.launch("serve", *self.command, "serve", port, slots, f"--data-dir={self.data_dir}")
         self.wait_until_ready()
 
     def start_broker(self):
-        self.launch(
-            "broker", get_binary_path(), "--port", "0", "--unixsocket", self.folder / "broker", "--save", ""
-        )
+        if server := broker_program():
+            self.launch("broker", server, "--port", "0", "--unixsocket", self.folder / "broker", "--save", "")
 
     def launch(self, name, *command):
         if name in self.processes:
@@ -124,7 +141,7 @@ class Deployment:
         ]
 
     def broker(self):
-        return next(process for process in self.family() if "valkey" in process.name())
+        return next(process for process in self.family() if process.name().endswith("-server"))
 
     def broker_socket(self):
         return str(next(self.folder.rglob("broker")))
@@ -159,6 +176,11 @@ class Deployment:
         job = self.ended(self.submit(problem, **options))
         assert job["status"] == "succeeded", job["error"]
         return job
+
+    def metric(self, name):
+        lines = self.http.get("/metrics").text.splitlines()
+        (value,) = (line.split()[1] for line in lines if line.startswith(f"softroute_{name} "))
+        return float(value)
 
     def runs(self, job_id):
         return self.get(f"/v1/jobs/{job_id}/runs", limit=500)["items"]

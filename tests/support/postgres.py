@@ -49,6 +49,17 @@ class Postgres:
             statement,
         )
 
+    def dump(self, url):
+        command = [self._programs / "pg_dump", "--no-owner", url]
+        lines = subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines(
+            keepends=True
+        )
+        return "".join(line for line in lines if not line.startswith(("\\restrict", "\\unrestrict")))
+
+    def restore(self, url, dump):
+        command = [self._programs / "psql", "--set=ON_ERROR_STOP=1", url]
+        subprocess.run(command, input=dump, text=True, check=True, stdout=subprocess.DEVNULL)
+
     def new_database(self, clause=""):
         name = f"test_{uuid.uuid4().hex}"
         self.sql(f"CREATE DATABASE {name} {clause}")

@@ -1,1 +1,1 @@
-"""Worker slots, the broker that wakes them, and the settings that all parts share. Private to softroute."""
+"""Worker slots, which lease runs and solve them. Private to softroute."""

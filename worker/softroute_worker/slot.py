@@ -9,16 +9,16 @@ from contextlib import suppress
 from celery import signals
 from celery.exceptions import SecurityWarning
 
-from softroute.workflows.warming import warm_up
+from softroute.workflows.warm_up import warm_up
+from softroute_service.broker import WORK, Broker
+from softroute_service.settings import Settings
 from softroute_store.errors import UnavailableError
 from softroute_store.store import Store
-from softroute_worker.broker import WORK, Broker
-from softroute_worker.pulse import Pulse
-from softroute_worker.settings import Settings
-from softroute_worker.work import Work
+from softroute_worker.executor import Executor
+from softroute_worker.heartbeat import Heartbeat
 
 
-def run_slot(settings: Settings, team: str, team_size: int) -> None:
+def run_slot(settings: Settings, worker: str, worker_size: int) -> None:
     """Until SIGTERM or SIGINT, which hand running work back."""
     warm_up()
     # A large plan is many small objects, and each collection would look through all that Numba has loaded.
@@ -26,26 +26,26 @@ def run_slot(settings: Settings, team: str, team_size: int) -> None:
     gc.set_threshold(50_000)
     store = Store(settings.database_url)
     broker = Broker(settings.broker_url)
-    work = Work(f"{socket.gethostname()}:{os.getpid()}", store, broker)
-    pulse = Pulse(work, store, broker, (team, team_size), settings.lease_seconds)
+    executor = Executor(f"{socket.gethostname()}:{os.getpid()}", store, broker, settings.max_time_limit)
+    heartbeat = Heartbeat(executor, store, broker, (worker, worker_size), settings.lease_seconds)
 
     @broker.celery.task(name=WORK)  # type: ignore[untyped-decorator]
     def drain() -> None:
-        work.drain()
+        executor.drain()
 
     # Celery warns root because of pickled messages, which are refused here.
     warnings.simplefilter("ignore", SecurityWarning)
     signals.setup_logging.connect(lambda **_: None, weak=False)
-    signals.worker_ready.connect(lambda **_: pulse.start(), weak=False)
-    signals.worker_shutting_down.connect(lambda **_: work.stopping.set(), weak=False)
+    signals.worker_ready.connect(lambda **_: heartbeat.start(), weak=False)
+    signals.worker_shutting_down.connect(lambda **_: executor.stopping.set(), weak=False)
     alone = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
     try:
         broker.celery.Worker(
             pool_cls="solo", concurrency=1, quiet=True, redirect_stdouts=False, **alone
         ).start()
     finally:
-        pulse.ended.set()
-        if pulse.is_alive():
-            pulse.join()
+        heartbeat.ended.set()
+        if heartbeat.is_alive():
+            heartbeat.join()
         with suppress(UnavailableError):
-            store.slots.forget(work.name)
+            store.slots.forget(executor.name)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from softroute.model.options import Level
 from softroute.model.plan import Plan
-from softroute.model.resources import Advance, Run
-from softroute.model.runs import Point
+from softroute.model.runs import RunSummary
 from softroute.model.times import SECONDS_IN, TimeWriter
 from softroute_api.pages.rendering import counted, figure
+from softroute_resources import Improvement, Run
 
 _CLOCK_STEPS = [60 * minutes for minutes in (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440)]
 _SHADES = 5
@@ -85,7 +85,7 @@ def _chart(
     return Chart(x, y, [Dot(x.at(a), y.at(b), run_id, text) for a, b, run_id, text in points])
 
 
-def frontier_chart(frontier: Sequence[Point]) -> Chart:
+def frontier_chart(frontier: Sequence[RunSummary]) -> Chart:
     points = [
         (
             s.vehicles,
@@ -99,7 +99,7 @@ def frontier_chart(frontier: Sequence[Point]) -> Chart:
     return _chart(points, [point[0] for point in points], (1, 2), (1, 2))
 
 
-def advance_charts(advances: Sequence[Advance]) -> dict[str, Chart]:
+def improvement_charts(improvements: Sequence[Improvement]) -> dict[str, Chart]:
     """One for cost, and one for each other figure that changed."""
     names = {
         "unassigned": "Not served",
@@ -107,17 +107,17 @@ def advance_charts(advances: Sequence[Advance]) -> dict[str, Chart]:
         "violations": "Early or late",
         "cost": "Cost",
     }
-    shown = [*advances[: -1 : len(advances) // 100 + 1], *advances[-1:]]
+    shown = [*improvements[: -1 : len(improvements) // 100 + 1], *improvements[-1:]]
     charts = {}
     for field, name in names.items():
-        values = [getattr(advance.summary, field) for advance in shown]
+        values = [getattr(improvement.summary, field) for improvement in shown]
         points = [
             (a.seconds, v, a.run_id, f"{figure(v)} after {a.seconds:.1f} s")
             for a, v in zip(shown, values, strict=True)
         ]
         if len(set(values)) > 1 or (values and field == "cost"):
             charts[name] = _chart(
-                points, [0, *(advance.seconds for advance in shown)], () if field == "cost" else (1,)
+                points, [0, *(improvement.seconds for improvement in shown)], () if field == "cost" else (1,)
             )
     return charts
 

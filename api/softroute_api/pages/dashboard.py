@@ -2,20 +2,20 @@
 
 from typing import Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
 from softroute.model.options import Options
-from softroute.model.plan import Plan
 from softroute.model.problem import Problem
-from softroute.model.resources import Job
 from softroute.model.runs import SoftThenHard, Tradeoff
 from softroute_api.comparing import compare
-from softroute_api.pages.charts import advance_charts, frontier_chart, heat_maps
+from softroute_api.pages.charts import frontier_chart, heat_maps, improvement_charts
 from softroute_api.pages.maps import projection_of
 from softroute_api.pages.rendering import render
 from softroute_api.pages.views import PlanView, rules_in_words
-from softroute_api.services import Paged, Parts, Platform
+from softroute_api.proxy import way_to_root
+from softroute_api.services import Paged, ServicesDependency
+from softroute_resources import Job
 from softroute_store.errors import NotFoundError
 from softroute_store.rows import Paging
 from softroute_store.store import Store
@@ -27,13 +27,14 @@ _MOST_CELLS = 1000
 _MOST_MAPS = 4
 
 
-def page(parts: Platform, template: str, status: int = 200, **context: Any) -> HTMLResponse:
-    settings = parts.settings
-    images = "'self' data:" + " https: http:" * bool(settings.tile_url)
+def page(request: Request, template: str, status: int = 200, **context: Any) -> HTMLResponse:
+    settings = request.app.state.services.settings
+    images = "'self' data: https: http:" if settings.tile_url else "'self' data:"
     policy = (
         f"default-src 'self'; img-src {images}; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
     )
     shared = {
+        "root": way_to_root(request),
         "tile_url": settings.tile_url,
         "tile_credit": settings.tile_credit,
         "has_keys": bool(settings.keys),
@@ -42,20 +43,22 @@ def page(parts: Platform, template: str, status: int = 200, **context: Any) -> H
 
 
 @router.get("/")
-def home(parts: Parts, paging: Paged) -> HTMLResponse:
-    jobs = parts.store.jobs.page(paging._replace(limit=_JOBS_ON_A_PAGE))
-    return page(parts, "home.html", jobs=jobs, has_roads=bool(parts.settings.osrm))
+def home(request: Request, services: ServicesDependency, paging: Paged) -> HTMLResponse:
+    jobs = services.store.jobs.page(paging._replace(limit=_JOBS_ON_A_PAGE))
+    return page(request, "home.html", jobs=jobs, has_roads=bool(services.settings.osrm))
 
 
 @router.get("/jobs/{job_id}")
-def job_page(parts: Parts, job_id: str, run: str | None = None) -> HTMLResponse:
-    store = parts.store
-    job = parts.store.jobs.get(job_id)
+def job_page(
+    request: Request, services: ServicesDependency, job_id: str, run: str | None = None
+) -> HTMLResponse:
+    store = services.store
+    job = services.store.jobs.get(job_id)
     problem = store.instances.problem(job.instance_id)
     options = Options.model_validate(job.options)
     cells = store.runs.page(job_id, Paging(_MOST_CELLS), cells_only=True)
     return page(
-        parts,
+        request,
         "job.html",
         job=job,
         times=problem.times,
@@ -64,18 +67,20 @@ def job_page(parts: Parts, job_id: str, run: str | None = None) -> HTMLResponse:
         views=[_view(store, problem, *shown) for shown in _shown_plans(store, job, run)],
         chosen=run,
         frontier=frontier_chart(job.result.frontier) if isinstance(job.result, Tradeoff) else None,
-        advances=advance_charts(store.jobs.advances(job_id)),
+        improvements=improvement_charts(store.jobs.improvements(job_id)),
         heat_maps=heat_maps(cells.items, options.ranking),
         more_cells=bool(cells.next),
     )
 
 
 @router.get("/instances/{instance_id}")
-def instance_page(parts: Parts, instance_id: str, paging: Paged) -> HTMLResponse:
-    store = parts.store
-    problem = parts.store.instances.problem(instance_id)
+def instance_page(
+    request: Request, services: ServicesDependency, instance_id: str, paging: Paged
+) -> HTMLResponse:
+    store = services.store
+    problem = services.store.instances.problem(instance_id)
     return page(
-        parts,
+        request,
         "instance.html",
         instance=store.instances.get(instance_id),
         problem=problem,
@@ -86,9 +91,9 @@ def instance_page(parts: Parts, instance_id: str, paging: Paged) -> HTMLResponse
 
 
 @router.get("/compare")
-def compare_page(parts: Parts, jobs: str | None = None) -> HTMLResponse:
-    store = parts.store
-    comparison = compare(parts.store, jobs, None)
+def compare_page(request: Request, services: ServicesDependency, jobs: str | None = None) -> HTMLResponse:
+    store = services.store
+    comparison = compare(services.store, jobs, None)
     rows = comparison.rows
     views = []
     names = [f"{number}. {row.label or 'Job ' + row.id[:6]}" for number, row in enumerate(rows, 1)]
@@ -98,7 +103,7 @@ def compare_page(parts: Parts, jobs: str | None = None) -> HTMLResponse:
     differing = [
         key for key, value in rows[0].options.items() if any(row.options.get(key) != value for row in rows)
     ]
-    return page(parts, "compare.html", comparison=comparison, names=names, differing=differing, views=views)
+    return page(request, "compare.html", comparison=comparison, names=names, differing=differing, views=views)
 
 
 def _shown_plans(store: Store, job: Job, chosen: str | None) -> list[tuple[str, str]]:
@@ -121,6 +126,4 @@ def _shown_plans(store: Store, job: Job, chosen: str | None) -> list[tuple[str, 
 
 
 def _view(store: Store, problem: Problem, run_id: str, title: str) -> PlanView:
-    return PlanView(
-        problem, Plan.model_validate_json(store.runs.plan_json(run_id)), title, f"/v1/runs/{run_id}/solution"
-    )
+    return PlanView(problem, store.runs.plan(run_id), title, f"v1/runs/{run_id}/solution")

@@ -6,9 +6,10 @@ import time
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
-from softroute_api.access import COOKIE, SIGNED_IN_FOR, is_among, ticket
+from softroute_api.access import COOKIE, SIGNED_IN_FOR, is_among, session_cookie
 from softroute_api.pages.dashboard import page
-from softroute_api.services import Parts
+from softroute_api.proxy import is_https
+from softroute_api.services import ServicesDependency
 
 router = APIRouter(include_in_schema=False)
 
@@ -16,26 +17,30 @@ _LONGEST_FORM = 4096
 
 
 @router.get("/sign-in")
-def sign_in_page(parts: Parts) -> Response:
-    return page(parts, "sign_in.html", refused=False) if parts.settings.keys else RedirectResponse("/", 303)
+def sign_in_page(request: Request, services: ServicesDependency) -> Response:
+    return (
+        page(request, "sign_in.html", refused=False)
+        if services.settings.keys
+        else RedirectResponse("./", 303)
+    )
 
 
 @router.post("/sign-in")
-async def sign_in(request: Request, parts: Parts, then: str = "/") -> Response:
+async def sign_in(request: Request, services: ServicesDependency, then: str = "/") -> Response:
     key = ""
     if 0 < int(request.headers.get("content-length", 0)) <= _LONGEST_FORM:
         key = str((await request.form(max_files=0)).get("key", "")).strip()
-    if not is_among(key, parts.settings.keys):
-        return page(parts, "sign_in.html", 401, refused=True)
-    response = RedirectResponse(then if re.fullmatch(r"/\w[\w/?=,&%-]*", then) else "/", 303)
-    value = ticket(key, int(time.time()) + SIGNED_IN_FOR)
-    secure = request.url.scheme == "https"
+    if not is_among(key, services.settings.keys):
+        return page(request, "sign_in.html", 401, refused=True)
+    response = RedirectResponse(f".{then}" if re.fullmatch(r"/\w[\w/?=,&%-]*", then) else "./", 303)
+    value = session_cookie(key, int(time.time()) + SIGNED_IN_FOR)
+    secure = is_https(request, services.settings.public_url)
     response.set_cookie(COOKIE, value, SIGNED_IN_FOR, secure=secure, httponly=True, samesite="strict")
     return response
 
 
 @router.post("/sign-out")
 def sign_out() -> Response:
-    response = RedirectResponse("/sign-in", 303)
+    response = RedirectResponse("./sign-in", 303)
     response.delete_cookie(COOKIE)
     return response

@@ -45,15 +45,17 @@ def rules_in_words(problem: Problem, rules: Rules) -> list[str]:
 
     terms = rules.soft or SoftTerms()
     early, late = allowance_of(terms, problem.day)
-    sides = [f"{amount(early.limit, terms.max_early)} early"] * (early.limit > 0)
-    sides += [f"{amount(late.limit, terms.max_late)} late"] * (late.limit > 0)
-    own = 0 if rules.soft is False else sum(stop.soft is not None for stop in problem.stops)
+    limits = {"early": (early.limit, terms.max_early), "late": (late.limit, terms.max_late)}
+    sides = [f"{amount(time, written)} {side}" for side, (time, written) in limits.items() if time > 0]
+    own = 0 if rules.soft is False else sum(1 for stop in problem.stops if stop.soft is not None)
     words = [f"A service may start {' or '.join(sides)}." if sides else "Windows are hard."]
     if own:
         words.append(f"Terms of their own hold at {counted(own, 'stop')}.")
     if (wait := limit_as_time(rules.max_wait, problem.day)) < math.inf:
         words.append(f"A driver waits {amount(wait, rules.max_wait)}.")
-    return words + [f"At most {counted(rules.max_vehicles or 0, 'vehicle')}."] * bool(rules.max_vehicles)
+    if rules.max_vehicles:
+        words.append(f"At most {counted(rules.max_vehicles, 'vehicle')}.")
+    return words
 
 
 def report(problem: Problem, solution: Solution) -> str:

@@ -2,9 +2,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from softroute.model.resources import CellRecord, Comparison, Page
 from softroute_api.comparing import compare
-from softroute_api.services import Paged, Parts
+from softroute_api.services import Paged, ServicesDependency
+from softroute_resources import CellRecord, Comparison, Page
 
 router = APIRouter(tags=["comparing"])
 
@@ -12,11 +12,13 @@ Ids = Annotated[str | None, Query(description="Ids, with commas between them.")]
 
 
 @router.get("/v1/comparisons")
-def get_comparison(parts: Parts, jobs: Ids = None, runs: Ids = None) -> Comparison:
-    return compare(parts.store, jobs, runs)
+def get_comparison(services: ServicesDependency, jobs: Ids = None, runs: Ids = None) -> Comparison:
+    return compare(services.store, jobs, runs)
 
 
 @router.get("/v1/parameters")
-def list_parameters(parts: Parts, paging: Paged, instance_id: str | None = None) -> Page[CellRecord]:
+def list_parameters(
+    services: ServicesDependency, paging: Paged, instance_id: str | None = None
+) -> Page[CellRecord]:
     """How each (Δ, W) has done, the smallest mean gap first."""
-    return parts.store.runs.cell_records(instance_id, paging)
+    return services.store.runs.cell_records(instance_id, paging)

@@ -5,8 +5,8 @@ import anyio
 from fastapi import APIRouter
 from sse_starlette import EventSourceResponse, ServerSentEvent
 
-from softroute.model.resources import Job
-from softroute_api.services import Parts
+from softroute_api.services import ServicesDependency
+from softroute_resources import Job
 from softroute_store.errors import NotFoundError, UnavailableError
 from softroute_store.jobs import Jobs
 
@@ -20,12 +20,12 @@ _POLL = 0.25
     response_class=EventSourceResponse,
     responses={200: {"content": {"text/event-stream": {"schema": {"type": "string"}}}}},
 )
-def stream_events(parts: Parts, job_id: str) -> EventSourceResponse:
+def stream_events(services: ServicesDependency, job_id: str) -> EventSourceResponse:
     """`progress` and `end` carry the job, and `plan` a better plan's run and summary.
 
     Every stream begins with the present state, so a client may be late, or reconnect.
     """
-    return EventSourceResponse(_events(parts.store.jobs, parts.store.jobs.get(job_id)))
+    return EventSourceResponse(_events(services.store.jobs, services.store.jobs.get(job_id)))
 
 
 async def _events(jobs: Jobs, job: Job) -> AsyncIterator[ServerSentEvent]:
@@ -35,10 +35,10 @@ async def _events(jobs: Jobs, job: Job) -> AsyncIterator[ServerSentEvent]:
         while True:
             if job != told:
                 yield ServerSentEvent(job.model_dump_json(), event="progress")
-                advances = await anyio.to_thread.run_sync(jobs.advances, job.id, seen)
-                for advance in advances if told else advances[-1:]:
-                    seen = advance.number
-                    yield ServerSentEvent(advance.model_dump_json(), event="plan")
+                improvements = await anyio.to_thread.run_sync(jobs.improvements, job.id, seen)
+                for improvement in improvements if told else improvements[-1:]:
+                    seen = improvement.number
+                    yield ServerSentEvent(improvement.model_dump_json(), event="plan")
             if job.ended:
                 yield ServerSentEvent(job.model_dump_json(), event="end")
                 return

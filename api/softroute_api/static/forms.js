@@ -1,15 +1,10 @@
 // Submitting, cancelling and comparing. The server's words go in as text, never as markup.
 
+import { address, post } from "./server.js";
+
 const PARAMETERS = ["capacity", "vehicles", "roads", "decimal", "dates", "encoding"];
 const EXAMPLE = { capacity: "90", max_early: "30", max_late: "30", time_limit: "5", workflow: "soft_then_hard" };
 const form = document.querySelector("#new-job");
-
-async function post(path, body, headers) {
-  const response = await fetch(path, { method: "POST", body, headers });
-  const answer = await response.json();
-  if (!response.ok) throw answer;
-  return answer;
-}
 
 function showFaults(messages) {
   const list = form.querySelector("#faults");
@@ -33,7 +28,7 @@ async function upload() {
   for (const name of PARAMETERS) body.set(name, given.get(name) ?? "");
   // Here a comma is a decimal mark. Several capacities have semicolons between them.
   body.set("capacity", given.get("capacity").replace(/,(\d{3})\b/g, "$1").replaceAll(",", "."));
-  return (await post("/v1/instances", body)).id;
+  return (await post("v1/instances", body)).id;
 }
 
 function limit(name) {
@@ -51,8 +46,8 @@ async function submit() {
     time_limit: Number(time_limit.value),
     label: label.value || null,
   };
-  const { id } = await post("/v1/jobs", JSON.stringify(job), { "Content-Type": "application/json" });
-  location.assign(`/jobs/${id}`);
+  const { id } = await post("v1/jobs", JSON.stringify(job), { "Content-Type": "application/json" });
+  location.assign(address(`jobs/${id}`));
 }
 
 form?.addEventListener("submit", async (event) => {
@@ -71,7 +66,7 @@ form?.addEventListener("submit", async (event) => {
 
 if (form?.elements.file) {
   form.querySelector("#example").addEventListener("click", async () => {
-    choose(new File([await (await fetch("/static/example.csv")).blob()], "example.csv"));
+    choose(new File([await (await fetch(address("static/example.csv"))).blob()], "example.csv"));
     for (const [name, value] of Object.entries(EXAMPLE)) form.elements[name].value = value;
     form.querySelector(".primary").focus();
   });
@@ -85,7 +80,7 @@ if (form?.elements.file) {
 }
 
 document.addEventListener("click", ({ target }) => {
-  if (target.id === "cancel") post(`/v1/jobs/${target.dataset.job}/cancel`);
+  if (target.id === "cancel") post(`v1/jobs/${target.dataset.job}/cancel`);
 });
 
 document.addEventListener("submit", (event) => {
@@ -93,7 +88,7 @@ document.addEventListener("submit", (event) => {
   event.preventDefault();
   const boxes = [...event.target.querySelectorAll("input")];
   const oldestFirst = boxes.filter((box) => box.checked).map((box) => box.value).reverse();
-  if (oldestFirst.length > 1) return location.assign(`/compare?jobs=${oldestFirst.join(",")}`);
+  if (oldestFirst.length > 1) return location.assign(address(`compare?jobs=${oldestFirst.join(",")}`));
   boxes[0].setCustomValidity("Tick at least two jobs.");
   boxes[0].reportValidity();
   event.target.noValidate = true;

@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 
-from softroute.formats.draft import is_number
 from softroute.formats.parameters import Parameters
+from softroute.formats.raw_problem import is_number
 from softroute.model.faults import quoted
-from softroute.model.times import Clock, read_moment
+from softroute.model.times import Clock, read_time
 
 Cell = str | float | bool | time | date | datetime | timedelta
 
@@ -156,9 +156,10 @@ class Notation:
                 )
             day, month, year = (year, month, day) if self._order == "dmy" else (month, year, day)
         try:
-            if isinstance(clock := read_moment(found[5]), Clock):
+            if isinstance(clock := read_time(found[5]), Clock):
                 return (
-                    datetime(year + 2000 * (year < 100), month, day) + timedelta(seconds=clock.seconds)
+                    datetime(year + 2000 if year < 100 else year, month, day)
+                    + timedelta(seconds=clock.seconds)
                 ).isoformat()
         except (ValueError, OverflowError):
             pass

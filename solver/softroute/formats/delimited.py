@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from itertools import islice
 
 from softroute.formats.cells import Cell
-from softroute.formats.draft import Draft, LimitError, Limits
 from softroute.formats.headers import STOP_HEADERS
+from softroute.formats.limits import LimitError, Limits
 from softroute.formats.parameters import Parameters
+from softroute.formats.raw_problem import RawProblem
 from softroute.formats.sheets import HEADER_WITHIN, MOST_COLUMNS, sheet_of
 from softroute.formats.tables import NO_HEADER, add_places, finish
 from softroute.model.faults import InputError
@@ -20,7 +21,7 @@ _MOST_LINES = 2**21
 """Twice what a spreadsheet holds."""
 
 
-def read_delimited(text: str, parameters: Parameters, limits: Limits) -> Draft:
+def read_delimited(text: str, parameters: Parameters, limits: Limits) -> RawProblem:
     if declared := re.match(r'\s*"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         separator = declared[1]
         text = text[declared.end() :]
@@ -34,8 +35,8 @@ def read_delimited(text: str, parameters: Parameters, limits: Limits) -> Draft:
         )
     if (sheet := sheet_of(_rows(text, separator), STOP_HEADERS, limits)) is None:
         raise InputError(NO_HEADER)
-    add_places(draft := Draft(), sheet, parameters, separator)
-    return finish(draft, limits)
+    add_places(raw := RawProblem(), sheet, parameters, separator)
+    return finish(raw, limits)
 
 
 def _fields_found(opening: str, separator: str, limits: Limits) -> float:

@@ -101,7 +101,7 @@ EXPORTS: dict[str, Export] = {
 }
 
 
-def written(problem: Problem, plan: Plan, format: str) -> bytes:
+def export_plan(problem: Problem, plan: Plan, format: str) -> bytes:
     if format not in EXPORTS:
         raise InputError(f"the format must be one of {', '.join(EXPORTS)}, not {quoted(format)}", "format")
     return EXPORTS[format].write(Itinerary(problem, plan))

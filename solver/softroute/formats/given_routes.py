@@ -2,8 +2,8 @@
 
 import re
 
-from softroute.formats.draft import Limits
 from softroute.formats.json_text import parse_json
+from softroute.formats.limits import Limits
 from softroute.formats.text import decode
 from softroute.model.faults import InputError, validated
 from softroute.model.options import GivenRoute, StartFrom
@@ -30,6 +30,10 @@ def read_routes(content: bytes, problem: Problem) -> list[GivenRoute]:
 
 def _stop_numbered(problem: Problem, word: str) -> str:
     """VRPLIB solutions count places from 0, depots first."""
-    if not (word.isdecimal() and len(word) < 10 and len(problem.depots) <= int(word) < len(problem.places)):
+    if not (
+        word.isdecimal()
+        and len(word) < 10
+        and len(problem.depots) <= int(word) < len(problem.depots) + len(problem.stops)
+    ):
         raise InputError(f'"{word[:60]}" is not the number of a stop, counting depots first and from 0')
-    return problem.places[int(word)].id
+    return problem.stops[int(word) - len(problem.depots)].id

@@ -35,13 +35,15 @@ class Itinerary:
         way = f"from {start.id}" + (
             ", ends at its last stop" if end is None else "" if end is start else f" to {end.id}"
         )
-        parts = [route.vehicle] * (self._vehicles.keys() != {"vehicle"}) + [way] * (
-            len(self._depots) > 1 or end is None
-        )
-        return " · ".join([f"Route {number}", *parts])
+        parts = [f"Route {number}"]
+        if self._vehicles.keys() != {"vehicle"}:
+            parts.append(route.vehicle)
+        if len(self._depots) > 1 or end is None:
+            parts.append(way)
+        return " · ".join(parts)
 
     def hours(self, route: Route) -> str:
-        stops = f"{len(route.visits)} stop{'s' * (len(route.visits) > 1)}"
+        stops = f"{len(route.visits)} stop{'s' if len(route.visits) > 1 else ''}"
         return f"{self.times.window((route.start, route.end))} · {stops} · {self.distance(route.distance)}"
 
     def distance(self, distance: float) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import httpx
 from pydantic import BaseModel, ValidationError
 
-from softroute.formats.draft import LimitError, Limits
+from softroute.formats.limits import LimitError, Limits
 from softroute.model.faults import InputError
 from softroute.model.problem import Problem
 from softroute.model.times import SECONDS_IN

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from softroute.formats.draft import Draft, is_number
+from softroute.formats.raw_problem import RawProblem, is_number
 from softroute.model.base import Count, Model, Positive, Text
 from softroute.model.problem import Amount, Rounding
 from softroute.model.times import TimeUnit
@@ -37,15 +37,15 @@ class Parameters(Model):
     dates: Literal["dmy", "mdy"] | None = Field(default=None, description="How to read a table's 01/02/2027.")
 
 
-def apply_parameters(draft: Draft, parameters: Parameters) -> None:
-    """Parts of the wrong shape are left alone, for validation to name."""
-    fields = draft.fields
+def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
+    """ServicesDependency of the wrong shape are left alone, for validation to name."""
+    fields = raw.fields
 
     def put(target: Any, key: str, parameter: str) -> None:
         value = getattr(parameters, parameter)
         if value is not None and isinstance(target, dict):
             if target.get(key) not in (None, value):
-                draft.warn(
+                raw.warn(
                     "overridden", f"The parameter {parameter} ({value}) overrides the file's {target[key]}."
                 )
             target[key] = value
@@ -59,7 +59,7 @@ def apply_parameters(draft: Draft, parameters: Parameters) -> None:
         put(fields["travel"], key, key)
     types = fields["vehicles"] if isinstance(fields["vehicles"], list) else []
     if parameters.vehicles is not None and len(types) > 1:
-        draft.refuse(
+        raw.refuse(
             "the parameter vehicles cannot say how many of each of the file's several types", "vehicles"
         )
     for vehicle in types:

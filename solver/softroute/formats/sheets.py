@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from softroute.formats.cells import Cell, Notation, spans_of, text_of, truth_of, words_of
-from softroute.formats.draft import Limits
 from softroute.formats.headers import Column, Wordings, columns_of
+from softroute.formats.limits import Limits
 from softroute.formats.parameters import Parameters
 from softroute.model.times import SECONDS_IN
 

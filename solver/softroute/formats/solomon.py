@@ -3,7 +3,8 @@
 import io
 import re
 
-from softroute.formats.draft import Draft, Limits, is_number
+from softroute.formats.limits import Limits
+from softroute.formats.raw_problem import RawProblem, is_number
 
 _COLUMNS = "number, x, y, demand, ready time, due date and service time"
 
@@ -18,9 +19,9 @@ def is_solomon(text: str) -> bool:
     )
 
 
-def read_solomon(text: str, limits: Limits) -> Draft:
-    draft = Draft({"depots": [], "stops": []})
-    fields = draft.fields
+def read_solomon(text: str, limits: Limits) -> RawProblem:
+    raw = RawProblem({"depots": [], "stops": []})
+    fields = raw.fields
     for number, line in enumerate(io.StringIO(text), 1):
         words = [re.sub(r"^([+-]?\d+),(\d+)$", r"\1.\2", word) for word in line.split(maxsplit=8)]
         if not words or words[0].startswith("#"):
@@ -35,22 +36,20 @@ def read_solomon(text: str, limits: Limits) -> Draft:
         elif len(words) == 2 and not fields["depots"] and "vehicles" not in fields:
             fields["vehicles"] = [{"id": "vehicle", "count": float(words[0]), "capacity": float(words[1])}]
         elif len(words) == 7 and all(map(is_number, words)):
-            _add_place(draft, words, number)
+            _add_place(raw, words, number)
         elif words != ["EOF"]:
-            draft.refuse(f'line {number}: expected seven numbers ({_COLUMNS}), not "{line.strip()[:80]}"')
-        limits.check_stops(len(fields["stops"]) + len(draft.faults))
-    return draft
+            raw.refuse(f'line {number}: expected seven numbers ({_COLUMNS}), not "{line.strip()[:80]}"')
+        limits.check_stops(len(fields["stops"]) + len(raw.faults))
+    return raw
 
 
-def _add_place(draft: Draft, words: list[str], line: int) -> None:
+def _add_place(raw: RawProblem, words: list[str], line: int) -> None:
     x, y, demand, ready, due, service = map(float, words[1:])
     place = {"id": words[0], "x": x, "y": y}
-    if draft.fields["depots"]:
-        draft.rows["stops", len(draft.fields["stops"])] = line
-        draft.fields["stops"].append(
-            place | {"demand": demand, "service": service, "windows": [[ready, due]]}
-        )
+    if raw.fields["depots"]:
+        raw.rows["stops", len(raw.fields["stops"])] = line
+        raw.fields["stops"].append(place | {"demand": demand, "service": service, "windows": [[ready, due]]})
         return
-    draft.fields["depots"].append(place | {"window": [ready, due]})
+    raw.fields["depots"].append(place | {"window": [ready, due]})
     if demand or service:
-        draft.refuse(f"line {line}: the first row is the depot, which can have no demand or service time")
+        raw.refuse(f"line {line}: the first row is the depot, which can have no demand or service time")

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from softroute.formats.draft import Draft, Limits
+from softroute.formats.limits import Limits
 from softroute.formats.parameters import Parameters
+from softroute.formats.raw_problem import RawProblem
 from softroute.formats.sheets import Entry, Sheet, entries_of
 from softroute.model.faults import InputError, quoted
 
@@ -19,14 +20,14 @@ _NO_CLOSE = 1e9
 
 
 def add_places(
-    draft: Draft, sheet: Sheet, parameters: Parameters, separator: str = "", *, depots: bool = False
+    raw: RawProblem, sheet: Sheet, parameters: Parameters, separator: str = "", *, depots: bool = False
 ) -> None:
     """With `depots`, every row is one."""
     if not ({"x", "y"} <= sheet.fields or {"lat", "lon"} <= sheet.fields or "position" in sheet.fields):
         found = ", ".join(quoted(column.header) for column in sheet.columns[:30] if column.header)
         raise InputError(f"the table needs the columns lat and lon, or x and y, but has {found}")
     if "id" not in sheet.fields:
-        draft.warn("no_ids", "The table has no id column, so each stop is named after its row.")
+        raw.warn("no_ids", "The table has no id column, so each stop is named after its row.")
     expected = {column.header for column in sheet.columns if column.expected}
     unknown = dict[str, None]()
     for entry in entries_of(sheet, parameters, separator):
@@ -34,41 +35,41 @@ def add_places(
         unknown |= dict.fromkeys(name for name in entry.extra if name not in expected)
         kind = fields.pop("type", "")
         if depots or "depot" in (kind.casefold(), fields.get("id", "").casefold()):
-            _add(draft, "depots", entry, _depot(draft, entry))
+            _add(raw, "depots", entry, _depot(raw, entry))
             continue
         if entry.row == sheet.rows[-1][0] and fields.get("id", "").casefold().rstrip(":") in _TOTALS:
-            draft.warn("totals", f"The last row ({entry.row}) is taken for totals, and is not a stop.")
+            raw.warn("totals", f"The last row ({entry.row}) is taken for totals, and is not a stop.")
             continue
         if kind.casefold() not in ("", "stop"):
             entry.extra["type"] = kind
         if "id" not in sheet.fields:
             fields["id"] = str(entry.row)
-        _add(draft, "stops", entry, _stop(entry))
+        _add(raw, "stops", entry, _stop(entry))
     for name in unknown:
-        draft.warn(
+        raw.warn(
             "unknown_column", f"The column {quoted(name)} is not used in planning, and is kept in extra."
         )
 
 
-def add_vehicles(draft: Draft, sheet: Sheet, parameters: Parameters) -> None:
+def add_vehicles(raw: RawProblem, sheet: Sheet, parameters: Parameters) -> None:
     for entry in entries_of(sheet, parameters, ""):
         fields = entry.fields
         fields.setdefault("id", "vehicle" if len(sheet.rows) == 1 else f"row {entry.row}")
-        _add(draft, "vehicles", entry, fields | _one_window(entry, "shift"))
+        _add(raw, "vehicles", entry, fields | _one_window(entry, "shift"))
         for name in entry.extra:
-            draft.warn("unknown_column", f"The column {quoted(name)} of the vehicles sheet is not used.")
+            raw.warn("unknown_column", f"The column {quoted(name)} of the vehicles sheet is not used.")
     if "count" not in sheet.fields and parameters.vehicles is None:
-        draft.warn(
+        raw.warn(
             "unlimited_fleet", "The vehicles sheet has no count column, so each row stands for any number."
         )
 
 
-def finish(draft: Draft, limits: Limits) -> Draft:
+def finish(raw: RawProblem, limits: Limits) -> RawProblem:
     """Check the whole, and close windows that were given one edge."""
-    fields = draft.fields
+    fields = raw.fields
     limits.check_stops(len(fields.setdefault("stops", [])))
     if not fields.get("depots"):
-        draft.refuse('the table has no depot: add a row whose id or type is "depot"', "depots")
+        raw.refuse('the table has no depot: add a row whose id or type is "depot"', "depots")
     depot_hours = [depot["window"] for depot in fields.get("depots", []) if depot["window"]]
     shifts = [vehicle["shift"] for vehicle in fields.get("vehicles", []) if vehicle["shift"]]
     for window in depot_hours + shifts:
@@ -76,25 +77,25 @@ def finish(draft: Draft, limits: Limits) -> Draft:
     for stop in fields["stops"]:
         for window in stop.get("windows", ()):
             _close_edges(window, depot_hours[0] if len(depot_hours) == 1 else None)
-    return draft
+    return raw
 
 
-def _add(draft: Draft, part: str, entry: Entry, fields: dict[str, Any]) -> None:
-    listed = draft.fields.setdefault(part, [])
+def _add(raw: RawProblem, part: str, entry: Entry, fields: dict[str, Any]) -> None:
+    listed = raw.fields.setdefault(part, [])
     owner = " ".join([part[:-1], *([quoted(fields["id"])] if "id" in fields else []), f"(row {entry.row})"])
     for field, complaint in entry.complaints:
-        draft.refuse(f"{owner}: {complaint}", f"{part}[{len(listed)}].{field}".rstrip("."))
-    draft.rows[part, len(listed)] = entry.row
+        raw.refuse(f"{owner}: {complaint}", f"{part}[{len(listed)}].{field}".rstrip("."))
+    raw.rows[part, len(listed)] = entry.row
     listed.append(fields)
 
 
-def _depot(draft: Draft, entry: Entry) -> dict[str, Any]:
+def _depot(raw: RawProblem, entry: Entry) -> dict[str, Any]:
     depot = {"id": "depot", **_one_window(entry, "window"), "extra": entry.extra or None}
     for field, value in entry.fields.items():
         if field in _DEPOT_FIELDS:
             depot[field] = value
         elif any(value) if isinstance(value, list) else value:
-            draft.warn("no_effect", f"The {field} in row {entry.row} has no effect: that row is a depot.")
+            raw.warn("no_effect", f"The {field} in row {entry.row} has no effect: that row is a depot.")
     return depot
 
 

@@ -2,9 +2,11 @@
 
 from typing import Any, NamedTuple
 
-from softroute.formats.draft import Draft, LimitError, Limits
+from softroute.formats.limits import LimitError, Limits
+from softroute.formats.raw_problem import RawProblem
 from softroute.formats.vroom_request import Costs, Job, LonLat, Matrices, Request, Vehicle
 from softroute.model.faults import InputError, validated
+from softroute.model.matrix import PackedMatrix
 from softroute.model.problem import USUAL_KM_AN_HOUR
 
 Fields = dict[str, Any]
@@ -26,14 +28,14 @@ def is_vroom(data: Fields) -> bool:
     return "stops" not in data and ("jobs" in data or "shipments" in data)
 
 
-def read_vroom(data: Fields, limits: Limits) -> Draft:
-    return _Reading(validated(Request, data), limits).draft
+def read_vroom(data: Fields, limits: Limits) -> RawProblem:
+    return _Reading(validated(Request, data), limits).raw
 
 
 class _Reading:
     def __init__(self, request: Request, limits: Limits) -> None:
         self.request = request
-        self.draft = Draft()
+        self.raw = RawProblem()
         self.matrices = _matrices(request)
         self.has_matrix = bool(self.matrices.durations or self.matrices.distances)
         ends = [site for vehicle in request.vehicles for site in self._ends(vehicle) if site]
@@ -48,7 +50,7 @@ class _Reading:
         self.day = (
             (min(shifts)[0], max(end for _, end in shifts)) if len(shifts) == len(request.vehicles) else None
         )
-        self.draft.fields = {
+        self.raw.fields = {
             "time_unit": "second",
             "depots": [
                 {"id": self.names[key], **site.fields(), "window": self.day}
@@ -59,7 +61,7 @@ class _Reading:
             "travel": self._travel(sites, limits),
         }
         if request.options:
-            self.draft.warn("no_effect", "VROOM's options have no effect here.")
+            self.raw.warn("no_effect", "VROOM's options have no effect here.")
 
     def _key(self, site: _Site) -> object:
         return site.row if self.has_matrix else site.position
@@ -70,7 +72,7 @@ class _Reading:
 
     def _stop(self, job: Job) -> Fields:
         if job.delivery and job.amount:
-            self.draft.refuse(f'job "{job.id}": give delivery or amount, not both', "jobs")
+            self.raw.refuse(f'job "{job.id}": give delivery or amount, not both', "jobs")
         return {
             "id": job.id,
             **_Site(None, job.location).fields(),
@@ -89,22 +91,22 @@ class _Reading:
         priced = any(vehicle.costs for vehicle in self.request.vehicles)
         for vehicle in self.request.vehicles:
             fields = self._vehicle(vehicle) | (self._costs(vehicle.costs or Costs()) if priced else {})
-            types.setdefault(repr(fields), {"id": vehicle.id, "count": 0, **fields})["count"] += (
-                vehicle.max_tasks != 0
-            )
+            kind = types.setdefault(repr(fields), {"id": vehicle.id, "count": 0, **fields})
+            if vehicle.max_tasks != 0:
+                kind["count"] += 1
             if vehicle.description:
-                self.draft.warn("no_effect", "The descriptions of vehicles are not kept.")
+                self.raw.warn("no_effect", "The descriptions of vehicles are not kept.")
         found = list(types.values())
         return [found[0] | {"id": "vehicle"}] if len(found) == 1 else found
 
     def _vehicle(self, vehicle: Vehicle) -> Fields:
         start, end = (site and self.names[self._key(site)] for site in self._ends(vehicle))
         if start is None:
-            self.draft.refuse(
+            self.raw.refuse(
                 f'vehicle "{vehicle.id}": a vehicle without start or start_index is not supported', "vehicles"
             )
         if vehicle.max_distance is not None and self.has_matrix and not self.matrices.distances:
-            self.draft.refuse(f'vehicle "{vehicle.id}": max_distance needs a matrix of distances', "vehicles")
+            self.raw.refuse(f'vehicle "{vehicle.id}": max_distance needs a matrix of distances', "vehicles")
         return {
             "capacity": _amount(vehicle.capacity),
             "depot": start,
@@ -119,7 +121,7 @@ class _Reading:
     def _costs(self, costs: Costs) -> Fields:
         per_distance = costs.per_km * self.metres / 1000
         if self.matrices.durations and self.matrices.distances:
-            self.draft.warn(
+            self.raw.warn(
                 "cost_of_waiting", "costs.per_hour is charged for service and waiting too, not only travel."
             )
             return {
@@ -128,14 +130,14 @@ class _Reading:
                 "duration_cost": costs.per_hour / 3600,
             }
         if costs.per_km and self.matrices.durations:
-            self.draft.refuse("costs.per_km needs a matrix of distances", "vehicles")
+            self.raw.refuse("costs.per_km needs a matrix of distances", "vehicles")
         # Distance and travel time are in proportion here, so an hour of travel is a distance.
         an_hour = USUAL_KM_AN_HOUR if self.metres > 1 else 3600
         return {"fixed_cost": costs.fixed, "distance_cost": per_distance + costs.per_hour / an_hour}
 
     def _travel(self, sites: list[_Site], limits: Limits) -> Fields:
         if not self.has_matrix:
-            self.draft.warn(
+            self.raw.warn(
                 "no_matrix", "The request has no matrix: travel is by straight lines, unless roads is set."
             )
             return {}
@@ -154,14 +156,15 @@ class _Reading:
             rows = [site.row for site in sites]
             for owner, row in zip(owners, rows, strict=True):
                 if row is None or row >= len(matrix):
-                    self.draft.refuse(
+                    self.raw.refuse(
                         f"{owner} must be a row of the matrix, from 0 to {len(matrix) - 1}", "matrices"
                     )
-            if self.draft.faults:
-                raise InputError(self.draft.faults)
-            travel[name] = [
-                [None if (cell := matrix[a][b]) is None else cell / unit for b in rows] for a in rows
-            ]
+            if self.raw.faults:
+                raise InputError(self.raw.faults)
+            travel[name] = PackedMatrix.of(
+                [None if (cell := row[b]) is None else cell / unit for b in rows]
+                for row in map(matrix.__getitem__, rows)
+            )
         return travel
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field
 
 from softroute.model.base import Count, Id, Model, NonNegative, Number
-from softroute.model.problem import Matrix
+from softroute.model.matrix import Matrix
 
 
 def _refused(why: str, *neutral: object) -> AfterValidator:

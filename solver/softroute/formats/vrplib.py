@@ -1,12 +1,15 @@
 """VRPLIB files: `KEY: value` lines and sections, in any order and letter case."""
 
-import io
 import re
-from collections.abc import Iterator
+from array import array
 from typing import Any
 
-from softroute.formats.draft import Draft, LimitError, Limits, is_number
+import numpy as np
+
+from softroute.formats.limits import LimitError, Limits
+from softroute.formats.raw_problem import RawProblem, is_number
 from softroute.model.faults import InputError
+from softroute.model.matrix import PackedMatrix
 
 Fields = dict[str, Any]
 
@@ -30,27 +33,27 @@ def is_vrplib(text: str) -> bool:
     return _SECTION.search(text, 0, 100_000) is not None
 
 
-def read_vrplib(text: str, limits: Limits) -> Draft:
+def read_vrplib(text: str, limits: Limits) -> RawProblem:
     file = _File(text, limits)
-    draft = file.draft
+    raw = file.raw
     nodes = file.nodes()
     depots = [
         word for _, words in file.sections.get("DEPOT", []) for word in words if float(word) >= 0
     ] or nodes[:1]
     depots = list(dict.fromkeys(map(_id, depots)))
     for depot in set(depots) - set(nodes):
-        draft.refuse(f"DEPOT_SECTION names node {depot}, which the file does not have")
-    if draft.faults:
-        raise InputError(draft.faults)
+        raw.refuse(f"DEPOT_SECTION names node {depot}, which the file does not have")
+    if raw.faults:
+        raise InputError(raw.faults)
     stops = [node for node in nodes if node not in depots]
-    draft.fields = {
+    raw.fields = {
         "name": file.specs.get("NAME"),
         "depots": [_depot(file, node) for node in depots],
         "stops": [_stop(file, node) for node in stops],
         "vehicles": _vehicles(file, depots),
         "travel": _travel(file, nodes, depots + stops),
     }
-    return draft
+    return raw
 
 
 def _id(word: str) -> str:
@@ -59,18 +62,19 @@ def _id(word: str) -> str:
 
 class _File:
     def __init__(self, text: str, limits: Limits) -> None:
-        self.draft = Draft()
+        self.raw = RawProblem()
         self.limits = limits
         self.specs: dict[str, str] = {}
         self.sections: dict[str, list[tuple[int, list[str]]]] = {}
+        self.weights = array("d")
         self._split(text)
         listed = {*_NODE_COLUMNS, *_VEHICLE_FIELDS, "VEHICLES_ALLOWED_CLIENTS"} & self.sections.keys()
         self.tables = {name: self._table(name) for name in sorted(listed)}
         unknown = [f"{name}_SECTION" for name in self.sections if name not in _SECTIONS]
         for name in [*unknown, *(name for name in self.specs if name not in _SPECS | _DESCRIPTIVE)]:
-            self.draft.refuse(f"{name} is not supported: softroute could not honour it", name)
-        if self.draft.faults:
-            raise InputError(self.draft.faults)
+            self.raw.refuse(f"{name} is not supported: softroute could not honour it", name)
+        if self.raw.faults:
+            raise InputError(self.raw.faults)
 
     def number(self, name: str) -> float | None:
         if name in self.specs and not is_number(self.specs[name]):
@@ -94,13 +98,13 @@ class _File:
         self.limits.check_places(int(min(declared or 0, 1e18)))
         for name, table in tables.items():
             if missing := [node for node in nodes if node not in table]:
-                self.draft.refuse(f"{name}_SECTION has no row for node {', '.join(missing[:10])}", name)
+                self.raw.refuse(f"{name}_SECTION has no row for node {', '.join(missing[:10])}", name)
         return nodes or [str(node) for node in range(1, int(max(declared or 0, 0)) + 1)]
 
     def _split(self, text: str) -> None:
         rows = None
         name = ""
-        for number, line in enumerate(map(str.strip, io.StringIO(text)), 1):
+        for number, line in enumerate((found[0].strip() for found in re.finditer(r".*\n?", text)), 1):
             if not line or line.startswith("#") or line.upper() == "EOF":
                 continue
             if section := _SECTION.fullmatch(line):
@@ -109,11 +113,14 @@ class _File:
             elif spec := re.fullmatch(r"([A-Za-z_]+)\s*[:=\s]\s*(.*)", line):
                 self.specs[spec[1].upper()] = spec[2].strip("\"' ")
             elif rows is not None and all(map(is_number, words := line.split())):
-                rows.append((number, words))
-                self.limits.check_places(0 if name == "EDGE_WEIGHT" else len(rows))
+                if name == "EDGE_WEIGHT":
+                    self.weights.extend(map(float, words))
+                else:
+                    rows.append((number, words))
+                    self.limits.check_places(len(rows))
             else:
-                self.draft.refuse(f'line {number}: expected numbers or "KEY: value", not "{line[:80]}"')
-                self.limits.check_places(len(self.draft.faults))
+                self.raw.refuse(f'line {number}: expected numbers or "KEY: value", not "{line[:80]}"')
+                self.limits.check_places(len(self.raw.faults))
 
     def _table(self, name: str) -> dict[str, list[float]]:
         table: dict[str, list[float]] = {}
@@ -121,9 +128,9 @@ class _File:
         columns = 1 if name in _VEHICLE_FIELDS and name != "CAPACITY" else columns
         for line, (key, *values) in self.sections[name]:
             if _id(key) in table:
-                self.draft.refuse(f"line {line}: {name}_SECTION has a second row for {key}", name)
+                self.raw.refuse(f"line {line}: {name}_SECTION has a second row for {key}", name)
             elif name != "VEHICLES_ALLOWED_CLIENTS" and len(values) != (columns or len(values) or 1):
-                self.draft.refuse(
+                self.raw.refuse(
                     f"line {line}: {name}_SECTION needs {columns or 1} number(s) after {key}", name
                 )
             table[_id(key)] = [float(value) for value in values]
@@ -142,7 +149,7 @@ def _place(file: _File, node: str) -> Fields:
 def _depot(file: _File, node: str) -> Fields:
     for name in ("DEMAND", "SERVICE_TIME"):
         if any(file.tables.get(name, {}).get(node, ())):
-            file.draft.refuse(f"{name}_SECTION gives depot {node} a value, which a depot cannot have", name)
+            file.raw.refuse(f"{name}_SECTION gives depot {node} a value, which a depot cannot have", name)
     return _place(file, node) | {"window": file.values("TIME_WINDOW", node)}
 
 
@@ -164,12 +171,10 @@ def _vehicles(file: _File, depots: list[str]) -> list[Fields]:
     keys = sorted({key for table in tables.values() for key in table}, key=float)
     for name, table in tables.items():
         if len(table) != (count or len(keys)):
-            file.draft.refuse(
-                f"{name}_SECTION has {len(table)} rows for {count or len(keys):g} vehicles", name
-            )
+            file.raw.refuse(f"{name}_SECTION has {len(table)} rows for {count or len(keys):g} vehicles", name)
     if not keys and len(depots) > 1 and "VEHICLES_DEPOT" not in file.specs:
         if count is not None:
-            file.draft.refuse(
+            file.raw.refuse(
                 "with several depots and VEHICLES, a VEHICLES_DEPOT_SECTION must say where each starts"
             )
         return [{"id": f"from-depot-{depot}", **_vehicle(file, ""), "depot": depot} for depot in depots]
@@ -204,35 +209,34 @@ def _travel(file: _File, nodes: list[str], order: list[str]) -> Fields:
         )
     size = len(nodes)
     layout = file.specs.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX").upper()
-    weights = [float(word) for _, words in file.sections.get("EDGE_WEIGHT", []) for word in words]
-    spans = list(_row_spans(layout, size))
+    weights = np.frombuffer(file.weights)
+    spans = _row_spans(layout, size)
     if len(weights) != (needed := sum(map(len, spans))):
         raise LimitError(
             f"EDGE_WEIGHT_SECTION has {len(weights)} numbers, but {layout} for DIMENSION {size} has {needed}"
         )
-    matrix = [[0.0] * size for _ in nodes]
-    remaining = iter(weights)
+    if not (np.isfinite(weights) & (weights >= 0)).all():
+        raise InputError("EDGE_WEIGHT_SECTION holds a number that is negative or not finite", "EDGE_WEIGHT")
+    matrix = np.zeros((size, size))
+    taken = 0
     for row, span in enumerate(spans):
-        for column in span:
-            matrix[row][column] = next(remaining)
-            if layout != "FULL_MATRIX":
-                matrix[column][row] = matrix[row][column]
+        matrix[row, span.start : span.stop] = weights[taken : taken + len(span)]
+        if layout != "FULL_MATRIX":
+            matrix[span.start : span.stop, row] = weights[taken : taken + len(span)]
+        taken += len(span)
     numbers = {node: number for number, node in enumerate(nodes)}
-    return {"distances": [[matrix[numbers[a]][numbers[b]] for b in order] for a in order]}
+    places = np.array([numbers[node] for node in order], dtype=np.intp)
+    return {"distances": PackedMatrix.of(matrix[place, places].tolist() for place in places)}
 
 
-def _row_spans(layout: str, size: int) -> Iterator[range]:
+def _row_spans(layout: str, size: int) -> list[range]:
     """The columns that each row lists. A triangle by columns is the other triangle by rows."""
     parts = re.fullmatch(r"FULL_MATRIX|(LOWER|UPPER)(_DIAG)?_(ROW|COL)", layout)
     if not parts:
         raise InputError(f"EDGE_WEIGHT_FORMAT {layout[:60]} is not supported", "EDGE_WEIGHT_FORMAT")
-    lower = (parts[1] == "LOWER") == (parts[3] == "ROW")
-    diagonal = bool(parts[2])
-    for row in range(size):
-        yield (
-            range(size)
-            if not parts[1]
-            else range(row + diagonal)
-            if lower
-            else range(row + 1 - diagonal, size)
-        )
+    if not parts[1]:
+        return [range(size)] * size
+    skipped = 0 if parts[2] else 1  # The diagonal.
+    if (parts[1] == "LOWER") == (parts[3] == "ROW"):
+        return [range(row + 1 - skipped) for row in range(size)]
+    return [range(row + skipped, size) for row in range(size)]

@@ -8,9 +8,10 @@ import zlib
 from python_calamine import CalamineError, CalamineWorkbook
 
 from softroute.formats.cells import Cell
-from softroute.formats.draft import Draft, LimitError, Limits
 from softroute.formats.headers import STOP_HEADERS, VEHICLE_HEADERS
+from softroute.formats.limits import LimitError, Limits
 from softroute.formats.parameters import Parameters
+from softroute.formats.raw_problem import RawProblem
 from softroute.formats.sheets import MOST_COLUMNS, sheet_of
 from softroute.formats.tables import NO_HEADER, add_places, add_vehicles, finish
 from softroute.model.faults import InputError
@@ -24,8 +25,8 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", _OLD_EXCEL))
 
 
-def read_workbook(content: bytes, parameters: Parameters, limits: Limits) -> Draft:
-    draft = Draft()
+def read_workbook(content: bytes, parameters: Parameters, limits: Limits) -> RawProblem:
+    raw = RawProblem()
     grids = _grids(content, limits)
     has_stops = False
     for name in sorted(grids, key=lambda name: name.strip().casefold() != "stops"):
@@ -36,17 +37,15 @@ def read_workbook(content: bytes, parameters: Parameters, limits: Limits) -> Dra
                 raise InputError(
                     f'the sheet "{name}" needs a header row, such as: id, count, capacity', "vehicles"
                 )
-            add_vehicles(draft, sheet, parameters)
+            add_vehicles(raw, sheet, parameters)
         elif (role == "depot" or not has_stops) and (sheet := sheet_of(rows, STOP_HEADERS, limits)):
-            add_places(draft, sheet, parameters, depots=role == "depot")
+            add_places(raw, sheet, parameters, depots=role == "depot")
             has_stops |= role != "depot"
         else:
-            draft.warn(
-                "unused_sheet", f'The sheet "{name}" was not read. Name the sheet to plan from "stops".'
-            )
+            raw.warn("unused_sheet", f'The sheet "{name}" was not read. Name the sheet to plan from "stops".')
     if not has_stops:
         raise InputError(NO_HEADER)
-    return finish(draft, limits)
+    return finish(raw, limits)
 
 
 def _grids(content: bytes, limits: Limits) -> dict[str, list[list[Cell]]]:

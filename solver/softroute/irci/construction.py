@@ -1,27 +1,29 @@
 """Construction for one (Δ, W), over all the stops or those of a few routes."""
 
+import io
 import math
 import time
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from softroute.irci.lookahead import Lookahead, look_ahead
-from softroute.irci.partial import CONTINUES, Guide, Partial, Tail, Weights
+from softroute.irci.lookahead import Cursor, Lookahead, look_ahead
+from softroute.irci.partial_plan import CONTINUES, ConstructionRules, OpenRoute, PartialPlan, Weights
 from softroute.irci.short_cuts import with_stranded_stops
-from softroute.kernels import Indices, indices, table
-from softroute.model.runs import RunSpec
+from softroute.kernels import Indices, indices, record, table
+from softroute.model.runs import RunSpec, Tour
 from softroute.routes.arrays import Arrays
 from softroute.routes.reasons import servable
-from softroute.routes.scenario import Scenario, Tour
+from softroute.routes.scenario import Scenario
 from softroute.search.phases import repaired
 
 _NO_LIMIT = 2**31
+_FIRST_BUDGET = 10_000
 
 
-class Builder:
+class Constructor:
     """What all constructions for one scenario share."""
 
     def __init__(self, scenario: Scenario, arrays: Arrays) -> None:
@@ -32,23 +34,28 @@ class Builder:
         self._opening = np.zeros(len(arrays.places))
         self._full_load = float(arrays.places["demand"].sum())
 
-    def guide(self, delta: Sequence[float], *, squeeze: bool) -> Guide:
-        return Guide(Weights(*map(float, delta)), self._opening, self._home, self._full_load, squeeze)
+    def rules(self, delta: Sequence[float], *, shrink_route: bool) -> ConstructionRules:
+        return ConstructionRules(
+            Weights(*map(float, delta)), self._opening, self._home, self._full_load, shrink_route
+        )
 
     def begin(self, stops: Indices, spare: NDArray[Any], width: int) -> Lookahead:
         partials = []
-        for stranded in (0, 0, math.inf):
-            tails = table(Tail, 1)
+        for unserved in (0, 0, math.inf):
+            tails = table(OpenRoute, 1)
             tails["room"] = -1
             tails["lightest"] = math.inf
-            tails["stranded"] = stranded
+            tails["unserved"] = unserved
             loads = np.zeros(self.arrays.demands.shape[1])
-            partials.append(Partial(stops.copy(), np.zeros(len(stops), np.int64), loads, spare.copy(), tails))
+            partials.append(
+                PartialPlan(stops.copy(), np.zeros(len(stops), np.int64), loads, spare.copy(), tails)
+            )
         room = min(width, max(len(stops), 1)) + 1
-        return Lookahead(partials[0], partials[1], partials[2], indices(room), np.zeros(room))
+        committed, trial, best = partials
+        return Lookahead(committed, trial, best, indices(room), np.zeros(room), np.zeros(4), record(Cursor))
 
 
-def tours_of(partial: Partial) -> list[Tour]:
+def tours_of(partial: PartialPlan) -> list[Tour]:
     placed = partial.tails[0].placed
     order = partial.order[:placed].tolist()
     starts = np.flatnonzero(partial.opened[:placed] != CONTINUES).tolist()
@@ -60,31 +67,63 @@ def tours_of(partial: Partial) -> list[Tour]:
 class Construction:
     """One cell of the sweep. It has a complete plan from its first step on."""
 
-    def __init__(self, scenario: Scenario, spec: RunSpec) -> None:
-        builder = Builder(scenario, scenario.arrays)
+    def __init__(self, scenario: Scenario, spec: RunSpec, saved: bytes | None = None) -> None:
+        constructor = Constructor(scenario, scenario.arrays)
         self.scenario = scenario
         self.floor = spec.floor
         self.seed = spec.seed
         self.whole = spec.rollout == "full"
-        self.guide = builder.guide(spec.delta or (), squeeze=False)
-        self.work = builder.begin(servable(scenario), scenario.arrays.vehicles["count"], spec.width or 1)
-        self._steps = 0
+        self.rules = constructor.rules(spec.delta or (), shrink_route=False)
+        self.work = constructor.begin(servable(scenario), scenario.arrays.vehicles["count"], spec.width or 1)
+        self._budget = _FIRST_BUDGET
+        if saved:
+            self._restore(saved)
 
     def step(self, seconds: float, progress: float) -> bool:
         began = time.perf_counter()
         arrays = self.scenario.arrays
-        more = look_ahead(arrays, self.guide, self.work, self._steps, self.whole, self.floor, _NO_LIMIT)
-        self._steps = max(1, int(self._steps * min(seconds / (time.perf_counter() - began), 8)))
-        return more and len(self.work.positions) > 2
+        more = look_ahead(arrays, self.rules, self.work, self._budget, self.whole, self.floor, _NO_LIMIT)
+        growth = min(seconds / (time.perf_counter() - began), 8)
+        self._budget = max(int(self._budget * growth), _FIRST_BUDGET)
+        has_a_choice = len(self.work.positions) > 2
+        return more and has_a_choice
 
     def tours(self) -> list[Tour]:
         best = self.work.best
-        terms = self.scenario.arrays.terms
         tours = tours_of(best)
         tail = best.tails[0]
-        if not tail.stranded and best.spare.min() >= 0 and tail.vehicles <= terms.max_vehicles:
+        within_fleet = best.spare.min() >= 0 and tail.vehicles <= self.scenario.arrays.terms.max_vehicles
+        if within_fleet and not tail.unserved:
             return tours
         return with_stranded_stops(self.scenario, repaired(self.scenario, tours, self.seed), self.seed)
 
-    def trail(self) -> None:
-        """A cell is never taken up again."""
+    def checkpoint(self) -> None:
+        """No other run takes a cell up."""
+
+    def saved(self) -> bytes:
+        """All its state. A construction made from this ends with the same plan as one that never paused."""
+        np.savez_compressed(file := io.BytesIO(), allow_pickle=False, **self._state())
+        return file.getvalue()
+
+    def _restore(self, saved: bytes) -> None:
+        """State that another version laid out differently is dropped, and the cell starts again."""
+        state = self._state()
+        with np.load(io.BytesIO(saved)) as file:
+            found = dict(file)
+        if _layout(found) == _layout(state):
+            for name, array in state.items():
+                array[...] = found[name]
+
+    def _state(self) -> dict[str, NDArray[Any]]:
+        work = self.work
+        state = {
+            f"{plan}.{name}": np.asarray(array)
+            for plan in ("committed", "trial", "best")
+            for name, array in getattr(work, plan)._asdict().items()
+        }
+        state |= {name: getattr(work, name) for name in ("positions", "measures", "chosen_score")}
+        return state | {"cursor": cast(Any, work.cursor).base, "opening": self.rules.opening}
+
+
+def _layout(state: dict[str, NDArray[Any]]) -> dict[str, object]:
+    return {name: (array.dtype.descr, array.shape) for name, array in state.items()}

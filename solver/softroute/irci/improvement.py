@@ -7,22 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from softroute.irci.construction import Builder, tours_of
+from softroute.irci.construction import Constructor, tours_of
 from softroute.irci.lookahead import look_ahead
 from softroute.irci.presets import random_delta
 from softroute.model.options import Level
-from softroute.model.runs import RunSpec
+from softroute.model.runs import Checkpoint, RunSpec, Tour
 from softroute.routes.layout import Pricing
-from softroute.routes.scenario import Scenario, Tour
-from softroute.search.phases import Trail
+from softroute.routes.scenario import Scenario
 
 _MEASURES = ("stops", "distance", "duration", "load", "mix")
 _MOST_STOPS_FOR_FULL_ROLLOUTS = 120
 _MOST_WORKING = 30
 _LARGEST_GROUP = 4
 _WIDTH = 15
+_MOST_EXAMINED = 10**8
+"""A rebuild of very long routes ends with the best that it has after looking at this many stops."""
 _SIMPLIFIED_REBUILDS = 0.5
-_SQUEEZING = 0.7
+_SHRINKING_SHARE = 0.7
 """The share of the work that goes into getting rid of routes."""
 
 
@@ -35,30 +36,32 @@ class _Route(NamedTuple):
     centre: tuple[float, float]
 
 
-class Improvement:
+class RouteImprovement:
     """Pass after pass of H_i, each with its own measure of slack, s and p, until `work` is done.
 
     Where vehicles come first, the early passes judge a rebuilt group by its lightest route, so that a
     route can dwindle over several rebuilds. The plan given out is always the best by the objective.
     """
 
-    def __init__(self, scenario: Scenario, tours: Sequence[Tour], spec: RunSpec, trail: Trail | None) -> None:
+    def __init__(
+        self, scenario: Scenario, tours: Sequence[Tour], spec: RunSpec, checkpoint: Checkpoint | None
+    ) -> None:
         self.scenario = scenario
         self.floor = spec.floor
         self.spec = spec
-        self._builder = Builder(scenario, scenario.arrays)
+        self._constructor = Constructor(scenario, scenario.arrays)
         self._random = np.random.default_rng(spec.seed)
-        self._loose = Builder(scenario, scenario.priced(Pricing.FREE))
-        self._strict = Builder(scenario, scenario.priced(Pricing.FORBIDDEN))
+        self._loose = Constructor(scenario, scenario.priced(Pricing.FREE))
+        self._strict = Constructor(scenario, scenario.priced(Pricing.FORBIDDEN))
         self._best = self._all_priced(tours)
-        self._routes = self._all_priced(trail.tours) if trail else self._best
+        self._routes = self._all_priced(checkpoint.tours) if checkpoint else self._best
         self._done = 0.0
         self._progress = 0.0
         self._groups = self._passes()
 
     def step(self, seconds: float, progress: float) -> bool:
         until = time.perf_counter() + seconds
-        (first, last) = self.spec.progress
+        first, last = self.spec.progress
         while self._done < self.spec.work and self._routes:
             self._progress = max(progress, first + (last - first) * self._done / self.spec.work)
             next(self._groups)
@@ -69,17 +72,16 @@ class Improvement:
     def tours(self) -> list[Tour]:
         return [route.tour for route in self._best]
 
-    def trail(self) -> Trail:
+    def checkpoint(self) -> Checkpoint:
         tours = [route.tour for route in self._routes]
         served = self.scenario.arrays.places["priority"][[stop for tour in tours for stop in tour.stops]]
-        return Trail(
-            tours, (-round(math.fsum(served), 6), *self._score(self._routes, self._squeezing)), len(tours)
-        )
+        score = -round(math.fsum(served), 6), *self._score(self._routes, self._shrinking)
+        return Checkpoint(tours=tours, score=score, max_routes=len(tours))
 
     @property
-    def _squeezing(self) -> bool:
+    def _shrinking(self) -> bool:
         fleet_first = self.scenario.rules.objective[0] == "vehicles"
-        return fleet_first and len(self._routes) > max(self.floor, 1) and self._progress < _SQUEEZING
+        return fleet_first and len(self._routes) > max(self.floor, 1) and self._progress < _SHRINKING_SHARE
 
     def _passes(self) -> Iterator[None]:
         """Pauses after each rebuild."""
@@ -118,7 +120,7 @@ class Improvement:
         """A trace of the other measures breaks ties."""
         means = np.mean([route.slack for route in self._routes], axis=0)
         trace = self._random.random(4) * (1 if measure == "mix" else 1e-3)
-        chosen = [measure == name for name in _MEASURES[:4]]
+        chosen = [1.0 if measure == name else 0.0 for name in _MEASURES[:4]]
         return list(map(float, (trace + chosen) / np.maximum(means, 1e-9)))
 
     def _apart(self, one: _Route, other: _Route) -> float:
@@ -126,12 +128,12 @@ class Improvement:
         if network.problem.depots[0].position is not None:
             return math.dist(one.centre, other.centre) * self._random.uniform(1, 2)
         durations = network.map.legs["duration"][0][np.ix_(one.tour.stops, other.tour.stops)]
-        return float(np.mean(np.minimum(durations, network.problem.day or 1e9)))
+        return float(np.mean(np.minimum(durations, network.index.day or 1e9)))
 
     def _rebuilt(self, group: list[_Route]) -> list[_Route] | None:
         """The group's stops constructed anew, if that is better."""
-        arrays = self._builder.arrays
-        squeeze = self._squeezing
+        arrays = self._constructor.arrays
+        shrink_route = self._shrinking
         stops = np.array([stop for route in group for stop in route.tour.stops], dtype=np.uint32)
         kinds = len(arrays.vehicles)
         spare = arrays.vehicles["count"] - np.bincount(
@@ -141,37 +143,36 @@ class Improvement:
         others = len(self._routes) - len(group)
         fleet_first = self.scenario.rules.objective[0] == "vehicles"
         ceiling = len(group) if fleet_first else int(arrays.terms.max_vehicles) - others
-        builder = self._builder_for(squeeze)
+        constructor = self._constructor_for(shrink_route)
         whole = len(stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS
-        work = builder.begin(stops, spare, _WIDTH)
-        guide = builder.guide(random_delta(self._random), squeeze=squeeze)
-        look_ahead(
-            builder.arrays, guide, work, len(stops) + 1, whole, (self.floor - others) * squeeze, ceiling
-        )
-        self._done += _work_of(len(stops), whole)
+        work = constructor.begin(stops, spare, _WIDTH)
+        rules = constructor.rules(random_delta(self._random), shrink_route=shrink_route)
+        floor = self.floor - others if shrink_route else 0
+        look_ahead(constructor.arrays, rules, work, _MOST_EXAMINED, whole, floor, ceiling)
+        self._done += max(_work_of(len(stops), whole), work.cursor.examined)
         tail = work.best.tails[0]
-        old = self._score(group, squeeze)
-        if tail.stranded or tail.vehicles > ceiling or work.best.spare.min() < 0:
+        old = self._score(group, shrink_route)
+        if tail.unserved or tail.vehicles > ceiling or work.best.spare.min() < 0:
             return None
-        if squeeze and (tail.vehicles, tail.lightest) > old[:2]:
+        if shrink_route and (tail.vehicles, tail.lightest) > old[:2]:
             return None
         routes = self._all_priced(tours_of(work.best))
-        return routes if len(routes) == tail.vehicles and self._score(routes, squeeze) < old else None
+        return routes if len(routes) == tail.vehicles and self._score(routes, shrink_route) < old else None
 
-    def _builder_for(self, squeeze: bool) -> Builder:
+    def _constructor_for(self, shrink_route: bool) -> Constructor:
         """Construction uses allowances best with no windows in sight, and is punctual only by force."""
         if self.scenario.is_soft and self._random.random() < _SIMPLIFIED_REBUILDS:
-            return self._loose if squeeze else self._strict
-        return self._builder
+            return self._loose if shrink_route else self._strict
+        return self._constructor
 
     def _replace(self, group: list[_Route], rebuilt: list[_Route]) -> None:
         self._routes = [route for route in self._routes if all(route is not old for old in group)] + rebuilt
-        if self._score(self._routes, squeeze=False) < self._score(self._best, squeeze=False):
+        if self._score(self._routes, shrink_route=False) < self._score(self._best, shrink_route=False):
             self._best = self._routes
 
-    def _score(self, routes: list[_Route], squeeze: bool) -> tuple[float, ...]:
+    def _score(self, routes: list[_Route], shrink_route: bool) -> tuple[float, ...]:
         cost = round(math.fsum(route.cost for route in routes), 6)
-        if squeeze:
+        if shrink_route:
             # Ties are broken by lot, not by cost, so that the plan keeps changing.
             return (
                 len(routes),
@@ -191,13 +192,13 @@ class Improvement:
     def _priced(self, tour: Tour) -> _Route | None:
         if (schedule := self.scenario.schedule(tour)) is None:
             return None
-        roads = self.scenario.network.roads
+        index = self.scenario.network.index
         stops = list(tour.stops)
-        duty = roads.duties[tour.vehicle]
-        legs = (roads.leg(a, b) for a, b in zip([duty.start, *stops], [*stops, duty.end], strict=True))
+        duty = index.duties[tour.vehicle]
+        legs = (index.leg(a, b) for a, b in zip([duty.start, *stops], [*stops, duty.end], strict=True))
         distance = sum(leg[0] for leg in legs if leg)
         load = float(self.scenario.arrays.places["demand"][stops].sum())
-        x, y = (sum(roads.positions[stop][axis] for stop in stops) / len(stops) for axis in (0, 1))
+        x, y = (sum(index.positions[stop][axis] for stop in stops) / len(stops) for axis in (0, 1))
         slack = len(stops), distance, schedule.starts[-1] - schedule.starts[0], load
         return _Route(tour, schedule.violations, schedule.cost, slack, (x, y))
 

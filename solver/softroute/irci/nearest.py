@@ -2,29 +2,39 @@
 
 import math
 
-from softroute.irci.partial import Guide, Partial, append, close_route, leave_depot, measure, step_to
+from softroute.irci.partial_plan import (
+    ConstructionRules,
+    PartialPlan,
+    append,
+    close_route,
+    leave_depot,
+    measure,
+    step_to,
+)
 from softroute.kernels import Floats, Indices, inline, kernel
 from softroute.routes.arrays import SLACK, Arrays
-from softroute.routes.legs import enlist, leg
+from softroute.routes.legs import insert_sorted, leg
 
 
 @kernel
-def price_openings(arrays: Arrays, guide: Guide, scratch: Partial) -> None:
-    """Fill `guide.opening` for the stops of `scratch`."""
+def price_openings(arrays: Arrays, rules: ConstructionRules, scratch: PartialPlan) -> None:
+    """Fill `rules.opening` for the stops of `scratch`."""
     for stop in scratch.order:
-        guide.opening[stop] = math.inf
+        rules.opening[stop] = math.inf
     for vehicle in range(len(arrays.vehicles)):
-        leave_depot(arrays, guide, scratch, vehicle)
+        leave_depot(arrays, rules, scratch, vehicle)
         for stop in scratch.order:
-            fresh = guide.weights.new_route + step_to(arrays, guide, scratch, stop).measure
-            guide.opening[stop] = min(guide.opening[stop], fresh)
+            fresh = rules.weights.new_route + step_to(arrays, rules, scratch, stop).measure
+            rules.opening[stop] = min(rules.opening[stop], fresh)
 
 
 @inline
-def nearest(arrays: Arrays, guide: Guide, partial: Partial, positions: Indices, measures: Floats) -> int:
+def nearest(
+    arrays: Arrays, rules: ConstructionRules, partial: PartialPlan, positions: Indices, measures: Floats
+) -> int:
     """List the positions of the stops with the lowest g, as many as fit. Gives how many there are."""
     tail = partial.tails[0]
-    weights = guide.weights
+    weights = rules.weights
     order = partial.order
     here = tail.place
     free = tail.free
@@ -35,7 +45,7 @@ def nearest(arrays: Arrays, guide: Guide, partial: Partial, positions: Indices, 
     for position in range(tail.placed, len(order)):
         stop = order[position]
         place = arrays.places[stop]
-        opening = guide.opening[stop]
+        opening = rules.opening[stop]
         # A floor on g that needs no branch. Only the few stops that pass it get the full tests.
         distance, duration = leg(arrays.map, here, stop)
         start = max(free + duration, place.opens)
@@ -48,37 +58,39 @@ def nearest(arrays: Arrays, guide: Guide, partial: Partial, positions: Indices, 
         may_follow = (start <= place.closes + SLACK) & (place.demand <= room + SLACK)
         if min(floor if may_follow else math.inf, opening) >= bar:
             continue
-        g = step_to(arrays, guide, partial, stop).measure if may_follow else math.inf
+        g = step_to(arrays, rules, partial, stop).measure if may_follow else math.inf
         g = opening if g == math.inf else g
         if g < bar:
-            found = enlist(positions, measures, found, position, g)
+            found = insert_sorted(positions, measures, found, position, g)
             bar = measures[width - 1] if found == width else math.inf
     return found
 
 
 @inline
-def place_next(arrays: Arrays, guide: Guide, partial: Partial, position: int, may_open: bool) -> bool:
+def place_next(
+    arrays: Arrays, rules: ConstructionRules, partial: PartialPlan, position: int, may_open: bool
+) -> bool:
     """Append a stop, on a new route if it cannot follow. False if it needs one and `may_open` is not set."""
     stop = partial.order[position]
-    step = step_to(arrays, guide, partial, stop)
+    step = step_to(arrays, rules, partial, stop)
     if step.measure == math.inf:
         if not may_open:
             return False
-        _open_route(arrays, guide, partial, stop)
-        step = step_to(arrays, guide, partial, stop)
+        _open_route(arrays, rules, partial, stop)
+        step = step_to(arrays, rules, partial, stop)
     append(arrays, partial, position, step)
     return True
 
 
 @inline
-def _open_route(arrays: Arrays, guide: Guide, partial: Partial, stop: int) -> None:
+def _open_route(arrays: Arrays, rules: ConstructionRules, partial: PartialPlan, stop: int) -> None:
     """With a spare vehicle if there is one: the largest where vehicles count, else the cheapest by load."""
     close_route(arrays, partial)
     chosen = 0
     best = (math.inf, math.inf, math.inf)
     for number in range(len(arrays.vehicles) if len(arrays.vehicles) > 1 else 0):
-        leave_depot(arrays, guide, partial, number)
-        if step_to(arrays, guide, partial, stop).measure < math.inf:
+        leave_depot(arrays, rules, partial, number)
+        if step_to(arrays, rules, partial, stop).measure < math.inf:
             vehicle = arrays.vehicles[number]
             holds = partial.tails[0].room + 1e-9
             out = leg(arrays.map, vehicle.start, stop)
@@ -96,28 +108,4 @@ def _open_route(arrays: Arrays, guide: Guide, partial: Partial, stop: int) -> No
             if key < best:
                 chosen = number
                 best = key
-    leave_depot(arrays, guide, partial, chosen)
-
-
-@kernel
-def roll_out(
-    arrays: Arrays,
-    guide: Guide,
-    partial: Partial,
-    first: int,
-    steps: int,
-    whole: bool,
-    positions: Indices,
-    measures: Floats,
-) -> None:
-    """Append the stop at position `first`, then the nearest each time, for at most `steps` stops in all.
-
-    Unless `whole`, this also ends with the route that `first` is on.
-    """
-    position = first
-    for step in range(steps):
-        if not place_next(arrays, guide, partial, position, whole or step == 0):
-            return
-        if step + 1 == steps or not nearest(arrays, guide, partial, positions, measures):
-            return
-        position = positions[0]
+    leave_depot(arrays, rules, partial, chosen)

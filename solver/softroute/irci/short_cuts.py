@@ -1,8 +1,9 @@
 """A last try for stops that can be reached, or left, only by way of others."""
 
+from softroute.model.runs import Tour
 from softroute.routes.network import Paths
 from softroute.routes.reasons import servable
-from softroute.routes.scenario import Scenario, Tour
+from softroute.routes.scenario import Scenario
 from softroute.search.phases import repaired
 
 _MOST_TRIES = 20

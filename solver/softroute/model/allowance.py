@@ -78,12 +78,13 @@ def allowances(problem: Problem, rules: Rules) -> list[Allowance]:
     """One for each stop."""
     hard = Allowance()
     terms = rules.soft or SoftTerms()
-    usual = allowance_of(terms, problem.day)
+    day = problem.day
+    usual = allowance_of(terms, day)
 
     def at(stop: Stop) -> Allowance:
         if rules.soft is False or stop.soft is False or not stop.windows:
             return hard
-        return allowance_of(terms.overridden_by(stop.soft), problem.day) if stop.soft else usual
+        return allowance_of(terms.overridden_by(stop.soft), day) if stop.soft else usual
 
     return [at(stop) for stop in problem.stops]
 

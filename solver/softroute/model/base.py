@@ -26,6 +26,14 @@ def without_nulls(fields: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in fields.items() if value is not None}
 
 
+def added_field(default: Any = None, **options: Any) -> Any:
+    """Declares a field that the first release lacks. At its default it is left out of every dump.
+
+    So a problem that does not use it keeps its id, and the first release's client can read it.
+    """
+    return Field(default=default, exclude_if=lambda value: value == default, **options)
+
+
 def as_text(value: Any) -> Any:
     """Ids and skills are text, also where they were written as numbers."""
     if isinstance(value, float) and value.is_integer():

@@ -9,6 +9,7 @@ from typing import Any
 
 from softroute.model.base import as_text
 from softroute.model.faults import Finding, Location
+from softroute.model.matrix import MATRIX_NAMES, PackedMatrix
 
 Fields = dict[str, Any]
 
@@ -61,14 +62,14 @@ def _positions(problem: Fields, travel: Fields) -> Iterator[Finding]:
 def _matrix_sizes(problem: Fields, travel: Fields) -> Iterator[Finding]:
     size = sum(1 for _ in entries(problem, "depots", "stops"))
     needed = f"must be {size} by {size}, depots first and then stops"
-    for name in ("distances", "durations"):
-        if not isinstance(matrix := travel.get(name), list | tuple):
+    for name in MATRIX_NAMES:
+        if not isinstance(matrix := travel.get(name), list | PackedMatrix):
             continue
         if len(matrix) != size:
             yield Finding(("travel", name), f"{needed}, but has {len(matrix)} rows")
             continue
-        for index, row in enumerate(matrix):
-            if isinstance(row, list | tuple) and len(row) != size:
+        for index, row in enumerate(matrix if isinstance(matrix, list) else ()):
+            if isinstance(row, list) and len(row) != size:
                 yield Finding(("travel", name, index), f"{needed}, but this row has {len(row)} cells")
 
 

@@ -1,7 +1,6 @@
 """How a problem is to be solved: the fields of a job."""
 
 import math
-import os
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -11,6 +10,7 @@ from softroute.model.faults import Fault, InputError
 from softroute.model.problem import Problem
 from softroute.model.soft import TEN_PERCENT, Limit, Soft
 
+Algorithm = Literal["irci", "hybrid"]
 Level = Literal["vehicles", "violations", "cost"]
 Rollout = Literal["full", "route"]
 Workflow = Literal["solve", "soft_then_hard", "tradeoff"]
@@ -21,10 +21,6 @@ MOST_SLOTS = 8
 """How many slots a job takes unless `parallel` says otherwise."""
 
 _MOST_STOPS_FOR_FULL_ROLLOUTS = 200
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _ends_in_cost(levels: tuple[Level, ...]) -> tuple[Level, ...]:
@@ -96,8 +92,10 @@ class Proposal(Rules):
 
 
 class Options(Rules):
+    """The fields of a job. `softroute.solve` explains each."""
+
     workflow: Workflow = "solve"
-    algorithm: Literal["irci", "hybrid"] = "hybrid"
+    algorithm: Algorithm = "hybrid"
     time_limit: Positive | None = Field(default=None, description="Seconds, on an idle platform.")
     parallel: PositiveCount | None = None
     sweep: Sweep = Sweep()

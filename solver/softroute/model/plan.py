@@ -11,20 +11,22 @@ Reason = Literal["unreachable", "skills", "capacity", "time_window", "route_limi
 Rank = tuple[float, ...]
 
 
-class Answer(BaseModel):
+class Output(BaseModel):
     """Something softroute says. Unknown keys are passed over, so an old client can read a new server."""
 
     model_config = ConfigDict(frozen=True)
 
 
-class Notice(Answer):
+class Notice(Output):
     """A warning: something valid that is probably not what was meant."""
 
     code: str
     message: str
 
 
-class Summary(Answer):
+class Summary(Output):
+    """A plan's totals. `duration` sums the routes', and `cost` includes `penalty`."""
+
     vehicles: int
     violations: int
     on_time_share: float
@@ -40,7 +42,7 @@ class Summary(Answer):
         return tuple(round(getattr(self, level), 6) for level in ("unassigned_priority", *objective))
 
 
-class Visit(Answer):
+class Visit(Output):
     stop: str
     arrival: float
     start: float
@@ -51,7 +53,7 @@ class Visit(Answer):
     penalty: float
 
 
-class Route(Answer):
+class Route(Output):
     vehicle: str
     start: float
     end: float
@@ -59,7 +61,7 @@ class Route(Answer):
     visits: list[Visit]
 
 
-class Unassigned(Answer):
+class Unassigned(Output):
     """A stop that the plan leaves out. `proven` says that no plan at all can serve it."""
 
     stop: str
@@ -68,7 +70,9 @@ class Unassigned(Answer):
     detail: str
 
 
-class Plan(Answer):
+class Plan(Output):
+    """Routes with their times, which are numbers in the problem's unit, and the stops left out."""
+
     summary: Summary
     routes: list[Route]
     unassigned: list[Unassigned]
@@ -80,7 +84,7 @@ class Plan(Answer):
         return [GivenRoute(vehicle=r.vehicle, stops=[visit.stop for visit in r.visits]) for r in self.routes]
 
 
-class BrokenRule(Answer):
+class BrokenRule(Output):
     """`rule` is the field that sets it, `route` counts from 0, and `by` is how far it is exceeded."""
 
     rule: str
@@ -89,6 +93,8 @@ class BrokenRule(Answer):
     by: float | None = None
 
 
-class Evaluation(Answer):
+class Evaluation(Output):
+    """Given routes with their best schedule. They are valid if `broken` is empty."""
+
     plan: Plan
     broken: list[BrokenRule]

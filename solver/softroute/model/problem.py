@@ -1,8 +1,7 @@
 """The problem: depots, vehicles, stops, and the travel between them."""
 
 import json
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -32,10 +31,13 @@ from softroute.model.base import (
 )
 from softroute.model.consistency import contradictions
 from softroute.model.faults import Finding
+from softroute.model.matrix import MATRIX_NAMES, Matrix, MatrixPath, PackedMatrix
 from softroute.model.soft import Soft
 from softroute.model.times import TimeStyle, TimeUnit, TimeWriter, times_as_numbers
 
 USUAL_KM_AN_HOUR = 40
+
+_PLAIN_CELLS = {int, float, type(None)}
 
 
 def _latitude(degrees: float) -> float:
@@ -61,7 +63,6 @@ Amount = Annotated[
     | Annotated[list[NonNegative], Field(min_length=1, max_length=100), Tag("<list>")],
     Discriminator(number_or_list),
 ]
-Matrix = list[Annotated[list[Annotated[float, Field(strict=True, ge=0)] | None], Field(fail_fast=True)]]
 Rounding = Literal["none", "dimacs", "nearest"]
 
 
@@ -85,10 +86,14 @@ class Place(Model):
 
 
 class Depot(Place):
+    """Where routes start and end. Its `window` is never relaxed."""
+
     window: Window | None = None
 
 
 class Stop(Place):
+    """A place to serve. The service starts within one of its `windows`, or as `soft` allows."""
+
     demand: Amount = 0.0
     service: NonNegative = 0
     windows: list[Window] = Field(default_factory=list, max_length=1000)
@@ -132,6 +137,14 @@ class Travel(Model):
     def has_matrix(self) -> bool:
         return self.distances is not None or self.durations is not None
 
+    def matrices(self) -> dict[MatrixPath, Matrix | PackedMatrix]:
+        """Every matrix that is given."""
+        return {(name,): matrix for name in MATRIX_NAMES if (matrix := getattr(self, name)) is not None}
+
+    def with_matrices(self, change: Callable[[Any], Any]) -> Self:
+        """A copy in which each matrix has been through `change`."""
+        return self.model_copy(update={name: change(matrix) for (name,), matrix in self.matrices().items()})
+
 
 class Problem(Model):
     """What is to be planned. Times may be given as clock times or dates, and are held as numbers."""
@@ -151,7 +164,7 @@ class Problem(Model):
         """Faults across fields are sought in the raw data, so that one refusal can list them all."""
         if not isinstance(data, dict):
             return validate(data)
-        fields = {key: _as_fields(value) for key, value in without_nulls(data).items()}
+        fields = {key: _as_fields(_as_plain(value)) for key, value in without_nulls(data).items()}
         findings = [*times_as_numbers(fields), *contradictions(fields)]
         try:
             problem = validate(fields)
@@ -161,12 +174,12 @@ class Problem(Model):
             raise _refusal(findings)
         return problem
 
-    @cached_property
+    @property
     def places(self) -> Sequence[Place]:
         """Depots and then stops: the order of a matrix."""
         return [*self.depots, *self.stops]
 
-    @cached_property
+    @property
     def day(self) -> float:
         """The length of time that a limit such as "10%" is a share of."""
         edges = self.depots[0].window or [e for stop in self.stops for window in stop.windows for e in window]
@@ -182,10 +195,23 @@ class Problem(Model):
 
 
 def _as_fields(value: Any) -> Any:
-    """A shallow copy of a part of a problem, or of a list of parts, as plain fields."""
-    if isinstance(value, list | tuple):
-        return [_as_fields(item) if isinstance(item, dict | BaseModel) else item for item in value]
-    return without_nulls(dict(value)) if isinstance(value, dict | BaseModel) else value
+    """A copy of a part of a problem, or of a list of parts, as plain fields that the checks can read."""
+    if isinstance(value, list):
+        return [_as_fields(item) if isinstance(item, Mapping | BaseModel) else item for item in value]
+    if isinstance(value, Mapping | BaseModel):
+        return {key: _as_plain(item) for key, item in without_nulls(dict(value)).items()}
+    return value
+
+
+def _as_plain(value: Any) -> Any:
+    """NumPy arrays, generators and the like as lists. Pydantic would take them, but unchecked."""
+    if value is None or isinstance(value, str | int | float | bytes | Mapping | BaseModel | PackedMatrix):
+        return value
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, list) and set(map(type, value)) <= _PLAIN_CELLS:
+        return value
+    return [_as_plain(item) for item in value] if isinstance(value, Iterable) else value
 
 
 def _refusal(findings: list[Finding], error: ValidationError | None = None) -> ValidationError:

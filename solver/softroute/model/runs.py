@@ -1,17 +1,18 @@
 """Runs, the units of work that a workflow is made of, and what each workflow concludes."""
 
-from typing import Literal
+from collections.abc import Sequence
+from typing import Annotated, Literal, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, PlainSerializer
 
-from softroute.model.options import Options, Rollout, Rules
-from softroute.model.plan import Answer, Plan, Summary
+from softroute.model.options import Options, Rollout, Rules, Workflow
+from softroute.model.plan import Output, Plan, Summary
 
 Stage = Literal["construct", "improve", "search"]
 Goal = Literal["repair", "vehicles", "violations", "cost"]
 
 
-class RunSpec(Answer):
+class RunSpec(Output):
     """All that a run depends on. Runs of one job are numbered from 0, in the order they were asked for."""
 
     stage: Stage
@@ -26,7 +27,7 @@ class RunSpec(Answer):
     parent: int | None = None
     """The run whose plan this one sets out to beat."""
     resume: int | None = None
-    """The run whose walk this one takes up."""
+    """The run whose search this one takes up."""
     delta: tuple[float, ...] | None = None
     width: int | None = None
     rollout: Rollout | None = None
@@ -35,9 +36,11 @@ class RunSpec(Answer):
     goal: Goal | None = None
     progress: tuple[float, float] = (0, 1)
     """The stretch of its stage's schedule that this run covers."""
+    restarts: bool = False
+    """The workflow begins anew with this run, from the best of those before it."""
 
 
-class Outcome(Answer):
+class Outcome(Output):
     """What a workflow learns of a finished run."""
 
     id: str
@@ -46,17 +49,48 @@ class Outcome(Answer):
     summary: Summary
     seconds: float
     score: tuple[float, ...] = ()
-    """How far its walk has got. Lower is further."""
+    """How far its search has got. Lower is further."""
     complete: bool = False
     """It reached its goal before its time was up."""
 
+    @property
+    def was_cut_short(self) -> bool:
+        """It had no time limit of its own, and met the operator's."""
+        return self.spec.seconds is None and not self.complete
 
-class Point(Answer):
+
+class Tour(NamedTuple):
+    """A route without its times: the number of a vehicle type, and of each place that it serves."""
+
+    vehicle: int
+    stops: Sequence[int]
+
+
+NamedTour = Annotated[Tour, PlainSerializer(Tour._asdict)]
+
+
+class Checkpoint(Output):
+    """Where a search has got to, so that another run can take it up. A lower `score` is further along."""
+
+    tours: list[NamedTour]
+    score: tuple[float, ...]
+    max_routes: int
+    per_overload: float | None = None
+
+
+class PausedRun(NamedTuple):
+    """A construction that gave way to other jobs after so many `seconds`."""
+
+    seconds: float
+    state: bytes
+
+
+class RunSummary(Output):
     run_id: str
     summary: Summary
 
 
-class DifficultStop(Answer):
+class DifficultStop(Output):
     """A stop that the soft plan serves outside its windows, and the window that would have been enough."""
 
     stop: str
@@ -65,7 +99,7 @@ class DifficultStop(Answer):
     suggested_window: tuple[float, float]
 
 
-class Conclusion(Answer):
+class Conclusion(Output):
     proven_min_vehicles: int
     skipped_cells: int = 0
     """Cells of the sweep that the time limit left no room for."""
@@ -80,8 +114,8 @@ class Solved(Conclusion):
 
 
 class SoftThenHard(Conclusion):
-    soft: Point
-    hard: Point
+    soft: RunSummary
+    hard: RunSummary
     fleet_target: int
     extra_vehicles: int | None
     difficult_stops: list[DifficultStop]
@@ -92,7 +126,7 @@ class SoftThenHard(Conclusion):
 
 
 class Tradeoff(Conclusion):
-    frontier: list[Point]
+    frontier: list[RunSummary]
     notes: list[str] = Field(default_factory=list)
 
     @property
@@ -101,9 +135,14 @@ class Tradeoff(Conclusion):
 
 
 Result = Solved | SoftThenHard | Tradeoff
+RESULTS: dict[Workflow, type[Result]] = {
+    "solve": Solved,
+    "soft_then_hard": SoftThenHard,
+    "tradeoff": Tradeoff,
+}
 
 
-class Progress(Answer):
+class Progress(Output):
     """`runs_total` grows as the workflow decides on further rounds."""
 
     runs_done: int

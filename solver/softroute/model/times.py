@@ -27,10 +27,10 @@ class Clock(NamedTuple):
     twelve_hour: bool
 
 
-Moment = float | Clock | datetime
+WrittenTime = float | Clock | datetime
 
 
-def read_moment(value: Any) -> Moment:
+def read_time(value: Any) -> WrittenTime:
     """A number, a clock time or a date with a time. Raises ValueError for anything else."""
     if isinstance(value, datetime) or (isinstance(value, int | float) and not isinstance(value, bool)):
         return value
@@ -39,7 +39,8 @@ def read_moment(value: Any) -> Moment:
         hour = int(clock["hour"])
         half = (clock["half"] or "").lower()
         if 1 <= hour <= 12 if half else hour < 48:
-            hour = hour % 12 + 12 * (half == "p") if half else hour
+            if half:
+                hour = hour % 12 + (12 if half == "p" else 0)
             return Clock(
                 hour * 3600 + int(clock["minute"] or 0) * 60 + float(clock["second"] or 0), bool(half)
             )
@@ -54,7 +55,7 @@ class _Span:
 
     location: Location
     written: tuple[Any, Any]
-    moments: list[Moment]
+    moments: list[WrittenTime]
     numbers: list[Any]
 
 
@@ -63,10 +64,10 @@ def times_as_numbers(problem: Fields) -> Iterator[Finding]:
     spans: list[_Span] = []
     for location, pair in _pairs(problem):
         written = (pair[0], pair[1])
-        moments = list[Moment]()
+        moments = list[WrittenTime]()
         for value in written:
             try:
-                moments.append(read_moment(value))
+                moments.append(read_time(value))
             except ValueError:
                 kinds = 'a number, a clock time such as "08:30", or an ISO 8601 date with a time'
                 yield Finding(location, f"{quoted(value)} is not a time: write {kinds}")
@@ -117,7 +118,7 @@ def _pairs(problem: Fields) -> Iterator[tuple[Location, list[Any]]]:
 
 
 def _mixtures(spans: list[_Span]) -> Iterator[Finding]:
-    def kind(moment: Moment) -> str:
+    def kind(moment: WrittenTime) -> str:
         if isinstance(moment, datetime):
             return "a date with an offset" if moment.tzinfo else "a date without an offset"
         return "a clock time" if isinstance(moment, Clock) else ""
@@ -174,7 +175,7 @@ def _pass_midnight(spans: list[_Span]) -> None:
         span.moments = [first._replace(seconds=start), last._replace(seconds=end)]
 
 
-def _number(moment: Moment, origin: datetime | None, unit: int) -> float:
+def _number(moment: WrittenTime, origin: datetime | None, unit: int) -> float:
     if isinstance(moment, datetime):
         assert origin is not None
         return (moment - origin).total_seconds() / unit

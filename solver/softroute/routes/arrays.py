@@ -27,7 +27,7 @@ class Leg:
     duration: float
 
 
-class Point:
+class Coordinates:
     """A position on the plane, or on the unit sphere."""
 
     x: float
@@ -42,7 +42,7 @@ class Map(NamedTuple):
     """
 
     legs: Table[Leg]
-    points: Table[Point]
+    points: Table[Coordinates]
     kind: int
     speed: float
     diameter: float

@@ -11,7 +11,7 @@ from softroute.routes.arrays import MATRIX
 from softroute.routes.reasons import surely_servable
 from softroute.routes.scenario import Scenario
 
-_MOST_RIVALS = 400
+_MOST_STOPS_IN_PAIRS = 400
 """How many stops, those with the narrowest windows, are tested in pairs."""
 _MOST_STOPS_FOR_ALL_PATHS = 300
 _CLIQUE_STARTS = 30
@@ -31,7 +31,7 @@ def proven_min_vehicles(scenario: Scenario) -> int:
         (_least_work(scenario, stops), np.minimum(kinds["closes"] - kinds["opens"], kinds["max_duration"])),
     ]
     by_amount = max(_vehicles_to_hold(amounts, sizes, kinds["count"]) for amounts, sizes in needs)
-    return max(by_amount, _largest_clique(_rivals(scenario, stops)))
+    return max(by_amount, _largest_clique(_conflicts(scenario, stops)))
 
 
 def _vehicles_to_hold(amounts: Floats, sizes: Floats, counts: NDArray[np.intp]) -> int:
@@ -52,20 +52,19 @@ def _vehicles_to_hold(amounts: Floats, sizes: Floats, counts: NDArray[np.intp]) 
 
 def _least_work(scenario: Scenario, stops: NDArray[np.intp]) -> Floats:
     """Each stop takes its service, and at least the quickest leg into it."""
-    roads = scenario.network.map
+    travel_map = scenario.network.map
     work = scenario.network.service[stops]
-    if roads.kind != MATRIX:
+    if travel_map.kind != MATRIX:
         return work
-    inward = roads.legs["duration"][-1, stops, :-1]
-    inward[np.arange(len(stops)), stops] = np.inf
-    return np.asarray(work + inward.min(axis=1))
+    inward = travel_map.legs["duration"][-1, :, :-1]
+    return np.asarray(work + [np.delete(inward[stop], stop).min() for stop in stops])
 
 
-def _rivals(scenario: Scenario, stops: NDArray[np.intp]) -> NDArray[np.bool_]:
+def _conflicts(scenario: Scenario, stops: NDArray[np.intp]) -> NDArray[np.bool_]:
     """Which pairs of stops can share no route, by time or by load."""
     arrays = scenario.arrays
     widths = arrays.places["closes"][stops] - arrays.places["opens"][stops]
-    stops = stops[np.argsort(widths, kind="stable")[:_MOST_RIVALS]]
+    stops = stops[np.argsort(widths, kind="stable")[:_MOST_STOPS_IN_PAIRS]]
     opens, closes, service, demand = (
         arrays.places[f][stops] for f in ("opens", "closes", "service", "demand")
     )
@@ -86,15 +85,15 @@ def _least_travel(scenario: Scenario, stops: NDArray[np.intp]) -> Floats:
     return np.minimum(direct, network.service[network.stops].min()) if network.has_short_cuts else direct
 
 
-def _largest_clique(rivals: NDArray[np.bool_]) -> int:
-    """Grown greedily, from each of the stops with the most rivals."""
-    degree = rivals.sum(axis=1)
+def _largest_clique(conflicts: NDArray[np.bool_]) -> int:
+    """Grown greedily, from each of the stops with the most conflicts."""
+    degree = conflicts.sum(axis=1)
     largest = 1
     for first in np.argsort(-degree, kind="stable")[:_CLIQUE_STARTS]:
         size = 1
-        candidates = rivals[first].copy()
+        candidates = conflicts[first].copy()
         while candidates.any():
             size = size + 1
-            candidates = candidates & rivals[np.argmax(np.where(candidates, degree, -1))]
+            candidates = candidates & conflicts[np.argmax(np.where(candidates, degree, -1))]
         largest = max(largest, size)
     return largest

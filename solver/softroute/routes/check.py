@@ -11,26 +11,28 @@ from softroute.model.options import Rules
 from softroute.model.plan import BrokenRule, Plan, Route
 from softroute.model.problem import as_list
 from softroute.model.soft import limit_as_time
-from softroute.routes.travel import Roads
+from softroute.routes.problem_index import ProblemIndex
 
 Breach = tuple[str, str | None, float | None]
 """A rule, the stop where it is broken, and by how much."""
 
 
-def broken_rules(roads: Roads, rules: Rules, allowances: Sequence[Allowance], plan: Plan) -> list[BrokenRule]:
+def broken_rules(
+    index: ProblemIndex, rules: Rules, allowances: Sequence[Allowance], plan: Plan
+) -> list[BrokenRule]:
     """Each rule that `plan` breaks. `allowances` has one entry for each stop."""
-    broken = list(_fleet_rules(roads, rules, plan))
+    broken = list(_fleet_rules(index, rules, plan))
     for number, route in enumerate(plan.routes):
-        breaches = (*_vehicle_rules(roads, route), *_time_rules(roads, rules, allowances, route))
+        breaches = (*_vehicle_rules(index, route), *_time_rules(index, rules, allowances, route))
         broken += [BrokenRule(rule=rule, route=number, stop=stop, by=by) for rule, stop, by in breaches]
     return broken
 
 
-def _fleet_rules(roads: Roads, rules: Rules, plan: Plan) -> Iterator[BrokenRule]:
+def _fleet_rules(index: ProblemIndex, rules: Rules, plan: Plan) -> Iterator[BrokenRule]:
     listed = Counter(visit.stop for route in plan.routes for visit in route.visits)
     listed.update(entry.stop for entry in plan.unassigned)
-    yield from (BrokenRule(rule="stops", stop=stop) for stop in roads.stop_numbers if listed[stop] != 1)
-    for vehicle in roads.problem.vehicles:
+    yield from (BrokenRule(rule="stops", stop=stop) for stop in index.stop_numbers if listed[stop] != 1)
+    for vehicle in index.problem.vehicles:
         numbers = [number for number, route in enumerate(plan.routes) if route.vehicle == vehicle.id]
         if vehicle.count is not None and len(numbers) > vehicle.count:
             yield BrokenRule(rule="count", route=numbers[vehicle.count], by=len(numbers) - vehicle.count)
@@ -38,10 +40,10 @@ def _fleet_rules(roads: Roads, rules: Rules, plan: Plan) -> Iterator[BrokenRule]
         yield BrokenRule(rule="max_vehicles", by=len(plan.routes) - rules.max_vehicles)
 
 
-def _vehicle_rules(roads: Roads, route: Route) -> Iterator[Breach]:
-    problem = roads.problem
-    vehicle = problem.vehicles[roads.vehicle_numbers[route.vehicle]]
-    stops = [problem.stops[roads.stop_numbers[visit.stop] - roads.first_stop] for visit in route.visits]
+def _vehicle_rules(index: ProblemIndex, route: Route) -> Iterator[Breach]:
+    problem = index.problem
+    vehicle = problem.vehicles[index.vehicle_numbers[route.vehicle]]
+    stops = [problem.stops[index.stop_numbers[visit.stop] - index.first_stop] for visit in route.visits]
     skills = set(vehicle.skills)
     yield from (("skills", stop.id, None) for stop in stops if not skills.issuperset(stop.skills))
     loads = map(math.fsum, zip_longest(*(as_list(stop.demand) for stop in stops), fillvalue=0.0))
@@ -53,20 +55,20 @@ def _vehicle_rules(roads: Roads, route: Route) -> Iterator[Breach]:
 
 
 def _time_rules(
-    roads: Roads, rules: Rules, allowances: Sequence[Allowance], route: Route
+    index: ProblemIndex, rules: Rules, allowances: Sequence[Allowance], route: Route
 ) -> Iterator[Breach]:
-    problem = roads.problem
-    number = roads.vehicle_numbers[route.vehicle]
-    duty = roads.duties[number]
-    max_wait = limit_as_time(rules.max_wait, problem.day)
+    problem = index.problem
+    number = index.vehicle_numbers[route.vehicle]
+    duty = index.duties[number]
+    max_wait = limit_as_time(rules.max_wait, index.day)
     matrix = "durations" if problem.travel.durations else "distances"
     here = duty.start
     clock = route.start
     for visit in route.visits:
-        there = roads.stop_numbers[visit.stop]
-        stop = problem.stops[there - roads.first_stop]
-        allowance = allowances[there - roads.first_stop]
-        if (leg := roads.leg(here, there)) is None:
+        there = index.stop_numbers[visit.stop]
+        stop = problem.stops[there - index.first_stop]
+        allowance = allowances[there - index.first_stop]
+        if (leg := index.leg(here, there)) is None:
             yield matrix, stop.id, None
         arrival = clock + (leg[1] if leg else 0.0)
         yield from _past(matrix, arrival, visit.start, stop.id)
@@ -77,20 +79,20 @@ def _time_rules(
             yield rule if side.limit else "windows", stop.id, miss.excess
         here = there
         clock = visit.start + stop.service
-    if (leg := roads.leg(here, duty.end)) is None:
+    if (leg := index.leg(here, duty.end)) is None:
         yield matrix, None, None
-    yield from _hours(roads, number, route.start, clock + (leg[1] if leg else 0.0))
+    yield from _hours(index, number, route.start, clock + (leg[1] if leg else 0.0))
 
 
-def _hours(roads: Roads, number: int, start: float, end: float) -> Iterator[Breach]:
-    duty = roads.duties[number]
-    depots = roads.problem.depots
+def _hours(index: ProblemIndex, number: int, start: float, end: float) -> Iterator[Breach]:
+    duty = index.duties[number]
+    depots = index.problem.depots
     opens, closes = depots[duty.start].window or (0.0, math.inf)
     yield from _past("window", opens, start)
     yield from _past("window", start, closes)
     if duty.end is not None and (window := depots[duty.end].window):
         yield from _past("window", end, window[1])
-    if shift := roads.problem.vehicles[number].shift:
+    if shift := index.problem.vehicles[number].shift:
         yield from _past("shift", shift[0], start)
         yield from _past("shift", end, shift[1])
 

@@ -58,9 +58,9 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
 def _stops(
     network: Network, allowances: list[Allowance], pricing: Pricing, count_violations: bool
 ) -> tuple[Table[Place], Table[Window], Table[Piece]]:
-    earliest = min(duty.opens for duty in network.roads.duties) - network.origin
+    earliest = min(duty.opens for duty in network.index.duties) - network.origin
     dues = [window[1] for stop in network.problem.stops for window in stop.windows]
-    dues += [duty.closes for duty in network.roads.duties if duty.closes < math.inf]
+    dues += [duty.closes for duty in network.index.duties if duty.closes < math.inf]
     last_due = max(dues, default=0) - network.origin
     rows: list[tuple[float, ...]] = []
     windows: list[tuple[float, ...]] = []
@@ -144,7 +144,7 @@ def _vehicles(network: Network) -> Table[VehicleType]:
     problem = network.problem
     types = table(VehicleType, len(problem.vehicles))
     stops = len(problem.stops)
-    for row, vehicle, duty in zip(types, problem.vehicles, network.roads.duties, strict=True):
+    for row, vehicle, duty in zip(types, problem.vehicles, network.index.duties, strict=True):
         row.start = duty.start
         row.end = network.anywhere if duty.end is None else duty.end
         row.opens, row.leave_by, row.closes = (

@@ -9,53 +9,58 @@ _WAIT_WEIGHT = 0.2
 
 
 @inline
-def leg(roads: Map, here: int, there: int) -> tuple[float, float]:
+def leg(travel_map: Map, here: int, there: int) -> tuple[float, float]:
     """Distance and duration. Quickest when `here` stays the same from call to call."""
-    if roads.kind == MATRIX:
-        found = roads.legs[0, here, there]
+    if travel_map.kind == MATRIX:
+        found = travel_map.legs[0, here, there]
         return found.distance, found.duration
-    return _measure(roads, here, there)
+    return _measure(travel_map, here, there)
 
 
 @inline
-def leg_into(roads: Map, here: int, there: int) -> tuple[float, float]:
+def leg_into(travel_map: Map, here: int, there: int) -> tuple[float, float]:
     """The same as `leg`, but quickest when `there` stays the same."""
-    if roads.kind == MATRIX:
-        found = roads.legs[len(roads.legs) - 1, there, here]
+    if travel_map.kind == MATRIX:
+        found = travel_map.legs[len(travel_map.legs) - 1, there, here]
         return found.distance, found.duration
-    return _measure(roads, here, there)
+    return _measure(travel_map, here, there)
 
 
 @inline
-def _measure(roads: Map, here: int, there: int) -> tuple[float, float]:
-    if there == len(roads.points) - 1:
+def _measure(travel_map: Map, here: int, there: int) -> tuple[float, float]:
+    if there == len(travel_map.points) - 1:
         return 0.0, 0.0
-    a = roads.points[here]
-    b = roads.points[there]
+    a = travel_map.points[here]
+    b = travel_map.points[there]
     x = a.x - b.x
     y = a.y - b.y
     z = a.z - b.z
     distance = math.sqrt(x * x + y * y + z * z)
-    if roads.kind == GLOBE:
-        distance = roads.diameter * math.asin(min(distance / 2, 1.0))
-    elif roads.kind == DIMACS:
+    if travel_map.kind == GLOBE:
+        distance = travel_map.diameter * math.asin(min(distance / 2, 1.0))
+    elif travel_map.kind == DIMACS:
         distance = int(distance * 10) / 10
-    elif roads.kind == NEAREST:
+    elif travel_map.kind == NEAREST:
         distance = float(int(distance + 0.5))
-    return distance, distance / roads.speed
+    return distance, distance / travel_map.speed
 
 
 @entry
-def legs_of(roads: Map, place: int, inward: bool, row: Table[Leg]) -> None:
+def legs_of(travel_map: Map, place: int, inward: bool, row: Table[Leg]) -> None:
     """Fill `row` with the legs from `place` to every other, or from every other to it."""
     for other in range(len(row)):
-        found = leg_into(roads, other, place) if inward else leg(roads, place, other)
+        found = leg_into(travel_map, other, place) if inward else leg(travel_map, place, other)
         row[other].distance, row[other].duration = found
 
 
 @entry
 def find_neighbours(
-    roads: Map, places: Table[Place], order: Indices, pace: float, neighbours: Indices, remoteness: Floats
+    travel_map: Map,
+    places: Table[Place],
+    order: Indices,
+    pace: float,
+    neighbours: Indices,
+    remoteness: Floats,
 ) -> None:
     """For each stop, list the stops most likely to come just before or after it, nearest first.
 
@@ -74,17 +79,17 @@ def find_neighbours(
             for at in (rank - gap, rank + gap):
                 if (
                     0 <= at < len(order)
-                    and pace * abs(roads.points[order[at]].x - roads.points[stop].x) <= bar
+                    and pace * abs(travel_map.points[order[at]].x - travel_map.points[stop].x) <= bar
                 ):
                     sides_open += 1
-                    apart = _apart(roads, places, stop, order[at])
+                    apart = _apart(travel_map, places, stop, order[at])
                     if apart < bar or found < width:
-                        found = enlist(neighbours[stop], remoteness, found, order[at], apart)
+                        found = insert_sorted(neighbours[stop], remoteness, found, order[at], apart)
                         bar = remoteness[width - 1] if found == width else math.inf
 
 
 @inline
-def enlist(entries: Indices, keys: Floats, found: int, entry: int, key: float) -> int:
+def insert_sorted(entries: Indices, keys: Floats, found: int, entry: int, key: float) -> int:
     """Put `entry` among the `found` with the lowest keys, in place of the last if the list is full."""
     at = min(found, len(entries) - 1)
     while at > 0 and keys[at - 1] > key:
@@ -97,9 +102,9 @@ def enlist(entries: Indices, keys: Floats, found: int, entry: int, key: float) -
 
 
 @inline
-def _apart(roads: Map, places: Table[Place], stop: int, other: int) -> float:
-    outward = leg(roads, stop, other)[1]
-    inward = leg_into(roads, other, stop)[1]
+def _apart(travel_map: Map, places: Table[Place], stop: int, other: int) -> float:
+    outward = leg(travel_map, stop, other)[1]
+    inward = leg_into(travel_map, other, stop)[1]
     return min(
         _remoteness(places[stop], places[other], outward), _remoteness(places[other], places[stop], inward)
     )

@@ -1,7 +1,7 @@
 """What follows from a problem alone, whatever the job: its map, neighbours and quickest paths."""
 
 from functools import cached_property
-from typing import Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,11 +9,23 @@ from numpy.typing import NDArray
 from softroute.kernels import Floats, Indices, Table, indices, table
 from softroute.model.base import LARGEST
 from softroute.model.faults import InputError
+from softroute.model.matrix import packed
 from softroute.model.problem import Problem
 from softroute.model.sphere import EARTH_RADIUS_KM
-from softroute.routes.arrays import DIMACS, GLOBE, HORIZON, MATRIX, NEAREST, PLANE, Leg, Map, Place, Point
+from softroute.routes.arrays import (
+    DIMACS,
+    GLOBE,
+    HORIZON,
+    MATRIX,
+    NEAREST,
+    PLANE,
+    Coordinates,
+    Leg,
+    Map,
+    Place,
+)
 from softroute.routes.legs import find_neighbours, legs_of
-from softroute.routes.travel import Roads
+from softroute.routes.problem_index import ProblemIndex
 
 MOST_PLACES_FOR_A_MATRIX = 2000
 _NEIGHBOURS = 100
@@ -36,7 +48,7 @@ class Network:
                 "travel.roads: load the problem with softroute.read, which fetches them", "travel.roads"
             )
         self.problem = problem
-        self.roads = Roads(problem)
+        self.index = ProblemIndex(problem)
         self.first_stop = len(problem.depots)
         self.anywhere = len(problem.places)
         self.stops = np.arange(self.first_stop, self.anywhere, dtype=np.uint32)
@@ -47,7 +59,7 @@ class Network:
     @cached_property
     def map(self) -> Map:
         size = self.anywhere + 1
-        measured = Map(table(Leg, 0, 0, 0), self._points(), self._kind(), self.roads.speed, self._diameter)
+        measured = Map(table(Leg, 0, 0, 0), self._points(), self._kind(), self.index.speed, self._diameter)
         if self.problem.travel.has_matrix:
             return measured._replace(legs=self._given_legs(), kind=MATRIX)
         if size > MOST_PLACES_FOR_A_MATRIX:
@@ -118,17 +130,17 @@ class Network:
 
     @property
     def _diameter(self) -> float:
-        return 2 * EARTH_RADIUS_KM * self.roads.detour
+        return 2 * EARTH_RADIUS_KM * self.index.detour
 
     def _kind(self) -> int:
-        if self.roads.on_globe:
+        if self.index.on_globe:
             return GLOBE
         return {"none": PLANE, "dimacs": DIMACS, "nearest": NEAREST}[self.problem.travel.rounding]
 
-    def _points(self) -> Table[Point]:
-        points = table(Point, self.anywhere + 1)
-        x, y = np.array([*self.roads.positions, (0, 0)], dtype=float).T
-        if self.roads.on_globe:
+    def _points(self) -> Table[Coordinates]:
+        points = table(Coordinates, self.anywhere + 1)
+        x, y = np.array([*self.index.positions, (0, 0)], dtype=float).T
+        if self.index.on_globe:
             lon = np.radians(x)
             lat = np.radians(y)
             x = np.cos(lat) * np.cos(lon)
@@ -139,18 +151,23 @@ class Network:
         return points
 
     def _given_legs(self) -> Table[Leg]:
+        """Filled a row at a time: a copy of a whole matrix takes 200 MiB at 5,000 places."""
         travel = self.problem.travel
         size = self.anywhere
-        distances = np.array(travel.distances or travel.durations, dtype=float)
-        durations = (
-            np.array(travel.durations, dtype=float) if travel.distances and travel.durations else distances
-        )
-        forbidden = ~((distances < LARGEST) & (durations < LARGEST))
-        distances = np.where(forbidden, 0, distances) * (1 if travel.distances else self.roads.speed)
-        durations = np.where(forbidden, np.inf, durations) / (1 if travel.durations else self.roads.speed)
+        distances = _as_array(travel.distances or travel.durations)
+        durations = _as_array(travel.durations) if travel.distances and travel.durations else distances
+        distance_scale = 1 if travel.distances else self.index.speed
+        duration_scale = 1 if travel.durations else self.index.speed
         symmetric = np.array_equal(distances, distances.T) and np.array_equal(durations, durations.T)
         legs = table(Leg, 1 if symmetric else 2, size + 1, size + 1)
-        for field, matrix in (("distance", distances), ("duration", durations)):
-            legs[field][-1, :size, :size] = matrix.T
-            legs[field][0, :size, :size] = matrix
+        for place in range(size):
+            allowed = (distances[place] < LARGEST) & (durations[place] < LARGEST)
+            legs["distance"][0, place, :size] = np.where(allowed, distances[place] * distance_scale, 0)
+            legs["duration"][0, place, :size] = np.where(allowed, durations[place] / duration_scale, np.inf)
+        if not symmetric:
+            np.asarray(legs)[1] = np.asarray(legs)[0].T
         return legs
+
+
+def _as_array(matrix: Any) -> Floats:
+    return np.asarray(packed(matrix).cells).reshape(len(matrix), -1)

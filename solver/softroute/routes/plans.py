@@ -6,11 +6,11 @@ from typing import Any
 
 from softroute.model.options import Proposal, check_routes
 from softroute.model.plan import Evaluation, Notice, Plan, Route, Summary
-from softroute.model.problem import Problem
+from softroute.model.runs import Tour
 from softroute.routes.check import broken_rules
 from softroute.routes.network import Network
 from softroute.routes.reasons import why_unserved
-from softroute.routes.scenario import Scenario, Tour
+from softroute.routes.scenario import Scenario
 
 
 class InvalidPlanError(RuntimeError):
@@ -19,20 +19,20 @@ class InvalidPlanError(RuntimeError):
 
 def checked_plan(scenario: Scenario, tours: Sequence[Tour]) -> Plan:
     plan = _plan(scenario, sorted(tours, key=lambda tour: (tour.vehicle, tour.stops[0])))
-    if broken := broken_rules(scenario.network.roads, scenario.rules, scenario.allowances, plan):
+    if broken := broken_rules(scenario.network.index, scenario.rules, scenario.allowances, plan):
         raise InvalidPlanError(f"the solver's plan breaks a rule: {broken[0]}")
     return plan
 
 
-def evaluation(problem: Problem, proposal: Proposal) -> Evaluation:
+def evaluation(network: Network, proposal: Proposal) -> Evaluation:
     """Someone's own routes with their best schedule. `broken` counts routes as they were given."""
-    check_routes(problem, proposal.routes, "routes", allow_unknown_stops=False)
-    scenario = Scenario(Network(problem), proposal)
+    check_routes(network.problem, proposal.routes, "routes", allow_unknown_stops=False)
+    scenario = Scenario(network, proposal)
     used = [(number, tour) for number, tour in enumerate(scenario.tours(proposal.routes)) if tour.stops]
     plan = _plan(scenario, [tour for _, tour in used])
     broken = [
         rule if rule.route is None else rule.model_copy(update={"route": used[rule.route][0]})
-        for rule in broken_rules(scenario.network.roads, scenario.rules, scenario.allowances, plan)
+        for rule in broken_rules(scenario.network.index, scenario.rules, scenario.allowances, plan)
     ]
     return Evaluation(plan=plan, broken=broken)
 
@@ -70,17 +70,17 @@ def _plan(scenario: Scenario, tours: Sequence[Tour]) -> Plan:
 
 
 def _route(scenario: Scenario, tour: Tour) -> Route:
-    roads = scenario.network.roads
-    duty = roads.duties[tour.vehicle]
+    index = scenario.network.index
+    duty = index.duties[tour.vehicle]
     schedule = scenario.schedule(tour)
     departure = clock = schedule.starts[0] if schedule else duty.opens
     here = duty.start
     distance = 0.0
     visits = list[dict[str, Any]]()
     for position, place in enumerate(tour.stops, 1):
-        stop = scenario.problem.stops[place - roads.first_stop]
-        allowance = scenario.allowances[place - roads.first_stop]
-        length, duration = roads.leg(here, place) or (0.0, 0.0)
+        stop = scenario.problem.stops[place - index.first_stop]
+        allowance = scenario.allowances[place - index.first_stop]
+        length, duration = index.leg(here, place) or (0.0, 0.0)
         arrival = clock + duration
         start = schedule.starts[position] if schedule else _earliest_start(scenario, place, arrival)
         _, penalty, early, late = allowance.miss(stop, start)
@@ -89,7 +89,7 @@ def _route(scenario: Scenario, tour: Tour) -> Route:
         clock = start + stop.service
         times = {"arrival": arrival, "start": start, "end": clock, "wait": max(start - arrival, 0.0)}
         visits.append({"stop": stop.id, **times, "early": early, "late": late, "penalty": penalty})
-    length, duration = roads.leg(here, duty.end) or (0.0, 0.0)
+    length, duration = index.leg(here, duty.end) or (0.0, 0.0)
     vehicle = scenario.problem.vehicles[tour.vehicle].id
     ends = {"start": departure, "end": clock + duration}
     return Route.model_validate({"vehicle": vehicle, **ends, "distance": distance + length, "visits": visits})
@@ -105,14 +105,14 @@ def _earliest_start(scenario: Scenario, place: int, arrival: float) -> float:
 
 
 def _warnings(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
-    roads = scenario.network.roads
+    index = scenario.network.index
     objective = scenario.rules.objective
     unbounded = [
         visit
         for route in routes
         for visit in route.visits
         if visit.late
-        and scenario.allowances[roads.stop_numbers[visit.stop] - roads.first_stop].late.limit_assumed
+        and scenario.allowances[index.stop_numbers[visit.stop] - index.first_stop].late.limit_assumed
     ]
     if unbounded:
         worst = max(unbounded, key=lambda visit: visit.late)

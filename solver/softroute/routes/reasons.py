@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from softroute.model.plan import Reason, Unassigned
+from softroute.model.runs import Tour
 from softroute.routes.arrays import SLACK
-from softroute.routes.scenario import Scenario, Tour
+from softroute.routes.scenario import Scenario
 
 _DETAILS: dict[Reason, str] = {
     "unreachable": "No legs lead from a depot to this stop and back.",
@@ -24,21 +25,23 @@ _FLEET = _REASONS.index("fleet")
 def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
     if not stops:
         return []
-    hurdles = _hurdles_cleared(scenario)
+    passed = _tests_passed(scenario)
     entries = []
     for stop in stops:
-        reason = _REASONS[hurdles[:, stop].max()]
+        reason = _REASONS[passed[:, stop].max()]
         proven = reason != "fleet"
-        if not proven and not served_alone(scenario, stop, hurdles):
+        if not proven and not served_alone(scenario, stop, passed):
             timely = any(
-                scenario.schedule(Tour(int(v), [stop])) for v in np.flatnonzero(hurdles[:, stop] == _FLEET)
+                scenario.schedule(Tour(int(v), [stop])) for v in np.flatnonzero(passed[:, stop] == _FLEET)
             )
             reason = "route_limit" if timely else "time_window"
         detail = _DETAILS[reason]
         if not proven and reason != "fleet":
             detail += " A way by other stops might, but none was found."
         entries.append(
-            Unassigned(stop=scenario.problem.places[stop].id, reason=reason, proven=proven, detail=detail)
+            Unassigned(
+                stop=scenario.network.index.places[stop].id, reason=reason, proven=proven, detail=detail
+            )
         )
     return entries
 
@@ -46,31 +49,31 @@ def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
 def servable(scenario: Scenario) -> NDArray[np.uint32]:
     """The stops that are not proven impossible to serve."""
     stops = scenario.network.stops
-    return np.compress(_hurdles_cleared(scenario).max(axis=0)[stops] == _FLEET, stops)
+    return np.compress(_tests_passed(scenario).max(axis=0)[stops] == _FLEET, stops)
 
 
 def surely_servable(scenario: Scenario) -> list[int]:
     """The stops that some vehicle can serve on a route of their own."""
-    hurdles = _hurdles_cleared(scenario)
-    return [stop for stop in scenario.network.stops.tolist() if served_alone(scenario, stop, hurdles)]
+    passed = _tests_passed(scenario)
+    return [stop for stop in scenario.network.stops.tolist() if served_alone(scenario, stop, passed)]
 
 
-def served_alone(scenario: Scenario, stop: int, hurdles: NDArray[np.intp]) -> bool:
-    roads = scenario.network.roads
-    for vehicle in np.flatnonzero(hurdles[:, stop] == _FLEET).tolist():
-        duty = roads.duties[vehicle]
+def served_alone(scenario: Scenario, stop: int, passed: NDArray[np.intp]) -> bool:
+    index = scenario.network.index
+    for vehicle in np.flatnonzero(passed[:, stop] == _FLEET).tolist():
+        duty = index.duties[vehicle]
         kind = scenario.arrays.vehicles[vehicle]
-        there = roads.leg(duty.start, stop)
-        back = roads.leg(stop, duty.end)
+        there = index.leg(duty.start, stop)
+        back = index.leg(stop, duty.end)
         if there and back and there[0] + back[0] <= kind.max_distance + SLACK:
-            # Without short cuts or waiting that cannot be avoided, the hurdles were no estimate.
+            # Without short cuts or waiting that cannot be avoided, the passed were no estimate.
             exact = not scenario.network.has_short_cuts and kind.leave_by == kind.closes
             if exact or scenario.schedule(Tour(vehicle, [stop])):
                 return True
     return False
 
 
-def _hurdles_cleared(scenario: Scenario) -> NDArray[np.intp]:
+def _tests_passed(scenario: Scenario) -> NDArray[np.intp]:
     """By vehicle type and place: how many of the reasons, in their order, may not apply.
 
     Each test is optimistic, so a stop that fails it cannot be served by that type on any route.
@@ -80,7 +83,7 @@ def _hurdles_cleared(scenario: Scenario) -> NDArray[np.intp]:
     places = arrays.places
     windows = arrays.windows
     owner = np.repeat(np.arange(len(places)), places["end_window"] - places["first_window"])
-    cleared = np.zeros((len(arrays.vehicles), len(places)), dtype=np.intp)
+    passed = np.zeros((len(arrays.vehicles), len(places)), dtype=np.intp)
     for number, kind in enumerate(arrays.vehicles):
         there = network.paths(int(kind.start), inward=False).least
         back = network.paths(int(kind.end), inward=True).least + network.service
@@ -97,5 +100,5 @@ def _hurdles_cleared(scenario: Scenario) -> NDArray[np.intp]:
         ).all(axis=1)
         timely = (np.bincount(owner, in_time, len(places)) > 0) & (kind.opens <= kind.leave_by)
         tests = [np.isfinite(there + back), arrays.qualified[number], fits, timely, in_limits]
-        cleared[number] = np.cumprod(tests, axis=0).sum(axis=0) if kind.count else tests[0]
-    return cleared
+        passed[number] = np.cumprod(tests, axis=0).sum(axis=0) if kind.count else tests[0]
+    return passed

@@ -7,19 +7,13 @@ from typing import NamedTuple
 
 from softroute.model.allowance import allowances
 from softroute.model.options import GivenRoute, Rules
+from softroute.model.runs import Tour
 from softroute.routes.arrays import Arrays
 from softroute.routes.layout import Pricing, lay_out
 from softroute.routes.network import Network
-from softroute.routes.scheduler import new_desk, schedule
+from softroute.routes.scheduler import new_schedule_buffers, schedule
 
 _USUAL_PIECES = 16
-
-
-class Tour(NamedTuple):
-    """A route without its times: the number of a vehicle type, and of each place it serves."""
-
-    vehicle: int
-    stops: Sequence[int]
 
 
 class Schedule(NamedTuple):
@@ -53,18 +47,18 @@ class Scenario:
         size = len(tour.stops)
         room = _USUAL_PIECES
         while True:
-            desk = new_desk(size, room)
-            desk.path[1:-1] = tour.stops
-            violations, cost = schedule(self.arrays, tour.vehicle, desk, size)
-            if not desk.profiles.sizes[-1]:
-                starts = (desk.starts[:-1] + self.network.origin).tolist()
+            buffers = new_schedule_buffers(size, room)
+            buffers.path[1:-1] = tour.stops
+            violations, cost = schedule(self.arrays, tour.vehicle, buffers, size)
+            if not buffers.profiles.sizes[-1]:
+                starts = (buffers.starts[:-1] + self.network.origin).tolist()
                 return Schedule(violations, cost, starts) if starts[-1] + cost < math.inf else None
             room *= 4
 
     def tours(self, routes: Sequence[GivenRoute]) -> list[Tour]:
         """Routes by their ids, without stops that the problem lacks. An unknown vehicle is the first."""
-        stops = self.network.roads.stop_numbers
-        vehicles = self.network.roads.vehicle_numbers
+        stops = self.network.index.stop_numbers
+        vehicles = self.network.index.vehicle_numbers
         return [
             Tour(vehicles.get(route.vehicle or "", 0), [stops[stop] for stop in route.stops if stop in stops])
             for route in routes

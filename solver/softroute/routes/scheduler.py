@@ -28,7 +28,7 @@ from softroute.routes.profiles import (
 )
 
 
-class Desk(NamedTuple):
+class ScheduleBuffers(NamedTuple):
     """Room to schedule one route. Position 0 is the depot, and row 0 of the profiles is scratch."""
 
     path: Indices
@@ -38,54 +38,56 @@ class Desk(NamedTuple):
     profiles: Profiles
 
 
-def new_desk(stops: int, room: int) -> Desk:
-    return Desk(indices(stops + 2), np.zeros(stops + 2), np.zeros(stops + 2), new_profiles(stops + 2, room))
+def new_schedule_buffers(stops: int, room: int) -> ScheduleBuffers:
+    return ScheduleBuffers(
+        indices(stops + 2), np.zeros(stops + 2), np.zeros(stops + 2), new_profiles(stops + 2, room)
+    )
 
 
 @entry
-def schedule(arrays: Arrays, vehicle: int, desk: Desk, size: int) -> tuple[float, float]:
-    """Fill `desk.starts` for the `size` stops at `desk.path[1:]`.
+def schedule(arrays: Arrays, vehicle: int, buffers: ScheduleBuffers, size: int) -> tuple[float, float]:
+    """Fill `buffers.starts` for the `size` stops at `buffers.path[1:]`.
 
     Gives the violations that the objective counts, and the route's cost: infinite if no schedule is valid.
     """
     kind = arrays.vehicles[vehicle]
-    best = best_timing(arrays, kind, desk, size)
+    best = best_timing(arrays, kind, buffers, size)
     if best.cost == math.inf:
         return math.inf, math.inf
-    _timing_within(arrays, kind, desk, size, best.start, best.start)
-    desk.starts[0] = best.start
+    _timing_within(arrays, kind, buffers, size, best.start, best.start)
+    buffers.starts[0] = best.start
     for at in range(1, size + 1):
-        before = desk.starts[at - 1]
+        before = buffers.starts[at - 1]
         begin(
-            desk.profiles,
+            buffers.profiles,
             0,
             Piece(before, min(before + arrays.terms.max_wait, HORIZON), 0.0, 0.0, 0.0, 0.0, 0.0),
         )
-        prices = arrays.prices[price_rows(arrays.places[desk.path[at]])]
-        found = best_start(desk.profiles, 0, desk.lapses[at - 1], prices, at + 1, desk.lapses[at])
-        desk.starts[at] = found.start
+        prices = arrays.prices[price_rows(arrays.places[buffers.path[at]])]
+        found = best_start(buffers.profiles, 0, buffers.lapses[at - 1], prices, at + 1, buffers.lapses[at])
+        buffers.starts[at] = found.start
     distance = 0.0
     for at in range(size + 1):
-        distance += leg(arrays.map, desk.path[at], desk.path[at + 1])[0]
+        distance += leg(arrays.map, buffers.path[at], buffers.path[at + 1])[0]
     return best.violations, kind.fixed_cost + kind.distance_cost * distance + best.cost
 
 
 @kernel
-def best_timing(arrays: Arrays, vehicle: VehicleType, desk: Desk, size: int) -> Timing:
+def best_timing(arrays: Arrays, vehicle: VehicleType, buffers: ScheduleBuffers, size: int) -> Timing:
     """The violations, cost of time and duration of the route's best schedule, and when it leaves."""
-    desk.path[0] = vehicle.start
-    desk.path[size + 1] = vehicle.end
+    buffers.path[0] = vehicle.start
+    buffers.path[size + 1] = vehicle.end
     busy = 0.0
     for at in range(size + 1):
-        here = desk.path[at]
-        desk.lapses[at] = arrays.places[here].service + leg(arrays.map, here, desk.path[at + 1])[1]
-        busy += desk.lapses[at]
+        here = buffers.path[at]
+        buffers.lapses[at] = arrays.places[here].service + leg(arrays.map, here, buffers.path[at + 1])[1]
+        busy += buffers.lapses[at]
     if busy == math.inf or busy > vehicle.max_duration + SLACK or vehicle.opens > vehicle.leave_by:
         return impossible()
-    best = _timing_within(arrays, vehicle, desk, size, vehicle.opens, vehicle.leave_by)
+    best = _timing_within(arrays, vehicle, buffers, size, vehicle.opens, vehicle.leave_by)
     if best.cost == math.inf or best.span <= vehicle.max_duration + SLACK:
         return best
-    return _timing_under_duration_limit(arrays, vehicle, desk, size, busy)
+    return _timing_under_duration_limit(arrays, vehicle, buffers, size, busy)
 
 
 @inline
@@ -95,10 +97,10 @@ def price_rows(place: Place) -> slice:
 
 @kernel
 def _timing_within(
-    arrays: Arrays, vehicle: VehicleType, desk: Desk, size: int, earliest: float, latest: float
+    arrays: Arrays, vehicle: VehicleType, buffers: ScheduleBuffers, size: int, earliest: float, latest: float
 ) -> Timing:
     """The best schedule that leaves in this range. `max_duration` is sure to hold if the range is a point."""
-    profiles = desk.profiles
+    profiles = buffers.profiles
     wait = arrays.terms.max_wait
     begin(profiles, size + 1, returning(vehicle, min(vehicle.closes, latest + vehicle.max_duration), 1.0))
     for at in range(size, 0, -1):
@@ -106,15 +108,15 @@ def _timing_within(
             profiles,
             at + 1,
             at,
-            desk.lapses[at],
-            arrays.prices[price_rows(arrays.places[desk.path[at]])],
+            buffers.lapses[at],
+            arrays.prices[price_rows(arrays.places[buffers.path[at]])],
             True,
             wait,
         )
     best = impossible()
     departure = leaving(vehicle, earliest, latest, 1.0)
     for index in range(profiles.sizes[1]):
-        onward = mirrored(delayed(load(profiles.pieces[1, index]), desk.lapses[0]))
+        onward = mirrored(delayed(load(profiles.pieces[1, index]), buffers.lapses[0]))
         if meet(onward, departure, SLACK):
             found = lowest(added(onward, departure))
             best = found if better(found, best) else best
@@ -123,7 +125,7 @@ def _timing_within(
 
 @kernel
 def _timing_under_duration_limit(
-    arrays: Arrays, vehicle: VehicleType, desk: Desk, size: int, busy: float
+    arrays: Arrays, vehicle: VehicleType, buffers: ScheduleBuffers, size: int, busy: float
 ) -> Timing:
     """The limit ties the two ends of the route together, so each departure that could be best is tried.
 
@@ -132,24 +134,24 @@ def _timing_under_duration_limit(
     """
     spare = max(vehicle.max_duration - busy, 0.0)
     wait = arrays.terms.max_wait
-    earliest, latest = _departure_range(arrays, vehicle, desk, size, spare)
+    earliest, latest = _departure_range(arrays, vehicle, buffers, size, spare)
     if earliest > latest + SLACK:
         return impossible()
     earliest = min(earliest, max(latest, vehicle.opens))
-    best = _timing_within(arrays, vehicle, desk, size, earliest, earliest)
+    best = _timing_within(arrays, vehicle, buffers, size, earliest, earliest)
     longest_waits = min(size, int(min(spare / wait, size))) if wait > 0 else 0
     elapsed = 0.0
     for at in range(size + 2):
-        prices = arrays.prices[price_rows(arrays.places[desk.path[at]])]
+        prices = arrays.prices[price_rows(arrays.places[buffers.path[at]])]
         for edge in range(max(2 * len(prices), 2)):
             time = _edge(prices, edge) if len(prices) else vehicle.closes if edge else vehicle.leave_by
             for choice in range(2 * longest_waits + 2):
                 waited = choice // 2 * wait if choice > 1 else 0.0
                 departure = time - elapsed - (spare - waited if choice % 2 else waited)
                 if earliest < departure <= min(latest + SLACK, HORIZON / 2):
-                    found = _timing_within(arrays, vehicle, desk, size, departure, departure)
+                    found = _timing_within(arrays, vehicle, buffers, size, departure, departure)
                     best = found if better(found, best) else best
-        elapsed += desk.lapses[at]
+        elapsed += buffers.lapses[at]
     return best
 
 
@@ -160,15 +162,15 @@ def _edge(prices: Table[Piece], edge: int) -> float:
 
 @inline
 def _departure_range(
-    arrays: Arrays, vehicle: VehicleType, desk: Desk, size: int, spare: float
+    arrays: Arrays, vehicle: VehicleType, buffers: ScheduleBuffers, size: int, spare: float
 ) -> tuple[float, float]:
     """Outside this range some stop is missed, or the route waits for more than `spare`."""
     earliest = vehicle.opens
     latest = vehicle.leave_by
-    elapsed = desk.lapses[0]
+    elapsed = buffers.lapses[0]
     for at in range(1, size + 1):
-        place = arrays.places[desk.path[at]]
+        place = arrays.places[buffers.path[at]]
         earliest = max(earliest, place.opens - elapsed - spare)
         latest = min(latest, place.closes - elapsed)
-        elapsed += desk.lapses[at]
+        elapsed += buffers.lapses[at]
     return earliest, min(latest, vehicle.closes - elapsed)

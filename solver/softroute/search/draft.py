@@ -11,7 +11,7 @@ import numpy as np
 
 from softroute.kernels import Floats, Index, Indices, Table, inline
 from softroute.routes.profiles import Profiles
-from softroute.routes.scheduler import Desk
+from softroute.routes.scheduler import ScheduleBuffers
 
 OUT = 0
 
@@ -84,7 +84,7 @@ class Draft(NamedTuple):
     totals: Totals
 
 
-class Steering:
+class SearchParameters:
     """What the Python side tells the kernels."""
 
     reducing: bool
@@ -106,7 +106,7 @@ class Steering:
     """The chance of this in a move. Likewise the next three."""
     change_type: float
     empty_route: float
-    gamble: float
+    random_insertion: float
 
 
 class Move:
@@ -124,7 +124,7 @@ class Move:
 
 class Search(NamedTuple):
     draft: Draft
-    steering: Steering
+    parameters: SearchParameters
     move: Move
     neighbours: Indices
     pool: Indices
@@ -135,7 +135,7 @@ class Search(NamedTuple):
     """By stop: its priority, times how often it has been absent."""
     profiles: Profiles
     """Rows 2n and 2n + 1 are ahead of and behind node n. Row 0 is scratch."""
-    desk: Desk
+    buffers: ScheduleBuffers
 
 
 @inline

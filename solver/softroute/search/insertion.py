@@ -31,7 +31,7 @@ def cheapest_gap(arrays: Arrays, search: Search, stop: int) -> Gap:
     """Beside its neighbours, in the routes being rebuilt, or on a new route; failing those, further off."""
     best = _beside_neighbours(arrays, search, stop, Gap(-1, math.inf))
     best = _at_loose_ends(arrays, search, stop, best)
-    if best.cost >= (search.steering.per_vehicle or math.inf):
+    if best.cost >= (search.parameters.per_vehicle or math.inf):
         best = _along_routes(arrays, search, stop, best)
     return best
 
@@ -39,13 +39,13 @@ def cheapest_gap(arrays: Arrays, search: Search, stop: int) -> Gap:
 @inline
 def _beside_neighbours(arrays: Arrays, search: Search, stop: int, best: Gap) -> Gap:
     nodes = search.draft.nodes
-    for index in range(search.steering.near):
+    for index in range(search.parameters.near):
         near = search.neighbours[stop, index]
         if nodes[near].route != OUT:
-            toll = _toll(arrays, search, nodes[near].route, stop)
-            if toll < best.cost:
-                best = _better_gap(arrays, search, stop, near, toll, best)
-                best = _better_gap(arrays, search, stop, nodes[near].previous, toll, best)
+            boarding_cost = _boarding_cost(arrays, search, nodes[near].route, stop)
+            if boarding_cost < best.cost:
+                best = _better_gap(arrays, search, stop, near, boarding_cost, best)
+                best = _better_gap(arrays, search, stop, nodes[near].previous, boarding_cost, best)
     return best
 
 
@@ -54,7 +54,7 @@ def _at_loose_ends(arrays: Arrays, search: Search, stop: int, best: Gap) -> Gap:
     """The long legs that no neighbour marks: where the ruin cut, to and from depots, and on new routes."""
     draft = search.draft
     touched = search.move.touched
-    may_open = draft.totals.vehicles < search.steering.max_routes
+    may_open = draft.totals.vehicles < search.parameters.max_routes
     for index in range(min(touched, _ROUTES_IN_A_WIDE_LOOK) + len(draft.used) * may_open):
         new = index >= min(touched, _ROUTES_IN_A_WIDE_LOOK)
         route = (
@@ -63,11 +63,13 @@ def _at_loose_ends(arrays: Arrays, search: Search, stop: int, best: Gap) -> Gap:
         record = draft.routes[route]
         if not (is_spare(arrays, draft, record.vehicle) if new else record.size > 0):
             continue
-        toll = _toll(arrays, search, route, stop)
+        boarding_cost = _boarding_cost(arrays, search, route, stop)
         if new:
             kind = arrays.vehicles[record.vehicle]
-            toll += search.steering.per_vehicle + kind.fixed_cost + kind.distance_cost * record.distance
-        for end in range(0 if toll == math.inf else 1 if new else 3):
+            boarding_cost += (
+                search.parameters.per_vehicle + kind.fixed_cost + kind.distance_cost * record.distance
+            )
+        for end in range(0 if boarding_cost == math.inf else 1 if new else 3):
             before = (
                 record.cut
                 if end == 2
@@ -76,7 +78,7 @@ def _at_loose_ends(arrays: Arrays, search: Search, stop: int, best: Gap) -> Gap:
                 else head(draft, route)
             )
             if draft.nodes[before].route == route:
-                best = _better_gap(arrays, search, stop, before, toll, best)
+                best = _better_gap(arrays, search, stop, before, boarding_cost, best)
     return best
 
 
@@ -89,10 +91,10 @@ def _along_routes(arrays: Arrays, search: Search, stop: int, best: Gap) -> Gap:
     route = first_slot(draft) + below(search.move, slots)
     for _ in range(min(slots, _ROUTES_IN_A_WIDE_LOOK)):
         route = route + 1 if route + 1 < search.move.slots else first_slot(draft)
-        toll = _toll(arrays, search, route, stop) if draft.routes[route].size else math.inf
+        boarding_cost = _boarding_cost(arrays, search, route, stop) if draft.routes[route].size else math.inf
         before = head(draft, route)
-        while toll < best.cost and draft.nodes[before].free <= closes:
-            best = _better_gap(arrays, search, stop, before, toll, best)
+        while boarding_cost < best.cost and draft.nodes[before].free <= closes:
+            best = _better_gap(arrays, search, stop, before, boarding_cost, best)
             before = draft.nodes[before].next
             if not is_stop(draft, before):
                 break
@@ -100,7 +102,7 @@ def _along_routes(arrays: Arrays, search: Search, stop: int, best: Gap) -> Gap:
 
 
 @inline
-def _toll(arrays: Arrays, search: Search, route: int, stop: int) -> float:
+def _boarding_cost(arrays: Arrays, search: Search, route: int, stop: int) -> float:
     """What it costs to take the stop on board at all: infinite if the route may not."""
     record = search.draft.routes[route]
     vehicle = arrays.vehicles[record.vehicle]
@@ -112,11 +114,11 @@ def _toll(arrays: Arrays, search: Search, route: int, stop: int) -> float:
             if load > arrays.capacities[record.vehicle, kind] + SLACK:
                 return math.inf
     added = record.load + arrays.places[stop].demand - vehicle.capacity - record.overload
-    return search.steering.per_overload * added if added > SLACK else 0.0
+    return search.parameters.per_overload * added if added > SLACK else 0.0
 
 
 @inline
-def _better_gap(arrays: Arrays, search: Search, stop: int, at: int, toll: float, best: Gap) -> Gap:
+def _better_gap(arrays: Arrays, search: Search, stop: int, at: int, boarding_cost: float, best: Gap) -> Gap:
     """The place after node `at` if it is valid and beats `best`. The cheap tests come first."""
     draft = search.draft
     place = arrays.places[stop]
@@ -128,7 +130,7 @@ def _better_gap(arrays: Arrays, search: Search, stop: int, at: int, toll: float,
     distance_in, time_in = leg_into(arrays.map, before.place, stop)
     distance_out, time_out = leg(arrays.map, stop, after.place)
     detour = distance_in + distance_out - before.distance
-    cost = toll + vehicle.distance_cost * detour
+    cost = boarding_cost + vehicle.distance_cost * detour
     earliest, latest = start_range(terms, before, time_in, place, time_out, after)
     if (cost >= best.cost) | (earliest > latest + SLACK):
         return best
@@ -144,7 +146,7 @@ def _better_gap(arrays: Arrays, search: Search, stop: int, at: int, toll: float,
         surely_violated = terms.violations_level and (
             earliest > place.due + SLACK or latest < place.ready - SLACK
         )
-        if at == best.before or (surely_violated and cost + search.steering.per_violation >= best.cost):
+        if at == best.before or (surely_violated and cost + search.parameters.per_violation >= best.cost):
             return best
         timing = timing_with(arrays, search, signed(at), time_in, stop, time_out, signed(before.next))
         if timing.span > vehicle.max_duration + SLACK and cost + _rise(search, record, timing) < best.cost:
@@ -157,4 +159,4 @@ def _better_gap(arrays: Arrays, search: Search, stop: int, at: int, toll: float,
 def _rise(search: Search, route: Route, timing: Timing) -> float:
     """What this timing costs more than the one that the route has."""
     violations = timing.violations - route.violations
-    return search.steering.per_violation * violations + timing.cost - route.time_cost
+    return search.parameters.per_violation * violations + timing.cost - route.time_cost

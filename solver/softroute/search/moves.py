@@ -18,18 +18,18 @@ _MOST_ABSENT_IN_A_MOVE = 8
 @entry
 def make_moves(arrays: Arrays, search: Search, history: History, count: int) -> None:
     """Make `count` moves. Fleet reduction stops sooner, once no stop is absent."""
-    steering = search.steering
+    parameters = search.parameters
     move = search.move
     tally = history.tally
     for _ in range(count):
         if tally.unfilled:
             tally.unfilled = False
             tolerated = math.inf
-        elif steering.reducing and tally.absent == 0:
+        elif parameters.reducing and tally.absent == 0:
             return
         else:
             _ruin_somewhere(arrays, search, history)
-            tolerated = -steering.temperature * math.log(1 - uniform(move))
+            tolerated = -parameters.temperature * math.log(1 - uniform(move))
         conclude(arrays, search, history, recreate(arrays, search, history.accepted.totals, tolerated))
         tally.moves += 1
         tally.moves_overloaded += search.draft.totals.overloaded > 0
@@ -37,7 +37,7 @@ def make_moves(arrays: Arrays, search: Search, history: History, count: int) -> 
 
 @inline
 def _ruin_somewhere(arrays: Arrays, search: Search, history: History) -> None:
-    steering = search.steering
+    parameters = search.parameters
     move = search.move
     absent = history.tally.absent
     stops = len(search.neighbours) - arrays.terms.first_stop
@@ -45,7 +45,7 @@ def _ruin_somewhere(arrays: Arrays, search: Search, history: History) -> None:
     seed = arrays.terms.first_stop + below(move, stops)
     if absent and uniform(move) < 0.5:
         seed = (
-            signed(search.neighbours[history.absent[offset], below(move, min(steering.near, 10))])
+            signed(search.neighbours[history.absent[offset], below(move, min(parameters.near, 10))])
             if stops > 1
             else seed
         )
@@ -57,7 +57,7 @@ def _ruin_somewhere(arrays: Arrays, search: Search, history: History) -> None:
         move.lost -= arrays.places[stop].priority
         move.lost_worth -= search.worth[stop]
     draw = uniform(move)
-    if draw < steering.gamble + steering.change_type + steering.swap_tails:
+    if draw < parameters.random_insertion + parameters.change_type + parameters.swap_tails:
         reshape(arrays, search, draw)
 
 

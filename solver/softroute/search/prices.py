@@ -86,13 +86,13 @@ def _span_rate(vehicle: VehicleType) -> float:
 def timing_in_full(arrays: Arrays, search: Search, before: int, stop: int, after: int) -> Timing:
     """As `timing_with`, but slowly, by scheduling the whole route under all its rules."""
     draft = search.draft
-    path = search.desk.path
+    path = search.buffers.path
     size = 0
     route = draft.nodes[before].route
     at = head(draft, route)
     while True:
         at = stop if at == before else after if at == stop else draft.nodes[at].next
         if not is_stop(draft, at):
-            return best_timing(arrays, arrays.vehicles[draft.routes[route].vehicle], search.desk, size)
+            return best_timing(arrays, arrays.vehicles[draft.routes[route].vehicle], search.buffers, size)
         size += 1
         path[size] = at

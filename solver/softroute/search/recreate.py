@@ -31,29 +31,29 @@ def recreate(arrays: Arrays, search: Search, accepted: Totals, tolerated: float)
             move.lost_worth += search.worth[stop]
         elif not _insert(arrays, search, stop, gap.before) and tolerated < math.inf:
             return False
-        if not search.steering.patient and not _worth_keeping(search, accepted, tolerated):
+        if not search.parameters.patient and not _worth_keeping(search, accepted, tolerated):
             return False
     return _worth_keeping(search, accepted, tolerated)
 
 
 @inline
 def _worth_keeping(search: Search, accepted: Totals, tolerated: float) -> bool:
-    steering = search.steering
+    parameters = search.parameters
     move = search.move
     totals = search.draft.totals
     if tolerated == math.inf:
         return True
-    if steering.reducing:
+    if parameters.reducing:
         return (
             move.lost < -SLACK or move.lost_worth <= SLACK
-        ) and totals.violations <= steering.max_violations
+        ) and totals.violations <= parameters.max_violations
     if abs(move.lost) > SLACK:
         return move.lost < 0
     rise = totals.cost - accepted.cost
-    rise += steering.per_vehicle * (totals.vehicles - accepted.vehicles)
-    rise += steering.per_violation * (totals.violations - accepted.violations)
+    rise += parameters.per_vehicle * (totals.vehicles - accepted.vehicles)
+    rise += parameters.per_violation * (totals.violations - accepted.violations)
     if totals.overloaded or accepted.overloaded:
-        rise += steering.per_overload * (totals.overload - accepted.overload)
+        rise += parameters.per_overload * (totals.overload - accepted.overload)
     return rise <= tolerated
 
 

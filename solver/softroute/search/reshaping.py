@@ -12,12 +12,12 @@ from softroute.search.times import joins
 @kernel
 def reshape(arrays: Arrays, search: Search, draw: float) -> None:
     """One of the changes below, as `draw` falls among their chances."""
-    steering = search.steering
-    if draw < steering.gamble:
-        _gamble(arrays, search)
+    parameters = search.parameters
+    if draw < parameters.random_insertion:
+        _random_insertion(arrays, search)
     elif search.move.touched == 0:
         return
-    elif draw < steering.gamble + steering.change_type:
+    elif draw < parameters.random_insertion + parameters.change_type:
         _change_type(arrays, search)
     elif search.move.touched > 1:
         other = search.touched[1 + below(search.move, search.move.touched - 1)]
@@ -112,7 +112,7 @@ def _route_of_type(search: Search, vehicle: int) -> int:
 
 
 @inline
-def _gamble(arrays: Arrays, search: Search) -> None:
+def _random_insertion(arrays: Arrays, search: Search) -> None:
     """Put some pooled stops in at once, in random order, at a cut or on a new route.
 
     Forbidden legs and limits on waiting allow routes that are invalid with any one of their stops missing.
@@ -124,7 +124,7 @@ def _gamble(arrays: Arrays, search: Search) -> None:
     if choice < move.touched and draft.routes[search.touched[choice]].size:
         route = signed(search.touched[choice])
         before = signed(draft.routes[route].cut)
-    elif is_spare(arrays, draft, vehicle) and draft.totals.vehicles < search.steering.max_routes:
+    elif is_spare(arrays, draft, vehicle) and draft.totals.vehicles < search.parameters.max_routes:
         route = open_route(arrays, search, vehicle)
         before = head(draft, route)
     else:

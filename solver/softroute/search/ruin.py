@@ -16,10 +16,10 @@ _KEEP_ANOTHER = 0.9
 def ruin(arrays: Arrays, search: Search, seed: int, served: int) -> None:
     """Cut one string from each of a few routes around `seed`."""
     draft = search.draft
-    steering = search.steering
+    parameters = search.parameters
     move = search.move
-    longest = min(steering.longest_string, max(served / max(draft.totals.vehicles, 1), 1.0))
-    strings = 1 + int(uniform(move) * (4 * steering.mean_removed / (1 + longest) - 1))
+    longest = min(parameters.longest_string, max(served / max(draft.totals.vehicles, 1), 1.0))
+    strings = 1 + int(uniform(move) * (4 * parameters.mean_removed / (1 + longest) - 1))
     for index in range(search.neighbours.shape[1] + 1):
         stop = search.neighbours[seed, index - 1] if index else seed
         route = draft.nodes[stop].route
@@ -27,7 +27,9 @@ def ruin(arrays: Arrays, search: Search, seed: int, served: int) -> None:
             continue
         size = signed(draft.routes[route].size)
         whole = (
-            move.touched == 0 and size <= 2 * steering.longest_string and uniform(move) < steering.empty_route
+            move.touched == 0
+            and size <= 2 * parameters.longest_string
+            and uniform(move) < parameters.empty_route
         )
         length = size if whole else min(1 + int(uniform(move) * min(size, longest)), size)
         _cut_string(arrays, search, stop, length, _kept(search, size - length) if length > 1 else 0)

@@ -4,15 +4,16 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
+from softroute.cores import usable_cores
 from softroute.model.faults import InputError
-from softroute.model.options import MOST_SLOTS, Options, check_routes, usable_cores
+from softroute.model.options import MOST_SLOTS, Options, check_routes
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
 from softroute.model.runs import Progress, Result, RunSpec, Solution
-from softroute.workflows.bench import Bench
 from softroute.workflows.planner import Planner
-from softroute.workflows.running import Finished, Task, do_run
-from softroute.workflows.warming import warm_up
+from softroute.workflows.problem_cache import ProblemCache
+from softroute.workflows.running import RunOutput, Task, do_run
+from softroute.workflows.warm_up import warm_up
 
 
 class LocalJob:
@@ -31,10 +32,10 @@ class LocalJob:
             )
         parallel = min(options.parallel or MOST_SLOTS, usable_cores())
         self._options = options.completed(len(problem.stops)).model_copy(update={"parallel": parallel})
-        self._bench = Bench(problem)
+        self._cache = ProblemCache(problem)
         self._on_progress = on_progress
         self._stop = stop
-        self._runs: dict[int, Finished] = {}
+        self._runs: dict[int, RunOutput] = {}
         self._best: tuple[tuple[float, ...], Plan] | None = None
         self._total = 0
         self._lock = threading.Lock()
@@ -43,7 +44,7 @@ class LocalJob:
     def solve(self) -> Solution:
         """Raises InterruptedError if it is stopped before there is any plan."""
         warm_up()
-        planner = Planner(self._bench, self._options, lambda number: self._runs[number].plan)
+        planner = Planner(lambda: self._cache, self._options, lambda number: self._runs[number].plan)
         with ThreadPoolExecutor(self._options.parallel) as slots:
             try:
                 while isinstance(specs := planner.next, list):
@@ -66,10 +67,14 @@ class LocalJob:
             return
         start = None if spec.parent is None else self._runs[spec.parent].plan
         task = Task(
-            str(number), number, spec, start, None if spec.resume is None else self._runs[spec.resume].trail
+            str(number),
+            number,
+            spec,
+            start,
+            None if spec.resume is None else self._runs[spec.resume].checkpoint,
         )
         self._runs[number] = do_run(
-            self._bench, self._options, task, lambda p: self._offer(task, p), self._stopped
+            self._cache, self._options, task, lambda p: self._offer(task, p), self._stopped
         )
         self._offer(task, self._runs[number].plan)
 

@@ -1,17 +1,18 @@
 """From a job's options and its finished runs to the next runs, or the result."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from softroute.model.options import Options
 from softroute.model.plan import Plan
 from softroute.model.runs import Outcome, Result, RunSpec
-from softroute.workflows.bench import Bench
-from softroute.workflows.course import Course, Rounds
+from softroute.workflows.problem_cache import ProblemCache
 from softroute.workflows.soft_then_hard import soft_then_hard
 from softroute.workflows.solving import solve
+from softroute.workflows.state import Rounds, WorkflowState
 from softroute.workflows.tradeoff import tradeoff
 
-_WORKFLOWS: dict[str, Callable[[Course], Rounds[Result]]] = {
+_WORKFLOWS: dict[str, Callable[[WorkflowState], Rounds[Result]]] = {
     "solve": solve,
     "soft_then_hard": soft_then_hard,
     "tradeoff": tradeoff,
@@ -19,25 +20,55 @@ _WORKFLOWS: dict[str, Callable[[Course], Rounds[Result]]] = {
 
 
 class Planner:
-    """`next` depends on the options and the outcomes alone. Keeping a planner only saves replaying them."""
+    """`next` depends on the options and the outcomes alone. Keeping a planner only saves replaying them.
 
-    def __init__(self, bench: Bench, options: Options, plan_of: Callable[[int], Plan]) -> None:
-        self._course = Course(bench, options, plan_of)
-        self._rounds = _WORKFLOWS[options.workflow](self._course)
-        self.next: list[RunSpec] | Result = next(self._rounds)
+    The stored runs may not be those that the workflow asks for: another version began the job, or it ran out
+    of time. The workflow then restarts from the best of them, with the time that is left.
+    """
+
+    next: list[RunSpec] | Result
+
+    def __init__(
+        self, load_problem: Callable[[], ProblemCache], options: Options, plan_of: Callable[[int], Plan]
+    ) -> None:
+        self._new_state = partial(WorkflowState, load_problem, options, plan_of)
+        self._workflow = _WORKFLOWS[options.workflow]
+        self._history: list[Outcome] = []
+        self._start_after(0)
 
     @property
-    def seen(self) -> int:
-        """How many outcomes it has been given."""
-        return len(self._course.outcomes)
+    def next_number(self) -> int:
+        """It has been given the outcomes of all runs before this one."""
+        return self._history[-1].number + 1 if self._history else 0
 
     def learn(self, outcomes: Sequence[Outcome]) -> None:
-        """Take in the runs that follow those seen: whole rounds, in order of number."""
-        taken = 0
-        while taken < len(outcomes) and isinstance(self.next, list):
-            finished = list(outcomes[taken : taken + len(self.next)])
-            taken += len(finished)
-            try:
-                self.next = self._rounds.send(finished)
-            except StopIteration as end:
-                self.next = end.value
+        """Take in the runs from `next_number` on: whole rounds, in order of number."""
+        restarts = [at for at, outcome in enumerate(outcomes, len(self._history)) if outcome.spec.restarts]
+        self._history += outcomes
+        if restarts:
+            self._start_after(restarts[-1])
+        while self._replayed < len(self._history):
+            if not self._replay_round():
+                self._start_after(len(self._history))
+
+    def _start_after(self, count: int) -> None:
+        self._rounds = self._workflow(self._new_state(self._history[:count]))
+        self._replayed = count
+        self._advance(None)
+
+    def _replay_round(self) -> bool:
+        """False if the next stored runs are not the ones asked for."""
+        if not isinstance(self.next, list):
+            return False
+        stored = self._history[self._replayed : self._replayed + len(self.next)]
+        if [outcome.spec for outcome in stored] != self.next or any(o.was_cut_short for o in stored):
+            return False
+        self._replayed += len(stored)
+        self._advance(stored)
+        return True
+
+    def _advance(self, outcomes: list[Outcome] | None) -> None:
+        try:
+            self.next = next(self._rounds) if outcomes is None else self._rounds.send(outcomes)
+        except StopIteration as end:
+            self.next = end.value

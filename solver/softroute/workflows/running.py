@@ -3,17 +3,18 @@
 import math
 import time
 from collections.abc import Callable
+from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
 from softroute.irci.construction import Construction
-from softroute.irci.improvement import Improvement
+from softroute.irci.improvement import RouteImprovement
 from softroute.model.options import Options
 from softroute.model.plan import Plan
-from softroute.model.runs import Outcome, RunSpec
+from softroute.model.runs import Checkpoint, Outcome, PausedRun, RunSpec, Tour
 from softroute.routes.plans import checked_plan
-from softroute.routes.scenario import Scenario, Tour
-from softroute.search.phases import Annealing, FleetReduction, Trail, repaired
-from softroute.workflows.bench import Bench
+from softroute.routes.scenario import Scenario
+from softroute.search.phases import Annealing, FleetReduction, repaired
+from softroute.workflows.problem_cache import ProblemCache
 
 _LONGEST_STEP = 0.02
 _STEPS_IN_A_RUN = 100
@@ -31,110 +32,128 @@ class Solver(Protocol):
     def tours(self) -> list[Tour]:
         """The best plan so far."""
 
-    def trail(self) -> Trail | None: ...
+    def checkpoint(self) -> Checkpoint | None: ...
 
 
 class Task(NamedTuple):
-    """A run, with what earlier ones hand on: the plan of its `parent`, and the trail of its `resume`."""
+    """A run, with what earlier ones hand on: the plan of its `parent`, and the checkpoint of its `resume`."""
 
     id: str
     number: int
     spec: RunSpec
     plan: Plan | None = None
-    trail: Trail | None = None
+    checkpoint: Checkpoint | None = None
+    paused: PausedRun | None = None
+    max_seconds: float = math.inf
+    """For a run with no time limit of its own."""
 
 
-class Finished(NamedTuple):
+class RunOutput(NamedTuple):
     outcome: Outcome
     plan: Plan
-    trail: Trail | None
-
-
-class _Clock:
-    def __init__(self, stopped: Callable[[], bool]) -> None:
-        self._began = time.perf_counter()
-        self._stopped = stopped
-
-    @property
-    def spent(self) -> float:
-        return time.perf_counter() - self._began
-
-    def is_stopped(self) -> bool:
-        spent = self.spent
-        stopped = self._stopped()
-        self._began = time.perf_counter() - spent
-        return stopped
+    checkpoint: Checkpoint | None = None
+    paused: PausedRun | None = None
+    """For a construction that was stopped: what it takes to go on, in any process."""
 
 
 def do_run(
-    bench: Bench, options: Options, task: Task, offer: Callable[[Plan], object], stopped: Callable[[], bool]
-) -> Finished:
+    cache: ProblemCache,
+    options: Options,
+    task: Task,
+    offer: Callable[[Plan], object],
+    stopped: Callable[[], bool],
+) -> RunOutput:
     """The plan is checked, and never worse than the parent's. `offer` is given better ones on the way.
 
-    `stopped` is asked between steps. It may do other work first: that time is not the run's.
+    `stopped` is asked between steps.
     """
-    clock = _Clock(stopped)
-    spec = task.spec
-    scenario = bench.scenario(spec.rules)
-    if options.start_from and spec.goal == "repair":
-        tours = repaired(scenario, scenario.tours(options.start_from.routes or []), spec.seed)
-        plan = checked_plan(scenario, tours)
-        trail = None
-        complete = True
-    else:
-        solver = _solver(scenario, task)
-        plan, complete = _work(scenario, solver, task, clock, offer)
-        trail = solver.trail()
+    began = time.perf_counter() - (task.paused.seconds if task.paused else 0)
+    scenario = cache.scenario(task.spec.rules)
+    solver = _solver(scenario, options, task)
+    plan, ending = _run_steps(scenario, solver, task, began, offer, stopped)
+    checkpoint = solver.checkpoint()
     outcome = Outcome(
         id=task.id,
         number=task.number,
-        spec=spec,
+        spec=task.spec,
         summary=plan.summary,
-        seconds=clock.spent,
-        score=trail.score if trail else (),
-        complete=complete,
+        seconds=time.perf_counter() - began,
+        score=checkpoint.score if checkpoint else (),
+        complete=ending is _Ending.COMPLETE,
     )
-    return Finished(outcome, plan, trail)
+    if ending is _Ending.STOPPED and isinstance(solver, Construction):
+        return RunOutput(outcome, plan, paused=PausedRun(outcome.seconds, solver.saved()))
+    return RunOutput(outcome, plan, checkpoint)
 
 
-def _solver(scenario: Scenario, task: Task) -> Solver:
+class _Ending(Enum):
+    COMPLETE = auto()
+    OUT_OF_TIME = auto()
+    STOPPED = auto()
+
+
+class _Repair:
+    """Makes a user's own routes valid, in one step."""
+
+    def __init__(self, scenario: Scenario, tours: list[Tour], seed: int) -> None:
+        self._tours = repaired(scenario, tours, seed)
+
+    def step(self, seconds: float, progress: float) -> bool:
+        return False
+
+    def tours(self) -> list[Tour]:
+        return self._tours
+
+    def checkpoint(self) -> None:
+        return None
+
+
+def _solver(scenario: Scenario, options: Options, task: Task) -> Solver:
     spec = task.spec
+    if options.start_from and spec.goal == "repair":
+        return _Repair(scenario, scenario.tours(options.start_from.routes or []), spec.seed)
     if task.plan is None:
-        return Construction(scenario, spec)
+        return Construction(scenario, spec, task.paused.state if task.paused else None)
     tours = scenario.tours(task.plan.as_routes())
     violations = task.plan.summary.violations
     if spec.stage == "improve":
-        return Improvement(scenario, tours, spec, task.trail)
+        return RouteImprovement(scenario, tours, spec, task.checkpoint)
     if spec.goal == "vehicles":
-        return FleetReduction(scenario, tours, violations, spec.floor, task.trail, spec.seed)
-    return Annealing(scenario, tours, violations, spec.goal == "violations", task.trail, spec.seed)
+        return FleetReduction(scenario, tours, violations, spec.floor, task.checkpoint, spec.seed)
+    return Annealing(scenario, tours, violations, spec.goal == "violations", task.checkpoint, spec.seed)
 
 
-def _work(
-    scenario: Scenario, solver: Solver, task: Task, clock: _Clock, offer: Callable[[Plan], object]
-) -> tuple[Plan, bool]:
-    """The best plan, and whether the solver came to an end of its own."""
+def _run_steps(
+    scenario: Scenario,
+    solver: Solver,
+    task: Task,
+    began: float,
+    offer: Callable[[Plan], object],
+    stopped: Callable[[], bool],
+) -> tuple[Plan, _Ending]:
     best = task.plan
-    (first, last) = task.spec.progress
-    seconds = math.inf if task.spec.seconds is None else task.spec.seconds
-    step = min(seconds / _STEPS_IN_A_RUN, _LONGEST_STEP)
-    next_offer = _BETWEEN_OFFERS if best else _FIRST_OFFER
+    first, last = task.spec.progress
+    timed = task.spec.seconds is not None
+    seconds = task.max_seconds if task.spec.seconds is None else task.spec.seconds
+    step = min(max(seconds, 0) / _STEPS_IN_A_RUN, _LONGEST_STEP)
+    # Construction only estimates prices, so without a time limit a plan seen midway by chance must not win.
+    next_offer = _BETWEEN_OFFERS if best else _FIRST_OFFER if timed else math.inf
     writing_up = 0.0
     progress = first
-    if best is None and seconds == math.inf:
-        # Construction only estimates prices, so a plan seen midway by chance could win.
-        next_offer = math.inf
-    while going := solver.step(step, progress):
-        spent = clock.spent
-        if spent + writing_up >= seconds or clock.is_stopped():
-            break
-        progress = first + (last - first) * spent / (seconds - writing_up)
+    while solver.step(step, progress):
+        spent = time.perf_counter() - began
+        if spent + writing_up >= seconds:
+            return _better_plan(scenario, solver, best), _Ending.OUT_OF_TIME
+        if stopped():
+            return _better_plan(scenario, solver, best), _Ending.STOPPED
+        if timed:
+            progress = first + (last - first) * spent / (seconds - writing_up)
         if spent >= next_offer:
             if (found := _better_plan(scenario, solver, best)) is not best:
                 offer(best := found)
-            writing_up = clock.spent - spent
+            writing_up = time.perf_counter() - began - spent
             next_offer = spent + max(_BETWEEN_OFFERS, _WORK_PER_OFFER * writing_up)
-    return _better_plan(scenario, solver, best), not going
+    return _better_plan(scenario, solver, best), _Ending.COMPLETE
 
 
 def _better_plan(scenario: Scenario, solver: Solver, known: Plan | None) -> Plan:

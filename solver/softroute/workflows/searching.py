@@ -4,7 +4,7 @@ import math
 
 from softroute.model.options import Level, Rules
 from softroute.model.runs import Outcome, RunSpec
-from softroute.workflows.course import HANDOVER, LONGEST_SLICE, Course, Rounds, in_order
+from softroute.workflows.state import DISPATCH_SECONDS, LONGEST_SLICE, Rounds, WorkflowState, in_order
 
 _SHORTEST_SLICE = 0.25
 """Slots compare notes after each round, but not so often that handing over takes their time."""
@@ -17,58 +17,58 @@ and whoever watches or cancels it has a good plan early."""
 _SHORTEST_REHEARSAL = 0.75
 
 
-def search(course: Course, rules: Rules, best: Outcome, floor: int, end: float) -> Rounds[Outcome]:
+def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: float) -> Rounds[Outcome]:
     """Each phase takes its share of the time that is left, and hands on what it does not need."""
-    rehearsed = course.deadline(_REHEARSAL, end)
-    worth_it = rehearsed - course.elapsed >= max(_SHORTEST_REHEARSAL, 20 * course.paperwork)
+    rehearsed = state.deadline(_REHEARSAL, end)
+    worth_it = rehearsed - state.elapsed >= max(_SHORTEST_REHEARSAL, 20 * state.overhead)
     if worth_it and not _is_users_own(best):
-        best = yield from search(course, rules, best, floor, rehearsed)
-    is_soft = course.bench.scenario(rules).is_soft
+        best = yield from search(state, rules, best, floor, rehearsed)
+    is_soft = state.is_soft(rules)
     levels = [level for level in rules.objective if is_soft or level != "violations"]
     shares = {
         "vehicles": 0.3 if "violations" in levels else 0.5,
         "violations": 0.75,
         "cost": 1.0,
     }
-    if course.could_serve_more(rules, best):
-        any_fleet = len(course.bench.problem.stops)
-        best = yield from _phase(course, rules, best, "vehicles", any_fleet, course.deadline(0.4, end))
+    if state.could_serve_more(rules, best):
+        any_fleet = state.stop_count
+        best = yield from _phase(state, rules, best, "vehicles", any_fleet, state.deadline(0.4, end))
     for level in levels:
         reached = {"vehicles": best.summary.vehicles <= floor, "violations": best.summary.violations == 0}
         if not reached.get(level):
-            best = yield from _phase(course, rules, best, level, floor, course.deadline(shares[level], end))
+            best = yield from _phase(state, rules, best, level, floor, state.deadline(shares[level], end))
     return best
 
 
 def _phase(
-    course: Course, rules: Rules, best: Outcome, goal: Level, floor: int, end: float
+    state: WorkflowState, rules: Rules, best: Outcome, goal: Level, floor: int, end: float
 ) -> Rounds[Outcome]:
     """Every slot walks on from wherever the best walk of the round before has got to."""
-    began = course.elapsed
-    length = end - course.elapsed
+    began = state.elapsed
+    length = end - state.elapsed
     leader = None
     onset = _HALF_COOLED if _is_users_own(best) else 0.0
-    shortest = max(_SHORTEST_SLICE, 10 * course.paperwork)
-    shared = min(_ROUNDS_IN_A_PHASE, int(length / shortest)) if course.parallel > 1 else 1
+    shortest = max(_SHORTEST_SLICE, 10 * state.overhead)
+    shared = min(_ROUNDS_IN_A_PHASE, int(length / shortest)) if state.parallel > 1 else 1
 
     def progress(time: float) -> float:
         return onset + (1 - onset) * (time - began) / length
 
     for rounds_left in range(max(shared, math.ceil(length / LONGEST_SLICE), 1), 0, -1):
-        seconds = (end - course.elapsed) / rounds_left
-        if seconds <= HANDOVER + 3 * course.paperwork:
+        seconds = (end - state.elapsed) / rounds_left
+        if seconds <= DISPATCH_SECONDS + 3 * state.overhead:
             break
         spec = RunSpec(
             stage="search",
             rules=rules,
             goal=goal,
             floor=floor,
-            seconds=seconds - HANDOVER - course.paperwork,
+            seconds=seconds - DISPATCH_SECONDS - state.overhead,
             parent=best.number,
             resume=leader,
-            progress=(progress(course.elapsed), progress(course.elapsed + seconds)),
+            progress=(progress(state.elapsed), progress(state.elapsed + seconds)),
         )
-        outcomes = yield from course.round([spec] * course.parallel)
+        outcomes = yield from state.round([spec] * state.parallel)
         best = in_order([best, *outcomes], rules.objective)[0]
         if any(outcome.complete for outcome in outcomes):
             break

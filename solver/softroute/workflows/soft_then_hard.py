@@ -3,35 +3,36 @@
 from softroute.model.plan import Plan, Visit
 from softroute.model.problem import Problem
 from softroute.model.runs import DifficultStop, Outcome, SoftThenHard
-from softroute.workflows.course import Course, Rounds, in_order, point
 from softroute.workflows.solving import best_plan
+from softroute.workflows.state import Rounds, WorkflowState, in_order, run_summary
 
 _SOFT_SHARE = 0.55
 
 
-def soft_then_hard(course: Course) -> Rounds[SoftThenHard]:
-    soft, hard = yield from soft_and_hard_plans(course, course.limit)
-    soft = in_order([soft, hard], course.rules.objective)[0]
-    soft_plan = course.plan_of(soft.number)
-    hard_plan = course.plan_of(hard.number)
+def soft_then_hard(state: WorkflowState) -> Rounds[SoftThenHard]:
+    soft, hard = yield from soft_and_hard_plans(state, state.limit)
+    soft = in_order([soft, hard], state.rules.objective)[0]
+    soft_plan = state.plan_of(soft.number)
+    hard_plan = state.plan_of(hard.number)
     same_stops = {left.stop for left in soft_plan.unassigned} == {left.stop for left in hard_plan.unassigned}
     return SoftThenHard(
-        soft=point(soft),
-        hard=point(hard),
+        soft=run_summary(soft),
+        hard=run_summary(hard),
         fleet_target=soft.summary.vehicles,
         extra_vehicles=hard.summary.vehicles - soft.summary.vehicles if same_stops else None,
-        difficult_stops=_difficult_stops(course.bench.problem, soft_plan),
-        proven_min_vehicles=course.bench.proven_min_vehicles(hard.spec.rules),
-        skipped_cells=course.skipped_cells,
+        difficult_stops=_difficult_stops(state.cache.problem, soft_plan),
+        proven_min_vehicles=state.cache.proven_min_vehicles(hard.spec.rules),
+        skipped_cells=state.skipped_cells,
     )
 
 
-def soft_and_hard_plans(course: Course, end: float) -> Rounds[tuple[Outcome, Outcome]]:
-    soft = yield from best_plan(course, course.rules, course.deadline(_SOFT_SHARE, end))
-    hard_rules = course.rules.model_copy(update={"soft": False})
+def soft_and_hard_plans(state: WorkflowState, end: float) -> Rounds[tuple[Outcome, Outcome]]:
+    hard_rules = state.rules.model_copy(update={"soft": False})
+    soft_end = state.elapsed if state.earlier_under(hard_rules) else state.deadline(_SOFT_SHARE, end)
+    soft = yield from best_plan(state, state.rules, soft_end)
     # The soft fleet says nothing about a hard plan that has fewer stops to serve.
-    same_task = course.servable(hard_rules) == course.servable(course.rules)
-    hard = yield from best_plan(course, hard_rules, end, soft.summary.vehicles if same_task else 0)
+    same_task = state.servable(hard_rules) == state.servable(state.rules)
+    hard = yield from best_plan(state, hard_rules, end, soft.summary.vehicles if same_task else 0)
     return soft, hard
 
 

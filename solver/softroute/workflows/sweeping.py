@@ -5,16 +5,16 @@ import math
 from softroute.irci.presets import cells_of, effort_of
 from softroute.model.options import Rules
 from softroute.model.runs import Outcome, RunSpec
-from softroute.workflows.course import HANDOVER, LONGEST_SLICE, Course, Rounds, in_order
+from softroute.workflows.state import DISPATCH_SECONDS, LONGEST_SLICE, Rounds, WorkflowState, in_order
 
 _PATIENCE = 3
 """Under a time limit, a cell may take this many times what the cells before it took."""
 _WAVE_GROWTH = 4
 
 
-def sweep(course: Course, rules: Rules, floor: int, end: float) -> Rounds[list[Outcome]]:
+def sweep(state: WorkflowState, rules: Rules, floor: int, end: float) -> Rounds[list[Outcome]]:
     """Construct each cell, or as many as fit until `end`, and repair the user's own start."""
-    options = course.options
+    options = state.options
     cells = [
         RunSpec(
             stage="construct",
@@ -24,47 +24,53 @@ def sweep(course: Course, rules: Rules, floor: int, end: float) -> Rounds[list[O
             width=width,
             rollout=options.sweep.rollout,
         )
-        for delta, width in cells_of(options.sweep, len(course.bench.problem.stops))
+        for delta, width in cells_of(options.sweep, state.stop_count)
     ]
+    if earlier := state.earlier_under(rules):
+        constructed = [outcome for outcome in earlier if outcome.spec.stage == "construct"]
+        state.skipped_cells += max(len(cells) - len(constructed), 0)
+        return earlier
     given = [RunSpec(stage="improve", rules=rules, goal="repair")] if options.start_from else []
     if end == math.inf:
-        return (yield from course.round(given + cells))
+        return (yield from state.round(given + cells))
     done: list[Outcome] = []
-    count = course.parallel
-    seconds = end - course.elapsed
+    count = state.parallel
+    seconds = max(end - state.elapsed, 0)
     while count and cells:
         wave = cells[:count]
         cells = cells[count:]
         timed = [cell.model_copy(update={"seconds": seconds}) for cell in wave]
-        done += yield from course.round(timed if done else given + timed)
-        usual = sum(outcome.seconds + HANDOVER for outcome in done) / len(done)
-        left = end - course.elapsed
-        count = min(course.parallel * max(int(left / usual), 0), _WAVE_GROWTH * len(done))
-        seconds = min(left, max(_PATIENCE * usual, left * course.parallel / max(len(cells), 1)))
-    course.skipped_cells += len(cells)
+        done += yield from state.round(timed if done else given + timed)
+        usual = sum(outcome.seconds + DISPATCH_SECONDS for outcome in done) / len(done)
+        left = end - state.elapsed
+        count = min(state.parallel * max(int(left / usual), 0), _WAVE_GROWTH * len(done))
+        seconds = min(left, max(_PATIENCE * usual, left * state.parallel / max(len(cells), 1)))
+    state.skipped_cells += len(cells)
     return done
 
 
-def improve(course: Course, rules: Rules, starts: list[Outcome], floor: int, end: float) -> Rounds[Outcome]:
-    """Rounds of route improvement: from the best distinct plans, then from the walks that got furthest."""
-    effort = effort_of(course.options.sweep, len(course.bench.problem.stops))
+def improve(
+    state: WorkflowState, rules: Rules, starts: list[Outcome], floor: int, end: float
+) -> Rounds[Outcome]:
+    """Rounds of route improvement: from the best distinct plans, then from the runs that got furthest."""
+    effort = effort_of(state.options.sweep, state.stop_count)
     distinct: dict[tuple[float, ...], Outcome] = {}
     for start in in_order(starts, rules.objective):
         distinct.setdefault(start.summary.rank(rules.objective), start)
     leaders = list(distinct.values())
     best = leaders[0]
     for index in range(effort.rounds):
-        left = (end - course.elapsed) / (effort.rounds - index) / math.ceil(effort.runs / course.parallel)
-        if left < HANDOVER:
+        left = (end - state.elapsed) / (effort.rounds - index) / math.ceil(effort.runs / state.parallel)
+        if left < DISPATCH_SECONDS:
             break
-        outcomes = yield from course.round(
+        outcomes = yield from state.round(
             [
                 RunSpec(
                     stage="improve",
                     rules=rules,
                     floor=floor,
                     work=effort.work,
-                    seconds=min(left - HANDOVER, LONGEST_SLICE) if end < math.inf else None,
+                    seconds=min(left - DISPATCH_SECONDS, LONGEST_SLICE) if end < math.inf else None,
                     parent=leaders[run % len(leaders)].number,
                     resume=leaders[run % len(leaders)].number if index else None,
                     progress=(index / effort.rounds, (index + 1) / effort.rounds),

@@ -6,9 +6,9 @@ import numpy as np
 
 from softroute.model.options import DEFAULT_OBJECTIVE, Level
 from softroute.model.runs import Outcome, Tradeoff
-from softroute.workflows.course import Course, Rounds, in_order, point
 from softroute.workflows.soft_then_hard import soft_and_hard_plans
 from softroute.workflows.solving import refined
+from softroute.workflows.state import Rounds, WorkflowState, in_order, run_summary
 
 _ENDS_SHARE = 0.55
 """Of the time, for the two ends of the frontier."""
@@ -20,31 +20,31 @@ _OBJECTIVE_NOTE = (
 )
 
 
-def tradeoff(course: Course) -> Rounds[Tradeoff]:
-    soft, hard = yield from soft_and_hard_plans(course, course.deadline(_ENDS_SHARE, course.limit))
-    sizes = _sizes(course, soft, hard)
+def tradeoff(state: WorkflowState) -> Rounds[Tradeoff]:
+    soft, hard = yield from soft_and_hard_plans(state, state.deadline(_ENDS_SHARE, state.limit))
+    sizes = _sizes(state, soft, hard)
     for index, size in enumerate(sizes):
-        start = in_order((plan for plan in course.outcomes if plan.summary.vehicles <= size), _PUNCTUALITY)[0]
+        start = in_order((plan for plan in state.outcomes if plan.summary.vehicles <= size), _PUNCTUALITY)[0]
         if start.summary.violations == 0 and start.summary.vehicles < size:
             break
-        rules = course.rules.model_copy(update={"max_vehicles": size, "objective": _PUNCTUALITY})
-        yield from refined(course, rules, [start], 0, course.deadline(1 / (len(sizes) - index), course.limit))
+        rules = state.rules.model_copy(update={"max_vehicles": size, "objective": _PUNCTUALITY})
+        yield from refined(state, rules, [start], 0, state.deadline(1 / (len(sizes) - index), state.limit))
     return Tradeoff(
-        frontier=[point(outcome) for outcome in _frontier(course.outcomes)],
-        proven_min_vehicles=course.bench.proven_min_vehicles(course.rules),
-        skipped_cells=course.skipped_cells,
-        notes=[] if course.options.objective == DEFAULT_OBJECTIVE else [_OBJECTIVE_NOTE],
+        frontier=[run_summary(outcome) for outcome in _frontier(state.outcomes)],
+        proven_min_vehicles=state.cache.proven_min_vehicles(state.rules),
+        skipped_cells=state.skipped_cells,
+        notes=[] if state.options.objective == DEFAULT_OBJECTIVE else [_OBJECTIVE_NOTE],
     )
 
 
-def _sizes(course: Course, soft: Outcome, hard: Outcome) -> list[int]:
+def _sizes(state: WorkflowState, soft: Outcome, hard: Outcome) -> list[int]:
     """From the soft fleet to just below the hard one, or to the fleet there is. Fewer if time is short."""
     smallest = max(soft.summary.vehicles, 1)
     largest = hard.summary.vehicles - 1
     if hard.summary.unassigned_priority > soft.summary.unassigned_priority:
-        fleet = int(course.bench.scenario(course.rules).arrays.terms.max_vehicles)
+        fleet = int(state.cache.scenario(state.rules).arrays.terms.max_vehicles)
         largest = min(fleet, hard.summary.vehicles + hard.summary.unassigned)
-    fitting = min((course.limit - course.elapsed) / _LEAST_SECONDS_A_SIZE, _MOST_SIZES)
+    fitting = min((state.limit - state.elapsed) / _LEAST_SECONDS_A_SIZE, _MOST_SIZES)
     return sorted(
         {round(size) for size in np.linspace(smallest, max(largest, smallest), max(math.ceil(fitting), 2))}
     )

@@ -1,0 +1,129 @@
+"""From the bodies of requests to what the store takes. A large one is read in another process."""
+
+import hashlib
+import json
+from collections.abc import AsyncIterable, Callable
+from pathlib import Path
+from typing import Any, TypeVar, TypeVarTuple
+
+from anyio import NamedTemporaryFile, to_process, to_thread
+
+from softroute.formats.json_text import parse_json
+from softroute.formats.limits import LimitError
+from softroute.formats.parameters import Parameters
+from softroute.formats.reading import read_problem
+from softroute.formats.text import decode
+from softroute.formats.workbook import is_workbook
+from softroute.model.faults import Fault, InputError, validated
+from softroute.model.options import Options
+from softroute_resources import EvaluationRequest, JobRequest
+from softroute_service.settings import Settings
+from softroute_store.jobs import NewJob
+from softroute_store.problems import NewInstance
+
+T = TypeVar("T")
+Arguments = TypeVarTuple("Arguments")
+
+_SMALL = 256 * 1024
+
+
+async def parse_off_loop(
+    parser: Callable[[bytes, *Arguments], T], body: AsyncIterable[bytes], *arguments: *Arguments
+) -> T:
+    """Parsing holds the GIL, which in a thread would stall every other request.
+
+    So a large body goes to another process, by way of a file: this one never holds all of it.
+    """
+    chunks = aiter(body)
+    opening = b""
+    while len(opening) <= _SMALL and (chunk := await anext(chunks, None)) is not None:
+        opening += chunk
+    if len(opening) <= _SMALL and not is_workbook(opening):
+        return await to_thread.run_sync(parser, opening, *arguments)
+    async with NamedTemporaryFile(prefix="softroute-") as file:
+        await file.write(opening)
+        async for chunk in chunks:
+            await file.write(chunk)
+        await file.flush()
+        return await to_process.run_sync(_parse_file, parser, Path(str(file.name)), arguments)
+
+
+def _parse_file(parser: Callable[[bytes, *Arguments], T], path: Path, arguments: tuple[*Arguments]) -> T:
+    return parser(path.read_bytes(), *arguments)
+
+
+def new_instance(
+    content: bytes | dict[str, Any], parameters: Parameters, file_name: str | None, settings: Settings
+) -> NewInstance:
+    return NewInstance.of(*read_problem(content, parameters, file_name, settings.limits, settings.osrm))
+
+
+def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> NewJob:
+    """Faults in the options and in the problem are listed together."""
+    fields = _json_object(body, settings)
+    instance = None
+    faults = list[Fault]()
+    digest = _digest(fields) if idempotency_key else ""
+    if isinstance(problem := fields.get("problem"), dict):
+        try:
+            instance = new_instance(problem, Parameters(), None, settings)
+        except LimitError:
+            raise
+        except InputError as error:
+            faults = [Fault(f"problem.{path}".rstrip("."), message) for path, message in error.faults]
+    elif problem is not None:
+        faults = [Fault("problem", "problem: must be an object")]
+    try:
+        request = validated(JobRequest, fields)
+    except InputError as error:
+        raise InputError(error.faults + faults) from None
+    if faults:
+        raise InputError(faults)
+    _check_limits(request, settings)
+    return NewJob(
+        instance_id=instance.id if instance else request.instance_id or "",
+        options=Options(**{name: getattr(request, name) for name in Options.model_fields}),
+        instance=instance,
+        label=request.label,
+        warnings=tuple(instance.warnings) if instance else (),
+        idempotency_key=idempotency_key,
+        request_digest=digest,
+    )
+
+
+def evaluation_request(body: bytes, settings: Settings) -> EvaluationRequest:
+    request = validated(EvaluationRequest, _json_object(body, settings))
+    if faults := list(settings.limits.soft_faults(request.soft)):
+        raise InputError(faults)
+    return request
+
+
+def _digest(fields: dict[str, Any]) -> str:
+    """That of `json.dumps(fields, sort_keys=True)`. Requests with a large matrix hash its cells instead."""
+    text = json.dumps(fields, sort_keys=True, default=lambda matrix: hashlib.sha256(matrix.cells).hexdigest())
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _json_object(body: bytes, settings: Settings) -> dict[str, Any]:
+    text, guessed = decode(body)
+    if guessed:
+        raise InputError("the body is not valid Unicode: send it as UTF-8")
+    if not isinstance(fields := parse_json(text, settings.limits), dict):
+        raise InputError("the body must be a JSON object")
+    return fields
+
+
+def _check_limits(options: Options, settings: Settings) -> None:
+    faults = list(settings.limits.soft_faults(options.soft))
+    cells = len(options.sweep.deltas or ()) * len(options.sweep.widths or ())
+    if cells > settings.max_sweep_cells:
+        faults.append(
+            Fault(
+                "sweep", f"the sweep has {cells:,} cells; max_sweep_cells allows {settings.max_sweep_cells:,}"
+            )
+        )
+    if (options.time_limit or 0) > settings.max_time_limit:
+        most = f"{settings.max_time_limit:,.0f} seconds ({settings.max_time_limit / 3600:g} hours)"
+        faults.append(Fault("time_limit", f"time_limit is longer than the {most} that max_time_limit allows"))
+    if faults:
+        raise InputError(faults)

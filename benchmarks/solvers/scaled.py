@@ -1,0 +1,53 @@
+"""A problem with hard single windows, in integers. Travel times round up, so valid plans stay valid."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+import softroute
+from softroute.model.options import GivenRoute
+from softroute.routes.network import Network
+
+NO_LIMIT = 10**11
+
+
+class Found(NamedTuple):
+    routes: list[GivenRoute]
+    history: list[tuple[float, float]]
+    """Seconds, and the best cost by then."""
+
+
+class Scaled:
+    def __init__(self, problem: softroute.Problem) -> None:
+        network = Network(problem)
+        self.problem = problem
+        self.duties = network.index.duties
+        self.first_stop = network.first_stop
+        distances, durations = (network.map.legs[field][0, :-1, :-1] for field in ("distance", "duration"))
+        self.scale = next(
+            (s for s in (1, 10) if np.allclose(durations * s, np.round(durations * s), rtol=0)), 1000
+        )
+        self.distances = np.round(distances * self.scale).astype(np.int64)
+        self.durations = np.ceil(durations * self.scale - 1e-6).astype(np.int64)
+
+    def whole(self, value: float | list[float] | None) -> int:
+        assert not isinstance(value, list), "one kind of load only"
+        return NO_LIMIT if value is None or value == math.inf else round(value * self.scale)
+
+    def window(self, stop: softroute.Stop) -> tuple[int, int]:
+        opens, closes = stop.windows[0] if stop.windows else (0, None)
+        return self.whole(opens), self.whole(closes)
+
+    def count(self, vehicle: softroute.Vehicle) -> int:
+        return vehicle.count or len(self.problem.stops) // 4
+
+    def barred(self, vehicle: softroute.Vehicle) -> list[int]:
+        """The places that this type lacks the skills for."""
+        stops = enumerate(self.problem.stops, self.first_stop)
+        return [place for place, stop in stops if not set(stop.skills) <= set(vehicle.skills)]
+
+    def route(self, vehicle: int, places: list[int]) -> GivenRoute:
+        return GivenRoute(
+            vehicle=self.problem.vehicles[vehicle].id, stops=[self.problem.places[p].id for p in places]
+        )

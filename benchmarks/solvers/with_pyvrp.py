@@ -1,0 +1,95 @@
+"""PyVRP with its default parameters."""
+
+import time
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+import pyvrp
+from pyvrp.stop import FirstFeasible, MaxRuntime, MultipleCriteria
+
+from benchmarks.solvers.scaled import Found, Scaled
+
+_FLEET_SHARE = 0.5
+_BARRED = 10**9
+"""A leg too long to take. With the far larger one of PyVRP's own reader, its search did not return."""
+
+
+def solve(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Found:
+    data = _data(scaled)
+    began = time.perf_counter()
+    start = None
+    if fleet_first:
+        data, start = _smallest_fleet(data, _FLEET_SHARE * seconds)
+    spent = time.perf_counter() - began
+    result = pyvrp.solve(data, MaxRuntime(max(seconds - spent, 0)), initial_solution=start)
+    routes = [
+        scaled.route(
+            route.vehicle_type(), [visit.idx + scaled.first_stop for visit in route if visit.is_client()]
+        )
+        for route in result.best.routes()
+    ]
+    moments = zip(accumulate(result.stats.runtimes), result.stats.data, strict=True)
+    return Found(
+        routes, [(spent + at, datum.best_cost / scaled.scale) for at, datum in moments if datum.best_feas]
+    )
+
+
+def _smallest_fleet(data: Any, seconds: float) -> tuple[Any, Any]:
+    """The method of `pyvrp.minimise_fleet`, which would throw away the plan that it found."""
+    stop = MaxRuntime(seconds)
+    plan = None
+    trial = data
+    while (
+        best := pyvrp.solve(trial, MultipleCriteria([FirstFeasible(), stop]), collect_stats=False).best
+    ).is_feasible():
+        data = data.replace(vehicle_types=[data.vehicle_type(0).replace(num_available=best.num_routes())])
+        plan = pyvrp.Solution(
+            data, [[visit.idx for visit in route if visit.is_client()] for route in best.routes()]
+        )
+        fewer = data.vehicle_type(0).replace(num_available=max(best.num_routes() - 1, 1))
+        if stop(0) or fewer.num_available * fewer.capacity[0] < sum(
+            client.delivery[0] for client in data.clients()
+        ):
+            break
+        trial = data.replace(vehicle_types=[fewer])
+    return data, plan
+
+
+def _data(scaled: Scaled) -> Any:
+    problem = scaled.problem
+    whole = scaled.whole
+    locations = [pyvrp.Location(*(place.position or (0, 0))) for place in problem.places]
+    clients = [
+        pyvrp.Client(place, [whole(stop.demand)], [], whole(stop.service), *scaled.window(stop))
+        for place, stop in enumerate(problem.stops, scaled.first_stop)
+    ]
+    profiles = list(dict.fromkeys(tuple(scaled.barred(vehicle)) for vehicle in problem.vehicles))
+    types = [
+        pyvrp.VehicleType(
+            num_available=scaled.count(vehicle),
+            capacity=[whole(vehicle.capacity)],
+            start_depot=duty.start,
+            end_depot=duty.end,
+            fixed_cost=whole(vehicle.fixed_cost),
+            tw_early=whole(duty.opens),
+            tw_late=whole(duty.closes),
+            shift_duration=whole(vehicle.max_duration),
+            unit_distance_cost=round(vehicle.distance_cost),
+            profile=profiles.index(tuple(scaled.barred(vehicle))),
+        )
+        for vehicle, duty in zip(problem.vehicles, scaled.duties, strict=True)
+    ]
+    matrices = [
+        [_without(m, list(barred)) for barred in profiles] for m in (scaled.distances, scaled.durations)
+    ]
+    return pyvrp.ProblemData(
+        locations, clients, [pyvrp.Depot(d) for d in range(scaled.first_stop)], types, *matrices
+    )
+
+
+def _without(matrix: Any, barred: list[int]) -> Any:
+    matrix = matrix.copy()
+    matrix[barred, :] = matrix[:, barred] = _BARRED
+    np.fill_diagonal(matrix, 0)
+    return matrix

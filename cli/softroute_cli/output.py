@@ -1,0 +1,142 @@
+"""Tables and progress bars for people. Users' text is never read as markup."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import to_json
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+
+from softroute.formats.itinerary import Itinerary
+from softroute.model.plan import Notice, Plan, Summary
+from softroute.model.problem import Problem
+from softroute.model.runs import Result, SoftThenHard, Tradeoff
+from softroute.model.times import TimeWriter, plain_number
+from softroute_cli.errors import CommandError
+from softroute_resources import Comparison, Job
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def say(text: str) -> None:
+    print(_CONTROL.sub(" ", text))
+
+
+def warn(notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        print("warning:", _CONTROL.sub(" ", notice.message), file=sys.stderr)
+
+
+def print_json(value: Any) -> None:
+    print(to_json(value, indent=2, ensure_ascii=True).decode())
+
+
+def print_table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    for title in titles:
+        table.add_column(title, overflow="fold", no_wrap=title == "Job")
+    for row in rows:
+        table.add_row(*(plain_number(c) if isinstance(c, float) else _CONTROL.sub(" ", str(c)) for c in row))
+    Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 1000).print(
+        table
+    )
+
+
+def write_file(content: bytes, path: Path | None) -> None:
+    if path:
+        path.write_bytes(content)
+    elif content.startswith(b"PK") and sys.stdout.isatty():
+        raise CommandError("a workbook cannot be shown here: add --output plan.xlsx")
+    else:
+        sys.stdout.buffer.write(content)
+
+
+def headline(summary: Summary | None) -> str:
+    if summary is None:
+        return "no plan yet"
+    missed = f"{summary.violations} early or late, {summary.unassigned} not served"
+    return (
+        f"{summary.vehicles} vehicles, {missed}, distance {summary.distance:,.1f}, cost {summary.cost:,.1f}"
+    )
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float, Summary | None], None]]:
+    """Gives a function that takes the share done and the best plan so far. Only a terminal shows anything."""
+    console = Console(stderr=True)
+    columns = progress.BarColumn(15), progress.TimeElapsedColumn(), progress.TextColumn("{task.description}")
+    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(headline(None), total=1)
+        yield lambda share, best: bar.update(task, completed=min(share, 0.99), description=headline(best))
+
+
+def print_plan(problem: Problem, plan: Plan) -> None:
+    itinerary = Itinerary(problem, plan)
+    moment = problem.times.moment
+    for number, route in enumerate(plan.routes, 1):
+        say(f"{itinerary.heading(number, route)} · {itinerary.hours(route)}")
+        print_table(
+            ("Stop", "Arrive", "Start", "Window", "Note"),
+            (
+                (
+                    v.stop,
+                    moment(v.arrival),
+                    moment(v.start),
+                    itinerary.windows(itinerary.stops[v.stop]),
+                    itinerary.remark(v),
+                )
+                for v in route.visits
+            ),
+        )
+        print()
+    for left in plan.unassigned:
+        say(f'Not served: "{left.stop}" ({left.reason}). {left.detail}')
+    say(headline(plan.summary))
+    warn(plan.warnings)
+
+
+def print_result(result: Result | None, times: TimeWriter) -> None:
+    if isinstance(result, SoftThenHard):
+        say(f"Soft windows: {headline(result.soft.summary)}")
+        say(f"Hard windows: {headline(result.hard.summary)}")
+        for stop in result.difficult_stops:
+            change = f"{times.miss(stop.early or stop.late)} {'earlier' if stop.early else 'later'}"
+            say(f"  start {change} at {stop.stop}")
+    elif isinstance(result, Tradeoff):
+        points = (
+            (p.summary.vehicles, p.summary.violations, p.summary.cost, p.run_id) for p in result.frontier
+        )
+        print_table(("Vehicles", "Early or late", "Cost", "Run"), points)
+        warn(Notice(code="note", message=note) for note in result.notes)
+
+
+def print_jobs(jobs: Sequence[Job]) -> None:
+    print_table(
+        ("Job", "Problem", "Label", "Status", "Vehicles", "Early or late", "Cost"),
+        (
+            (job.id, job.instance_name or job.instance_id, job.label or "", job.status)
+            + ((job.best.vehicles, job.best.violations, job.best.cost) if job.best else ())
+            for job in jobs
+        ),
+    )
+
+
+def print_comparison(comparison: Comparison) -> None:
+    figures = ("vehicles", "violations", "unassigned", "distance", "cost")
+    rows = []
+    for index, row in enumerate(comparison.rows):
+        cells = [plain_number(getattr(row.summary, name)) for name in figures] if row.summary else []
+        if index and row.difference:
+            cells = [
+                f"{cell} ({round(row.difference[name], 2):+g})"
+                for cell, name in zip(cells, figures, strict=True)
+            ]
+        rows.append([row.id, row.label or "", row.rank or "", *cells])
+    print_table(("Job", "Label", "Rank", "Vehicles", "Early or late", "Not served", "Distance", "Cost"), rows)
+    if not comparison.comparable:
+        say(" ".join(["Not comparable.", *comparison.notes]))

@@ -1,0 +1,159 @@
+"""What the HTTP service takes and gives, shared by the server and its client."""
+
+from datetime import datetime
+from typing import Annotated, Any, Generic, Literal, Self, TypeVar
+
+from pydantic import BaseModel, Field, PlainSerializer, SkipValidation, model_validator
+
+from softroute.model.base import Id, Text
+from softroute.model.options import Options, Proposal
+from softroute.model.plan import Notice, Output, Summary
+from softroute.model.problem import Problem
+from softroute.model.runs import Goal, Result, Stage
+
+T = TypeVar("T", bound=BaseModel)
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+UNFINISHED = ("queued", "running")
+
+Timestamp = Annotated[
+    datetime, PlainSerializer(lambda at: at.isoformat(timespec="microseconds"), str, when_used="json")
+]
+
+
+class JobRequest(Options):
+    """Give `instance_id`, or a `problem` to store first."""
+
+    instance_id: Id | None = None
+    problem: SkipValidation[Problem] | None = None
+    label: Text | None = None
+
+    @model_validator(mode="after")
+    def _one_problem(self) -> Self:
+        if (self.instance_id is None) == (self.problem is None):
+            raise ValueError("give either instance_id or problem")
+        return self
+
+
+class EvaluationRequest(Proposal):
+    instance_id: Id
+
+
+class Page(Output, Generic[T]):
+    items: list[T]
+    next: str | None = Field(description="The cursor of the next page.")
+
+
+class Instance(Output):
+    """A stored problem, with the warnings that reading it gave."""
+
+    id: str
+    name: str | None
+    stop_count: int
+    warnings: list[Notice]
+    created_at: Timestamp
+
+
+class InstanceWithProblem(Instance):
+    problem: Problem
+
+
+class RunCount(Output):
+    """The total grows as the workflow decides on further rounds."""
+
+    runs_done: int
+    runs_total: int
+
+
+class Job(Output):
+    """A request to solve an instance, and how it stands."""
+
+    id: str
+    instance_id: str
+    instance_name: str | None
+    label: str | None
+    options: dict[str, Any] = Field(description="With every default filled in. They can be submitted again.")
+    status: Status
+    created_at: Timestamp
+    started_at: Timestamp | None
+    finished_at: Timestamp | None
+    progress: RunCount
+    seconds: float = Field(description="Of worker slots, in the runs done.")
+    best: Summary | None
+    best_run_id: str | None
+    result: Result | None
+    error: str | None
+    warnings: list[Notice]
+
+    @property
+    def ended(self) -> bool:
+        return self.status not in UNFINISHED
+
+    @property
+    def share_done(self) -> float:
+        """An estimate, from 0 to 1."""
+        if self.ended:
+            return 1.0
+        if self.options["time_limit"] and self.options["parallel"]:
+            return min(self.seconds / float(self.options["time_limit"] * self.options["parallel"]), 1.0)
+        return self.progress.runs_done / (self.progress.runs_total + 1)
+
+
+class Run(Output):
+    """One piece of a job's work: a cell of the sweep, or a slice of improvement or search."""
+
+    id: str
+    job_id: str
+    stage: Stage
+    goal: Goal | None
+    rules: Literal["soft", "hard"]
+    delta: tuple[float, ...] | None
+    width: int | None
+    seed: int
+    status: Status
+    attempts: int
+    worker: str | None
+    seconds: float | None
+    summary: Summary | None
+
+
+class Improvement(Output):
+    """A job's best plan got better, so many `seconds` after the job started."""
+
+    number: int
+    seconds: float
+    run_id: str
+    summary: Summary
+
+
+class ComparisonRow(Output):
+    """`difference` is each figure minus the first row's. Without a plan there are no figures."""
+
+    id: str
+    instance_id: str
+    label: str | None
+    options: dict[str, Any]
+    summary: Summary | None
+    difference: dict[str, float] | None
+    rank: int | None
+
+
+class Comparison(Output):
+    """Jobs or runs side by side. Unless they are `comparable`, `notes` say why not."""
+
+    rows: list[ComparisonRow]
+    comparable: bool
+    notes: list[str]
+
+
+class CellRecord(Output):
+    """How one (Δ, W) did in the sweeps of jobs that have ended."""
+
+    delta: tuple[float, ...]
+    width: int
+    count: int
+    wins: int
+    mean_gap: float = Field(
+        description="Relative to its sweep's best, at the first level where the two differ."
+    )
+    mean_seconds: float

@@ -1,0 +1,1 @@
+"""What the API and the workers share: settings, logging and the broker. Private to softroute."""

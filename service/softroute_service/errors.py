@@ -1,0 +1,2 @@
+class SettingError(RuntimeError):
+    """A setting that nothing can start with. The message names it."""

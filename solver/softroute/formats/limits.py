@@ -1,0 +1,52 @@
+"""The operator's limits on what may be sent."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from softroute.model.faults import Fault, InputError, quoted
+from softroute.model.problem import Problem
+from softroute.model.soft import Soft
+
+
+class LimitError(InputError):
+    """The input is larger than a setting allows."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What is refused on the way in. No limit applies to what is already stored."""
+
+    max_stops: int = 20_000
+    max_body_bytes: int = 256 * 2**20
+    max_depth: int = 32
+    max_windows: int = 100
+    max_segments: int = 20
+
+    def check_stops(self, count: int) -> None:
+        if count > self.max_stops:
+            raise LimitError(
+                f"the problem has more than the {self.max_stops:,} stops that max_stops allows", "stops"
+            )
+
+    def check_places(self, count: int) -> None:
+        """For rows that may yet turn out to be depots or blank."""
+        self.check_stops(count - 1000)
+
+    def problem_faults(self, problem: Problem) -> Iterator[Fault]:
+        for number, stop in enumerate(problem.stops):
+            owner = f"stop {quoted(stop.id)}: "
+            if len(stop.windows) > self.max_windows:
+                complaint = f"has {len(stop.windows):,} windows; max_windows allows {self.max_windows:,}"
+                yield Fault(f"stops[{number}].windows", owner + complaint)
+            for path, message in self.soft_faults(stop.soft):
+                yield Fault(f"stops[{number}].{path}", owner + message)
+
+    def soft_faults(self, soft: Soft | None) -> Iterator[Fault]:
+        for name in ("early_penalty", "late_penalty"):
+            if isinstance(segments := getattr(soft, name, None), list) and len(segments) > self.max_segments:
+                complaint = f"has {len(segments):,} segments; max_segments allows {self.max_segments:,}"
+                yield Fault(f"soft.{name}", f"{name} {complaint}")
+
+
+IN_PROCESS = Limits(max_windows=1000, max_segments=100)
+"""For the library and the command line, where a slow problem keeps nobody else waiting."""

@@ -1,0 +1,29 @@
+"""What a reader hands on: a problem's fields before they are validated."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from softroute.model.faults import Fault, Location
+from softroute.model.plan import Notice
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+
+
+@dataclass
+class RawProblem:
+    fields: dict[str, Any] = field(default_factory=dict)
+    rows: dict[Location, int] = field(default_factory=dict)
+    """Where each depot, stop and vehicle stood in a table."""
+    faults: list[Fault] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+
+    def refuse(self, message: str, path: str = "") -> None:
+        self.faults.append(Fault(path, message))
+
+    def warn(self, code: str, message: str) -> None:
+        self.warnings.append(Notice(code=code, message=message))
+
+
+def is_number(word: str) -> bool:
+    return _NUMBER.fullmatch(word) is not None

@@ -1,0 +1,233 @@
+"""A plan under construction, and the measure that steers it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from softroute.kernels import Floats, Index, Indices, Table, inline, kernel
+from softroute.routes.arrays import SLACK, Arrays
+from softroute.routes.legs import leg
+
+CONTINUES = -1
+
+
+class Weights(NamedTuple):
+    """The paper's Δ, from δ0 to δ6."""
+
+    new_route: float
+    distance: float
+    idle: float
+    urgency: float
+    room: float
+    early: float
+    late: float
+
+
+class OpenRoute:
+    """The end of the route being built, and the plan's totals so far."""
+
+    place: Index
+    vehicle: Index
+    free: float
+    free_by: float
+    """The latest the vehicle can leave, by delaying earlier stops. It matters under a limit on waiting."""
+    leave_by: float
+    busy: float
+    room: float
+    distance: float
+    size: int
+    placed: int
+    vehicles: int
+    violations: int
+    cost: float
+    unserved: float
+    """The priority of stops that could not be placed, or that end a route with no way home."""
+    lightest: float
+    """The least work on any finished route."""
+
+
+class PartialPlan(NamedTuple):
+    order: Indices
+    """The stops placed so far, in order, and then those that are left."""
+    opened: NDArray[np.int64]
+    """By position: the vehicle type of the route that starts there, or CONTINUES."""
+    loads: Floats
+    spare: NDArray[np.int64]
+    """By vehicle type. It goes below 0 when the fleet runs out: construction goes on as if it had not."""
+    tails: Table[OpenRoute]
+    """One row."""
+
+
+class ConstructionRules(NamedTuple):
+    weights: Weights
+    opening: Floats
+    """By stop: δ0 plus the measure for a fresh vehicle."""
+    home: Floats
+    """By vehicle type and place: the quickest way to the end of the route."""
+    full_load: float
+    """The most any route could carry. It stands in for an unlimited capacity."""
+    shrink_route: bool
+    """Among plans with as many vehicles, prefer the one whose lightest route is closest to going."""
+
+
+class Step(NamedTuple):
+    """Appending a stop: its measure g, infinite if it cannot follow, and when it could start."""
+
+    measure: float
+    earliest: float
+    latest: float
+    missed: float
+
+
+@inline
+def measure(
+    weights: Weights, distance: float, free: float, arrival: float, start: float, ready: float, due: float
+) -> float:
+    """g(i, j) of section 3.2.1, without the term for capacity."""
+    return (
+        weights.distance * distance
+        + weights.idle * (start - free)
+        + weights.urgency * (due - arrival)
+        + weights.early * max(ready - start, 0.0)
+        + weights.late * max(start - due, 0.0)
+    )
+
+
+@inline
+def step_to(arrays: Arrays, rules: ConstructionRules, partial: PartialPlan, stop: int) -> Step:
+    """What appending `stop` to the open route comes to, in the cheapest of its windows."""
+    tail = partial.tails[0]
+    place = arrays.places[stop]
+    best = Step(math.inf, 0.0, 0.0, 0.0)
+    vehicle = arrays.vehicles[tail.vehicle]
+    distance, duration = leg(arrays.map, tail.place, stop)
+    if place.demand > tail.room + SLACK or (
+        arrays.terms.restricted and not _allowed(arrays, partial, stop, distance)
+    ):
+        return best
+    arrival = tail.free + duration
+    onward = place.service + rules.home[tail.vehicle, stop]
+    reach = min(tail.free_by + duration + arrays.terms.max_wait, vehicle.closes - onward)
+    for index in range(place.first_window, place.end_window):
+        window = arrays.windows[index]
+        start = max(arrival, window.opens)
+        latest = min(reach, window.closes)
+        if start > latest + SLACK:
+            continue
+        if arrays.terms.timed:
+            leave = min(tail.leave_by, latest - tail.busy - duration)
+            if max(tail.busy + duration, start - leave) + onward > vehicle.max_duration + SLACK:
+                continue
+        g = measure(rules.weights, distance, tail.free, arrival, start, window.ready, window.pressing)
+        g += rules.weights.room * (tail.room - place.demand)
+        if g < best.measure:
+            best = Step(g, start, latest, max(window.ready - start, start - window.due, 0.0))
+    return best
+
+
+@inline
+def _allowed(arrays: Arrays, partial: PartialPlan, stop: int, distance: float) -> bool:
+    tail = partial.tails[0]
+    vehicle = arrays.vehicles[tail.vehicle]
+    for kind in range(len(partial.loads)):
+        if partial.loads[kind] + arrays.demands[stop, kind] > arrays.capacities[tail.vehicle, kind] + SLACK:
+            return False
+    whole = tail.distance + distance + leg(arrays.map, stop, vehicle.end)[0]
+    return (
+        bool(arrays.qualified[tail.vehicle, stop])
+        and tail.size < vehicle.max_stops
+        and whole <= vehicle.max_distance + SLACK
+    )
+
+
+@inline
+def leave_depot(arrays: Arrays, rules: ConstructionRules, partial: PartialPlan, number: int) -> None:
+    tail = partial.tails[0]
+    vehicle = arrays.vehicles[number]
+    tail.place = vehicle.start
+    tail.vehicle = number
+    tail.size = 0
+    tail.busy = 0.0
+    tail.distance = 0.0
+    tail.free = vehicle.opens
+    tail.free_by = vehicle.leave_by
+    tail.leave_by = vehicle.leave_by
+    tail.room = (
+        min(vehicle.capacity, rules.full_load)
+        if vehicle.count and vehicle.opens <= vehicle.leave_by
+        else -1.0
+    )
+    for kind in range(len(partial.loads)):
+        partial.loads[kind] = 0.0
+
+
+@inline
+def append(arrays: Arrays, partial: PartialPlan, position: int, step: Step) -> None:
+    """Place the stop at `position` of the order next. Its start is the greedy one, as early as allowed."""
+    tail = partial.tails[0]
+    order = partial.order
+    stop = partial.order[position]
+    place = arrays.places[stop]
+    order[position] = order[tail.placed]
+    order[tail.placed] = stop
+    partial.opened[tail.placed] = CONTINUES if tail.size else tail.vehicle
+    distance, duration = leg(arrays.map, tail.place, stop)
+    tail.leave_by = min(tail.leave_by, step.latest - tail.busy - duration)
+    tail.place = stop
+    tail.free = step.earliest + place.service
+    tail.free_by = step.latest + place.service
+    tail.busy += duration + place.service
+    tail.distance += distance
+    tail.room -= place.demand
+    tail.size += 1
+    tail.placed += 1
+    for kind in range(len(partial.loads)):
+        partial.loads[kind] += arrays.demands[stop, kind]
+    if step.missed > SLACK:
+        tail.violations += 1
+        tail.cost += _penalty(arrays, stop, step.earliest)
+
+
+@inline
+def _penalty(arrays: Arrays, stop: int, start: float) -> float:
+    least = math.inf
+    for index in range(arrays.places[stop].first_price, arrays.places[stop].end_price):
+        price = arrays.prices[index]
+        if price.lo - SLACK <= start <= price.hi + SLACK:
+            least = min(least, price.cost + price.rate * start)
+    return least if least < math.inf else 0.0
+
+
+@inline
+def close_route(arrays: Arrays, partial: PartialPlan) -> None:
+    tail = partial.tails[0]
+    if tail.size == 0:
+        return
+    vehicle = arrays.vehicles[tail.vehicle]
+    distance, duration = leg(arrays.map, tail.place, vehicle.end)
+    span = max(tail.busy, tail.free - tail.leave_by) + duration
+    if tail.free + duration > vehicle.closes + SLACK or span > vehicle.max_duration + SLACK:
+        tail.unserved += arrays.places[tail.place].priority
+        span = 0.0
+    tail.cost += (
+        vehicle.fixed_cost + vehicle.distance_cost * (tail.distance + distance) + vehicle.duration_cost * span
+    )
+    tail.lightest = min(tail.lightest, float(tail.size))
+    tail.vehicles += 1
+    partial.spare[tail.vehicle] -= 1
+    tail.size = 0
+    tail.room = -1.0
+
+
+@kernel
+def copy_partial(source: PartialPlan, target: PartialPlan) -> None:
+    target.tails[0] = source.tails[0]
+    for position in range(len(source.order)):
+        target.order[position] = source.order[position]
+        target.opened[position] = source.opened[position]
+    for kind in range(len(source.loads)):
+        target.loads[kind] = source.loads[kind]
+    for vehicle in range(len(source.spare)):
+        target.spare[vehicle] = source.spare[vehicle]

@@ -1,0 +1,119 @@
+"""The state of one job's workflow: the runs so far, and the time that they took.
+
+A workflow is a generator. It yields a round of runs, is sent their outcomes, and returns its result. It reads
+no clock and keeps nothing else, so any process can replay it from the stored outcomes.
+"""
+
+import math
+from collections.abc import Callable, Generator, Iterable, Sequence
+from typing import TypeVar
+
+from softroute.model.options import Level, Options, Rules
+from softroute.model.plan import Plan
+from softroute.model.runs import Outcome, RunSpec, RunSummary
+from softroute.routes.reasons import servable
+from softroute.workflows.problem_cache import ProblemCache
+
+T = TypeVar("T")
+Rounds = Generator[list[RunSpec], list[Outcome], T]
+
+LONGEST_SLICE = 4.0
+"""Seconds. Other jobs get their turn between runs."""
+
+DISPATCH_SECONDS = 0.01
+"""Allowed for each run to be handed out and stored."""
+
+_OVERHEAD_PER_STOP = 2e-5
+"""Seconds to lay a problem out, or to write a plan up. It matters from thousands of stops on."""
+_LOADING_PER_LEG = 1e-7
+"""Seconds to load one leg of a stored matrix."""
+
+
+class WorkflowState:
+    """It does not hold on to the problem, so a slot can keep one for each job that it works on.
+
+    `earlier` are runs that another version of the workflow asked for, or that were cut short.
+    """
+
+    def __init__(
+        self,
+        load_problem: Callable[[], ProblemCache],
+        options: Options,
+        plan_of: Callable[[int], Plan],
+        earlier: Sequence[Outcome] = (),
+    ) -> None:
+        problem = load_problem().problem
+        self._load_problem = load_problem
+        self._is_soft: dict[str, bool] = {}
+        self._earlier = list(earlier)
+        self.options = options
+        self.plan_of = plan_of
+        self.rules = options.rules(problem)
+        self.parallel = options.parallel or 1
+        self.stop_count = len(problem.stops)
+        self.outcomes = list(earlier)
+        self.skipped_cells = 0
+        self.overhead = _OVERHEAD_PER_STOP * self.stop_count
+        legs = len(problem.places) ** 2 if problem.travel.has_matrix else 0
+        loading = 3 * self.overhead + _LOADING_PER_LEG * legs
+        self.elapsed = (
+            loading + sum(outcome.seconds + DISPATCH_SECONDS for outcome in earlier) / self.parallel
+        )
+        out_of_time = any(outcome.was_cut_short for outcome in earlier)
+        self.limit = self.elapsed if out_of_time else options.time_limit or math.inf
+
+    @property
+    def cache(self) -> ProblemCache:
+        return self._load_problem()
+
+    def round(self, specs: Sequence[RunSpec]) -> Rounds[list[Outcome]]:
+        """Have these runs done. The time they take is what an idle platform would need."""
+        rules = specs[0].rules
+        shared = {
+            "is_soft": self.is_soft(rules),
+            "counts": self.options.workflow != "soft_then_hard" or rules.soft is False,
+        }
+        outcomes = yield [
+            spec.model_copy(
+                update=shared | {"seed": self._seed(number), "restarts": 0 < number == len(self._earlier)}
+            )
+            for number, spec in enumerate(specs, len(self.outcomes))
+        ]
+        self.outcomes += outcomes
+        seconds = [outcome.seconds + DISPATCH_SECONDS for outcome in outcomes]
+        self.elapsed += max(sum(seconds) / self.parallel, *seconds) + self.overhead / 2
+        return outcomes
+
+    def earlier_under(self, rules: Rules) -> list[Outcome]:
+        return [outcome for outcome in self._earlier if outcome.spec.rules == rules]
+
+    def deadline(self, share: float, end: float) -> float:
+        """When `share` of the time left until `end` will have passed."""
+        return self.elapsed + share * max(end - self.elapsed, 0)
+
+    def is_soft(self, rules: Rules) -> bool:
+        """Whether any stop may start outside its windows."""
+        key = rules.model_dump_json(include={"soft"})
+        if key not in self._is_soft:
+            self._is_soft[key] = self.cache.scenario(rules).is_soft
+        return self._is_soft[key]
+
+    def servable(self, rules: Rules) -> int:
+        """How many stops are not proven impossible to serve."""
+        return len(servable(self.cache.scenario(rules)))
+
+    def could_serve_more(self, rules: Rules, outcome: Outcome) -> bool:
+        left_out = outcome.summary.unassigned
+        return left_out > 0 and self.stop_count - left_out < self.servable(rules)
+
+    def _seed(self, number: int) -> int:
+        return self.options.seed * 1_000_000 + number
+
+
+def in_order(outcomes: Iterable[Outcome], objective: Sequence[Level]) -> list[Outcome]:
+    """The best first. Ties go to the earlier run, so that nothing depends on which worker was faster."""
+    return sorted(outcomes, key=lambda outcome: (outcome.summary.rank(objective), outcome.number))
+
+
+def run_summary(outcome: Outcome) -> RunSummary:
+    return RunSummary(run_id=outcome.id, summary=outcome.summary)

@@ -1,0 +1,55 @@
+"""Rows as the models that the service gives out. A document that cannot be read never spoils a list."""
+
+from typing import Any
+
+from softroute.model.options import Options, Rules
+from softroute.model.plan import Notice, Summary
+from softroute.model.runs import RESULTS, RunSpec
+from softroute_resources import Instance, Job, Run
+from softroute_store.documents import load_or_none
+from softroute_store.tables import InstanceRow, JobRow, RunRow
+
+_UNKNOWN_RUN = RunSpec(stage="search", rules=Rules())
+
+
+def instance_view(row: InstanceRow) -> Instance:
+    return Instance.model_validate(_columns(row, Instance, warnings=_notices(row.warnings)))
+
+
+def job_view(row: JobRow) -> Job:
+    options = load_or_none(Options, row.options)
+    read = {
+        "options": options,
+        "best": load_or_none(Summary, row.best),
+        "result": load_or_none(RESULTS[options.workflow], row.result) if options else None,
+    }
+    unreadable = [
+        Notice(code="unreadable", message=f'The job\'s "{name}" is damaged in the database, and is left out.')
+        for name, document in read.items()
+        if document is None and (name == "options" or getattr(row, name) is not None)
+    ]
+    derived = read | {
+        "options": (options or Options()).model_dump(mode="json"),
+        "instance_name": row.instance.name,
+        "progress": {"runs_done": row.runs_done, "runs_total": row.runs_total},
+        "warnings": [*_notices(row.warnings), *unreadable],
+    }
+    return Job.model_validate(_columns(row, Job, **derived))
+
+
+def run_view(row: RunRow) -> Run:
+    spec = load_or_none(RunSpec, row.spec) or _UNKNOWN_RUN
+    derived = spec.model_dump(include={"stage", "goal", "delta", "width", "seed"})
+    rules = "soft" if spec.is_soft else "hard"
+    return Run.model_validate(
+        _columns(row, Run, **derived, rules=rules, summary=load_or_none(Summary, row.summary))
+    )
+
+
+def _columns(row: object, model: type[Instance | Job | Run], **derived: Any) -> dict[str, Any]:
+    return {name: getattr(row, name) for name in model.model_fields.keys() - derived} | derived
+
+
+def _notices(stored: object) -> list[Notice]:
+    notices = (load_or_none(Notice, document) for document in (stored if isinstance(stored, list) else ()))
+    return [notice for notice in notices if notice]

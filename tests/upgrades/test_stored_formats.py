@@ -1,0 +1,69 @@
+"""Databases that releases wrote themselves, opened by today's code. `record` makes them."""
+
+import gzip
+import json
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from softroute_store.documents import FORMAT
+from tests.support.deployment import Deployment
+from tests.upgrades.record import FOLDER
+
+
+@pytest.fixture(scope="module", params=range(1, FORMAT), ids="format {}".format)
+def upgraded(request, cluster, tmp_path_factory):
+    name = f"format-{request.param}-{'postgresql' if cluster else 'sqlite'}.json.gz"
+    recorded = json.loads(gzip.decompress((FOLDER / name).read_bytes()))
+    if cluster:
+        where = {"database_url": cluster.new_database()}
+        cluster.restore(where["database_url"], recorded["dump"])
+    else:
+        where = {"data_dir": tmp_path_factory.mktemp("data")}
+        with closing(sqlite3.connect(where["data_dir"] / "softroute.db")) as database:
+            database.executescript(recorded["dump"])
+    with Deployment(cluster, **where) as server:
+        server.recorded = recorded
+        yield server
+
+
+def without_additions(now, then):
+    """`now` without the keys that `then` lacks."""
+    if isinstance(now, dict) and isinstance(then, dict):
+        return {key: without_additions(value, then[key]) for key, value in now.items() if key in then}
+    if isinstance(now, list) and isinstance(then, list) and len(now) == len(then):
+        return list(map(without_additions, now, then))
+    return now
+
+
+def test_every_stored_answer_is_the_same(upgraded):
+    for path, then in upgraded.recorded["answers"].items():
+        now = upgraded.get(path)
+        if path == "/v1/parameters":  # The unfinished jobs add to it.
+            assert {tuple(cell["delta"]) for cell in now["items"]} >= {
+                tuple(c["delta"]) for c in then["items"]
+            }
+        else:
+            assert without_additions(now, then) == then, path
+
+
+def test_a_problem_keeps_its_id_and_gains_no_field_that_an_old_client_would_refuse(upgraded):
+    for instance_id, body in upgraded.recorded["instances"].items():
+        path = f"/v1/instances/{instance_id}"
+        again = upgraded.http.post("/v1/instances", content=body)
+        assert (again.status_code, again.json()["id"]) == (200, instance_id)
+        assert upgraded.get(path)["problem"] == upgraded.recorded["answers"][path]["problem"]
+
+
+def test_unfinished_jobs_go_on_to_improve_their_plans(upgraded):
+    for job_id in upgraded.recorded["unfinished"]:
+        job = upgraded.ended(job_id)
+        assert (job["status"], job["error"], job["best"]["unassigned"]) == ("succeeded", None, 0)
+        assert upgraded.runs(job_id)[-1]["stage"] != "construct"
+
+
+def test_old_jobs_have_their_pages_and_exports(upgraded):
+    for job in upgraded.get("/v1/jobs", status="succeeded")["items"]:
+        for path in ("/jobs/{id}", "/instances/{instance_id}", "/v1/jobs/{id}/solution?format=xlsx"):
+            assert upgraded.http.get(path.format(**job)).status_code == 200
