@@ -21,11 +21,12 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def served(slots: int = 2, **settings: str) -> Iterator[Server]:
+def served(slots: int = 2, python: str = sys.executable, **settings: str) -> Iterator[Server]:
+    """`python` may be that of another release."""
     environment = os.environ | {"SOFTROUTE_LOG_LEVEL": "WARNING"} | settings
     with tempfile.TemporaryDirectory() as folder:
         command = [
-            sys.executable,
+            python,
             "-m",
             "softroute_cli",
             "serve",

@@ -83,7 +83,7 @@ def _folder_settings(url: str) -> dict[str, Any]:
     if not (folder.is_absolute() and folder.is_dir()):
         raise SettingError(f"SOFTROUTE_BROKER_URL names the folder {folder}, which is not there")
     return {
-        "broker_url": "filesystem://",
+        "broker_url": "filesystem://localhost",
         "broker_transport": "softroute_service.folder_transport:Transport",
         "broker_transport_options": {
             **dict.fromkeys(("data_folder_in", "data_folder_out"), str(folder)),
