@@ -6,7 +6,8 @@ from typing import Any
 import softroute
 from benchmarks import generated, report
 from softroute.model.options import Rules
-from softroute.search.phases import Annealing, repaired
+from softroute.search.annealing import Annealing
+from softroute.search.filling import repaired
 from softroute.workflows.problem_cache import ProblemCache
 from softroute.workflows.warm_up import warm_up
 
@@ -26,7 +27,7 @@ def rate(cache: ProblemCache, rules: dict[str, Any], counting: bool) -> int:
     began = time.perf_counter()
     while (spent := time.perf_counter() - began) < _SECONDS:
         search.step(0.02, spent / _SECONDS)
-    return round(search.searcher.history.tally.moves / spent)
+    return round(search.searcher.search.moves / spent)
 
 
 def main() -> None:

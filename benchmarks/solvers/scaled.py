@@ -24,7 +24,9 @@ class Scaled:
         self.problem = problem
         self.duties = network.index.duties
         self.first_stop = network.first_stop
-        distances, durations = (network.map.legs[field][0, :-1, :-1] for field in ("distance", "duration"))
+        distances, durations = (
+            network.travel.matrices[field][0, :-1, :-1] for field in ("distance", "duration")
+        )
         self.scale = next(
             (s for s in (1, 10) if np.allclose(durations * s, np.round(durations * s), rtol=0)), 1000
         )

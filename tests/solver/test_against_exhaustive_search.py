@@ -5,8 +5,9 @@ from benchmarks.exhaustive import best_by_stops_served, optimum, random_case
 from benchmarks.generated import scattered
 from softroute.model.options import Rules
 from softroute.routes.plans import checked_plan
+from softroute.search.annealing import Annealing
+from softroute.search.filling import repaired
 from softroute.search.moves import make_moves
-from softroute.search.phases import Annealing, repaired
 from softroute.workflows.problem_cache import ProblemCache
 
 SEEDS = range(1000, 1040)
@@ -36,7 +37,7 @@ def test_a_few_thousand_moves_nearly_always_find_the_optimum():
         scenario = ProblemCache(softroute.Problem.model_validate(problem)).scenario(Rules(**rules))
         searcher = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).searcher
         searcher.parameters.temperature = 5
-        make_moves(searcher.arrays, searcher.search, searcher.history, 4000)
+        make_moves(searcher.search, 4000)
         found += checked_plan(scenario, searcher.best()).summary.rank(rules["objective"]) == optimum(
             problem, rules
         )
@@ -54,7 +55,7 @@ def test_the_search_prices_its_drafts_as_the_scheduler_does(max_duration, max_wa
     searcher = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).searcher
     searcher.parameters.temperature = 20
     for _ in range(20):
-        make_moves(searcher.arrays, searcher.search, searcher.history, 10)
+        make_moves(searcher.search, 10)
         assert searcher.totals.cost == pytest.approx(checked_plan(scenario, searcher.current()).summary.cost)
 
 

@@ -4,20 +4,20 @@ import io
 import math
 import time
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from softroute.compiling import Indices, indices, table
 from softroute.irci.lookahead import Cursor, Lookahead, look_ahead
 from softroute.irci.partial_plan import CONTINUES, ConstructionRules, OpenRoute, PartialPlan, Weights
 from softroute.irci.short_cuts import with_stranded_stops
-from softroute.kernels import Indices, indices, record, table
 from softroute.model.runs import RunSpec, Tour
-from softroute.routes.arrays import Arrays
+from softroute.routes.data import ProblemData
 from softroute.routes.reasons import servable
 from softroute.routes.scenario import Scenario
-from softroute.search.phases import repaired
+from softroute.search.filling import repaired
 
 _NO_LIMIT = 2**31
 _FIRST_BUDGET = 10_000
@@ -26,17 +26,22 @@ _FIRST_BUDGET = 10_000
 class Constructor:
     """What all constructions for one scenario share."""
 
-    def __init__(self, scenario: Scenario, arrays: Arrays) -> None:
-        self.arrays = arrays
+    def __init__(self, scenario: Scenario, data: ProblemData) -> None:
+        self.data = data
         self._home = np.array(
-            [scenario.network.paths(int(kind.end), inward=True).least for kind in arrays.vehicles]
+            [scenario.network.paths(int(kind.end), inward=True).least for kind in data.vehicles]
         )
-        self._opening = np.zeros(len(arrays.places))
-        self._full_load = float(arrays.places["demand"].sum())
+        self._opening = np.zeros(len(data.places))
+        self._full_load = float(data.places["demand"].sum())
 
     def rules(self, delta: Sequence[float], *, shrink_route: bool) -> ConstructionRules:
+        weights = Weights(**dict(zip(Weights.__annotations__, delta, strict=True)))
         return ConstructionRules(
-            Weights(*map(float, delta)), self._opening, self._home, self._full_load, shrink_route
+            weights=weights,
+            opening=self._opening,
+            home=self._home,
+            full_load=self._full_load,
+            shrink_route=shrink_route,
         )
 
     def begin(self, stops: Indices, spare: NDArray[Any], width: int) -> Lookahead:
@@ -46,13 +51,27 @@ class Constructor:
             tails["room"] = -1
             tails["lightest"] = math.inf
             tails["unserved"] = unserved
-            loads = np.zeros(self.arrays.demands.shape[1])
+            loads = np.zeros(self.data.demands.shape[1])
             partials.append(
-                PartialPlan(stops.copy(), np.zeros(len(stops), np.int64), loads, spare.copy(), tails)
+                PartialPlan(
+                    order=stops.copy(),
+                    opened=np.zeros(len(stops), np.int64),
+                    loads=loads,
+                    spare=spare.copy(),
+                    tails=tails,
+                )
             )
         room = min(width, max(len(stops), 1)) + 1
         committed, trial, best = partials
-        return Lookahead(committed, trial, best, indices(room), np.zeros(room), np.zeros(4), record(Cursor))
+        return Lookahead(
+            committed=committed,
+            trial=trial,
+            best=best,
+            positions=indices(room),
+            measures=np.zeros(room),
+            chosen_score=np.zeros(4),
+            cursor=Cursor(),
+        )
 
 
 def tours_of(partial: PartialPlan) -> list[Tour]:
@@ -68,21 +87,21 @@ class Construction:
     """One cell of the sweep. It has a complete plan from its first step on."""
 
     def __init__(self, scenario: Scenario, spec: RunSpec, saved: bytes | None = None) -> None:
-        constructor = Constructor(scenario, scenario.arrays)
+        constructor = Constructor(scenario, scenario.data)
         self.scenario = scenario
         self.floor = spec.floor
         self.seed = spec.seed
         self.whole = spec.rollout == "full"
         self.rules = constructor.rules(spec.delta or (), shrink_route=False)
-        self.work = constructor.begin(servable(scenario), scenario.arrays.vehicles["count"], spec.width or 1)
+        self.work = constructor.begin(servable(scenario), scenario.data.vehicles["count"], spec.width or 1)
         self._budget = _FIRST_BUDGET
         if saved:
             self._restore(saved)
 
     def step(self, seconds: float, progress: float) -> bool:
         began = time.perf_counter()
-        arrays = self.scenario.arrays
-        more = look_ahead(arrays, self.rules, self.work, self._budget, self.whole, self.floor, _NO_LIMIT)
+        data = self.scenario.data
+        more = look_ahead(data, self.rules, self.work, self._budget, self.whole, self.floor, _NO_LIMIT)
         growth = min(seconds / (time.perf_counter() - began), 8)
         self._budget = max(int(self._budget * growth), _FIRST_BUDGET)
         has_a_choice = len(self.work.positions) > 2
@@ -92,7 +111,7 @@ class Construction:
         best = self.work.best
         tours = tours_of(best)
         tail = best.tails[0]
-        within_fleet = best.spare.min() >= 0 and tail.vehicles <= self.scenario.arrays.terms.max_vehicles
+        within_fleet = best.spare.min() >= 0 and tail.vehicles <= self.scenario.data.max_vehicles
         if within_fleet and not tail.unserved:
             return tours
         return with_stranded_stops(self.scenario, repaired(self.scenario, tours, self.seed), self.seed)
@@ -119,10 +138,10 @@ class Construction:
         state = {
             f"{plan}.{name}": np.asarray(array)
             for plan in ("committed", "trial", "best")
-            for name, array in getattr(work, plan)._asdict().items()
+            for name, array in getattr(work, plan).fields().items()
         }
         state |= {name: getattr(work, name) for name in ("positions", "measures", "chosen_score")}
-        return state | {"cursor": cast(Any, work.cursor).base, "opening": self.rules.opening}
+        return state | {"cursor": work.cursor.block, "opening": self.rules.opening}
 
 
 def _layout(state: dict[str, NDArray[Any]]) -> dict[str, object]:

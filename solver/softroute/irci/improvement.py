@@ -12,7 +12,7 @@ from softroute.irci.lookahead import look_ahead
 from softroute.irci.presets import random_delta
 from softroute.model.options import Level
 from softroute.model.runs import Checkpoint, RunSpec, Tour
-from softroute.routes.layout import Pricing
+from softroute.routes.prices import Pricing
 from softroute.routes.scenario import Scenario
 
 _MEASURES = ("stops", "distance", "duration", "load", "mix")
@@ -49,7 +49,7 @@ class RouteImprovement:
         self.scenario = scenario
         self.floor = spec.floor
         self.spec = spec
-        self._constructor = Constructor(scenario, scenario.arrays)
+        self._constructor = Constructor(scenario, scenario.data)
         self._random = np.random.default_rng(spec.seed)
         self._loose = Constructor(scenario, scenario.priced(Pricing.FREE))
         self._strict = Constructor(scenario, scenario.priced(Pricing.FORBIDDEN))
@@ -74,7 +74,7 @@ class RouteImprovement:
 
     def checkpoint(self) -> Checkpoint:
         tours = [route.tour for route in self._routes]
-        served = self.scenario.arrays.places["priority"][[stop for tour in tours for stop in tour.stops]]
+        served = self.scenario.data.places["priority"][[stop for tour in tours for stop in tour.stops]]
         score = -round(math.fsum(served), 6), *self._score(self._routes, self._shrinking)
         return Checkpoint(tours=tours, score=score, max_routes=len(tours))
 
@@ -127,28 +127,26 @@ class RouteImprovement:
         network = self.scenario.network
         if network.problem.depots[0].position is not None:
             return math.dist(one.centre, other.centre) * self._random.uniform(1, 2)
-        durations = network.map.legs["duration"][0][np.ix_(one.tour.stops, other.tour.stops)]
+        durations = network.travel.matrices["duration"][0][np.ix_(one.tour.stops, other.tour.stops)]
         return float(np.mean(np.minimum(durations, network.index.day or 1e9)))
 
     def _rebuilt(self, group: list[_Route]) -> list[_Route] | None:
         """The group's stops constructed anew, if that is better."""
-        arrays = self._constructor.arrays
+        data = self._constructor.data
         shrink_route = self._shrinking
         stops = np.array([stop for route in group for stop in route.tour.stops], dtype=np.uint32)
-        kinds = len(arrays.vehicles)
-        spare = arrays.vehicles["count"] - np.bincount(
-            [r.tour.vehicle for r in self._routes], minlength=kinds
-        )
+        kinds = len(data.vehicles)
+        spare = data.vehicles["count"] - np.bincount([r.tour.vehicle for r in self._routes], minlength=kinds)
         spare += np.bincount([route.tour.vehicle for route in group], minlength=kinds)
         others = len(self._routes) - len(group)
         fleet_first = self.scenario.rules.objective[0] == "vehicles"
-        ceiling = len(group) if fleet_first else int(arrays.terms.max_vehicles) - others
+        ceiling = len(group) if fleet_first else int(data.max_vehicles) - others
         constructor = self._constructor_for(shrink_route)
         whole = len(stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS
         work = constructor.begin(stops, spare, _WIDTH)
         rules = constructor.rules(random_delta(self._random), shrink_route=shrink_route)
         floor = self.floor - others if shrink_route else 0
-        look_ahead(constructor.arrays, rules, work, _MOST_EXAMINED, whole, floor, ceiling)
+        look_ahead(constructor.data, rules, work, _MOST_EXAMINED, whole, floor, ceiling)
         self._done += max(_work_of(len(stops), whole), work.cursor.examined)
         tail = work.best.tails[0]
         old = self._score(group, shrink_route)
@@ -197,7 +195,7 @@ class RouteImprovement:
         duty = index.duties[tour.vehicle]
         legs = (index.leg(a, b) for a, b in zip([duty.start, *stops], [*stops, duty.end], strict=True))
         distance = sum(leg[0] for leg in legs if leg)
-        load = float(self.scenario.arrays.places["demand"][stops].sum())
+        load = float(self.scenario.data.places["demand"][stops].sum())
         x, y = (sum(index.positions[stop][axis] for stop in stops) / len(stops) for axis in (0, 1))
         slack = len(stops), distance, schedule.starts[-1] - schedule.starts[0], load
         return _Route(tour, schedule.violations, schedule.cost, slack, (x, y))

@@ -1,31 +1,28 @@
 """Construction with look-ahead: the paper's H_c, as kernels. It can break off within a rollout."""
 
 import math
-from typing import NamedTuple
 
+from softroute.compiling import Floats, Indices, Struct, entry, inline, kernel, signed
 from softroute.irci.nearest import nearest, place_next, price_openings
 from softroute.irci.partial_plan import ConstructionRules, PartialPlan, close_route, copy_partial
-from softroute.kernels import Floats, Indices, entry, inline, kernel, signed
-from softroute.routes.arrays import Arrays, outranks, rank
+from softroute.routes.data import ProblemData, Rank, outranks, rank
 from softroute.routes.legs import leg
 
-Score = tuple[float, float, float, float]
 
-
-class Cursor:
+class Cursor(Struct):
     """How far the present step has got."""
 
-    candidates: int
-    candidate: int
+    candidates: int = 0
+    candidate: int = 0
     """The one being rolled out."""
-    rolling: bool
-    chosen: int
+    rolling: bool = False
+    chosen: int = 0
     """The position of the best candidate so far."""
-    examined: int
+    examined: int = 0
     """Stops looked at since the start: a measure of work that is the same on any machine."""
 
 
-class Lookahead(NamedTuple):
+class Lookahead(Struct):
     committed: PartialPlan
     trial: PartialPlan
     best: PartialPlan
@@ -39,7 +36,7 @@ class Lookahead(NamedTuple):
 
 @entry
 def look_ahead(
-    arrays: Arrays,
+    data: ProblemData,
     rules: ConstructionRules,
     work: Lookahead,
     budget: int,
@@ -55,49 +52,49 @@ def look_ahead(
     cursor = work.cursor
     best = work.best.tails[0]
     if best.unserved == math.inf:
-        price_openings(arrays, rules, work.trial)
+        price_openings(data, rules, work.trial)
         copy_partial(work.committed, work.trial)
-        _roll_out(arrays, rules, work, True, math.inf)
-        _keep_if_best(arrays, rules, work)
+        _roll_out(data, rules, work, True, math.inf)
+        _keep_if_best(data, rules, work)
     limit = float(cursor.examined + budget)
     while cursor.examined < limit:
         if cursor.candidate < cursor.candidates:
-            _try_candidate(arrays, rules, work, whole, limit)
-        elif (best.unserved == 0 and best.vehicles <= floor) or not _next_step(arrays, rules, work, ceiling):
+            _try_candidate(data, rules, work, whole, limit)
+        elif (best.unserved == 0 and best.vehicles <= floor) or not _next_step(data, rules, work, ceiling):
             return False
     return True
 
 
 @inline
-def _next_step(arrays: Arrays, rules: ConstructionRules, work: Lookahead, ceiling: int) -> bool:
+def _next_step(data: ProblemData, rules: ConstructionRules, work: Lookahead, ceiling: int) -> bool:
     """Commit the best candidate, and list the next ones. False if construction is over."""
     cursor = work.cursor
     committed = work.committed
     if cursor.candidates:
-        place_next(arrays, rules, committed, cursor.chosen, True)
+        place_next(data, rules, committed, cursor.chosen, True)
         if committed.tails[0].vehicles >= ceiling:
             return False
     cursor.candidate = 0
-    cursor.candidates = nearest(arrays, rules, committed, work.positions[:-1], work.measures[:-1])
+    cursor.candidates = nearest(data, rules, committed, work.positions[:-1], work.measures[:-1])
     if cursor.candidates == 0:
         copy_partial(committed, work.trial)
-        _keep_if_best(arrays, rules, work)
+        _keep_if_best(data, rules, work)
     return cursor.candidates > 0
 
 
 @inline
 def _try_candidate(
-    arrays: Arrays, rules: ConstructionRules, work: Lookahead, whole: bool, limit: float
+    data: ProblemData, rules: ConstructionRules, work: Lookahead, whole: bool, limit: float
 ) -> None:
     cursor = work.cursor
     position = signed(work.positions[cursor.candidate])
     if not cursor.rolling:
         copy_partial(work.committed, work.trial)
-        place_next(arrays, rules, work.trial, position, True)
-    cursor.rolling = not _roll_out(arrays, rules, work, whole, limit)
+        place_next(data, rules, work.trial, position, True)
+    cursor.rolling = not _roll_out(data, rules, work, whole, limit)
     if cursor.rolling:
         return
-    score = _keep_if_best(arrays, rules, work) if whole else _route_score(arrays, work.trial)
+    score = _keep_if_best(data, rules, work) if whole else _route_score(data, work.trial)
     lowest = work.chosen_score
     if cursor.candidate == 0 or outranks(score, (lowest[0], lowest[1], lowest[2], lowest[3])):
         cursor.chosen = position
@@ -106,44 +103,47 @@ def _try_candidate(
 
 
 @kernel
-def _roll_out(arrays: Arrays, rules: ConstructionRules, work: Lookahead, whole: bool, limit: float) -> bool:
+def _roll_out(
+    data: ProblemData, rules: ConstructionRules, work: Lookahead, whole: bool, limit: float
+) -> bool:
     """H_r: append the nearest stop each time, to the end of the plan or of the route. False if broken off."""
     trial = work.trial
     while work.cursor.examined < limit:
         work.cursor.examined += 1 + len(trial.order) - trial.tails[0].placed
-        if not nearest(arrays, rules, trial, work.positions[-1:], work.measures[-1:]):
+        if not nearest(data, rules, trial, work.positions[-1:], work.measures[-1:]):
             return True
-        if not place_next(arrays, rules, trial, signed(work.positions[-1]), whole):
+        if not place_next(data, rules, trial, work.positions[-1], whole):
             return True
     return False
 
 
 @kernel
-def _keep_if_best(arrays: Arrays, rules: ConstructionRules, work: Lookahead) -> Score:
+def _keep_if_best(data: ProblemData, rules: ConstructionRules, work: Lookahead) -> Rank:
     trial = work.trial
-    close_route(arrays, trial)
+    close_route(data, trial)
     for stop in trial.order[trial.tails[0].placed :]:
-        trial.tails[0].unserved += arrays.places[stop].priority
-    score = _plan_score(arrays, rules, trial)
-    if outranks(score, _plan_score(arrays, rules, work.best)):
+        trial.tails[0].unserved += data.places[stop].priority
+    score = _plan_score(data, rules, trial)
+    if outranks(score, _plan_score(data, rules, work.best)):
         copy_partial(trial, work.best)
     return score
 
 
 @inline
-def _plan_score(arrays: Arrays, rules: ConstructionRules, partial: PartialPlan) -> Score:
+def _plan_score(data: ProblemData, rules: ConstructionRules, partial: PartialPlan) -> Rank:
     tail = partial.tails[0]
     if rules.shrink_route:
         return tail.unserved, float(tail.vehicles), tail.lightest, tail.cost
-    surplus = max(tail.vehicles - arrays.terms.max_vehicles, 0)
+    surplus = max(tail.vehicles - data.max_vehicles, 0)
     for spare in partial.spare:
         surplus = max(surplus, -spare)
-    return rank(arrays.terms, tail.unserved + surplus, tail.vehicles, tail.violations, tail.cost)
+    return rank(data, tail.unserved + surplus, tail.vehicles, tail.violations, tail.cost)
 
 
 @inline
-def _route_score(arrays: Arrays, partial: PartialPlan) -> Score:
+def _route_score(data: ProblemData, partial: PartialPlan) -> Rank:
     """Staying on the open route, then the most stops on it, then the least distance."""
     tail = partial.tails[0]
-    distance = tail.distance + leg(arrays.map, tail.place, arrays.vehicles[tail.vehicle].end)[0]
+    vehicle = data.vehicles[tail.vehicle]
+    distance = tail.distance + leg(data, vehicle, tail.place, vehicle.end).distance
     return 0.0, float(tail.vehicles), -float(tail.size), distance

@@ -2,6 +2,7 @@
 
 import math
 
+from softroute.compiling import Floats, Indices, inline, kernel
 from softroute.irci.partial_plan import (
     ConstructionRules,
     PartialPlan,
@@ -11,31 +12,32 @@ from softroute.irci.partial_plan import (
     measure,
     step_to,
 )
-from softroute.kernels import Floats, Indices, inline, kernel
-from softroute.routes.arrays import SLACK, Arrays
-from softroute.routes.legs import insert_sorted, leg
+from softroute.routes.data import SLACK, ProblemData
+from softroute.routes.legs import leg
+from softroute.routes.neighbours import insert_sorted
 
 
 @kernel
-def price_openings(arrays: Arrays, rules: ConstructionRules, scratch: PartialPlan) -> None:
+def price_openings(data: ProblemData, rules: ConstructionRules, scratch: PartialPlan) -> None:
     """Fill `rules.opening` for the stops of `scratch`."""
     for stop in scratch.order:
         rules.opening[stop] = math.inf
-    for vehicle in range(len(arrays.vehicles)):
-        leave_depot(arrays, rules, scratch, vehicle)
+    for vehicle in range(len(data.vehicles)):
+        leave_depot(data, rules, scratch, vehicle)
         for stop in scratch.order:
-            fresh = rules.weights.new_route + step_to(arrays, rules, scratch, stop).measure
+            fresh = rules.weights.new_route + step_to(data, rules, scratch, stop).measure
             rules.opening[stop] = min(rules.opening[stop], fresh)
 
 
 @inline
 def nearest(
-    arrays: Arrays, rules: ConstructionRules, partial: PartialPlan, positions: Indices, measures: Floats
+    data: ProblemData, rules: ConstructionRules, partial: PartialPlan, positions: Indices, measures: Floats
 ) -> int:
     """List the positions of the stops with the lowest g, as many as fit. Gives how many there are."""
     tail = partial.tails[0]
     weights = rules.weights
     order = partial.order
+    vehicle = data.vehicles[tail.vehicle]
     here = tail.place
     free = tail.free
     room = tail.room
@@ -44,10 +46,10 @@ def nearest(
     bar = math.inf
     for position in range(tail.placed, len(order)):
         stop = order[position]
-        place = arrays.places[stop]
+        place = data.places[stop]
         opening = rules.opening[stop]
         # A floor on g that needs no branch. Only the few stops that pass it get the full tests.
-        distance, duration = leg(arrays.map, here, stop)
+        distance, duration, _ = leg(data, vehicle, here, stop)
         start = max(free + duration, place.opens)
         floor = measure(weights, distance, free, free + duration, start, place.ready, place.pressing)
         floor = (
@@ -58,7 +60,7 @@ def nearest(
         may_follow = (start <= place.closes + SLACK) & (place.demand <= room + SLACK)
         if min(floor if may_follow else math.inf, opening) >= bar:
             continue
-        g = step_to(arrays, rules, partial, stop).measure if may_follow else math.inf
+        g = step_to(data, rules, partial, stop).measure if may_follow else math.inf
         g = opening if g == math.inf else g
         if g < bar:
             found = insert_sorted(positions, measures, found, position, g)
@@ -68,44 +70,40 @@ def nearest(
 
 @inline
 def place_next(
-    arrays: Arrays, rules: ConstructionRules, partial: PartialPlan, position: int, may_open: bool
+    data: ProblemData, rules: ConstructionRules, partial: PartialPlan, position: int, may_open: bool
 ) -> bool:
     """Append a stop, on a new route if it cannot follow. False if it needs one and `may_open` is not set."""
     stop = partial.order[position]
-    step = step_to(arrays, rules, partial, stop)
+    step = step_to(data, rules, partial, stop)
     if step.measure == math.inf:
         if not may_open:
             return False
-        _open_route(arrays, rules, partial, stop)
-        step = step_to(arrays, rules, partial, stop)
-    append(arrays, partial, position, step)
+        _open_route(data, rules, partial, stop)
+        step = step_to(data, rules, partial, stop)
+    append(data, partial, position, step)
     return True
 
 
 @inline
-def _open_route(arrays: Arrays, rules: ConstructionRules, partial: PartialPlan, stop: int) -> None:
+def _open_route(data: ProblemData, rules: ConstructionRules, partial: PartialPlan, stop: int) -> None:
     """With a spare vehicle if there is one: the largest where vehicles count, else the cheapest by load."""
-    close_route(arrays, partial)
+    close_route(data, partial)
     chosen = 0
     best = (math.inf, math.inf, math.inf)
-    for number in range(len(arrays.vehicles) if len(arrays.vehicles) > 1 else 0):
-        leave_depot(arrays, rules, partial, number)
-        if step_to(arrays, rules, partial, stop).measure < math.inf:
-            vehicle = arrays.vehicles[number]
+    for number in range(len(data.vehicles) if len(data.vehicles) > 1 else 0):
+        leave_depot(data, rules, partial, number)
+        if step_to(data, rules, partial, stop).measure < math.inf:
+            vehicle = data.vehicles[number]
             holds = partial.tails[0].room + 1e-9
-            out = leg(arrays.map, vehicle.start, stop)
-            back = leg(arrays.map, stop, vehicle.end)
-            trip = (
-                vehicle.fixed_cost
-                + vehicle.distance_cost * (out[0] + back[0])
-                + vehicle.duration_cost * out[1]
-            )
+            out = leg(data, vehicle, vehicle.start, stop)
+            back = leg(data, vehicle, stop, vehicle.end)
+            trip = vehicle.fixed_cost + out.cost + back.cost + vehicle.duration_cost * out.duration
             key = (
-                1.0 * (partial.spare[number] <= 0),
-                -holds if arrays.terms.vehicles_level else 0.0,
+                0.0 if partial.spare[number] > 0 else 1.0,
+                -holds if data.vehicles_level else 0.0,
                 trip / holds,
             )
             if key < best:
                 chosen = number
                 best = key
-    leave_depot(arrays, rules, partial, chosen)
+    leave_depot(data, rules, partial, chosen)

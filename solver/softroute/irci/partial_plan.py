@@ -3,17 +3,26 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from softroute.kernels import Floats, Index, Indices, Table, inline, kernel
-from softroute.routes.arrays import SLACK, Arrays
+from softroute.compiling import (
+    FloatGrid,
+    Floats,
+    Index,
+    Indices,
+    Integers,
+    Struct,
+    Table,
+    inline,
+    kernel,
+    signed,
+)
+from softroute.routes.data import SLACK, Place, ProblemData
 from softroute.routes.legs import leg
+from softroute.routes.profiles import first_price
 
 CONTINUES = -1
 
 
-class Weights(NamedTuple):
+class Weights(Struct, frozen=True):
     """The paper's Δ, from δ0 to δ6."""
 
     new_route: float
@@ -48,23 +57,23 @@ class OpenRoute:
     """The least work on any finished route."""
 
 
-class PartialPlan(NamedTuple):
+class PartialPlan(Struct):
     order: Indices
     """The stops placed so far, in order, and then those that are left."""
-    opened: NDArray[np.int64]
+    opened: Integers
     """By position: the vehicle type of the route that starts there, or CONTINUES."""
     loads: Floats
-    spare: NDArray[np.int64]
+    spare: Integers
     """By vehicle type. It goes below 0 when the fleet runs out: construction goes on as if it had not."""
     tails: Table[OpenRoute]
     """One row."""
 
 
-class ConstructionRules(NamedTuple):
+class ConstructionRules(Struct, frozen=True):
     weights: Weights
     opening: Floats
     """By stop: δ0 plus the measure for a fresh vehicle."""
-    home: Floats
+    home: FloatGrid
     """By vehicle type and place: the quickest way to the end of the route."""
     full_load: float
     """The most any route could carry. It stands in for an unlimited capacity."""
@@ -96,27 +105,27 @@ def measure(
 
 
 @inline
-def step_to(arrays: Arrays, rules: ConstructionRules, partial: PartialPlan, stop: int) -> Step:
+def step_to(data: ProblemData, rules: ConstructionRules, partial: PartialPlan, stop: int) -> Step:
     """What appending `stop` to the open route comes to, in the cheapest of its windows."""
     tail = partial.tails[0]
-    place = arrays.places[stop]
+    place = data.places[stop]
     best = Step(math.inf, 0.0, 0.0, 0.0)
-    vehicle = arrays.vehicles[tail.vehicle]
-    distance, duration = leg(arrays.map, tail.place, stop)
-    if place.demand > tail.room + SLACK or (
-        arrays.terms.restricted and not _allowed(arrays, partial, stop, distance)
-    ):
+    vehicle = data.vehicles[tail.vehicle]
+    distance, duration, _ = leg(data, vehicle, tail.place, stop)
+    if place.demand > tail.room + SLACK or (data.restricted and not _allowed(data, partial, stop, distance)):
         return best
     arrival = tail.free + duration
     onward = place.service + rules.home[tail.vehicle, stop]
-    reach = min(tail.free_by + duration + arrays.terms.max_wait, vehicle.closes - onward)
-    for index in range(place.first_window, place.end_window):
-        window = arrays.windows[index]
+    reach = min(tail.free_by + duration + data.max_wait, vehicle.closes - onward)
+    for index in range(_first_open_window(data, place, arrival), place.end_window):
+        window = data.windows[index]
         start = max(arrival, window.opens)
         latest = min(reach, window.closes)
+        if start > reach + SLACK:
+            break
         if start > latest + SLACK:
             continue
-        if arrays.terms.timed:
+        if data.timed:
             leave = min(tail.leave_by, latest - tail.busy - duration)
             if max(tail.busy + duration, start - leave) + onward > vehicle.max_duration + SLACK:
                 continue
@@ -124,28 +133,43 @@ def step_to(arrays: Arrays, rules: ConstructionRules, partial: PartialPlan, stop
         g += rules.weights.room * (tail.room - place.demand)
         if g < best.measure:
             best = Step(g, start, latest, max(window.ready - start, start - window.due, 0.0))
+        if window.ready >= arrival:  # Each later window is further off and less urgent.
+            break
     return best
 
 
 @inline
-def _allowed(arrays: Arrays, partial: PartialPlan, stop: int, distance: float) -> bool:
+def _first_open_window(data: ProblemData, place: Place, arrival: float) -> int:
+    low = signed(place.first_window)
+    high = place.end_window - 1
+    while low < high:
+        middle = (low + high) // 2
+        if data.windows[middle].closes < arrival - SLACK:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inline
+def _allowed(data: ProblemData, partial: PartialPlan, stop: int, distance: float) -> bool:
     tail = partial.tails[0]
-    vehicle = arrays.vehicles[tail.vehicle]
+    vehicle = data.vehicles[tail.vehicle]
     for kind in range(len(partial.loads)):
-        if partial.loads[kind] + arrays.demands[stop, kind] > arrays.capacities[tail.vehicle, kind] + SLACK:
+        if partial.loads[kind] + data.demands[stop, kind] > data.capacities[tail.vehicle, kind] + SLACK:
             return False
-    whole = tail.distance + distance + leg(arrays.map, stop, vehicle.end)[0]
+    whole = tail.distance + distance + leg(data, vehicle, stop, vehicle.end).distance
     return (
-        bool(arrays.qualified[tail.vehicle, stop])
+        bool(data.qualified[tail.vehicle, stop])
         and tail.size < vehicle.max_stops
         and whole <= vehicle.max_distance + SLACK
     )
 
 
 @inline
-def leave_depot(arrays: Arrays, rules: ConstructionRules, partial: PartialPlan, number: int) -> None:
+def leave_depot(data: ProblemData, rules: ConstructionRules, partial: PartialPlan, number: int) -> None:
     tail = partial.tails[0]
-    vehicle = arrays.vehicles[number]
+    vehicle = data.vehicles[number]
     tail.place = vehicle.start
     tail.vehicle = number
     tail.size = 0
@@ -164,56 +188,57 @@ def leave_depot(arrays: Arrays, rules: ConstructionRules, partial: PartialPlan, 
 
 
 @inline
-def append(arrays: Arrays, partial: PartialPlan, position: int, step: Step) -> None:
+def append(data: ProblemData, partial: PartialPlan, position: int, step: Step) -> None:
     """Place the stop at `position` of the order next. Its start is the greedy one, as early as allowed."""
     tail = partial.tails[0]
     order = partial.order
     stop = partial.order[position]
-    place = arrays.places[stop]
+    place = data.places[stop]
     order[position] = order[tail.placed]
     order[tail.placed] = stop
     partial.opened[tail.placed] = CONTINUES if tail.size else tail.vehicle
-    distance, duration = leg(arrays.map, tail.place, stop)
+    distance, duration, cost = leg(data, data.vehicles[tail.vehicle], tail.place, stop)
     tail.leave_by = min(tail.leave_by, step.latest - tail.busy - duration)
     tail.place = stop
     tail.free = step.earliest + place.service
     tail.free_by = step.latest + place.service
     tail.busy += duration + place.service
     tail.distance += distance
+    tail.cost += cost
     tail.room -= place.demand
     tail.size += 1
     tail.placed += 1
     for kind in range(len(partial.loads)):
-        partial.loads[kind] += arrays.demands[stop, kind]
+        partial.loads[kind] += data.demands[stop, kind]
     if step.missed > SLACK:
         tail.violations += 1
-        tail.cost += _penalty(arrays, stop, step.earliest)
+        tail.cost += _penalty(data, stop, step.earliest)
 
 
 @inline
-def _penalty(arrays: Arrays, stop: int, start: float) -> float:
+def _penalty(data: ProblemData, stop: int, start: float) -> float:
     least = math.inf
-    for index in range(arrays.places[stop].first_price, arrays.places[stop].end_price):
-        price = arrays.prices[index]
-        if price.lo - SLACK <= start <= price.hi + SLACK:
+    first = data.places[stop].first_price + first_price(data, stop, False, start - SLACK)
+    for price in data.prices[first : data.places[stop].end_price]:
+        if price.lo > start + SLACK:
+            break
+        if start <= price.hi + SLACK:
             least = min(least, price.cost + price.rate * start)
     return least if least < math.inf else 0.0
 
 
 @inline
-def close_route(arrays: Arrays, partial: PartialPlan) -> None:
+def close_route(data: ProblemData, partial: PartialPlan) -> None:
     tail = partial.tails[0]
     if tail.size == 0:
         return
-    vehicle = arrays.vehicles[tail.vehicle]
-    distance, duration = leg(arrays.map, tail.place, vehicle.end)
+    vehicle = data.vehicles[tail.vehicle]
+    _, duration, cost = leg(data, vehicle, tail.place, vehicle.end)
     span = max(tail.busy, tail.free - tail.leave_by) + duration
     if tail.free + duration > vehicle.closes + SLACK or span > vehicle.max_duration + SLACK:
-        tail.unserved += arrays.places[tail.place].priority
+        tail.unserved += data.places[tail.place].priority
         span = 0.0
-    tail.cost += (
-        vehicle.fixed_cost + vehicle.distance_cost * (tail.distance + distance) + vehicle.duration_cost * span
-    )
+    tail.cost += vehicle.fixed_cost + cost + vehicle.duration_cost * span
     tail.lightest = min(tail.lightest, float(tail.size))
     tail.vehicles += 1
     partial.spare[tail.vehicle] -= 1

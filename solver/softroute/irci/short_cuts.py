@@ -4,7 +4,7 @@ from softroute.model.runs import Tour
 from softroute.routes.network import Paths
 from softroute.routes.reasons import servable
 from softroute.routes.scenario import Scenario
-from softroute.search.phases import repaired
+from softroute.search.filling import repaired
 
 _MOST_TRIES = 20
 
@@ -13,7 +13,7 @@ def with_stranded_stops(scenario: Scenario, tours: list[Tour], seed: int) -> lis
     """Give unserved stops a new route along their quickest paths, where that serves more in the end."""
     if not scenario.network.has_short_cuts:
         return tours
-    priority = scenario.arrays.places["priority"]
+    priority = scenario.data.places["priority"]
     tries = 0
     served = {stop for tour in tours for stop in tour.stops}
     for stop in servable(scenario).tolist():
@@ -39,7 +39,7 @@ def _by_quickest_paths(scenario: Scenario, stop: int) -> Tour | None:
             way.append(int(paths.via[way[-1]]))
         return way[:-1]
 
-    for number, kind in enumerate(scenario.arrays.vehicles):
+    for number, kind in enumerate(scenario.data.vehicles):
         there = network.paths(int(kind.start), inward=False)
         back = network.paths(int(kind.end), inward=True)
         tour = Tour(number, list(dict.fromkeys([*reversed(between(there)), stop, *between(back)])))

@@ -5,9 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from softroute.kernels import Floats
+from softroute.compiling import Floats
 from softroute.model.base import TOLERANCE
-from softroute.routes.arrays import MATRIX
 from softroute.routes.reasons import surely_servable
 from softroute.routes.scenario import Scenario
 
@@ -22,11 +21,11 @@ def proven_min_vehicles(scenario: Scenario) -> int:
     stops = np.array(surely_servable(scenario), dtype=np.intp)
     if not stops.size:
         return 0
-    arrays = scenario.arrays
-    kinds = arrays.vehicles
+    data = scenario.data
+    kinds = data.vehicles
     needs = [
-        (arrays.places["demand"][stops], kinds["capacity"]),
-        *zip(arrays.demands[stops].T, arrays.capacities.T, strict=True),
+        (data.places["demand"][stops], kinds["capacity"]),
+        *zip(data.demands[stops].T, data.capacities.T, strict=True),
         (np.ones(len(stops)), kinds["max_stops"].astype(float)),
         (_least_work(scenario, stops), np.minimum(kinds["closes"] - kinds["opens"], kinds["max_duration"])),
     ]
@@ -52,24 +51,20 @@ def _vehicles_to_hold(amounts: Floats, sizes: Floats, counts: NDArray[np.intp]) 
 
 def _least_work(scenario: Scenario, stops: NDArray[np.intp]) -> Floats:
     """Each stop takes its service, and at least the quickest leg into it."""
-    travel_map = scenario.network.map
     work = scenario.network.service[stops]
-    if travel_map.kind != MATRIX:
+    if (durations := scenario.network.durations) is None:
         return work
-    inward = travel_map.legs["duration"][-1, :, :-1]
-    return np.asarray(work + [np.delete(inward[stop], stop).min() for stop in stops])
+    return np.asarray(work + [np.delete(durations[:-1, stop], stop).min() for stop in stops])
 
 
 def _conflicts(scenario: Scenario, stops: NDArray[np.intp]) -> NDArray[np.bool_]:
     """Which pairs of stops can share no route, by time or by load."""
-    arrays = scenario.arrays
-    widths = arrays.places["closes"][stops] - arrays.places["opens"][stops]
+    data = scenario.data
+    widths = data.places["closes"][stops] - data.places["opens"][stops]
     stops = stops[np.argsort(widths, kind="stable")[:_MOST_STOPS_IN_PAIRS]]
-    opens, closes, service, demand = (
-        arrays.places[f][stops] for f in ("opens", "closes", "service", "demand")
-    )
+    opens, closes, service, demand = (data.places[f][stops] for f in ("opens", "closes", "service", "demand"))
     too_late = (opens + service)[:, None] + _least_travel(scenario, stops) > closes + 10 * TOLERANCE
-    too_heavy = demand[:, None] + demand > arrays.vehicles["capacity"].max() + TOLERANCE
+    too_heavy = demand[:, None] + demand > data.vehicles["capacity"].max() + TOLERANCE
     return np.asarray(((too_late & too_late.T) | too_heavy) & ~np.eye(len(stops), dtype=bool))
 
 
@@ -77,7 +72,7 @@ def _least_travel(scenario: Scenario, stops: NDArray[np.intp]) -> Floats:
     """A lower bound on the time between each two of `stops`, by whatever way."""
     network = scenario.network
     if network.has_short_cuts and len(network.stops) <= _MOST_STOPS_FOR_ALL_PATHS:
-        least = network.map.legs["duration"][0].copy()
+        least = np.array(network.durations)
         for via in network.stops:
             np.minimum(least, least[:, via, None] + network.service[via] + least[via], out=least)
         return np.asarray(least[np.ix_(stops, stops)])

@@ -1,36 +1,31 @@
 """Lays a problem and a job's rules out as the arrays that kernels read."""
 
 import math
-from collections.abc import Iterator
-from enum import Enum, auto
-from typing import Any, cast
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from softroute.kernels import Floats, Table, dtype_of, record, table
+from softroute.compiling import Floats, Table, table, table_of
 from softroute.model.allowance import Allowance, Side
 from softroute.model.options import Rules
 from softroute.model.problem import Problem, as_list
-from softroute.model.soft import limit_as_time
-from softroute.routes.arrays import HORIZON, Arrays, Piece, Place, Terms, VehicleType, Window
+from softroute.model.soft import Segment, limit_as_time
+from softroute.routes.data import HORIZON, Piece, Place, ProblemData, VehicleType, Window
 from softroute.routes.network import Network
+from softroute.routes.prices import Pricing, Span, least_rate, merged, price_pieces
 
-Span = tuple[float, float]
-
-
-class Pricing(Enum):
-    """How a start outside a window is treated. Each level of the objective needs one of these."""
-
-    EXACT = auto()
-    """As the job says."""
-    COUNTED = auto()
-    """As a violation, with no penalty."""
-    FREE = auto()
-    """As nothing at all: the allowance becomes part of a hard window."""
-    FORBIDDEN = auto()
+WIDENING = [0.4, 0.2]
+_NO_PENALTY = (Segment(after=0),)
 
 
-def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing: Pricing) -> Arrays:
+class _StopTables(NamedTuple):
+    places: Table[Place]
+    windows: Table[Window]
+    prices: Table[Piece]
+
+
+def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing: Pricing) -> ProblemData:
     problem = network.problem
     places, windows, prices = _stops(network, allowances, pricing, "violations" in rules.objective)
     demands, capacities = _loads(problem)
@@ -40,82 +35,89 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
     qualified = _qualified(problem)
     limited = any(v.max_stops is not None or v.max_distance is not None for v in problem.vehicles)
     levels = {level: number for number, level in enumerate(rules.objective, 1)}
-    terms = record(
-        Terms,
-        max_wait=limit_as_time(rules.max_wait, problem.day),
-        max_vehicles=min(rules.max_vehicles or math.inf, vehicles["count"].sum(), len(problem.stops)),
+    timed = any(v.duration_cost or v.max_duration is not None for v in problem.vehicles)
+    closes = min(places["closes"][network.stops].min(), vehicles["leave_by"].min())
+    priced = len(prices) > len(problem.stops)
+    max_wait = limit_as_time(rules.max_wait, problem.day)
+    return ProblemData(
+        travel=network.travel,
+        places=places,
+        vehicles=vehicles,
+        windows=windows,
+        prices=prices,
+        demands=demands[:, 1:].copy(),
+        capacities=capacities[:, 1:].copy(),
+        qualified=qualified,
+        max_wait=max_wait,
+        max_vehicles=min(
+            rules.max_vehicles or len(problem.stops), vehicles["count"].sum(), len(problem.stops)
+        ),
         first_stop=network.first_stop,
         vehicles_level=levels.get("vehicles", 0),
         violations_level=levels.get("violations", 0),
-        priced=len(prices) > 1 + len(problem.stops),
-        timed=any(v.duration_cost or v.max_duration is not None for v in problem.vehicles),
+        has_times=timed or priced or closes < HORIZON or max_wait < math.inf or network.has_forbidden_legs,
+        timed=timed,
+        priced=priced,
+        has_penalties=any(prices[field].any() for field in ("violations", "cost", "rate")),
         restricted=limited or demands.shape[1] > 1 or not qualified.all(),
     )
-    further = demands[:, 1:].copy(), capacities[:, 1:].copy()
-    return Arrays(terms, network.map, places, vehicles, windows, prices, *further, qualified)
 
 
 def _stops(
     network: Network, allowances: list[Allowance], pricing: Pricing, count_violations: bool
-) -> tuple[Table[Place], Table[Window], Table[Piece]]:
+) -> _StopTables:
     earliest = min(duty.opens for duty in network.index.duties) - network.origin
     dues = [window[1] for stop in network.problem.stops for window in stop.windows]
     dues += [duty.closes for duty in network.index.duties if duty.closes < math.inf]
     last_due = max(dues, default=0) - network.origin
+    violation = 1 if count_violations or pricing is Pricing.COUNTED else 0
     rows: list[tuple[float, ...]] = []
     windows: list[tuple[float, ...]] = []
-    prices = [Piece(-HORIZON, HORIZON, 0, 0, 0, 0, 0)]
-    for stop, allowance in zip(network.problem.stops, allowances, strict=True):
-        spans = _merged([(a - network.origin, b - network.origin) for a, b in stop.windows])
-        spans = spans or [(earliest, HORIZON)]
-        early, late = Allowance() if pricing is Pricing.FORBIDDEN else allowance
-        outer = [(max(a - early.limit, min(earliest, a)), min(b + late.limit, HORIZON)) for a, b in spans]
-        if pricing is Pricing.FREE:
-            spans = outer = _merged(outer)
+    prices: list[Piece] = []
+    for stop, own in zip(network.problem.stops, allowances, strict=True):
+        allowance, rates = _under(pricing, own)
+        spans = merged([(a - network.origin, b - network.origin) for a, b in stop.windows]) or [
+            (earliest, HORIZON)
+        ]
+        outer = _outer(spans, allowance, earliest)
+        if pricing in (Pricing.FREE, Pricing.WIDENED):
+            spans = outer = merged(outer)
+            allowance = Allowance()
         first_price = len(prices)
         first_window = len(windows)
         windows += [
             (opens, *span, closes, min(span[1], last_due))
             for span, (opens, closes) in zip(spans, outer, strict=True)
         ]
-        prices += [Piece(*span, 0, 0, 0, 0, 0) for span in spans]
-        if pricing is Pricing.COUNTED and outer != spans:
-            prices += [Piece(*span, 1, 0, 0, 0, 0) for span in _merged(outer)]
-        elif pricing is Pricing.EXACT:
-            prices += _penalties(spans, (outer[0][0], HORIZON), early, late, count_violations)
+        prices += price_pieces(spans, allowance, outer[0][0], violation)
         hull = outer[0][0], outer[-1][1], spans[0][0], spans[-1][1], windows[-1][-1]
         ranges = first_price, len(prices), first_window, len(windows)
-        rows.append((*hull, stop.service, 0, stop.priority, *ranges))
+        rows.append((*hull, stop.service, 0, stop.priority, *rates, *ranges))
     places = table(Place, network.anywhere + 1)
     places[network.first_stop : network.anywhere] = rows
-    return places, _records(Window, windows), _records(Piece, prices)
+    return _StopTables(places, table_of(Window, windows), table_of(Piece, prices))
 
 
-def _merged(spans: list[Span]) -> list[Span]:
-    merged: list[Span] = []
-    for opens, closes in sorted(spans):
-        if merged and opens <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(merged[-1][1], closes)
-        else:
-            merged.append((opens, closes))
-    return merged
+@lru_cache(maxsize=1024)
+def _under(pricing: Pricing, allowance: Allowance) -> tuple[Allowance, tuple[float, float]]:
+    """What is left of an allowance, and its least rates for being early and late."""
+    if pricing is Pricing.EXACT:
+        return allowance, (least_rate(allowance.early), least_rate(allowance.late))
+    if pricing is Pricing.FORBIDDEN:
+        return Allowance(), (0, 0)
+    shares = WIDENING if pricing is Pricing.WIDENED else (1, 1)
+    sides = (Side(side.limit * share, _NO_PENALTY) for side, share in zip(allowance, shares, strict=True))
+    return Allowance(*sides), (0, 0)
 
 
-def _penalties(spans: list[Span], ever: Span, early: Side, late: Side, counted: bool) -> Iterator[Piece]:
-    """The price of starting before or after each window, as far as the window next to it."""
-    floors = [ever[0], *(b for _, b in spans[:-1])]
-    ceilings = [*(a for a, _ in spans[1:]), ever[1]]
-    for (ready, due), floor, ceiling in zip(spans, floors, ceilings, strict=True):
-        for near, far, cost, rate in early.stretches():
-            if (hi := ready - near) > floor:
-                yield Piece(max(ready - far, floor), hi, counted, cost + rate * hi, -rate, 0, 0)
-        for near, far, cost, rate in late.stretches():
-            if (lo := due + near) < ceiling:
-                yield Piece(lo, min(due + far, ceiling), counted, cost - rate * lo, rate, 0, 0)
-
-
-def _records(fields: type, rows: list[Any]) -> Table[Any]:
-    return cast(Table[Any], np.array(rows, dtype=dtype_of(fields)))
+def _outer(spans: list[Span], allowance: Allowance, earliest: float) -> list[Span]:
+    """Each window with its allowance, as far as the windows beside it."""
+    floors = [min(earliest, spans[0][0]), *(due for _, due in spans[:-1])]
+    ceilings = [*(ready for ready, _ in spans[1:]), HORIZON]
+    return [
+        (max(ready - allowance.early.limit, floor), min(due + allowance.late.limit, ceiling))
+        for (ready, due), floor, ceiling in zip(spans, floors, ceilings, strict=True)
+    ]
 
 
 def _loads(problem: Problem) -> tuple[Floats, Floats]:

@@ -1,30 +1,31 @@
 """What follows from a problem alone, whatever the job: its map, neighbours and quickest paths."""
 
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from softroute.kernels import Floats, Indices, Table, indices, table
+from softroute.compiling import Floats, IndexGrid, Table, indices, table
 from softroute.model.base import LARGEST
 from softroute.model.faults import InputError
 from softroute.model.matrix import packed
 from softroute.model.problem import Problem
 from softroute.model.sphere import EARTH_RADIUS_KM
-from softroute.routes.arrays import (
+from softroute.routes.data import (
     DIMACS,
     GLOBE,
     HORIZON,
-    MATRIX,
+    MEASURED,
     NEAREST,
     PLANE,
+    Cell,
     Coordinates,
-    Leg,
-    Map,
     Place,
+    TravelData,
 )
-from softroute.routes.legs import find_neighbours, legs_of
+from softroute.routes.legs import legs_of
+from softroute.routes.neighbours import find_neighbours
 from softroute.routes.problem_index import ProblemIndex
 
 MOST_PLACES_FOR_A_MATRIX = 2000
@@ -57,20 +58,44 @@ class Network:
         self._paths: dict[tuple[int, bool, str], Paths] = {}
 
     @cached_property
-    def map(self) -> Map:
+    def travel(self) -> TravelData:
+        measured = TravelData(
+            matrices=table(Cell, 0, 0, 0),
+            matrix=MEASURED,
+            symmetric=True,
+            points=self._points(),
+            metric=self._metric(),
+            speed=self.index.speed,
+            diameter=2 * EARTH_RADIUS_KM * self.index.detour,
+        )
         size = self.anywhere + 1
-        measured = Map(table(Leg, 0, 0, 0), self._points(), self._kind(), self.index.speed, self._diameter)
-        if self.problem.travel.has_matrix:
-            return measured._replace(legs=self._given_legs(), kind=MATRIX)
-        if size > MOST_PLACES_FOR_A_MATRIX:
+        if size > MOST_PLACES_FOR_A_MATRIX and not self.problem.travel.has_matrix:
             return measured
-        legs = table(Leg, 1, size, size)
-        for place in range(self.anywhere):
-            legs_of(measured, place, False, cast(Table[Leg], legs[0, place]))
-        return measured._replace(legs=legs, kind=MATRIX)
+        matrices = table(Cell, 1, size, size)
+        cells: Any = matrices[0]
+        if self.problem.travel.has_matrix:
+            self._fill_with_given(cells)
+        else:
+            for place in range(self.anywhere):
+                legs_of(measured, MEASURED, place, False, cells[place])
+        symmetric = not self.problem.travel.has_matrix or all(
+            np.array_equal(cells[field], cells[field].T) for field in ("distance", "duration")
+        )
+        return measured.replace(matrices=matrices, matrix=0, symmetric=symmetric)
+
+    @property
+    def durations(self) -> Floats | None:
+        """Between each two places, unless there are too many for a matrix."""
+        return (
+            None if self.travel.matrix == MEASURED else self.travel.matrices["duration"][self.travel.matrix]
+        )
 
     @cached_property
-    def neighbours(self) -> Indices:
+    def has_forbidden_legs(self) -> bool:
+        return self.problem.travel.has_matrix and self.travel.matrices["duration"].max() == np.inf
+
+    @cached_property
+    def neighbours(self) -> IndexGrid:
         """By place: the stops most likely to be served just before or after it."""
         places = table(Place, self.anywhere + 1)
         edges = [
@@ -81,25 +106,32 @@ class Network:
         ]
         places["ready"][self.stops], places["due"][self.stops] = np.array(edges).T
         places["service"] = self.service
-        roads = self.map
-        width = _NEIGHBOURS if roads.kind == MATRIX else _NEIGHBOURS // 2
+        travel = self.travel
+        width = _NEIGHBOURS // 2 if travel.matrix == MEASURED else _NEIGHBOURS
         found = indices(self.anywhere, min(width, len(self.stops) - 1))
-        order = self.stops[np.argsort(roads.points["x"][self.stops], kind="stable")]
-        pace = {MATRIX: 0, GLOBE: roads.diameter / 2}.get(roads.kind, 1) / roads.speed
+        order = self.stops[np.argsort(travel.points["x"][self.stops], kind="stable")]
+        pace = (travel.diameter / 2 if travel.metric == GLOBE else 1) / travel.speed
         if found.size:
-            find_neighbours(roads, places, order, pace, found, np.zeros(found.shape[1]))
+            find_neighbours(
+                travel,
+                places,
+                order,
+                0.0 if self.problem.travel.has_matrix else pace,
+                found,
+                np.zeros(found.shape[1]),
+            )
         return found
 
     @cached_property
     def has_short_cuts(self) -> bool:
         """Whether going by way of a stop might be quicker or shorter than the direct leg."""
-        return self.problem.travel.has_matrix or self._kind() in (DIMACS, NEAREST)
+        return self.problem.travel.has_matrix or self._metric() in (DIMACS, NEAREST)
 
-    def legs(self, place: int, *, inward: bool) -> Table[Leg]:
+    def legs(self, place: int, *, inward: bool) -> Table[Cell]:
         """The legs from `place` to every place, or from every place to it."""
-        row = table(Leg, self.anywhere + 1)
+        row = table(Cell, self.anywhere + 1)
         if place != self.anywhere:
-            legs_of(self.map, place, inward, row)
+            legs_of(self.travel, self.travel.matrix, place, inward, row)
         return row
 
     def paths(self, depot: int, *, inward: bool, by: Literal["duration", "distance"] = "duration") -> Paths:
@@ -116,7 +148,7 @@ class Network:
         paths = Paths(lengths(depot), np.full(self.anywhere + 1, depot))
         if not self.has_short_cuts or depot == self.anywhere:
             return paths
-        if self.map.kind != MATRIX:  # Rounded legs, and too many to search: only 0 is sure to hold.
+        if self.durations is None:  # Rounded legs, and too many to search: only 0 is sure to hold.
             return paths._replace(least=np.zeros_like(paths.least))
         settled = np.full(self.anywhere + 1, np.inf)
         settled[self.stops] = self.service[self.stops] if by == "duration" else 0
@@ -128,11 +160,7 @@ class Network:
             paths.via[better] = place
         return paths
 
-    @property
-    def _diameter(self) -> float:
-        return 2 * EARTH_RADIUS_KM * self.index.detour
-
-    def _kind(self) -> int:
+    def _metric(self) -> int:
         if self.index.on_globe:
             return GLOBE
         return {"none": PLANE, "dimacs": DIMACS, "nearest": NEAREST}[self.problem.travel.rounding]
@@ -150,23 +178,17 @@ class Network:
         points["y"] = y
         return points
 
-    def _given_legs(self) -> Table[Leg]:
-        """Filled a row at a time: a copy of a whole matrix takes 200 MiB at 5,000 places."""
+    def _fill_with_given(self, cells: Any) -> None:
+        """A row at a time: a copy of a whole matrix takes 200 MiB at 5,000 places."""
         travel = self.problem.travel
-        size = self.anywhere
         distances = _as_array(travel.distances or travel.durations)
         durations = _as_array(travel.durations) if travel.distances and travel.durations else distances
         distance_scale = 1 if travel.distances else self.index.speed
         duration_scale = 1 if travel.durations else self.index.speed
-        symmetric = np.array_equal(distances, distances.T) and np.array_equal(durations, durations.T)
-        legs = table(Leg, 1 if symmetric else 2, size + 1, size + 1)
-        for place in range(size):
+        for place in range(self.anywhere):
             allowed = (distances[place] < LARGEST) & (durations[place] < LARGEST)
-            legs["distance"][0, place, :size] = np.where(allowed, distances[place] * distance_scale, 0)
-            legs["duration"][0, place, :size] = np.where(allowed, durations[place] / duration_scale, np.inf)
-        if not symmetric:
-            np.asarray(legs)[1] = np.asarray(legs)[0].T
-        return legs
+            cells["distance"][place, :-1] = np.where(allowed, distances[place] * distance_scale, 0)
+            cells["duration"][place, :-1] = np.where(allowed, durations[place] / duration_scale, np.inf)
 
 
 def _as_array(matrix: Any) -> Floats:

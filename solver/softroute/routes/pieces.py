@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from softroute.kernels import inline
-from softroute.routes.arrays import HORIZON, Piece
+from softroute.compiling import inline
+from softroute.routes.data import HORIZON, Piece
 
 TIE = 1e-8
 """Costs and durations this close are equally good."""
@@ -23,7 +23,7 @@ def store(row: Any, piece: Piece) -> None:
 
 
 @inline
-def between(piece: Piece, lo: float, hi: float) -> Piece:
+def within(piece: Piece, lo: float, hi: float) -> Piece:
     return Piece(lo, hi, piece.violations, piece.cost, piece.rate, piece.span, piece.span_rate)
 
 
@@ -52,11 +52,6 @@ def held(piece: Piece, time: float, wait: float) -> Piece:
 
 
 @inline
-def meet(a: Piece, b: Piece, slack: float) -> bool:
-    return a.lo <= b.hi + slack and b.lo <= a.hi + slack
-
-
-@inline
 def added(a: Piece, b: Piece) -> Piece:
     """The sum of two pieces where they meet. If they only nearly meet, at the nearest end of `b`."""
     return Piece(
@@ -71,9 +66,9 @@ def added(a: Piece, b: Piece) -> Piece:
 
 
 @inline
-def trend(piece: Piece) -> float:
-    """Below 0 if later is better, above 0 if earlier is."""
-    return piece.rate if abs(piece.rate) > LEVEL else piece.span_rate
+def falls(piece: Piece) -> bool:
+    """Whether later is better."""
+    return (piece.rate if abs(piece.rate) > LEVEL else piece.span_rate) < -LEVEL
 
 
 @inline
@@ -87,20 +82,16 @@ def no_worse(a: Piece, b: Piece, time: float) -> bool:
 
 
 @inline
-def trimmed(piece: Piece, rival: Piece) -> Piece:
-    """`piece` without an end where `rival` is as good. If that is all of it, `lo` is above `hi`."""
-    lo = max(piece.lo, rival.lo)
-    hi = min(piece.hi, rival.hi)
-    if lo > hi or rival.violations > piece.violations:
-        return piece
-    wins_first = no_worse(rival, piece, lo)
-    wins_last = no_worse(rival, piece, hi)
-    takes_start = wins_first and lo == piece.lo
-    takes_end = wins_last and hi == piece.hi
-    if takes_start and takes_end:
-        return between(piece, 1.0, 0.0)
-    if wins_first != wins_last:
-        if abs(rival.rate - piece.rate) <= LEVEL:
-            return piece
-        lo = hi = min(max((piece.cost - rival.cost) / (rival.rate - piece.rate), lo), hi)
-    return between(piece, hi if takes_start else piece.lo, lo if takes_end else piece.hi)
+def crossing(a: Piece, b: Piece, lo: float, hi: float) -> float:
+    """Where two pieces change places, given that one is better at `lo` and the other at `hi`."""
+    if abs(a.rate - b.rate) > LEVEL:
+        return min(max((b.cost - a.cost) / (a.rate - b.rate), lo), hi)
+    if abs(a.span_rate - b.span_rate) > LEVEL:
+        return min(max((b.span - a.span) / (a.span_rate - b.span_rate), lo), hi)
+    return lo
+
+
+@inline
+def on_one_line(a: Piece, b: Piece) -> bool:
+    same_cost = (a.cost == b.cost) & (a.rate == b.rate)
+    return same_cost & (a.violations == b.violations) & (a.span == b.span) & (a.span_rate == b.span_rate)

@@ -1,42 +1,51 @@
-"""Profiles: the least that the part of a route before, or after, a visit can cost, by time.
+"""Profiles: the least that the part of a route before, or after, a visit can cost, by the visit's start.
 
-A profile of the part ahead says what it costs to have started a stop's service, and waited, by a given
-time. A profile of the part behind says what it costs to go on from arriving at a stop; its time runs
-backwards, so that one routine extends both. Times are real numbers throughout: there is no grid.
+A profile is a list of pieces in order of time, which overlap at their ends alone. In a profile of the part
+behind a visit time runs backwards, so that one routine extends both. There is no grid of times.
+
+Where waiting is unlimited, profiles may be *held*: one says what it costs to have started by a time, and so never
+rises. That keeps it to a few pieces, and lets each step be one pass over them.
 """
 
 import math
 from typing import NamedTuple
 
-from softroute.kernels import Indices, Table, indices, inline, kernel, signed, table
-from softroute.routes.arrays import HORIZON, SLACK, Piece, VehicleType
+from softroute.compiling import Grid, Indices, Struct, indices, inline, kernel, signed, table
+from softroute.routes.data import HORIZON, SLACK, Piece, ProblemData
 from softroute.routes.pieces import (
     TIE,
     added,
-    between,
+    crossing,
     delayed,
+    falls,
     held,
     load,
-    meet,
     mirrored,
+    no_worse,
+    on_one_line,
     store,
-    trend,
-    trimmed,
+    within,
 )
 
+_DISPLACED = 0
+"""The row where `lower` keeps the pieces that it is about to put back."""
 _REACH = SLACK * 1.05
 """A start chosen from one profile must be found again in the next, despite rounding."""
+_MANY_PRICES = 8
 
 
-class Profiles(NamedTuple):
-    """One profile to a row. The last of `sizes` counts the pieces dropped for lack of room."""
+class Profiles(Struct):
+    """One profile to a row."""
 
-    pieces: Table[Piece]
+    pieces: Grid[Piece]
     sizes: Indices
+    held: bool
+    overflowed: bool = False
+    """A piece was dropped for lack of room. What is left still describes valid schedules."""
 
 
-def new_profiles(rows: int, room: int) -> Profiles:
-    return Profiles(table(Piece, rows, room), indices(rows + 1))
+def new_profiles(rows: int, room: int, *, held: bool) -> Profiles:
+    return Profiles(pieces=table(Piece, rows, room), sizes=indices(rows), held=held)
 
 
 class Timing(NamedTuple):
@@ -64,123 +73,185 @@ def better(a: Timing, b: Timing) -> bool:
 
 
 @inline
-def leaving(vehicle: VehicleType, lo: float, hi: float, span_rate: float) -> Piece:
-    """Leaving later takes time off the route's duration."""
-    return Piece(lo, hi, 0.0, 0.0, -vehicle.duration_cost, 0.0, -span_rate)
-
-
-@inline
-def returning(vehicle: VehicleType, by: float, span_rate: float) -> Piece:
-    return Piece(-by, HORIZON, 0.0, 0.0, -vehicle.duration_cost, 0.0, -span_rate)
-
-
-@inline
-def begin(profiles: Profiles, row: int, piece: Piece) -> None:
-    store(profiles.pieces[row, 0], piece)
-    profiles.sizes[row] = 1
-
-
-@kernel
-def extend(
-    profiles: Profiles,
-    source: int,
-    target: int,
-    lapse: float,
-    prices: Table[Piece],
-    backwards: bool,
-    wait: float,
-) -> None:
-    """Make `target` the profile one stop on from `source`. `lapse` is the service and leg between them."""
-    profiles.sizes[target] = 0
-    if lapse == math.inf:
-        return
-    for index in range(profiles.sizes[source]):
-        reach = delayed(load(profiles.pieces[source, index]), lapse)
-        for row in prices:
-            price = mirrored(load(row)) if backwards else load(row)
-            if meet(reach, price, SLACK):
-                add_waiting(profiles, target, added(reach, price), wait)
-
-
-@inline
-def add_waiting(profiles: Profiles, row: int, piece: Piece, wait: float) -> None:
-    """Add what `piece` becomes when a wait of up to `wait` may follow it."""
-    slope = trend(piece)
-    if slope == 0 or piece.lo == piece.hi:
-        first = between(held(piece, piece.lo if slope else 0.0, 0.0), piece.lo, min(piece.hi + wait, HORIZON))
-        second = first
-        twofold = False
-    elif slope < 0:
-        first = piece
-        second = held(piece, piece.hi, wait)
-        twofold = piece.hi < HORIZON / 2
+def append(profiles: Profiles, row: int, piece: Piece) -> None:
+    """In a full row it takes the place of the last piece."""
+    size = profiles.sizes[row]
+    if size == profiles.pieces.shape[1]:
+        profiles.overflowed = True
+        store(profiles.pieces[row, size - 1], piece)
     else:
-        first = held(piece, piece.lo, wait)
-        second = delayed(piece, wait)
-        twofold = wait < HORIZON
-    for part in range(1 + twofold):
-        _add(profiles, row, second if part else first)
-
-
-@inline
-def _add(profiles: Profiles, row: int, piece: Piece) -> None:
-    pieces = profiles.pieces
-    size = signed(profiles.sizes[row])
-    for index in range(size):
-        piece = trimmed(piece, load(pieces[row, index]))
-        if piece.lo > piece.hi:
-            return
-    kept = 0
-    for index in range(size):
-        rest = trimmed(load(pieces[row, index]), piece)
-        store(pieces[row, kept], rest)
-        kept += rest.lo <= rest.hi
-    if kept == pieces.shape[1]:
-        kept -= 1
-        pieces[row, _worst(profiles, row)] = pieces[row, kept]
-        profiles.sizes[-1] += 1
-    store(pieces[row, kept], piece)
-    profiles.sizes[row] = kept + 1
-
-
-@inline
-def _worst(profiles: Profiles, row: int) -> int:
-    """The piece that a full profile does without. What is left still describes valid schedules."""
-    worst = 0
-    most = (-math.inf, -math.inf)
-    for index in range(profiles.pieces.shape[1]):
-        piece = profiles.pieces[row, index]
-        price = piece.violations, piece.cost + piece.rate * (piece.hi if piece.rate < 0 else piece.lo)
-        if price > most:
-            worst = index
-            most = price
-    return worst
+        store(profiles.pieces[row, size], piece)
+        profiles.sizes[row] = size + 1
 
 
 @kernel
-def best_start(
-    profiles: Profiles, ahead: int, lapse_in: float, prices: Table[Piece], behind: int, lapse_out: float
-) -> Timing:
-    """The best start for a stop with these `prices`, between the two parts of a route."""
+def add_prices(
+    data: ProblemData, profiles: Profiles, source: int, delay: float, place: int, backwards: bool, target: int
+) -> None:
+    """Make `target` the profile of a start at `place`, which can follow that of `source` after `delay`."""
+    profiles.sizes[target] = 0
+    if profiles.sizes[source] == 0 or delay == math.inf:
+        return
+    count = signed(data.places[place].end_price) - signed(data.places[place].first_price)
+    first = first_price(data, place, backwards, profiles.pieces[source, 0].lo + delay - SLACK)
+    hold = Piece(HORIZON, HORIZON, math.inf, 0.0, 0.0, 0.0, 0.0)
+    for index in range(profiles.sizes[source]):
+        reach = delayed(load(profiles.pieces[source, index]), delay)
+        for number in range(first, count):
+            price = _price(data, place, backwards, number)
+            if price.hi < reach.lo - SLACK:
+                first = number + 1
+            elif price.lo > reach.hi + SLACK:
+                break
+            elif profiles.held:
+                hold = _push_held(profiles, target, hold, added(reach, price))
+            else:
+                push(profiles, target, added(reach, price))
+    if hold.lo < HORIZON / 2:
+        append(profiles, target, hold)
+
+
+@inline
+def _price(data: ProblemData, place: int, backwards: bool, number: int) -> Piece:
+    if backwards:
+        return mirrored(load(data.prices[data.places[place].end_price - 1 - number]))
+    return load(data.prices[data.places[place].first_price + number])
+
+
+@inline
+def first_price(data: ProblemData, place: int, backwards: bool, time: float) -> int:
+    """A number before which every price of the place ends before `time`."""
+    low = 0
+    high = signed(data.places[place].end_price) - signed(data.places[place].first_price)
+    while high - low > _MANY_PRICES:
+        middle = (low + high) // 2
+        if _price(data, place, backwards, middle).hi < time:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+@inline
+def _push_held(profiles: Profiles, row: int, hold: Piece, piece: Piece) -> Piece:
+    """`hold` is the lowest value so far, not yet written. Gives what it is after `piece`."""
+    sloped = falls(piece) and piece.lo < piece.hi
+    lowest_at = piece.hi if sloped else piece.lo
+    if no_worse(hold, piece, lowest_at):
+        return hold
+    takes_over = piece.lo
+    if sloped and not no_worse(piece, hold, piece.lo):
+        takes_over = crossing(piece, hold, piece.lo, piece.hi)
+    if hold.lo < takes_over:
+        append(profiles, row, within(hold, hold.lo, takes_over))
+    elif hold.lo < HORIZON and not no_worse(piece, hold, hold.lo):
+        append(profiles, row, within(hold, hold.lo, hold.lo))
+    if sloped:
+        append(profiles, row, within(piece, takes_over, piece.hi))
+    return held(piece, lowest_at, math.inf)
+
+
+@kernel
+def push(profiles: Profiles, row: int, piece: Piece) -> None:
+    """Append a piece that begins no earlier than the last one ends, without points that add nothing."""
+    while profiles.sizes[row]:
+        last = load(profiles.pieces[row, profiles.sizes[row] - 1])
+        if last.hi < piece.lo:
+            break
+        if on_one_line(last, piece):
+            store(
+                profiles.pieces[row, profiles.sizes[row] - 1], within(last, last.lo, max(last.hi, piece.hi))
+            )
+            return
+        if piece.lo == piece.hi and no_worse(last, piece, piece.lo):
+            return
+        if last.lo < last.hi or not no_worse(piece, last, last.lo):
+            break
+        profiles.sizes[row] -= 1
+    append(profiles, row, piece)
+
+
+@kernel
+def lower(profiles: Profiles, row: int, piece: Piece) -> None:
+    """Make the profile the lower of itself and `piece`. It is quickest near the profile's end."""
+    size = kept = signed(profiles.sizes[row])
+    while kept and profiles.pieces[row, kept - 1].hi >= piece.lo:
+        kept -= 1
+    for index in range(kept, size):
+        profiles.pieces[_DISPLACED, index - kept] = profiles.pieces[row, index]
+    profiles.sizes[row] = kept
+    rest = piece.lo
+    pending = True
+    for index in range(size - kept):
+        old = load(profiles.pieces[_DISPLACED, index])
+        if old.lo <= piece.hi:
+            _push_lower(profiles, row, old, within(piece, rest, piece.hi))
+            rest = min(old.hi, piece.hi)
+            pending = rest < piece.hi
+            continue
+        if pending:
+            push(profiles, row, within(piece, rest, piece.hi))
+            pending = False
+        push(profiles, row, old)
+    if pending:
+        push(profiles, row, within(piece, rest, piece.hi))
+
+
+@inline
+def _push_lower(profiles: Profiles, row: int, old: Piece, new: Piece) -> None:
+    """The lower of two pieces that overlap, as far as `old` goes."""
+    lo = max(old.lo, new.lo)
+    hi = max(min(old.hi, new.hi), lo)
+    if old.lo != new.lo:
+        first = old if old.lo < new.lo else new
+        push(profiles, row, within(first, first.lo, lo))
+    at_start = old if no_worse(old, new, lo) else new
+    at_end = old if no_worse(old, new, hi) else new
+    turn = hi if on_one_line(at_start, at_end) else crossing(old, new, lo, hi)
+    push(profiles, row, within(at_start, lo, turn))
+    push(profiles, row, within(at_end, turn, hi))
+    if hi < old.hi:
+        push(profiles, row, within(old, hi, old.hi))
+
+
+@kernel
+def add_waiting(profiles: Profiles, row: int, piece: Piece, wait: float) -> None:
+    """Lower the profile by what `piece` becomes when a wait of up to `wait` may follow it."""
+    lower(profiles, row, piece)
+    if wait == 0:
+        return
+    if falls(piece):
+        if piece.hi < HORIZON / 2:
+            lower(profiles, row, held(piece, piece.hi, wait))
+        return
+    lower(profiles, row, held(piece, piece.lo, wait))
+    if wait < HORIZON:
+        lower(profiles, row, delayed(piece, wait))
+
+
+@kernel
+def best_meeting(profiles: Profiles, ahead: int, delay: float, behind: int) -> Timing:
+    """The best start in the profile `behind` that can follow one in `ahead` after `delay`."""
     best = impossible()
-    if lapse_in + lapse_out == math.inf:
+    if delay == math.inf:
         return best
-    for index in range(profiles.sizes[behind]):
-        onward = mirrored(delayed(load(profiles.pieces[behind, index]), lapse_out))
-        for row in prices:
-            if onward.violations + row.violations > best.violations or not meet(onward, load(row), SLACK):
-                continue
-            from_here = added(onward, load(row))
-            for other in range(profiles.sizes[ahead]):
-                reach = delayed(load(profiles.pieces[ahead, other]), lapse_in)
-                if meet(reach, from_here, _REACH):
-                    found = lowest(added(reach, from_here))
-                    best = found if better(found, best) else best
+    first = profiles.sizes[behind] - 1
+    for index in range(profiles.sizes[ahead]):
+        reach = delayed(load(profiles.pieces[ahead, index]), delay)
+        for number in range(first, -1, -1):
+            onward = mirrored(load(profiles.pieces[behind, number]))
+            if onward.hi < reach.lo - _REACH:
+                first = number - 1
+            elif onward.lo > reach.hi + _REACH:
+                break
+            else:
+                found = lowest(added(reach, onward))
+                best = found if better(found, best) else best
     return best
 
 
 @inline
 def lowest(piece: Piece) -> Timing:
-    time = piece.hi if trend(piece) < 0 else piece.lo
+    time = piece.hi if falls(piece) else piece.lo
     point = held(piece, time, 0.0)
     return Timing(point.violations, point.cost, point.span, time)

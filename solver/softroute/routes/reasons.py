@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from softroute.model.plan import Reason, Unassigned
 from softroute.model.runs import Tour
-from softroute.routes.arrays import SLACK
+from softroute.routes.data import SLACK
 from softroute.routes.scenario import Scenario
 
 _DETAILS: dict[Reason, str] = {
@@ -62,7 +62,7 @@ def served_alone(scenario: Scenario, stop: int, passed: NDArray[np.intp]) -> boo
     index = scenario.network.index
     for vehicle in np.flatnonzero(passed[:, stop] == _FLEET).tolist():
         duty = index.duties[vehicle]
-        kind = scenario.arrays.vehicles[vehicle]
+        kind = scenario.data.vehicles[vehicle]
         there = index.leg(duty.start, stop)
         back = index.leg(stop, duty.end)
         if there and back and there[0] + back[0] <= kind.max_distance + SLACK:
@@ -78,13 +78,13 @@ def _tests_passed(scenario: Scenario) -> NDArray[np.intp]:
 
     Each test is optimistic, so a stop that fails it cannot be served by that type on any route.
     """
-    arrays = scenario.arrays
+    data = scenario.data
     network = scenario.network
-    places = arrays.places
-    windows = arrays.windows
+    places = data.places
+    windows = data.windows
     owner = np.repeat(np.arange(len(places)), places["end_window"] - places["first_window"])
-    passed = np.zeros((len(arrays.vehicles), len(places)), dtype=np.intp)
-    for number, kind in enumerate(arrays.vehicles):
+    passed = np.zeros((len(data.vehicles), len(places)), dtype=np.intp)
+    for number, kind in enumerate(data.vehicles):
         there = network.paths(int(kind.start), inward=False).least
         back = network.paths(int(kind.end), inward=True).least + network.service
         earliest = np.maximum(windows["opens"], kind.opens + there[owner])
@@ -96,9 +96,9 @@ def _tests_passed(scenario: Scenario) -> NDArray[np.intp]:
             home = network.paths(int(kind.end), inward=True, by="distance").least
             in_limits &= out + home <= kind.max_distance + SLACK
         fits = (places["demand"] <= kind.capacity + SLACK) & (
-            arrays.demands <= arrays.capacities[number] + SLACK
+            data.demands <= data.capacities[number] + SLACK
         ).all(axis=1)
         timely = (np.bincount(owner, in_time, len(places)) > 0) & (kind.opens <= kind.leave_by)
-        tests = [np.isfinite(there + back), arrays.qualified[number], fits, timely, in_limits]
+        tests = [np.isfinite(there + back), data.qualified[number], fits, timely, in_limits]
         passed[number] = np.cumprod(tests, axis=0).sum(axis=0) if kind.count else tests[0]
     return passed

@@ -1,235 +1,207 @@
-"""Changing a draft, and keeping its times and totals true.
-
-An edit opens with `withdraw`, which takes the route out of the totals, and closes with `settle` or `mend`.
-"""
+"""Changing the plan. An edit `touch`es its route, changes links, and ends with `update` or a repair."""
 
 import math
 
-from softroute.kernels import inline, kernel, signed
-from softroute.routes.arrays import SLACK, Arrays
-from softroute.routes.legs import leg
-from softroute.search.chance import below
-from softroute.search.draft import OUT, Draft, Search, first_slot, head, is_stop, tail
-from softroute.search.prices import timing_in_full, timing_with
-from softroute.search.times import duration_of, joins, sweep_backwards, sweep_forwards
+import numpy as np
+
+from softroute.compiling import inline, kernel
+from softroute.routes.data import SLACK
+from softroute.routes.legs import Leg, leg
+from softroute.routes.profiles import Timing
+from softroute.search.pricing import NO_STOP, timing_with
+from softroute.search.state import CURRENT, OUT, Search, first_slot, head, tail
+from softroute.search.time_labels import duration_of, hashed, label_route
 
 
 @inline
-def withdraw(search: Search, route: int) -> None:
-    record = search.draft.routes[route]
+def touch(search: Search, route: int) -> None:
+    record = search.routes[route]
     if not record.touched:
+        search.journal.routes[route] = record
+        for kind in range(search.loads.shape[1]):
+            search.journal.loads[route, kind] = search.loads[route, kind]
         record.touched = True
-        record.cut = head(search.draft, route)
-        search.touched[search.move.touched] = route
+        record.cut = head(search, route)
+        search.move.routes[search.move.touched] = route
         search.move.touched += 1
-    _book(search.draft, route, -1)
 
 
 @inline
-def _book(draft: Draft, route: int, sign: int) -> None:
-    record = draft.routes[route]
-    totals = draft.totals
-    if record.size:
-        draft.used[record.vehicle] += sign
-        totals.vehicles += sign
-        totals.violations += sign * record.violations
-        totals.cost += sign * record.cost
-        totals.overload += sign * record.overload
-        totals.overloaded += sign * (record.overload > 0)
+def save_link(search: Search, at: int) -> None:
+    node = search.nodes[at]
+    if not node.saved:
+        saved = search.journal.links[search.journal.link_count]
+        search.journal.link_count += 1
+        node.saved = True
+        saved.node = at
+        saved.next = node.next
+        saved.route = node.route
+        saved.cost = node.cost
+        saved.distance = node.distance
+        saved.duration = node.duration
 
 
 @inline
-def link(draft: Draft, before: int, after: int, travel: tuple[float, float]) -> None:
-    node = draft.nodes[before]
+def link(search: Search, before: int, after: int, travel: Leg) -> None:
+    save_link(search, before)
+    node = search.nodes[before]
     node.next = after
-    draft.nodes[after].previous = before
-    node.distance, node.duration = travel
+    node.next_place = search.nodes[after].place
+    node.distance, node.duration, node.cost = travel
+    search.nodes[after].previous = before
+
+
+@kernel
+def connect(search: Search, route: int, before: int, after: int) -> None:
+    vehicle = search.data.vehicles[search.routes[route].vehicle]
+    link(
+        search,
+        before,
+        after,
+        leg(search.data, vehicle, search.nodes[before].place, search.nodes[after].place),
+    )
 
 
 @inline
-def connect(arrays: Arrays, draft: Draft, before: int, after: int) -> None:
-    link(draft, before, after, leg(arrays.map, draft.nodes[before].place, draft.nodes[after].place))
+def count_leg(search: Search, route: int, before: int, sign: int) -> None:
+    search.routes[route].distance += sign * search.nodes[before].distance
+    search.routes[route].travel_cost += sign * search.nodes[before].cost
 
 
 @inline
-def carry(arrays: Arrays, draft: Draft, route: int, stop: int, sign: int) -> None:
-    """Put a stop's load on a route, or take it off."""
-    record = draft.routes[route]
+def count_stop(search: Search, route: int, stop: int, sign: int) -> None:
+    """Put a stop on a route's record, or take it off."""
+    record = search.routes[route]
     record.size += sign
-    record.load += sign * arrays.places[stop].demand
-    for kind in range(draft.loads.shape[1]):
-        draft.loads[route, kind] += sign * arrays.demands[stop, kind]
-    draft.nodes[stop].route = route if sign > 0 else OUT
+    record.room -= sign * search.data.places[stop].demand
+    for kind in range(search.loads.shape[1]):
+        search.loads[route, kind] += sign * search.data.demands[stop, kind]
+    save_link(search, stop)
+    search.nodes[stop].route = route if sign > 0 else OUT
 
 
 @inline
 def pool(search: Search, stop: int) -> None:
-    if not search.draft.nodes[stop].pooled:
-        search.draft.nodes[stop].pooled = True
-        search.pool[search.move.pooled] = stop
+    if not search.nodes[stop].pooled:
+        search.nodes[stop].pooled = True
+        search.move.pool[search.move.pooled] = stop
         search.move.pooled += 1
 
 
-@inline
-def take_out(arrays: Arrays, search: Search, before: int, count: int) -> int:
-    """Move the `count` stops after `before` to the pool. Gives the node that follows now."""
-    draft = search.draft
-    nodes = draft.nodes
-    route = draft.nodes[before].route
-    record = draft.routes[route]
-    at = nodes[before].next
-    record.distance -= nodes[before].distance
+@kernel
+def take_out(search: Search, before: int, count: int) -> None:
+    """Move the `count` stops after `before` to the pool."""
+    route = search.nodes[before].route
+    at = search.nodes[before].next
+    count_leg(search, route, before, -1)
     for _ in range(count):
-        record.distance -= nodes[at].distance
-        carry(arrays, draft, route, at, -1)
+        count_leg(search, route, at, -1)
+        count_stop(search, route, at, -1)
         pool(search, at)
-        at = nodes[at].next
-    connect(arrays, draft, before, at)
-    record.distance += nodes[before].distance
-    record.cut = before
-    return at
+        at = search.nodes[at].next
+    connect(search, route, before, at)
+    count_leg(search, route, before, 1)
+    search.routes[route].cut = before
 
 
-@inline
-def settle(arrays: Arrays, search: Search, first: int, last: int, thorough: bool) -> bool:
-    """Close an edit that changed the leg into `first` and the leg out of `last`, if the route is valid."""
-    draft = search.draft
-    terms = arrays.terms
-    nodes = draft.nodes
-    route = draft.nodes[first].route
-    record = draft.routes[route]
-    vehicle = arrays.vehicles[record.vehicle]
-    sweep_forwards(terms, draft, first, thorough)
-    sweep_backwards(terms, draft, last, thorough)
-    record.violations = record.time_cost = 0.0
+@kernel
+def update(search: Search, route: int) -> bool:
+    """End an edit after which the route's record is true. False if its times or its length are not valid."""
+    data = search.data
+    record = search.routes[route]
+    timing = Timing(0.0, 0.0, 0.0, 0.0)
+    valid = label_route(search, route)
     if record.size:
-        before = nodes[nodes[first].previous]
-        if not joins(before, before.duration, nodes[first]) or record.distance > vehicle.max_distance + SLACK:
+        vehicle = data.vehicles[record.vehicle]
+        if not valid or record.distance > vehicle.max_distance + SLACK:
             return False
-        if terms.timed:
-            duration = duration_of(nodes[tail(draft, route)])
-            if duration > vehicle.max_duration + SLACK:
-                return False
-            record.time_cost = vehicle.duration_cost * duration
-        if terms.priced:
-            stop = signed(first if is_stop(draft, first) else nodes[first].previous)
-            node = nodes[stop]
-            ahead = signed(node.previous)
-            behind = signed(node.next)
-            timing = timing_with(arrays, search, ahead, nodes[ahead].duration, stop, node.duration, behind)
-            if math.inf > timing.span > vehicle.max_duration + SLACK:
-                timing = timing_in_full(arrays, search, ahead, stop, behind)
-            if timing.cost == math.inf:
-                return False
-            record.violations = timing.violations
-            record.time_cost = timing.cost
-    record.cost = vehicle.fixed_cost + vehicle.distance_cost * record.distance + record.time_cost
-    record.overload = record.load - vehicle.capacity if record.load > vehicle.capacity + SLACK else 0.0
-    _book(draft, route, 1)
+        if data.timed and duration_of(search, route) > vehicle.max_duration + SLACK:
+            return False
+        if data.priced:
+            timing = timing_with(search, record.cut, NO_STOP, 0.0, 0.0)
+    if timing.cost == math.inf:
+        return False
+    book(search, route, timing)
     return True
 
 
-@kernel
-def mend(arrays: Arrays, search: Search, route: int) -> None:
-    """Close any edit at all: work the route out anew, and move stops to the pool until it is valid."""
-    draft = search.draft
-    while True:
-        misfit = _recount(arrays, search, route)
-        first = draft.nodes[head(draft, route)].next
-        last = draft.nodes[tail(draft, route)].previous
-        if misfit < 0 and settle(arrays, search, first, last, True):
-            return
-        if misfit < 0:
-            misfit = _any_stop(search, route)
-        take_out(arrays, search, draft.nodes[misfit].previous, 1)
+@inline
+def book(search: Search, route: int, timing: Timing) -> None:
+    """Bring the route's cost and the totals up to date. Unless times are priced, `timing` counts for nothing."""
+    record = search.routes[route]
+    vehicle = search.data.vehicles[record.vehicle]
+    unbook(search, route)
+    if record.size == 0:
+        return
+    if search.data.timed:
+        record.least_duration = duration_of(search, route)
+    record.violations = timing.violations
+    record.time_cost = timing.cost if search.data.priced else vehicle.duration_cost * record.least_duration
+    record.exact = timing.span <= vehicle.max_duration + SLACK
+    record.signature = search.nodes[tail(search, route)].prefix
+    record.cost = vehicle.fixed_cost + record.travel_cost + record.time_cost
+    record.overload = -record.room if record.room < -SLACK else 0.0
+    record.in_use = True
+    _add_to_totals(search, route, 1)
 
 
 @inline
-def _recount(arrays: Arrays, search: Search, route: int) -> int:
-    """Add up the route from its links. Gives a stop that has to go, or -1."""
-    draft = search.draft
-    nodes = draft.nodes
-    record = draft.routes[route]
-    at = head(draft, route)
-    vehicle = arrays.vehicles[record.vehicle]
-    sweep_forwards(arrays.terms, draft, nodes[at].next, True)
-    record.size = 0
-    record.load = 0.0
-    record.distance = nodes[at].distance
-    for kind in range(draft.loads.shape[1]):
-        draft.loads[route, kind] = 0.0
-    misfit = -1
-    while is_stop(draft, nodes[at].next):
-        at = nodes[at].next
-        carry(arrays, draft, route, at, 1)
-        record.distance += nodes[at].distance
-        if misfit < 0 and (
-            nodes[at].free > nodes[at].free_by + SLACK or not arrays.qualified[record.vehicle, at]
-        ):
-            misfit = at
-    end = nodes[nodes[at].next]
-    if misfit < 0 and record.size and end.free > end.free_by + SLACK:
-        misfit = at
-    too_much = record.load > vehicle.capacity + SLACK or record.size > vehicle.max_stops
-    for kind in range(draft.loads.shape[1]):
-        too_much |= draft.loads[route, kind] > arrays.capacities[record.vehicle, kind] + SLACK
-    return _any_stop(search, route) if misfit < 0 and too_much else misfit
+def unbook(search: Search, route: int) -> None:
+    record = search.routes[route]
+    if record.in_use:
+        _add_to_totals(search, route, -1)
+        record.in_use = False
+        record.exact = True
 
 
 @inline
-def _any_stop(search: Search, route: int) -> int:
-    at = head(search.draft, route)
-    for _ in range(1 + below(search.move, search.draft.routes[route].size)):
-        at = search.draft.nodes[at].next
-    return at
-
-
-@inline
-def is_spare(arrays: Arrays, draft: Draft, vehicle: int) -> bool:
-    return bool(draft.used[vehicle] < arrays.vehicles[vehicle].count)
+def _add_to_totals(search: Search, route: int, sign: int) -> None:
+    record = search.routes[route]
+    totals = search.totals[CURRENT]
+    search.used[record.vehicle] += sign
+    totals.vehicles += sign
+    totals.violations += sign * record.violations
+    totals.cost += sign * record.cost
+    totals.overload += sign * record.overload
+    totals.overloaded += sign if record.overload > 0 else 0
 
 
 @kernel
-def open_route(arrays: Arrays, search: Search, vehicle: int) -> int:
+def open_route(search: Search, vehicle: int) -> int:
     """An empty slot, made ready for this vehicle type."""
-    draft = search.draft
-    route = first_slot(draft)
-    while draft.routes[route].size:
+    route = first_slot(search)
+    while search.routes[route].size:
         route += 1
-    search.move.slots = max(search.move.slots, route + 1)
-    withdraw(search, route)
-    clear(arrays, draft, route, vehicle)
+    search.slots = max(search.slots, route + 1)
+    touch(search, route)
+    clear(search, route, vehicle)
     return route
 
 
-@inline
-def clear(arrays: Arrays, draft: Draft, route: int, vehicle: int) -> None:
-    draft.nodes[head(draft, route)].next = tail(draft, route)
-    draft.nodes[tail(draft, route)].previous = head(draft, route)
-    assign(arrays, draft, route, vehicle)
-    draft.routes[route].load = 0.0
-    draft.routes[route].distance = draft.nodes[head(draft, route)].distance
-    draft.routes[route].violations = draft.routes[route].time_cost = draft.routes[route].overload = 0.0
+@kernel
+def clear(search: Search, route: int, vehicle: int) -> None:
+    record = search.routes[route]
+    assign(search, route, vehicle)
+    connect(search, route, head(search, route), tail(search, route))
+    record.room = search.data.vehicles[vehicle].capacity
+    record.distance = record.travel_cost = record.least_duration = 0.0
+    record.violations = record.time_cost = record.overload = 0.0
+    record.exact = True
+    count_leg(search, route, head(search, route), 1)
+    label_route(search, route)
 
 
 @kernel
-def assign(arrays: Arrays, draft: Draft, route: int, vehicle: int) -> None:
-    """Give a route the depots and hours of a vehicle type."""
-    kind = arrays.vehicles[vehicle]
-    start = draft.nodes[head(draft, route)]
-    end = draft.nodes[tail(draft, route)]
-    draft.routes[route].vehicle = vehicle
-    start.route = route
+def assign(search: Search, route: int, vehicle: int) -> None:
+    """Give a route that is not booked the depots and hours of a vehicle type. Its legs stay as they were."""
+    kind = search.data.vehicles[vehicle]
+    start = search.nodes[head(search, route)]
+    end = search.nodes[tail(search, route)]
+    search.routes[route].vehicle = vehicle
     start.place = kind.start
-    start.ahead_known = False
-    start.free = kind.opens
-    start.free_by = kind.leave_by
-    start.leave_by = kind.leave_by
-    if kind.opens > kind.leave_by:
-        start.free = math.inf  # The shift and the depot's hours do not meet.
-    end.route = route
+    # The shift and the depot's hours may not meet.
+    start.free = kind.opens if kind.opens <= kind.leave_by else math.inf
+    start.free_by = start.leave_by = kind.leave_by
     end.place = kind.end
-    end.closes = end.latest = kind.closes
-    end.opens = end.needed = end.end_floor = -math.inf
-    connect(arrays, draft, head(draft, route), start.next)
-    connect(arrays, draft, end.previous, tail(draft, route))
+    end.closes = kind.closes
+    start.prefix = end.suffix = hashed(hashed(np.uint64(0), vehicle), len(search.nodes))

@@ -1,94 +1,81 @@
-"""The loop of the search, and the kernels that put a plan in and take one out."""
+"""The loop of the search."""
 
 import math
 
-from softroute.kernels import Indices, entry, inline, signed
-from softroute.routes.arrays import Arrays
-from softroute.search.chance import below, uniform
-from softroute.search.draft import OUT, Draft, Search, first_slot, head, is_stop, tail
-from softroute.search.editing import clear, connect, mend, open_route, pool
-from softroute.search.history import History, conclude
+from softroute.compiling import entry, inline, kernel, signed
+from softroute.search.editing import assign, clear, connect, pool, touch
+from softroute.search.journal import keep, undo
+from softroute.search.random_numbers import below, uniform
 from softroute.search.recreate import recreate
+from softroute.search.repair import repair
 from softroute.search.reshaping import reshape
 from softroute.search.ruin import ruin
+from softroute.search.state import CURRENT, Search, first_slot, head, tail
 
 _MOST_ABSENT_IN_A_MOVE = 8
 
 
 @entry
-def make_moves(arrays: Arrays, search: Search, history: History, count: int) -> None:
-    """Make `count` moves. Fleet reduction stops sooner, once no stop is absent."""
+def make_moves(search: Search, count: int) -> None:
+    """Make `count` moves. Fleet reduction stops sooner, once no stop is absent.
+
+    The first move of all takes up the links and the pool that Python has laid out.
+    """
     parameters = search.parameters
-    move = search.move
-    tally = history.tally
     for _ in range(count):
-        if tally.unfilled:
-            tally.unfilled = False
-            tolerated = math.inf
-        elif parameters.reducing and tally.absent == 0:
+        search.move.exacting = parameters.exhaustive or search.moves == 0
+        tolerated = math.inf
+        if search.moves == 0:
+            _take_up_links(search)
+        elif parameters.reducing and search.absent_count == 0:
             return
         else:
-            _ruin_somewhere(arrays, search, history)
-            tolerated = -parameters.temperature * math.log(1 - uniform(move))
-        conclude(arrays, search, history, recreate(arrays, search, history.accepted.totals, tolerated))
-        tally.moves += 1
-        tally.moves_overloaded += search.draft.totals.overloaded > 0
+            _ruin_somewhere(search)
+            tolerated = -parameters.temperature * math.log(1 - uniform(search))
+        if recreate(search, tolerated):
+            keep(search)
+        else:
+            undo(search)
+        search.moves += 1
+        if search.totals[CURRENT].overloaded:
+            search.moves_overloaded += 1
+
+
+@kernel
+def _take_up_links(search: Search) -> None:
+    """Stops that make a route invalid go to the pool."""
+    for vehicle in range(len(search.used)):
+        clear(search, 1 + vehicle, vehicle)
+    for route in range(first_slot(search), search.slots):
+        touch(search, route)
+        assign(search, route, search.routes[route].vehicle)
+        at = head(search, route)
+        while at != tail(search, route):
+            connect(search, route, at, search.nodes[at].next)
+            at = search.nodes[at].next
+        repair(search, route)
 
 
 @inline
-def _ruin_somewhere(arrays: Arrays, search: Search, history: History) -> None:
-    parameters = search.parameters
+def _ruin_somewhere(search: Search) -> None:
     move = search.move
-    absent = history.tally.absent
-    stops = len(search.neighbours) - arrays.terms.first_stop
-    offset = below(move, absent)
-    seed = arrays.terms.first_stop + below(move, stops)
-    if absent and uniform(move) < 0.5:
-        seed = (
-            signed(search.neighbours[history.absent[offset], below(move, min(parameters.near, 10))])
-            if stops > 1
-            else seed
+    absent = search.absent_count
+    stops = len(search.neighbours) - search.data.first_stop
+    offset = below(search, absent)
+    if stops > 1 and absent and uniform(search) < 0.5:
+        move.seed = signed(
+            search.neighbours[search.absent[offset], below(search, min(search.parameters.near, 10))]
         )
-    ruin(arrays, search, seed, stops - absent)
+    elif stops > 1 and uniform(search) < search.parameters.stay_near:
+        move.seed = signed(search.neighbours[move.seed, below(search, search.parameters.near)])
+    else:
+        move.seed = search.data.first_stop + below(search, stops)
+    ruin(search, move.seed, stops - absent)
     for index in range(min(absent, _MOST_ABSENT_IN_A_MOVE)):
-        stop = history.absent[(offset + index) % absent]
+        stop = search.absent[(offset + index) % absent]
+        priority = search.data.places[stop].priority
         pool(search, stop)
-        search.worth[stop] += arrays.places[stop].priority
-        move.lost -= arrays.places[stop].priority
+        search.worth[stop] += priority
+        move.lost -= priority
         move.lost_worth -= search.worth[stop]
-    draw = uniform(move)
-    if draw < parameters.random_insertion + parameters.change_type + parameters.swap_tails:
-        reshape(arrays, search, draw)
-
-
-@entry
-def load_routes(arrays: Arrays, search: Search, vehicles: Indices, ends: Indices, stops: Indices) -> None:
-    """Put routes into an empty draft. Stops that make one invalid go to the pool."""
-    draft = search.draft
-    begin = 0
-    for vehicle in range(len(draft.used)):
-        clear(arrays, draft, 1 + vehicle, vehicle)
-    for index in range(len(vehicles)):
-        route = open_route(arrays, search, signed(vehicles[index]))
-        before = head(draft, route)
-        for stop in stops[begin : ends[index]]:
-            connect(arrays, draft, before, stop)
-            before = stop
-        connect(arrays, draft, before, tail(draft, route))
-        mend(arrays, search, route)
-        begin = ends[index]
-    # A slot that was never used has to be a valid empty route, or undoing its first use would fail.
-    for route in range(search.move.slots, len(draft.routes)):
-        clear(arrays, draft, route, 0)
-
-
-@entry
-def list_stops(draft: Draft, stops: Indices) -> None:
-    """Write the stops of each route, in order, one route after another."""
-    count = 0
-    for route in range(first_slot(draft), len(draft.routes)):
-        at = draft.nodes[head(draft, route)].next if draft.routes[route].size else head(draft, OUT)
-        while is_stop(draft, at):
-            stops[count] = at
-            count += 1
-            at = draft.nodes[at].next
+    reshape(search)

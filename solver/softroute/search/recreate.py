@@ -2,45 +2,68 @@
 
 import math
 
-from softroute.kernels import inline, kernel, signed
-from softroute.routes.arrays import SLACK, Arrays
-from softroute.routes.legs import leg, leg_into
-from softroute.search.chance import uniform
-from softroute.search.draft import OUT, Search, Totals, first_slot, head
-from softroute.search.editing import carry, link, mend, open_route, settle, withdraw
-from softroute.search.insertion import cheapest_gap
+from softroute.compiling import inline, kernel
+from softroute.routes.data import SLACK
+from softroute.routes.legs import leg
+from softroute.routes.profiles import Timing
+from softroute.search.editing import book
+from softroute.search.insertion import NOWHERE, cheapest_insertion, insert
+from softroute.search.pricing import NO_STOP, timing_in_full
+from softroute.search.random_numbers import uniform
+from softroute.search.repair import repair
+from softroute.search.state import ACCEPTED, CURRENT, OUT, Search, head
 
 
 @kernel
-def recreate(arrays: Arrays, search: Search, accepted: Totals, tolerated: float) -> bool:
+def recreate(search: Search, tolerated: float) -> bool:
     """Insert each pooled stop at its cheapest place. False as soon as the move is not worth keeping.
 
     `tolerated` is the rise in cost that annealing allows this move. An infinite one keeps any move.
     """
     move = search.move
+    _order_pool(search)
     index = 0
-    _order_pool(arrays, search)
     while index < move.pooled:
-        stop = signed(search.pool[index])
+        stop = move.pool[index]
         index += 1
-        if search.draft.nodes[stop].route != OUT:
+        if search.nodes[stop].route != OUT:
             continue
-        gap = cheapest_gap(arrays, search, stop)
-        if gap.before < 0:
-            move.lost += arrays.places[stop].priority
+        insertion = cheapest_insertion(search, stop)
+        if insertion.before == NOWHERE:
+            move.lost += search.data.places[stop].priority
             move.lost_worth += search.worth[stop]
-        elif not _insert(arrays, search, stop, gap.before) and tolerated < math.inf:
+        elif not insert(search, stop, insertion):
+            if tolerated < math.inf:
+                return False
+            repair(search, search.nodes[stop].route)
+        if not search.parameters.exhaustive and not _is_worth_keeping(search, tolerated):
             return False
-        if not search.parameters.patient and not _worth_keeping(search, accepted, tolerated):
-            return False
-    return _worth_keeping(search, accepted, tolerated)
+    if tolerated == math.inf:
+        _lose_the_rest(search)
+        return True
+    return (
+        _is_worth_keeping(search, tolerated)
+        and _price_exactly(search)
+        and _is_worth_keeping(search, tolerated)
+    )
 
 
 @inline
-def _worth_keeping(search: Search, accepted: Totals, tolerated: float) -> bool:
+def _lose_the_rest(search: Search) -> None:
+    """A repair may have taken out stops whose turn had passed."""
+    move = search.move
+    move.lost = 0.0
+    for stop in move.pool[: move.pooled]:
+        if search.nodes[stop].route == OUT:
+            move.lost += search.data.places[stop].priority
+
+
+@inline
+def _is_worth_keeping(search: Search, tolerated: float) -> bool:
     parameters = search.parameters
     move = search.move
-    totals = search.draft.totals
+    totals = search.totals[CURRENT]
+    accepted = search.totals[ACCEPTED]
     if tolerated == math.inf:
         return True
     if parameters.reducing:
@@ -52,44 +75,38 @@ def _worth_keeping(search: Search, accepted: Totals, tolerated: float) -> bool:
     rise = totals.cost - accepted.cost
     rise += parameters.per_vehicle * (totals.vehicles - accepted.vehicles)
     rise += parameters.per_violation * (totals.violations - accepted.violations)
-    if totals.overloaded or accepted.overloaded:
-        rise += parameters.per_overload * (totals.overload - accepted.overload)
+    rise += parameters.per_overload * (totals.overload - accepted.overload)
     return rise <= tolerated
 
 
 @inline
-def _insert(arrays: Arrays, search: Search, stop: int, before: int) -> bool:
-    """False if rounding made the route invalid after all, and it had to be mended."""
-    draft = search.draft
-    nodes = draft.nodes
-    route = signed(draft.nodes[before].route)
-    if route < first_slot(draft):
-        route = open_route(arrays, search, signed(draft.routes[route].vehicle))
-        before = head(draft, route)
-    withdraw(search, route)
-    after = nodes[before].next
-    record = draft.routes[route]
-    record.distance -= nodes[before].distance
-    link(draft, before, stop, leg_into(arrays.map, nodes[before].place, stop))
-    link(draft, stop, after, leg(arrays.map, stop, nodes[after].place))
-    record.distance += nodes[before].distance + nodes[stop].distance
-    carry(arrays, draft, route, stop, 1)
-    if settle(arrays, search, stop, stop, False):
-        return True
-    mend(arrays, search, route)
-    return False
+def _price_exactly(search: Search) -> bool:
+    """Replace each lower bound on a route's times with their true cost. False if a route is not valid."""
+    for route in search.move.routes[: search.move.touched]:
+        record = search.routes[route]
+        if record.exact:
+            continue
+        saved = search.journal.routes[route]
+        if saved.in_use and saved.signature == record.signature:
+            timing = Timing(saved.violations, saved.time_cost, 0.0, 0.0)
+        else:
+            timing = timing_in_full(search, head(search, route), NO_STOP)
+        if timing.cost == math.inf:
+            return False
+        book(search, route, timing)
+    return True
 
 
 @inline
-def _order_pool(arrays: Arrays, search: Search) -> None:
+def _order_pool(search: Search) -> None:
     """Sort the pool by one of several measures, drawn at random."""
-    pool = search.pool
-    keys = search.keys
-    draw = uniform(search.move)
+    pool = search.move.pool
+    keys = search.move.keys
+    draw = uniform(search)
     for index in range(search.move.pooled):
         stop = pool[index]
+        key = _sort_key(search, stop, draw)
         at = index
-        key = _sort_key(arrays, search, stop, draw)
         while at > 0 and keys[at - 1] > key:
             pool[at] = pool[at - 1]
             keys[at] = keys[at - 1]
@@ -99,15 +116,18 @@ def _order_pool(arrays: Arrays, search: Search) -> None:
 
 
 @inline
-def _sort_key(arrays: Arrays, search: Search, stop: int, draw: float) -> float:
-    place = arrays.places[stop]
+def _sort_key(search: Search, stop: int, draw: float) -> float:
+    data = search.data
+    place = data.places[stop]
     if draw < 0.30:
-        return uniform(search.move) / place.priority
+        return uniform(search) / place.priority
     if draw < 0.50:
-        return -place.demand * (1 + 0.2 * uniform(search.move))
+        return -place.demand * (1 + 0.2 * uniform(search))
     if draw < 0.72:
-        from_depot = leg(arrays.map, arrays.vehicles[0].start, stop)[1]
+        from_depot = leg(data, data.vehicles[0], data.vehicles[0].start, stop).duration
         return -from_depot if draw < 0.65 else from_depot
+    if not data.has_times:
+        return uniform(search)
     if draw < 0.86:
         return place.due - place.ready
     return place.ready if draw < 0.93 else -place.due

@@ -1,82 +1,93 @@
 """Taking strings of stops out of routes that lie near each other."""
 
-from softroute.kernels import inline, kernel, signed
-from softroute.routes.arrays import Arrays
-from softroute.search.chance import below, uniform
-from softroute.search.draft import OUT, Search, is_stop
-from softroute.search.editing import mend, settle, take_out, withdraw
+from softroute.compiling import inline, kernel, signed
+from softroute.search.editing import take_out, touch, update
+from softroute.search.random_numbers import below, uniform
+from softroute.search.repair import repair
+from softroute.search.state import CURRENT, OUT, Search, is_stop
 
 _SPLIT = 0.5
 """The chance that a string keeps a piece in its middle."""
-
 _KEEP_ANOTHER = 0.9
+_LONG_ROUTE = 100
+"""It may pass a place several times, so it can lose more than one string."""
 
 
 @kernel
-def ruin(arrays: Arrays, search: Search, seed: int, served: int) -> None:
+def ruin(search: Search, seed: int, served: int) -> None:
     """Cut one string from each of a few routes around `seed`."""
-    draft = search.draft
     parameters = search.parameters
-    move = search.move
-    longest = min(parameters.longest_string, max(served / max(draft.totals.vehicles, 1), 1.0))
-    strings = 1 + int(uniform(move) * (4 * parameters.mean_removed / (1 + longest) - 1))
+    longest = min(parameters.longest_string, max(served / max(search.totals[CURRENT].vehicles, 1), 1.0))
+    strings = 1 + int(uniform(search) * (4 * parameters.mean_removed / (1 + longest) - 1))
     for index in range(search.neighbours.shape[1] + 1):
-        stop = search.neighbours[seed, index - 1] if index else seed
-        route = draft.nodes[stop].route
-        if route == OUT or draft.routes[route].touched:
+        stop = signed(search.neighbours[seed, index - 1]) if index else seed
+        route = search.nodes[stop].route
+        size = signed(search.routes[route].size)
+        if route == OUT or (
+            search.routes[route].touched and (size < _LONG_ROUTE or _is_near_a_cut(search, stop))
+        ):
             continue
-        size = signed(draft.routes[route].size)
-        whole = (
-            move.touched == 0
+        length = min(1 + int(uniform(search) * min(size, longest)), size)
+        if (
+            search.move.touched == 0
             and size <= 2 * parameters.longest_string
-            and uniform(move) < parameters.empty_route
-        )
-        length = size if whole else min(1 + int(uniform(move) * min(size, longest)), size)
-        _cut_string(arrays, search, stop, length, _kept(search, size - length) if length > 1 else 0)
-        if move.touched >= strings:
-            return
+            and uniform(search) < parameters.empty_route
+        ):
+            length = size
+        _cut_string(search, stop, length, _kept(search, size - length) if length > 1 else 0)
+        strings -= 1
+        if strings <= 0:
+            break
+    for route in search.move.routes[: search.move.touched]:
+        if not update(search, route):
+            # Without the triangle inequality, or with a limit on waiting, less can be worse.
+            repair(search, route)
+
+
+@inline
+def _is_near_a_cut(search: Search, stop: int) -> bool:
+    earlier = later = stop
+    for _ in range(4):
+        if search.nodes[earlier].saved or search.nodes[later].saved:
+            return True
+        earlier = search.nodes[earlier].previous if is_stop(search, earlier) else earlier
+        later = search.nodes[later].next if is_stop(search, later) else later
+    return False
 
 
 @inline
 def _kept(search: Search, most: int) -> int:
-    if most == 0 or uniform(search.move) >= _SPLIT:
+    if most == 0 or uniform(search) >= _SPLIT:
         return 0
     kept = 1
-    while kept < most and uniform(search.move) < _KEEP_ANOTHER:
+    while kept < most and uniform(search) < _KEEP_ANOTHER:
         kept += 1
     return kept
 
 
 @inline
-def _cut_string(arrays: Arrays, search: Search, stop: int, length: int, kept: int) -> None:
+def _cut_string(search: Search, stop: int, length: int, kept: int) -> None:
     """Take `length` stops from a stretch around `stop`, leaving `kept` more in its middle."""
-    nodes = search.draft.nodes
-    route = signed(search.draft.nodes[stop].route)
     before = _before_stretch(search, stop, length + kept)
-    first_part = 1 + below(search.move, length - 1) if kept else length
-    for part in range(2 if kept else 1):
-        withdraw(search, route)
-        after = take_out(arrays, search, before, length - first_part if part else first_part)
-        if not settle(arrays, search, after, before, False):
-            # Without the triangle inequality, or with a limit on waiting, less can be worse.
-            mend(arrays, search, route)
-            return
-        for _ in range(0 if part else kept):
-            before = nodes[before].next
+    first_part = 1 + below(search, length - 1) if kept else length
+    touch(search, search.nodes[stop].route)
+    take_out(search, before, first_part)
+    if kept:
+        for _ in range(kept):
+            before = search.nodes[before].next
+        take_out(search, before, length - first_part)
 
 
 @inline
 def _before_stretch(search: Search, stop: int, length: int) -> int:
     """The node before a random stretch of `length` stops that holds `stop`."""
-    draft = search.draft
-    first = stop
-    last = stop
-    backwards = below(search.move, length)
+    first = last = stop
+    backwards = below(search, length)
     for step in range(length - 1):
-        earlier = draft.nodes[first].previous
-        later = draft.nodes[last].next
-        if (step < backwards and is_stop(draft, earlier)) or not is_stop(draft, later):
+        earlier = search.nodes[first].previous
+        later = search.nodes[last].next
+        if (step < backwards and is_stop(search, earlier)) or not is_stop(search, later):
             first = earlier
         else:
             last = later
-    return draft.nodes[first].previous
+    return signed(search.nodes[first].previous)

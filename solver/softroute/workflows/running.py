@@ -13,7 +13,9 @@ from softroute.model.plan import Plan
 from softroute.model.runs import Checkpoint, Outcome, PausedRun, RunSpec, Tour
 from softroute.routes.plans import checked_plan
 from softroute.routes.scenario import Scenario
-from softroute.search.phases import Annealing, FleetReduction, repaired
+from softroute.search.annealing import Annealing
+from softroute.search.filling import repaired
+from softroute.search.fleet_reduction import FleetReduction
 from softroute.workflows.problem_cache import ProblemCache
 
 _LONGEST_STEP = 0.02

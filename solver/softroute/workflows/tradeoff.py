@@ -42,7 +42,7 @@ def _sizes(state: WorkflowState, soft: Outcome, hard: Outcome) -> list[int]:
     smallest = max(soft.summary.vehicles, 1)
     largest = hard.summary.vehicles - 1
     if hard.summary.unassigned_priority > soft.summary.unassigned_priority:
-        fleet = int(state.cache.scenario(state.rules).arrays.terms.max_vehicles)
+        fleet = int(state.cache.scenario(state.rules).data.max_vehicles)
         largest = min(fleet, hard.summary.vehicles + hard.summary.unassigned)
     fitting = min((state.limit - state.elapsed) / _LEAST_SECONDS_A_SIZE, _MOST_SIZES)
     return sorted(

@@ -6,10 +6,7 @@ Times count from the problem's first window, so that seconds since 1970 lose no 
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from softroute.kernels import Floats, Index, Table, inline
+from softroute.compiling import Cube, FlagGrid, FloatGrid, Index, Struct, Table, inline
 
 SLACK = 9e-7
 """What kernels let a rule be exceeded by: just under the tolerance that plans are checked with."""
@@ -17,11 +14,15 @@ SLACK = 9e-7
 HORIZON = 1e14
 """Stands for "no closing time", and unlike infinity can be multiplied by a rate of 0."""
 
-PLANE, DIMACS, NEAREST, GLOBE, MATRIX = range(5)
+PLANE, DIMACS, NEAREST, GLOBE = range(4)
+MEASURED = -1
+"""In place of a matrix's number: legs are measured between positions when they are needed."""
+
+Rank = tuple[float, float, float, float]
 
 
-class Leg:
-    """A forbidden leg takes for ever and has no length."""
+class Cell:
+    """A leg in a matrix. A forbidden one takes for ever and has no length."""
 
     distance: float
     duration: float
@@ -35,15 +36,13 @@ class Coordinates:
     z: float
 
 
-class Map(NamedTuple):
-    """`legs[0, i, j]` leads from i to j, and so does `legs[-1, j, i]`: both can be read along a row.
-
-    Large problems have no `legs`, and measure between `points` in the way that `kind` says.
-    """
-
-    legs: Table[Leg]
+class TravelData(Struct, frozen=True):
+    matrices: Cube[Cell]
+    matrix: int
+    """The number of travel's own, or MEASURED."""
+    symmetric: bool
     points: Table[Coordinates]
-    kind: int
+    metric: int
     speed: float
     diameter: float
 
@@ -55,12 +54,16 @@ class Place:
     ready: float
     """When the first window proper opens."""
     due: float
+    """When the last one closes."""
     pressing: float
     """That of its last window."""
     service: float
     demand: float
-    """Of the first kind of load. `Arrays.demands` has the others."""
+    """Of the first kind of load. `ProblemData.demands` has the others."""
     priority: float
+    early_rate: float
+    """The least that a unit of time outside its windows costs."""
+    late_rate: float
     first_price: Index
     end_price: Index
     first_window: Index
@@ -97,8 +100,7 @@ class VehicleType:
 class Piece(NamedTuple):
     """One linear piece of a price over time: from `lo` to `hi` it costs `cost + rate * time`.
 
-    Pieces may overlap, and the lowest counts. They compare by violations, then by cost, then by
-    `span + span_rate * time`, the route's duration, which only the scheduler fills in.
+    Pieces compare by violations, then by cost, then by `span + span_rate * time`, the route's duration.
     """
 
     lo: float
@@ -110,50 +112,50 @@ class Piece(NamedTuple):
     span_rate: float
 
 
-class Terms:
-    """The job's rules, and which features are in use, so that a problem pays only for those."""
+class ProblemData(Struct, frozen=True):
+    """Its flags say which features are in use, so that a problem pays only for those."""
 
+    travel: TravelData
+    places: Table[Place]
+    vehicles: Table[VehicleType]
+    windows: Table[Window]
+    prices: Table[Piece]
+    """Each place's are in order of time, and overlap at their ends alone. There the lower one counts."""
+    demands: FloatGrid
+    """By place, for each kind of load after the first."""
+    capacities: FloatGrid
+    qualified: FlagGrid
+    """By vehicle type and place: has the skills."""
     max_wait: float
     max_vehicles: int
     first_stop: int
     vehicles_level: int
     """Where the objective has vehicles: 1, 2, or 0 for not at all."""
     violations_level: int
-    priced: bool
-    """A start time can cost something, or can fall between two windows."""
+    has_times: bool
+    """Time can make a route invalid, or cost something."""
     timed: bool
     """A route's duration is limited or costs something."""
+    priced: bool
+    """Earliest and latest times cannot tell what a route costs, or if it is valid: it takes profiles."""
+    has_penalties: bool
+    """The best schedule need not be the shortest."""
     restricted: bool
     """There are skills, further kinds of load, or limits on a route's stops or distance."""
 
 
-class Arrays(NamedTuple):
-    terms: Terms
-    map: Map
-    places: Table[Place]
-    vehicles: Table[VehicleType]
-    windows: Table[Window]
-    prices: Table[Piece]
-    """The first is free at any time. The others belong to stops."""
-    demands: Floats
-    """By place, for each kind of load after the first."""
-    capacities: Floats
-    qualified: NDArray[np.bool_]
-    """By vehicle type and place: has the skills."""
-
-
 @inline
-def rank(
-    terms: Terms, unserved: float, vehicles: float, violations: float, cost: float
-) -> tuple[float, float, float, float]:
+def rank(data: ProblemData, unserved: float, vehicles: float, violations: float, cost: float) -> Rank:
     """A key that sorts plans by the job's objective."""
-    first = vehicles * (terms.vehicles_level == 1) + violations * (terms.violations_level == 1)
-    second = vehicles * (terms.vehicles_level == 2) + violations * (terms.violations_level == 2)
+    first = float(vehicles) if data.vehicles_level == 1 else violations if data.violations_level == 1 else 0.0
+    second = (
+        float(vehicles) if data.vehicles_level == 2 else violations if data.violations_level == 2 else 0.0
+    )
     return unserved, first, second, cost
 
 
 @inline
-def outranks(a: tuple[float, float, float, float], b: tuple[float, float, float, float]) -> bool:
+def outranks(a: Rank, b: Rank) -> bool:
     for level in range(4):
         if abs(a[level] - b[level]) > SLACK:
             return a[level] < b[level]

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from softroute.kernels import inline
-from softroute.search.draft import Move
+from softroute.compiling import inline
+from softroute.search.state import Search
 
 
 @inline
-def uniform(move: Move) -> float:
+def uniform(search: Search) -> float:
     """In [0, 1), from Vigna's xorshift64*."""
-    bits = move.random
+    bits = search.move.random
     bits ^= bits >> np.uint64(12)
     bits ^= bits << np.uint64(25)
     bits ^= bits >> np.uint64(27)
-    move.random = bits
+    search.move.random = bits
     return float(np.int64((bits * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(11))) * 2.0**-53
 
 
 @inline
-def below(move: Move, count: int) -> int:
-    return int(uniform(move) * count)
+def below(search: Search, count: int) -> int:
+    return int(uniform(search) * count)

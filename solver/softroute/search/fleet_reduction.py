@@ -1,0 +1,76 @@
+"""The phase that serves every stop, and then takes one route after another away."""
+
+import math
+
+import numpy as np
+
+from softroute.model.runs import Checkpoint, Tour
+from softroute.routes.prices import Pricing
+from softroute.routes.reasons import surely_servable
+from softroute.routes.scenario import Scenario
+from softroute.search.scales import OUTWEIGHS, leg_cost
+from softroute.search.searcher import Searcher
+
+
+class FleetReduction:
+    """Stops may stay out. The longer one has been absent, the more the search gives up to bring it in."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        tours: list[Tour],
+        violations: int,
+        floor: int,
+        checkpoint: Checkpoint | None,
+        seed: int,
+    ) -> None:
+        levels = scenario.data
+        guarded = 0 < levels.violations_level < (levels.vehicles_level or 3) and floor < len(tours)
+        pricing = (Pricing.COUNTED if violations else Pricing.FORBIDDEN) if guarded else Pricing.FREE
+        wanted = [stop for tour in tours for stop in tour.stops]
+        if floor >= len(tours):  # Then the task is to serve more.
+            wanted += surely_servable(scenario)
+        self.searcher = Searcher(
+            scenario, scenario.priced(pricing), np.unique(wanted).astype(np.uint32), seed
+        )
+        self.floor = max(floor, 1)
+        self._best = tours
+        parameters = self.searcher.parameters
+        parameters.reducing = True
+        parameters.max_violations = violations if guarded else math.inf
+        parameters.per_violation = OUTWEIGHS * leg_cost(scenario, tours)
+        if checkpoint:
+            parameters.max_routes = checkpoint.max_routes
+        elif floor < len(tours):
+            parameters.max_routes = len(tours)
+        self.searcher.load(checkpoint.tours if checkpoint else tours)
+
+    def step(self, seconds: float, progress: float) -> bool:
+        searcher = self.searcher
+        if searcher.search.absent_count == 0:
+            tours = searcher.current()
+            if searcher.totals.violations <= searcher.parameters.max_violations:
+                self._best = tours
+            if len(tours) <= self.floor:
+                return False
+            smallest = min(tours, key=lambda tour: len(tour.stops) * searcher.random.uniform(1, 2))
+            searcher.parameters.max_routes = len(tours) - 1
+            searcher.load([tour for tour in tours if tour is not smallest])
+        searcher.run(seconds)
+        return True
+
+    def tours(self) -> list[Tour]:
+        searcher = self.searcher
+        priority = searcher.data.places["priority"]
+        missing = priority[searcher.wanted].sum() - sum(
+            priority[list(tour.stops)].sum() for tour in self._best
+        )
+        within_limit = searcher.totals.violations <= searcher.parameters.max_violations
+        solved = searcher.search.absent_count == 0 and within_limit
+        improved = solved or searcher.best_totals.unserved < missing
+        return (improved and searcher.best()) or self._best
+
+    def checkpoint(self) -> Checkpoint:
+        routes = self.searcher.parameters.max_routes
+        score = routes, float(self.searcher.totals.unserved)
+        return Checkpoint(tours=self.searcher.current(), score=score, max_routes=routes)

@@ -1,0 +1,44 @@
+"""The size of costs in one problem, which temperatures and prices are measured in."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import fmean
+
+from softroute.model.runs import Tour
+from softroute.routes.scenario import Scenario
+from softroute.search.searcher import Searcher
+
+OUTWEIGHS = 1e6
+"""Makes a level of the objective count for more than any move can change in the one below."""
+
+_ROUTES_SAMPLED = 100
+
+
+def weigh_levels(searcher: Searcher, unit: float) -> None:
+    weights = [0.0, 1e3 * OUTWEIGHS * unit, OUTWEIGHS * unit]
+    searcher.parameters.per_vehicle = weights[searcher.data.vehicles_level]
+    searcher.parameters.per_violation = weights[searcher.data.violations_level]
+
+
+def leg_cost(scenario: Scenario, tours: Sequence[Tour]) -> float:
+    """What a typical leg costs."""
+    index = scenario.network.index
+    costs = []
+    for tour in tours[:_ROUTES_SAMPLED]:
+        kind = scenario.problem.vehicles[tour.vehicle]
+        duty = index.duties[tour.vehicle]
+        legs = (index.leg(a or 0, b) or (0, 0) for a, b in pairwise([duty.start, *tour.stops, duty.end]))
+        costs += [
+            kind.distance_cost * distance + kind.duration_cost * duration for distance, duration in legs
+        ]
+    return fmean(costs or [0]) or 1.0
+
+
+def leg_cost_with_penalties(scenario: Scenario, tours: Sequence[Tour]) -> float:
+    sample = tours[:_ROUTES_SAMPLED]
+    running = (
+        schedule.cost - scenario.problem.vehicles[tour.vehicle].fixed_cost
+        for tour in sample
+        if (schedule := scenario.schedule(tour))
+    )
+    return sum(running) / max(sum(len(tour.stops) + 1 for tour in sample), 1)

@@ -1,0 +1,248 @@
+"""What the search works on: a plan as linked lists, with enough at each node to judge a change at once.
+
+A stop's node has the number of its place. After the places, each route has a head and a tail node.
+Route 0 holds the unserved stops. The next routes, one for each vehicle type, always stay empty: trying a
+stop there prices a new route. The rest are slots for real routes.
+
+The links and the routes' records are the plan. All else follows from them, and is worked out again on undoing.
+"""
+
+import math
+
+from softroute.compiling import (
+    FloatGrid,
+    Floats,
+    Hash,
+    Hashes,
+    Index,
+    IndexGrid,
+    Indices,
+    Integers,
+    Struct,
+    Table,
+    inline,
+)
+from softroute.routes.data import ProblemData
+from softroute.routes.profiles import Profiles
+from softroute.routes.timing import ScheduleBuffers
+
+OUT = 0
+
+
+class Node:
+    """A visit, and the gap that follows it. The fields that listing gaps reads come first, in one cache line."""
+
+    next: Index
+    previous: Index
+    route: Index
+    place: Index
+    next_place: Index
+    listed: Index
+    """The last insertion that listed this gap."""
+    free: float
+    """The earliest that the vehicle can leave here."""
+    latest: float
+    """The latest arrival at the next node that keeps the rest of the route valid."""
+    cost: float
+    """Of the leg to the next node."""
+    distance: float
+    duration: float
+    opens: float
+    closes: float
+    service: float
+    free_by: float
+    """The latest that the vehicle can leave, given the windows so far and the limit on waiting."""
+    needed: float
+    """The earliest arrival at the next node that will do. Only a limit on waiting sets one."""
+    # Kept only where a route's duration matters:
+    busy: float
+    """Travel and service from the depot until leaving here."""
+    leave_by: float
+    """The latest departure from the depot that keeps the windows so far."""
+    busy_after: float
+    """Service and travel from the next node to the end."""
+    end_floor: float
+    """The earliest end that the windows from the next node on allow."""
+    # Kept only where start times have a price:
+    prefix: Hash
+    """Of the route up to here. A profile that was made for the same hash still holds."""
+    suffix: Hash
+    pooled: bool
+    saved: bool
+    """The journal has its link as it was before this move."""
+    changed: bool
+    """Its link may differ from the best plan's."""
+
+
+class Route:
+    vehicle: Index
+    size: Index
+    cut: Index
+    """The node after which this move took stops out."""
+    touched: bool
+    in_use: bool
+    """The totals count it."""
+    exact: bool
+    """Otherwise its times may cost more under `max_duration`, or not be valid at all."""
+    room: float
+    """Capacity less load, of the first kind."""
+    overload: float
+    distance: float
+    travel_cost: float
+    least_duration: float
+    violations: float
+    time_cost: float
+    """Penalties, and the cost of the route's duration."""
+    cost: float
+    signature: Hash
+
+
+class Totals:
+    unserved: float
+    vehicles: int
+    violations: float
+    cost: float
+    overload: float
+    overloaded: int
+
+
+CURRENT, ACCEPTED, BEST = range(3)
+
+
+class Link:
+    node: Index
+    next: Index
+    route: Index
+    cost: float
+    distance: float
+    duration: float
+
+
+class SearchParameters(Struct, frozen=True):
+    """What the Python side tells the kernels."""
+
+    reducing: bool = False
+    """Keep moves that leave out less often absent stops, whatever they cost."""
+    temperature: float = 0.0
+    per_vehicle: float = 0.0
+    per_violation: float = 0.0
+    per_overload: float = 0.0
+    most_overload: float = 0.0
+    """Of one route. It is 0 where capacity is hard."""
+    max_routes: int
+    max_violations: float = math.inf
+    exhaustive: bool
+    """Price every gap exactly, and finish every move in case a later insertion lowers the cost."""
+    mean_removed: float
+    longest_string: float
+    near: int
+    """How many of a stop's neighbours it is usually tried beside."""
+    most_priced: int = 3
+    stay_near: float = 0.0
+    """The chance that a move is made near the last one, whose legs are still in the processor's cache."""
+    empty_route: float
+    swap_tails: float
+    """The chance of this in a move. Likewise the next three."""
+    reverse: float
+    change_type: float
+    random_insertion: float
+    x1: float = 0.0
+    x2: float = 0.0
+    x3: float = 0.0
+
+
+class Move(Struct):
+    """The move in hand."""
+
+    random: Hash
+    seed: int = 0
+    exacting: bool = True
+    """Every price is exact at once, and not only when the move is about to be kept."""
+    pool: Indices
+    """The stops that it has taken out, or tries to bring in."""
+    pooled: int = 0
+    keys: Floats
+    routes: Indices
+    touched: int = 0
+    lost: float = 0.0
+    """The priority that it has left out, less that which it set out to bring in."""
+    lost_worth: float = 0.0
+
+
+class Gaps(Struct):
+    """The places that one stop might go, each named by the node before it."""
+
+    nodes: Indices
+    estimates: Floats
+    count: int = 0
+    listing: int = 0
+
+
+class Journal(Struct):
+    """What it takes to undo the move, and the best plan seen."""
+
+    links: Table[Link]
+    link_count: int = 0
+    routes: Table[Route]
+    loads: FloatGrid
+    best_next: Indices
+    best_vehicles: Indices
+    changed: Indices
+    changed_count: int = 0
+
+
+class Search(Struct):
+    data: ProblemData
+    parameters: SearchParameters
+    neighbours: IndexGrid
+    nodes: Table[Node]
+    routes: Table[Route]
+    slots: int
+    """No route from here on has ever been used."""
+    loads: FloatGrid
+    """By route, for each kind of load after the first."""
+    used: Integers
+    """By vehicle type."""
+    totals: Table[Totals]
+    """The CURRENT ones, those before this move, and the best plan's."""
+    absent: Indices
+    """The stops that the accepted plan leaves out, and that a move may bring in."""
+    absent_count: int = 0
+    absent_at: Indices
+    """By stop: its position in `absent`, counted from 1."""
+    worth: Floats
+    """By stop: its priority, times how often it has been absent."""
+    move: Move
+    gaps: Gaps
+    journal: Journal
+    profiles: Profiles
+    made_for: Hashes
+    """By row of `profiles`."""
+    buffers: ScheduleBuffers
+    moves: int = 0
+    moves_overloaded: int = 0
+
+
+@inline
+def head(search: Search, route: int) -> int:
+    return len(search.nodes) - 2 * (len(search.routes) - route)
+
+
+@inline
+def tail(search: Search, route: int) -> int:
+    return head(search, route) + 1
+
+
+@inline
+def is_stop(search: Search, node: int) -> bool:
+    return node < head(search, OUT)
+
+
+@inline
+def first_slot(search: Search) -> int:
+    return 1 + len(search.used)
+
+
+@inline
+def is_spare(search: Search, vehicle: int) -> bool:
+    return bool(search.used[vehicle] < search.data.vehicles[vehicle].count)
