@@ -11,11 +11,12 @@ from anyio import NamedTemporaryFile, to_process, to_thread
 from softroute.formats.json_text import parse_json
 from softroute.formats.limits import LimitError
 from softroute.formats.parameters import Parameters
-from softroute.formats.reading import read_problem
+from softroute.formats.reading import preview_problem, read_problem
+from softroute.formats.tables.workbook import is_workbook
 from softroute.formats.text import decode
-from softroute.formats.workbook import is_workbook
 from softroute.model.faults import Fault, InputError, validated
 from softroute.model.options import Options
+from softroute.model.preview import Preview
 from softroute_resources import EvaluationRequest, JobRequest
 from softroute_service.settings import Settings
 from softroute_store.jobs import NewJob
@@ -56,6 +57,10 @@ def new_instance(
     content: bytes | dict[str, Any], parameters: Parameters, file_name: str | None, settings: Settings
 ) -> NewInstance:
     return NewInstance.of(*read_problem(content, parameters, file_name, settings.limits, settings.osrm))
+
+
+def preview(content: bytes, parameters: Parameters, file_name: str | None, settings: Settings) -> Preview:
+    return preview_problem(content, parameters, file_name, settings.limits)
 
 
 def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> NewJob:

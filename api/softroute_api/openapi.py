@@ -1,4 +1,4 @@
-"""The services of the OpenAPI document that FastAPI cannot see, because softroute reads bodies itself."""
+"""The parts of the OpenAPI document that FastAPI cannot see, because softroute reads bodies itself."""
 
 from typing import Any
 
@@ -48,7 +48,7 @@ UPLOAD = _body(
         {
             "name": name,
             "in": "query",
-            "schema": {"type": "string"} if name == "capacity" else schema["anyOf"][0],
+            "schema": {"type": "string"} if name in ("capacity", "columns") else schema["anyOf"][0],
         }
         | {"description": schema.get("description", "")}
         for name, schema in Parameters.model_json_schema()["properties"].items()

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 import typer
 
-from softroute.formats.exports import EXPORTS, Format
+from softroute.formats.exports.files import EXPORTS, Format
 from softroute.formats.raw_problem import is_number
 from softroute.model.base import without_nulls
 from softroute.model.options import Rollout, Workflow
@@ -20,7 +20,7 @@ from softroute_cli.errors import CommandError
 
 F = TypeVar("F", bound=Callable[..., None])
 
-File = Annotated[Path, typer.Argument(help="A spreadsheet, or a JSON, VROOM, Solomon or VRPLIB file.")]
+File = Annotated[Path, typer.Argument(help="A spreadsheet, or a JSON, VROOM or benchmark file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 
 
@@ -49,6 +49,10 @@ class FileFlags:
     encoding: Annotated[str | None, _reading("Such as cp1250. Usually detected.")] = None
     decimal: Annotated[Literal[".", ","] | None, _reading("A table's decimal mark.")] = None
     dates: Annotated[Literal["dmy", "mdy"] | None, _reading("How to read 01/02/2027.")] = None
+    columns: Annotated[str | None, _reading('From header to field, as JSON: {"Menge": "demand"}.')] = None
+    depot: Annotated[str | None, _reading("A table's depot: lat,lon or x,y, or the id of its row.")] = None
+    hours: Annotated[str | None, _reading("That depot's, such as 07:00-17:00.")] = None
+    sheet: Annotated[str | None, _reading("The workbook's sheet that holds the stops.")] = None
 
     def given(self) -> dict[str, Any]:
         return without_nulls(vars(self))

@@ -24,6 +24,17 @@ _INTERRUPTED = 130
 
 
 @with_groups
+def preview(file: File, reading: FileFlags, as_json: AsJson = False) -> None:
+    """Show how a file would be read. Fails if it would be refused."""
+    found = softroute.preview(file, **reading.given())
+    if as_json:
+        output.print_json(found)
+    else:
+        output.print_preview(found)
+    raise typer.Exit(1 if found.errors else 0)
+
+
+@with_groups
 def solve(
     file: File,
     reading: FileFlags,

@@ -17,7 +17,7 @@ from softroute_store.errors import SchemaError, UnavailableError
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 _COMMANDS = {
-    "Without a server": (local.solve, local.evaluate),
+    "Without a server": (local.preview, local.solve, local.evaluate),
     "With a server": (
         *(remote.submit, remote.status, remote.watch, remote.jobs),
         *(remote.cancel, remote.plan, remote.history, remote.compare),

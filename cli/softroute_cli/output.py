@@ -12,8 +12,9 @@ from rich import box, progress
 from rich.console import Console
 from rich.table import Table
 
-from softroute.formats.itinerary import Itinerary
+from softroute.formats.exports.itinerary import Itinerary
 from softroute.model.plan import Notice, Plan, Summary
+from softroute.model.preview import Preview
 from softroute.model.problem import Problem
 from softroute.model.runs import Result, SoftThenHard, Tradeoff
 from softroute.model.times import TimeWriter, plain_number
@@ -45,6 +46,19 @@ def print_table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 1000).print(
         table
     )
+
+
+def print_preview(preview: Preview) -> None:
+    if preview.sheets:
+        say(f"Sheets: {', '.join(preview.sheets)}")
+    if preview.columns:
+        rows = [(column.header, column.field, " | ".join(column.samples[:3])) for column in preview.columns]
+        print_table(("Column", "Read as", "Samples"), rows)
+    say(f"Stops: {preview.stop_count:,}")
+    for notice in preview.warnings:
+        say(f"warning: {notice.message}")
+    for error in preview.errors:
+        say(f"error: {error.message}")
 
 
 def write_file(content: bytes, path: Path | None) -> None:

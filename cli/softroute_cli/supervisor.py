@@ -44,7 +44,7 @@ class Child:
 
 
 class Supervisor:
-    """ServicesDependency stop in the order given, so that those that others need can come last."""
+    """Services stop in the order given, so that those that others need can come last."""
 
     def __init__(self, *tiers: Sequence[Child]) -> None:
         self._tiers = tiers

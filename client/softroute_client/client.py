@@ -16,6 +16,7 @@ from softroute.formats.parameters import Parameters
 from softroute.model.keywords import Json, Routes, SoftKeyword, fields_among
 from softroute.model.options import Algorithm, Level, Rules, StartFrom, Sweep, Workflow
 from softroute.model.plan import Evaluation, Plan
+from softroute.model.preview import Preview
 from softroute.model.problem import Problem, Rounding
 from softroute.model.times import TimeUnit
 from softroute_client.errors import JobFailedError, RefusedError, UnreachableError
@@ -69,11 +70,40 @@ class Client:
         encoding: str | None = None,
         decimal: Literal[".", ","] | None = None,
         dates: Literal["dmy", "mdy"] | None = None,
+        columns: Mapping[str, str] | None = None,
+        depot: str | None = None,
+        hours: str | None = None,
+        sheet: str | None = None,
         **unknown: Never,
     ) -> Instance:
         """Store a problem, or a file by its path or content. The keywords are those of `softroute.read`."""
         parameters = fields_among(locals(), Parameters) | unknown
         return Instance.model_validate_json(self._send_file("instances", source, parameters))
+
+    def preview(
+        self,
+        source: str | os.PathLike[str] | bytes | Problem | Json,
+        *,
+        name: str | None = None,
+        capacity: float | Sequence[float] | str | None = None,
+        vehicles: int | str | None = None,
+        rounding: Rounding | None = None,
+        speed: float | str | None = None,
+        detour: float | str | None = None,
+        roads: bool | None = None,
+        time_unit: TimeUnit | None = None,
+        encoding: str | None = None,
+        decimal: Literal[".", ","] | None = None,
+        dates: Literal["dmy", "mdy"] | None = None,
+        columns: Mapping[str, str] | None = None,
+        depot: str | None = None,
+        hours: str | None = None,
+        sheet: str | None = None,
+        **unknown: Never,
+    ) -> Preview:
+        """How `upload` would take a file, without storing it. The keywords are those of `softroute.read`."""
+        parameters = fields_among(locals(), Parameters) | unknown
+        return Preview.model_validate_json(self._send_file("previews", source, parameters))
 
     def submit(
         self,
@@ -217,10 +247,7 @@ class Client:
     def _send_file(
         self, path: str, source: str | os.PathLike[str] | bytes | Problem | Json, parameters: Json
     ) -> bytes:
-        query = {
-            name: ",".join(map(str, value)) if isinstance(value, list | tuple) else value
-            for name, value in parameters.items()
-        }
+        query = {name: _in_query(value) for name, value in parameters.items()}
         if isinstance(source, str | os.PathLike):
             return self._call(
                 "POST", path, query, files={"file": (Path(source).name, Path(source).read_bytes())}
@@ -268,6 +295,12 @@ class _Page(BaseModel):
 
 class _Stored(BaseModel):
     problem: Problem
+
+
+def _in_query(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return to_json(dict(value)).decode()
+    return ",".join(map(str, value)) if isinstance(value, list | tuple) else value
 
 
 def _id(thing: Instance | Job | Run | str) -> str:

@@ -5,10 +5,11 @@
 The names listed here are the library's interface. Its submodules are private, and may change.
 """
 
-from softroute.library import evaluate, export, read, solve
+from softroute.library import evaluate, export, preview, read, solve
 from softroute.model.faults import InputError
 from softroute.model.options import Options
 from softroute.model.plan import Evaluation, Plan, Summary
+from softroute.model.preview import Preview
 from softroute.model.problem import Depot, Problem, Stop, Travel, Vehicle
 from softroute.model.runs import Progress, Solution
 from softroute.model.soft import SoftTerms
@@ -19,6 +20,7 @@ __all__ = [
     "InputError",
     "Options",
     "Plan",
+    "Preview",
     "Problem",
     "Progress",
     "SoftTerms",
@@ -29,6 +31,7 @@ __all__ = [
     "Vehicle",
     "evaluate",
     "export",
+    "preview",
     "read",
     "solve",
 ]

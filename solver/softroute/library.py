@@ -6,7 +6,7 @@ A keyword that is None has its default. One that is unknown raises InputError, w
 import os
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Literal, Never
 
@@ -16,6 +16,7 @@ from softroute.model.keywords import Json, Routes, SoftKeyword, fields_among
 from softroute.model.matrix import PackedMatrix
 from softroute.model.options import Algorithm, Level, Options, Proposal, Rules, StartFrom, Sweep, Workflow
 from softroute.model.plan import Evaluation, Plan
+from softroute.model.preview import Preview
 from softroute.model.problem import Problem, Rounding
 from softroute.model.runs import Progress, Solution
 from softroute.model.times import TimeUnit
@@ -35,6 +36,10 @@ def read(
     encoding: str | None = None,
     decimal: Literal[".", ","] | None = None,
     dates: Literal["dmy", "mdy"] | None = None,
+    columns: Mapping[str, str] | None = None,
+    depot: str | None = None,
+    hours: str | None = None,
+    sheet: str | None = None,
     **unknown: Never,
 ) -> Problem:
     """The problem in a file of any supported kind.
@@ -55,6 +60,10 @@ def read(
         encoding: Such as "cp1250". Usually detected.
         decimal: A table's decimal mark.
         dates: Whether a table's 01/02/2027 has the day or the month first.
+        columns: From a table's header to its field, such as `{"Menge": "demand", "Prio": "extra"}`.
+        depot: A table's depot: "lat,lon" or "x,y", or the id of its row.
+        hours: That depot's, such as "07:00-17:00".
+        sheet: The workbook's sheet that holds the stops.
 
     Raises:
         InputError: With every fault found.
@@ -63,13 +72,51 @@ def read(
     from softroute.formats.osrm import osrm_of_environment
     from softroute.formats.reading import read_problem
 
-    content = source if isinstance(source, bytes) else Path(source).read_bytes()
-    file_name = None if isinstance(source, bytes) else Path(source).name
+    content, file_name = _file(source)
     problem, notices = read_problem(content, parameters, file_name, osrm=osrm_of_environment())
     for notice in notices:
         warnings.warn(notice.message, stacklevel=2)
     travel = problem.travel.with_matrices(lambda m: m.as_lists() if isinstance(m, PackedMatrix) else m)
     return problem.model_copy(update={"travel": travel})
+
+
+def preview(
+    source: str | os.PathLike[str] | bytes,
+    *,
+    name: str | None = None,
+    capacity: float | Sequence[float] | str | None = None,
+    vehicles: int | str | None = None,
+    rounding: Rounding | None = None,
+    speed: float | str | None = None,
+    detour: float | str | None = None,
+    roads: bool | None = None,
+    time_unit: TimeUnit | None = None,
+    encoding: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    dates: Literal["dmy", "mdy"] | None = None,
+    columns: Mapping[str, str] | None = None,
+    depot: str | None = None,
+    hours: str | None = None,
+    sheet: str | None = None,
+    **unknown: Never,
+) -> Preview:
+    """How `read` would take a file: what each column is taken for, the doubts and the faults.
+
+    The keywords are those of `read`.
+
+    Raises:
+        InputError: If the file cannot be taken apart at all.
+    """
+    parameters = validated(Parameters, fields_among(locals(), Parameters) | unknown)
+    from softroute.formats.reading import preview_problem
+
+    content, file_name = _file(source)
+    return preview_problem(content, parameters, file_name)
+
+
+def _file(source: str | os.PathLike[str] | bytes) -> tuple[bytes, str | None]:
+    """Its content, and its name."""
+    return (source, None) if isinstance(source, bytes) else (Path(source).read_bytes(), Path(source).name)
 
 
 def solve(
@@ -159,7 +206,7 @@ def export(problem: Problem, plan: Plan, format: Literal["csv", "xlsx", "geojson
         plan: From `solve` or `evaluate`.
         format: "xlsx" has a sheet for each driver. "vrplib" is a benchmark's solution file.
     """
-    from softroute.formats.exports import export_plan
+    from softroute.formats.exports.files import export_plan
 
     return export_plan(problem, plan, format)
 

@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from markupsafe import Markup
 
-from softroute.formats.itinerary import Itinerary
+from softroute.formats.exports.itinerary import Itinerary
 from softroute.model.allowance import allowance_of
 from softroute.model.options import Rules
 from softroute.model.plan import Plan, Visit

@@ -4,7 +4,8 @@ from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import StreamingResponse
 
-from softroute_api.bodies import new_instance, parse_off_loop
+from softroute.model.preview import Preview
+from softroute_api.bodies import new_instance, parse_off_loop, preview
 from softroute_api.openapi import UPLOAD
 from softroute_api.proxy import public_path
 from softroute_api.services import Paged, ServicesDependency
@@ -21,13 +22,20 @@ router = APIRouter(tags=["instances"])
     openapi_extra=UPLOAD,
 )
 async def upload_instance(request: Request, response: Response, services: ServicesDependency) -> Instance:
-    """Store a problem: JSON, a table, or a Solomon, VRPLIB or VROOM file, raw or as the form field `file`."""
+    """Store a problem: JSON, a table, or a VROOM or benchmark file, raw or as the form field `file`."""
     async with uploaded(request) as upload:
         new = await parse_off_loop(new_instance, *upload, services.settings)
     instance, added = await to_thread.run_sync(services.store.instances.add, new)
     response.status_code = 201 if added else 200
     response.headers["Location"] = public_path(request, f"/v1/instances/{instance.id}")
     return instance
+
+
+@router.post("/v1/previews", openapi_extra=UPLOAD)
+async def preview_instance(request: Request, services: ServicesDependency) -> Preview:
+    """How a file would be read, with its doubts and faults. Nothing is stored."""
+    async with uploaded(request) as upload:
+        return await parse_off_loop(preview, *upload, services.settings)
 
 
 @router.get("/v1/instances")

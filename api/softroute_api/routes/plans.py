@@ -4,7 +4,7 @@ from typing import Any, Literal
 from anyio import to_process, to_thread
 from fastapi import APIRouter, Request, Response
 
-from softroute.formats.exports import EXPORTS, Format, export_plan
+from softroute.formats.exports.files import EXPORTS, Format, export_plan
 from softroute.model.plan import Evaluation, Plan
 from softroute_api.bodies import evaluation_request, parse_off_loop
 from softroute_api.evaluating import evaluation_json

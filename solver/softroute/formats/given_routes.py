@@ -1,6 +1,8 @@
 """Routes of one's own, from a file: a plan as JSON, a list of routes, or a VRPLIB solution."""
 
 import re
+from bisect import bisect_right
+from itertools import accumulate
 
 from softroute.formats.json_text import parse_json
 from softroute.formats.limits import Limits
@@ -18,14 +20,38 @@ def read_routes(content: bytes, problem: Problem) -> list[GivenRoute]:
         if isinstance(data, dict) and "summary" in data:
             return validated(Plan, data).as_routes()
         return validated(StartFrom, data if isinstance(data, dict) else {"routes": data}).routes or []
-    lines = re.findall(r"(?im)^\s*route[^:\n]*:(.*)$", text)
+    lines = re.findall(r"(?im)^\s*route([^:\n]*):(.*)$", text)
     if not lines:
         raise InputError('the routes must be JSON, or lines such as "Route #1: 4 2 7"')
     return [
-        GivenRoute(stops=[_stop_numbered(problem, word) for word in line.split()])
-        for line in lines
+        GivenRoute(
+            vehicle=_vehicle_numbered(problem, label),
+            stops=[_stop_numbered(problem, word) for word in line.split()],
+        )
+        for label, line in lines
         if line.strip()
     ]
+
+
+def _vehicle_numbered(problem: Problem, label: str) -> str | None:
+    """In a mixed fleet, "Route #5" is driven by the fifth vehicle, counting through the types in order."""
+    if len(problem.vehicles) == 1:
+        return None
+    number = re.fullmatch(r"\s*#?\s*(\d{1,9})\s*", label)
+    counts = [vehicle.count for vehicle in problem.vehicles if vehicle.count is not None]
+    firsts = list(accumulate(counts, initial=1))
+    # The VRPLIB reader names a type after its first vehicle, which shows whether the types were interleaved.
+    is_in_order = len(counts) == len(problem.vehicles) and all(
+        vehicle.id == f"from-{first}" or not re.fullmatch(r"from-\d+", vehicle.id)
+        for vehicle, first in zip(problem.vehicles, firsts, strict=False)
+    )
+    if not number or not is_in_order:
+        raise InputError(
+            f'"Route{label[:60]}" does not say which type of vehicle drives it: give the routes as JSON'
+        )
+    if not 1 <= int(number[1]) < firsts[-1]:
+        raise InputError(f'"Route{label[:60]}" names no vehicle: the fleet has {firsts[-1] - 1}')
+    return problem.vehicles[bisect_right(firsts, int(number[1])) - 1].id
 
 
 def _stop_numbered(problem: Problem, word: str) -> str:

@@ -7,6 +7,8 @@ from softroute.model.faults import Fault, InputError, quoted
 from softroute.model.problem import Problem
 from softroute.model.soft import Soft
 
+_BYTES_IN_A_CELL = 8
+
 
 class LimitError(InputError):
     """The input is larger than a setting allows."""
@@ -31,6 +33,11 @@ class Limits:
     def check_places(self, count: int) -> None:
         """For rows that may yet turn out to be depots or blank."""
         self.check_stops(count - 1000)
+
+    def check_matrix(self, places: int) -> None:
+        """For a matrix that a small file asks to be made."""
+        if places**2 * _BYTES_IN_A_CELL > self.max_body_bytes:
+            raise LimitError(f"a matrix for {places:,} places is more than max_body_bytes allows", "matrices")
 
     def problem_faults(self, problem: Problem) -> Iterator[Fault]:
         for number, stop in enumerate(problem.stops):

@@ -1,12 +1,13 @@
 """What a user can say about a file from outside it."""
 
+import json
 import re
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from softroute.formats.raw_problem import RawProblem, is_number
-from softroute.model.base import Count, Model, Positive, Text
+from softroute.model.base import Count, Model, Positive, Text, as_text
 from softroute.model.problem import Amount, Rounding
 from softroute.model.times import TimeUnit
 
@@ -18,7 +19,15 @@ def _from_text(value: Any) -> Any:
     return value
 
 
+def _from_json_text(value: Any) -> Any:
+    try:
+        return json.loads(value) if isinstance(value, str) else value
+    except (ValueError, RecursionError):
+        raise ValueError('must be a JSON object from header to field, such as {"Qty": "demand"}') from None
+
+
 _AS_TEXT = BeforeValidator(_from_text)
+TABLE_PARAMETERS = ("columns", "depot", "hours", "sheet")
 
 
 class Parameters(Model):
@@ -35,10 +44,18 @@ class Parameters(Model):
     encoding: Text | None = Field(default=None, description="Such as cp1250. Usually detected.")
     decimal: Literal[".", ","] | None = Field(default=None, description="A table's decimal mark.")
     dates: Literal["dmy", "mdy"] | None = Field(default=None, description="How to read a table's 01/02/2027.")
+    columns: Annotated[dict[Text, Text], BeforeValidator(_from_json_text)] | None = Field(
+        default=None, description='From header to field, as JSON: {"Menge": "demand", "Prio": "extra"}.'
+    )
+    depot: Annotated[Text, BeforeValidator(as_text)] | None = Field(
+        default=None, description="A table's depot: lat,lon or x,y, or the id of its row."
+    )
+    hours: Text | None = Field(default=None, description="The hours of a table's depot, as 07:00-17:00.")
+    sheet: Text | None = Field(default=None, description="The workbook's sheet that holds the stops.")
 
 
 def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
-    """ServicesDependency of the wrong shape are left alone, for validation to name."""
+    """Parts of the wrong shape are left alone, for validation to name."""
     fields = raw.fields
 
     def put(target: Any, key: str, parameter: str) -> None:
@@ -50,6 +67,9 @@ def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
                 )
             target[key] = value
 
+    for name in TABLE_PARAMETERS:
+        if getattr(parameters, name) is not None and not raw.is_table:
+            raw.refuse(f"the parameter {name} is for tables, and this file is none", name)
     for key, default in (("travel", {}), ("vehicles", [{"id": "vehicle"}])):
         if fields.get(key) is None:
             fields[key] = default

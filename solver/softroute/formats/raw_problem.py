@@ -6,6 +6,7 @@ from typing import Any
 
 from softroute.model.faults import Fault, Location
 from softroute.model.plan import Notice
+from softroute.model.preview import PreviewColumn
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 
@@ -17,9 +18,16 @@ class RawProblem:
     """Where each depot, stop and vehicle stood in a table."""
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    unread: set[str] = field(default_factory=set)
+    """The paths of what was left out because of a fault, and which validation need not complain of again."""
+    is_table: bool = False
+    sheets: list[str] = field(default_factory=list)
+    columns: list[PreviewColumn] = field(default_factory=list)
+    stop_count: int = 0
 
     def refuse(self, message: str, path: str = "") -> None:
         self.faults.append(Fault(path, message))
+        self.unread.add(path)
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(Notice(code=code, message=message))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, Literal, NamedTuple
 
+from softroute.model.base import LARGEST
 from softroute.model.consistency import Fields, entries
 from softroute.model.faults import Finding, Location, quoted
 
@@ -74,8 +75,8 @@ def times_as_numbers(problem: Fields) -> Iterator[Finding]:
         pair[:] = 0, 0
         if len(moments) == 2:
             spans.append(_Span(location, written, moments, pair))
-    if mixtures := list(_mixtures(spans)):
-        yield from mixtures
+    if findings := [*_mixtures(spans), *_milliseconds(spans)]:
+        yield from findings
         return
     try:
         origin = _origin(problem, spans)
@@ -134,6 +135,16 @@ def _mixtures(spans: list[_Span]) -> Iterator[Finding]:
                     break
 
 
+def _milliseconds(spans: list[_Span]) -> Iterator[Finding]:
+    """One cause, so one finding."""
+    for span in spans:
+        for moment in span.moments:
+            if isinstance(moment, int | float) and LARGEST < moment < 10 * LARGEST:
+                advice = 'divide all times by 1000, and set time_unit to "second"'
+                yield Finding(span.location, f"{moment:.0f} looks like milliseconds since 1970: {advice}")
+                return
+
+
 def _origin(problem: Fields, spans: list[_Span]) -> datetime | None:
     dates = [moment for span in spans for moment in span.moments if isinstance(moment, datetime)]
     if "time_origin" in problem:
@@ -150,9 +161,11 @@ def _origin(problem: Fields, spans: list[_Span]) -> datetime | None:
 def _pass_midnight(spans: list[_Span]) -> None:
     """Move clock times that lie in the morning of a night into the next day.
 
-    Spans come as depots, shifts, stops. A depot's night moves shifts and stops, a shift's only stops.
+    Spans come as depots, shifts, stops. A depot's night moves shifts and stops, a shift's only stops,
+    and none that a day shift can serve.
     """
     nights: list[tuple[str | int, float, float]] = []
+    day_shifts: list[tuple[float, float]] = []
     for span in spans:
         first, last = span.moments
         if not (isinstance(first, Clock) and isinstance(last, Clock)):
@@ -163,7 +176,9 @@ def _pass_midnight(spans: list[_Span]) -> None:
         if part != "stops" and end < start:
             nights.append((part, start, end))
             end += _DAY
-        else:
+        elif part != "stops" or not any(
+            begin < end and start < finish for begin, finish in day_shifts if start <= end
+        ):
             for _, dusk, dawn in (night for night in nights if night[0] != part):
                 if start < dawn or start == end == dawn:
                     start = start + _DAY
@@ -172,6 +187,8 @@ def _pass_midnight(spans: list[_Span]) -> None:
                 if end < min(start, dusk) and (start >= dusk or end <= dawn):
                     end += _DAY
                     break
+            if part == "vehicles":
+                day_shifts.append((start, end))
         span.moments = [first._replace(seconds=start), last._replace(seconds=end)]
 
 

@@ -2,16 +2,16 @@
 
 from typing import Any, NamedTuple
 
-from softroute.formats.limits import LimitError, Limits
+from softroute.formats.limits import Limits
 from softroute.formats.raw_problem import RawProblem
-from softroute.formats.vroom_request import Costs, Job, LonLat, Matrices, Request, Vehicle
-from softroute.model.faults import InputError, validated
+from softroute.formats.vroom.request import Costs, Job, LonLat, Matrices, Request, Vehicle
+from softroute.model.faults import InputError, quoted, validated
 from softroute.model.matrix import PackedMatrix
 from softroute.model.problem import USUAL_KM_AN_HOUR
 
 Fields = dict[str, Any]
 
-_BYTES_IN_A_CELL = 8
+_KEYS_NAMED = 20
 
 
 class _Site(NamedTuple):
@@ -62,6 +62,21 @@ class _Reading:
         }
         if request.options:
             self.raw.warn("no_effect", "VROOM's options have no effect here.")
+        self._warn_of_own_keys()
+
+    def _warn_of_own_keys(self) -> None:
+        request = self.request
+        fates = {
+            "are kept in extra": [key for job in request.jobs for key in job.own_keys],
+            "are passed over": [key for part in (request, *request.vehicles) for key in part.own_keys],
+        }
+        told = [
+            f"{', '.join(map(quoted, list(dict.fromkeys(keys))[:_KEYS_NAMED]))} {fate}"
+            for fate, keys in fates.items()
+            if keys
+        ]
+        if told:
+            self.raw.warn("unknown_key", f"Keys that VROOM does not know have no effect: {'; '.join(told)}.")
 
     def _key(self, site: _Site) -> object:
         return site.row if self.has_matrix else site.position
@@ -73,6 +88,7 @@ class _Reading:
     def _stop(self, job: Job) -> Fields:
         if job.delivery and job.amount:
             self.raw.refuse(f'job "{job.id}": give delivery or amount, not both', "jobs")
+        described = {"description": job.description} if job.description else {}
         return {
             "id": job.id,
             **_Site(None, job.location).fields(),
@@ -82,7 +98,7 @@ class _Reading:
             "skills": job.skills,
             # In VROOM one point of priority outweighs any number of jobs.
             "priority": 1 + job.priority * len(self.request.jobs),
-            "extra": {"description": job.description} if job.description else None,
+            "extra": (described | job.own_keys) or None,
         }
 
     def _types(self) -> list[Fields]:
@@ -132,7 +148,8 @@ class _Reading:
         if costs.per_km and self.matrices.durations:
             self.raw.refuse("costs.per_km needs a matrix of distances", "vehicles")
         # Distance and travel time are in proportion here, so an hour of travel is a distance.
-        an_hour = USUAL_KM_AN_HOUR if self.metres > 1 else 3600
+        is_distance_time = self.metres == 1 and not self.matrices.distances
+        an_hour = 3600 if is_distance_time else USUAL_KM_AN_HOUR * 1000 / self.metres
         return {"fixed_cost": costs.fixed, "distance_cost": per_distance + costs.per_hour / an_hour}
 
     def _travel(self, sites: list[_Site], limits: Limits) -> Fields:
@@ -141,13 +158,17 @@ class _Reading:
                 "no_matrix", "The request has no matrix: travel is by straight lines, unless roads is set."
             )
             return {}
-        if len(sites) ** 2 * _BYTES_IN_A_CELL > limits.max_body_bytes:
-            raise LimitError(
-                f"a matrix for {len(sites):,} places is more than max_body_bytes allows", "matrices"
-            )
+        limits.check_matrix(len(sites))
         owners = ["a vehicle's start_index or end_index"] * len(self.depots)
         owners += [f'job "{job.id}": location_index' for job in self.request.jobs]
-        travel = {}
+        travel: Fields = {}
+        if not self.matrices.durations and self.metres == 1:
+            travel["speed"] = USUAL_KM_AN_HOUR * 1000 / 3600
+        if not self.matrices.durations:
+            self.raw.warn(
+                "no_durations",
+                f"The request has no durations: travel is at {USUAL_KM_AN_HOUR} km/h, unless speed is set.",
+            )
         for name, unit in (("durations", 1), ("distances", self.metres)):
             if not (matrix := getattr(self.matrices, name)):
                 continue

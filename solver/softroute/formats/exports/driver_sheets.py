@@ -6,7 +6,7 @@ from typing import Any
 
 import xlsxwriter
 
-from softroute.formats.itinerary import Itinerary, Value
+from softroute.formats.exports.itinerary import Itinerary, Value
 from softroute.model.plan import Route
 
 _WIDEST_COLUMN = 45

@@ -6,8 +6,8 @@ import json
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
-from softroute.formats.driver_sheets import driver_sheets
-from softroute.formats.itinerary import Itinerary, Value
+from softroute.formats.exports.driver_sheets import driver_sheets
+from softroute.formats.exports.itinerary import Itinerary, Value
 from softroute.model.faults import InputError, quoted
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem

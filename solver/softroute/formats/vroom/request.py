@@ -1,11 +1,15 @@
 """The shape of a VROOM request, including what softroute has to refuse."""
 
-from typing import Annotated, Any
+from difflib import get_close_matches
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, ConfigDict, Field, StrictFloat, model_validator
 
 from softroute.model.base import Count, Id, Model, NonNegative, Number
+from softroute.model.faults import unknown_key
 from softroute.model.matrix import Matrix
+
+_NEARLY = 0.9
 
 
 def _refused(why: str, *neutral: object) -> AfterValidator:
@@ -18,10 +22,28 @@ def _refused(why: str, *neutral: object) -> AfterValidator:
 
 
 LonLat = tuple[Number, Number]
-Span = tuple[Number, Number]
+Span = tuple[StrictFloat, StrictFloat]
 
 
-class Job(Model):
+class _WithOwnKeys(Model):
+    """Senders add keys of their own, which VROOM passes over. One that is nearly a known key is a slip."""
+
+    model_config = ConfigDict(extra="allow")
+
+    @property
+    def own_keys(self) -> dict[str, Any]:
+        return self.model_extra or {}
+
+    @model_validator(mode="after")
+    def _no_slips(self) -> Self:
+        unused = type(self).model_fields.keys() - self.model_fields_set
+        for key in self.own_keys:
+            if get_close_matches(key[:100].lower(), unused, cutoff=_NEARLY):
+                raise ValueError(unknown_key(key, unused))
+        return self
+
+
+class Job(_WithOwnKeys):
     id: Id
     description: str | None = None
     location: LonLat | None = None
@@ -45,7 +67,7 @@ class Costs(Model):
     per_task_hour: Annotated[Any, _refused("service has no price of its own")] = None
 
 
-class Vehicle(Model):
+class Vehicle(_WithOwnKeys):
     id: Id
     description: str | None = None
     type: str | None = None
@@ -72,7 +94,7 @@ class Matrices(Model):
     costs: Annotated[Any, _refused("cost follows from distance and duration")] = None
 
 
-class Request(Model):
+class Request(_WithOwnKeys):
     jobs: list[Job] = Field(default_factory=list)
     vehicles: list[Vehicle] = Field(min_length=1)
     matrices: dict[str, Matrices] = Field(default_factory=dict)

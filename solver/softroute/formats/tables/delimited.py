@@ -3,16 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import islice
+from statistics import median_low
 
-from softroute.formats.cells import Cell
-from softroute.formats.headers import STOP_HEADERS
 from softroute.formats.limits import LimitError, Limits
-from softroute.formats.parameters import Parameters
-from softroute.formats.raw_problem import RawProblem
-from softroute.formats.sheets import HEADER_WITHIN, MOST_COLUMNS, sheet_of
-from softroute.formats.tables import NO_HEADER, add_places, finish
+from softroute.formats.tables.cells import MOST_COLUMNS, Cell, Grid
+from softroute.formats.tables.sheets import HEADER_WITHIN, header_score
 from softroute.model.faults import InputError
 
 _SEPARATORS = ",;\t| "
@@ -21,34 +18,44 @@ _MOST_LINES = 2**21
 """Twice what a spreadsheet holds."""
 
 
-def read_delimited(text: str, parameters: Parameters, limits: Limits) -> RawProblem:
+def delimited_grid(text: str, named: Collection[str], limits: Limits) -> Grid:
+    """`named` are the headers that the user has given fields."""
     if declared := re.match(r'\s*"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         separator = declared[1]
         text = text[declared.end() :]
     else:
-        separator = max(
-            _SEPARATORS, key=lambda separator: _fields_found(text[:_LONGEST_LINE], separator, limits)
-        )
+        separator = max(_SEPARATORS, key=lambda separator: _merit(text[:_LONGEST_LINE], separator, named))
     if text.count("\n") > _MOST_LINES or text.count(separator) > MOST_COLUMNS * limits.max_stops:
         raise LimitError(
             f"the table holds far more than the {limits.max_stops:,} stops that max_stops allows"
         )
-    if (sheet := sheet_of(_rows(text, separator), STOP_HEADERS, limits)) is None:
-        raise InputError(NO_HEADER)
-    add_places(raw := RawProblem(), sheet, parameters, separator)
-    return finish(raw, limits)
+    grid = Grid("", separator=separator)
+    for number, cells in _rows(text, separator):
+        grid.add(number, cells)
+        limits.check_places(len(grid.rows))
+    return grid
 
 
-def _fields_found(opening: str, separator: str, limits: Limits) -> float:
-    """A space is a last resort, since headers hold spaces too."""
+def _merit(opening: str, separator: str, named: Collection[str]) -> tuple[float, int]:
+    """By the header that it gives, and then by the width of rows. A space is a last resort: headers hold spaces."""
     lines = islice((line for line in opening.split("\n") if line.strip(f' "{separator}')), HEADER_WITHIN)
+    grid = Grid("")
     try:
-        sheet = sheet_of(
-            (row for line in lines for row in _rows(line, separator, strict=False)), STOP_HEADERS, limits
-        )
+        for line in lines:
+            for number, cells in _rows(line, separator, strict=False):
+                grid.add(number, cells)
     except InputError:
-        return 0
-    return 0 if sheet is None else 1 if separator == " " else len(sheet.fields)
+        return 0, 0
+    score = max((header_score(row, "stops", named) for row in grid.rows), default=0)
+    widths = [len(row.cells) for row in grid.rows] or [0]
+    if separator == " ":
+        is_plain = (
+            score >= 2
+            and not re.search(r"[;\t|]", opening)
+            and "," not in opening.lstrip().partition("\n")[0]
+        )
+        return (1 if is_plain else -1), 0
+    return (score if score >= 2 else 0), min(widths[0], median_low(widths))
 
 
 def _rows(text: str, separator: str, *, strict: bool = True) -> Iterator[tuple[int, list[Cell]]]:

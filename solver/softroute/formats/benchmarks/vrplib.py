@@ -4,16 +4,15 @@ import re
 from array import array
 from typing import Any
 
-import numpy as np
-
+from softroute.formats.benchmarks.edge_weights import METRICS, listed, measured
 from softroute.formats.limits import LimitError, Limits
 from softroute.formats.raw_problem import RawProblem, is_number
 from softroute.model.faults import InputError
-from softroute.model.matrix import PackedMatrix
 
 Fields = dict[str, Any]
 
 _SECTION = re.compile(r"(?im)^[ \t]*([a-z_]+)_section[ \t]*:?[ \t]*$")
+_EUCLIDEAN = ("EUC_2D", "EXACT_2D")
 _DESCRIPTIVE = {"NAME", "COMMENT", "TYPE", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
 _VEHICLE_FIELDS = {
     "CAPACITY": "capacity",
@@ -33,7 +32,7 @@ def is_vrplib(text: str) -> bool:
     return _SECTION.search(text, 0, 100_000) is not None
 
 
-def read_vrplib(text: str, limits: Limits) -> RawProblem:
+def read_vrplib(text: str, limits: Limits, *, is_rounding_given: bool) -> RawProblem:
     file = _File(text, limits)
     raw = file.raw
     nodes = file.nodes()
@@ -53,6 +52,12 @@ def read_vrplib(text: str, limits: Limits) -> RawProblem:
         "vehicles": _vehicles(file, depots),
         "travel": _travel(file, nodes, depots + stops),
     }
+    if file.metric == "EUC_2D" and not is_rounding_given:
+        raw.warn(
+            "unrounded",
+            "EUC_2D distances are not rounded. Most published results round them: set rounding to nearest"
+            " (or to dimacs with time windows) to compare, or to none to keep them exact.",
+        )
     return raw
 
 
@@ -68,13 +73,18 @@ class _File:
         self.sections: dict[str, list[tuple[int, list[str]]]] = {}
         self.weights = array("d")
         self._split(text)
-        listed = {*_NODE_COLUMNS, *_VEHICLE_FIELDS, "VEHICLES_ALLOWED_CLIENTS"} & self.sections.keys()
-        self.tables = {name: self._table(name) for name in sorted(listed)}
+        present = {*_NODE_COLUMNS, *_VEHICLE_FIELDS, "VEHICLES_ALLOWED_CLIENTS"} & self.sections.keys()
+        self.tables = {name: self._table(name) for name in sorted(present)}
         unknown = [f"{name}_SECTION" for name in self.sections if name not in _SECTIONS]
         for name in [*unknown, *(name for name in self.specs if name not in _SPECS | _DESCRIPTIVE)]:
             self.raw.refuse(f"{name} is not supported: softroute could not honour it", name)
         if self.raw.faults:
             raise InputError(self.raw.faults)
+
+    @property
+    def metric(self) -> str:
+        usual = "EXPLICIT" if "EDGE_WEIGHT" in self.sections else "EUC_2D"
+        return self.specs.get("EDGE_WEIGHT_TYPE", usual).upper()
 
     def number(self, name: str) -> float | None:
         if name in self.specs and not is_number(self.specs[name]):
@@ -187,10 +197,11 @@ def _vehicles(file: _File, depots: list[str]) -> list[Fields]:
 
 
 def _vehicle(file: _File, key: str) -> Fields:
+    """Where stops take time, DISTANCE limits travel and service together."""
+    has_service = file.number("SERVICE_TIME") or any(map(any, file.tables.get("SERVICE_TIME", {}).values()))
+    meanings = _VEHICLE_FIELDS | ({"DISTANCE": "max_duration"} if has_service else {})
     fields: Fields = {
-        field: _one_or_all(values)
-        for name, field in _VEHICLE_FIELDS.items()
-        if (values := file.values(name, key))
+        field: _one_or_all(values) for name, field in meanings.items() if (values := file.values(name, key))
     }
     if (allowed := file.values("VEHICLES_ALLOWED_CLIENTS", key)) is not None:
         fields["skills"] = [f"site-{node:.0f}" for node in sorted(allowed)]
@@ -198,45 +209,19 @@ def _vehicle(file: _File, key: str) -> Fields:
 
 
 def _travel(file: _File, nodes: list[str], order: list[str]) -> Fields:
-    kind = file.specs.get(
-        "EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT" in file.sections else "EUC_2D"
-    ).upper()
-    if kind in ("EUC_2D", "EXACT_2D") and "EDGE_WEIGHT" not in file.sections:
+    """`order` is that of the problem's places."""
+    if file.metric in _EUCLIDEAN and "EDGE_WEIGHT" not in file.sections:
         return {}
-    if kind != "EXPLICIT":
+    if file.metric in METRICS and "EDGE_WEIGHT" not in file.sections:
+        if "NODE_COORD" not in file.tables:
+            raise InputError(f"EDGE_WEIGHT_TYPE {file.metric} needs a NODE_COORD_SECTION")
+        file.limits.check_matrix(len(order))
+        return {"distances": measured(file.metric, [file.tables["NODE_COORD"][node] for node in order])}
+    if file.metric != "EXPLICIT":
+        known = ", ".join(["EUC_2D", *METRICS])
         raise InputError(
-            f"EDGE_WEIGHT_TYPE {kind[:60]} is not supported here: use EUC_2D, or EXPLICIT with a matrix"
+            f"EDGE_WEIGHT_TYPE {file.metric[:60]} is not supported here: use {known}, or EXPLICIT with a matrix"
         )
-    size = len(nodes)
-    layout = file.specs.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX").upper()
-    weights = np.frombuffer(file.weights)
-    spans = _row_spans(layout, size)
-    if len(weights) != (needed := sum(map(len, spans))):
-        raise LimitError(
-            f"EDGE_WEIGHT_SECTION has {len(weights)} numbers, but {layout} for DIMENSION {size} has {needed}"
-        )
-    if not (np.isfinite(weights) & (weights >= 0)).all():
-        raise InputError("EDGE_WEIGHT_SECTION holds a number that is negative or not finite", "EDGE_WEIGHT")
-    matrix = np.zeros((size, size))
-    taken = 0
-    for row, span in enumerate(spans):
-        matrix[row, span.start : span.stop] = weights[taken : taken + len(span)]
-        if layout != "FULL_MATRIX":
-            matrix[span.start : span.stop, row] = weights[taken : taken + len(span)]
-        taken += len(span)
     numbers = {node: number for number, node in enumerate(nodes)}
-    places = np.array([numbers[node] for node in order], dtype=np.intp)
-    return {"distances": PackedMatrix.of(matrix[place, places].tolist() for place in places)}
-
-
-def _row_spans(layout: str, size: int) -> list[range]:
-    """The columns that each row lists. A triangle by columns is the other triangle by rows."""
-    parts = re.fullmatch(r"FULL_MATRIX|(LOWER|UPPER)(_DIAG)?_(ROW|COL)", layout)
-    if not parts:
-        raise InputError(f"EDGE_WEIGHT_FORMAT {layout[:60]} is not supported", "EDGE_WEIGHT_FORMAT")
-    if not parts[1]:
-        return [range(size)] * size
-    skipped = 0 if parts[2] else 1  # The diagonal.
-    if (parts[1] == "LOWER") == (parts[3] == "ROW"):
-        return [range(row + 1 - skipped) for row in range(size)]
-    return [range(row + skipped, size) for row in range(size)]
+    layout = file.specs.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX").upper()
+    return {"distances": listed(file.weights, layout, [numbers[node] for node in order])}

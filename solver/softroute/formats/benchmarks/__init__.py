@@ -1,0 +1,1 @@
+"""The files that published problems come in."""

@@ -1,0 +1,211 @@
+"""Which field each column holds: as the user says, or else by its header and its cells together."""
+
+from collections.abc import Mapping
+from itertools import count
+
+from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.headers import REPEATABLE, header_of, meanings_of
+from softroute.formats.tables.numbers import MINUTES_AND_SECONDS, seconds_in
+from softroute.formats.tables.position_columns import settle_positions
+from softroute.formats.tables.shapes import Shape
+from softroute.formats.tables.sheets import Column, Sheet
+from softroute.formats.tables.vocabulary import Role, Wording, fields_of, folded, means
+from softroute.model.faults import quoted
+
+EXTRA = "extra"
+TIMES = ("from", "to", "windows")
+
+_LOADS = Shape.NUMBER | Shape.LOAD
+_SHAPES = {
+    "lat": Shape.DEGREES,
+    "lon": Shape.DEGREES,
+    "position": Shape.POSITION,
+    "x": Shape.NUMBER,
+    "y": Shape.NUMBER,
+    "demand": _LOADS,
+    "capacity": _LOADS,
+    "count": Shape.NUMBER,
+    "service": Shape.NUMBER | Shape.LENGTH,
+    "from": Shape.NUMBER | Shape.CLOCK,
+    "to": Shape.NUMBER | Shape.CLOCK,
+    "windows": Shape.WINDOW | Shape.CLOCK,
+    "priority": Shape.NUMBER | Shape.PRIORITY,
+}
+_MAY_BE_CONTRADICTED = ("demand", "service", "priority", *TIMES)
+_NAMELESS = 10**6
+"""The rank of a column that is known by its cells alone."""
+
+
+def assign_fields(raw: RawProblem, sheet: Sheet, chosen: Mapping[str, str]) -> None:
+    """All columns that could be loads keep that field, until it is known how many kinds the vehicles have."""
+    for column in sheet.columns:
+        column.unit = column.header.unit
+        column.is_opening = sheet.role == "stops" and column.header.mentions("opening")
+        if not _take_as_chosen(column, sheet.role, chosen):
+            _take_by_header(raw, column, sheet.role)
+    if sheet.role == "stops":
+        settle_positions(raw, sheet)
+        _find_windows(raw, sheet)
+    _drop_lone_edges(sheet)
+    _number_windows(sheet)
+    _settle_rivals(raw, sheet)
+
+
+def chosen_field(text: str) -> tuple[str, int | None]:
+    """The field and the number in a value of the parameter `columns`, such as "from 2"."""
+    header = header_of(text.replace(" in", " "))
+    field = "_".join(header.words)
+    return "windows" if field == "window" else field, header.number
+
+
+def is_named(column: Column, header: str) -> bool:
+    return folded(header).split() == folded(column.name).split()
+
+
+def _take_as_chosen(column: Column, role: Role, chosen: Mapping[str, str]) -> bool:
+    for header, text in chosen.items():
+        field, number = chosen_field(text)
+        if is_named(column, header) and field in (EXTRA, *fields_of(role)):
+            column.field = None if field == EXTRA else field
+            column.number = number or column.header.number or 1 if field in REPEATABLE else 1
+            column.rank = -1
+            column.is_chosen = column.is_explained = True
+            return True
+    return False
+
+
+def _take_by_header(raw: RawProblem, column: Column, role: Role) -> None:
+    meanings = meanings_of(column.header, role)
+    if wording := next((wording for wording in meanings if _fits(column, wording)), None):
+        column.field = wording.field
+        column.rank = wording.rank
+        column.is_loose = wording.is_loose
+        column.number = (column.header.number or 1) if wording.field in REPEATABLE else 1
+    elif meanings and not meanings[0].is_loose and not column.is_mostly(Shape.WINDOW):
+        # "Service: express" and "Due: 22 Dec" are ordinary, but what is unread in a column of loads matters.
+        column.is_explained = True
+        is_ordinary = (
+            Shape.DATE
+            | Shape.MONEY
+            | (Shape.WORDS if meanings[0].field in ("service", "from", "to") else Shape.DATE)
+        )
+        if not column.is_mostly(is_ordinary):
+            raw.warn(
+                "suspect_column",
+                f"The column {quoted(column.name)} was not read as {meanings[0].field}, because it holds cells"
+                f" such as {quoted(column.sample[0])}. It is kept in extra.",
+            )
+
+
+def _fits(column: Column, wording: Wording) -> bool:
+    """A plain header holds unless its cells are clearly something else. A loose one needs them on its side."""
+    field = wording.field
+    shapes = _SHAPES.get(field, ~Shape(0))
+    if field == "service" and column.unit == MINUTES_AND_SECONDS:
+        shapes |= Shape.CLOCK
+    if wording.is_loose:
+        return column.is_mostly(shapes) and _is_plausible(column, wording)
+    if field not in _MAY_BE_CONTRADICTED or not column.sample:
+        return True
+    is_one_bad_cell = (
+        len(column.sample) == 1 and column.is_mostly(Shape.WORDS) and column.name.lower() == field
+    )
+    return column.share(shapes | Shape.UNCLEAR) > 1 / 3 or is_one_bad_cell
+
+
+def _is_plausible(column: Column, wording: Wording) -> bool:
+    is_whole = "".join(wording.words) == "".join(column.header.words)
+    match wording.field:
+        case "id":
+            is_distinct = len(set(column.sample)) > len(column.sample) / 2
+            is_measure = column.is_mostly(~(Shape.WORDS | Shape.UNCLEAR | Shape.NUMBER | Shape.PRIORITY))
+            is_name = is_whole or column.header.mentions("label", "name")
+            return (
+                is_distinct
+                and is_name
+                and not is_measure
+                and not column.header.mentions("address", "contact")
+            )
+        case "service":
+            is_specific = len("".join(wording.words)) > 7 or (is_whole and wording.words != ("time",))
+            return (
+                is_specific
+                or bool(seconds_in(column.unit))
+                or column.share(Shape.LENGTH) > column.share(Shape.CLOCK)
+            )
+        case "windows":
+            return column.is_mostly(Shape.WINDOW) or (is_whole and not column.is_mostly(Shape.LENGTH))
+        case "from" | "to":
+            return is_whole or len("".join(wording.words)) > 2 or column.is_mostly(Shape.CLOCK)
+        case "demand":
+            return not seconds_in(column.unit) and not column.header.mentions("origin")
+        case "type":
+            return any(means(text, "depot") for text in column.sample)
+    return True
+
+
+def _find_windows(raw: RawProblem, sheet: Sheet) -> None:
+    """Cells such as "9:00-11:00" are windows under any header, unless it says that they are something else."""
+    for column in sheet.columns:
+        is_other = column.header.mentions("not_the_plan", "remark", "address", "contact", "origin")
+        if column.field or column.is_chosen or is_other or not column.is_mostly(Shape.WINDOW):
+            continue
+        is_about_time = any(wording.field in TIMES for wording in meanings_of(column.header, sheet.role))
+        if is_about_time or (column.is_mostly(Shape.DAY_WINDOW) and not sheet.holding(*TIMES)):
+            column.field = "windows"
+            column.rank = _NAMELESS
+            if not is_about_time:
+                raw.warn(
+                    "guessed_column",
+                    f"The column {quoted(column.name)} was read as time windows. If it is not, set the parameter"
+                    " columns to keep it as extra.",
+                )
+
+
+def _drop_lone_edges(sheet: Sheet) -> None:
+    """Plain numbers under "Van" or "Tot" are times only as a pair."""
+    for field, other in (("from", "to"), ("to", "from")):
+        for column in sheet.holding(field):
+            if column.is_loose and column.is_mostly(Shape.NUMBER) and not sheet.has(other):
+                column.keep_only(explained=False)
+
+
+def _number_windows(sheet: Sheet) -> None:
+    """A header that comes again, or that speaks of the afternoon, holds a further window."""
+    columns = sheet.holding(*TIMES)
+    seen: dict[tuple[object, ...], count[int]] = {}
+    for column in columns:
+        same = column.field, column.is_opening, column.number, column.is_chosen or column.header.words
+        column.number += next(seen.setdefault(same, count()))
+        if column.header.mentions("second") and not column.header.mentions("morning") and column.number == 1:
+            column.number = 2
+    if len({column.is_opening for column in columns if column.number == 1}) < 2:
+        for column in columns:
+            column.is_opening = False
+
+
+def _settle_rivals(raw: RawProblem, sheet: Sheet) -> None:
+    """Of several columns for one field, the first by the order of the wordings holds it."""
+    holders: dict[tuple[object, ...], Column] = {}
+    for column in sorted(
+        sheet.columns, key=lambda column: (not column.is_chosen, not column.cells, column.rank)
+    ):
+        if column.field in (None, "demand", "capacity"):
+            continue
+        holder = holders.setdefault(
+            (column.field, column.number, column.field in TIMES and column.is_opening), column
+        )
+        if holder is column:
+            continue
+        if column.is_chosen:
+            raw.refuse(
+                f"columns gives {column.field} to both {quoted(holder.name)} and {quoted(column.name)}",
+                "columns",
+            )
+        elif column.cells and not holder.is_chosen and column.field not in ("id", "type"):
+            raw.warn(
+                "suspect_column",
+                f"{quoted(holder.name)} was taken as {column.field}, and not {quoted(column.name)}, which is kept in"
+                " extra. The parameter columns can choose.",
+            )
+        column.keep_only(explained=True)

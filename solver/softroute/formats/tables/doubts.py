@@ -1,0 +1,122 @@
+"""What a dispatcher would query in a sheet of stops. An ordinary one gets no warning, or people stop reading them."""
+
+from collections.abc import Collection
+from statistics import median
+
+from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.cells import text_of
+from softroute.formats.tables.headers import meanings_of
+from softroute.formats.tables.numbers import kind_of_load, seconds_in, split_unit
+from softroute.formats.tables.rows import Entry
+from softroute.formats.tables.shapes import Shape
+from softroute.formats.tables.sheets import Column, Sheet
+from softroute.formats.tables.vocabulary import means
+from softroute.model.faults import quoted
+
+_ROWS_NAMED = 5
+_LONG_SERVICE = 240
+"""In minutes, for the usual stop."""
+
+
+def rows_named(rows: Collection[int]) -> str:
+    first = sorted(rows)[:_ROWS_NAMED]
+    more = f" and {len(rows) - len(first):,} more" if len(rows) > len(first) else ""
+    return f"row{'s' if len(rows) > 1 else ''} {', '.join(map(str, first))}{more}"
+
+
+def warn_of_rows(raw: RawProblem, sheet: Sheet) -> None:
+    grid = sheet.grid
+    first = sheet.rows[0].number if sheet.rows else 0
+    header = max(
+        (row.number for row in grid.rows if row.number < first and row.number not in grid.hidden_rows),
+        default=0,
+    )
+    if hidden := [row.number for row in grid.rows if row.number in grid.hidden_rows and row.number > header]:
+        raw.warn(
+            "hidden_rows", f"Left out of {quoted(grid.name)}, as hidden or filtered: {rows_named(hidden)}."
+        )
+    if struck := grid.struck_rows & {row.number for row in sheet.rows}:
+        raw.warn(
+            "struck_rows",
+            f"Struck through, but still planned: {rows_named(struck)}. Delete or hide what is off.",
+        )
+
+
+def warn_of_columns(raw: RawProblem, sheet: Sheet) -> None:
+    for column in sheet.columns:
+        if column.field in (None, "type") and column.cells and not column.is_chosen:
+            _warn_of_states(raw, sheet, column)
+            if column.field is None:
+                _warn_of_unused(raw, column)
+
+
+def warn_of_service(raw: RawProblem, sheet: Sheet, stops: list[Entry]) -> None:
+    """For plain numbers that were read as minutes."""
+    services = [stop.fields["service"] for stop in stops if stop.fields.get("service")]
+    for column in sheet.holding("service"):
+        if (
+            services
+            and not seconds_in(column.unit)
+            and column.is_mostly(Shape.NUMBER)
+            and not sheet.has("x", "y")
+        ):
+            usual = median(services)
+            in_hours = max(services) <= 4 and usual <= 1.5 and any(service % 1 for service in services)
+            if usual >= _LONG_SERVICE or in_hours:
+                unit = "h" if in_hours else "s"
+                raw.warn(
+                    "suspect_column",
+                    f"{quoted(column.name)} was read as minutes, which makes {usual:g} for the usual stop. If that is"
+                    f' wrong, add a unit to its header, such as "({unit})".',
+                )
+
+
+def _warn_of_states(raw: RawProblem, sheet: Sheet, column: Column) -> None:
+    for meaning, outcome in (
+        ("cancelled", "is planned all the same"),
+        ("collection", "is planned as a delivery"),
+    ):
+        marked = [
+            row
+            for row in sheet.rows
+            if isinstance(cell := row.at(column.index), str) and means(cell, meaning)
+        ]
+        if marked:
+            word = quoted(marked[0].at(column.index))
+            raw.warn(
+                meaning,
+                f"{word} under {quoted(column.name)} {outcome}: {rows_named([r.number for r in marked])}.",
+            )
+    days = list(dict.fromkeys(map(text_of, column.cells))) if column.is_mostly(Shape.DATE) else []
+    if len(days) > 1 and not column.header.mentions("not_the_plan"):
+        raw.warn(
+            "several_days",
+            f"{quoted(column.name)} has several dates, such as {quoted(days[0])} and {quoted(days[1])}, but all rows"
+            " are planned as one day. Filter the sheet to plan one date.",
+        )
+
+
+def _warn_of_unused(raw: RawProblem, column: Column) -> None:
+    header = column.header
+    if column.is_explained or header.is_money or header.mentions("address", "contact", "label"):
+        return
+    fields = {wording.field for wording in meanings_of(header, "stops")}
+    has_loads = any(kind_of_load(split_unit(text)[1]) for text in column.sample) or (
+        column.is_mostly(Shape.NUMBER) and bool(kind_of_load(header.unit) or "demand" in fields)
+    )
+    has_times = column.share(Shape.DAY_WINDOW) > 0 or column.is_mostly(Shape.CLOCK | Shape.LENGTH)
+    has_times |= column.is_mostly(Shape.NUMBER) and bool(
+        seconds_in(header.unit) or fields & {"from", "to", "windows"}
+    )
+    is_ordinary = header.mentions("name", "remark") or "id" in fields
+    if has_times or has_loads:
+        raw.warn(
+            "suspect_column",
+            f"The column {quoted(column.name)} looks like {'times' if has_times else 'loads'}, but is not used in"
+            " planning. The parameter columns can give it a field.",
+        )
+    elif not is_ordinary and not column.is_mostly(Shape.DATE | Shape.MONEY | Shape.POSITION):
+        raw.warn(
+            "unknown_column",
+            f"The column {quoted(column.name)} is not used in planning, and is kept in extra.",
+        )

@@ -1,0 +1,111 @@
+"""Which fields a column's header may stand for."""
+
+import re
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from softroute.formats.tables.numbers import MINUTES_AND_SECONDS, kind_of_load, seconds_in
+from softroute.formats.tables.vocabulary import (
+    Role,
+    Wording,
+    folded,
+    holds,
+    means,
+    mentions,
+    wordings,
+    words_in,
+)
+
+REPEATABLE = ("from", "to", "windows", "demand", "capacity")
+_IN_LONGER_HEADERS = (*REPEATABLE, "id", "lat", "lon", "position", "service", "priority", "plate", "driver")
+_PART_OF_A_HEADER = 10_000
+"""Added to the rank of a wording that is not the whole header."""
+_LONGEST = 200
+
+
+class Header(NamedTuple):
+    text: str
+    words: tuple[str, ...]
+    """Without its unit and number."""
+    all_words: tuple[str, ...]
+    unit: str
+    number: int | None
+    """It tells "from 2" from "from"."""
+
+    def mentions(self, *meanings: str) -> bool:
+        return mentions(self.all_words, *meanings)
+
+    @property
+    def is_money(self) -> bool:
+        return self.mentions("money") or any(sign in self.text for sign in "€$£")
+
+
+@lru_cache(maxsize=4096)
+def header_of(text: str) -> Header:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:_LONGEST])
+    plain = folded(spaced).replace("window(s)", "windows")
+    bracketed = re.search(r"[(\[]\s*(?:in |en )?(.*?)\s*[)\]]", plain)
+    words = [
+        word for word in words_in(plain.replace(bracketed[0], " ") if bracketed else plain) if word != "in"
+    ]
+    unit = (
+        MINUTES_AND_SECONDS
+        if re.search(r"(?<!:)\bm+:ss", plain)
+        else bracketed[1].rstrip(".")
+        if bracketed
+        else ""
+    )
+    if len(words) > 1 and _is_unit(words[-1]) and not _is_a_wording("".join(words)):
+        unit = words.pop()
+    numbers = [int(word) for word in words if word.isdecimal()]
+    named = tuple(word for word in words if not word.isdecimal())
+    return Header(text, named, words_in(plain), unit, numbers[0] if numbers else None)
+
+
+def is_unit(text: str) -> bool:
+    return _is_unit(folded(text).strip("()[]. "))
+
+
+def whole_wordings(header: Header, role: Role) -> list[Wording]:
+    found = _by_spelling(role).get("".join(header.words), [])
+    return [wording for wording in found if header.number is None or wording.field in REPEATABLE]
+
+
+@lru_cache(maxsize=4096)
+def meanings_of(header: Header, role: Role) -> list[Wording]:
+    """The likeliest first: the whole header, and then the longest wordings within it."""
+    whole = whole_wordings(header, role)
+    if header.is_money:
+        return [wording for wording in whole if wording.field not in ("demand", "service", "capacity")]
+    if header.mentions("address", "remark", "contact") and not header.mentions("name"):
+        return whole + [w for w in _parts(header, role) if w.field in ("lat", "lon", "position")]
+    is_label = bool(header.words) and means(header.words[-1], "label") and len(header.words) > 1
+    if is_label or header.mentions("address", "remark", "contact"):
+        return whole + [
+            w for w in _parts(header, role) if w.field in ("id", "lat", "lon", "priority", "plate")
+        ]
+    return whole if role == "stops" and header.mentions("not_the_plan") else whole + _parts(header, role)
+
+
+def _parts(header: Header, role: Role) -> list[Wording]:
+    words = (*header.words, header.unit) if kind_of_load(header.unit) else header.words
+    found = [w for w in wordings(role) if w.field in _IN_LONGER_HEADERS and holds(words, w.words)]
+    # In "Opening hours to", the last word says which edge it is.
+    found.sort(key=lambda w: (w.words[-1] not in words[-1:], -len(w.words), -len("".join(w.words))))
+    return [wording._replace(rank=wording.rank + _PART_OF_A_HEADER, is_loose=True) for wording in found]
+
+
+def _is_unit(word: str) -> bool:
+    return bool(seconds_in(word) or kind_of_load(word)) or word == "km"
+
+
+def _is_a_wording(spelling: str) -> bool:
+    return spelling in _by_spelling("stops") or spelling in _by_spelling("vehicles")
+
+
+@cache
+def _by_spelling(role: Role) -> dict[str, list[Wording]]:
+    found: dict[str, list[Wording]] = {}
+    for wording in wordings(role):
+        found.setdefault("".join(wording.words), []).append(wording)
+    return found

@@ -1,0 +1,140 @@
+"""Which columns are the loads, and which of the vehicles' capacities each counts against."""
+
+from collections import Counter
+from itertools import permutations
+
+from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.numbers import any_number, conversion, kind_of_load, split_unit
+from softroute.formats.tables.sheets import Column, Sheet
+from softroute.model.faults import quoted
+
+_MOST_KINDS_TO_ORDER = 5
+
+
+def settle_loads(raw: RawProblem, stops: Sheet, vehicles: Sheet | None, given: list[float]) -> None:
+    """`given` are the capacities of the parameter. Columns that are left end up numbered from 1."""
+    demands = _candidates(stops.holding("demand"))
+    capacities = _candidates(vehicles.holding("capacity")) if vehicles and not given else []
+    if _are_listed(demands) and len(demands) > 1:
+        _leave_out(raw, stops.holding("demand"), demands)
+        _leave_out(raw, vehicles.holding("capacity") if vehicles else [], capacities)
+        return
+    pairs = _by_kind(demands, capacities) if not _are_listed(capacities) or len(capacities) == 1 else []
+    if pairs:
+        taken = [demand for demand, _ in pairs]
+        capacities = [capacity for _, capacity in pairs]
+    else:
+        capacities = capacities if _are_listed(capacities) else capacities[:1]
+        taken = _by_size(raw, demands, given) if len(given) > 1 else demands[: max(len(capacities), 1)]
+    _leave_out(raw, stops.holding("demand"), taken)
+    if vehicles:
+        _leave_out(raw, vehicles.holding("capacity"), capacities or vehicles.holding("capacity")[:1])
+    for columns in (taken, capacities):
+        for number, column in enumerate(columns, 1):
+            column.number = number
+    if len(taken) == 1 and _may_be_money(taken[0]):
+        raw.warn(
+            "suspect_column", f"The column {quoted(taken[0].name)} was read as the load, but may be money."
+        )
+
+
+def capacity_factors(stops: Sheet, vehicles: Sheet) -> dict[int, float]:
+    """By number: what turns a capacity in tonnes, say, into the kilograms of its demand."""
+    units = {column.number: column.unit for column in stops.holding("demand")}
+    return {
+        column.number: conversion(column.unit, units.get(column.number, "")) or 1
+        for column in vehicles.holding("capacity")
+    }
+
+
+def _candidates(columns: list[Column]) -> list[Column]:
+    """The likeliest first. If the user chose any, only those."""
+    for column in columns:
+        column.unit = _unit(column)
+    if chosen := [column for column in columns if column.is_chosen]:
+        if len({column.number for column in chosen}) < len(chosen):
+            for number, column in enumerate(chosen, 1):
+                column.number = number
+        return chosen
+    ranked = sorted(columns, key=lambda column: (not column.cells, _may_be_money(column), column.rank))
+    numbered = {column.number: column for column in reversed(ranked)}
+    return [numbered[number] for number in sorted(numbered)] if len(numbered) > 1 else ranked
+
+
+def _are_listed(columns: list[Column]) -> bool:
+    """As "demand 1" and "demand 2" are."""
+    return len({column.number for column in columns}) == len(columns)
+
+
+def _unit(column: Column) -> str:
+    """The header's, or else that of the cells. A mixture of weights is counted in kilograms."""
+    units = Counter(unit for text in column.sample if (unit := split_unit(text)[1]))
+    if named := next((word for word in (column.unit, *column.header.words) if kind_of_load(word)), None):
+        return named
+    if len(units) > 1 and all(kind_of_load(unit) == "mass" for unit in units):
+        return "kg" if any(conversion(unit, next(iter(units))) != 1 for unit in units) else next(iter(units))
+    return units.most_common(1)[0][0] if units else ""
+
+
+def _may_be_money(column: Column) -> bool:
+    has_cents = any((any_number(text) or 0) % 1 for text in column.sample)
+    return column.header.words == ("amount",) and has_cents and not column.unit and not column.is_chosen
+
+
+def _by_kind(demands: list[Column], capacities: list[Column]) -> list[tuple[Column, Column]]:
+    """Each capacity with the demand that has its unit, or a word of its header."""
+    pairs: list[tuple[Column, Column]] = []
+    for capacity in sorted(capacities, key=lambda column: column.index):
+        free = (demand for demand in demands if all(demand is not taken for taken, _ in pairs))
+        if demand := next((demand for demand in free if _are_alike(demand, capacity)), None):
+            pairs.append((demand, capacity))
+    if len(demands) == len(capacities) == len(pairs) + 1:
+        left = [
+            next(c for c in side if all(c not in pair for pair in pairs)) for side in (demands, capacities)
+        ]
+        if not (left[0].unit and left[1].unit):
+            pairs.append((left[0], left[1]))
+    return pairs
+
+
+def _are_alike(demand: Column, capacity: Column) -> bool:
+    if demand.unit and capacity.unit:
+        return conversion(demand.unit, capacity.unit) is not None
+    return bool(set(demand.header.all_words) & set(capacity.header.all_words))
+
+
+def _by_size(raw: RawProblem, demands: list[Column], given: list[float]) -> list[Column]:
+    """In the sheet's order, unless more stops fit a vehicle in another."""
+    taken = sorted(demands[: len(given)], key=lambda column: column.index)
+    if len(taken) < len(given) or len(taken) > _MOST_KINDS_TO_ORDER:
+        return taken
+
+    def misfits(order: tuple[Column, ...]) -> int:
+        return sum(
+            1
+            for column, capacity in zip(order, given, strict=True)
+            for text in column.sample
+            if (any_number(split_unit(text)[0]) or 0) > capacity
+        )
+
+    best = list(min(permutations(taken), key=misfits))
+    pairing = " and ".join(f"{quoted(c.name)} against {size:g}" for c, size in zip(best, given, strict=True))
+    if sum(1 for order in permutations(taken) if misfits(order) == 0) != 1 or best != taken:
+        raw.warn(
+            "guessed_column",
+            f'The loads count as {pairing}. The parameter columns can name "demand 1" and "demand 2".',
+        )
+    return best
+
+
+def _leave_out(raw: RawProblem, columns: list[Column], taken: list[Column]) -> None:
+    names = " and ".join(quoted(column.name) for column in taken)
+    for column in columns:
+        if column not in taken:
+            if column.cells and not taken[0].is_chosen:
+                raw.warn(
+                    "suspect_column",
+                    f"{names} was taken as the {column.field}, and not {quoted(column.name)}. The parameter columns"
+                    " can choose, and a capacity for each makes both count.",
+                )
+            column.keep_only(explained=True)

@@ -1,0 +1,186 @@
+"""From rows to depots and stops."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.cells import Row, text_of
+from softroute.formats.tables.doubts import rows_named
+from softroute.formats.tables.numbers import NumberNotation
+from softroute.formats.tables.positions import pair_of
+from softroute.formats.tables.rows import Entry, RowReader
+from softroute.formats.tables.sheets import Sheet
+from softroute.formats.tables.time_phrases import spans_in
+from softroute.formats.tables.times import TimeNotation
+from softroute.formats.tables.vocabulary import folded, means, mentions, words_in
+from softroute.model.faults import quoted
+
+_SOFT_TERMS = ("max_early", "max_late", "early_penalty", "late_penalty")
+_DEPOT_FIELDS = ("id", "x", "y", "lat", "lon", "window")
+
+
+def place_entries(raw: RawProblem, sheet: Sheet, reader: RowReader) -> list[Entry]:
+    """Its rows, but for totals, headings and footnotes."""
+    entries = []
+    left_out: dict[str, list[int]] = {"totals": [], "headings or notes": []}
+    for row in sheet.rows:
+        entry = reader.entry(sheet, row)
+        if _is_totals(row, entry, is_last=row is sheet.rows[-1]):
+            left_out["totals"].append(row.number)
+        elif (
+            sum(1 for cell in row.cells if cell != "") == 1
+            and "x" not in entry.fields
+            and "lat" not in entry.fields
+        ):
+            left_out["headings or notes"].append(row.number)
+        else:
+            entries.append(entry)
+    for what, rows in left_out.items():
+        if rows:
+            raw.warn(what.split()[0], f"Taken for {what}, and not for stops: {rows_named(rows)}.")
+    return entries
+
+
+def _is_totals(row: Row, entry: Entry, *, is_last: bool) -> bool:
+    if is_last and means(entry.fields.get("id", ""), "total") and "lat" not in entry.fields:
+        return True
+    if entry.has_position:
+        return False
+    texts = [text_of(cell) for cell in row.cells if cell != ""]
+    has_only_sums = is_last and all(text[0].isdecimal() for text in texts) and "id" not in entry.fields
+    return has_only_sums or any(mentions(words_in(text)[:2], "total") for text in texts)
+
+
+def split_depots(
+    raw: RawProblem, sheet: Sheet, entries: list[Entry], listed: list[Entry], wanted: str | None
+) -> list[Entry]:
+    """Takes the depots out of `entries`, and adds those `listed` on their own sheet. `wanted` is the parameter."""
+    name_columns = [c.name for c in sheet.columns if c.field is None and c.header.mentions("name")]
+
+    def names(entry: Entry) -> list[str]:
+        return [
+            entry.fields.get("id", ""),
+            entry.fields.get("type", ""),
+            *(entry.extra.get(c, "") for c in name_columns),
+        ]
+
+    def rows_where(test: Callable[[str], object]) -> list[Entry]:
+        return [entry for entry in entries if any(map(test, names(entry)))]
+
+    depots = [
+        e
+        for e in entries
+        if "depot" in (e.fields.get("id", "").casefold(), e.fields.get("type", "").casefold())
+    ]
+    if wanted:
+        chosen = [entry for entry in entries if entry.fields.get("id") == wanted]
+        chosen = chosen or rows_where(lambda name: folded(name) == folded(wanted))
+        depots += [entry for entry in chosen[:1] if entry not in depots]
+    if not depots and not listed:
+        depots = list(filter(_has_no_load, rows_where(lambda name: means(name, "depot"))))
+    if not depots and not listed:
+        likely = list(filter(_has_no_load, rows_where(lambda name: mentions(words_in(name), "depot"))))
+        if len(likely) == 1 and not wanted:
+            depots = likely
+            raw.warn(
+                "guessed_depot",
+                f"Row {likely[0].row} was taken for the depot. If it is a stop, set the parameter depot.",
+            )
+    rows = {depot.row for depot in depots}
+    entries[:] = [entry for entry in entries if entry.row not in rows]
+    depots += listed
+    if wanted and not any(folded(wanted) in map(folded, names(depot)) for depot in depots):
+        _place_depot(raw, depots, wanted, on_plane=sheet.has("x", "y"))
+    return depots
+
+
+def _has_no_load(entry: Entry) -> bool:
+    demand = entry.fields.get("demand")
+    return not (any(demand) if isinstance(demand, list) else demand)
+
+
+def _place_depot(raw: RawProblem, depots: list[Entry], text: str, *, on_plane: bool) -> None:
+    try:
+        first, second, _ = pair_of(text)
+    except ValueError:
+        example = "x,y" if on_plane else "52.09,5.12"
+        raw.refuse(
+            f"the parameter depot, {quoted(text)}, is neither a row's id nor a position such as {example}",
+            "depots",
+        )
+        return
+    if len(depots) > 1:
+        raw.refuse("the parameter depot cannot say which of the table's several depots it moves", "depots")
+    elif depots:
+        raw.warn("overridden", f"The parameter depot overrides the position in row {depots[0].row}.")
+    else:
+        depots.append(Entry(0))
+    depots[0].fields |= {"x": first, "y": second} if on_plane else {"lat": first, "lon": second}
+
+
+def set_hours(raw: RawProblem, depots: list[Entry], hours: str) -> None:
+    try:
+        typed, *others = spans_in(hours)
+        if others or typed.is_lone:
+            raise ValueError(hours)
+        edges = [edge for edge in (typed.start, typed.end) if edge]
+        numbers = NumberNotation(".", "", [], [])
+        span = TimeNotation(edges, numbers, None, expects_clocks=True).span(typed, 1)
+    except ValueError:
+        raw.refuse(f'the parameter hours, {quoted(hours)}, is not one window such as "07:00-17:00"', "hours")
+        return
+    for depot in depots:
+        if depot.spans or depot.opening_hours:
+            raw.warn("overridden", f"The parameter hours ({hours}) overrides the hours in row {depot.row}.")
+        depot.spans = [span]
+        depot.opening_hours = []
+
+
+def finish_depot(raw: RawProblem, entry: Entry) -> None:
+    entry.fields.pop("type", None)
+    for field in [field for field in entry.fields if field not in _DEPOT_FIELDS]:
+        value = entry.fields.pop(field)
+        if any(value) if isinstance(value, list) else value:
+            raw.warn("no_effect", f"The {field} in row {entry.row} has no effect: that row is a depot.")
+    entry.fields = {"id": "depot", **entry.fields, "extra": entry.extra or None}
+
+
+def finish_stop(entry: Entry) -> None:
+    fields = entry.fields
+    if (kind := fields.pop("type", "")).casefold() not in ("", "stop"):
+        entry.extra["type"] = kind
+    terms = {name: fields.pop(name) for name in _SOFT_TERMS if name in fields}
+    is_soft = fields.pop("soft", True)
+    if terms and not is_soft:
+        entry.complain("soft", f"is marked as hard, but has {' and '.join(terms)}")
+    fields |= {"soft": (terms or None) if is_soft else False, "extra": entry.extra or None}
+
+
+def give_ids(raw: RawProblem, sheet: Sheet, stops: list[Entry]) -> None:
+    """A stop without an id is named after its row. An id that comes again gets a number."""
+    if nameless := [stop.row for stop in stops if "id" not in stop.fields]:
+        lack = (
+            f"There is no id in {rows_named(nameless)}" if sheet.has("id") else "The table has no id column"
+        )
+        raw.warn("no_ids", f"{lack}, so each stop is named after its row.")
+    taken = {stop.fields.get("id") for stop in stops}
+    times_seen = Counter[str]()
+    repeated = []
+    contents = set()
+    is_name = any(c.header.mentions("name") and not c.header.mentions("label") for c in sheet.holding("id"))
+    for stop in stops:
+        name = stop.fields.setdefault("id", f"row {stop.row}" if sheet.has("id") else str(stop.row))
+        content = repr((stop.fields, stop.spans, stop.extra))
+        times_seen[name] += 1
+        if times_seen[name] > 1:
+            while (numbered := f"{name} ({times_seen[name]})") in taken:
+                times_seen[name] += 1
+            stop.fields["id"] = numbered
+            if not is_name or content in contents:
+                repeated.append(stop.row)
+        contents.add(content)
+    if repeated:
+        raw.warn(
+            "repeated_id",
+            f"An earlier id comes again in {rows_named(repeated)}. Each row is a stop of its own.",
+        )

@@ -1,0 +1,132 @@
+"""From a file's grids to a problem's depots, stops and vehicles."""
+
+from softroute.formats.limits import Limits
+from softroute.formats.parameters import Parameters
+from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables import doubts, places
+from softroute.formats.tables.cells import Grid, text_of
+from softroute.formats.tables.choosing import Sheets, choose_sheets
+from softroute.formats.tables.columns import EXTRA
+from softroute.formats.tables.loads import settle_loads
+from softroute.formats.tables.rows import Complaint, Entry, RowReader
+from softroute.formats.tables.sheets import Column, Sheet
+from softroute.formats.tables.vehicles import vehicle_entries
+from softroute.formats.tables.windows import settle_windows
+from softroute.model.faults import quoted
+from softroute.model.preview import PreviewColumn
+from softroute.model.problem import as_list
+
+_SAMPLES = 5
+_CELLS_NAMED = 5
+
+
+def read_table(grids: list[Grid], parameters: Parameters, limits: Limits) -> RawProblem:
+    """Once there is a table at all, what is wrong with it is among the result's faults."""
+    raw = RawProblem(is_table=True, sheets=[grid.name for grid in grids if grid.name])
+    sheets = choose_sheets(raw, grids, parameters)
+    limits.check_places(len(sheets.stops.rows))
+    for fleet in sheets.vehicles or [None]:
+        settle_loads(raw, sheets.stops, fleet, as_list(parameters.capacity))
+    raw.columns = [
+        _previewed(column) for column in sheets.stops.columns if column.header.text or column.cells
+    ]
+    raw.stop_count = len(sheets.stops.rows)
+    for sheet in sheets.all:
+        doubts.warn_of_rows(raw, sheet)
+    if sheets.stops.has_positions:
+        doubts.warn_of_columns(raw, sheets.stops)
+        _read_rows(raw, sheets, parameters)
+        limits.check_stops(raw.stop_count)
+    else:
+        raw.refuse(_why_no_positions(sheets.stops), "stops")
+        raw.unread.add("depots")
+    return raw
+
+
+def _previewed(column: Column) -> PreviewColumn:
+    field = f"{column.field} {column.number}" if column.field and column.number > 1 else column.field
+    return PreviewColumn(
+        header=column.name, field=field or EXTRA, samples=[*map(text_of, column.cells[:_SAMPLES])]
+    )
+
+
+def _why_no_positions(sheet: Sheet) -> str:
+    found = ", ".join(quoted(column.name) for column in sheet.columns[:30] if column.header.text)
+    has_addresses = any(column.header.mentions("address") for column in sheet.columns)
+    way_out = (
+        "addresses are not looked up, so add their positions"
+        if has_addresses
+        else "the parameter columns can name them"
+    )
+    return f"the table needs the columns lat and lon, or x and y, but has {found}: {way_out}"
+
+
+def _read_rows(raw: RawProblem, sheets: Sheets, parameters: Parameters) -> None:
+    reader = RowReader(sheets.all, parameters)
+    stops = places.place_entries(raw, sheets.stops, reader)
+    listed = [entry for sheet in sheets.depots for entry in places.place_entries(raw, sheet, reader)]
+    depots = places.split_depots(raw, sheets.stops, stops, listed, parameters.depot)
+    is_counted = parameters.vehicles is not None
+    vehicles = [
+        entry
+        for sheet in sheets.vehicles
+        for entry in vehicle_entries(raw, sheet, sheets.stops, reader, is_counted=is_counted)
+    ]
+    if parameters.hours:
+        places.set_hours(raw, depots, parameters.hours)
+    settle_windows(raw, depots, vehicles, stops)
+    places.give_ids(raw, sheets.stops, stops)
+    for depot in depots:
+        places.finish_depot(raw, depot)
+    for stop in stops:
+        places.finish_stop(stop)
+    if not parameters.time_unit:
+        doubts.warn_of_service(raw, sheets.stops, stops)
+    _warn_of_times(raw, reader)
+    raw.stop_count = len(stops)
+    if not depots and "depots" not in raw.unread:
+        raw.refuse(
+            'the table has no depot: set the parameter depot, or add a row whose id or type is "depot"',
+            "depots",
+        )
+    if not stops:
+        raw.refuse("the table has no stops below its header", "stops")
+    for part, entries in (("depots", depots), ("vehicles", vehicles), ("stops", stops)):
+        if entries:
+            _add(raw, part, entries)
+
+
+def _warn_of_times(raw: RawProblem, reader: RowReader) -> None:
+    if reader.times.doubt:
+        raw.warn("clock_times", reader.times.doubt)
+    for column, (row, cell) in reader.lone_times.items():
+        raw.warn(
+            "appointments",
+            f"A single time under {quoted(column)}, such as {quoted(cell)} in row {row}, was read as an appointment"
+            ' at that very minute. If it is a deadline, give the column the field "to" with the parameter columns.',
+        )
+
+
+def _add(raw: RawProblem, part: str, entries: list[Entry]) -> None:
+    """The faults of one column are told together."""
+    raw.fields[part] = [entry.fields for entry in entries]
+    by_column: dict[tuple[str, str], list[tuple[int, Complaint]]] = {}
+    for index, entry in enumerate(entries):
+        raw.rows[part, index] = entry.row
+        for complaint in entry.complaints:
+            by_column.setdefault((complaint.field, complaint.column), []).append((index, complaint))
+            raw.unread.add(f"{part}[{index}].{complaint.field}".rstrip("."))
+    for (field, column), [(index, first), *others] in by_column.items():
+        entry = entries[index]
+        name = f" {quoted(entry.fields['id'])}" if "id" in entry.fields else ""
+        message = ": ".join(filter(None, [f"{part[:-1]}{name} (row {entry.row})", column, first.message]))
+        likewise = [
+            f"row {entries[at].row}" + (f" ({quoted(c.cell)})" if c.cell else "")
+            for at, c in others[:_CELLS_NAMED]
+        ]
+        if others:
+            more = f" and {len(others) - len(likewise):,} more" if len(others) > len(likewise) else ""
+            message += f". Likewise {', '.join(likewise)}{more}"
+        if column and len(others) >= len(entries) / 2:
+            message += ". If the column is something else, set the parameter columns"
+        raw.refuse(message, f"{part}[{index}].{field}".rstrip("."))

@@ -1,0 +1,210 @@
+"""Reading each cell of a row by its column's field."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import time, timedelta
+from typing import Any, NamedTuple
+
+from softroute.formats.parameters import Parameters
+from softroute.formats.tables.cells import (
+    NOT_CALCULATED,
+    Cell,
+    Row,
+    is_error,
+    is_given,
+    items_of,
+    text_of,
+    truth_of,
+)
+from softroute.formats.tables.columns import TIMES
+from softroute.formats.tables.numbers import NumberNotation, seconds_in
+from softroute.formats.tables.position_columns import POSITIONS
+from softroute.formats.tables.positions import degrees_of, pair_of
+from softroute.formats.tables.sheets import Column, Sheet
+from softroute.formats.tables.time_phrases import TypedSpan, TypedTime, spans_in, time_in
+from softroute.formats.tables.times import Span, TimeNotation
+from softroute.formats.tables.vocabulary import fields_of, means
+from softroute.model.faults import quoted
+from softroute.model.times import SECONDS_IN
+
+_TEXTS = ("id", "type", "depot", "end_depot", "plate", "driver")
+_NOT_NUMBERS = (*_TEXTS, *TIMES, "lat", "lon", "position", "skills")
+
+
+class Complaint(NamedTuple):
+    field: str
+    message: str
+    column: str = ""
+    cell: str = ""
+
+
+@dataclass
+class Entry:
+    """One row, read. Row 0 stands for a parameter."""
+
+    row: int
+    fields: dict[str, Any] = field(default_factory=dict)
+    spans: list[Span] = field(default_factory=list)
+    opening_hours: list[Span] = field(default_factory=list)
+    extra: dict[str, str] = field(default_factory=dict)
+    complaints: list[Complaint] = field(default_factory=list)
+
+    def complain(self, field: str, message: str) -> None:
+        self.complaints.append(Complaint(field, message))
+
+    @property
+    def has_position(self) -> bool:
+        """Even one that cannot be read."""
+        return any(name in POSITIONS for name in (*self.fields, *(c.field for c in self.complaints)))
+
+
+class RowReader:
+    """Reads the rows of a file's sheets, which write numbers and times in one way."""
+
+    def __init__(self, sheets: list[Sheet], parameters: Parameters) -> None:
+        degrees = (cell for sheet in sheets for cell in sheet.cells("lat", "lon"))
+        numbers = (
+            cell for sheet in sheets for cell in sheet.cells(*set(fields_of(sheet.role)) - set(_NOT_NUMBERS))
+        )
+        self._numbers = NumberNotation(parameters.decimal, sheets[0].grid.separator, degrees, numbers)
+        self._unit = SECONDS_IN[parameters.time_unit or "minute"]
+        columns = [column for sheet in sheets for column in sheet.holding(*TIMES)]
+        # A workbook's 5:00 is stored like its 05:00, so only the other times can tell which was typed.
+        stored = [cell for column in columns for cell in column.cells if isinstance(cell, time | timedelta)]
+        self._is_24_hour = any(text_of(cell) >= "13" for cell in stored)
+        has_unit = parameters.time_unit or any(seconds_in(column.unit) for column in columns)
+        expects_clocks = not sheets[0].has("x", "y") and not has_unit
+        times = self._typed_times(columns)
+        if not any(typed.mark for typed in times) and not expects_clocks:
+            with suppress(ValueError):  # Then `hours` tells what the table's figures are.
+                times += _edges(spans_in(parameters.hours or "")) if not has_unit else []
+        self.times = TimeNotation(times, self._numbers, parameters.dates, expects_clocks=expects_clocks)
+        self.lone_times: dict[str, tuple[int, str]] = {}
+        """By column: the first row and cell that has one time where a window was expected."""
+
+    def entry(self, sheet: Sheet, row: Row) -> Entry:
+        entry = Entry(row.number)
+        values: dict[Column, Any] = {}
+        if len(row.cells) > sheet.header_width and sheet.grid.separator == ",":
+            entry.complain("", "has more cells than the header; is there a comma outside quotes?")
+        for column, cell in zip(sheet.columns, row.cells, strict=False):
+            if column.field is None and cell != "":
+                name = f"column {column.index + 1}" if column.name in entry.extra else column.name
+                entry.extra[name] = text_of(cell)
+            elif column.field and (cell != "" if column.field in _TEXTS else is_given(cell)):
+                try:
+                    values[column] = self._value(column, cell, row.number)
+                except ValueError as error:
+                    entry.complaints.append(Complaint(column.field, str(error), column.name, text_of(cell)))
+        _gather(entry, sheet, values)
+        return entry
+
+    def _typed_times(self, columns: list[Column]) -> list[TypedTime]:
+        times = []
+        for column in columns:
+            for cell in dict.fromkeys(column.cells):
+                with suppress(ValueError):  # It is named when its row is read.
+                    times += _edges(self._typed_spans(column, cell))
+        return times
+
+    def _typed_spans(self, column: Column, cell: Cell) -> tuple[TypedSpan, ...]:
+        text = text_of(cell)
+        if isinstance(cell, time | timedelta) and not self._is_24_hour:
+            text = text.removeprefix("0")
+        if column.field == "windows":
+            return spans_in(text)
+        if typed := TypedTime(text) if re.fullmatch(r"-[\d.]+|\d+([ '’]\d{3})+", text) else time_in(text):
+            return (TypedSpan(typed, None) if column.field == "from" else TypedSpan(None, typed),)
+        return spans_in(text)
+
+    def _value(self, column: Column, cell: Cell, row: int) -> Any:
+        numbers = self._numbers
+        if cell == NOT_CALCULATED:
+            raise ValueError("a formula has no result: open the workbook in a spreadsheet, and save it")
+        if is_error(cell):
+            raise ValueError(f"{quoted(cell)} is a formula's error: correct the formula, or type the value")
+        match column.field:
+            case text_field if text_field in _TEXTS:
+                return text_of(cell)
+            case "lat" | "lon":
+                return _checked_degrees(cell, column.field)
+            case "position":
+                pair = pair_of(text_of(cell))
+                return pair[1::-1] if column.lon_first and not pair.is_ordered else pair[:2]
+            case "from" | "to" | "windows":
+                return self._spans(column, cell, row)
+            case "max_early" | "max_late":
+                return self._limit(column, cell)
+            case "service" | "max_duration":
+                return numbers.length(cell, column.unit, self._unit)
+            case "demand" | "capacity":
+                parts = re.split(r"\s*(?:[;|]|,\s)\s*", cell) if isinstance(cell, str) else [cell]
+                return [numbers.load(part, column.unit) for part in parts]
+            case "count" if means(text_of(cell), "yes", "no"):
+                return 1 if truth_of(cell) else 0
+            case "soft" | "open_end":
+                return truth_of(cell)
+            case "skills":
+                return items_of(cell)
+            case "priority":
+                return numbers.priority(cell)
+        return numbers.number(cell)
+
+    def _spans(self, column: Column, cell: Cell, row: int) -> list[Span]:
+        typed = self._typed_spans(column, cell)
+        if any(span.is_lone for span in typed):
+            self.lone_times.setdefault(column.name, (row, text_of(cell)))
+        scale = (seconds_in(column.unit) or self._unit) / self._unit
+        return [self.times.span(span, scale) for span in typed]
+
+    def _limit(self, column: Column, cell: Cell) -> float | str:
+        text = text_of(cell).casefold().replace(",", ".")
+        if text == "unlimited" or text.endswith("%"):
+            return text
+        if (
+            isinstance(cell, float)
+            and 0 < cell < 1
+            and (seconds_in(column.unit) or self._unit) < SECONDS_IN["hour"]
+        ):
+            raise ValueError(
+                f'{text} may be a time or {cell:.0%}: write the cell as text, such as "{cell:.0%}"'
+            )
+        return f"{text}%" if column.unit == "%" else self._numbers.length(cell, column.unit, self._unit)
+
+
+def _edges(spans: tuple[TypedSpan, ...]) -> list[TypedTime]:
+    return [edge for span in spans for edge in (span.start, span.end) if edge]
+
+
+def _checked_degrees(cell: Cell, axis: str) -> float:
+    degrees = degrees_of(cell)
+    if abs(degrees) > 180:
+        raise ValueError(
+            f"{quoted(text_of(cell))} is not in degrees: if its decimal mark was lost, type it again, and if it is"
+            f" in metres, read it as {'y' if axis == 'lat' else 'x'} with the parameter columns"
+        )
+    return degrees
+
+
+def _gather(entry: Entry, sheet: Sheet, values: dict[Column, Any]) -> None:
+    """Numbered columns are joined into lists, and the edges of windows into windows."""
+    fields = entry.fields
+    fields |= {str(column.field): value for column, value in values.items() if column.field not in TIMES}
+    for load in {"demand", "capacity"} & fields.keys():
+        columns = sorted(sheet.holding(load), key=lambda column: column.number)
+        amounts = [amount for column in columns for amount in values.get(column, [0.0])]
+        fields[load] = amounts if len(amounts) > 1 else amounts[0]
+    if "position" in fields:
+        fields["lat"], fields["lon"] = fields.pop("position")
+    halves: dict[tuple[bool, int], Span] = {}
+    for column, spans in values.items():
+        if column.field not in TIMES:
+            continue
+        if column.field != "windows" and len(spans) == 1:
+            other = halves.get(key := (column.is_opening, column.number), Span(None, None))
+            halves[key] = Span(spans[0].start or other.start, spans[0].end or other.end)
+        else:
+            (entry.opening_hours if column.is_opening else entry.spans).extend(spans)
+    for is_opening, number in sorted(halves):
+        (entry.opening_hours if is_opening else entry.spans).append(halves[is_opening, number])

@@ -1,0 +1,148 @@
+"""Finding the times in a cell such as "9-12, 2-5pm" or "before 11". What each stands for is for `times` to say."""
+
+import re
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from softroute.formats.tables.vocabulary import any_of, folded, means, month_names, phrases
+from softroute.model.faults import quoted
+
+_DASH = re.compile(r"[-\u2010-\u2015−~]+")
+_LONGEST = 50_000
+
+
+class TypedTime(NamedTuple):
+    figure: str
+    """Such as "9", "930", "9.30" or "9:30"."""
+    mark: str = ""
+    """What says that it is a clock time: "a", "p", or "h" for all else."""
+    day: str = ""
+    offset: str = ""
+
+
+class TypedSpan(NamedTuple):
+    """An edge that is None is open."""
+
+    start: TypedTime | None
+    end: TypedTime | None
+    is_lone: bool = False
+    """One time, with no word to say which edge it is."""
+
+
+NOON = TypedTime("12:00", "h")
+
+
+@cache
+def day_pattern() -> str:
+    month = any_of(name for names in month_names() for name in names) + r"\.?"
+    nth = r"\d\d?(?:st|nd|rd|th|er|\.)?"
+    numeric = (rf"\d{{1,4}}{mark}\d\d?{mark}\d{{1,4}}" for mark in (r"\.", "/", "-"))
+    named = rf"{nth}[ -]?(?:de )?{month}[ ,-]{{1,2}}(?:de )?\d\d(?:\d\d)?", rf"{month} {nth},? \d{{4}}"
+    return rf"(?:{any_of(phrases('weekdays'))}\.?,? )?(?P<day>{'|'.join([*numeric, *named])})"
+
+
+@cache
+def _time_pattern() -> re.Pattern[str]:
+    day = rf"(?:{day_pattern()}(?:(?P<iso>t)|,? (?:{any_of(phrases('filler', 'through'))} )?))?"
+    figure = r"(?P<figure>\d\d?(?:[:u]| ?h ?)\d\d(?::\d\d(?:\.\d+)?)?(?!\d)|\d+(?:[.,]\d+)*(?:e\+?\d+)?)"
+    half = r"(?: ?(?P<half>[ap])\.? ?m\b\.?|(?P<letter>[ap])\b)"
+    o_clock = rf"(?P<o_clock> ?{any_of(phrases('o_clock'))}\b\.?)"
+    offset = r"(?(day)(?P<offset>z| ?\+\d\d(?::?\d\d)?|(?(iso)-\d\d(?::?\d\d)?|(?!)))?)"
+    word = rf"(?:12 ?)?\b(?P<word>{any_of(phrases('noon', 'midnight'))})\b"
+    return re.compile(rf"{word}|{day}{figure}(?:{half}|{o_clock})?{offset}")
+
+
+@cache
+def _word_pattern() -> re.Pattern[str]:
+    known = phrases("before", "after", "between", "through", "and", "filler")
+    return re.compile(rf"{any_of(known)}(?![a-z])|[^\s,;|&()=.]")
+
+
+@lru_cache(maxsize=4096)
+def spans_in(text: str) -> tuple[TypedSpan, ...]:
+    """Nothing for "any time". Raises ValueError if a word is not understood, as it might be "not"."""
+    if means(text, "any_time"):
+        return ()
+    if means(text, "morning", "afternoon"):
+        return (TypedSpan(None, NOON) if means(text, "morning") else TypedSpan(NOON, None),)
+    plain = _tidy(text[:_LONGEST])
+    found = list(_time_pattern().finditer(plain))
+    edges = [0, *(edge for match in found for edge in match.span()), len(plain)]
+    links = [_words(plain[start:end]) for start, end in zip(edges[::2], edges[1::2], strict=True)]
+    if not found or len(text) > _LONGEST or not all(_is_known(word) for link in links for word in link):
+        raise ValueError(f'{quoted(text)} is not a time or a window such as "08:00-10:00"')
+    return tuple(_joined(_spans([_typed(match) for match in found], links)))
+
+
+def time_in(text: str) -> TypedTime | None:
+    """The one time that is all of `text`, where "-05:00" after a date can only be its offset."""
+    match = _time_pattern().fullmatch(re.sub(r"^(\d{4}-\d\d-\d\d) (?=\d)", r"\1t", _tidy(text[:100])))
+    return _typed(match) if match else None
+
+
+def _tidy(text: str) -> str:
+    plain = _DASH.sub("-", " ".join(folded(text).replace("\n", ";").split()))
+    lists_windows = all("-" in part for part in plain.split(","))
+    return plain.replace(",", ";") if lists_windows else plain
+
+
+def _words(link: str) -> list[str]:
+    """A mark that ends one window and begins the next is kept as ";"."""
+    words = [word for word in _word_pattern().findall(link) if word not in phrases("filler")]
+    return [";", *words] if re.match(r"\s*[,;|&]", link) else words
+
+
+def _is_known(word: str) -> bool:
+    return word in (";", "-", "/", "<", ">", "+") or word in phrases(
+        "before", "after", "between", "through", "and"
+    )
+
+
+def _typed(match: re.Match[str]) -> TypedTime:
+    if match["word"]:
+        return NOON if means(match["word"], "noon") else TypedTime("24:00", "h")
+    figure = re.sub(r" ?[hu] ?", ":", match["figure"])
+    mark = (
+        match["half"] or match["letter"] or ("h" if match["o_clock"] or match["day"] or ":" in figure else "")
+    )
+    return TypedTime(figure, mark, match["day"] or "", (match["offset"] or "").strip().upper())
+
+
+def _spans(times: list[TypedTime], links: list[list[str]]) -> list[TypedSpan]:
+    """`links` are the words before each time, and then those after the last."""
+    spans = []
+    at = 0
+    while at < len(times):
+        lead = links[at][-1] if links[at] else ""
+        trail = links[at + 1][0] if links[at + 1] else ""
+        is_last = at + 1 == len(times)
+        if not is_last and _is_through(lead, trail):
+            spans.append(TypedSpan(times[at], times[at + 1]))
+            at += 1
+        elif lead in ("<", "-") or means(lead, "before") or (is_last and means(trail, "before")):
+            spans.append(TypedSpan(None, times[at]))
+        elif (
+            lead == ">" or means(lead, "after") or trail in ("+", "-") or (is_last and means(trail, "after"))
+        ):
+            spans.append(TypedSpan(times[at], None))
+        else:
+            spans.append(TypedSpan(times[at], times[at], is_lone=True))
+        at += 1
+    return spans
+
+
+def _is_through(lead: str, trail: str) -> bool:
+    if means(lead, "before"):
+        return False
+    return trail in ("-", "/") or means(trail, "through") or (means(lead, "between") and means(trail, "and"))
+
+
+def _joined(spans: list[TypedSpan]) -> list[TypedSpan]:
+    """ "After 9, before 12" is one window. "Before 9 or after 12" is two."""
+    joined: list[TypedSpan] = []
+    for span in spans:
+        if joined and joined[-1].end is None and span.start is None:
+            joined[-1] = TypedSpan(joined[-1].start, span.end)
+        else:
+            joined.append(span)
+    return joined

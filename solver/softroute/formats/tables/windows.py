@@ -1,0 +1,188 @@
+"""From the times in each row to its windows, with the whole day in view."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.rows import Entry
+from softroute.formats.tables.times import DAY, HALF_DAY, HOUR, Moment, Span
+
+_NO_CLOSE = 1e9
+_USUAL_OPENING = 6 * HOUR
+
+
+def settle_windows(raw: RawProblem, depots: list[Entry], vehicles: list[Entry], stops: list[Entry]) -> None:
+    """Give each its field `windows`, `window` or `shift`, as a problem takes it."""
+    entries = [*depots, *vehicles, *stops]
+    _move_to_afternoon(raw, depots, entries)
+    _give_dates(raw, entries)
+    for entry in entries:
+        _keep_both(entry)
+    day = _day(depots)
+    for name, owners in (("window", depots), ("shift", vehicles)):
+        for entry in owners:
+            if len(entry.spans) > 1:
+                entry.complain(name, f"can have one {name} only")
+            entry.fields[name] = _closed(entry.spans[0], None) if entry.spans else None
+    for entry in stops:
+        entry.fields["windows"] = [_closed(span, day) for span in entry.spans]
+    _warn_of_midnight(raw, depots, vehicles, stops)
+
+
+def _day(depots: list[Entry]) -> Span | None:
+    hours = [spans[0] for depot in depots if (spans := depot.spans or depot.opening_hours)]
+    return hours[0] if len(hours) == 1 else None
+
+
+def _lists(entries: list[Entry]) -> Iterator[tuple[Entry, list[Span]]]:
+    return ((entry, spans) for entry in entries for spans in (entry.spans, entry.opening_hours) if spans)
+
+
+def _moments(entries: list[Entry]) -> list[Moment]:
+    return [moment for _, spans in _lists(entries) for span in spans for moment in span if moment]
+
+
+def _move_to_afternoon(raw: RawProblem, depots: list[Entry], entries: list[Entry]) -> None:
+    """ "8-5" is a day's work, and in such a day "1-3" comes after lunch."""
+    moved = [entry.row for entry, spans in _lists(entries) if _put_in_order(spans)]
+    day = _day(depots)
+    moments = _moments(entries)
+    if day and day.start and day.end and day.start.is_clock:
+        opens = day.start.value if day.start.value < day.end.value else 0
+        closes = day.end.value
+    else:
+        opens = _USUAL_OPENING if moved or any(moment.twelve_hour for moment in moments) else 0
+        closes = DAY
+    for entry, spans in _lists(entries):
+        for index, span in enumerate(spans):
+            edges = [edge for edge in span if edge]
+            if edges[0].may_be_pm and _is_before(edges, opens) and edges[0].value + HALF_DAY < closes:
+                spans[index] = Span(*(edge and _as_pm(edge) for edge in span))
+                moved.append(entry.row)
+    if moved:
+        where = f", first in row {min(filter(None, moved))}" if any(moved) else ""
+        raw.warn(
+            "afternoon", f"Times such as 1:00 and 5:00 were read as PM{where}. For the night, write 05:00."
+        )
+    elif not day and _lacks_an_afternoon(moments):
+        raw.warn(
+            "afternoon", "Times before 5:00 were read as night. If they are PM, set the parameter hours."
+        )
+
+
+def _is_before(edges: list[Moment], opens: float) -> bool:
+    return edges[0].value < opens and (edges[-1].value <= opens or edges[0].value < opens - 2 * HOUR)
+
+
+def _lacks_an_afternoon(moments: list[Moment]) -> bool:
+    values = [moment.value for moment in moments if moment.is_clock]
+    at_night = any(moment.may_be_pm and moment.value < 5 * HOUR for moment in moments)
+    return at_night and 9 * HOUR < max(values) < HALF_DAY + HOUR
+
+
+def _put_in_order(spans: list[Span]) -> bool:
+    """Move each time to the afternoon that would otherwise come before the last. True if there was one."""
+    moved = False
+    latest = 0.0
+    for index, span in enumerate(spans):
+        edges: list[Moment | None] = []
+        for edge in span:
+            may_move = edge and edge.may_be_pm and (any(edges) or edge.value < _USUAL_OPENING)
+            if (
+                edge
+                and may_move
+                and edge.value < latest < edge.value + HALF_DAY
+                and (index or latest < 13 * HOUR)
+            ):
+                edge = _as_pm(edge)
+                moved = True
+            latest = edge.value if edge else latest
+            edges.append(edge)
+        spans[index] = Span(*edges)
+    return moved
+
+
+def _as_pm(moment: Moment) -> Moment:
+    return moment._replace(value=moment.value + HALF_DAY, may_be_pm=False) if moment.may_be_pm else moment
+
+
+def _give_dates(raw: RawProblem, entries: list[Entry]) -> None:
+    """Clock times beside the dates of one day belong to that day."""
+    dated = sorted((moment for moment in _moments(entries) if moment.day), key=lambda moment: moment.order)
+    if not dated:
+        return
+    first = dated[0]
+    if dated[-1].order - first.order > DAY:
+        raw.warn(
+            "several_days", f"The dates run from {first.day} to {dated[-1].day}, and all are in one plan."
+        )
+    if first.day == dated[-1].day:
+        for _, spans in _lists(entries):
+            spans[:] = [Span(*(edge and _on_day_of(edge, first) for edge in span)) for span in spans]
+
+
+def _on_day_of(moment: Moment, other: Moment) -> Moment:
+    return moment if moment.day else moment._replace(day=other.day, offset=other.offset)
+
+
+def _keep_both(entry: Entry) -> None:
+    """Opening hours and a booked slot both hold."""
+    if not (entry.spans and entry.opening_hours):
+        entry.spans = entry.spans or entry.opening_hours
+        return
+    shared = [span for pair in product(entry.spans, entry.opening_hours) if (span := _overlap(*pair))]
+    if not shared:
+        slot, hours = (
+            "-".join(str(edge.written()) if edge else "" for edge in spans[0])
+            for spans in (entry.spans, entry.opening_hours)
+        )
+        entry.complain(
+            "windows", f"the window {slot} lies outside the opening hours {hours}: correct one of them"
+        )
+    entry.spans = shared
+
+
+def _overlap(slot: Span, hours: Span) -> Span | None:
+    for shift in (0, DAY):  # The slot may lie in the morning of a night's opening hours.
+        start = max((_opens(slot) + shift, 0), (_opens(hours), 1))
+        end = min((_closes(slot) + shift, 0), (_closes(hours), 1))
+        if start[0] <= end[0] and (not shift or (hours.end and _closes(hours) > hours.end.order)):
+            return Span((slot, hours)[start[1]].start, (slot, hours)[end[1]].end)
+    return None
+
+
+def _opens(span: Span) -> float:
+    return span.start.order if span.start else -math.inf
+
+
+def _closes(span: Span) -> float:
+    if span.end is None:
+        return math.inf
+    return span.end.order + (DAY if span.end.is_clock and span.end.order < _opens(span) else 0)
+
+
+def _closed(span: Span, day: Span | None) -> list[Any]:
+    """Without a start it opens with the day, and without an end it closes with the day."""
+    given = span.start or span.end
+    assert given is not None
+    midnight = given._replace(value=0, twelve_hour=False)
+    last = (DAY - 1 if given.day else DAY) if given.is_clock else _NO_CLOSE
+    start = span.start or (day and day.start) or midnight
+    end = span.end or (day and day.end) or midnight._replace(value=last)
+    is_night = day is not None and day.end is not None and _closes(day) > day.end.order
+    if None in span and end.order < start.order and not is_night:
+        start = end = given
+    return [start.written(), end.written()]
+
+
+def _warn_of_midnight(
+    raw: RawProblem, depots: list[Entry], vehicles: list[Entry], stops: list[Entry]
+) -> None:
+    has_start = any(entry.spans and entry.spans[0].start for entry in [*depots, *vehicles])
+    unbounded = any(not stop.spans or not all(span.start for span in stop.spans) for stop in stops)
+    if depots and unbounded and not has_start and any(moment.is_clock for moment in _moments(stops)):
+        raw.warn(
+            "no_hours", "The depot has no hours, so vehicles may leave at midnight. Set the parameter hours."
+        )

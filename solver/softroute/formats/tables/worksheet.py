@@ -1,0 +1,56 @@
+"""A workbook's sheet while it is being read: what XLSX, XLS and ODS have in common."""
+
+from softroute.formats.limits import LimitError, Limits
+from softroute.formats.tables.cells import MOST_COLUMNS, Cell, Grid
+
+_CELLS_PER_STOP = 200
+
+
+class Worksheet:
+    """Rows and columns count from 0."""
+
+    def __init__(self, name: str, limits: Limits, *, is_hidden: bool) -> None:
+        self.rows: dict[int, list[Cell]] = {}
+        self._grid = Grid(name, is_hidden=is_hidden)
+        self._merged: list[tuple[int, int, int]] = []
+        self._limits = limits
+
+    def get(self, row: int, column: int) -> Cell:
+        cells = self.rows.get(row, [])
+        return cells[column] if column < len(cells) else ""
+
+    def put(self, row: int, column: int, cell: Cell) -> None:
+        check_reach(row + 1, column + 1, self._limits)
+        cells = self.rows.setdefault(row, [])
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = cell
+
+    def merge_downwards(self, first_row: int, last_row: int, column: int) -> None:
+        self._merged.append((first_row, last_row, column))
+
+    def hide(self, row: int) -> None:
+        self._grid.hidden_rows.add(row + 1)
+
+    def strike(self, row: int) -> None:
+        self._grid.struck_rows.add(row + 1)
+
+    def grid(self) -> Grid:
+        """A merged cell holds for each of its rows that has anything else in it."""
+        filled = {row for row, cells in self.rows.items() if any(cell != "" for cell in cells)}
+        end = max(filled, default=0)
+        covered = 0
+        for first, last, column in self._merged:
+            covered += max(min(last, end) - first, 0)
+            check_reach(covered, 1, self._limits)
+            for row in filled.intersection(range(first + 1, min(last, end) + 1)):
+                self.put(row, column, self.get(first, column))
+        for row in sorted(filled):
+            self._grid.add(row + 1, self.rows[row])
+        return self._grid
+
+
+def check_reach(rows: int, columns: int, limits: Limits) -> None:
+    if columns > MOST_COLUMNS or rows * columns > _CELLS_PER_STOP * limits.max_stops:
+        raise LimitError(
+            f"the workbook reaches to row {rows:,} and column {columns}, further than max_stops allows"
+        )

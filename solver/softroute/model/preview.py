@@ -1,0 +1,28 @@
+"""How a file would be read, for its owner to check before anything is stored."""
+
+from softroute.model.plan import Notice, Output
+
+
+class PreviewColumn(Output):
+    """A column of the sheet of stops. `field` is what it is taken for, as the parameter `columns` names it."""
+
+    header: str
+    field: str
+    samples: list[str]
+
+
+class PreviewError(Output):
+    """A reason for which the file would be refused."""
+
+    path: str
+    message: str
+
+
+class Preview(Output):
+    """A file can be used as it is when `errors` is empty. Only a workbook has `sheets`."""
+
+    sheets: list[str]
+    columns: list[PreviewColumn]
+    stop_count: int
+    warnings: list[Notice]
+    errors: list[PreviewError]
