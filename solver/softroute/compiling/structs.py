@@ -28,7 +28,7 @@ class _Field(NamedTuple):
     """No kernel changes it, so the compiler may keep it in a register."""
 
 
-class _StructType(types.Type):  # type: ignore[misc]
+class _StructType(types.Type):
     def __init__(self, name: str, fields: dict[str, _Field]) -> None:
         super().__init__(name)
         self.fields = fields
@@ -36,19 +36,19 @@ class _StructType(types.Type):  # type: ignore[misc]
 
 @dataclass_transform(kw_only_default=True)
 class Struct:
-    """Declare the fields as for a dataclass. Kernels may set the numbers, unless it is `frozen`."""
+    """Declare the fields as for a dataclass. Kernels may set the numbers, unless it is `constant`."""
 
     _numba_type_: ClassVar[_StructType]
     _size: ClassVar[int]
 
-    def __init_subclass__(cls, *, frozen: bool = False) -> None:
+    def __init_subclass__(cls, *, constant: bool = False) -> None:
         fields = {}
         cls._size = 0
         for name, hint in get_type_hints(cls, include_extras=True).items():
             if not name.startswith("_"):
                 kind = _numba_type(hint)
                 is_number = isinstance(kind, types.Number | types.Boolean)
-                fields[name] = _Field(cls._size, kind, constant=frozen or not is_number)
+                fields[name] = _Field(cls._size, kind, constant=constant or not is_number)
                 cls._size += 1 + getattr(kind, "ndim", 0)
                 if is_number:
                     setattr(cls, name, _Number(fields[name], getattr(cls, name, None)))

@@ -4,7 +4,7 @@ from softroute.model.plan import Notice, Output
 
 
 class PreviewColumn(Output):
-    """A column of the sheet of stops. `field` is what it is taken for, as the parameter `columns` names it."""
+    """A column of the sheet of stops. `field` is what it is taken for, in the words of `columns`."""
 
     header: str
     field: str

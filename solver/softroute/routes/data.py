@@ -36,7 +36,7 @@ class Coordinates:
     z: float
 
 
-class TravelData(Struct, frozen=True):
+class TravelData(Struct, constant=True):
     matrices: Cube[Cell]
     matrix: int
     """The number of travel's own, or MEASURED."""
@@ -112,7 +112,7 @@ class Piece(NamedTuple):
     span_rate: float
 
 
-class ProblemData(Struct, frozen=True):
+class ProblemData(Struct, constant=True):
     """Its flags say which features are in use, so that a problem pays only for those."""
 
     travel: TravelData

@@ -3,8 +3,8 @@
 A profile is a list of pieces in order of time, which overlap at their ends alone. In a profile of the part
 behind a visit time runs backwards, so that one routine extends both. There is no grid of times.
 
-Where waiting is unlimited, profiles may be *held*: one says what it costs to have started by a time, and so never
-rises. That keeps it to a few pieces, and lets each step be one pass over them.
+Where waiting is unlimited, profiles may be *held*: one says what it costs to have started by a time, and so
+never rises. That keeps it to a few pieces, and lets each step be one pass over them.
 """
 
 import math

@@ -220,7 +220,8 @@ def _travel(file: _File, nodes: list[str], order: list[str]) -> Fields:
     if file.metric != "EXPLICIT":
         known = ", ".join(["EUC_2D", *METRICS])
         raise InputError(
-            f"EDGE_WEIGHT_TYPE {file.metric[:60]} is not supported here: use {known}, or EXPLICIT with a matrix"
+            f"EDGE_WEIGHT_TYPE {file.metric[:60]} is not supported here: use {known}, or EXPLICIT with a"
+            " matrix"
         )
     numbers = {node: number for number, node in enumerate(nodes)}
     layout = file.specs.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX").upper()

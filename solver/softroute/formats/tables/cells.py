@@ -62,7 +62,7 @@ class Formatted(float):
 
 
 def as_shown(number: float, number_format: str) -> Cell:
-    """Only the formats that change what a number means: percentages, and patterns such as 00000 or 00":"00."""
+    """Only the formats that change what a number means: percentages, and patterns like 00000 or 00":"00."""
     pattern = re.sub(r'["\\]|\[[^]]*\]', "", number_format.split(";")[0])
     if re.fullmatch(r"[0#.,]+ ?%", pattern):
         return f"{100 * number:.12g}%"

@@ -61,7 +61,7 @@ def choose_sheets(raw: RawProblem, grids: list[Grid], parameters: Parameters) ->
 
 
 def _stops_grid(raw: RawProblem, grids: list[Grid], parameters: Parameters) -> Grid | None:
-    """The one that is asked for, or else the first with positions, and one named "stops" before the others."""
+    """The one asked for, or else the first with positions, and one named "stops" before the others."""
     chosen = parameters.columns or {}
     if parameters.sheet:
         for grid in grids:

@@ -92,13 +92,13 @@ def _take_by_header(raw: RawProblem, column: Column, role: Role) -> None:
         if not column.is_mostly(is_ordinary):
             raw.warn(
                 "suspect_column",
-                f"The column {quoted(column.name)} was not read as {meanings[0].field}, because it holds cells"
-                f" such as {quoted(column.sample[0])}. It is kept in extra.",
+                f"The column {quoted(column.name)} was not read as {meanings[0].field}, because it holds"
+                f" cells such as {quoted(column.sample[0])}. It is kept in extra.",
             )
 
 
 def _fits(column: Column, wording: Wording) -> bool:
-    """A plain header holds unless its cells are clearly something else. A loose one needs them on its side."""
+    """A plain header holds unless its cells clearly are not that. A loose one needs them on its side."""
     field = wording.field
     shapes = _SHAPES.get(field, ~Shape(0))
     if field == "service" and column.unit == MINUTES_AND_SECONDS:
@@ -145,7 +145,7 @@ def _is_plausible(column: Column, wording: Wording) -> bool:
 
 
 def _find_windows(raw: RawProblem, sheet: Sheet) -> None:
-    """Cells such as "9:00-11:00" are windows under any header, unless it says that they are something else."""
+    """Cells such as "9:00-11:00" are windows under any header, unless it says otherwise."""
     for column in sheet.columns:
         is_other = column.header.mentions("not_the_plan", "remark", "address", "contact", "origin")
         if column.field or column.is_chosen or is_other or not column.is_mostly(Shape.WINDOW):
@@ -157,8 +157,8 @@ def _find_windows(raw: RawProblem, sheet: Sheet) -> None:
             if not is_about_time:
                 raw.warn(
                     "guessed_column",
-                    f"The column {quoted(column.name)} was read as time windows. If it is not, set the parameter"
-                    " columns to keep it as extra.",
+                    f"The column {quoted(column.name)} was read as time windows. If it is not, set the"
+                    " parameter columns to keep it as extra.",
                 )
 
 
@@ -205,7 +205,7 @@ def _settle_rivals(raw: RawProblem, sheet: Sheet) -> None:
         elif column.cells and not holder.is_chosen and column.field not in ("id", "type"):
             raw.warn(
                 "suspect_column",
-                f"{quoted(holder.name)} was taken as {column.field}, and not {quoted(column.name)}, which is kept in"
-                " extra. The parameter columns can choose.",
+                f"{quoted(holder.name)} was taken as {column.field}, and not {quoted(column.name)}, which is"
+                " kept in extra. The parameter columns can choose.",
             )
         column.keep_only(explained=True)

@@ -37,7 +37,7 @@ def delimited_grid(text: str, named: Collection[str], limits: Limits) -> Grid:
 
 
 def _merit(opening: str, separator: str, named: Collection[str]) -> tuple[float, int]:
-    """By the header that it gives, and then by the width of rows. A space is a last resort: headers hold spaces."""
+    """By the header that it gives, then by the width of rows. A space comes last: headers hold spaces."""
     lines = islice((line for line in opening.split("\n") if line.strip(f' "{separator}')), HEADER_WITHIN)
     grid = Grid("")
     try:

@@ -1,4 +1,7 @@
-"""What a dispatcher would query in a sheet of stops. An ordinary one gets no warning, or people stop reading them."""
+"""What a dispatcher would query in a sheet of stops.
+
+An ordinary sheet gets no warning, or people stop reading them.
+"""
 
 from collections.abc import Collection
 from statistics import median
@@ -66,8 +69,8 @@ def warn_of_service(raw: RawProblem, sheet: Sheet, stops: list[Entry]) -> None:
                 unit = "h" if in_hours else "s"
                 raw.warn(
                     "suspect_column",
-                    f"{quoted(column.name)} was read as minutes, which makes {usual:g} for the usual stop. If that is"
-                    f' wrong, add a unit to its header, such as "({unit})".',
+                    f"{quoted(column.name)} was read as minutes, which makes {usual:g} for the usual stop."
+                    f' If that is wrong, add a unit to its header, such as "({unit})".',
                 )
 
 
@@ -91,8 +94,8 @@ def _warn_of_states(raw: RawProblem, sheet: Sheet, column: Column) -> None:
     if len(days) > 1 and not column.header.mentions("not_the_plan"):
         raw.warn(
             "several_days",
-            f"{quoted(column.name)} has several dates, such as {quoted(days[0])} and {quoted(days[1])}, but all rows"
-            " are planned as one day. Filter the sheet to plan one date.",
+            f"{quoted(column.name)} has several dates, such as {quoted(days[0])} and {quoted(days[1])}, but"
+            " all rows are planned as one day. Filter the sheet to plan one date.",
         )
 
 
@@ -112,8 +115,8 @@ def _warn_of_unused(raw: RawProblem, column: Column) -> None:
     if has_times or has_loads:
         raw.warn(
             "suspect_column",
-            f"The column {quoted(column.name)} looks like {'times' if has_times else 'loads'}, but is not used in"
-            " planning. The parameter columns can give it a field.",
+            f"The column {quoted(column.name)} looks like {'times' if has_times else 'loads'}, but is not"
+            " used in planning. The parameter columns can give it a field.",
         )
     elif not is_ordinary and not column.is_mostly(Shape.DATE | Shape.MONEY | Shape.POSITION):
         raw.warn(

@@ -134,7 +134,7 @@ def _leave_out(raw: RawProblem, columns: list[Column], taken: list[Column]) -> N
             if column.cells and not taken[0].is_chosen:
                 raw.warn(
                     "suspect_column",
-                    f"{names} was taken as the {column.field}, and not {quoted(column.name)}. The parameter columns"
-                    " can choose, and a capacity for each makes both count.",
+                    f"{names} was taken as the {column.field}, and not {quoted(column.name)}. The parameter"
+                    " columns can choose, and a capacity for each makes both count.",
                 )
             column.keep_only(explained=True)

@@ -89,7 +89,7 @@ class NumberNotation:
 
 
 def any_number(cell: Cell) -> float | None:
-    """With its last mark as the decimal one. That is right for degrees, and tells of any cell if it is a number."""
+    """With its last mark as the decimal one. That suits degrees, and shows whether any cell is a number."""
     if isinstance(cell, float):
         return float(cell)
     text = _plain_digits(text_of(cell))

@@ -54,7 +54,7 @@ def _is_totals(row: Row, entry: Entry, *, is_last: bool) -> bool:
 def split_depots(
     raw: RawProblem, sheet: Sheet, entries: list[Entry], listed: list[Entry], wanted: str | None
 ) -> list[Entry]:
-    """Takes the depots out of `entries`, and adds those `listed` on their own sheet. `wanted` is the parameter."""
+    """Takes the depots out of `entries`, and adds those `listed` apart. `wanted` is the parameter."""
     name_columns = [c.name for c in sheet.columns if c.field is None and c.header.mentions("name")]
 
     def names(entry: Entry) -> list[str]:

@@ -80,8 +80,8 @@ def _take_as_degrees(raw: RawProblem, lat: Column, lon: Column) -> None:
     lon.field = "lon"
     raw.warn(
         "degrees",
-        f"{quoted(lat.name)} was read as degrees of latitude, and {quoted(lon.name)} of longitude. If they are the"
-        " other way round, or x and y on a plane, set the parameter columns.",
+        f"{quoted(lat.name)} was read as degrees of latitude, and {quoted(lon.name)} of longitude. If they"
+        " are the other way round, or x and y on a plane, set the parameter columns.",
     )
 
 
@@ -107,6 +107,6 @@ def _order_pairs(raw: RawProblem, column: Column) -> None:
         column.lon_first = True
         raw.warn(
             "degrees",
-            f"{quoted(column.name)} was read with longitude first, as in GeoJSON. If latitude comes first, add"
-            ' "(lat, lon)" to its header.',
+            f"{quoted(column.name)} was read with longitude first, as in GeoJSON. If latitude comes first,"
+            ' add "(lat, lon)" to its header.',
         )

@@ -1,4 +1,4 @@
-"""Degrees and positions: as decimals, with minutes and seconds, or in a link to a map, which is never fetched."""
+"""Degrees and positions: as decimals, with minutes and seconds, or in a map link (never fetched)."""
 
 import re
 from typing import NamedTuple
@@ -21,7 +21,8 @@ _IN_LINKS = [
     for pattern in (
         rf"!3d{_SIGNED}!4d{_SIGNED}",
         rf"mlat={_SIGNED}&mlon={_SIGNED}",
-        rf"(?:\b(?:q|query|ll|destination|daddr|coordinate)=(?:loc:)?|^geo:|/(?:place|search)/){_SIGNED},[ +]?{_SIGNED}",
+        rf"(?:\b(?:q|query|ll|destination|daddr|coordinate)=(?:loc:)?|^geo:|/(?:place|search)/)"
+        rf"{_SIGNED},[ +]?{_SIGNED}",
         rf"@{_SIGNED},{_SIGNED}",
         rf"map=\d+/{_SIGNED}/{_SIGNED}",
     )

@@ -25,7 +25,8 @@ def read_table(grids: list[Grid], parameters: Parameters, limits: Limits) -> Raw
     raw = RawProblem(is_table=True, sheets=[grid.name for grid in grids if grid.name])
     sheets = choose_sheets(raw, grids, parameters)
     limits.check_places(len(sheets.stops.rows))
-    for fleet in sheets.vehicles or [None]:
+    fleets: list[Sheet | None] = [*sheets.vehicles] or [None]
+    for fleet in fleets:
         settle_loads(raw, sheets.stops, fleet, as_list(parameters.capacity))
     raw.columns = [
         _previewed(column) for column in sheets.stops.columns if column.header.text or column.cells
@@ -102,8 +103,10 @@ def _warn_of_times(raw: RawProblem, reader: RowReader) -> None:
     for column, (row, cell) in reader.lone_times.items():
         raw.warn(
             "appointments",
-            f"A single time under {quoted(column)}, such as {quoted(cell)} in row {row}, was read as an appointment"
-            ' at that very minute. If it is a deadline, give the column the field "to" with the parameter columns.',
+            f"A single time under {quoted(column)}, such as {quoted(cell)} in row {row}, was read as an"
+            " appointment"
+            ' at that very minute. If it is a deadline, give the column the field "to" with the parameter'
+            " columns.",
         )
 
 

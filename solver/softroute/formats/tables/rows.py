@@ -181,8 +181,8 @@ def _checked_degrees(cell: Cell, axis: str) -> float:
     degrees = degrees_of(cell)
     if abs(degrees) > 180:
         raise ValueError(
-            f"{quoted(text_of(cell))} is not in degrees: if its decimal mark was lost, type it again, and if it is"
-            f" in metres, read it as {'y' if axis == 'lat' else 'x'} with the parameter columns"
+            f"{quoted(text_of(cell))} is not in degrees: if its decimal mark was lost, type it again, and if"
+            f" it is in metres, read it as {'y' if axis == 'lat' else 'x'} with the parameter columns"
         )
     return degrees
 

@@ -1,4 +1,4 @@
-"""Finding the times in a cell such as "9-12, 2-5pm" or "before 11". What each stands for is for `times` to say."""
+"""Finding the times in a cell such as "9-12, 2-5pm" or "before 11". `times` says what each stands for."""
 
 import re
 from functools import cache, lru_cache

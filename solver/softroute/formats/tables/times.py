@@ -1,4 +1,7 @@
-"""What a table's times stand for. Its cells decide together whether 930 is a clock time, and if 01/02 is in January."""
+"""What a table's times stand for.
+
+Its cells decide together whether 930 is a clock time, and whether 01/02 is in January.
+"""
 
 import re
 from collections.abc import Sequence
@@ -143,7 +146,7 @@ def _date_of(numeric: re.Match[str], order: str | None) -> date:
 @cache
 def _date_words() -> parser.parserinfo:
     class Words(parser.parserinfo):
-        MONTHS = month_names()
+        MONTHS = month_names()  # type: ignore[assignment]
         JUMP = [*parser.parserinfo.JUMP, "de", "er"]  # noqa: RUF012
 
     return Words(dayfirst=True)
@@ -204,7 +207,7 @@ def _hours_of_the_day(fractional: list[str], are_clocks: bool) -> tuple[_Bare, s
 def _long_figures(
     figures: list[str], values: list[float], among_clocks: bool, are_clocks: bool
 ) -> tuple[_Bare, str | None]:
-    """930 is half past nine or half past three. People choose quarters of an hour, whichever way they count."""
+    """930 is half past nine or half past three. People choose quarter hours, whichever way they count."""
     long = [figure for figure in figures if len(figure) > 2]
     if among_clocks:
         return _Bare.CLOCK, _doubt(long, _Bare.CLOCK) if long and are_clocks else None
@@ -220,4 +223,5 @@ def _long_figures(
 
 def _doubt(figures: list[str], bare: _Bare) -> str:
     clock = Moment(_seconds(figures[0], bare) or 0).written()
-    return f"{figures[0]} was read as the clock time {clock}. If it is a plain number, set the parameter time_unit."
+    way_out = "If it is a plain number, set the parameter time_unit."
+    return f"{figures[0]} was read as the clock time {clock}. {way_out}"

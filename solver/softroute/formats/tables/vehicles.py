@@ -15,7 +15,7 @@ _PLATE = re.compile(r"(?=.*\d)(?=.*[A-Z].*[A-Z])(?=.{6})[A-ZÄÖÜ\d]{1,4}([ -][
 def vehicle_entries(
     raw: RawProblem, sheet: Sheet, stops: Sheet, reader: RowReader, *, is_counted: bool
 ) -> list[Entry]:
-    """Without a count, a row that names a driver or a number plate is one vehicle, and any other is a type."""
+    """Without a count, a row that names a driver or a number plate is one vehicle. Any other is a type."""
     entries = [reader.entry(sheet, row) for row in sheet.rows]
     entries = [entry for entry in entries if not means(entry.fields.get("id", ""), "total")]
     ids = [entry.fields.get("id") for entry in entries]

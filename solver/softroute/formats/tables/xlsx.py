@@ -1,4 +1,4 @@
-"""XLSX. Calamine reads the values. It has no word on hidden rows, formats and errors, which are in the XML."""
+"""XLSX. Calamine reads the values. Hidden rows, formats and errors come from the XML."""
 
 import io
 import re
