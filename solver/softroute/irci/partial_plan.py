@@ -22,7 +22,7 @@ from softroute.routes.profiles import first_price
 CONTINUES = -1
 
 
-class Weights(Struct, frozen=True):
+class Weights(Struct, constant=True):
     """The paper's Δ, from δ0 to δ6."""
 
     new_route: float
@@ -69,7 +69,7 @@ class PartialPlan(Struct):
     """One row."""
 
 
-class ConstructionRules(Struct, frozen=True):
+class ConstructionRules(Struct, constant=True):
     weights: Weights
     opening: Floats
     """By stop: δ0 plus the measure for a fresh vehicle."""

@@ -45,6 +45,7 @@ class Annealing:
         if pricing is Pricing.EXACT and scenario.is_soft:
             unit = max(unit, leg_cost_with_penalties(scenario, tours) / 4)
         self._unit = unit
+        searcher.parameters.x4 = TUNE.get("owed", 0) * unit
         weigh_levels(searcher, unit)
         cooling = _COOLING_VIOLATIONS if counting else _COOLING_COST
         if not counting:

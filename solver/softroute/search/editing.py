@@ -127,7 +127,7 @@ def update(search: Search, route: int) -> bool:
 
 @inline
 def book(search: Search, route: int, timing: Timing) -> None:
-    """Bring the route's cost and the totals up to date. Unless times are priced, `timing` counts for nothing."""
+    """Bring the route's cost and the totals up to date. `timing` counts only where times are priced."""
     record = search.routes[route]
     vehicle = search.data.vehicles[record.vehicle]
     unbook(search, route)

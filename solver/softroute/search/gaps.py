@@ -52,7 +52,7 @@ def list_near(search: Search, stop: int) -> None:
 
 @kernel
 def list_further(search: Search, stop: int) -> None:
-    """The gaps not yet listed: those of all routes, or if there are many, of the other neighbours and a few."""
+    """The gaps not yet listed: of all routes or, if there are many, of the other neighbours and a few."""
     needs = needs_of(search, stop)
     slots = search.slots - first_slot(search)
     count = 0

@@ -4,6 +4,7 @@ import math
 
 from softroute.compiling import entry, inline, kernel, signed
 from softroute.search.editing import assign, clear, connect, pool, touch
+from softroute.search.ejection import insert_by_ejection
 from softroute.search.journal import keep, undo
 from softroute.search.random_numbers import below, uniform
 from softroute.search.recreate import recreate
@@ -30,7 +31,12 @@ def make_moves(search: Search, count: int) -> None:
         elif parameters.reducing and search.absent_count == 0:
             return
         else:
-            _ruin_somewhere(search)
+            if search.absent_count and uniform(search) < parameters.eject:
+                stop = signed(search.absent[below(search, search.absent_count)])
+                _bring_in(search, stop)
+                insert_by_ejection(search, stop)
+            else:
+                _ruin_somewhere(search)
             tolerated = -parameters.temperature * math.log(1 - uniform(search))
         if recreate(search, tolerated):
             keep(search)
@@ -62,7 +68,7 @@ def _ruin_somewhere(search: Search) -> None:
     absent = search.absent_count
     stops = len(search.neighbours) - search.data.first_stop
     offset = below(search, absent)
-    if stops > 1 and absent and uniform(search) < 0.5:
+    if stops > 1 and absent and uniform(search) < search.parameters.x6:
         move.seed = signed(
             search.neighbours[search.absent[offset], below(search, min(search.parameters.near, 10))]
         )
@@ -71,11 +77,16 @@ def _ruin_somewhere(search: Search) -> None:
     else:
         move.seed = search.data.first_stop + below(search, stops)
     ruin(search, move.seed, stops - absent)
-    for index in range(min(absent, _MOST_ABSENT_IN_A_MOVE)):
-        stop = search.absent[(offset + index) % absent]
-        priority = search.data.places[stop].priority
-        pool(search, stop)
-        search.worth[stop] += priority
-        move.lost -= priority
-        move.lost_worth -= search.worth[stop]
+    for index in range(min(absent, int(search.parameters.x5))):
+        _bring_in(search, search.absent[(offset + index) % absent])
     reshape(search)
+
+
+@inline
+def _bring_in(search: Search, stop: int) -> None:
+    """Make an absent stop part of the move."""
+    priority = search.data.places[stop].priority
+    pool(search, stop)
+    search.worth[stop] += priority
+    search.move.lost -= priority
+    search.move.lost_worth -= search.worth[stop]

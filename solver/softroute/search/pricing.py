@@ -19,7 +19,8 @@ def timing_with(search: Search, before: int, stop: int, time_in: float, time_out
     """The route's best timing with `stop` after one of its nodes. With NO_STOP, as it is.
 
     Profiles from each end cannot see `max_duration`, which ties the ends together. If the timing's span is
-    longer than that, it is only a lower bound. `timing_in_full` has the last word, at once in an exacting move.
+    longer than that, it is only a lower bound. `timing_in_full` has the last word, at once in an exacting
+    move.
     """
     node = search.nodes[before]
     vehicle = _vehicle(search, before)

@@ -36,7 +36,9 @@ def recreate(search: Search, tolerated: float) -> bool:
             if tolerated < math.inf:
                 return False
             repair(search, search.nodes[stop].route)
-        if not search.parameters.exhaustive and not _is_worth_keeping(search, tolerated):
+        if not search.parameters.exhaustive and not _is_worth_keeping(
+            search, tolerated - search.parameters.x4 * (move.pooled - index)
+        ):
             return False
     if tolerated == math.inf:
         _lose_the_rest(search)

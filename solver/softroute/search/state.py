@@ -4,7 +4,7 @@ A stop's node has the number of its place. After the places, each route has a he
 Route 0 holds the unserved stops. The next routes, one for each vehicle type, always stay empty: trying a
 stop there prices a new route. The rest are slots for real routes.
 
-The links and the routes' records are the plan. All else follows from them, and is worked out again on undoing.
+The links and the routes' records are the plan. All else follows from them, and is redone on undoing.
 """
 
 import math
@@ -30,7 +30,7 @@ OUT = 0
 
 
 class Node:
-    """A visit, and the gap that follows it. The fields that listing gaps reads come first, in one cache line."""
+    """A visit, and the gap that follows it. What listing gaps reads comes first, in one cache line."""
 
     next: Index
     previous: Index
@@ -118,7 +118,25 @@ class Link:
     duration: float
 
 
-class SearchParameters(Struct, frozen=True):
+class Ejection:
+    """A route as far as `at`, with up to three stops ejected, and perhaps an absent one placed."""
+
+    at: Index
+    last: Index
+    """The visit before `at`, which the vehicle leaves at `free`."""
+    before: Index
+    """The node that the absent stop follows."""
+    first: Index
+    second: Index
+    third: Index
+    placed: bool
+    free: float
+    room: float
+    worth: float
+    """Of the ejected stops."""
+
+
+class SearchParameters(Struct, constant=True):
     """What the Python side tells the kernels."""
 
     reducing: bool = False
@@ -146,6 +164,10 @@ class SearchParameters(Struct, frozen=True):
     reverse: float
     change_type: float
     random_insertion: float
+    eject: float = 0.0
+    x4: float = 0.0
+    x5: float = 8.0
+    x6: float = 0.5
     x1: float = 0.0
     x2: float = 0.0
     x3: float = 0.0
@@ -214,6 +236,7 @@ class Search(Struct):
     """By stop: its priority, times how often it has been absent."""
     move: Move
     gaps: Gaps
+    ejections: Table[Ejection]
     journal: Journal
     profiles: Profiles
     made_for: Hashes

@@ -86,7 +86,13 @@ def _label_backwards(search: Search, last: int, to_the_end: bool) -> None:
         latest = min(after.closes, latest - transit)
         if data.max_wait < math.inf:
             needed = max(after.opens, needed - transit) - data.max_wait
-        if not to_the_end and latest == node.latest and needed == node.needed and at != last and node.next != last:
+        if (
+            not to_the_end
+            and latest == node.latest
+            and needed == node.needed
+            and at != last
+            and node.next != last
+        ):
             return
         node.latest = latest
         node.needed = needed
@@ -103,7 +109,7 @@ def _label_backwards(search: Search, last: int, to_the_end: bool) -> None:
 
 @inline
 def joins(before: Node, duration: float, other: Node) -> bool:
-    """Whether the route up to `before` can go on, over a leg of this duration, with all that follows `other`."""
+    """Whether the route up to `before` can go on, over a leg this long, with all that follows `other`."""
     return max(before.free + duration, other.needed) <= min(before.free_by + duration, other.latest) + SLACK
 
 

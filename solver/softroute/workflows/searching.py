@@ -30,6 +30,9 @@ def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: f
         "violations": 0.75,
         "cost": 1.0,
     }
+    from softroute.search.searcher import TUNE
+
+    shares["vehicles"] = TUNE.get("share", shares["vehicles"])
     if state.could_serve_more(rules, best):
         any_fleet = state.stop_count
         best = yield from _phase(state, rules, best, "vehicles", any_fleet, state.deadline(0.4, end))
