@@ -15,7 +15,6 @@ from softroute.routes.data import HORIZON, Piece, Place, ProblemData, VehicleTyp
 from softroute.routes.network import Network
 from softroute.routes.prices import Pricing, Span, least_rate, merged, price_pieces
 
-WIDENING = [0.4, 0.2]
 _NO_PENALTY = (Segment(after=0),)
 
 
@@ -80,7 +79,7 @@ def _stops(
             (earliest, HORIZON)
         ]
         outer = _outer(spans, allowance, earliest)
-        if pricing in (Pricing.FREE, Pricing.WIDENED):
+        if pricing is Pricing.FREE:
             spans = outer = merged(outer)
             allowance = Allowance()
         first_price = len(prices)
@@ -105,9 +104,7 @@ def _under(pricing: Pricing, allowance: Allowance) -> tuple[Allowance, tuple[flo
         return allowance, (least_rate(allowance.early), least_rate(allowance.late))
     if pricing is Pricing.FORBIDDEN:
         return Allowance(), (0, 0)
-    shares = WIDENING if pricing is Pricing.WIDENED else (1, 1)
-    sides = (Side(side.limit * share, _NO_PENALTY) for side, share in zip(allowance, shares, strict=True))
-    return Allowance(*sides), (0, 0)
+    return Allowance(*(Side(side.limit, _NO_PENALTY) for side in allowance)), (0, 0)
 
 
 def _outer(spans: list[Span], allowance: Allowance, earliest: float) -> list[Span]:

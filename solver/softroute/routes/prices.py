@@ -19,8 +19,6 @@ class Pricing(Enum):
     """As a violation, with no penalty."""
     FREE = auto()
     """As nothing at all: the allowance becomes part of a hard window."""
-    WIDENED = auto()
-    """As nothing within a part of the allowance, and as forbidden beyond that."""
     FORBIDDEN = auto()
 
 

@@ -5,11 +5,16 @@ import math
 import numpy as np
 
 from softroute.model.runs import Checkpoint, Tour
+from softroute.routes.data import SLACK
 from softroute.routes.prices import Pricing
 from softroute.routes.reasons import surely_servable
 from softroute.routes.scenario import Scenario
+from softroute.search.packing import is_nearly_full, packer
 from softroute.search.scales import OUTWEIGHS, leg_cost
 from softroute.search.searcher import Searcher
+
+_PACKING_FROM = 0.25
+"""How far into the phase a nearly full fleet is given to packing."""
 
 
 class FleetReduction:
@@ -44,6 +49,8 @@ class FleetReduction:
         elif floor < len(tours):
             parameters.max_routes = len(tours)
         self.searcher.load(checkpoint.tours if checkpoint else tours)
+        self._may_pack = floor >= len(tours) and is_nearly_full(self.searcher)
+        self._packer: Searcher | None = None
 
     def step(self, seconds: float, progress: float) -> bool:
         searcher = self.searcher
@@ -56,8 +63,17 @@ class FleetReduction:
             smallest = min(tours, key=lambda tour: len(tour.stops) * searcher.random.uniform(1, 2))
             searcher.parameters.max_routes = len(tours) - 1
             searcher.load([tour for tour in tours if tour is not smallest])
+        if self._may_pack and progress > _PACKING_FROM:
+            self._pack(0.8 * seconds)
+            seconds *= 0.2
         searcher.run(seconds)
         return True
+
+    def _pack(self, seconds: float) -> None:
+        self._packer = self._packer or packer(self.searcher, self.searcher.current())
+        self._packer.run(seconds)
+        if self._packer.best_totals.unserved < SLACK:
+            self.searcher.load(self._packer.best() or [])
 
     def tours(self) -> list[Tour]:
         searcher = self.searcher

@@ -4,7 +4,6 @@ import math
 
 from softroute.compiling import entry, inline, kernel, signed
 from softroute.search.editing import assign, clear, connect, pool, touch
-from softroute.search.ejection import insert_by_ejection
 from softroute.search.journal import keep, undo
 from softroute.search.random_numbers import below, uniform
 from softroute.search.recreate import recreate
@@ -31,12 +30,7 @@ def make_moves(search: Search, count: int) -> None:
         elif parameters.reducing and search.absent_count == 0:
             return
         else:
-            if search.absent_count and uniform(search) < parameters.eject:
-                stop = signed(search.absent[below(search, search.absent_count)])
-                _bring_in(search, stop)
-                insert_by_ejection(search, stop)
-            else:
-                _ruin_somewhere(search)
+            _ruin_somewhere(search)
             tolerated = -parameters.temperature * math.log(1 - uniform(search))
         if recreate(search, tolerated):
             keep(search)

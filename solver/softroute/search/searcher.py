@@ -18,7 +18,6 @@ from softroute.search.state import (
     BEST,
     CURRENT,
     OUT,
-    Ejection,
     Gaps,
     Journal,
     Link,
@@ -33,7 +32,6 @@ from softroute.search.state import (
 _FEWEST_PIECES = 24
 _MOST_PIECES = 256
 _FEW_STOPS = 30
-_OPEN_EJECTIONS = 32
 TUNE: dict[str, float] = {}
 
 
@@ -163,7 +161,6 @@ class Searcher:
                 routes=indices(self._route_count),
             ),
             gaps=Gaps(nodes=indices(self._node_count), estimates=np.zeros(self._node_count)),
-            ejections=table(Ejection, _OPEN_EJECTIONS),
             journal=Journal(
                 links=table(Link, self._node_count),
                 routes=table(Route, self._route_count),

@@ -118,24 +118,6 @@ class Link:
     duration: float
 
 
-class Ejection:
-    """A route as far as `at`, with up to three stops ejected, and perhaps an absent one placed."""
-
-    at: Index
-    last: Index
-    """The visit before `at`, which the vehicle leaves at `free`."""
-    before: Index
-    """The node that the absent stop follows."""
-    first: Index
-    second: Index
-    third: Index
-    placed: bool
-    free: float
-    room: float
-    worth: float
-    """Of the ejected stops."""
-
-
 class SearchParameters(Struct, constant=True):
     """What the Python side tells the kernels."""
 
@@ -164,10 +146,9 @@ class SearchParameters(Struct, constant=True):
     reverse: float
     change_type: float
     random_insertion: float
-    eject: float = 0.0
     x4: float = 0.0
-    x5: float = 8.0
-    x6: float = 0.5
+    x5: float = 1.0
+    x6: float = 0.9
     x1: float = 0.0
     x2: float = 0.0
     x3: float = 0.0
@@ -236,7 +217,6 @@ class Search(Struct):
     """By stop: its priority, times how often it has been absent."""
     move: Move
     gaps: Gaps
-    ejections: Table[Ejection]
     journal: Journal
     profiles: Profiles
     made_for: Hashes
