@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 
 import softroute
+from softroute.formats.given_routes import read_routes
 from softroute.model.matrix import PackedMatrix
 from tests.support.files import read, workbook
 from tests.support.problems import DELIVERIES, two_stops
@@ -74,8 +75,8 @@ def test_a_parameter_overrides_the_file_with_a_warning():
 
 
 def test_the_library_names_a_problem_after_its_file_and_passes_warnings_on():
-    with pytest.warns(UserWarning, match='"note"'):
-        assert softroute.read(DELIVERIES).name == "deliveries"
+    with pytest.warns(UserWarning, match="no effect"):
+        assert softroute.read(DELIVERIES, rounding="nearest").name == "deliveries"
 
 
 def test_a_vroom_request_is_in_seconds_and_indexes_its_matrix():
@@ -197,3 +198,41 @@ def test_a_large_matrix_is_packed_and_has_the_same_checks_as_a_small_one(cell, w
     else:
         assert isinstance(read(text)[0].travel.durations, PackedMatrix)
         assert softroute.read(text.encode()) == softroute.Problem.model_validate_json(text)
+
+
+def test_cordeaus_depots_each_get_their_vehicles():
+    places = "1 1 0 2 3 1 2 1 2 10 20\n2 0 0 0 0 0 0 0 90\n3 5 5 0 0 0 0 0 80\n"
+    problem = read("6 4 1 2\n50 100\n0 70\n" + places)[0]
+    assert [(v.depot, v.count, v.capacity, v.max_duration) for v in problem.vehicles] == [
+        ("2", 4, 100, 50),
+        ("3", 4, 70, None),
+    ]
+    assert [(stop.service, stop.demand, stop.windows) for stop in problem.stops] == [(2, 3, [(10, 20)])]
+    with pytest.raises(softroute.InputError, match="periodic"):
+        read("5 4 1 2\n50 100\n0 70\n" + places)
+
+
+@pytest.mark.parametrize(
+    ("kind", "places", "distance"),
+    [
+        ("CEIL_2D", "1 0 0\n2 1 1", 2),
+        # The first legs of TSPLIB's att48 and burma14.
+        ("ATT", "1 6734 1453\n2 2233 10", 1495),
+        ("GEO", "1 16.47 96.10\n2 16.47 94.44", 153),
+    ],
+)
+def test_tsplibs_distances_are_its_own(kind, places, distance):
+    problem = softroute.read(f"DIMENSION: 2\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n{places}".encode())
+    assert problem.travel.distances == [[0, distance], [distance, 0]]
+
+
+def test_unrounded_distances_are_queried_unless_asked_for():
+    assert "unrounded" in read(VRPLIB)[1]
+    assert not read(VRPLIB, rounding="none")[1]
+
+
+def test_a_solution_numbers_a_mixed_fleets_routes_by_vehicle():
+    fleet = [{"id": "van", "count": 2}, {"id": "bike", "count": 1}]
+    problem = softroute.Problem(**two_stops(vehicles=fleet))
+    routes = read_routes(b"Route #1:\nRoute #2: 2\nRoute #3: 1\nCost 50", problem)
+    assert [(route.vehicle, route.stops) for route in routes] == [("van", ["clinic"]), ("bike", ["bakery"])]

@@ -37,6 +37,7 @@ SAVED_AGAIN = {
     "service as a time": CLEAN.replace(",10,", ",0:10,").replace(",5,", ",5 min,"),
     "totals": CLEAN + "Total,,,1204.5,15,,\n",
     "decomposed accents": CLEAN.replace("ä", "a\u0308").replace(" ", "\xa0"),
+    "a whole hour": CLEAN.replace("08:00", "8"),
     "no colons": CLEAN.replace(":", ""),
     "workbook": workbook(
         Tour=[
@@ -82,9 +83,40 @@ def test_twelve_hour_times_are_read_and_written_back_so():
 
 
 def test_further_ids_and_unknown_columns_are_kept_and_the_unknown_named():
-    problem, warnings = read("name,order,type,x,y,phone\nHub,1,Depot,0,0,\nBakery,2,,1,1,0123")
-    assert (problem.stops[0].id, problem.stops[0].extra) == ("2", {"name": "Bakery", "phone": "0123"})
-    assert list(warnings.values()) == ['The column "phone" is not used in planning, and is kept in extra.']
+    problem, warnings = read("name,order,type,x,y,phone,lift\nHub,1,Depot,0,0\nBakery,2,,1,1,0123,no")
+    assert problem.stops[0].id == "2"
+    assert problem.stops[0].extra == {"name": "Bakery", "phone": "0123", "lift": "no"}
+    assert list(warnings.values()) == ['The column "lift" is not used in planning, and is kept in extra.']
+
+
+def test_a_capacity_makes_the_only_numbers_left_the_load():
+    table = "id,x,y,floor,harps\ndepot,0,0\na,1,1,3,2"
+    assert read(table)[0].stops[0].demand == 0
+    problem, warnings = read(table, capacity=5)
+    assert problem.stops[0].demand == 2
+    assert '"harps" was read as the load' in warnings["guessed_column"]
+
+
+def test_the_user_has_the_last_word():
+    orders = [["ref", "x", "y", "qty", "kg", "ab"], ["yard 1", 0, 0], ["a", 1, 1, 2, 30, "9:00"]]
+    problem, _ = read(
+        workbook(Old=[["id", "x", "y"], ["b", 5, 5]], New=orders),
+        sheet="new",
+        depot="yard 1",
+        hours="07:00-17:00",
+        columns={"kg": "demand", "ab": "to"},
+    )
+    (stop,) = problem.stops
+    assert (stop.demand, stop.windows, stop.extra) == (30, [(420, 540)], {"qty": "2"})
+    assert (problem.depots[0].id, problem.depots[0].window) == ("yard 1", (420, 1020))
+
+
+def test_one_wrong_column_is_one_message():
+    rows = "".join(f"s{number},1,1,{'4' if number % 2 else 'some'}\n" for number in range(40))
+    with pytest.raises(InputError) as refusal:
+        read("id,x,y,demand\ndepot,0,0\n" + rows)
+    (message,) = str(refusal.value).splitlines()
+    assert '(row 3): demand: "some" is not a number' in message
 
 
 def test_terms_skills_and_several_windows_come_from_columns():
@@ -111,10 +143,9 @@ def test_a_window_with_one_edge_runs_to_the_depots():
     [
         (CLEAN.replace("4.5", "lots"), 'stop "Bäckerei Süd" (row 3): demand: "lots" is not a number'),
         (CLEAN.replace("09:30", "07:30"), '"Bäckerei Süd" (row 3): windows[0]: the window ends at 07:30'),
-        (CLEAN.replace("08:00", "8"), "a plain number among clock times"),
         (CLEAN.replace("4.5", "4,5"), "more cells than the header"),
         (CLEAN.replace("007", '"007'), "row 4 cannot be read"),
-        (CLEAN.replace("depot", "hub"), "no depot"),
+        (CLEAN.replace("depot", "first"), "no depot"),
         (CLEAN.replace("lat", "street"), "needs the columns lat and lon"),
         ('id,x,y,demand\ndepot,0,0,\na,1,1,"1,200"', "set the parameter decimal"),
         ("id,x,y,from,to\ndepot,0,0,,\na,1,1,01/02/2027 8:00,01/02/2027 9:00", "set the parameter dates"),

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from itertools import count
 
 from softroute.formats.raw_problem import RawProblem
-from softroute.formats.tables.headers import REPEATABLE, header_of, meanings_of
+from softroute.formats.tables.guesses import guess_times
+from softroute.formats.tables.headers import REPEATABLE, TIMES, header_of, meanings_of
 from softroute.formats.tables.numbers import MINUTES_AND_SECONDS, seconds_in
 from softroute.formats.tables.position_columns import settle_positions
 from softroute.formats.tables.shapes import Shape
@@ -13,7 +14,6 @@ from softroute.formats.tables.vocabulary import Role, Wording, fields_of, folded
 from softroute.model.faults import quoted
 
 EXTRA = "extra"
-TIMES = ("from", "to", "windows")
 
 _LOADS = Shape.NUMBER | Shape.LOAD
 _SHAPES = {
@@ -32,8 +32,7 @@ _SHAPES = {
     "priority": Shape.NUMBER | Shape.PRIORITY,
 }
 _MAY_BE_CONTRADICTED = ("demand", "service", "priority", *TIMES)
-_NAMELESS = 10**6
-"""The rank of a column that is known by its cells alone."""
+_VAGUE_SERVICES = ("time", "service", "servicio", "svc")
 
 
 def assign_fields(raw: RawProblem, sheet: Sheet, chosen: Mapping[str, str]) -> None:
@@ -45,7 +44,7 @@ def assign_fields(raw: RawProblem, sheet: Sheet, chosen: Mapping[str, str]) -> N
             _take_by_header(raw, column, sheet.role)
     if sheet.role == "stops":
         settle_positions(raw, sheet)
-        _find_windows(raw, sheet)
+        guess_times(raw, sheet)
     _drop_lone_edges(sheet)
     _number_windows(sheet)
     _settle_rivals(raw, sheet)
@@ -127,10 +126,11 @@ def _is_plausible(column: Column, wording: Wording) -> bool:
                 and not column.header.mentions("address", "contact")
             )
         case "service":
-            is_specific = len("".join(wording.words)) > 7 or (is_whole and wording.words != ("time",))
+            spelling = "".join(wording.words)
+            is_specific = spelling not in _VAGUE_SERVICES or (is_whole and spelling != "time")
             return (
                 is_specific
-                or bool(seconds_in(column.unit))
+                or column.header.names_a_time_unit
                 or column.share(Shape.LENGTH) > column.share(Shape.CLOCK)
             )
         case "windows":
@@ -142,24 +142,6 @@ def _is_plausible(column: Column, wording: Wording) -> bool:
         case "type":
             return any(means(text, "depot") for text in column.sample)
     return True
-
-
-def _find_windows(raw: RawProblem, sheet: Sheet) -> None:
-    """Cells such as "9:00-11:00" are windows under any header, unless it says otherwise."""
-    for column in sheet.columns:
-        is_other = column.header.mentions("not_the_plan", "remark", "address", "contact", "origin")
-        if column.field or column.is_chosen or is_other or not column.is_mostly(Shape.WINDOW):
-            continue
-        is_about_time = any(wording.field in TIMES for wording in meanings_of(column.header, sheet.role))
-        if is_about_time or (column.is_mostly(Shape.DAY_WINDOW) and not sheet.holding(*TIMES)):
-            column.field = "windows"
-            column.rank = _NAMELESS
-            if not is_about_time:
-                raw.warn(
-                    "guessed_column",
-                    f"The column {quoted(column.name)} was read as time windows. If it is not, set the"
-                    " parameter columns to keep it as extra.",
-                )
 
 
 def _drop_lone_edges(sheet: Sheet) -> None:

@@ -8,7 +8,7 @@ from statistics import median
 
 from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.cells import text_of
-from softroute.formats.tables.headers import meanings_of
+from softroute.formats.tables.headers import meanings_of, whole_wordings
 from softroute.formats.tables.numbers import kind_of_load, seconds_in, split_unit
 from softroute.formats.tables.rows import Entry
 from softroute.formats.tables.shapes import Shape
@@ -103,15 +103,19 @@ def _warn_of_unused(raw: RawProblem, column: Column) -> None:
     header = column.header
     if column.is_explained or header.is_money or header.mentions("address", "contact", "label"):
         return
-    fields = {wording.field for wording in meanings_of(header, "stops")}
+    # A word as short as "de" or "to" says nothing within a longer header.
+    in_part = [wording for wording in meanings_of(header, "stops") if len("".join(wording.words)) > 2]
+    whole = whole_wordings(header, "stops")
+    fields = {wording.field for wording in [*whole, *in_part]}
     has_loads = any(kind_of_load(split_unit(text)[1]) for text in column.sample) or (
         column.is_mostly(Shape.NUMBER) and bool(kind_of_load(header.unit) or "demand" in fields)
     )
     has_times = column.share(Shape.DAY_WINDOW) > 0 or column.is_mostly(Shape.CLOCK | Shape.LENGTH)
     has_times |= column.is_mostly(Shape.NUMBER) and bool(
-        seconds_in(header.unit) or fields & {"from", "to", "windows"}
+        header.names_a_time_unit or fields & {"from", "to", "windows"}
     )
-    is_ordinary = header.mentions("name", "remark") or "id" in fields
+    is_name = header.mentions("name") or "id" in fields
+    is_ordinary = header.mentions("remark") or (is_name and (whole or not column.is_mostly(Shape.NUMBER)))
     if has_times or has_loads:
         raw.warn(
             "suspect_column",

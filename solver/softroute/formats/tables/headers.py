@@ -16,7 +16,8 @@ from softroute.formats.tables.vocabulary import (
     words_in,
 )
 
-REPEATABLE = ("from", "to", "windows", "demand", "capacity")
+TIMES = ("from", "to", "windows")
+REPEATABLE = (*TIMES, "demand", "capacity")
 _IN_LONGER_HEADERS = (*REPEATABLE, "id", "lat", "lon", "position", "service", "priority", "plate", "driver")
 _PART_OF_A_HEADER = 10_000
 """Added to the rank of a wording that is not the whole header."""
@@ -34,6 +35,11 @@ class Header(NamedTuple):
 
     def mentions(self, *meanings: str) -> bool:
         return mentions(self.all_words, *meanings)
+
+    @property
+    def names_a_time_unit(self) -> bool:
+        """As "Assembly (min)" and "Minutes on site" do. In "Min load" it is another word."""
+        return any(map(seconds_in, [self.unit, *(word for word in self.words if len(word) > 3)]))
 
     @property
     def is_money(self) -> bool:
@@ -90,8 +96,9 @@ def meanings_of(header: Header, role: Role) -> list[Wording]:
 def _parts(header: Header, role: Role) -> list[Wording]:
     words = (*header.words, header.unit) if kind_of_load(header.unit) else header.words
     found = [w for w in wordings(role) if w.field in _IN_LONGER_HEADERS and holds(words, w.words)]
-    # In "Opening hours to", the last word says which edge it is.
-    found.sort(key=lambda w: (w.words[-1] not in words[-1:], -len(w.words), -len("".join(w.words))))
+    found.sort(key=lambda w: (-len(w.words), -len("".join(w.words))))
+    # In "Opening hours to" the last word says which edge it is, but not in "Latest start".
+    found.sort(key=lambda w: (not mentions(w.words, "extreme"), w.words[-1] not in words[-1:]))
     return [wording._replace(rank=wording.rank + _PART_OF_A_HEADER, is_loose=True) for wording in found]
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import permutations
 
 from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.guesses import guess_load
 from softroute.formats.tables.numbers import any_number, conversion, kind_of_load, split_unit
 from softroute.formats.tables.sheets import Column, Sheet
 from softroute.model.faults import quoted
@@ -13,6 +14,8 @@ _MOST_KINDS_TO_ORDER = 5
 
 def settle_loads(raw: RawProblem, stops: Sheet, vehicles: Sheet | None, given: list[float]) -> None:
     """`given` are the capacities of the parameter. Columns that are left end up numbered from 1."""
+    if not stops.has("demand") and (given or (vehicles and vehicles.has("capacity"))):
+        guess_load(raw, stops)
     demands = _candidates(stops.holding("demand"))
     capacities = _candidates(vehicles.holding("capacity")) if vehicles and not given else []
     if _are_listed(demands) and len(demands) > 1:

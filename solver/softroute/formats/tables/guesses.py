@@ -1,0 +1,106 @@
+"""Columns whose headers are not known, but whose cells say what they are. Each guess gets a warning."""
+
+from itertools import pairwise
+
+from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.headers import TIMES, meanings_of, whole_wordings
+from softroute.formats.tables.numbers import any_number
+from softroute.formats.tables.shapes import Shape
+from softroute.formats.tables.sheets import Column, Sheet
+from softroute.formats.tables.vocabulary import phrases
+from softroute.model.faults import quoted
+
+_LAST_RANK = 10**6
+_LONGEST_SERVICE = 240
+_OTHER_THINGS = "not_the_plan", "remark", "address", "contact", "origin"
+
+
+def guess_times(raw: RawProblem, sheet: Sheet) -> None:
+    _guess_windows(raw, sheet)
+    _guess_service(raw, sheet)
+    _guess_edges(raw, sheet)
+
+
+def guess_load(raw: RawProblem, sheet: Sheet) -> None:
+    """A capacity is meant for some load: that of the only column of numbers left, whatever it counts."""
+    counts = [
+        column
+        for column in _unclaimed(sheet)
+        if column.header.words and column.is_mostly(Shape.NUMBER) and not _speaks_of_time(column)
+    ]
+    if len(counts) == 1:
+        _take(raw, counts[0], "demand", "the load")
+
+
+def _guess_windows(raw: RawProblem, sheet: Sheet) -> None:
+    """Cells such as "9:00-11:00" are windows under any header, unless it says otherwise."""
+    for column in sheet.columns:
+        is_other = column.header.mentions(*_OTHER_THINGS)
+        if column.field or column.is_chosen or is_other or not column.is_mostly(Shape.WINDOW):
+            continue
+        if any(wording.field in TIMES for wording in meanings_of(column.header, sheet.role)):
+            column.field = "windows"
+            column.rank = _LAST_RANK
+        elif column.is_mostly(Shape.DAY_WINDOW) and not sheet.holding(*TIMES):
+            _take(raw, column, "windows", "time windows")
+
+
+def _guess_service(raw: RawProblem, sheet: Sheet) -> None:
+    """The only column of minutes or hours, such as "Assembly (min)", is the time spent at a stop."""
+    lengths = [column for column in _unclaimed(sheet) if _holds_lengths(column)]
+    if len(lengths) == 1 and not sheet.has("service"):
+        _take(raw, lengths[0], "service", "the time spent at each stop")
+
+
+def _guess_edges(raw: RawProblem, sheet: Sheet) -> None:
+    """The only two columns of clock times are a window if they stand side by side."""
+    unclaimed = _unclaimed(sheet)
+    clocks = [
+        column
+        for column in sheet.columns
+        if column.field in TIMES or (column in unclaimed and column.is_mostly(Shape.CLOCK))
+    ]
+    if len(clocks) != 2 or tuple(clocks) not in pairwise(sheet.columns):
+        return
+    opens, closes = clocks
+    if opens.field in (None, "from") and closes.field in (None, "to"):
+        if not opens.field:
+            _take(raw, opens, "from", "the start of each window")
+        if not closes.field:
+            _take(raw, closes, "to", "the end of each window")
+
+
+def _holds_lengths(column: Column) -> bool:
+    header = column.header
+    if header.mentions("leeway") or any(w.field in TIMES for w in whole_wordings(header, "stops")):
+        return False
+    if header.names_a_time_unit:
+        return column.is_mostly(Shape.NUMBER | Shape.LENGTH)
+    if _speaks_of_time(column) and column.is_mostly(Shape.NUMBER):
+        return all((any_number(text) or 0) <= _LONGEST_SERVICE for text in column.sample)
+    return column.share(Shape.LENGTH) - column.share(Shape.CLOCK) > 0.5
+
+
+def _speaks_of_time(column: Column) -> bool:
+    endings = tuple(phrases("time"))
+    return column.header.names_a_time_unit or any(word.endswith(endings) for word in column.header.words)
+
+
+def _unclaimed(sheet: Sheet) -> list[Column]:
+    """The columns without a field whose headers do not say that they are something else."""
+    return [
+        column
+        for column in sheet.columns
+        if not (column.field or column.is_explained)
+        if not (column.header.is_money or column.header.mentions("label", *_OTHER_THINGS))
+    ]
+
+
+def _take(raw: RawProblem, column: Column, field: str, meaning: str) -> None:
+    column.field = field
+    column.rank = _LAST_RANK
+    raw.warn(
+        "guessed_column",
+        f"The column {quoted(column.name)} was read as {meaning}. If it is not, set the parameter columns to"
+        " keep it as extra.",
+    )
