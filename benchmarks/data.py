@@ -24,7 +24,7 @@ def published() -> dict[str, Any]:
 
 
 def collection(name: str) -> list[softroute.Problem]:
-    rounding: Rounding | None = "dimacs" if name == "large" else None
+    rounding: Rounding | None = "dimacs" if name == "large" else "none"
     paths = sorted(path for path in (folder() / name).iterdir() if path.suffix in (".txt", ".vrp"))
     return [softroute.read(path, rounding=rounding).model_copy(update={"name": path.stem}) for path in paths]
 

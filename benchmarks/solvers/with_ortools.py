@@ -11,7 +11,8 @@ from benchmarks.solvers.scaled import NO_LIMIT, Found, Scaled
 _PRICE_OF_A_VEHICLE = 10_000
 
 
-def solve(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Found:
+def solve(scaled: Scaled, seconds: float, *, fleet_first: bool, seed: int) -> Found:
+    """Its search takes no seed."""
     fleet = [
         kind for kind, vehicle in enumerate(scaled.problem.vehicles) for _ in range(scaled.count(vehicle))
     ]

@@ -15,14 +15,14 @@ _BARRED = 10**9
 """A leg too long to take. With the far larger one of PyVRP's own reader, its search did not return."""
 
 
-def solve(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Found:
+def solve(scaled: Scaled, seconds: float, *, fleet_first: bool, seed: int) -> Found:
     data = _data(scaled)
     began = time.perf_counter()
     start = None
     if fleet_first:
-        data, start = _smallest_fleet(data, _FLEET_SHARE * seconds)
+        data, start = _smallest_fleet(data, _FLEET_SHARE * seconds, seed)
     spent = time.perf_counter() - began
-    result = pyvrp.solve(data, MaxRuntime(max(seconds - spent, 0)), initial_solution=start)
+    result = pyvrp.solve(data, MaxRuntime(max(seconds - spent, 0)), seed, initial_solution=start)
     routes = [
         scaled.route(
             route.vehicle_type(), [visit.idx + scaled.first_stop for visit in route if visit.is_client()]
@@ -35,13 +35,13 @@ def solve(scaled: Scaled, seconds: float, *, fleet_first: bool) -> Found:
     )
 
 
-def _smallest_fleet(data: Any, seconds: float) -> tuple[Any, Any]:
+def _smallest_fleet(data: Any, seconds: float, seed: int) -> tuple[Any, Any]:
     """The method of `pyvrp.minimise_fleet`, which would throw away the plan that it found."""
     stop = MaxRuntime(seconds)
     plan = None
     trial = data
     while (
-        best := pyvrp.solve(trial, MultipleCriteria([FirstFeasible(), stop]), collect_stats=False).best
+        best := pyvrp.solve(trial, MultipleCriteria([FirstFeasible(), stop]), seed, collect_stats=False).best
     ).is_feasible():
         data = data.replace(vehicle_types=[data.vehicle_type(0).replace(num_available=best.num_routes())])
         plan = pyvrp.Solution(

@@ -118,11 +118,12 @@ def test_serve_solves_its_demo_and_ctrl_c_leaves_no_process(softroute, tmp_path)
     assert job["result"]["extra_vehicles"] > 0
 
 
-EXAMPLES = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+MANUAL = "".join((ROOT / page).read_text() for page in ("README.md", "docs/tutorial.md", "docs/python.md"))
+EXAMPLES = re.findall(r"```(sh|python)\n(.*?)```", MANUAL, re.DOTALL)
 
 
 @pytest.mark.parametrize(("language", "code"), [example for example in EXAMPLES if "make " not in example[1]])
-def test_the_readmes_examples_run(server, tmp_path, language, code):
+def test_the_manuals_examples_run(server, tmp_path, language, code):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     code = re.sub(r"--time-limit \d+", "--time-limit 1", code.replace("http://127.0.0.1:8000", server.url))
     command = ["bash", "-euo", "pipefail", "-c", code] if language == "sh" else [sys.executable, "-c", code]
