@@ -7,7 +7,7 @@ from softroute.routes.prices import Pricing
 from softroute.routes.reasons import servable
 from softroute.routes.scenario import Scenario
 from softroute.search.scales import OUTWEIGHS, leg_cost, leg_cost_with_penalties, weigh_levels
-from softroute.search.searcher import TUNE, Searcher
+from softroute.search.searcher import Searcher
 
 # In typical legs:
 _COOLING_COST = 2.0, 0.02
@@ -45,11 +45,8 @@ class Annealing:
         if pricing is Pricing.EXACT and scenario.is_soft:
             unit = max(unit, leg_cost_with_penalties(scenario, tours) / 4)
         self._unit = unit
-        searcher.parameters.x4 = TUNE.get("owed", 0) * unit
         weigh_levels(searcher, unit)
         cooling = _COOLING_VIOLATIONS if counting else _COOLING_COST
-        if not counting:
-            cooling = TUNE.get("hot", cooling[0]), TUNE.get("cold", cooling[1])
         self._hot, self._cold = (unit * heat for heat in cooling)
         if counting:
             searcher.parameters.per_violation = _PRICE_OF_A_VIOLATION * unit
@@ -106,7 +103,7 @@ class Annealing:
 
     def _price_overload(self, price: float) -> None:
         self.searcher.parameters.per_overload = price
-        self.searcher.parameters.most_overload = TUNE.get("dear", _DEAREST_OVERLOAD) * self._unit / price
+        self.searcher.parameters.most_overload = _DEAREST_OVERLOAD * self._unit / price
 
     def _guard_levels_above(self, fleet: int | None) -> None:
         """An overloaded plan must not seem better at a higher level, or the search would never leave it."""

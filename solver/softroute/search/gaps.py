@@ -57,9 +57,9 @@ def list_further(search: Search, stop: int) -> None:
     slots = search.slots - first_slot(search)
     count = 0
     routes = slots
-    if slots > _MOST_ROUTES or len(search.neighbours) > search.parameters.x1:
+    if slots > _MOST_ROUTES:
         count = _beside_neighbours(search, stop, needs, search.parameters.near, search.neighbours.shape[1], 0)
-        routes = min(slots, int(search.parameters.x2))
+        routes = _MOST_ROUTES
     route = first_slot(search) + below(search, slots)
     for _ in range(routes):
         route = route + 1 if route + 1 < search.slots else first_slot(search)

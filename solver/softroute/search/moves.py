@@ -12,7 +12,8 @@ from softroute.search.reshaping import reshape
 from softroute.search.ruin import ruin
 from softroute.search.state import CURRENT, Search, first_slot, head, tail
 
-_MOST_ABSENT_IN_A_MOVE = 8
+_BESIDE_THE_ABSENT = 0.9
+"""The chance that room is made near the absent stop that a move brings in."""
 
 
 @entry
@@ -58,21 +59,16 @@ def _take_up_links(search: Search) -> None:
 
 @inline
 def _ruin_somewhere(search: Search) -> None:
-    move = search.move
+    """It brings in one absent stop. With more, most moves would lose as much as they gain."""
     absent = search.absent_count
     stops = len(search.neighbours) - search.data.first_stop
-    offset = below(search, absent)
-    if stops > 1 and absent and uniform(search) < search.parameters.x6:
-        move.seed = signed(
-            search.neighbours[search.absent[offset], below(search, min(search.parameters.near, 10))]
-        )
-    elif stops > 1 and uniform(search) < search.parameters.stay_near:
-        move.seed = signed(search.neighbours[move.seed, below(search, search.parameters.near)])
-    else:
-        move.seed = search.data.first_stop + below(search, stops)
-    ruin(search, move.seed, stops - absent)
-    for index in range(min(absent, int(search.parameters.x5))):
-        _bring_in(search, search.absent[(offset + index) % absent])
+    wanted = search.absent[below(search, absent)]
+    seed = search.data.first_stop + below(search, stops)
+    if stops > 1 and absent and uniform(search) < _BESIDE_THE_ABSENT:
+        seed = signed(search.neighbours[wanted, below(search, min(stops - 1, 10))])
+    ruin(search, seed, stops - absent)
+    if absent:
+        _bring_in(search, wanted)
     reshape(search)
 
 

@@ -2,7 +2,7 @@
 
 from softroute.model.runs import Tour
 from softroute.search.scales import leg_cost
-from softroute.search.searcher import TUNE, Searcher
+from softroute.search.searcher import Searcher
 
 _NEARLY_FULL = 0.95
 _TEMPERATURE = 3.0
@@ -27,8 +27,8 @@ def packer(like: Searcher, tours: list[Tour]) -> Searcher:
     searcher = Searcher(like.scenario, like.data, like.wanted, int(like.random.integers(2**63)))
     demands = like.data.places["demand"][like.wanted]
     parameters = searcher.parameters
-    parameters.temperature = TUNE.get("pt", _TEMPERATURE) * leg_cost(like.scenario, tours)
-    parameters.per_overload = parameters.temperature / (TUNE.get("po", _TOLERATED_OVERLOAD) * demands.mean())
+    parameters.temperature = _TEMPERATURE * leg_cost(like.scenario, tours)
+    parameters.per_overload = parameters.temperature / (_TOLERATED_OVERLOAD * demands.mean())
     parameters.most_overload = demands.max()
     searcher.load(tours)
     return searcher

@@ -36,9 +36,7 @@ def recreate(search: Search, tolerated: float) -> bool:
             if tolerated < math.inf:
                 return False
             repair(search, search.nodes[stop].route)
-        if not search.parameters.exhaustive and not _is_worth_keeping(
-            search, tolerated - search.parameters.x4 * (move.pooled - index)
-        ):
+        if not search.parameters.exhaustive and not _is_worth_keeping(search, tolerated):
             return False
     if tolerated == math.inf:
         _lose_the_rest(search)

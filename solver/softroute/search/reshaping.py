@@ -114,7 +114,7 @@ def _reverse_from_cut(search: Search, route: int) -> None:
             if change < least:
                 best = other
                 least = change
-    if best >= 0 and least < search.parameters.x3 * nodes[cut].cost:
+    if best >= 0 and least < 0:
         first, last = (cut, best) if _comes_before(search, cut, best) else (best, cut)
         _reverse(search, route, first, last)
         repair(search, route)

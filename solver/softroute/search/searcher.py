@@ -32,7 +32,6 @@ from softroute.search.state import (
 _FEWEST_PIECES = 24
 _MOST_PIECES = 256
 _FEW_STOPS = 30
-TUNE: dict[str, float] = {}
 
 
 class Searcher:
@@ -60,9 +59,6 @@ class Searcher:
 
     def load(self, tours: Sequence[Tour]) -> None:
         """Start from `tours`, repaired and filled up with whatever wanted stops fit."""
-        for key, value in TUNE.items():
-            if key in self.parameters.fields():
-                setattr(self.parameters, key, value)
         tours = self._within_fleet([tour for tour in tours if len(tour.stops)])
         search = self.search = self._empty_search(self._first_slot + len(tours))
         following = search.nodes["next"]
@@ -155,7 +151,6 @@ class Searcher:
             worth=self._worth,
             move=Move(
                 random=self.random.integers(1, 2**63),
-                seed=data.first_stop,
                 pool=indices(places),
                 keys=np.zeros(places),
                 routes=indices(self._route_count),
@@ -204,6 +199,4 @@ def _usual_parameters(scenario: Scenario, data: ProblemData) -> SearchParameters
         change_type=0.1 if len(data.vehicles) > 1 else 0,
         empty_route=0.01,
         random_insertion=min(0.4, 10 / stops**2 + 0.002),
-        x1=1e9,
-        x2=32,
     )

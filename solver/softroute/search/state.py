@@ -138,27 +138,18 @@ class SearchParameters(Struct, constant=True):
     near: int
     """How many of a stop's neighbours it is usually tried beside."""
     most_priced: int = 3
-    stay_near: float = 0.0
-    """The chance that a move is made near the last one, whose legs are still in the processor's cache."""
     empty_route: float
     swap_tails: float
     """The chance of this in a move. Likewise the next three."""
     reverse: float
     change_type: float
     random_insertion: float
-    x4: float = 0.0
-    x5: float = 1.0
-    x6: float = 0.9
-    x1: float = 0.0
-    x2: float = 0.0
-    x3: float = 0.0
 
 
 class Move(Struct):
     """The move in hand."""
 
     random: Hash
-    seed: int = 0
     exacting: bool = True
     """Every price is exact at once, and not only when the move is about to be kept."""
     pool: Indices

@@ -30,9 +30,6 @@ def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: f
         "violations": 0.75,
         "cost": 1.0,
     }
-    from softroute.search.searcher import TUNE
-
-    shares["vehicles"] = TUNE.get("share", shares["vehicles"])
     if state.could_serve_more(rules, best):
         any_fleet = state.stop_count
         best = yield from _phase(state, rules, best, "vehicles", any_fleet, state.deadline(0.4, end))
@@ -46,7 +43,7 @@ def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: f
 def _phase(
     state: WorkflowState, rules: Rules, best: Outcome, goal: Level, floor: int, end: float
 ) -> Rounds[Outcome]:
-    """Every slot walks on from wherever the best walk of the round before has got to."""
+    """Every slot goes on from the checkpoint that got furthest in the round before."""
     began = state.elapsed
     length = end - state.elapsed
     leader = None
