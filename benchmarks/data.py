@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import softroute
-from softroute.model.problem import Rounding
+from softroute.model.travel import Rounding
 
 _SOLUTION_SCALES = {"PR": 1e-3, "X": 100}
 """Some collections scale the costs of their plans differently from their problems'."""

@@ -1,199 +1,290 @@
-"""Tiny random problems, and their optimum by trying everything. It shares no code with softroute.
+"""The optimum of a tiny problem, by trying everything. It shares no code with softroute.
 
-All their times are whole numbers, so a best schedule is too, and every start can be tried.
+Every whole time is tried for each departure, start and break. Without traffic some best schedule is among
+those. In traffic a better one may lie between them.
 """
 
-import random
 from collections.abc import Iterator
+from functools import cache
 from itertools import product
-from typing import Any
+from math import inf
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Json = dict[str, Any]
-Figures = tuple[float, float, float]
-"""Vehicles, violations and cost."""
+from benchmarks.tiny import DAY, Json
 
-DAY = 60
+Key = tuple[float, ...]
+Prices = NDArray[Any]
+"""The least price so far: by the breaks behind, the departure, and the time."""
+
 _TIMES = np.arange(DAY + 1)
 _VIOLATION = 1e6
-_OBJECTIVES = [
-    *(["vehicles", "violations", "cost"], ["violations", "vehicles", "cost"]),
-    *(["vehicles", "cost"], ["violations", "cost"], ["cost"]),
-]
 
 
-def random_case(seed: int, stops: int, *, fleets: bool) -> tuple[Json, Json]:
-    """A problem and a job's rules, with every kind of window and travel, and with `fleets` of vehicle too."""
-    draw = _Draw(seed)
-    depots = [
-        {"id": f"d{n}", "window": [0, draw.randint(45, DAY)]}
-        for n in range(draw.randint(1, 2 if fleets else 1))
-    ]
-    size = len(depots) + stops
-    forbidden = draw.choice([0, 0, 0.15])
-    travel = {
-        name: [
-            [None if draw.random() < gaps else draw.randint(1, 12) for _ in range(size)] for _ in range(size)
-        ]
-        for name, gaps in (("distances", 0), ("durations", forbidden))
-    }
-    problem = {
-        "depots": depots,
-        "vehicles": [
-            draw.vehicle(f"v{n}", depots, fleets)
-            for n in range(draw.randint(2, 3) if fleets else draw.randint(1, 1))
-        ],
-        "stops": [draw.stop(f"s{n}", fleets) for n in range(stops)],
-        "travel": travel,
-    }
-    rules = draw.some(0.7, soft=draw.terms()) | draw.some(
-        0.3, max_wait=draw.randint(0, 8), max_vehicles=draw.randint(1, 3)
-    )
-    return problem, rules | {"objective": draw.choice(_OBJECTIVES)}
-
-
-class _Draw(random.Random):
-    def some(self, chance: float, **fields: Any) -> Json:
-        return {name: value for name, value in fields.items() if self.random() < chance}
-
-    def terms(self) -> Json:
-        limits = {f"max_{side}": self.choice([3, 6, 12, "unlimited"]) for side in ("early", "late")}
-        return self.some(0.6, **limits, early_penalty=self.penalty(), late_penalty=self.penalty())
-
-    def penalty(self) -> int | list[Json]:
-        afters = sorted(self.sample(range(8), self.randint(0, 3)))
-        segments = [{"after": a, "fixed": self.choice([0, 0, 7]), "rate": self.randint(0, 4)} for a in afters]
-        return segments or self.randint(0, 3)
-
-    def stop(self, name: str, fleets: bool) -> Json:
-        windows = [
-            [at, at + self.randint(0, 9)] for at in self.sample(range(45), self.choice([0, 1, 1, 1, 2, 3]))
-        ]
-        demand = [self.randint(0, 5) for _ in range(2 if fleets else 1)]
-        optional = self.some(0.25, soft=self.choice([False, self.terms()]), priority=self.randint(2, 5))
-        skills = self.some(0.2 if fleets else 0, skills=["cold"])
-        return {
-            "id": name,
-            "demand": demand,
-            "service": self.randint(0, 4),
-            "windows": windows,
-            **optional,
-            **skills,
-        }
-
-    def vehicle(self, name: str, depots: list[Json], fleets: bool) -> Json:
-        vehicle = {"id": name, "capacity": [self.randint(6, 18) for _ in range(2 if fleets else 1)]}
-        vehicle |= self.some(
-            0.4, count=self.randint(1, 2), duration_cost=self.randint(1, 2), distance_cost=self.randint(0, 2)
-        )
-        limits = {
-            "max_duration": self.randint(15, 40),
-            "max_distance": self.randint(15, 40),
-            "max_stops": self.randint(1, 4),
-        }
-        ends = self.choice([{}, {}, {"open_end": True}, {"end_depot": self.choice(depots)["id"]}])
-        own = self.some(0.3, **limits, shift=[self.randint(0, 15), self.randint(30, DAY)])
-        own |= self.some(
-            0.6, fixed_cost=self.randint(0, 30), skills=["cold"], depot=self.choice(depots)["id"]
-        )
-        if ends.get("open_end"):
-            own.setdefault("shift", [0, DAY])
-        return vehicle | own | ends if fleets else vehicle
-
-
-def optimum(problem: Json, rules: Json) -> tuple[float, ...]:
+def optimum(problem: Json, rules: Json) -> Key:
     """The unserved priority of the best plan, and then its levels of the objective."""
     return min(
-        (sum(stop.get("priority", 1) for n, stop in enumerate(problem["stops"]) if not served >> n & 1), *key)
-        for served, key in best_by_stops_served(problem, rules).items()
+        (_unserved(problem, served), *key) for served, key in best_by_stops_served(problem, rules).items()
     )
 
 
-def best_by_stops_served(problem: Json, rules: Json) -> dict[int, tuple[float, ...]]:
+def _unserved(problem: Json, served: int) -> float:
+    left = [stop for number, stop in enumerate(problem["stops"]) if not served >> number & 1]
+    return float(sum(stop.get("priority", 1) for stop in left if "skip_cost" not in stop))
+
+
+def best_by_stops_served(problem: Json, rules: Json) -> dict[int, Key]:
     """For each set of stops that some plan serves, as bits: the best levels of the objective."""
-    levels = [("vehicles", "violations", "cost").index(level) for level in rules["objective"]]
-    plans: dict[tuple[int, int], tuple[float, ...]] = {(0, 0): (0.0,) * len(levels)}
-    for vehicle in problem["vehicles"]:
-        routes: dict[int, tuple[float, ...]] = {}
-        for order, figures in every_route(problem, rules, vehicle):
-            stops = sum(1 << stop for stop in order)
-            key = tuple(figures[level] for level in levels)
-            routes[stops] = min(routes.get(stops, key), key)
-        for _ in range(vehicle.get("count", len(problem["stops"]))):
-            for ((served, used), plan), (stops, route) in product(list(plans.items()), routes.items()):
-                if not served & stops and used < rules.get("max_vehicles", np.inf):
-                    key = tuple(a + b for a, b in zip(plan, route, strict=True))
-                    plans[served | stops, used + 1] = min(plans.get((served | stops, used + 1), key), key)
-    return {served: key for (served, _), key in sorted(plans.items(), key=lambda pair: pair[1], reverse=True)}
-
-
-def every_route(problem: Json, rules: Json, vehicle: Json) -> Iterator[tuple[tuple[int, ...], Figures]]:
-    """Each valid order of stops for this type, with the figures of its best schedule."""
-    names = [depot["id"] for depot in problem["depots"]]
     stops = problem["stops"]
-    travel = problem["travel"]
-    start = names.index(vehicle.get("depot", names[0]))
-    end = None if vehicle.get("open_end") else names.index(vehicle.get("end_depot", names[start]))
-    begins, ends = vehicle.get("shift", (0, DAY))
-    closes = ends if end is None else min(ends, problem["depots"][end]["window"][1])
-    weight = _VIOLATION if "violations" in rules["objective"] else 0
-    prices = [np.array([_price(stop, rules, time, weight) for time in range(DAY + 1)]) for stop in stops]
-
-    def onwards(order: tuple[int, ...], here: int, distance: int, free: NDArray[Any]) -> Iterator[Any]:
-        """`free` is the least price, by departure and by the time that the vehicle leaves `here`."""
-        way_back = (0, 0) if end is None else (travel["distances"][here][end], travel["durations"][here][end])
-        if (
-            order
-            and way_back[1] is not None
-            and distance + way_back[0] <= vehicle.get("max_distance", np.inf)
-        ):
-            span = _TIMES + way_back[1] - _TIMES[:, None]
-            valid = (_TIMES + way_back[1] <= closes) & (span <= vehicle.get("max_duration", DAY))
-            if (
-                least := np.where(valid, free + vehicle.get("duration_cost", 0) * span, np.inf).min()
-            ) < np.inf:
-                running = vehicle.get("fixed_cost", 0) + vehicle.get("distance_cost", 1) * (
-                    distance + way_back[0]
-                )
-                yield order, (1, least // _VIOLATION, running + least % _VIOLATION)
-        for number, stop in enumerate(stops):
-            there = len(names) + number
-            longer = (*order, number)
-            if (
-                number not in order
-                and travel["durations"][here][there] is not None
-                and _holds(vehicle, stops, longer)
+    summed = [level for level in rules["objective"] if level != "longest"]
+    plans: dict[tuple[int, int, float], Key] = {(0, 0, 0): (0.0,) * len(summed)}
+    for vehicle in problem["vehicles"]:
+        routes = _best_routes(problem, rules, vehicle, summed)
+        for _ in range(vehicle.get("count", len(stops))):
+            for ((served, used, longest), plan), ((more, span), route) in product(
+                [*plans.items()], routes.items()
             ):
-                arrived = _later(free, travel["durations"][here][there])
-                started = _later(_waited(arrived, rules.get("max_wait")) + prices[number], stop["service"])
-                if started.min() < np.inf:
-                    yield from onwards(longer, there, distance + travel["distances"][here][there], started)
-
-    may_leave = (begins <= _TIMES) & (problem["depots"][start]["window"][1] >= _TIMES)
-    return onwards((), start, 0, np.where(np.diag(may_leave), 0, np.inf))
-
-
-def _holds(vehicle: Json, stops: list[Json], order: tuple[int, ...]) -> bool:
-    loads = map(sum, zip(*(stops[number]["demand"] for number in order), strict=True))
-    return (
-        all(load <= capacity for load, capacity in zip(loads, vehicle["capacity"], strict=True))
-        and len(order) <= vehicle.get("max_stops", len(stops))
-        and set(stops[order[-1]].get("skills", ())) <= set(vehicle.get("skills", ()))
-    )
+                if not served & more and used < rules.get("max_vehicles", inf):
+                    key = tuple(a + b for a, b in zip(plan, route, strict=True))
+                    state = served | more, used + 1, max(longest, span)
+                    plans[state] = min(plans.get(state, key), key)
+    names = [name for lock in rules.get("locked", ()) for name in lock["stops"]]
+    locked = sum(1 << number for number, stop in enumerate(stops) if stop["id"] in names)
+    best: dict[int, Key] = {}
+    for (served, _, longest), key in plans.items():
+        if served & locked == locked:
+            levels = dict(zip(summed, key, strict=True), longest=longest)
+            levels["cost"] += sum(s.get("skip_cost", 0) for n, s in enumerate(stops) if not served >> n & 1)
+            key = tuple(round(float(levels[level]), 6) for level in rules["objective"])
+            best[served] = min(best.get(served, key), key)
+    return best
 
 
-def _later(table: NDArray[Any], lapse: int) -> NDArray[Any]:
-    moved = np.full_like(table, np.inf)
-    moved[:, lapse:] = table[:, : DAY + 1 - lapse]
-    return moved
+def _best_routes(
+    problem: Json, rules: Json, vehicle: Json, levels: list[str]
+) -> dict[tuple[int, float], Key]:
+    """By their stops, and by their duration if that is a level."""
+    routes: dict[tuple[int, float], Key] = {}
+    for route in every_route(problem, rules, vehicle):
+        if _keeps_locks(rules, vehicle, [problem["stops"][stop]["id"] for stop in route.order]):
+            kind = (
+                sum(1 << stop for stop in route.order),
+                route.duration if "longest" in rules["objective"] else 0,
+            )
+            key = tuple(1.0 if level == "vehicles" else getattr(route, level) for level in levels)
+            routes[kind] = min(routes.get(kind, key), key)
+    return routes
 
 
-def _waited(table: NDArray[Any], longest: int | None) -> Any:
-    if longest is None:
-        return np.minimum.accumulate(table, axis=1)
-    return np.min([_later(table, wait) for wait in range(longest + 1)], axis=0)
+def _keeps_locks(rules: Json, vehicle: Json, names: list[str]) -> bool:
+    touched = [lock for lock in rules.get("locked", ()) if set(lock["stops"]) & set(names)]
+    for lock in touched:
+        own = lock["stops"]
+        part = {"order": [name for name in names if name in own], "start": names[: len(own)], "route": names}
+        if len(touched) > 1 or lock["vehicle"] != vehicle["id"] or part[lock["lock"]] != own:
+            return False
+    return True
+
+
+class Route(NamedTuple):
+    order: tuple[int, ...]
+    reloads: tuple[tuple[int, int], ...]
+    """Each is a depot, and the number of stops before it."""
+    violations: float
+    cost: float
+    duration: float
+
+
+class _Beginning(NamedTuple):
+    order: tuple[int, ...]
+    reloads: tuple[tuple[int, int], ...]
+    here: int
+    distance: float
+    driving: float
+    free: Prices
+    """The time is when the vehicle leaves `here`."""
+
+    @property
+    def trip(self) -> tuple[int, ...]:
+        return self.order[self.reloads[-1][1] :] if self.reloads else self.order
+
+
+def every_route(problem: Json, rules: Json, vehicle: Json) -> Iterator[Route]:
+    """Each valid order of stops and reloads for this type, with its best schedule.
+
+    Under the level `longest` it comes again for each shorter schedule.
+    """
+    routes = _Routes(problem, rules, vehicle)
+    return routes.onwards(routes.departure())
+
+
+class _Routes:
+    def __init__(self, problem: Json, rules: Json, vehicle: Json) -> None:
+        self.problem = problem
+        self.rules = rules
+        self.vehicle = vehicle
+        self.stops = problem["stops"]
+        self.depots = [depot["id"] for depot in problem["depots"]]
+        self.start = self.depots.index(vehicle.get("depot", self.depots[0]))
+        self.end = self.depots.index(vehicle.get("end_depot", self.depots[self.start]))
+        travel = problem["travel"]
+        self.travel = travel["profiles"][vehicle["profile"]] if "profile" in vehicle else travel
+        breaks = tuple((*pause["window"], pause["duration"]) for pause in vehicle.get("breaks", ()))
+        self.day = _Day(breaks, tuple((p["from"], p["speed_factor"]) for p in travel.get("traffic", ())))
+        weight = _VIOLATION if "violations" in rules["objective"] else 0
+        self.prices = [
+            np.array([_price(stop, rules, t, weight) for t in range(DAY + 1)]) for stop in self.stops
+        ]
+
+    def departure(self) -> _Beginning:
+        begins = self.vehicle.get("shift", (0, DAY))[0]
+        earliest = [max(begins, rested) for rested in (0, *(a + length for a, _, length in self.day.breaks))]
+        is_open = self.problem["depots"][self.start]["window"][1] >= _TIMES
+        free = np.array([np.where(np.diag(is_open & (time <= _TIMES)), 0, inf) for time in earliest])
+        return _Beginning((), (), self.start, 0, 0, free)
+
+    def onwards(self, route: _Beginning) -> Iterator[Route]:
+        if route.trip and self._holds(route.trip, is_whole=True):
+            yield from self._endings(route)
+            if len(route.reloads) + 1 < self.vehicle.get("max_trips", 1):
+                for name in self.vehicle.get("reload_depots", [self.depots[self.start]]):
+                    yield from self._by_way_of_depot(route, self.depots.index(name))
+        for number, stop in enumerate(
+            self.stops if len(route.order) < self.vehicle.get("max_stops", inf) else ()
+        ):
+            is_qualified = set(stop.get("skills", ())) <= set(self.vehicle.get("skills", ()))
+            if (
+                number not in route.order
+                and is_qualified
+                and self._holds((*route.trip, number), is_whole=False)
+            ):
+                there = len(self.depots) + number
+                longer = route._replace(order=(*route.order, number))
+                yield from self._visit(
+                    longer, there, self.rules.get("max_wait"), self.prices[number], stop["service"]
+                )
+
+    def _by_way_of_depot(self, route: _Beginning, depot: int) -> Iterator[Route]:
+        service = self.vehicle.get("reload_time", 0)
+        prices = np.where(_TIMES + service <= self.problem["depots"][depot]["window"][1], 0, inf)
+        longer = route._replace(reloads=(*route.reloads, (depot, len(route.order))))
+        return self._visit(longer, depot, None, prices, service)
+
+    def _visit(
+        self, route: _Beginning, there: int, wait: int | None, prices: Prices, service: int
+    ) -> Iterator[Route]:
+        if (leg := self._leg(route.here, there)) is None:
+            return
+        distance, driving, duration = leg
+        started = np.full_like(route.free, inf)
+        for first, end, time, starts in _starts(self.day, duration, wait):
+            window = started[end, :, starts]
+            np.minimum(window, route.free[first, :, time, None], out=window)
+        free = np.full_like(started, inf)
+        free[..., service:] = (started + prices)[..., : DAY + 1 - service]
+        if free.min() < inf:
+            totals = {"distance": route.distance + distance, "driving": route.driving + driving}
+            yield from self.onwards(route._replace(here=there, free=free, **totals))
+
+    def _endings(self, route: _Beginning) -> Iterator[Route]:
+        vehicle = self.vehicle
+        leg = (0.0, 0.0, 0.0) if vehicle.get("open_end") else self._leg(route.here, self.end)
+        if leg is None or (distance := route.distance + leg[0]) > vehicle.get("max_distance", inf):
+            return
+        closes = DAY if vehicle.get("open_end") else self.problem["depots"][self.end]["window"][1]
+        ends = _ends(self.day, leg[2])[:, None, :]
+        spans = np.where(
+            ends <= min(closes, vehicle.get("shift", (0, DAY))[1]), ends - _TIMES[:, None], 2 * DAY
+        )
+        prices = route.free + vehicle.get("duration_cost", 0) * spans
+        running = vehicle.get("fixed_cost", 0) + vehicle.get("distance_cost", 1) * distance
+        running += vehicle.get("driving_cost", 0) * (route.driving + leg[1])
+        valid = (spans <= vehicle.get("max_duration", DAY)) & (prices < inf)
+        while valid.any():
+            least = prices[valid].min()
+            span = spans[valid & (prices == least)].min()
+            yield Route(route.order, route.reloads, least // _VIOLATION, running + least % _VIOLATION, span)
+            valid &= spans < (span if "longest" in self.rules["objective"] else -inf)
+
+    def _leg(self, here: int, there: int) -> tuple[float, float, float] | None:
+        """Its distance, its driving, and its duration."""
+        if (time := self.travel["durations"][here][there]) is None:
+            return None
+        driving = time / self.vehicle.get("speed_factor", 1)
+        setup = self.stops[there - len(self.depots)].get("setup", 0) if there >= len(self.depots) else 0
+        return self.travel["distances"][here][there], driving, driving and driving + setup
+
+    def _holds(self, trip: tuple[int, ...], *, is_whole: bool) -> bool:
+        """Each load is on board from one position of the trip to another."""
+        stops = [self.stops[number] for number in trip]
+        at = {stop["id"]: position for position, stop in enumerate(stops, 1)}
+        beyond = len(trip) + 1
+        carried = [(0, at[stop["id"]], stop["demand"]) for stop in stops]
+        carried += [(at[stop["id"]], beyond, stop["pickup"]) for stop in stops if "pickup" in stop]
+        for shipment in self.problem.get("shipments", ()):
+            on, off = (at.get(shipment[end], beyond) for end in ("pickup", "delivery"))
+            if off < on or (is_whole and on < off == beyond):
+                return False
+            carried.append((on, off, shipment["load"]))
+        return all(
+            sum(load[kind] for on, off, load in carried if on <= position < off) <= capacity
+            for (kind, capacity), position in product(enumerate(self.vehicle["capacity"]), range(beyond))
+        )
+
+
+class _Day(NamedTuple):
+    breaks: tuple[tuple[int, int, int], ...]
+    """Each opens, closes and lasts."""
+    traffic: tuple[tuple[int, float], ...]
+
+    def choices(self, time: int) -> Iterator[tuple[int, int, list[tuple[int, int]]]]:
+        """Each run of breaks that may be taken from `time` on: the first, the end, and when each is."""
+        for first in range(len(self.breaks) + 1):
+            for end in range(first, len(self.breaks) + 1):
+                each = [
+                    [(at, at + n) for at in range(max(a, time), b + 1)] for a, b, n in self.breaks[first:end]
+                ]
+                yield from ((first, end, list(rests)) for rests in product(*each))
+
+    def arrival(self, time: int, duration: float, rests: list[tuple[int, int]]) -> float:
+        """A minute at a time."""
+        while duration > 0:
+            if not any(start <= time < end for start, end in rests):
+                factor = [1, *(factor for start, factor in self.traffic if start <= time)][-1]
+                if duration <= factor:
+                    return time + duration / factor
+                duration -= factor
+            time += 1
+        return time
+
+
+@cache
+def _starts(day: _Day, duration: float, longest_wait: int | None) -> list[tuple[int, int, int, slice]]:
+    """Each way on from a time: the breaks behind before and after, that time, and the next starts."""
+    ways = set()
+    for time in range(DAY + 1):
+        for first, end, rests in day.choices(time):
+            arrival = day.arrival(time, duration, rests)
+            resting = sum(until - start for start, until in rests if start >= arrival)
+            earliest = int(np.ceil(max([arrival, *(until for _, until in rests)])))
+            latest = DAY if longest_wait is None else min(int(arrival + resting + longest_wait), DAY)
+            ways.add((first, end, time, earliest, latest))
+    return [(first, end, time, slice(lo, hi + 1)) for first, end, time, lo, hi in ways if lo <= hi]
+
+
+@cache
+def _ends(day: _Day, duration: float) -> NDArray[Any]:
+    """By the breaks behind and the time of leaving the last stop: the earliest end that owes no break."""
+    ends = np.full((len(day.breaks) + 1, DAY + 1), inf)
+    for time in range(DAY + 1):
+        for first, end, rests in day.choices(time):
+            arrival = day.arrival(time, duration, rests)
+            owes = end < len(day.breaks) and arrival > day.breaks[end][1]
+            if not owes and all(start < arrival for start, _ in rests):
+                ends[first, time] = min(ends[first, time], arrival)
+    return ends
 
 
 def _price(stop: Json, rules: Json, time: int, weight: float) -> float:

@@ -1,31 +1,43 @@
-"""How often half a second on one core finds the optimum of a random six-stop problem."""
+"""How often half a second on one core finds the optimum of a tiny random problem."""
 
 import argparse
+from collections.abc import Callable
+from functools import partial
 
 import softroute
 from benchmarks import report
-from benchmarks.exhaustive import optimum, random_case
+from benchmarks.exhaustive import optimum
+from benchmarks.tiny import Json, random_case, random_day
+
+KINDS: dict[str, Callable[[int], tuple[Json, Json]]] = {
+    "windows": partial(random_case, stops=6, fleets=False),
+    "fleets": partial(random_case, stops=6, fleets=True),
+    "day": partial(random_day, stops=5, traffic=False),
+    "traffic": partial(random_day, stops=5, traffic=True),
+}
+
+
+def finds_optimum(problem: Json, rules: Json, seconds: float) -> bool:
+    """A lock that cannot hold is left out."""
+    try:
+        plan = softroute.solve(problem, time_limit=seconds, parallel=1, **rules)
+    except softroute.InputError:
+        del rules["locked"]
+        plan = softroute.solve(problem, time_limit=seconds, parallel=1, **rules)
+    return plan.summary.rank(rules["objective"]) <= optimum(problem, rules)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kinds", nargs="*", default=list(KINDS))
     parser.add_argument("--problems", type=int, default=100)
     parser.add_argument("--seconds", type=float, default=0.5)
     arguments = parser.parse_args()
-    report.header("Features", "Problems", "Optimal", "Seeds missed")
-    for fleets in (False, True):
-        missed = []
-        for seed in range(arguments.problems):
-            problem, rules = random_case(seed, 6, fleets=fleets)
-            plan = softroute.solve(problem, time_limit=arguments.seconds, parallel=1, **rules)
-            if plan.summary.rank(rules["objective"]) != optimum(problem, rules):
-                missed.append(seed)
-        report.row(
-            "windows and fleets" if fleets else "windows",
-            arguments.problems,
-            arguments.problems - len(missed),
-            missed,
-        )
+    report.header("Rules", "Problems", "Optimal", "Seeds missed")
+    for kind in arguments.kinds:
+        seeds = range(arguments.problems)
+        missed = [seed for seed in seeds if not finds_optimum(*KINDS[kind](seed), arguments.seconds)]
+        report.row(kind, len(seeds), len(seeds) - len(missed), missed)
 
 
 if __name__ == "__main__":

@@ -14,8 +14,8 @@ from softroute.formats.exports.files import EXPORTS, Format
 from softroute.formats.raw_problem import is_number
 from softroute.model.base import without_nulls
 from softroute.model.options import Rollout, Workflow
-from softroute.model.problem import Rounding
 from softroute.model.times import TimeUnit
+from softroute.model.travel import Rounding
 from softroute_cli.errors import CommandError
 
 F = TypeVar("F", bound=Callable[..., None])

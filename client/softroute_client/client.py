@@ -17,8 +17,9 @@ from softroute.model.keywords import Json, Routes, SoftKeyword, fields_among
 from softroute.model.options import Algorithm, Level, Rules, StartFrom, Sweep, Workflow
 from softroute.model.plan import Evaluation, Plan
 from softroute.model.preview import Preview
-from softroute.model.problem import Problem, Rounding
+from softroute.model.problem import Problem
 from softroute.model.times import TimeUnit
+from softroute.model.travel import Rounding
 from softroute_client.errors import JobFailedError, RefusedError, UnreachableError
 from softroute_resources import CellRecord, Comparison, Instance, Job, JobRequest, Run, Status
 

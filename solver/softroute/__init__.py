@@ -7,22 +7,28 @@ The names listed here are the library's interface. Its submodules are private, a
 
 from softroute.library import evaluate, export, preview, read, solve
 from softroute.model.faults import InputError
-from softroute.model.options import Options
+from softroute.model.options import Lock, Options
 from softroute.model.plan import Evaluation, Plan, Summary
 from softroute.model.preview import Preview
-from softroute.model.problem import Depot, Problem, Stop, Travel, Vehicle
+from softroute.model.problem import Break, Depot, Problem, Shipment, Stop, Vehicle
 from softroute.model.runs import Progress, Solution
 from softroute.model.soft import SoftTerms
+from softroute.model.travel import Period, Profile, Travel
 
 __all__ = [
+    "Break",
     "Depot",
     "Evaluation",
     "InputError",
+    "Lock",
     "Options",
+    "Period",
     "Plan",
     "Preview",
     "Problem",
+    "Profile",
     "Progress",
+    "Shipment",
     "SoftTerms",
     "Solution",
     "Stop",

@@ -12,14 +12,15 @@ from typing import Literal, Never
 
 from softroute.formats.parameters import Parameters
 from softroute.model.faults import validated
-from softroute.model.keywords import Json, Routes, SoftKeyword, fields_among
+from softroute.model.keywords import Json, Locks, Routes, SoftKeyword, fields_among
 from softroute.model.matrix import PackedMatrix
 from softroute.model.options import Algorithm, Level, Options, Proposal, Rules, StartFrom, Sweep, Workflow
 from softroute.model.plan import Evaluation, Plan
 from softroute.model.preview import Preview
-from softroute.model.problem import Problem, Rounding
+from softroute.model.problem import Problem
 from softroute.model.runs import Progress, Solution
 from softroute.model.times import TimeUnit
+from softroute.model.travel import Rounding
 
 
 def read(
@@ -126,6 +127,7 @@ def solve(
     max_wait: float | str | None = None,
     max_vehicles: int | None = None,
     objective: Sequence[Level] | None = None,
+    locked: Locks | None = None,
     workflow: Workflow | None = None,
     algorithm: Algorithm | None = None,
     time_limit: float | None = None,
@@ -146,6 +148,7 @@ def solve(
         max_wait: The longest wait before a service: a time, or a share of the day such as "10%".
         max_vehicles: The most routes in the plan.
         objective: The levels that rank plans, ending in "cost". By default vehicles, violations, cost.
+        locked: Routes that must be kept, each `{"vehicle": ..., "stops": [ids], "lock": "order"}`.
         workflow: "solve" by default. The other two compare soft windows with hard ones.
         algorithm: "hybrid" by default, or "irci" for the published method alone.
         time_limit: In seconds. By default 10 for "hybrid", and none for "irci".
@@ -176,6 +179,7 @@ def evaluate(
     max_wait: float | str | None = None,
     max_vehicles: int | None = None,
     objective: Sequence[Level] | None = None,
+    locked: Locks | None = None,
     **unknown: Never,
 ) -> Evaluation:
     """The best schedule for routes of one's own, and the rules that they break.
@@ -187,6 +191,7 @@ def evaluate(
         max_wait: As for `solve`.
         max_vehicles: As for `solve`.
         objective: As for `solve`. It decides between schedules.
+        locked: As for `solve`.
 
     Raises:
         InputError: With every fault found, such as an unknown or repeated stop.

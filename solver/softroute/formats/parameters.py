@@ -8,8 +8,9 @@ from pydantic import BeforeValidator, Field
 
 from softroute.formats.raw_problem import RawProblem, is_number
 from softroute.model.base import Count, Model, Positive, Text, as_text
-from softroute.model.problem import Amount, Rounding
+from softroute.model.problem import Amount
 from softroute.model.times import TimeUnit
+from softroute.model.travel import Rounding
 
 
 def _from_text(value: Any) -> Any:

@@ -4,14 +4,16 @@ import io
 import math
 import time
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from softroute.compiling import Indices, indices, table
+from softroute.irci.completion import appendable, needs_repair, without_unprofitable
 from softroute.irci.lookahead import Cursor, Lookahead, look_ahead
-from softroute.irci.partial_plan import CONTINUES, ConstructionRules, OpenRoute, PartialPlan, Weights
+from softroute.irci.partial_plan import CONTINUES, RELOADS, ConstructionRules, OpenRoute, PartialPlan, Weights
 from softroute.irci.short_cuts import with_stranded_stops
 from softroute.model.runs import RunSpec, Tour
 from softroute.routes.data import ProblemData
@@ -29,7 +31,10 @@ class Constructor:
     def __init__(self, scenario: Scenario, data: ProblemData) -> None:
         self.data = data
         self._home = np.array(
-            [scenario.network.paths(int(kind.end), inward=True).least for kind in data.vehicles]
+            [
+                scenario.network.paths(n, int(kind.end), inward=True).least
+                for n, kind in enumerate(data.vehicles)
+            ]
         )
         self._opening = np.zeros(len(data.places))
         self._full_load = float(data.places["demand"].sum())
@@ -45,9 +50,10 @@ class Constructor:
         )
 
     def begin(self, stops: Indices, spare: NDArray[Any], width: int) -> Lookahead:
+        stops = appendable(self.data, stops)
         partials = []
         for unserved in (0, 0, math.inf):
-            tails = table(OpenRoute, 1)
+            tails = table(OpenRoute, 2)
             tails["room"] = -1
             tails["lightest"] = math.inf
             tails["unserved"] = unserved
@@ -77,9 +83,15 @@ class Constructor:
 def tours_of(partial: PartialPlan) -> list[Tour]:
     placed = partial.tails[0].placed
     order = partial.order[:placed].tolist()
-    starts = np.flatnonzero(partial.opened[:placed] != CONTINUES).tolist()
+    opened = partial.opened[:placed].tolist()
+    starts = [position for position, mark in enumerate(opened) if mark > CONTINUES]
     return [
-        Tour(int(partial.opened[a]), order[a:b]) for a, b in zip(starts, [*starts[1:], placed], strict=False)
+        Tour(
+            opened[a],
+            order[a:b],
+            tuple((RELOADS - m, after) for after, m in enumerate(opened[a:b]) if m <= RELOADS),
+        )
+        for a, b in pairwise([*starts, placed])
     ]
 
 
@@ -112,9 +124,9 @@ class Construction:
         tours = tours_of(best)
         tail = best.tails[0]
         within_fleet = best.spare.min() >= 0 and tail.vehicles <= self.scenario.data.max_vehicles
-        if within_fleet and not tail.unserved:
-            return tours
-        return with_stranded_stops(self.scenario, repaired(self.scenario, tours, self.seed), self.seed)
+        if not within_fleet or tail.unserved or needs_repair(self.scenario.data):
+            tours = with_stranded_stops(self.scenario, repaired(self.scenario, tours, self.seed), self.seed)
+        return without_unprofitable(self.scenario, tours) if self.scenario.data.has_optional else tours
 
     def checkpoint(self) -> None:
         """No other run takes a cell up."""

@@ -7,13 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from softroute.compiling import Indices, Integers
+from softroute.irci.completion import needs_repair, without_unprofitable
 from softroute.irci.construction import Constructor, tours_of
 from softroute.irci.lookahead import look_ahead
 from softroute.irci.presets import random_delta
 from softroute.model.options import Level
 from softroute.model.runs import Checkpoint, RunSpec, Tour
+from softroute.routes.layout.assembly import with_duration_limit
 from softroute.routes.prices import Pricing
+from softroute.routes.reasons import required
 from softroute.routes.scenario import Scenario
+from softroute.search.filling import filled
 
 _MEASURES = ("stops", "distance", "duration", "load", "mix")
 _MOST_STOPS_FOR_FULL_ROLLOUTS = 120
@@ -22,6 +27,7 @@ _LARGEST_GROUP = 4
 _WIDTH = 15
 _MOST_EXAMINED = 10**8
 """A rebuild of very long routes ends with the best that it has after looking at this many stops."""
+_WORK_OF_A_REPAIR = 100_000
 _SIMPLIFIED_REBUILDS = 0.5
 _SHRINKING_SHARE = 0.7
 """The share of the work that goes into getting rid of routes."""
@@ -31,6 +37,8 @@ class _Route(NamedTuple):
     tour: Tour
     violations: float
     cost: float
+    """Less the skip costs that it saves."""
+    duration: float
     slack: tuple[float, ...]
     """Its stops, distance, duration and load: the lower, the more slack."""
     centre: tuple[float, float]
@@ -47,13 +55,16 @@ class RouteImprovement:
         self, scenario: Scenario, tours: Sequence[Tour], spec: RunSpec, checkpoint: Checkpoint | None
     ) -> None:
         self.scenario = scenario
-        self.floor = spec.floor
+        self.floor = spec.floor - len(scenario.rules.locked)
         self.spec = spec
         self._constructor = Constructor(scenario, scenario.data)
         self._random = np.random.default_rng(spec.seed)
         self._loose = Constructor(scenario, scenario.priced(Pricing.FREE))
         self._strict = Constructor(scenario, scenario.priced(Pricing.FORBIDDEN))
-        self._best = self._all_priced(tours)
+        locked = scenario.data.stop_rules["lock"]
+        self._locked = [tour for tour in tours if locked[list(tour.stops)].any()]
+        """These routes stay as they are."""
+        self._best = self._all_priced([tour for tour in tours if tour not in self._locked])
         self._routes = self._all_priced(checkpoint.tours) if checkpoint else self._best
         self._done = 0.0
         self._progress = 0.0
@@ -70,7 +81,7 @@ class RouteImprovement:
         return False
 
     def tours(self) -> list[Tour]:
-        return [route.tour for route in self._best]
+        return self._locked + [route.tour for route in self._best]
 
     def checkpoint(self) -> Checkpoint:
         tours = [route.tour for route in self._routes]
@@ -105,10 +116,12 @@ class RouteImprovement:
             slackest = min(working, key=slack)
             others = sorted((r for r in working if r is not slackest), key=lambda r: self._apart(slackest, r))
             group = [slackest, *others[: group_size - 1]]
-            if rebuilt := self._rebuilt(group):
+            if (rebuilt := self._rebuilt(group)) is not None:
                 working = [*rebuilt, *others[group_size - 1 :]]
                 self._replace(group, rebuilt)
             yield
+            if not working:
+                return
             # The paper can be read either way, and a mix measured better than each.
             working.remove((max if self._random.random() < 0.5 else min)(working, key=slack))
             if waiting:
@@ -127,7 +140,9 @@ class RouteImprovement:
         network = self.scenario.network
         if network.problem.depots[0].position is not None:
             return math.dist(one.centre, other.centre) * self._random.uniform(1, 2)
-        durations = network.travel.matrices["duration"][0][np.ix_(one.tour.stops, other.tour.stops)]
+        durations = network.travel.matrices["duration"][max(network.travel.matrix, 0)][
+            np.ix_(one.tour.stops, other.tour.stops)
+        ]
         return float(np.mean(np.minimum(durations, network.index.day or 1e9)))
 
     def _rebuilt(self, group: list[_Route]) -> list[_Route] | None:
@@ -137,11 +152,12 @@ class RouteImprovement:
         stops = np.array([stop for route in group for stop in route.tour.stops], dtype=np.uint32)
         kinds = len(data.vehicles)
         spare = data.vehicles["count"] - np.bincount([r.tour.vehicle for r in self._routes], minlength=kinds)
+        spare -= np.bincount([tour.vehicle for tour in self._locked], minlength=kinds)
         spare += np.bincount([route.tour.vehicle for route in group], minlength=kinds)
         others = len(self._routes) - len(group)
         fleet_first = self.scenario.rules.objective[0] == "vehicles"
-        ceiling = len(group) if fleet_first else int(data.max_vehicles) - others
-        constructor = self._constructor_for(shrink_route)
+        ceiling = len(group) if fleet_first else int(data.max_vehicles) - others - len(self._locked)
+        constructor = self._constructor_for(group, shrink_route)
         whole = len(stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS
         work = constructor.begin(stops, spare, _WIDTH)
         rules = constructor.rules(random_delta(self._random), shrink_route=shrink_route)
@@ -152,13 +168,31 @@ class RouteImprovement:
         old = self._score(group, shrink_route)
         if tail.unserved or tail.vehicles > ceiling or work.best.spare.min() < 0:
             return None
-        if shrink_route and (tail.vehicles, tail.lightest) > old[:2]:
+        if shrink_route and (tail.vehicles, tail.lightest) > old[:2] and not data.has_shipments:
             return None
-        routes = self._all_priced(tours_of(work.best))
-        return routes if len(routes) == tail.vehicles and self._score(routes, shrink_route) < old else None
+        routes = self._all_priced(self._completed(tours_of(work.best), stops, spare, ceiling))
+        served = {stop for route in routes for stop in route.tour.stops}
+        is_whole = served.issuperset(required(self.scenario, stops.tolist()))
+        return routes if is_whole and self._score(routes, shrink_route) < old else None
 
-    def _constructor_for(self, shrink_route: bool) -> Constructor:
-        """Construction uses allowances best with no windows in sight, and is punctual only by force."""
+    def _completed(self, tours: list[Tour], stops: Indices, spare: Integers, ceiling: int) -> list[Tour]:
+        data = self.scenario.data
+        if needs_repair(data):
+            vehicles = data.vehicles.copy()
+            vehicles["count"] = spare
+            group_data = data.replace(vehicles=vehicles, max_vehicles=ceiling, has_locks=False)
+            tours = filled(self.scenario, group_data, stops, tours, int(self._random.integers(2**31)))
+            self._done += _WORK_OF_A_REPAIR
+        return without_unprofitable(self.scenario, tours) if data.has_optional else tours
+
+    def _constructor_for(self, group: list[_Route], shrink_route: bool) -> Constructor:
+        """Construction uses allowances best with no windows in sight.
+
+        It is punctual, or brief, only by force.
+        """
+        if "longest" in self.scenario.rules.objective and not shrink_route and self._random.random() < 0.5:
+            limit = max(route.duration for route in group) * self._random.uniform(0.7, 1)
+            return Constructor(self.scenario, with_duration_limit(self.scenario.data, limit))
         if self.scenario.is_soft and self._random.random() < _SIMPLIFIED_REBUILDS:
             return self._loose if shrink_route else self._strict
         return self._constructor
@@ -180,6 +214,7 @@ class RouteImprovement:
         levels: dict[Level, float] = {
             "vehicles": len(routes),
             "violations": sum(r.violations for r in routes),
+            "longest": round(max((route.duration for route in routes), default=0), 6),
             "cost": cost,
         }
         return tuple(levels[level] for level in self.scenario.rules.objective)
@@ -192,13 +227,11 @@ class RouteImprovement:
             return None
         index = self.scenario.network.index
         stops = list(tour.stops)
-        duty = index.duties[tour.vehicle]
-        legs = (index.leg(a, b) for a, b in zip([duty.start, *stops], [*stops, duty.end], strict=True))
-        distance = sum(leg[0] for leg in legs if leg)
         load = float(self.scenario.data.places["demand"][stops].sum())
         x, y = (sum(index.positions[stop][axis] for stop in stops) / len(stops) for axis in (0, 1))
-        slack = len(stops), distance, schedule.starts[-1] - schedule.starts[0], load
-        return _Route(tour, schedule.violations, schedule.cost, slack, (x, y))
+        slack = len(stops), self.scenario.distance(tour), schedule.starts[-2] - schedule.starts[0], load
+        cost = schedule.cost - float(self.scenario.data.stop_rules["skip_cost"][stops].sum())
+        return _Route(tour, schedule.violations, cost, schedule.duration, slack, (x, y))
 
 
 def _work_of(stops: int, whole: bool) -> float:

@@ -12,9 +12,11 @@ from softroute.irci.partial_plan import (
     measure,
     step_to,
 )
+from softroute.irci.reloading import reload_if_stuck
 from softroute.routes.data import SLACK, ProblemData
 from softroute.routes.legs import leg
 from softroute.routes.neighbours import insert_sorted
+from softroute.routes.traffic import arrival
 
 
 @kernel
@@ -34,6 +36,8 @@ def nearest(
     data: ProblemData, rules: ConstructionRules, partial: PartialPlan, positions: Indices, measures: Floats
 ) -> int:
     """List the positions of the stops with the lowest g, as many as fit. Gives how many there are."""
+    if data.has_reloads:
+        reload_if_stuck(data, rules, partial)
     tail = partial.tails[0]
     weights = rules.weights
     order = partial.order
@@ -50,11 +54,12 @@ def nearest(
         opening = rules.opening[stop]
         # A floor on g that needs no branch. Only the few stops that pass it get the full tests.
         distance, duration, _ = leg(data, vehicle, here, stop)
-        start = max(free + duration, place.opens)
-        floor = measure(weights, distance, free, free + duration, start, place.ready, place.pressing)
+        reached = arrival(data, free, duration)
+        start = max(reached, place.opens)
+        floor = measure(weights, distance, free, reached, start, place.ready, place.pressing)
         floor = (
             -math.inf
-            if place.end_window - place.first_window > 1
+            if place.end_window - place.first_window > 1 or data.has_breaks
             else floor + weights.room * (room - place.demand)
         )
         may_follow = (start <= place.closes + SLACK) & (place.demand <= room + SLACK)

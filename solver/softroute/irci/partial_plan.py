@@ -15,11 +15,15 @@ from softroute.compiling import (
     kernel,
     signed,
 )
+from softroute.routes import traffic
+from softroute.routes.breaks import break_of, layer_closes
 from softroute.routes.data import SLACK, Place, ProblemData
 from softroute.routes.legs import leg
 from softroute.routes.profiles import first_price
 
 CONTINUES = -1
+RELOADS = -2
+"""Less the number of the depot."""
 
 
 class Weights(Struct, constant=True):
@@ -45,6 +49,13 @@ class OpenRoute:
     leave_by: float
     busy: float
     room: float
+    """For a demand, which is on board from the start of the trip."""
+    pickup_room: float
+    trips: int
+    reloading: bool
+    """It stands at a depot, and its next stop begins another trip."""
+    breaks: int
+    """How many lie behind it."""
     distance: float
     size: int
     placed: int
@@ -61,12 +72,12 @@ class PartialPlan(Struct):
     order: Indices
     """The stops placed so far, in order, and then those that are left."""
     opened: Integers
-    """By position: the vehicle type of the route that starts there, or CONTINUES."""
+    """By position: the vehicle type of the route that starts there, CONTINUES, or RELOADS."""
     loads: Floats
     spare: Integers
     """By vehicle type. It goes below 0 when the fleet runs out: construction goes on as if it had not."""
     tails: Table[OpenRoute]
-    """One row."""
+    """The second row is scratch."""
 
 
 class ConstructionRules(Struct, constant=True):
@@ -112,11 +123,16 @@ def step_to(data: ProblemData, rules: ConstructionRules, partial: PartialPlan, s
     best = Step(math.inf, 0.0, 0.0, 0.0)
     vehicle = data.vehicles[tail.vehicle]
     distance, duration, _ = leg(data, vehicle, tail.place, stop)
-    if place.demand > tail.room + SLACK or (data.restricted and not _allowed(data, partial, stop, distance)):
+    if place.demand > tail.room + SLACK or data.cargo[stop, 0].pickup > tail.pickup_room + SLACK:
         return best
-    arrival = tail.free + duration
-    onward = place.service + rules.home[tail.vehicle, stop]
-    reach = min(tail.free_by + duration + data.max_wait, vehicle.closes - onward)
+    if data.restricted and not _allowed(data, partial, stop, distance):
+        return best
+    arrival, resting, _ = _arrival(data, tail, place, duration)
+    home = rules.home[tail.vehicle, stop]
+    onward = place.service + home
+    reach = traffic.arrival(data, tail.free_by, duration) + resting + data.max_wait
+    reach = min(reach, traffic.departure(data, vehicle.closes, home) - place.service)
+    duration += resting
     for index in range(_first_open_window(data, place, arrival), place.end_window):
         window = data.windows[index]
         start = max(arrival, window.opens)
@@ -139,6 +155,23 @@ def step_to(data: ProblemData, rules: ConstructionRules, partial: PartialPlan, s
 
 
 @inline
+def _arrival(data: ProblemData, tail: OpenRoute, place: Place, duration: float) -> tuple[float, float, int]:
+    """With the breaks that cannot wait until after the service: when, after what rest, in what layer."""
+    vehicle = data.vehicles[tail.vehicle]
+    arrival = traffic.arrival(data, tail.free, duration)
+    resting = 0.0
+    layer = tail.breaks
+    while layer < vehicle.break_count and max(arrival, place.opens) + place.service > layer_closes(
+        data, vehicle, layer
+    ):
+        pause = break_of(data, vehicle, layer)
+        arrival = max(arrival, pause.opens) + pause.duration
+        resting += pause.duration
+        layer += 1
+    return arrival, resting, layer
+
+
+@inline
 def _first_open_window(data: ProblemData, place: Place, arrival: float) -> int:
     low = signed(place.first_window)
     high = place.end_window - 1
@@ -156,7 +189,8 @@ def _allowed(data: ProblemData, partial: PartialPlan, stop: int, distance: float
     tail = partial.tails[0]
     vehicle = data.vehicles[tail.vehicle]
     for kind in range(len(partial.loads)):
-        if partial.loads[kind] + data.demands[stop, kind] > data.capacities[tail.vehicle, kind] + SLACK:
+        load = 0.0 if tail.reloading else partial.loads[kind]
+        if load + data.demands[stop, kind] > data.capacities[tail.vehicle, kind] + SLACK:
             return False
     whole = tail.distance + distance + leg(data, vehicle, stop, vehicle.end).distance
     return (
@@ -178,6 +212,10 @@ def leave_depot(data: ProblemData, rules: ConstructionRules, partial: PartialPla
     tail.free = vehicle.opens
     tail.free_by = vehicle.leave_by
     tail.leave_by = vehicle.leave_by
+    tail.trips = 1
+    tail.breaks = 0
+    tail.reloading = False
+    tail.pickup_room = vehicle.capacity
     tail.room = (
         min(vehicle.capacity, rules.full_load)
         if vehicle.count and vehicle.opens <= vehicle.leave_by
@@ -196,8 +234,11 @@ def append(data: ProblemData, partial: PartialPlan, position: int, step: Step) -
     place = data.places[stop]
     order[position] = order[tail.placed]
     order[tail.placed] = stop
-    partial.opened[tail.placed] = CONTINUES if tail.size else tail.vehicle
+    goes_on = RELOADS - signed(tail.place) if tail.reloading else CONTINUES
+    partial.opened[tail.placed] = goes_on if tail.size else tail.vehicle
     distance, duration, cost = leg(data, data.vehicles[tail.vehicle], tail.place, stop)
+    _, resting, tail.breaks = _arrival(data, tail, place, duration)
+    duration += resting
     tail.leave_by = min(tail.leave_by, step.latest - tail.busy - duration)
     tail.place = stop
     tail.free = step.earliest + place.service
@@ -205,11 +246,13 @@ def append(data: ProblemData, partial: PartialPlan, position: int, step: Step) -
     tail.busy += duration + place.service
     tail.distance += distance
     tail.cost += cost
-    tail.room -= place.demand
+    tail.pickup_room -= data.cargo[stop, 0].pickup
+    tail.room = min(tail.room - place.demand, tail.pickup_room)
     tail.size += 1
     tail.placed += 1
     for kind in range(len(partial.loads)):
-        partial.loads[kind] += data.demands[stop, kind]
+        partial.loads[kind] = data.demands[stop, kind] + (0.0 if tail.reloading else partial.loads[kind])
+    tail.reloading = False
     if step.missed > SLACK:
         tail.violations += 1
         tail.cost += _penalty(data, stop, step.earliest)
@@ -235,7 +278,10 @@ def close_route(data: ProblemData, partial: PartialPlan) -> None:
     vehicle = data.vehicles[tail.vehicle]
     _, duration, cost = leg(data, vehicle, tail.place, vehicle.end)
     span = max(tail.busy, tail.free - tail.leave_by) + duration
-    if tail.free + duration > vehicle.closes + SLACK or span > vehicle.max_duration + SLACK:
+    if (
+        traffic.arrival(data, tail.free, duration) > vehicle.closes + SLACK
+        or span > vehicle.max_duration + SLACK
+    ):
         tail.unserved += data.places[tail.place].priority
         span = 0.0
     tail.cost += vehicle.fixed_cost + cost + vehicle.duration_cost * span

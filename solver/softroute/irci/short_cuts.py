@@ -2,7 +2,7 @@
 
 from softroute.model.runs import Tour
 from softroute.routes.network import Paths
-from softroute.routes.reasons import servable
+from softroute.routes.reasons import required, servable
 from softroute.routes.scenario import Scenario
 from softroute.search.filling import repaired
 
@@ -16,10 +16,13 @@ def with_stranded_stops(scenario: Scenario, tours: list[Tour], seed: int) -> lis
     priority = scenario.data.places["priority"]
     tries = 0
     served = {stop for tour in tours for stop in tour.stops}
-    for stop in servable(scenario).tolist():
+    for stop in required(scenario, servable(scenario).tolist()):
         if stop in served or not (detour := _by_quickest_paths(scenario, stop)):
             continue
-        others = [Tour(tour.vehicle, [s for s in tour.stops if s not in detour.stops]) for tour in tours]
+        paths = (
+            (tour.vehicle, [place for place in tour.path if place not in detour.stops]) for tour in tours
+        )
+        others = [Tour.along(vehicle, path, scenario.network.first_stop) for vehicle, path in paths]
         trial = repaired(scenario, [detour, *others], seed)
         trial_served = {stop for tour in trial for stop in tour.stops}
         if priority[list(trial_served)].sum() > priority[list(served)].sum():
@@ -40,8 +43,8 @@ def _by_quickest_paths(scenario: Scenario, stop: int) -> Tour | None:
         return way[:-1]
 
     for number, kind in enumerate(scenario.data.vehicles):
-        there = network.paths(int(kind.start), inward=False)
-        back = network.paths(int(kind.end), inward=True)
+        there = network.paths(number, int(kind.start), inward=False)
+        back = network.paths(number, int(kind.end), inward=True)
         tour = Tour(number, list(dict.fromkeys([*reversed(between(there)), stop, *between(back)])))
         if len(tour.stops) > 1 and scenario.schedule(tour):
             return tour

@@ -54,6 +54,8 @@ def _whole(value: Any) -> Any:
 Text = Annotated[str, Field(max_length=500), AfterValidator(_storable)]
 Id = Annotated[str, Field(min_length=1, max_length=500), BeforeValidator(as_text), AfterValidator(_storable)]
 Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
+Time = Annotated[Number, BeforeValidator(lambda time: time, json_schema_input_type=float | str)]
+"""Held as a number. A problem converts clock times and dates before its parts see them."""
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(strict=True, ge=TOLERANCE, le=LARGEST)]
 Count = Annotated[int, Field(strict=True, ge=0, le=10**9), BeforeValidator(_whole)]

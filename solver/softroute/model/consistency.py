@@ -5,6 +5,7 @@ These checks read raw fields, which may also be of the wrong type: the models re
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise, product
 from typing import Any
 
 from softroute.model.base import as_text
@@ -12,6 +13,8 @@ from softroute.model.faults import Finding, Location
 from softroute.model.matrix import MATRIX_NAMES, PackedMatrix
 
 Fields = dict[str, Any]
+
+_AMOUNTS = ("vehicles", "capacity"), ("stops", "demand"), ("stops", "pickup"), ("shipments", "load")
 
 
 def contradictions(problem: Fields) -> Iterator[Finding]:
@@ -22,15 +25,38 @@ def contradictions(problem: Fields) -> Iterator[Finding]:
     yield from _roads(problem, travel)
     yield from _vehicle_depots(problem)
     yield from _load_lengths(problem)
+    yield from _shipments(problem)
+    yield from _rising_periods(problem)
+    for location, vehicle in entries(problem, "vehicles"):
+        yield from _profile_name(location, vehicle, travel)
+        yield from _names(location, vehicle)
+        yield from _breaks_apart(location, vehicle)
 
 
 def entries(problem: Fields, *parts: str) -> Iterator[tuple[Location, Fields]]:
     """Each depot, stop or vehicle of the named parts, with its location."""
     for part in parts:
-        listed = problem.get(part)
-        for index, entry in enumerate(listed if isinstance(listed, list) else ()):
-            if isinstance(entry, dict):
-                yield (part, index), entry
+        yield from listed_under(problem, part, ())
+
+
+def listed_under(owner: Any, key: str, location: Location) -> Iterator[tuple[Location, Fields]]:
+    listed = owner.get(key) if isinstance(owner, dict) else None
+    for index, entry in enumerate(listed if isinstance(listed, list) else ()):
+        if isinstance(entry, dict):
+            yield (*location, key, index), entry
+
+
+def periods_of(problem: Fields) -> Iterator[tuple[Location, Fields]]:
+    return listed_under(problem.get("travel"), "traffic", ("travel",))
+
+
+def _profiles(travel: Fields) -> dict[str, Fields]:
+    named = travel["profiles"] if isinstance(travel.get("profiles"), dict) else {}
+    return {as_text(name): profile if isinstance(profile, dict) else {} for name, profile in named.items()}
+
+
+def _are_numbers(*values: Any) -> bool:
+    return all(isinstance(value, int | float) for value in values)
 
 
 def _repeated_ids(problem: Fields) -> Iterator[Finding]:
@@ -48,10 +74,13 @@ def _positions(problem: Fields, travel: Fields) -> Iterator[Finding]:
     places = list(entries(problem, "depots", "stops"))
     kinds = Counter(("lat", "lon") if "lat" in p else ("x", "y") for _, p in places if "lat" in p or "x" in p)
     usual = max(kinds, key=kinds.__getitem__, default=None)
+    profiles = _profiles(travel)
+    used = [profiles.get(str(as_text(v.get("profile"))), travel) for _, v in entries(problem, "vehicles")]
+    has_matrices = all(profile.keys() & MATRIX_NAMES for profile in used or [travel])
     for location, place in places:
         given = tuple(key for key in ("x", "y", "lat", "lon") if key in place)
         if not given:
-            if "distances" not in travel and "durations" not in travel:
+            if not has_matrices:
                 yield Finding(location, "has no position: give x and y, lat and lon, or a travel matrix")
         elif given not in (("x", "y"), ("lat", "lon")):
             yield Finding(location, f"a position is x and y, or lat and lon, but this has {', '.join(given)}")
@@ -62,15 +91,16 @@ def _positions(problem: Fields, travel: Fields) -> Iterator[Finding]:
 def _matrix_sizes(problem: Fields, travel: Fields) -> Iterator[Finding]:
     size = sum(1 for _ in entries(problem, "depots", "stops"))
     needed = f"must be {size} by {size}, depots first and then stops"
-    for name in MATRIX_NAMES:
-        if not isinstance(matrix := travel.get(name), list | PackedMatrix):
+    owners = {("travel",): travel, **{("travel", "profiles", key): p for key, p in _profiles(travel).items()}}
+    for (location, owner), name in product(owners.items(), MATRIX_NAMES):
+        if not isinstance(matrix := owner.get(name), list | PackedMatrix):
             continue
         if len(matrix) != size:
-            yield Finding(("travel", name), f"{needed}, but has {len(matrix)} rows")
+            yield Finding((*location, name), f"{needed}, but has {len(matrix)} rows")
             continue
         for index, row in enumerate(matrix if isinstance(matrix, list) else ()):
             if isinstance(row, list) and len(row) != size:
-                yield Finding(("travel", name, index), f"{needed}, but this row has {len(row)} cells")
+                yield Finding((*location, name, index), f"{needed}, but this row has {len(row)} cells")
 
 
 def _roads(problem: Fields, travel: Fields) -> Iterator[Finding]:
@@ -85,6 +115,10 @@ def _vehicle_depots(problem: Fields) -> Iterator[Finding]:
         for key in ("depot", "end_depot"):
             if key in vehicle and as_text(vehicle[key]) not in depots:
                 yield Finding((*location, key), f'there is no depot "{vehicle[key]}"')
+        reload_depots = vehicle.get("reload_depots")
+        for depot in reload_depots if isinstance(reload_depots, list) else ():
+            if as_text(depot) not in depots:
+                yield Finding((*location, "reload_depots"), f'there is no depot "{depot}"')
         if "end_depot" in vehicle and vehicle.get("open_end") is True:
             yield Finding(location, "end_depot and open_end contradict each other: give one of them")
 
@@ -92,7 +126,7 @@ def _vehicle_depots(problem: Fields) -> Iterator[Finding]:
 def _load_lengths(problem: Fields) -> Iterator[Finding]:
     amounts = [
         ((*location, key), len(entry[key]) if isinstance(entry[key], list | tuple) else 1)
-        for part, key in (("vehicles", "capacity"), ("stops", "demand"))
+        for part, key in _AMOUNTS
         for location, entry in entries(problem, part)
         if key in entry and (key == "capacity" or entry[key] != 0)
     ]
@@ -104,3 +138,45 @@ def _load_lengths(problem: Fields) -> Iterator[Finding]:
                 f"has {length} number(s), but the first {first[-1]} has {expected}:"
                 " every demand and capacity needs one number for each kind of load",
             )
+
+
+def _shipments(problem: Fields) -> Iterator[Finding]:
+    stops = {str(as_text(stop.get("id"))) for _, stop in entries(problem, "stops")}
+    taken = set()
+    for (location, shipment), end in product(entries(problem, "shipments"), ("pickup", "delivery")):
+        if isinstance(stop := as_text(shipment.get(end)), str):
+            if stop not in stops:
+                yield Finding((*location, end), f'there is no stop "{stop}"')
+            elif stop in taken:
+                yield Finding((*location, end), f'stop "{stop}" is already one end of a shipment')
+            taken.add(stop)
+
+
+def _rising_periods(problem: Fields) -> Iterator[Finding]:
+    for (_, earlier), (location, later) in pairwise(periods_of(problem)):
+        if _are_numbers(earlier.get("from"), later.get("from")) and later["from"] <= earlier["from"]:
+            yield Finding((*location, "from"), "must be later than that of the period before")
+
+
+def _profile_name(location: Location, vehicle: Fields, travel: Fields) -> Iterator[Finding]:
+    if isinstance(name := as_text(vehicle.get("profile")), str) and name not in _profiles(travel):
+        yield Finding((*location, "profile"), f'travel.profiles has no "{name}"')
+
+
+def _names(location: Location, vehicle: Fields) -> Iterator[Finding]:
+    if isinstance(names := vehicle.get("names"), list) and len(names) != vehicle.get("count"):
+        count = vehicle.get("count", "missing")
+        yield Finding(
+            (*location, "names"),
+            f"needs one name for each vehicle: it has {len(names)}, and count is {count}",
+        )
+
+
+def _breaks_apart(owner: Location, vehicle: Fields) -> Iterator[Finding]:
+    for (_, earlier), (location, later) in pairwise(listed_under(vehicle, "breaks", owner)):
+        match earlier, later:
+            case {"window": [_, closes], "duration": duration}, {"window": [opens, _]}:
+                if _are_numbers(closes, duration, opens) and closes + duration > opens:
+                    yield Finding(
+                        location, "opens while the break before it may still last: breaks go in order"
+                    )

@@ -5,13 +5,14 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from softroute.model.options import GivenRoute
+from softroute.model.options import GivenRoute, Lock
 from softroute.model.soft import SoftTerms
 
 Json = Mapping[str, Any]
 """An object as in a request's JSON, in place of its model."""
 
 SoftKeyword = SoftTerms | Json | Literal[False]
+Locks = Sequence[Lock | Json]
 Routes = Sequence[GivenRoute | Json]
 
 

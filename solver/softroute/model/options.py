@@ -1,17 +1,18 @@
 """How a problem is to be solved: the fields of a job."""
 
 import math
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from softroute.model.base import Count, Id, Model, NonNegative, Positive, PositiveCount
+from softroute.model.base import Count, Id, Model, NonNegative, Positive, PositiveCount, added_field
 from softroute.model.faults import Fault, InputError
 from softroute.model.problem import Problem
 from softroute.model.soft import TEN_PERCENT, Limit, Soft
 
 Algorithm = Literal["irci", "hybrid"]
-Level = Literal["vehicles", "violations", "cost"]
+Level = Literal["vehicles", "violations", "longest", "cost"]
 Rollout = Literal["full", "route"]
 Workflow = Literal["solve", "soft_then_hard", "tradeoff"]
 
@@ -58,11 +59,27 @@ class Sweep(Model):
         return self
 
 
+class GivenReload(Model):
+    """A return to a depot, `after` so many of the route's stops."""
+
+    depot: Id
+    after: Count
+
+
 class GivenRoute(Model):
     """A route of the user's own. `vehicle` may be left out when there is one type."""
 
     vehicle: Id | None = None
     stops: list[Id]
+    reloads: list[GivenReload] = added_field([])
+
+
+class Lock(Model):
+    """A route of its own for these stops: in this `order`, at its `start`, or as the whole `route`."""
+
+    vehicle: Id | None = None
+    stops: list[Id] = Field(min_length=1)
+    lock: Literal["order", "start", "route"] = "order"
 
 
 class StartFrom(Model):
@@ -83,6 +100,11 @@ class Rules(Model):
     max_wait: Limit | None = None
     max_vehicles: PositiveCount | None = None
     objective: Objective = DEFAULT_OBJECTIVE
+    locked: list[Lock] = added_field([])
+
+    def above(self, level: Level) -> tuple[Level, ...]:
+        """The levels that outrank this one. If the objective lacks it, none."""
+        return self.objective[: self.objective.index(level)] if level in self.objective else ()
 
 
 class Proposal(Rules):
@@ -132,12 +154,18 @@ class Options(Rules):
         if soft is None and self.workflow != "solve" and not any(stop.soft for stop in problem.stops):
             soft = TEN_PERCENT
         return Rules(
-            soft=soft, max_wait=self.max_wait, max_vehicles=self.max_vehicles, objective=self.ranking
+            soft=soft,
+            max_wait=self.max_wait,
+            max_vehicles=self.max_vehicles,
+            objective=self.ranking,
+            locked=self.locked,
         )
 
 
-def check_routes(problem: Problem, routes: list[GivenRoute], path: str, *, allow_unknown_stops: bool) -> None:
-    """Raise InputError unless each route names a known vehicle, and no stop comes twice."""
+def check_routes(
+    problem: Problem, routes: Sequence[GivenRoute | Lock], path: str, *, allow_unknown_stops: bool
+) -> None:
+    """Raise InputError unless each route names a known vehicle and depots, and no stop comes twice."""
     vehicles = {vehicle.id for vehicle in problem.vehicles}
     stops = {stop.id for stop in problem.stops}
     faults = []
@@ -154,6 +182,18 @@ def check_routes(problem: Problem, routes: list[GivenRoute], path: str, *, allow
             elif stop not in stops and not allow_unknown_stops:
                 complaints.append(f'there is no stop "{stop}"')
             seen.add(stop)
+        if isinstance(route, GivenRoute):
+            complaints += _misplaced_reloads(problem, route)
         faults += [Fault(f"{path}[{index}]", f"{path}[{index}]: {complaint}") for complaint in complaints]
     if faults:
         raise InputError(faults)
+
+
+def _misplaced_reloads(problem: Problem, route: GivenRoute) -> Iterator[str]:
+    done = 0
+    for reload in route.reloads:
+        if all(depot.id != reload.depot for depot in problem.depots):
+            yield f'there is no depot "{reload.depot}"'
+        if not done < reload.after < len(route.stops):
+            yield f"the reload after {reload.after} stop(s) leaves a trip without stops, or is out of order"
+        done = reload.after

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
-from softroute.model.options import GivenRoute, Level
+from softroute.model.options import GivenReload, GivenRoute, Level
 
-Reason = Literal["unreachable", "skills", "capacity", "time_window", "route_limit", "fleet"]
+Reason = Literal["unreachable", "skills", "capacity", "time_window", "route_limit", "fleet", "skip_cost"]
 Rank = tuple[float, ...]
 
 
@@ -25,7 +25,10 @@ class Notice(Output):
 
 
 class Summary(Output):
-    """A plan's totals. `duration` sums the routes', and `cost` includes `penalty`."""
+    """A plan's totals. `duration` sums the routes', and `cost` includes `penalty` and the skip costs.
+
+    `longest` is the longest route's duration. Plans of version 0.1.0 lack it.
+    """
 
     vehicles: int
     violations: int
@@ -36,6 +39,7 @@ class Summary(Output):
     duration: float
     penalty: float
     cost: float
+    longest: float | None = None
 
     def rank(self, objective: Sequence[Level]) -> Rank:
         """A key that sorts better plans first."""
@@ -43,6 +47,8 @@ class Summary(Output):
 
 
 class Visit(Output):
+    """`load` is what is on board as it leaves, of each kind. Plans of version 0.1.0 lack it."""
+
     stop: str
     arrival: float
     start: float
@@ -51,6 +57,24 @@ class Visit(Output):
     early: float
     late: float
     penalty: float
+    load: list[float] | None = None
+
+
+class Rest(Output):
+    """A break as it is taken."""
+
+    start: float
+    end: float
+
+
+class Reload(Output):
+    """A return to a depot, `after` so many of the route's visits."""
+
+    depot: str
+    after: int
+    arrival: float
+    start: float
+    end: float
 
 
 class Route(Output):
@@ -59,6 +83,20 @@ class Route(Output):
     end: float
     distance: float
     visits: list[Visit]
+    breaks: list[Rest] = Field(default_factory=list)
+    reloads: list[Reload] = Field(default_factory=list)
+    name: str | None = None
+
+    def calls(self) -> list[Visit | Reload]:
+        """Its visits and reloads, in order."""
+        calls: list[Visit | Reload] = [*self.visits]
+        for reload in reversed(self.reloads):
+            calls.insert(reload.after, reload)
+        return calls
+
+    def as_given(self) -> GivenRoute:
+        reloads = [GivenReload(depot=reload.depot, after=reload.after) for reload in self.reloads]
+        return GivenRoute(vehicle=self.vehicle, stops=[visit.stop for visit in self.visits], reloads=reloads)
 
 
 class Unassigned(Output):
@@ -80,8 +118,8 @@ class Plan(Output):
     time_origin: str | None = None
 
     def as_routes(self) -> list[GivenRoute]:
-        """The order of stops alone, as `start_from` and evaluations take it."""
-        return [GivenRoute(vehicle=r.vehicle, stops=[visit.stop for visit in r.visits]) for r in self.routes]
+        """The order of stops and reloads alone, as `start_from` and evaluations take it."""
+        return [route.as_given() for route in self.routes]
 
 
 class BrokenRule(Output):

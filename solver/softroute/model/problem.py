@@ -1,13 +1,12 @@
-"""The problem: depots, vehicles, stops, and the travel between them."""
+"""The problem: depots, vehicles, stops and shipments."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Any, Self
 
 from pydantic import (
     AfterValidator,
     BaseModel,
-    BeforeValidator,
     Discriminator,
     Field,
     ModelWrapValidatorHandler,
@@ -26,16 +25,19 @@ from softroute.model.base import (
     Positive,
     PositiveCount,
     Text,
+    Time,
+    added_field,
     number_or_list,
     without_nulls,
 )
 from softroute.model.consistency import contradictions
 from softroute.model.faults import Finding
-from softroute.model.matrix import MATRIX_NAMES, Matrix, MatrixPath, PackedMatrix
+from softroute.model.matrix import PackedMatrix
 from softroute.model.soft import Soft
 from softroute.model.times import TimeStyle, TimeUnit, TimeWriter, times_as_numbers
+from softroute.model.travel import Travel
 
-USUAL_KM_AN_HOUR = 40
+MOST_BREAKS = 10
 
 _PLAIN_CELLS = {int, float, type(None)}
 
@@ -54,16 +56,12 @@ def _plain_json(extra: dict[str, Any]) -> dict[str, Any]:
     return extra
 
 
-Time = Annotated[Number, BeforeValidator(lambda time: time, json_schema_input_type=float | str)]
-"""Held as a number. A problem converts clock times and dates before its parts see them."""
-
 Window = tuple[Time, Time]
 Amount = Annotated[
     Annotated[NonNegative, Tag("<number>")]
     | Annotated[list[NonNegative], Field(min_length=1, max_length=100), Tag("<list>")],
     Discriminator(number_or_list),
 ]
-Rounding = Literal["none", "dimacs", "nearest"]
 
 
 def as_list(amount: float | list[float] | None) -> list[float]:
@@ -100,6 +98,21 @@ class Stop(Place):
     soft: Soft | None = None
     skills: list[Id] = Field(default_factory=list)
     priority: Positive = 1
+    pickup: Amount = added_field(0.0, description="Collected here, and carried to the end of the trip.")
+    setup: NonNegative = added_field(0.0, description="Time to park, unless the vehicle is already there.")
+    skip_cost: NonNegative | None = added_field(description="With this, the stop is optional.")
+
+    @property
+    def required_priority(self) -> float:
+        """What leaving it out adds to a plan's `unassigned_priority`."""
+        return self.priority if self.skip_cost is None else 0.0
+
+
+class Break(Model):
+    """It starts within its `window`, unless the route has ended by then or leaves after it."""
+
+    window: Window
+    duration: Annotated[Positive, Field(ge=0.001)]
 
 
 class Vehicle(Model):
@@ -119,31 +132,22 @@ class Vehicle(Model):
     fixed_cost: NonNegative = 0
     distance_cost: NonNegative = 1
     duration_cost: NonNegative = 0
+    driving_cost: NonNegative = added_field(0.0, description="Per unit of travel time in free traffic.")
+    speed_factor: Positive = added_field(1.0, description="Divides its travel times.")
+    profile: Id | None = added_field(description="A key of travel.profiles.")
+    max_trips: PositiveCount = added_field(1)
+    reload_time: NonNegative = added_field(0.0, description="Spent at a depot between two trips.")
+    reload_depots: list[Id] | None = added_field(min_length=1, description="By default its own depot.")
+    breaks: list[Break] = added_field([], max_length=MOST_BREAKS)
+    names: list[Id] | None = added_field(description="One for each of count.")
 
 
-class Travel(Model):
-    """Matrices list depots first and then stops. A null cell forbids that leg."""
+class Shipment(Model):
+    """Goods that one vehicle takes from one stop to another, within one trip."""
 
-    distances: Matrix | None = None
-    durations: Matrix | None = None
-    speed: Positive | None = None
-    detour: Positive | None = None
-    rounding: Rounding = "none"
-    roads: StrictBool = Field(
-        default=False, description="Fetch both matrices from the operator's OSRM server."
-    )
-
-    @property
-    def has_matrix(self) -> bool:
-        return self.distances is not None or self.durations is not None
-
-    def matrices(self) -> dict[MatrixPath, Matrix | PackedMatrix]:
-        """Every matrix that is given."""
-        return {(name,): matrix for name in MATRIX_NAMES if (matrix := getattr(self, name)) is not None}
-
-    def with_matrices(self, change: Callable[[Any], Any]) -> Self:
-        """A copy in which each matrix has been through `change`."""
-        return self.model_copy(update={name: change(matrix) for (name,), matrix in self.matrices().items()})
+    pickup: Id
+    delivery: Id
+    load: Amount = 0.0
 
 
 class Problem(Model):
@@ -157,6 +161,7 @@ class Problem(Model):
     vehicles: list[Vehicle] = Field(default=[Vehicle(id="vehicle")], min_length=1, max_length=1000)
     stops: list[Stop] = Field(min_length=1)
     travel: Travel = Travel()
+    shipments: list[Shipment] = added_field([])
 
     @model_validator(mode="wrap")
     @classmethod
@@ -180,6 +185,15 @@ class Problem(Model):
         return [*self.depots, *self.stops]
 
     @property
+    def kinds_of_load(self) -> int:
+        amounts = [
+            *(vehicle.capacity for vehicle in self.vehicles),
+            *(amount for stop in self.stops for amount in (stop.demand, stop.pickup)),
+            *(shipment.load for shipment in self.shipments),
+        ]
+        return max(len(as_list(amount)) for amount in amounts)
+
+    @property
     def day(self) -> float:
         """The length of time that a limit such as "10%" is a share of."""
         edges = self.depots[0].window or [e for stop in self.stops for window in stop.windows for e in window]
@@ -199,8 +213,15 @@ def _as_fields(value: Any) -> Any:
     if isinstance(value, list):
         return [_as_fields(item) if isinstance(item, Mapping | BaseModel) else item for item in value]
     if isinstance(value, Mapping | BaseModel):
-        return {key: _as_plain(item) for key, item in without_nulls(dict(value)).items()}
+        fields = without_nulls(dict(value))
+        return {"from" if key == "from_" else key: _as_field(key, item) for key, item in fields.items()}
     return value
+
+
+def _as_field(key: str, value: Any) -> Any:
+    if key == "profiles" and isinstance(value, Mapping):
+        return {name: _as_fields(profile) for name, profile in value.items()}
+    return _as_fields(_as_plain(value)) if key in ("breaks", "traffic") else _as_plain(value)
 
 
 def _as_plain(value: Any) -> Any:

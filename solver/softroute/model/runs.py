@@ -34,6 +34,11 @@ class RunSpec(Output):
     work: float = 0
     """How much route improvement to do, in a unit that does not depend on the machine."""
     goal: Goal | None = None
+    shortens: bool = False
+    """It works on the level `longest`.
+
+    Its `goal` is "vehicles", as the first release's client knows no other.
+    """
     progress: tuple[float, float] = (0, 1)
     """The stretch of its stage's schedule that this run covers."""
     restarts: bool = False
@@ -64,6 +69,28 @@ class Tour(NamedTuple):
 
     vehicle: int
     stops: Sequence[int]
+    reloads: Sequence[tuple[int, int]] = ()
+    """Each is a depot, and the number of stops before it."""
+
+    @classmethod
+    def along(cls, vehicle: int, path: Sequence[int], first_stop: int) -> "Tour":
+        """The inverse of `path`. A reload that would leave a trip without stops is dropped."""
+        stops: list[int] = []
+        depots: dict[int, int] = {}
+        for place in path:
+            if place >= first_stop:
+                stops.append(place)
+            else:
+                depots[len(stops)] = place
+        return cls(vehicle, stops, tuple((d, after) for after, d in depots.items() if 0 < after < len(stops)))
+
+    @property
+    def path(self) -> list[int]:
+        """The places of its stops and reloads, in order."""
+        path = list(self.stops)
+        for depot, after in reversed(self.reloads):
+            path.insert(after, depot)
+        return path
 
 
 NamedTour = Annotated[Tour, PlainSerializer(Tour._asdict)]

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import Any, Literal, NamedTuple
 
 from softroute.model.base import LARGEST
-from softroute.model.consistency import Fields, entries
+from softroute.model.consistency import Fields, entries, listed_under, periods_of
 from softroute.model.faults import Finding, Location, quoted
 
 TimeUnit = Literal["second", "minute", "hour"]
@@ -61,7 +61,16 @@ class _Span:
 
 
 def times_as_numbers(problem: Fields) -> Iterator[Finding]:
-    """Rewrite the windows and shifts of `problem` as numbers, and note how they were written."""
+    """Rewrite the points in time of `problem` as numbers, and note how they were written."""
+    periods = [period for _, period in periods_of(problem) if "from" in period]
+    for period in periods:
+        period["from"] = [period["from"]] * 2
+    yield from dict.fromkeys(_spans_as_numbers(problem))
+    for period in periods:
+        period["from"] = period["from"][0]
+
+
+def _spans_as_numbers(problem: Fields) -> Iterator[Finding]:
     spans: list[_Span] = []
     for location, pair in _pairs(problem):
         written = (pair[0], pair[1])
@@ -110,6 +119,14 @@ def _pairs(problem: Fields) -> Iterator[tuple[Location, list[Any]]]:
             if is_pair(entry.get(key)):
                 entry[key] = list(entry[key])
                 yield (*location, key), entry[key]
+    for owner, vehicle in entries(problem, "vehicles"):
+        for location, pause in listed_under(vehicle, "breaks", owner):
+            if is_pair(pause.get("window")):
+                pause["window"] = list(pause["window"])
+                yield (*location, "window"), pause["window"]
+    yield from (
+        ((*location, "from"), period["from"]) for location, period in periods_of(problem) if "from" in period
+    )
     for location, stop in entries(problem, "stops"):
         if isinstance(stop.get("windows"), list | tuple):
             stop["windows"] = [list(window) if is_pair(window) else window for window in stop["windows"]]
@@ -161,35 +178,45 @@ def _origin(problem: Fields, spans: list[_Span]) -> datetime | None:
 def _pass_midnight(spans: list[_Span]) -> None:
     """Move clock times that lie in the morning of a night into the next day.
 
-    Spans come as depots, shifts, stops. A depot's night moves shifts and stops, a shift's only stops,
-    and none that a day shift can serve.
+    Spans come as depots, shifts, and then the rest. A depot's night moves all others. A shift's moves its own
+    breaks, and the stops that no day shift can serve.
     """
-    nights: list[tuple[str | int, float, float]] = []
+    nights: list[tuple[Location, float, float]] = []
     day_shifts: list[tuple[float, float]] = []
     for span in spans:
         first, last = span.moments
         if not (isinstance(first, Clock) and isinstance(last, Clock)):
             continue
         part = span.location[0]
+        are_hours = len(span.location) == 3
         start = first.seconds
         end = last.seconds
-        if part != "stops" and end < start:
-            nights.append((part, start, end))
+        is_by_day = start <= end and any(begin < end and start < finish for begin, finish in day_shifts)
+        if are_hours and end < start:
+            nights.append((span.location[:2], start, end))
             end += _DAY
-        elif part != "stops" or not any(
-            begin < end and start < finish for begin, finish in day_shifts if start <= end
-        ):
-            for _, dusk, dawn in (night for night in nights if night[0] != part):
-                if start < dawn or start == end == dawn:
-                    start = start + _DAY
-                    end = end + _DAY
-                    break
-                if end < min(start, dusk) and (start >= dusk or end <= dawn):
-                    end += _DAY
-                    break
-            if part == "vehicles":
+        elif part != "stops" or not is_by_day:
+            own = [(dusk, dawn) for owner, dusk, dawn in nights if _moves(owner, span.location)]
+            start, end = _through_the_night(start, end, own)
+            if are_hours and part == "vehicles":
                 day_shifts.append((start, end))
         span.moments = [first._replace(seconds=start), last._replace(seconds=end)]
+
+
+def _moves(owner: Location, location: Location) -> bool:
+    """Whether the night of a depot or a vehicle takes these times along."""
+    if owner[0] == "depots":
+        return location[0] != "depots"
+    return location[0] == "stops" or location[:2] == owner
+
+
+def _through_the_night(start: float, end: float, nights: list[tuple[float, float]]) -> tuple[float, float]:
+    for dusk, dawn in nights:
+        if start < dawn or start == end == dawn:
+            return start + _DAY, end + _DAY
+        if end < min(start, dusk) and (start >= dusk or end <= dawn):
+            return start, end + _DAY
+    return start, end
 
 
 def _number(moment: WrittenTime, origin: datetime | None, unit: int) -> float:

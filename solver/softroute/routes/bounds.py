@@ -1,13 +1,14 @@
 """A lower bound on the fleet that always holds."""
 
 import math
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
 from softroute.compiling import Floats
 from softroute.model.base import TOLERANCE
-from softroute.routes.reasons import surely_servable
+from softroute.routes.reasons import required, surely_servable
 from softroute.routes.scenario import Scenario
 
 _MOST_STOPS_IN_PAIRS = 400
@@ -17,20 +18,22 @@ _CLIQUE_STARTS = 30
 
 
 def proven_min_vehicles(scenario: Scenario) -> int:
-    """No plan serves all the stops that can be served with fewer vehicles than this."""
-    stops = np.array(surely_servable(scenario), dtype=np.intp)
+    """No plan serves all the stops that can and must be served with fewer vehicles than this."""
+    stops = np.array(required(scenario, surely_servable(scenario)), dtype=np.intp)
+    locks = len(scenario.rules.locked)
     if not stops.size:
-        return 0
+        return locks
     data = scenario.data
     kinds = data.vehicles
+    holds = np.column_stack([kinds["capacity"], data.capacities]).T * kinds["max_trips"]
     needs = [
-        (data.places["demand"][stops], kinds["capacity"]),
-        *zip(data.demands[stops].T, data.capacities.T, strict=True),
+        *zip(data.cargo["demand"][stops].T, holds, strict=True),
+        *zip(data.cargo["pickup"][stops].T, holds, strict=True),
         (np.ones(len(stops)), kinds["max_stops"].astype(float)),
         (_least_work(scenario, stops), np.minimum(kinds["closes"] - kinds["opens"], kinds["max_duration"])),
     ]
     by_amount = max(_vehicles_to_hold(amounts, sizes, kinds["count"]) for amounts, sizes in needs)
-    return max(by_amount, _largest_clique(_conflicts(scenario, stops)))
+    return max(locks, by_amount, _largest_clique(_conflicts(scenario, stops)))
 
 
 def _vehicles_to_hold(amounts: Floats, sizes: Floats, counts: NDArray[np.intp]) -> int:
@@ -52,7 +55,7 @@ def _vehicles_to_hold(amounts: Floats, sizes: Floats, counts: NDArray[np.intp]) 
 def _least_work(scenario: Scenario, stops: NDArray[np.intp]) -> Floats:
     """Each stop takes its service, and at least the quickest leg into it."""
     work = scenario.network.service[stops]
-    if (durations := scenario.network.durations) is None:
+    if (durations := scenario.network.least_durations) is None:
         return work
     return np.asarray(work + [np.delete(durations[:-1, stop], stop).min() for stop in stops])
 
@@ -64,7 +67,8 @@ def _conflicts(scenario: Scenario, stops: NDArray[np.intp]) -> NDArray[np.bool_]
     stops = stops[np.argsort(widths, kind="stable")[:_MOST_STOPS_IN_PAIRS]]
     opens, closes, service, demand = (data.places[f][stops] for f in ("opens", "closes", "service", "demand"))
     too_late = (opens + service)[:, None] + _least_travel(scenario, stops) > closes + 10 * TOLERANCE
-    too_heavy = demand[:, None] + demand > data.vehicles["capacity"].max() + TOLERANCE
+    capacity = math.inf if data.has_reloads else data.vehicles["capacity"].max()
+    too_heavy = demand[:, None] + demand > capacity + TOLERANCE
     return np.asarray(((too_late & too_late.T) | too_heavy) & ~np.eye(len(stops), dtype=bool))
 
 
@@ -72,12 +76,14 @@ def _least_travel(scenario: Scenario, stops: NDArray[np.intp]) -> Floats:
     """A lower bound on the time between each two of `stops`, by whatever way."""
     network = scenario.network
     if network.has_short_cuts and len(network.stops) <= _MOST_STOPS_FOR_ALL_PATHS:
-        least = np.array(network.durations)
-        for via in network.stops:
+        least = np.array(network.least_durations)
+        for via in network.waypoints:
             np.minimum(least, least[:, via, None] + network.service[via] + least[via], out=least)
         return np.asarray(least[np.ix_(stops, stops)])
-    direct = np.array([network.legs(int(stop), inward=False)["duration"][stops] for stop in stops])
-    return np.minimum(direct, network.service[network.stops].min()) if network.has_short_cuts else direct
+    unlike = {travel: vehicle for vehicle, travel in enumerate(network.vehicle_travel)}.values()
+    rows = ([network.legs(v, int(stop), inward=False)["duration"][stops] for stop in stops] for v in unlike)
+    direct = np.asarray(reduce(np.minimum, map(np.array, rows)) * network.least_pace)
+    return np.minimum(direct, network.service[network.waypoints].min()) if network.has_short_cuts else direct
 
 
 def _largest_clique(conflicts: NDArray[np.bool_]) -> int:

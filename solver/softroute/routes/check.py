@@ -3,14 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import pairwise
 
 from softroute.model.allowance import Allowance
 from softroute.model.base import TOLERANCE
-from softroute.model.options import Rules
-from softroute.model.plan import BrokenRule, Plan, Route
-from softroute.model.problem import as_list
+from softroute.model.options import Lock, Rules
+from softroute.model.plan import BrokenRule, Plan, Reload, Route
+from softroute.model.problem import Stop, Vehicle, as_list
 from softroute.model.soft import limit_as_time
+from softroute.routes.journey import Journey
 from softroute.routes.problem_index import ProblemIndex
 
 Breach = tuple[str, str | None, float | None]
@@ -21,11 +22,18 @@ def broken_rules(
     index: ProblemIndex, rules: Rules, allowances: Sequence[Allowance], plan: Plan
 ) -> list[BrokenRule]:
     """Each rule that `plan` breaks. `allowances` has one entry for each stop."""
-    broken = list(_fleet_rules(index, rules, plan))
+    broken = [*_fleet_rules(index, rules, plan), *_lock_rules(rules, plan)]
     for number, route in enumerate(plan.routes):
-        breaches = (*_vehicle_rules(index, route), *_time_rules(index, rules, allowances, route))
-        broken += [BrokenRule(rule=rule, route=number, stop=stop, by=by) for rule, stop, by in breaches]
+        broken += route_rules(index, rules, allowances, route, number)
     return broken
+
+
+def route_rules(
+    index: ProblemIndex, rules: Rules, allowances: Sequence[Allowance], route: Route, number: int
+) -> list[BrokenRule]:
+    """Those that one route breaks by itself."""
+    breaches = (*_vehicle_rules(index, route), *_time_rules(index, rules, allowances, route))
+    return [BrokenRule(rule=rule, route=number, stop=stop, by=by) for rule, stop, by in breaches]
 
 
 def _fleet_rules(index: ProblemIndex, rules: Rules, plan: Plan) -> Iterator[BrokenRule]:
@@ -40,48 +48,109 @@ def _fleet_rules(index: ProblemIndex, rules: Rules, plan: Plan) -> Iterator[Brok
         yield BrokenRule(rule="max_vehicles", by=len(plan.routes) - rules.max_vehicles)
 
 
+def _lock_rules(rules: Rules, plan: Plan) -> Iterator[BrokenRule]:
+    routes = {visit.stop: number for number, route in enumerate(plan.routes) for visit in route.visits}
+    taken = set[int | None]([None])
+    for lock in rules.locked:
+        number = routes.get(lock.stops[0])
+        if number is None or number in taken or not _keeps(plan.routes[number], lock):
+            yield BrokenRule(rule="locked", route=number, stop=lock.stops[0])
+        taken.add(number)
+
+
+def _keeps(route: Route, lock: Lock) -> bool:
+    stops = [visit.stop for visit in route.visits]
+    locked = set(lock.stops)
+    parts = {
+        "order": [stop for stop in stops if stop in locked],
+        "start": stops[: len(locked)],
+        "route": stops,
+    }
+    return parts[lock.lock] == lock.stops and lock.vehicle in (None, route.vehicle)
+
+
 def _vehicle_rules(index: ProblemIndex, route: Route) -> Iterator[Breach]:
-    problem = index.problem
-    vehicle = problem.vehicles[index.vehicle_numbers[route.vehicle]]
-    stops = [problem.stops[index.stop_numbers[visit.stop] - index.first_stop] for visit in route.visits]
+    vehicle = index.problem.vehicles[index.vehicle_numbers[route.vehicle]]
+    places = [index.stop_numbers[visit.stop] for visit in route.visits]
     skills = set(vehicle.skills)
-    yield from (("skills", stop.id, None) for stop in stops if not skills.issuperset(stop.skills))
-    loads = map(math.fsum, zip_longest(*(as_list(stop.demand) for stop in stops), fillvalue=0.0))
-    for load, capacity in zip(loads, as_list(vehicle.capacity), strict=False):
-        yield from _past("capacity", load, capacity)
-    yield from _past("max_stops", len(stops), vehicle.max_stops)
+    yield from (("skills", s.id, None) for s in map(index.stop, places) if not skills.issuperset(s.skills))
+    for first, end in pairwise([0, *(reload.after for reload in route.reloads), len(places)]):
+        yield from _trip_rules(index, vehicle, places[first:end])
+    yield from _past("max_trips", len(route.reloads) + 1, vehicle.max_trips)
+    yield from _past("max_stops", len(places), vehicle.max_stops)
     yield from _past("max_distance", route.distance, vehicle.max_distance)
     yield from _past("max_duration", route.end, route.start + _or_infinite(vehicle.max_duration))
+
+
+def _trip_rules(index: ProblemIndex, vehicle: Vehicle, trip: list[int]) -> Iterator[Breach]:
+    if not trip:
+        yield "reloads", None, None
+    peaks = map(max, zip(*index.loads(trip), strict=True))
+    for peak, capacity in zip(peaks, as_list(vehicle.capacity), strict=False):
+        yield from _past("capacity", peak, capacity)
+    positions = {place: position for position, place in enumerate(trip)}
+    for place, position in positions.items():
+        lacks_delivery = place in index.deliveries and positions.get(index.deliveries[place], -1) < position
+        if lacks_delivery or (place in index.pickups and index.pickups[place] not in positions):
+            yield "shipments", index.stop(place).id, None
 
 
 def _time_rules(
     index: ProblemIndex, rules: Rules, allowances: Sequence[Allowance], route: Route
 ) -> Iterator[Breach]:
-    problem = index.problem
     number = index.vehicle_numbers[route.vehicle]
-    duty = index.duties[number]
+    vehicle = index.problem.vehicles[number]
     max_wait = limit_as_time(rules.max_wait, index.day)
-    matrix = "durations" if problem.travel.durations else "distances"
-    here = duty.start
-    clock = route.start
-    for visit in route.visits:
-        there = index.stop_numbers[visit.stop]
-        stop = problem.stops[there - index.first_stop]
-        allowance = allowances[there - index.first_stop]
-        if (leg := index.leg(here, there)) is None:
-            yield matrix, stop.id, None
-        arrival = clock + (leg[1] if leg else 0.0)
-        yield from _past(matrix, arrival, visit.start, stop.id)
-        yield from _past("max_wait", visit.start, arrival + max_wait, stop.id)
-        if (miss := allowance.miss(stop, visit.start)).excess:
-            rule = "max_late" if miss.late else "max_early"
-            side = allowance.late if miss.late else allowance.early
-            yield rule if side.limit else "windows", stop.id, miss.excess
-        here = there
-        clock = visit.start + stop.service
-    if (leg := index.leg(here, duty.end)) is None:
+    matrix = "durations" if index.modes[number].profile.durations else "distances"
+    journey = Journey(index, number, route.start, route.breaks)
+    for call in route.calls():
+        stop_id = None if isinstance(call, Reload) else call.stop
+        place = index.depot_numbers[call.depot] if isinstance(call, Reload) else index.stop_numbers[call.stop]
+        if not journey.drive_to(place):
+            yield matrix, stop_id, None
+        wait = journey.wait_until(call.start)
+        yield from _past(matrix, call.start - wait, call.start, stop_id)
+        if isinstance(call, Reload):
+            journey.work(vehicle.reload_time)
+            yield from _reload_rules(index, number, place, call.start, journey.clock)
+        else:
+            journey.work(index.stop(place).service)
+            yield from _past("max_wait", call.start, call.start - wait + max_wait, stop_id)
+            yield from _window_rules(index.stop(place), allowances[place - index.first_stop], call.start)
+    if not journey.drive_to(index.duties[number].end):
         yield matrix, None, None
-    yield from _hours(index, number, route.start, clock + (leg[1] if leg else 0.0))
+    yield from _break_rules(vehicle, route, journey)
+    yield from _hours(index, number, route.start, journey.clock)
+
+
+def _window_rules(stop: Stop, allowance: Allowance, start: float) -> Iterator[Breach]:
+    if (miss := allowance.miss(stop, start)).excess:
+        rule = "max_late" if miss.late else "max_early"
+        side = allowance.late if miss.late else allowance.early
+        yield rule if side.limit else "windows", stop.id, miss.excess
+
+
+def _reload_rules(
+    index: ProblemIndex, vehicle: int, depot: int, start: float, end: float
+) -> Iterator[Breach]:
+    if (allowed := index.duties[vehicle].reload_depots) and depot not in allowed:
+        yield "reload_depots", None, None
+    opens, closes = index.problem.depots[depot].window or (0.0, math.inf)
+    yield from _past("window", opens, start)
+    yield from _past("window", end, closes)
+
+
+def _break_rules(vehicle: Vehicle, route: Route, journey: Journey) -> Iterator[Breach]:
+    taken = list(route.breaks)
+    for pause in vehicle.breaks:
+        opens, closes = pause.window
+        if taken and not _is_past(opens, taken[0].start) and not _is_past(taken[0].start, closes):
+            rest = taken.pop(0)
+            yield from _past("breaks", rest.start + pause.duration, rest.end)
+        elif _is_past(opens + pause.duration, route.start) and _is_past(journey.clock, closes):
+            yield "breaks", None, None
+    if taken or journey.ahead or _is_past(journey.clock + journey.overlap, journey.clock):
+        yield "breaks", None, None
 
 
 def _hours(index: ProblemIndex, number: int, start: float, end: float) -> Iterator[Breach]:
@@ -98,9 +167,13 @@ def _hours(index: ProblemIndex, number: int, start: float, end: float) -> Iterat
 
 
 def _past(rule: str, value: float, limit: float | None, stop: str | None = None) -> Iterator[Breach]:
-    """The tolerance grows by a few last digits, which count in seconds since 1970."""
-    if limit is not None and value > limit + TOLERANCE + 4 * math.ulp(value):
+    if limit is not None and _is_past(value, limit):
         yield rule, stop, value - limit
+
+
+def _is_past(value: float, limit: float) -> bool:
+    """The tolerance grows by a few last digits, which count in seconds since 1970."""
+    return value > limit + TOLERANCE + 4 * math.ulp(value)
 
 
 def _or_infinite(limit: float | None) -> float:

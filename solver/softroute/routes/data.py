@@ -1,12 +1,14 @@
 """A problem and a job's rules as kernels read them.
 
-Places are numbered depots first, then stops, then one more: "anywhere", where open routes end.
+Places are numbered depots first, then stops, then one more: "anywhere", where open routes end. The table of
+places goes on with a row for each depot and reload time, which has the terms of a reload there.
 Times count from the problem's first window, so that seconds since 1970 lose no precision.
 """
 
+import math
 from typing import NamedTuple
 
-from softroute.compiling import Cube, FlagGrid, FloatGrid, Index, Struct, Table, inline
+from softroute.compiling import Cube, FlagGrid, FloatGrid, Floats, Grid, Index, Indices, Struct, Table, inline
 
 SLACK = 9e-7
 """What kernels let a rule be exceeded by: just under the tolerance that plans are checked with."""
@@ -17,6 +19,10 @@ HORIZON = 1e14
 PLANE, DIMACS, NEAREST, GLOBE = range(4)
 MEASURED = -1
 """In place of a matrix's number: legs are measured between positions when they are needed."""
+
+NOBODY = -1
+UNLOCKED, ORDER, START, ROUTE = range(4)
+LOCKS = {"order": ORDER, "start": START, "route": ROUTE}
 
 Rank = tuple[float, float, float, float]
 
@@ -39,7 +45,7 @@ class Coordinates:
 class TravelData(Struct, constant=True):
     matrices: Cube[Cell]
     matrix: int
-    """The number of travel's own, or MEASURED."""
+    """That of the first vehicle type, or MEASURED."""
     symmetric: bool
     points: Table[Coordinates]
     metric: int
@@ -81,6 +87,51 @@ class Window:
     """What urgency is measured to: `due`, or without windows the last time that anything is due."""
 
 
+class Cargo:
+    """What a stop does to the load of one kind."""
+
+    demand: float
+    pickup: float
+    shipped: float
+    """Positive at a shipment's pickup, and negative at its delivery."""
+
+
+class StopRules:
+    """Those that few problems have."""
+
+    partner: int
+    """The other stop of its shipment, or NOBODY."""
+    skip_cost: float
+    is_optional: bool
+    """So is its partner."""
+    is_delivery: bool
+    lock: Index
+
+
+class Period:
+    """A stretch of even traffic. The first one has no beginning: its `start` is where it ends."""
+
+    start: float
+    factor: float
+    progress: float
+    """How much free-traffic driving would be done by `start`, counted from any fixed moment."""
+
+
+class Break:
+    opens: float
+    closes: float
+    duration: float
+    first_pause: Index
+    end_pause: Index
+
+
+class Pause:
+    """A start for a break that may be the best in traffic, and the free-traffic driving that it forgoes."""
+
+    start: float
+    forgone: float
+
+
 class VehicleType:
     capacity: float
     distance_cost: float
@@ -95,6 +146,18 @@ class VehicleType:
     count: int
     start: Index
     end: Index
+    driving_cost: float
+    matrix: int
+    distance_scale: float
+    """Of the legs in its matrix. Likewise the next."""
+    duration_scale: float
+    max_trips: int
+    first_reload: Index
+    """The row of places for a reload at depot 0."""
+    first_reload_depot: Index
+    end_reload_depot: Index
+    first_break: Index
+    break_count: Index
 
 
 class Piece(NamedTuple):
@@ -126,9 +189,21 @@ class ProblemData(Struct, constant=True):
     capacities: FloatGrid
     qualified: FlagGrid
     """By vehicle type and place: has the skills."""
+    cargo: Grid[Cargo]
+    """By place and kind of load."""
+    stop_rules: Table[StopRules]
+    setups: Floats
+    reload_depots: Indices
+    breaks: Table[Break]
+    pauses: Table[Pause]
+    traffic: Grid[Period]
+    """With time running forwards, and backwards."""
+    least_pace: float
+    """In the fastest traffic, a leg takes this share of its usual time."""
     max_wait: float
     max_vehicles: int
     first_stop: int
+    anywhere: int
     vehicles_level: int
     """Where the objective has vehicles: 1, 2, or 0 for not at all."""
     violations_level: int
@@ -141,7 +216,28 @@ class ProblemData(Struct, constant=True):
     has_penalties: bool
     """The best schedule need not be the shortest."""
     restricted: bool
-    """There are skills, further kinds of load, or limits on a route's stops or distance."""
+    """There are skills, further kinds of load, locks, or limits on a route's stops or distance."""
+    own_legs: bool
+    """A leg depends on the vehicle type, or has a setup or a driving cost."""
+    has_cargo: bool
+    """The load does not just fall along a route: there are pickups, shipments or reloads."""
+    has_shipments: bool
+    has_reloads: bool
+    has_breaks: bool
+    has_traffic: bool
+    has_optional: bool
+    has_locks: bool
+
+
+@inline
+def wait_limit(data: ProblemData, place: int) -> float:
+    """At a depot there is none."""
+    return data.max_wait if data.first_stop <= place < data.anywhere else math.inf
+
+
+@inline
+def capacity_of(data: ProblemData, vehicle: int, kind: int) -> float:
+    return float(data.capacities[vehicle, kind - 1] if kind else data.vehicles[vehicle].capacity)
 
 
 @inline

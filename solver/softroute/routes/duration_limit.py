@@ -10,7 +10,7 @@ import math
 from softroute.compiling import inline, kernel
 from softroute.routes.data import HORIZON, SLACK, ProblemData, VehicleType
 from softroute.routes.profiles import Timing, better, impossible
-from softroute.routes.timing import ScheduleBuffers, timing_within
+from softroute.routes.timing import ScheduleBuffers, row_at, timing_within
 
 _MOST_PIECES = 3_000_000
 """After so much work it settles for the best so far, which is valid. Only thousands of windows need more."""
@@ -39,7 +39,7 @@ def _departure_range(
     latest = vehicle.leave_by
     elapsed = buffers.durations[0]
     for at in range(1, buffers.size + 1):
-        place = data.places[buffers.path[at]]
+        place = data.places[buffers.terms[at]]
         earliest = max(earliest, place.opens - elapsed - spare)
         latest = min(latest, place.closes - elapsed)
         elapsed += place.service + buffers.durations[at]
@@ -54,7 +54,7 @@ def _list_departures(
     count = _add_departures(data, buffers, 1, vehicle.leave_by, spare, lo, hi)
     elapsed = buffers.durations[0]
     for at in range(1, buffers.size + 1):
-        place = data.places[buffers.path[at]]
+        place = data.places[buffers.terms[at]]
         edge = -math.inf
         for price in data.prices[place.first_price : place.end_price]:
             if price.lo > edge:
@@ -131,6 +131,6 @@ def _partition(buffers: ScheduleBuffers, first: int, end: int, pivot: float) -> 
 @inline
 def _pieces_in_use(buffers: ScheduleBuffers) -> int:
     total = 0
-    for size in buffers.profiles.sizes[: buffers.size + 4]:
+    for size in buffers.profiles.sizes[: row_at(buffers, buffers.size + 2)]:
         total += size
     return total

@@ -17,14 +17,25 @@ class Leg(NamedTuple):
 @inline
 def leg(data: ProblemData, vehicle: VehicleType, here: int, there: int) -> Leg:
     """Quickest when `here` stays the same from call to call."""
+    if data.own_legs:
+        return _own_leg(data, vehicle, here, there)
     distance, duration = between(data.travel, data.travel.matrix, here, there)
     return Leg(distance, duration, vehicle.distance_cost * distance)
+
+
+@kernel
+def _own_leg(data: ProblemData, vehicle: VehicleType, here: int, there: int) -> Leg:
+    distance, driving = between(data.travel, vehicle.matrix, here, there)
+    distance *= vehicle.distance_scale
+    driving *= vehicle.duration_scale
+    cost = vehicle.distance_cost * distance + (vehicle.driving_cost * driving if driving < math.inf else 0.0)
+    return Leg(distance, driving + data.setups[there] if driving > 0 else 0.0, cost)
 
 
 @inline
 def leg_into(data: ProblemData, vehicle: VehicleType, here: int, there: int) -> Leg:
     """The same as `leg`, but quickest when `there` stays the same."""
-    if data.travel.symmetric:
+    if data.travel.symmetric and not data.own_legs:
         here, there = there, here
     return leg(data, vehicle, here, there)
 

@@ -1,6 +1,6 @@
 """What follows from a problem alone, whatever the job: its map, neighbours and quickest paths."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -26,7 +26,7 @@ from softroute.routes.data import (
 )
 from softroute.routes.legs import legs_of
 from softroute.routes.neighbours import find_neighbours
-from softroute.routes.problem_index import ProblemIndex
+from softroute.routes.problem_index import Mode, ProblemIndex
 
 MOST_PLACES_FOR_A_MATRIX = 2000
 _NEIGHBOURS = 100
@@ -42,6 +42,14 @@ class Paths(NamedTuple):
     via: NDArray[np.intp]
 
 
+class VehicleTravel(NamedTuple):
+    """The matrix that a vehicle type's legs come from, and what they are multiplied by."""
+
+    matrix: int
+    distance_scale: float
+    duration_scale: float
+
+
 class Network:
     def __init__(self, problem: Problem) -> None:
         if problem.travel.roads and not problem.travel.has_matrix:
@@ -55,44 +63,64 @@ class Network:
         self.stops = np.arange(self.first_stop, self.anywhere, dtype=np.uint32)
         self.origin = min((window[0] for stop in problem.stops for window in stop.windows), default=0.0)
         self.service = np.array([0.0] * self.first_stop + [stop.service for stop in problem.stops] + [0.0])
-        self._paths: dict[tuple[int, bool, str], Paths] = {}
+        self.least_pace = 1 / max([1, *(period.speed_factor for period in problem.travel.traffic)])
+        self._paths: dict[tuple[VehicleTravel, int, bool, str], Paths] = {}
+        used = {id(mode.profile): mode for mode in self.index.modes}.values()
+        self._given = [mode for mode in used if mode.profile.has_matrix]
+        self._measured = next((mode for mode in used if not mode.profile.has_matrix), None)
+        self._measured_matrix = MEASURED if self.anywhere >= MOST_PLACES_FOR_A_MATRIX else len(self._given)
+        self.vehicle_travel = [self._travel_of(number) for number in range(len(problem.vehicles))]
+
+    def _travel_of(self, vehicle: int) -> VehicleTravel:
+        """All profiles without matrices share one that is measured, at the speed and detour of the first."""
+        mode = self.index.modes[vehicle]
+        pace = 1 / self.problem.vehicles[vehicle].speed_factor
+        if mode.profile.has_matrix or self._measured is None:
+            return VehicleTravel(
+                [given.profile is mode.profile for given in self._given].index(True), 1, pace
+            )
+        detour = mode.detour / self._measured.detour
+        return VehicleTravel(self._measured_matrix, detour, pace * detour * self._measured.speed / mode.speed)
 
     @cached_property
     def travel(self) -> TravelData:
+        mode = self._measured or self._given[0]
         measured = TravelData(
             matrices=table(Cell, 0, 0, 0),
             matrix=MEASURED,
             symmetric=True,
             points=self._points(),
             metric=self._metric(),
-            speed=self.index.speed,
-            diameter=2 * EARTH_RADIUS_KM * self.index.detour,
+            speed=mode.speed,
+            diameter=2 * EARTH_RADIUS_KM * mode.detour,
         )
         size = self.anywhere + 1
-        if size > MOST_PLACES_FOR_A_MATRIX and not self.problem.travel.has_matrix:
-            return measured
-        matrices = table(Cell, 1, size, size)
-        cells: Any = matrices[0]
-        if self.problem.travel.has_matrix:
-            self._fill_with_given(cells)
-        else:
-            for place in range(self.anywhere):
-                legs_of(measured, MEASURED, place, False, cells[place])
-        symmetric = not self.problem.travel.has_matrix or all(
-            np.array_equal(cells[field], cells[field].T) for field in ("distance", "duration")
+        measures_all = self._measured is not None and self._measured_matrix != MEASURED
+        matrices: Any = table(Cell, len(self._given) + (1 if measures_all else 0), size, size)
+        for cells, given in zip(matrices, self._given, strict=False):
+            self._fill_with_given(cells, given)
+        for place in range(self.anywhere if measures_all else 0):
+            legs_of(measured, MEASURED, place, False, matrices[-1, place])
+        symmetric = all(
+            np.array_equal(cells[field], cells[field].T)
+            for cells in matrices[: len(self._given)]
+            for field in ("distance", "duration")
         )
-        return measured.replace(matrices=matrices, matrix=0, symmetric=symmetric)
+        return measured.replace(matrices=matrices, matrix=self.vehicle_travel[0].matrix, symmetric=symmetric)
 
-    @property
-    def durations(self) -> Floats | None:
-        """Between each two places, unless there are too many for a matrix."""
-        return (
-            None if self.travel.matrix == MEASURED else self.travel.matrices["duration"][self.travel.matrix]
-        )
+    @cached_property
+    def least_durations(self) -> Floats | None:
+        """Between each two places, for any vehicle at any time, unless there are too many for a matrix."""
+        paces = {(matrix, scale * self.least_pace) for matrix, _, scale in self.vehicle_travel}
+        if any(matrix == MEASURED for matrix, _ in paces):
+            return None
+        durations = self.travel.matrices["duration"]
+        scaled = (durations[matrix] if pace == 1 else durations[matrix] * pace for matrix, pace in paces)
+        return np.asarray(reduce(np.minimum, scaled))
 
     @cached_property
     def has_forbidden_legs(self) -> bool:
-        return self.problem.travel.has_matrix and self.travel.matrices["duration"].max() == np.inf
+        return bool(self._given) and self.travel.matrices["duration"].max() == np.inf
 
     @cached_property
     def neighbours(self) -> IndexGrid:
@@ -116,7 +144,7 @@ class Network:
                 travel,
                 places,
                 order,
-                0.0 if self.problem.travel.has_matrix else pace,
+                0.0 if self._given else pace,
                 found,
                 np.zeros(found.shape[1]),
             )
@@ -125,33 +153,48 @@ class Network:
     @cached_property
     def has_short_cuts(self) -> bool:
         """Whether going by way of a stop might be quicker or shorter than the direct leg."""
-        return self.problem.travel.has_matrix or self._metric() in (DIMACS, NEAREST)
+        return bool(self._given) or self._metric() in (DIMACS, NEAREST)
 
-    def legs(self, place: int, *, inward: bool) -> Table[Cell]:
-        """The legs from `place` to every place, or from every place to it."""
+    def legs(self, vehicle: int, place: int, *, inward: bool) -> Table[Cell]:
+        """From `place` to every place, or from every place to it, in free traffic and without setups."""
         row = table(Cell, self.anywhere + 1)
+        matrix, distance_scale, duration_scale = self.vehicle_travel[vehicle]
         if place != self.anywhere:
-            legs_of(self.travel, self.travel.matrix, place, inward, row)
+            legs_of(self.travel, matrix, place, inward, row)
+        row["distance"] *= distance_scale
+        row["duration"] *= duration_scale
         return row
 
-    def paths(self, depot: int, *, inward: bool, by: Literal["duration", "distance"] = "duration") -> Paths:
-        """Lower bounds on any way from `depot` to each place, or from each place to it."""
-        if (depot, inward, by) not in self._paths:
-            self._paths[depot, inward, by] = self._find_paths(depot, inward, by)
-        return self._paths[depot, inward, by]
+    def paths(
+        self, vehicle: int, depot: int, *, inward: bool, by: Literal["duration", "distance"] = "duration"
+    ) -> Paths:
+        """Lower bounds on any way in free traffic from `depot` to each place, or from each place to it."""
+        key = self.vehicle_travel[vehicle], depot, inward, by
+        if key not in self._paths:
+            self._paths[key] = self._find_paths(vehicle, depot, inward, by)
+        return self._paths[key]
 
-    def _find_paths(self, depot: int, inward: bool, by: str) -> Paths:
+    @cached_property
+    def waypoints(self) -> NDArray[np.intp]:
+        """The places that a route may pass through."""
+        return np.array(
+            [*{depot for duty in self.index.duties for depot in duty.reload_depots}, *self.stops], np.intp
+        )
+
+    def _find_paths(self, vehicle: int, depot: int, inward: bool, by: str) -> Paths:
         def lengths(place: int) -> Floats:
-            row = self.legs(place, inward=inward)
+            row = self.legs(vehicle, place, inward=inward)
             return np.where(np.isinf(row["duration"]), np.inf, row[by])
 
         paths = Paths(lengths(depot), np.full(self.anywhere + 1, depot))
         if not self.has_short_cuts or depot == self.anywhere:
             return paths
-        if self.durations is None:  # Rounded legs, and too many to search: only 0 is sure to hold.
+        if (
+            self.vehicle_travel[vehicle].matrix == MEASURED
+        ):  # Too many legs to search: only 0 is sure to hold.
             return paths._replace(least=np.zeros_like(paths.least))
         settled = np.full(self.anywhere + 1, np.inf)
-        settled[self.stops] = self.service[self.stops] if by == "duration" else 0
+        settled[self.waypoints] = self.service[self.waypoints] if by == "duration" else 0
         while np.isfinite((onward := paths.least + settled)[place := int(np.argmin(onward))]):
             settled[place] = np.inf
             through = onward[place] + lengths(place)
@@ -178,13 +221,13 @@ class Network:
         points["y"] = y
         return points
 
-    def _fill_with_given(self, cells: Any) -> None:
+    def _fill_with_given(self, cells: Any, mode: Mode) -> None:
         """A row at a time: a copy of a whole matrix takes 200 MiB at 5,000 places."""
-        travel = self.problem.travel
+        travel = mode.profile
         distances = _as_array(travel.distances or travel.durations)
         durations = _as_array(travel.durations) if travel.distances and travel.durations else distances
-        distance_scale = 1 if travel.distances else self.index.speed
-        duration_scale = 1 if travel.durations else self.index.speed
+        distance_scale = 1 if travel.distances else mode.speed
+        duration_scale = 1 if travel.durations else mode.speed
         for place in range(self.anywhere):
             allowed = (distances[place] < LARGEST) & (durations[place] < LARGEST)
             cells["distance"][place, :-1] = np.where(allowed, distances[place] * distance_scale, 0)

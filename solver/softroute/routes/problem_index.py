@@ -1,12 +1,15 @@
-"""The legs between places, in plain Python: what plans are priced and checked with."""
+"""Legs, traffic and loads in plain Python: what plans are priced and checked with."""
 
 import math
+from bisect import bisect_right
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from softroute.model.base import LARGEST
-from softroute.model.problem import USUAL_KM_AN_HOUR, Problem, Vehicle
+from softroute.model.problem import Problem, Stop, Vehicle, as_list
 from softroute.model.sphere import great_circle
 from softroute.model.times import SECONDS_IN
+from softroute.model.travel import USUAL_KM_AN_HOUR, Profile
 
 _USUAL_DETOUR = 1.3
 
@@ -19,6 +22,27 @@ class Duty(NamedTuple):
     opens: float
     leave_by: float
     closes: float
+    reload_depots: list[int]
+    """None if it makes one trip."""
+
+
+class Mode(NamedTuple):
+    """A profile with its defaults filled in. `speed` is in distance per time unit."""
+
+    profile: Profile
+    speed: float
+    detour: float
+
+
+class Stretch(NamedTuple):
+    """A leg in free traffic. Its `duration` is the `driving` and the setup at its end."""
+
+    distance: float
+    duration: float
+    driving: float
+
+
+NO_STRETCH = Stretch(0.0, 0.0, 0.0)
 
 
 class ProblemIndex:
@@ -29,38 +53,98 @@ class ProblemIndex:
         self.on_globe = problem.on_globe
         self.places = problem.places
         self.day = problem.day
+        self.kinds_of_load = problem.kinds_of_load
         self.first_stop = len(problem.depots)
         self.depot_numbers = {depot.id: number for number, depot in enumerate(problem.depots)}
         self.stop_numbers = {stop.id: number for number, stop in enumerate(problem.stops, self.first_stop)}
         self.vehicle_numbers = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
         self.duties = [self._duty(vehicle) for vehicle in problem.vehicles]
         self.positions = [place.position or (0.0, 0.0) for place in problem.places]
-        self.detour = problem.travel.detour or _USUAL_DETOUR
-        self.speed = problem.travel.speed or 1.0
-        if self.on_globe:
-            self.speed = (problem.travel.speed or USUAL_KM_AN_HOUR) * SECONDS_IN[problem.time_unit] / 3600
+        self.setups = [0.0] * self.first_stop + [stop.setup for stop in problem.stops]
+        travel = problem.travel
+        self.modes = [
+            self._mode(travel.profiles[v.profile] if v.profile else travel) for v in problem.vehicles
+        ]
+        self.deliveries = {
+            self.stop_numbers[s.pickup]: self.stop_numbers[s.delivery] for s in problem.shipments
+        }
+        """By the pickup of each shipment."""
+        self.pickups = {delivery: pickup for pickup, delivery in self.deliveries.items()}
+        self.partners = self.deliveries | self.pickups
+        self.shipped = {self.stop_numbers[s.pickup]: as_list(s.load) for s in problem.shipments}
+        self._period_starts = [period.from_ for period in travel.traffic]
+        self._speed_factors = [1.0, *(period.speed_factor for period in travel.traffic)]
 
-    def leg(self, here: int, there: int | None) -> tuple[float, float] | None:
-        """Distance and duration, or None where the leg is forbidden. An open end is no way off."""
+    def stop(self, place: int) -> Stop:
+        return self.problem.stops[place - self.first_stop]
+
+    def leg(self, vehicle: int, here: int, there: int | None) -> Stretch | None:
+        """None where the leg is forbidden. An open end is no way off."""
         if there is None:
-            return 0.0, 0.0
-        distances = self.problem.travel.distances
-        durations = self.problem.travel.durations
+            return NO_STRETCH
+        if (direct := self._direct(self.modes[vehicle], here, there)) is None:
+            return None
+        distance, duration = direct
+        driving = duration / self.problem.vehicles[vehicle].speed_factor
+        return Stretch(distance, driving + self.setups[there] if driving else 0.0, driving)
+
+    def drive(self, clock: float, duration: float, until: float = math.inf) -> tuple[float, float]:
+        """Drive what takes `duration` in free traffic, but not beyond `until`: the time, and what is left."""
+        period = bisect_right(self._period_starts, clock)
+        while True:
+            factor = self._speed_factors[period]
+            ends = min([*self._period_starts[period : period + 1], until])
+            if clock + duration / factor <= ends:
+                return clock + duration / factor, 0.0
+            duration -= max(ends - clock, 0.0) * factor
+            clock = max(ends, clock)
+            if ends == until:
+                return clock, duration
+            period += 1
+
+    def loads(self, trip: Sequence[int]) -> list[tuple[float, ...]]:
+        """What is on board, of each kind, on leaving the depot and then each stop."""
+        return list(zip(*(self._loads_of(kind, trip) for kind in range(self.kinds_of_load)), strict=True))
+
+    def _loads_of(self, kind: int, trip: Sequence[int]) -> list[float]:
+        def part(amount: float | list[float]) -> float:
+            return amount[min(kind, len(amount) - 1)] if isinstance(amount, list) else amount
+
+        loads = [math.fsum(part(self.stop(place).demand) for place in trip)]
+        carried = {}
+        for place in trip:
+            stop = self.stop(place)
+            load = loads[-1] - part(stop.demand) + part(stop.pickup) - carried.get(place, 0.0)
+            if place in self.deliveries:
+                carried[self.deliveries[place]] = part(self.shipped[place])
+                load += part(self.shipped[place])
+            loads.append(max(round(load, 9), 0.0))
+        return loads
+
+    def _mode(self, profile: Profile) -> Mode:
+        speed = profile.speed or 1.0
+        if self.on_globe:
+            speed = (profile.speed or USUAL_KM_AN_HOUR) * SECONDS_IN[self.problem.time_unit] / 3600
+        return Mode(profile, speed, (profile.detour or _USUAL_DETOUR) if self.on_globe else 1.0)
+
+    def _direct(self, mode: Mode, here: int, there: int) -> tuple[float, float] | None:
+        distances = mode.profile.distances
+        durations = mode.profile.durations
         if distances is None and durations is None:
-            direct = self._between(self.positions[here], self.positions[there])
-            return direct, direct / self.speed
+            direct = self._between(self.positions[here], self.positions[there]) * mode.detour
+            return direct, direct / mode.speed
         distance = distances[here][there] if distances else 0.0
         duration = durations[here][there] if durations else 0.0
         if distance is None or duration is None or max(distance, duration) >= LARGEST:
             return None
         return (
-            distance if distances else duration * self.speed,
-            duration if durations else distance / self.speed,
+            distance if distances else duration * mode.speed,
+            duration if durations else distance / mode.speed,
         )
 
     def _between(self, a: tuple[float, float], b: tuple[float, float]) -> float:
         if self.on_globe:
-            return great_circle(a, b) * self.detour
+            return great_circle(a, b)
         exact = math.hypot(a[0] - b[0], a[1] - b[1])
         if self.problem.travel.rounding == "dimacs":
             return math.floor(exact * 10) / 10
@@ -73,4 +157,12 @@ class ProblemIndex:
         opens, leave_by = depots[start].window or (0.0, math.inf)
         closes = math.inf if end is None else (depots[end].window or (0.0, math.inf))[1]
         begins, ends = vehicle.shift or (-math.inf, math.inf)
-        return Duty(start, end, max(opens, begins), min(leave_by, closes, ends), min(closes, ends))
+        reload_depots = [self.depot_numbers[depot] for depot in vehicle.reload_depots or [depots[start].id]]
+        return Duty(
+            start,
+            end,
+            max(opens, begins),
+            min(leave_by, closes, ends),
+            min(closes, ends),
+            reload_depots if vehicle.max_trips > 1 else [],
+        )

@@ -40,12 +40,16 @@ class Profiles(Struct):
     pieces: Grid[Piece]
     sizes: Indices
     held: bool
+    layers: int
+    """The rows that one visit takes: one more than any vehicle has breaks."""
+    unpriced: bool = False
+    """Starts cost nothing wherever they are allowed, so the best schedule is the shortest."""
     overflowed: bool = False
     """A piece was dropped for lack of room. What is left still describes valid schedules."""
 
 
-def new_profiles(rows: int, room: int, *, held: bool) -> Profiles:
-    return Profiles(pieces=table(Piece, rows, room), sizes=indices(rows), held=held)
+def new_profiles(rows: int, room: int, layers: int, *, held: bool) -> Profiles:
+    return Profiles(pieces=table(Piece, rows, room), sizes=indices(rows), held=held, layers=layers)
 
 
 class Timing(NamedTuple):
@@ -99,6 +103,8 @@ def add_prices(
         reach = delayed(load(profiles.pieces[source, index]), delay)
         for number in range(first, count):
             price = _price(data, place, backwards, number)
+            if profiles.unpriced:
+                price = Piece(price.lo, price.hi, 0.0, 0.0, 0.0, 0.0, 0.0)
             if price.hi < reach.lo - SLACK:
                 first = number + 1
             elif price.lo > reach.hi + SLACK:
@@ -227,6 +233,24 @@ def add_waiting(profiles: Profiles, row: int, piece: Piece, wait: float) -> None
     lower(profiles, row, held(piece, piece.lo, wait))
     if wait < HORIZON:
         lower(profiles, row, delayed(piece, wait))
+
+
+@kernel
+def clip(profiles: Profiles, source: int, delay: float, lo: float, hi: float, target: int) -> None:
+    """Make `target`, which may be `source`, the part of it that lies between two times after `delay`."""
+    size = profiles.sizes[source] if lo <= hi else 0
+    profiles.sizes[target] = 0
+    for index in range(size):
+        piece = delayed(load(profiles.pieces[source, index]), delay)
+        if piece.lo <= hi + _REACH and piece.hi >= lo - _REACH:
+            push(profiles, target, added(piece, Piece(lo, hi, 0.0, 0.0, 0.0, 0.0, 0.0)))
+
+
+@kernel
+def lower_by_waiting(profiles: Profiles, source: int, delay: float, wait: float, target: int) -> None:
+    """Lower `target` by what `source` becomes after `delay` and a wait of up to `wait`."""
+    for index in range(profiles.sizes[source]):
+        add_waiting(profiles, target, delayed(load(profiles.pieces[source, index]), delay), wait)
 
 
 @kernel

@@ -1,22 +1,26 @@
 """Why a stop is not served, and whether any plan could serve it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from softroute.compiling import FloatGrid, Floats
 from softroute.model.plan import Reason, Unassigned
 from softroute.model.runs import Tour
 from softroute.routes.data import SLACK
 from softroute.routes.scenario import Scenario
 
+Flags = NDArray[np.bool_]
+
 _DETAILS: dict[Reason, str] = {
     "unreachable": "No legs lead from a depot to this stop and back.",
     "skills": "No vehicle has all the skills it needs.",
-    "capacity": "Its demand is more than any suitable vehicle can carry.",
+    "capacity": "Its load is more than any suitable vehicle can carry.",
     "time_window": "No suitable vehicle can keep its windows within the depot's hours and the shift.",
     "route_limit": "No suitable vehicle can serve it within max_duration and max_distance.",
     "fleet": "It could be served, but this plan has no vehicle with room and time for it.",
+    "skip_cost": "It is optional, and this plan is better without it.",
 }
 _REASONS = list(_DETAILS)
 _FLEET = _REASONS.index("fleet")
@@ -26,18 +30,19 @@ def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
     if not stops:
         return []
     passed = _tests_passed(scenario)
+    is_optional = scenario.data.stop_rules["is_optional"]
     entries = []
     for stop in stops:
         reason = _REASONS[passed[:, stop].max()]
         proven = reason != "fleet"
-        if not proven and not served_alone(scenario, stop, passed):
-            timely = any(
-                scenario.schedule(Tour(int(v), [stop])) for v in np.flatnonzero(passed[:, stop] == _FLEET)
-            )
+        if not proven and not _is_served_alone(scenario, stop, passed):
+            suitable = np.flatnonzero(passed[:, stop] == _FLEET).tolist()
+            timely = any(scenario.schedule(_alone(scenario, vehicle, stop)) for vehicle in suitable)
             reason = "route_limit" if timely else "time_window"
-        detail = _DETAILS[reason]
-        if not proven and reason != "fleet":
-            detail += " A way by other stops might, but none was found."
+            detail = f"{_DETAILS[reason]} A way by other stops might, but none was found."
+        else:
+            reason = "skip_cost" if reason == "fleet" and is_optional[stop] else reason
+            detail = _DETAILS[reason]
         entries.append(
             Unassigned(
                 stop=scenario.network.index.places[stop].id, reason=reason, proven=proven, detail=detail
@@ -52,24 +57,37 @@ def servable(scenario: Scenario) -> NDArray[np.uint32]:
     return np.compress(_tests_passed(scenario).max(axis=0)[stops] == _FLEET, stops)
 
 
+def required(scenario: Scenario, stops: Iterable[int]) -> list[int]:
+    """Those of `stops` that are not optional."""
+    is_optional = scenario.data.stop_rules["is_optional"]
+    return [stop for stop in stops if not is_optional[stop]]
+
+
 def surely_servable(scenario: Scenario) -> list[int]:
-    """The stops that some vehicle can serve on a route of their own."""
+    """The stops that some vehicle can serve on a route of their own, or of their shipment's."""
     passed = _tests_passed(scenario)
-    return [stop for stop in scenario.network.stops.tolist() if served_alone(scenario, stop, passed)]
+    return [stop for stop in scenario.network.stops.tolist() if _is_served_alone(scenario, stop, passed)]
 
 
-def served_alone(scenario: Scenario, stop: int, passed: NDArray[np.intp]) -> bool:
+def _alone(scenario: Scenario, vehicle: int, stop: int) -> Tour:
     index = scenario.network.index
+    return Tour(
+        vehicle, list(dict.fromkeys([index.pickups.get(stop, stop), index.deliveries.get(stop, stop)]))
+    )
+
+
+def _is_served_alone(scenario: Scenario, stop: int, passed: NDArray[np.intp]) -> bool:
+    network = scenario.network
+    data = scenario.data
+    # Without these, or waiting that cannot be avoided, the tests that it passed were no estimates.
+    are_exact = not (network.has_short_cuts or data.own_legs or data.has_breaks or data.has_traffic)
     for vehicle in np.flatnonzero(passed[:, stop] == _FLEET).tolist():
-        duty = index.duties[vehicle]
-        kind = scenario.data.vehicles[vehicle]
-        there = index.leg(duty.start, stop)
-        back = index.leg(stop, duty.end)
-        if there and back and there[0] + back[0] <= kind.max_distance + SLACK:
-            # Without short cuts or waiting that cannot be avoided, the passed were no estimate.
-            exact = not scenario.network.has_short_cuts and kind.leave_by == kind.closes
-            if exact or scenario.schedule(Tour(vehicle, [stop])):
-                return True
+        kind = data.vehicles[vehicle]
+        tour = _alone(scenario, vehicle, stop)
+        if are_exact and kind.leave_by == kind.closes and len(tour.stops) == 1:
+            return True
+        if scenario.distance(tour) <= kind.max_distance + SLACK and scenario.schedule(tour):
+            return True
     return False
 
 
@@ -80,25 +98,55 @@ def _tests_passed(scenario: Scenario) -> NDArray[np.intp]:
     """
     data = scenario.data
     network = scenario.network
-    places = data.places
-    windows = data.windows
-    owner = np.repeat(np.arange(len(places)), places["end_window"] - places["first_window"])
-    passed = np.zeros((len(data.vehicles), len(places)), dtype=np.intp)
+    pickups = list(network.index.deliveries)
+    deliveries = list(network.index.deliveries.values())
+    peaks = _peak_loads(scenario, pickups, deliveries)
+    passed = np.zeros((len(data.vehicles), len(peaks)), dtype=np.intp)
     for number, kind in enumerate(data.vehicles):
-        there = network.paths(int(kind.start), inward=False).least
-        back = network.paths(int(kind.end), inward=True).least + network.service
-        earliest = np.maximum(windows["opens"], kind.opens + there[owner])
-        in_time = earliest <= np.minimum(windows["closes"], kind.closes - back[owner]) + SLACK
-        shortest = np.maximum(there[owner], earliest - kind.leave_by) + back[owner]
-        in_limits = np.bincount(owner, in_time & (shortest <= kind.max_duration + SLACK), len(places)) > 0
+        there = network.paths(number, int(kind.start), inward=False).least * network.least_pace
+        back = network.paths(number, int(kind.end), inward=True).least * network.least_pace + network.service
+        timely, in_limits = _time_tests(scenario, number, there, back)
         if np.isfinite(kind.max_distance):
-            out = network.paths(int(kind.start), inward=False, by="distance").least
-            home = network.paths(int(kind.end), inward=True, by="distance").least
+            out = network.paths(number, int(kind.start), inward=False, by="distance").least
+            home = network.paths(number, int(kind.end), inward=True, by="distance").least
             in_limits &= out + home <= kind.max_distance + SLACK
-        fits = (places["demand"] <= kind.capacity + SLACK) & (
-            data.demands <= data.capacities[number] + SLACK
-        ).all(axis=1)
-        timely = (np.bincount(owner, in_time, len(places)) > 0) & (kind.opens <= kind.leave_by)
+        in_limits[pickups] &= kind.max_stops > 1
+        fits = (peaks <= np.append(kind.capacity, data.capacities[number]) + SLACK).all(axis=1)
         tests = [np.isfinite(there + back), data.qualified[number], fits, timely, in_limits]
         passed[number] = np.cumprod(tests, axis=0).sum(axis=0) if kind.count else tests[0]
+    passed[:, pickups] = passed[:, deliveries] = np.minimum(passed[:, pickups], passed[:, deliveries])
     return passed
+
+
+def _peak_loads(scenario: Scenario, pickups: list[int], deliveries: list[int]) -> FloatGrid:
+    """By place and kind: the most on board if it is served alone. A shipment's is at its pickup."""
+    demand, pickup, shipped = (scenario.data.cargo[field] for field in ("demand", "pickup", "shipped"))
+    peaks = np.maximum(demand, pickup)
+    peaks[pickups] = np.maximum.reduce(
+        [
+            demand[pickups] + demand[deliveries],
+            pickup[pickups] + shipped[pickups] + demand[deliveries],
+            pickup[pickups] + pickup[deliveries],
+        ]
+    )
+    return np.asarray(peaks)
+
+
+def _time_tests(scenario: Scenario, vehicle: int, there: Floats, back: Floats) -> tuple[Flags, Flags]:
+    """By place: whether some window may be kept, and whether that may be within `max_duration`."""
+    data = scenario.data
+    network = scenario.network
+    kind = data.vehicles[vehicle]
+    places = data.places[: len(there)]
+    arrival = kind.opens + there
+    for pickup, delivery in network.index.deliveries.items():
+        leg = None if network.has_short_cuts else network.index.leg(vehicle, pickup, delivery)
+        free = max(arrival[pickup], places[pickup].opens) + places[pickup].service
+        arrival[delivery] = max(arrival[delivery], free + (leg.driving * network.least_pace if leg else 0))
+    owner = np.repeat(np.arange(len(places)), places["end_window"] - places["first_window"])
+    earliest = np.maximum(data.windows["opens"], arrival[owner])
+    in_time = earliest <= np.minimum(data.windows["closes"], kind.closes - back[owner]) + SLACK
+    shortest = np.maximum(there[owner], earliest - kind.leave_by) + back[owner]
+    in_limit = in_time & (shortest <= kind.max_duration + SLACK)
+    timely = (np.bincount(owner, in_time, len(places)) > 0) & (kind.opens <= kind.leave_by)
+    return timely, np.bincount(owner, in_limit, len(places)) > 0

@@ -1,92 +1,208 @@
-"""Carrying a profile from one visit to the next: through a service, a leg and a wait."""
+"""Carrying a visit's profiles to the next visit: through a service, a leg, any breaks, and a wait.
+
+A visit has one profile for each layer of `breaks`, in consecutive rows. It is named by the first.
+"""
 
 import math
 from typing import NamedTuple
 
 from softroute.compiling import inline, kernel
-from softroute.routes.data import HORIZON, Piece, ProblemData, VehicleType
-from softroute.routes.pieces import delayed, load
-from softroute.routes.profiles import Profiles, Timing, add_prices, add_waiting, append, best_meeting
+from softroute.routes.breaks import Way, layer_closes, layer_opens, may_be_in, way_count, way_of
+from softroute.routes.data import HORIZON, Piece, ProblemData, VehicleType, wait_limit
+from softroute.routes.profiles import (
+    Profiles,
+    Timing,
+    add_prices,
+    add_waiting,
+    append,
+    best_meeting,
+    better,
+    clip,
+    impossible,
+    lower_by_waiting,
+)
+from softroute.routes.traffic import BACKWARDS, FORWARDS, drive_profile
 
-SCRATCH_ROWS = 2
-"""The first rows of all profiles are for this module and the one below it."""
-_CARRIED = 1
+SCRATCH_ROWS = 4
+"""The first rows of all profiles are for this module and `profiles`."""
+_CARRIED, _ONE, _OTHER = range(1, SCRATCH_ROWS)
 
 
 class Transit(NamedTuple):
-    """From the start of a service at `origin` to that at `destination`."""
+    """From the start of a service to that of the next. Both are rows of `ProblemData.places`."""
 
     origin: int
     destination: int
     duration: float
-    """Of the leg."""
+    """Of the leg, in free traffic."""
 
 
 @kernel
 def begin_ahead(
-    vehicle: VehicleType, profiles: Profiles, row: int, lo: float, hi: float, span_rate: float
+    data: ProblemData,
+    vehicle: VehicleType,
+    profiles: Profiles,
+    row: int,
+    lo: float,
+    hi: float,
+    span_rate: float,
 ) -> None:
-    """The profile of leaving the depot between two times. Leaving later takes time off the route."""
-    profiles.sizes[row] = 0
-    if lo <= hi:
-        piece = Piece(lo, hi, 0.0, 0.0, -vehicle.duration_cost, 0.0, -span_rate)
-        add_waiting(profiles, row, piece, math.inf if profiles.held else 0.0)
+    """The profiles of leaving the depot between two times. Leaving later takes time off the route."""
+    for layer in range(vehicle.break_count + 1):
+        profiles.sizes[row + layer] = 0
+        earliest = max(lo, layer_opens(data, vehicle, layer))
+        if earliest <= hi:
+            piece = Piece(earliest, hi, 0.0, 0.0, -vehicle.duration_cost, 0.0, -span_rate)
+            add_waiting(profiles, row + layer, piece, math.inf if profiles.held else 0.0)
 
 
 @kernel
-def begin_behind(vehicle: VehicleType, profiles: Profiles, row: int, by: float, span_rate: float) -> None:
-    """The profile of ending the route by a time."""
-    profiles.sizes[row] = 0
-    append(profiles, row, Piece(-by, HORIZON, 0.0, 0.0, -vehicle.duration_cost, 0.0, -span_rate))
+def begin_behind(
+    data: ProblemData, vehicle: VehicleType, profiles: Profiles, row: int, by: float, span_rate: float
+) -> None:
+    """The profiles of ending the route by a time."""
+    for layer in range(vehicle.break_count + 1):
+        profiles.sizes[row + layer] = 0
+        latest = min(by, layer_closes(data, vehicle, layer))
+        append(
+            profiles, row + layer, Piece(-latest, HORIZON, 0.0, 0.0, -vehicle.duration_cost, 0.0, -span_rate)
+        )
 
 
 @kernel
 def extend(
-    data: ProblemData, profiles: Profiles, source: int, transit: Transit, backwards: bool, target: int
+    data: ProblemData,
+    vehicle: VehicleType,
+    profiles: Profiles,
+    source: int,
+    transit: Transit,
+    backwards: bool,
+    target: int,
 ) -> None:
-    """Make `target` the profile at the far end of `transit` from `source`."""
-    row, delay = _carry(data, profiles, source, transit, backwards)
-    add_prices(
-        data, profiles, row, delay, transit.origin if backwards else transit.destination, backwards, target
-    )
+    """Make `target` the profiles at the far end of `transit` from `source`."""
+    number = transit.origin if backwards else transit.destination
+    place = data.places[number]
+    for layer in range(vehicle.break_count + 1):
+        row = target + layer
+        if vehicle.break_count and not may_be_in(
+            data, vehicle, layer, place.closes, place.opens + place.service
+        ):
+            profiles.sizes[row] = 0
+            continue
+        carried, delay = _carry(data, vehicle, profiles, source, layer, transit, backwards)
+        add_prices(data, profiles, carried, delay, number, backwards, row)
+        if vehicle.break_count and profiles.sizes[row]:
+            edge = profiles.pieces[row, 0].lo
+            start_by, end_from = (-edge, -math.inf) if backwards else (math.inf, edge + place.service)
+            if not may_be_in(data, vehicle, layer, start_by, end_from):
+                profiles.sizes[row] = 0
 
 
 @kernel
-def best_origin(data: ProblemData, profiles: Profiles, ahead: int, transit: Transit, behind: int) -> Timing:
+def best_origin(
+    data: ProblemData, vehicle: VehicleType, profiles: Profiles, ahead: int, transit: Transit, behind: int
+) -> Timing:
     """The best timing of a route with these two parts, and the start at the transit's origin."""
-    row, delay = _carry(data, profiles, behind, transit, True)
-    best = best_meeting(profiles, ahead, delay, row)
-    return Timing(
-        best.violations, best.cost, best.span, best.start - delay if best.cost < math.inf else math.inf
-    )
+    best = impossible()
+    for layer in range(vehicle.break_count + 1):
+        if profiles.sizes[ahead + layer]:
+            row, delay = _carry(data, vehicle, profiles, behind, layer, transit, True)
+            violations, cost, span, start = best_meeting(profiles, ahead + layer, delay, row)
+            found = Timing(violations, cost, span, start - delay)
+            best = found if cost < math.inf and better(found, best) else best
+    return best
 
 
 @inline
 def best_destination(
-    data: ProblemData, profiles: Profiles, ahead: int, transit: Transit, behind: int
+    data: ProblemData, profiles: Profiles, ahead: int, transit: Transit, way: Way, behind: int
 ) -> Timing:
-    """The same, with the start at the transit's destination. The profiles must not be held."""
-    row, delay = _carry(data, profiles, ahead, transit, False)
-    return best_meeting(profiles, row, delay, behind)
+    """The same for two single profiles and one way between them, with the start at the destination."""
+    profiles.sizes[_CARRIED] = 0
+    _carry_forwards(data, profiles, ahead, transit, way)
+    return best_meeting(profiles, _CARRIED, 0.0, behind)
 
 
 @inline
 def _carry(
+    data: ProblemData,
+    vehicle: VehicleType,
+    profiles: Profiles,
+    source: int,
+    layer: int,
+    transit: Transit,
+    backwards: bool,
+) -> tuple[int, float]:
+    """What reaches `layer` at the far end: a row, and a delay that is still to be added to it."""
+    delay = data.places[transit.origin].service + transit.duration
+    if delay == math.inf or (profiles.held and not (data.has_traffic or vehicle.break_count)):
+        return source + layer, delay
+    return _carry_in_full(data, vehicle, profiles, source, layer, transit, backwards)
+
+
+@kernel
+def _carry_in_full(
+    data: ProblemData,
+    vehicle: VehicleType,
+    profiles: Profiles,
+    source: int,
+    layer: int,
+    transit: Transit,
+    backwards: bool,
+) -> tuple[int, float]:
+    lowest, highest = (layer + 1, vehicle.break_count + 0) if backwards else (0, layer - 1)
+    takes_breaks = False
+    for other in range(lowest, highest + 1):
+        takes_breaks |= profiles.sizes[source + other] > 0
+    if not takes_breaks and (profiles.held or not data.has_traffic):
+        return _carry_plainly(data, profiles, source + layer, transit, backwards)
+    profiles.sizes[_CARRIED] = 0
+    for other in range(min(lowest, layer), max(highest, layer) + 1):
+        first, end = (layer, other) if backwards else (other, layer)
+        for number in range(way_count(data, vehicle, first, end) if profiles.sizes[source + other] else 0):
+            way = way_of(data, vehicle, first, end, transit.duration, number)
+            if backwards:
+                _carry_backwards(data, profiles, source + other, transit, way)
+            else:
+                _carry_forwards(data, profiles, source + other, transit, way)
+    return _CARRIED, 0.0
+
+
+@inline
+def _carry_plainly(
     data: ProblemData, profiles: Profiles, source: int, transit: Transit, backwards: bool
 ) -> tuple[int, float]:
-    """A row, and a delay that is still to be added to it."""
-    delay = data.places[transit.origin].service + transit.duration
-    if profiles.held or delay == math.inf:
-        return source, delay
-    _carry_with_waiting(data, profiles, source, transit, delay)
+    """With no break, and with traffic or a limit on waiting but not both."""
+    service = data.places[transit.origin].service
+    if data.has_traffic:
+        direction, before, after = (BACKWARDS, 0.0, service) if backwards else (FORWARDS, service, 0.0)
+        drive_profile(data, profiles, source, direction, before, transit.duration, _CARRIED)
+        return _CARRIED, after
+    if profiles.held:
+        return source, service + transit.duration
+    profiles.sizes[_CARRIED] = 0
+    lower_by_waiting(
+        profiles, source, service + transit.duration, wait_limit(data, transit.destination), _CARRIED
+    )
     return _CARRIED, 0.0
 
 
 @kernel
-def _carry_with_waiting(
-    data: ProblemData, profiles: Profiles, source: int, transit: Transit, delay: float
-) -> None:
-    wait = data.max_wait if transit.destination >= data.first_stop else math.inf
-    profiles.sizes[_CARRIED] = 0
-    for index in range(profiles.sizes[source]):
-        add_waiting(profiles, _CARRIED, delayed(load(profiles.pieces[source, index]), delay), wait)
+def _carry_forwards(data: ProblemData, profiles: Profiles, source: int, transit: Transit, way: Way) -> None:
+    """Lower the carried profile by what this way makes of `source`."""
+    clip(profiles, source, data.places[transit.origin].service, way.leave_from, way.leave_by, _ONE)
+    drive_profile(data, profiles, _ONE, FORWARDS, way.before, way.driving, _OTHER)
+    profiles.sizes[_ONE] = 0
+    lower_by_waiting(profiles, _OTHER, way.after, wait_limit(data, transit.destination), _ONE)
+    clip(profiles, _ONE, 0.0, way.not_before, math.inf, _ONE)
+    lower_by_waiting(profiles, _ONE, 0.0, 0.0, _CARRIED)
+
+
+@kernel
+def _carry_backwards(data: ProblemData, profiles: Profiles, source: int, transit: Transit, way: Way) -> None:
+    clip(profiles, source, 0.0, -math.inf, -way.not_before, _OTHER)
+    profiles.sizes[_ONE] = 0
+    lower_by_waiting(profiles, _OTHER, way.after, wait_limit(data, transit.destination), _ONE)
+    drive_profile(data, profiles, _ONE, BACKWARDS, 0.0, way.driving, _OTHER)
+    clip(profiles, _OTHER, way.before, -way.leave_by, -way.leave_from, _OTHER)
+    lower_by_waiting(profiles, _OTHER, data.places[transit.origin].service, 0.0, _CARRIED)

@@ -2,15 +2,18 @@
 
 import math
 
+import numpy as np
+
 from softroute.model.runs import Checkpoint, Tour
 from softroute.routes.prices import Pricing
-from softroute.routes.reasons import servable
+from softroute.routes.reasons import required, servable
 from softroute.routes.scenario import Scenario
 from softroute.search.scales import OUTWEIGHS, leg_cost, leg_cost_with_penalties, weigh_levels
 from softroute.search.searcher import Searcher
 
 # In typical legs:
-_COOLING_COST = 2.0, 0.02
+_COOLING_COST = 1.8, 0.035
+_COOLING_WITHOUT_TIMES = 1.0, 0.04
 _COOLING_VIOLATIONS = 3.0, 0.5
 _PRICE_OF_A_VIOLATION = 4.0
 """While they are counted. Short routes leave slack, so cost still steers."""
@@ -35,7 +38,7 @@ class Annealing:
     ) -> None:
         wanted = servable(scenario)
         # Serving one more stop would be worth a violation.
-        all_served = sum(len(tour.stops) for tour in tours) == len(wanted)
+        all_served = {stop for tour in tours for stop in tour.stops}.issuperset(required(scenario, wanted))
         held_at_zero = violations == 0 and "violations" in scenario.rules.objective and all_served
         pricing = Pricing.COUNTED if counting else Pricing.FORBIDDEN if held_at_zero else Pricing.EXACT
         self.searcher = searcher = Searcher(scenario, scenario.priced(pricing), wanted, seed)
@@ -46,17 +49,19 @@ class Annealing:
             unit = max(unit, leg_cost_with_penalties(scenario, tours) / 4)
         self._unit = unit
         weigh_levels(searcher, unit)
-        cooling = _COOLING_VIOLATIONS if counting else _COOLING_COST
+        cooling = _COOLING_COST if searcher.data.has_times else _COOLING_WITHOUT_TIMES
+        cooling = _COOLING_VIOLATIONS if counting else cooling
         self._hot, self._cold = (unit * heat for heat in cooling)
         if counting:
             searcher.parameters.per_violation = _PRICE_OF_A_VIOLATION * unit
             if searcher.data.vehicles_level != 1:  # It must not be saved at the price of a violation.
                 searcher.parameters.per_vehicle = 0
-        elif not searcher.data.priced:
-            searcher.parameters.mean_removed *= 1.3
-            searcher.parameters.longest_string *= 2
-        demands = searcher.data.places["demand"][wanted]
-        self._overload_unit = unit / demands.mean() if demands.any() else None
+        else:
+            _ruin_more(searcher)
+        demands = np.maximum(*(searcher.data.cargo[field][wanted, 0] for field in ("demand", "pickup")))
+        self._overload_unit = (
+            unit / demands.mean() if demands.any() and not searcher.data.has_shipments else None
+        )
         self._holds_violations = False
         self._guard_levels_above(len(tours) if all_served else None)
         if self._overload_unit:
@@ -81,7 +86,8 @@ class Annealing:
         return not (self.counting and best.violations == 0 and best.unserved < math.inf)
 
     def tours(self) -> list[Tour]:
-        return self.searcher.best() or self._start
+        found = self.searcher.best()
+        return self._start if found is None else found
 
     def checkpoint(self) -> Checkpoint:
         parameters = self.searcher.parameters
@@ -123,6 +129,16 @@ class Annealing:
             # The search may take on a violation for a while, at a price that brings it back.
             self._holds_violations = True
             parameters.per_violation = 10 * self._hot
+
+
+def _ruin_more(searcher: Searcher) -> None:
+    """With windows it pays to cut more routes, and without them to cut longer strings."""
+    data = searcher.data
+    if data.has_times:
+        searcher.parameters.mean_removed *= 1.25 if data.priced else 1.5
+    else:
+        searcher.parameters.mean_removed *= 1.3
+        searcher.parameters.longest_string *= 2
 
 
 def _adapted(price: float, infeasible_share: float, least: float) -> float:

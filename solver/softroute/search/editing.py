@@ -8,8 +8,10 @@ from softroute.compiling import inline, kernel
 from softroute.routes.data import SLACK
 from softroute.routes.legs import Leg, leg
 from softroute.routes.profiles import Timing
+from softroute.search.load_labels import label_loads
 from softroute.search.pricing import NO_STOP, timing_with
-from softroute.search.state import CURRENT, OUT, Search, first_slot, head, tail
+from softroute.search.reloads import give_reloads_their_terms
+from softroute.search.state import CURRENT, OUT, Search, first_slot, head, is_stop, tail
 from softroute.search.time_labels import duration_of, hashed, label_route
 
 
@@ -80,6 +82,17 @@ def count_stop(search: Search, route: int, stop: int, sign: int) -> None:
     search.nodes[stop].route = route if sign > 0 else OUT
 
 
+@kernel
+def count_visit(search: Search, route: int, visit: int, sign: int) -> None:
+    """The same for a stop or a reload."""
+    if is_stop(search, visit):
+        count_stop(search, route, visit, sign)
+    else:
+        search.routes[route].reloads += sign
+        save_link(search, visit)
+        search.nodes[visit].route = route if sign > 0 else OUT
+
+
 @inline
 def pool(search: Search, stop: int) -> None:
     if not search.nodes[stop].pooled:
@@ -90,14 +103,17 @@ def pool(search: Search, stop: int) -> None:
 
 @kernel
 def take_out(search: Search, before: int, count: int) -> None:
-    """Move the `count` stops after `before` to the pool."""
+    """Take out the `count` visits after `before`. The stops go to the pool."""
     route = search.nodes[before].route
     at = search.nodes[before].next
     count_leg(search, route, before, -1)
     for _ in range(count):
         count_leg(search, route, at, -1)
-        count_stop(search, route, at, -1)
-        pool(search, at)
+        if is_stop(search, at):
+            count_stop(search, route, at, -1)
+            pool(search, at)
+        else:
+            count_visit(search, route, at, -1)
         at = search.nodes[at].next
     connect(search, route, before, at)
     count_leg(search, route, before, 1)
@@ -105,12 +121,35 @@ def take_out(search: Search, before: int, count: int) -> None:
 
 
 @kernel
+def put_in(search: Search, before: int, visit: int) -> None:
+    route = search.nodes[before].route
+    count_leg(search, route, before, -1)
+    connect(search, route, visit, search.nodes[before].next)
+    connect(search, route, before, visit)
+    count_leg(search, route, before, 1)
+    count_leg(search, route, visit, 1)
+    count_visit(search, route, visit, 1)
+
+
+@inline
+def label(search: Search, route: int) -> bool:
+    """Work out all its labels anew. False if they show that it is not valid."""
+    if search.routes[route].reloads:
+        give_reloads_their_terms(search, route)
+    fits = not search.data.has_cargo or label_loads(search, route)
+    return label_route(search, route) and fits
+
+
+@kernel
 def update(search: Search, route: int) -> bool:
-    """End an edit after which the route's record is true. False if its times or its length are not valid."""
+    """End an edit after which the route's record is true.
+
+    False if its times, cargo or length are not valid.
+    """
     data = search.data
     record = search.routes[route]
     timing = Timing(0.0, 0.0, 0.0, 0.0)
-    valid = label_route(search, route)
+    valid = label(search, route)
     if record.size:
         vehicle = data.vehicles[record.vehicle]
         if not valid or record.distance > vehicle.max_distance + SLACK:
@@ -140,7 +179,7 @@ def book(search: Search, route: int, timing: Timing) -> None:
     record.exact = timing.span <= vehicle.max_duration + SLACK
     record.signature = search.nodes[tail(search, route)].prefix
     record.cost = vehicle.fixed_cost + record.travel_cost + record.time_cost
-    record.overload = -record.room if record.room < -SLACK else 0.0
+    record.overload = -record.room if record.room < -SLACK else record.peak_overload
     record.in_use = True
     _add_to_totals(search, route, 1)
 
@@ -183,12 +222,17 @@ def clear(search: Search, route: int, vehicle: int) -> None:
     record = search.routes[route]
     assign(search, route, vehicle)
     connect(search, route, head(search, route), tail(search, route))
-    record.room = search.data.vehicles[vehicle].capacity
+    record.room = room_when_empty(search, vehicle)
     record.distance = record.travel_cost = record.least_duration = 0.0
     record.violations = record.time_cost = record.overload = 0.0
     record.exact = True
     count_leg(search, route, head(search, route), 1)
-    label_route(search, route)
+    label(search, route)
+
+
+@inline
+def room_when_empty(search: Search, vehicle: int) -> float:
+    return math.inf if search.data.has_cargo else search.data.vehicles[vehicle].capacity
 
 
 @kernel
@@ -198,10 +242,10 @@ def assign(search: Search, route: int, vehicle: int) -> None:
     start = search.nodes[head(search, route)]
     end = search.nodes[tail(search, route)]
     search.routes[route].vehicle = vehicle
-    start.place = kind.start
+    start.place = start.terms = kind.start
     # The shift and the depot's hours may not meet.
     start.free = kind.opens if kind.opens <= kind.leave_by else math.inf
     start.free_by = start.leave_by = kind.leave_by
-    end.place = kind.end
+    end.place = end.terms = kind.end
     end.closes = kind.closes
     start.prefix = end.suffix = hashed(hashed(np.uint64(0), vehicle), len(search.nodes))

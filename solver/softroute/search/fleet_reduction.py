@@ -7,7 +7,7 @@ import numpy as np
 from softroute.model.runs import Checkpoint, Tour
 from softroute.routes.data import SLACK
 from softroute.routes.prices import Pricing
-from softroute.routes.reasons import surely_servable
+from softroute.routes.reasons import required, surely_servable
 from softroute.routes.scenario import Scenario
 from softroute.search.packing import is_nearly_full, packer
 from softroute.search.scales import OUTWEIGHS, leg_cost
@@ -38,7 +38,7 @@ class FleetReduction:
         self.searcher = Searcher(
             scenario, scenario.priced(pricing), np.unique(wanted).astype(np.uint32), seed
         )
-        self.floor = max(floor, 1)
+        self.floor = max(floor, len(scenario.rules.locked), 1 if required(scenario, wanted) else 0)
         self._best = tours
         parameters = self.searcher.parameters
         parameters.reducing = True
@@ -60,7 +60,8 @@ class FleetReduction:
                 self._best = tours
             if len(tours) <= self.floor:
                 return False
-            smallest = min(tours, key=lambda tour: len(tour.stops) * searcher.random.uniform(1, 2))
+            unlocked = tours[len(searcher.scenario.rules.locked) :]
+            smallest = min(unlocked, key=lambda tour: len(tour.stops) * searcher.random.uniform(1, 2))
             searcher.parameters.max_routes = len(tours) - 1
             searcher.load([tour for tour in tours if tour is not smallest])
         if self._may_pack and progress > _PACKING_FROM:
@@ -84,7 +85,8 @@ class FleetReduction:
         within_limit = searcher.totals.violations <= searcher.parameters.max_violations
         solved = searcher.search.absent_count == 0 and within_limit
         improved = solved or searcher.best_totals.unserved < missing
-        return (improved and searcher.best()) or self._best
+        found = searcher.best() if improved else None
+        return self._best if found is None else found
 
     def checkpoint(self) -> Checkpoint:
         routes = self.searcher.parameters.max_routes

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from softroute.compiling import inline, kernel
 from softroute.routes.data import SLACK
 from softroute.search.random_numbers import below
-from softroute.search.state import CURRENT, Search, first_slot, head, is_spare, is_stop, tail
+from softroute.search.state import CURRENT, Search, first_slot, head, is_spare, is_visit, tail
 
 _MOST_ROUTES = 32
 
@@ -85,7 +85,7 @@ def _along_route(search: Search, route: int, needs: Needs, count: int) -> int:
     while search.nodes[at].free <= needs.free_by:
         count = _add(search, at, needs, True, count)
         at = search.nodes[at].next
-        if not is_stop(search, at):
+        if not is_visit(search, at):
             break
     return count
 

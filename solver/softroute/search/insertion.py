@@ -4,19 +4,19 @@ import math
 from typing import NamedTuple
 
 from softroute.compiling import inline, kernel, signed
-from softroute.routes.data import SLACK
+from softroute.routes.data import SLACK, Place
 from softroute.routes.legs import Leg, leg, leg_into
 from softroute.routes.profiles import Timing
 from softroute.search.editing import book, count_leg, count_stop, link, open_route, touch
 from softroute.search.gaps import list_further, list_near
+from softroute.search.load_labels import label_loads, overloading_cost
 from softroute.search.pricing import timing_with
 from softroute.search.random_numbers import uniform
-from softroute.search.state import Node, Search, first_slot, head
+from softroute.search.restrictions import may_take
+from softroute.search.state import NOWHERE, Node, Search, first_slot, head
 from softroute.search.time_labels import duration_with, label_around, start_range
 
-NOWHERE = -1
-
-_BLINK = 0.01
+BLINK = 0.01
 """The chance of overlooking a gap, which keeps the search from repeating itself."""
 
 
@@ -28,10 +28,15 @@ class Insertion(NamedTuple):
 
 
 @inline
+def nowhere() -> Insertion:
+    return Insertion(NOWHERE, math.inf, Timing(0.0, 0.0, 0.0, 0.0))
+
+
+@inline
 def cheapest_insertion(search: Search, stop: int) -> Insertion:
     """It looks further off only if nothing near will do, or if that would save a vehicle."""
     list_near(search, stop)
-    best = _best_listed(search, stop, Insertion(NOWHERE, math.inf, Timing(0.0, 0.0, 0.0, 0.0)))
+    best = _best_listed(search, stop, nowhere())
     if best.cost >= (search.parameters.per_vehicle or math.inf):
         list_further(search, stop)
         best = _best_listed(search, stop, best)
@@ -45,16 +50,17 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
     count = gaps.count
     for index in range(count):
         gaps.estimates[index] = _estimate(search, stop, search.nodes[gaps.nodes[index]])
+    for index in range(count if search.data.has_cargo else 0):
+        if gaps.estimates[index] < math.inf:
+            gaps.estimates[index] += overloading_cost(search, gaps.nodes[index], stop)
     priced = 0
     while True:
-        index, estimate = _lowest(search, count)
+        index, estimate = lowest_estimate(search, count)
         if estimate >= (math.inf if parameters.exhaustive and search.data.priced else best.cost):
             return best
         gaps.estimates[index] = math.inf
         at = signed(gaps.nodes[index])
-        if (search.data.restricted and not _is_allowed(search, stop, search.nodes[at])) or uniform(
-            search
-        ) < _BLINK:
+        if (search.data.restricted and not _is_allowed(search, stop, at)) or uniform(search) < BLINK:
             continue
         if not search.data.priced:
             return Insertion(at, estimate, best.timing)
@@ -66,7 +72,7 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
 
 
 @inline
-def _lowest(search: Search, count: int) -> tuple[int, float]:
+def lowest_estimate(search: Search, count: int) -> tuple[int, float]:
     lowest = 0
     least = math.inf
     for index in range(count):
@@ -90,15 +96,20 @@ def _estimate(search: Search, stop: int, gap: Node) -> float:
     earliest, latest = start_range(data, gap, inward.duration, place, outward.duration)
     fits = earliest <= latest + SLACK
     if data.timed:
-        duration = duration_with(gap, inward.duration, place, outward.duration)
+        duration = duration_with(data, gap, inward.duration, place, outward.duration)
         fits &= duration <= vehicle.max_duration + SLACK
         cost += vehicle.duration_cost * (duration - route.least_duration)
     if data.has_penalties:
-        late = max(earliest - place.due, 0.0)
-        early = max(place.ready - latest, 0.0)
-        violation = search.parameters.per_violation if max(late, early) > SLACK else 0.0
-        cost += place.late_rate * late + place.early_rate * early + violation
+        cost += least_penalty(search, place, earliest, latest)
     return cost if fits else math.inf
+
+
+@inline
+def least_penalty(search: Search, place: Place, earliest: float, latest: float) -> float:
+    late = max(earliest - place.due, 0.0)
+    early = max(place.ready - latest, 0.0)
+    violation = search.parameters.per_violation if max(late, early) > SLACK else 0.0
+    return place.late_rate * late + place.early_rate * early + violation
 
 
 @inline
@@ -109,50 +120,46 @@ def _legs(search: Search, stop: int, gap: Node) -> tuple[Leg, Leg]:
 
 @inline
 def _cost_without_times(search: Search, stop: int, gap: Node, inward: Leg, outward: Leg) -> float:
-    parameters = search.parameters
-    route = search.routes[gap.route]
-    opening = parameters.per_vehicle + search.data.vehicles[route.vehicle].fixed_cost
-    overload = max(search.data.places[stop].demand - route.room, 0.0) - route.overload
-    return (
-        inward.cost
-        + outward.cost
-        + (-gap.cost if route.size else opening)
-        + parameters.per_overload * overload
-    )
+    room = search.routes[gap.route].room
+    overload = max(search.data.places[stop].demand - max(room, 0.0), 0.0)
+    return inward.cost + outward.cost + cost_of_using(search, gap) + search.parameters.per_overload * overload
 
 
 @inline
-def _is_allowed(search: Search, stop: int, gap: Node) -> bool:
-    """By the rules that few problems have."""
-    data = search.data
+def cost_of_using(search: Search, gap: Node) -> float:
+    """Its leg is saved, or an empty route is opened."""
     route = search.routes[gap.route]
-    vehicle = data.vehicles[route.vehicle]
-    if route.size >= vehicle.max_stops or not data.qualified[route.vehicle, stop]:
-        return False
-    for kind in range(search.loads.shape[1]):
-        if (
-            search.loads[gap.route, kind] + data.demands[stop, kind]
-            > data.capacities[route.vehicle, kind] + SLACK
-        ):
-            return False
-    inward, outward = _legs(search, stop, gap)
-    return route.distance + inward.distance + outward.distance - gap.distance <= vehicle.max_distance + SLACK
+    opening = search.parameters.per_vehicle + search.data.vehicles[route.vehicle].fixed_cost
+    return -gap.cost if route.size else opening
+
+
+@inline
+def _is_allowed(search: Search, stop: int, at: int) -> bool:
+    inward, outward = _legs(search, stop, search.nodes[at])
+    return may_take(search, at, stop, 1, inward.distance + outward.distance - search.nodes[at].distance)
 
 
 @inline
 def _priced(search: Search, stop: int, at: int) -> Insertion:
     gap = search.nodes[at]
-    route = search.routes[gap.route]
     inward, outward = _legs(search, stop, gap)
     timing = timing_with(search, at, stop, inward.duration, outward.duration)
     if timing.cost == math.inf:
-        return Insertion(NOWHERE, math.inf, timing)
-    rise = (
+        return nowhere()
+    cost = _cost_without_times(search, stop, gap, inward, outward) + rise_to(search, gap.route, timing)
+    if search.data.has_cargo:
+        cost += overloading_cost(search, at, stop)
+    return Insertion(at, cost, timing)
+
+
+@inline
+def rise_to(search: Search, route: int, timing: Timing) -> float:
+    record = search.routes[route]
+    return (
         timing.cost
-        - route.time_cost
-        + search.parameters.per_violation * (timing.violations - route.violations)
+        - record.time_cost
+        + search.parameters.per_violation * (timing.violations - record.violations)
     )
-    return Insertion(at, _cost_without_times(search, stop, gap, inward, outward) + rise, timing)
 
 
 @inline
@@ -172,7 +179,7 @@ def insert(search: Search, stop: int, insertion: Insertion) -> bool:
     count_leg(search, route, before, 1)
     count_leg(search, route, stop, 1)
     count_stop(search, route, stop, 1)
-    if not label_around(search, stop):
+    if not label_around(search, stop) or (search.data.has_cargo and not label_loads(search, route)):
         return False
     book(search, route, insertion.timing)
     return True

@@ -2,9 +2,8 @@
 
 from softroute.compiling import inline, kernel
 from softroute.routes.data import Rank, outranks, rank
-from softroute.search.editing import assign
-from softroute.search.state import ACCEPTED, BEST, CURRENT, OUT, Search, head, is_stop
-from softroute.search.time_labels import label_route
+from softroute.search.editing import assign, label
+from softroute.search.state import ACCEPTED, BEST, CURRENT, OUT, Search, head, is_visit
 
 
 @kernel
@@ -22,7 +21,9 @@ def keep(search: Search) -> None:
     for index in range(move.touched):
         search.routes[move.routes[index]].touched = False
     for index in range(move.pooled):
-        _note_absence(search, move.pool[index])
+        if not (search.data.has_optional and search.data.stop_rules[move.pool[index]].is_optional):
+            _note_absence(search, move.pool[index])
+    search.totals[CURRENT].cost += move.skipped
     search.totals[CURRENT].unserved += move.lost
     search.totals[ACCEPTED] = search.totals[CURRENT]
     if not search.totals[CURRENT].overloaded and outranks(_rank(search, CURRENT), _rank(search, BEST)):
@@ -50,7 +51,7 @@ def undo(search: Search) -> None:
             search.nodes[saved.next].previous = saved.node
     for index in range(move.touched):
         if search.routes[move.routes[index]].size:
-            label_route(search, move.routes[index])
+            label(search, move.routes[index])
     search.totals[CURRENT] = search.totals[ACCEPTED]
     _end_move(search)
 
@@ -76,7 +77,8 @@ def _end_move(search: Search) -> None:
     for index in range(move.pooled):
         search.nodes[move.pool[index]].pooled = False
     search.journal.link_count = move.touched = move.pooled = 0
-    move.lost = move.lost_worth = 0.0
+    move.lost = move.lost_worth = move.skipped = 0.0
+    move.failed = False
 
 
 @inline
@@ -92,7 +94,8 @@ def _remember_as_best(search: Search) -> None:
         node = search.nodes[at]
         node.changed = False
         journal.best_next[at] = node.next
-        if not is_stop(search, at) and at == head(search, node.route):
+        journal.best_places[at] = node.place
+        if not is_visit(search, at) and at == head(search, node.route):
             journal.best_vehicles[node.route] = search.routes[node.route].vehicle
     journal.changed_count = 0
     search.totals[BEST] = search.totals[CURRENT]

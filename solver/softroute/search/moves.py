@@ -3,24 +3,29 @@
 import math
 
 from softroute.compiling import entry, inline, kernel, signed
+from softroute.routes.data import NOBODY
 from softroute.search.editing import assign, clear, connect, pool, touch
 from softroute.search.journal import keep, undo
 from softroute.search.random_numbers import below, uniform
-from softroute.search.recreate import recreate
+from softroute.search.recreate import count_loss, recreate
 from softroute.search.repair import repair
 from softroute.search.reshaping import reshape
 from softroute.search.ruin import ruin
-from softroute.search.state import CURRENT, Search, first_slot, head, tail
+from softroute.search.state import CURRENT, OUT, Search, first_slot, head, tail
 
 _BESIDE_THE_ABSENT = 0.9
 """The chance that room is made near the absent stop that a move brings in."""
+_EAGER = 0.5
+"""The share of moves that serve optional stops at more than their skip costs."""
+_MOST_OPTIONAL = 10
 
 
 @entry
 def make_moves(search: Search, count: int) -> None:
     """Make `count` moves. Fleet reduction stops sooner, once no stop is absent.
 
-    The first move of all takes up the links and the pool that Python has laid out.
+    The first move of all takes up the links and the pool that Python has laid out. If that fails, it is
+    not undone.
     """
     parameters = search.parameters
     for _ in range(count):
@@ -35,6 +40,8 @@ def make_moves(search: Search, count: int) -> None:
             tolerated = -parameters.temperature * math.log(1 - uniform(search))
         if recreate(search, tolerated):
             keep(search)
+        elif search.moves == 0:
+            return
         else:
             undo(search)
         search.moves += 1
@@ -69,14 +76,30 @@ def _ruin_somewhere(search: Search) -> None:
     ruin(search, seed, stops - absent)
     if absent:
         _bring_in(search, wanted)
+    if search.data.has_optional:
+        _try_optional_stops(search, seed)
     reshape(search)
 
 
 @inline
-def _bring_in(search: Search, stop: int) -> None:
-    """Make an absent stop part of the move."""
-    priority = search.data.places[stop].priority
-    pool(search, stop)
-    search.worth[stop] += priority
-    search.move.lost -= priority
-    search.move.lost_worth -= search.worth[stop]
+def _try_optional_stops(search: Search, seed: int) -> None:
+    """Bring in some of those around `seed` that are left out."""
+    draw = uniform(search)
+    usual = 0.0 if search.parameters.reducing else 1.0
+    search.move.eagerness = _EAGER / draw if 0 < draw < _EAGER else usual
+    left = below(search, _MOST_OPTIONAL + 1)
+    for index in range(search.parameters.near + 1):
+        stop = signed(search.neighbours[seed, index - 1]) if index else seed
+        if left and search.nodes[stop].route == OUT and search.data.stop_rules[stop].is_optional:
+            _bring_in(search, stop)
+            left -= 1
+
+
+@kernel
+def _bring_in(search: Search, wanted: int) -> None:
+    """Make a stop that is left out part of the move, with its partner."""
+    for stop in (wanted, search.data.stop_rules[wanted].partner):
+        if stop != NOBODY and not search.nodes[stop].pooled:
+            pool(search, stop)
+            search.worth[stop] += search.data.places[stop].priority
+            count_loss(search, stop, -1)

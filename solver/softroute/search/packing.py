@@ -16,7 +16,7 @@ def is_nearly_full(searcher: Searcher) -> bool:
     vehicles = searcher.data.vehicles
     capacity = (vehicles["count"] * vehicles["capacity"]).sum()
     demand = searcher.data.places["demand"][searcher.wanted].sum()
-    return bool(_NEARLY_FULL * capacity < demand <= capacity)
+    return not searcher.data.has_cargo and bool(_NEARLY_FULL * capacity < demand <= capacity)
 
 
 def packer(like: Searcher, tours: list[Tour]) -> Searcher:

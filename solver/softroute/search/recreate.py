@@ -2,16 +2,17 @@
 
 import math
 
-from softroute.compiling import inline, kernel
-from softroute.routes.data import SLACK
+from softroute.compiling import inline, kernel, signed
+from softroute.routes.data import NOBODY, SLACK
 from softroute.routes.legs import leg
 from softroute.routes.profiles import Timing
 from softroute.search.editing import book
-from softroute.search.insertion import NOWHERE, cheapest_insertion, insert
-from softroute.search.pricing import NO_STOP, timing_in_full
+from softroute.search.insertion import cheapest_insertion, insert, nowhere
+from softroute.search.joint_insertion import JOINT, cheapest_joint_insertion, insert_jointly
+from softroute.search.pricing import timing_in_full
 from softroute.search.random_numbers import uniform
 from softroute.search.repair import repair
-from softroute.search.state import ACCEPTED, CURRENT, OUT, Search, head
+from softroute.search.state import ACCEPTED, CURRENT, NOWHERE, OUT, Search
 
 
 @kernel
@@ -23,21 +24,21 @@ def recreate(search: Search, tolerated: float) -> bool:
     move = search.move
     _order_pool(search)
     index = 0
-    while index < move.pooled:
-        stop = move.pool[index]
+    while index < move.pooled and not move.failed:
+        stop = signed(move.pool[index])
         index += 1
-        if search.nodes[stop].route != OUT:
+        if search.nodes[stop].route != OUT or (
+            search.data.has_shipments and search.data.stop_rules[stop].is_delivery
+        ):
             continue
-        insertion = cheapest_insertion(search, stop)
-        if insertion.before == NOWHERE:
-            move.lost += search.data.places[stop].priority
-            move.lost_worth += search.worth[stop]
-        elif not insert(search, stop, insertion):
+        if not _place(search, stop):
             if tolerated < math.inf:
                 return False
             repair(search, search.nodes[stop].route)
         if not search.parameters.exhaustive and not _is_worth_keeping(search, tolerated):
             return False
+    if move.failed:
+        return False
     if tolerated == math.inf:
         _lose_the_rest(search)
         return True
@@ -49,13 +50,48 @@ def recreate(search: Search, tolerated: float) -> bool:
 
 
 @inline
+def _place(search: Search, stop: int) -> bool:
+    """Insert it, with its delivery if it has one, or leave it out. False if that made a route invalid."""
+    data = search.data
+    partner = data.stop_rules[stop].partner if data.has_shipments else NOBODY
+    insertion = cheapest_insertion(search, stop) if partner == NOBODY else nowhere()
+    if data.has_shipments or data.has_reloads:
+        insertion = cheapest_joint_insertion(search, stop, insertion)
+    if insertion.before == NOWHERE or (
+        data.has_optional and _is_better_skipped(search, stop, insertion.cost)
+    ):
+        count_loss(search, stop, 1)
+        if partner != NOBODY:
+            count_loss(search, partner, 1)
+        return True
+    return insert_jointly(search, stop) if insertion.before == JOINT else insert(search, stop, insertion)
+
+
+@inline
+def _is_better_skipped(search: Search, stop: int, cost: float) -> bool:
+    rules = search.data.stop_rules[stop]
+    skip_cost = rules.skip_cost + (
+        0.0 if rules.partner == NOBODY else search.data.stop_rules[rules.partner].skip_cost
+    )
+    return rules.is_optional and cost > skip_cost * search.move.eagerness
+
+
+@inline
+def count_loss(search: Search, stop: int, sign: int) -> None:
+    """Charge the move for leaving a stop out, or credit it for setting out to bring one in."""
+    search.move.lost += sign * search.data.places[stop].priority
+    search.move.lost_worth += sign * search.worth[stop]
+    search.move.skipped += sign * search.data.stop_rules[stop].skip_cost
+
+
+@inline
 def _lose_the_rest(search: Search) -> None:
     """A repair may have taken out stops whose turn had passed."""
     move = search.move
-    move.lost = 0.0
+    move.lost = move.skipped = 0.0
     for stop in move.pool[: move.pooled]:
         if search.nodes[stop].route == OUT:
-            move.lost += search.data.places[stop].priority
+            count_loss(search, stop, 1)
 
 
 @inline
@@ -72,7 +108,7 @@ def _is_worth_keeping(search: Search, tolerated: float) -> bool:
         ) and totals.violations <= parameters.max_violations
     if abs(move.lost) > SLACK:
         return move.lost < 0
-    rise = totals.cost - accepted.cost
+    rise = totals.cost + move.skipped - accepted.cost
     rise += parameters.per_vehicle * (totals.vehicles - accepted.vehicles)
     rise += parameters.per_violation * (totals.violations - accepted.violations)
     rise += parameters.per_overload * (totals.overload - accepted.overload)
@@ -90,7 +126,8 @@ def _price_exactly(search: Search) -> bool:
         if saved.in_use and saved.signature == record.signature:
             timing = Timing(saved.violations, saved.time_cost, 0.0, 0.0)
         else:
-            timing = timing_in_full(search, head(search, route), NO_STOP)
+            search.addition.count = 0
+            timing = timing_in_full(search, route)
         if timing.cost == math.inf:
             return False
         book(search, route, timing)
@@ -120,7 +157,7 @@ def _sort_key(search: Search, stop: int, draw: float) -> float:
     data = search.data
     place = data.places[stop]
     if draw < 0.30:
-        return uniform(search) / place.priority
+        return uniform(search) / (place.priority or 1e-9)
     if draw < 0.50:
         return -place.demand * (1 + 0.2 * uniform(search))
     if draw < 0.72:

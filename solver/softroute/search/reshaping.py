@@ -1,17 +1,15 @@
 """Changes to ruined routes that inserting stops one by one cannot make."""
 
-import math
-
 from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import SLACK
 from softroute.routes.legs import leg
-from softroute.search.editing import assign, connect, open_route, touch, unbook
+from softroute.search.editing import assign, connect, open_route, put_in, take_out, touch, unbook
 from softroute.search.random_numbers import below, uniform
+from softroute.search.reloads import spare_reload
 from softroute.search.repair import repair
-from softroute.search.state import CURRENT, OUT, Search, first_slot, head, is_spare, is_stop, tail
-from softroute.search.time_labels import joins
-
-_REVERSALS_TRIED = 12
+from softroute.search.reversal import reverse_from_cut
+from softroute.search.state import CURRENT, OUT, Search, first_slot, head, is_spare, is_stop, is_visit, tail
+from softroute.search.time_labels import clock_at, joins
 
 
 @inline
@@ -20,16 +18,41 @@ def reshape(search: Search) -> None:
     parameters = search.parameters
     move = search.move
     draw = uniform(search) - parameters.random_insertion
+    if move.failed:
+        return
     if draw < 0:
         _insert_at_random(search)
     elif move.touched == 0:
         return
-    elif draw < parameters.change_type:
+    elif (draw := draw - parameters.change_type) < 0:
         _change_type(search)
-    elif draw < parameters.change_type + parameters.reverse:
-        _reverse_from_cut(search, move.routes[below(search, move.touched)])
-    elif draw < parameters.change_type + parameters.reverse + parameters.swap_tails and move.touched > 1:
+    elif (draw := draw - parameters.reverse) < 0:
+        reverse_from_cut(search, move.routes[below(search, move.touched)])
+    elif (draw := draw - parameters.move_reload) < 0:
+        _move_reload(search, move.routes[below(search, move.touched)])
+    elif draw < parameters.swap_tails and move.touched > 1:
         _swap_tails(search, move.routes[0], move.routes[1 + below(search, move.touched - 1)])
+
+
+@kernel
+def _move_reload(search: Search, route: int) -> None:
+    """Take one of the route's reloads out, or put one in at its cut, or both."""
+    record = search.routes[route]
+    vehicle = search.data.vehicles[record.vehicle]
+    depots = signed(vehicle.end_reload_depot) - signed(vehicle.first_reload_depot)
+    cut = signed(record.cut)
+    if not (record.size and depots):
+        return
+    puts_in = is_stop(search, cut) and not search.nodes[cut].shipments and uniform(search) < 0.7
+    if record.reloads and (not puts_in or record.reloads + 1 == vehicle.max_trips or uniform(search) < 0.5):
+        before = signed(search.nodes[head(search, route)].trip_end)
+        for _ in range(below(search, record.reloads)):
+            before = signed(search.nodes[search.nodes[before].next].trip_end)
+        take_out(search, before, 1)
+    if puts_in:
+        depot = search.data.reload_depots[vehicle.first_reload_depot + below(search, depots)]
+        put_in(search, cut, spare_reload(search, vehicle, depot))
+    repair(search, route)
 
 
 @kernel
@@ -38,7 +61,9 @@ def _swap_tails(search: Search, one: int, other: int) -> None:
     nodes = search.nodes
     cut = search.routes[one].cut
     other_cut = search.routes[other].cut
-    if not (search.routes[one].size and search.routes[other].size):
+    if not (_may_reshape(search, one) and _may_reshape(search, other)):
+        return
+    if search.data.has_shipments and (nodes[cut].shipments or nodes[other_cut].shipments):
         return
     if not (_may_follow(search, cut, other_cut) and _may_follow(search, other_cut, cut)):
         return
@@ -59,11 +84,21 @@ def _swap_tails(search: Search, one: int, other: int) -> None:
 
 
 @inline
+def _may_reshape(search: Search, route: int) -> bool:
+    return bool(search.routes[route].size and not search.routes[route].lock)
+
+
+@inline
 def _may_follow(search: Search, cut: int, other_cut: int) -> bool:
     before = search.nodes[cut]
     vehicle = search.data.vehicles[search.routes[before.route].vehicle]
     other = search.nodes[other_cut]
-    return joins(before, leg(search.data, vehicle, before.place, other.next_place).duration, other)
+    return joins(
+        search.data,
+        clock_at(before),
+        leg(search.data, vehicle, before.place, other.next_place).duration,
+        other,
+    )
 
 
 @inline
@@ -77,7 +112,7 @@ def _load_after(search: Search, at: int) -> float:
 
 @inline
 def _attach(search: Search, route: int, before: int, first: int, last: int) -> None:
-    if is_stop(search, first):
+    if is_visit(search, first):
         connect(search, route, before, first)
         before = last
     connect(search, route, before, tail(search, route))
@@ -92,82 +127,12 @@ def _measure_legs(search: Search, route: int) -> None:
 
 
 @kernel
-def _reverse_from_cut(search: Search, route: int) -> None:
-    """2-opt: turn round the stretch between the cut and the gap nearby that shortens the route most."""
-    nodes = search.nodes
-    cut = signed(search.routes[route].cut)
-    forwards = uniform(search) < 0.5
-    end = cut if forwards else signed(nodes[cut].next)
-    if not is_stop(search, end):
-        return
-    best = -1
-    least = math.inf
-    for near in search.neighbours[end, :_REVERSALS_TRIED]:
-        other = signed(near if forwards else nodes[near].previous)
-        if (
-            nodes[near].route == route
-            and other != cut
-            and cut != nodes[other].next
-            and other != nodes[cut].next
-        ):
-            change = _change_by_reversal(search, cut, other)
-            if change < least:
-                best = other
-                least = change
-    if best >= 0 and least < 0:
-        first, last = (cut, best) if _comes_before(search, cut, best) else (best, cut)
-        _reverse(search, route, first, last)
-        repair(search, route)
-
-
-@inline
-def _change_by_reversal(search: Search, one: int, other: int) -> float:
-    """In the cost of the two legs at its ends."""
-    a = search.nodes[one]
-    b = search.nodes[other]
-    vehicle = search.data.vehicles[search.routes[a.route].vehicle]
-    joined = (
-        leg(search.data, vehicle, a.place, b.place).cost
-        + leg(search.data, vehicle, a.next_place, b.next_place).cost
-    )
-    return joined - a.cost - b.cost
-
-
-@inline
-def _comes_before(search: Search, one: int, other: int) -> bool:
-    """It walks on from both, so it takes no longer than the stretch between them."""
-    from_one = one
-    from_other = other
-    while True:
-        from_one = search.nodes[from_one].next
-        from_other = search.nodes[from_other].next
-        if from_one == other or not is_stop(search, from_other):
-            return True
-        if from_other == one or not is_stop(search, from_one):
-            return False
-
-
-@inline
-def _reverse(search: Search, route: int, before: int, last: int) -> None:
-    after = signed(search.nodes[last].next)
-    at = signed(search.nodes[before].next)
-    while True:
-        following = signed(search.nodes[at].next)
-        connect(search, route, at, after)
-        if at == last:
-            break
-        after = at
-        at = following
-    connect(search, route, before, last)
-
-
-@kernel
 def _change_type(search: Search) -> None:
     """A ruined route takes another vehicle type: a spare one, or one that it swaps with another route."""
     route = signed(search.move.routes[below(search, search.move.touched)])
     old = signed(search.routes[route].vehicle)
     new = below(search, len(search.used))
-    if old == new or not search.routes[route].size:
+    if old == new or not _may_reshape(search, route):
         return
     partner = _route_of_type(search, new) if not is_spare(search, new) or uniform(search) < 0.3 else OUT
     if partner == OUT and not is_spare(search, new):
@@ -193,7 +158,7 @@ def _route_of_type(search: Search, vehicle: int) -> int:
             if index < move.touched
             else first_slot(search) + (offset + index) % slots
         )
-        if search.routes[route].size and search.routes[route].vehicle == vehicle:
+        if _may_reshape(search, route) and search.routes[route].vehicle == vehicle:
             return route
     return OUT
 
@@ -207,7 +172,7 @@ def _insert_at_random(search: Search) -> None:
     move = search.move
     vehicle = below(search, len(search.used))
     choice = below(search, move.touched + 1)
-    if choice < move.touched and search.routes[move.routes[choice]].size:
+    if choice < move.touched and _may_reshape(search, move.routes[choice]):
         route = signed(move.routes[choice])
     elif is_spare(search, vehicle) and search.totals[CURRENT].vehicles < search.parameters.max_routes:
         route = open_route(search, vehicle)

@@ -4,7 +4,8 @@ from softroute.compiling import inline, kernel, signed
 from softroute.search.editing import take_out, touch, update
 from softroute.search.random_numbers import below, uniform
 from softroute.search.repair import repair
-from softroute.search.state import CURRENT, OUT, Search, is_stop
+from softroute.search.state import CURRENT, OUT, Search, is_locked, is_stop, is_visit
+from softroute.search.tidying import tidy
 
 _SPLIT = 0.5
 """The chance that a string keeps a piece in its middle."""
@@ -22,7 +23,7 @@ def ruin(search: Search, seed: int, served: int) -> None:
     for index in range(search.neighbours.shape[1] + 1):
         stop = signed(search.neighbours[seed, index - 1]) if index else seed
         route = search.nodes[stop].route
-        size = signed(search.routes[route].size)
+        size = signed(search.routes[route].size) + signed(search.routes[route].reloads)
         if route == OUT or (
             search.routes[route].touched and (size < _LONG_ROUTE or _is_near_a_cut(search, stop))
         ):
@@ -39,6 +40,7 @@ def ruin(search: Search, seed: int, served: int) -> None:
         if strings <= 0:
             break
     for route in search.move.routes[: search.move.touched]:
+        tidy(search, route)
         if not update(search, route):
             # Without the triangle inequality, or with a limit on waiting, less can be worse.
             repair(search, route)
@@ -50,8 +52,8 @@ def _is_near_a_cut(search: Search, stop: int) -> bool:
     for _ in range(4):
         if search.nodes[earlier].saved or search.nodes[later].saved:
             return True
-        earlier = search.nodes[earlier].previous if is_stop(search, earlier) else earlier
-        later = search.nodes[later].next if is_stop(search, later) else later
+        earlier = search.nodes[earlier].previous if is_visit(search, earlier) else earlier
+        later = search.nodes[later].next if is_visit(search, later) else later
     return False
 
 
@@ -71,11 +73,25 @@ def _cut_string(search: Search, stop: int, length: int, kept: int) -> None:
     before = _before_stretch(search, stop, length + kept)
     first_part = 1 + below(search, length - 1) if kept else length
     touch(search, search.nodes[stop].route)
-    take_out(search, before, first_part)
+    _take_out_stops(search, before, first_part)
     if kept:
         for _ in range(kept):
             before = search.nodes[before].next
-        take_out(search, before, length - first_part)
+        _take_out_stops(search, before, length - first_part)
+
+
+@inline
+def _take_out_stops(search: Search, before: int, count: int) -> None:
+    """Of the `count` visits after `before`, reloads and locked stops stay."""
+    if not (search.data.has_reloads or search.data.has_locks):
+        take_out(search, before, count)
+        return
+    for _ in range(count):
+        at = signed(search.nodes[before].next)
+        if is_stop(search, at) and not is_locked(search, at):
+            take_out(search, before, 1)
+        elif is_visit(search, at):
+            before = at
 
 
 @inline
@@ -86,7 +102,7 @@ def _before_stretch(search: Search, stop: int, length: int) -> int:
     for step in range(length - 1):
         earlier = search.nodes[first].previous
         later = search.nodes[last].next
-        if (step < backwards and is_stop(search, earlier)) or not is_stop(search, later):
+        if (step < backwards and is_visit(search, earlier)) or not is_visit(search, later):
             first = earlier
         else:
             last = later

@@ -5,6 +5,7 @@ from itertools import pairwise
 from statistics import fmean
 
 from softroute.model.runs import Tour
+from softroute.routes.problem_index import NO_STRETCH
 from softroute.routes.scenario import Scenario
 from softroute.search.searcher import Searcher
 
@@ -27,9 +28,12 @@ def leg_cost(scenario: Scenario, tours: Sequence[Tour]) -> float:
     for tour in tours[:_ROUTES_SAMPLED]:
         kind = scenario.problem.vehicles[tour.vehicle]
         duty = index.duties[tour.vehicle]
-        legs = (index.leg(a or 0, b) or (0, 0) for a, b in pairwise([duty.start, *tour.stops, duty.end]))
+        legs = (index.leg(tour.vehicle, a or 0, b) for a, b in pairwise([duty.start, *tour.path, duty.end]))
         costs += [
-            kind.distance_cost * distance + kind.duration_cost * duration for distance, duration in legs
+            kind.distance_cost * leg.distance
+            + kind.duration_cost * leg.duration
+            + kind.driving_cost * leg.driving
+            for leg in (leg or NO_STRETCH for leg in legs)
         ]
     return fmean(costs or [0]) or 1.0
 

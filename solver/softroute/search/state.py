@@ -1,6 +1,8 @@
 """What the search works on: a plan as linked lists, with enough at each node to judge a change at once.
 
-A stop's node has the number of its place. After the places, each route has a head and a tail node.
+A stop's node has the number of its place. After the places come spare nodes for reloads, and then a head and
+a tail node for each route. Stops and reloads are *visits*.
+
 Route 0 holds the unserved stops. The next routes, one for each vehicle type, always stay empty: trying a
 stop there prices a new route. The rest are slots for real routes.
 
@@ -12,6 +14,7 @@ import math
 from softroute.compiling import (
     FloatGrid,
     Floats,
+    Grid,
     Hash,
     Hashes,
     Index,
@@ -22,11 +25,12 @@ from softroute.compiling import (
     Table,
     inline,
 )
-from softroute.routes.data import ProblemData
+from softroute.routes.data import UNLOCKED, ProblemData, VehicleType
 from softroute.routes.profiles import Profiles
 from softroute.routes.timing import ScheduleBuffers
 
 OUT = 0
+NOWHERE = -1
 
 
 class Node:
@@ -67,6 +71,15 @@ class Node:
     prefix: Hash
     """Of the route up to here. A profile that was made for the same hash still holds."""
     suffix: Hash
+    terms: Index
+    """Its row of `ProblemData.places`, which differs from `place` for a reload."""
+    # Kept only where there is cargo:
+    shipments: Index
+    """How many are on board."""
+    trip_end: Index
+    """For a head or a reload: the last stop of the trip that begins here."""
+    position: int
+    """For the use of `tidy` alone."""
     pooled: bool
     saved: bool
     """The journal has its link as it was before this move."""
@@ -74,9 +87,22 @@ class Node:
     """Its link may differ from the best plan's."""
 
 
+class Board:
+    """The load of one kind in a gap."""
+
+    load: float
+    before: float
+    """The most on board in this trip, up to and including the gap."""
+    after: float
+    """The most from the gap on."""
+
+
 class Route:
     vehicle: Index
     size: Index
+    """Its stops."""
+    reloads: Index
+    lock: Index
     cut: Index
     """The node after which this move took stops out."""
     touched: bool
@@ -85,7 +111,9 @@ class Route:
     exact: bool
     """Otherwise its times may cost more under `max_duration`, or not be valid at all."""
     room: float
-    """Capacity less load, of the first kind."""
+    """Capacity less load, of the first kind. With cargo it is infinite, and the boards count."""
+    peak_overload: float
+    """With cargo: the sum over its trips."""
     overload: float
     distance: float
     travel_cost: float
@@ -140,9 +168,10 @@ class SearchParameters(Struct, constant=True):
     most_priced: int = 3
     empty_route: float
     swap_tails: float
-    """The chance of this in a move. Likewise the next three."""
+    """The chance of this in a move. Likewise the next four."""
     reverse: float
     change_type: float
+    move_reload: float
     random_insertion: float
 
 
@@ -161,6 +190,24 @@ class Move(Struct):
     lost: float = 0.0
     """The priority that it has left out, less that which it set out to bring in."""
     lost_worth: float = 0.0
+    skipped: float = 0.0
+    """The same for skip costs."""
+    eagerness: float = 1.0
+    """An optional stop goes in at up to this many times its skip cost, as it may pay once others join it."""
+    failed: bool = False
+    """A route is invalid with nothing left to take out of it."""
+    last_reload: int
+    """Where the search for a spare reload node goes on."""
+
+
+class Candidate:
+    """A place for a shipment, or for a new trip."""
+
+    before: int
+    later: int
+    """The node before the delivery. It is `before` if that follows the pickup at once."""
+    depot: int
+    """Of the reload that makes this a trip of its own, or NOBODY."""
 
 
 class Gaps(Struct):
@@ -168,8 +215,20 @@ class Gaps(Struct):
 
     nodes: Indices
     estimates: Floats
+    candidates: Table[Candidate]
     count: int = 0
     listing: int = 0
+
+
+class Addition(Struct):
+    """Up to three visits to add to one route, in order.
+
+    Each goes into the gap after its node in `befores`.
+    """
+
+    befores: Indices
+    visits: Indices
+    count: int = 0
 
 
 class Journal(Struct):
@@ -180,6 +239,7 @@ class Journal(Struct):
     routes: Table[Route]
     loads: FloatGrid
     best_next: Indices
+    best_places: Indices
     best_vehicles: Indices
     changed: Indices
     changed_count: int = 0
@@ -194,13 +254,15 @@ class Search(Struct):
     slots: int
     """No route from here on has ever been used."""
     loads: FloatGrid
-    """By route, for each kind of load after the first."""
+    """By route, for each kind of load after the first. With cargo there are none."""
+    boards: Grid[Board]
+    """With cargo: by node and kind of load."""
     used: Integers
     """By vehicle type."""
     totals: Table[Totals]
     """The CURRENT ones, those before this move, and the best plan's."""
     absent: Indices
-    """The stops that the accepted plan leaves out, and that a move may bring in."""
+    """The stops that the accepted plan leaves out, and that are not optional."""
     absent_count: int = 0
     absent_at: Indices
     """By stop: its position in `absent`, counted from 1."""
@@ -208,6 +270,9 @@ class Search(Struct):
     """By stop: its priority, times how often it has been absent."""
     move: Move
     gaps: Gaps
+    addition: Addition
+    chosen: Table[Candidate]
+    """One row: the best candidate so far."""
     journal: Journal
     profiles: Profiles
     made_for: Hashes
@@ -228,8 +293,28 @@ def tail(search: Search, route: int) -> int:
 
 
 @inline
-def is_stop(search: Search, node: int) -> bool:
+def is_visit(search: Search, node: int) -> bool:
     return node < head(search, OUT)
+
+
+@inline
+def is_stop(search: Search, node: int) -> bool:
+    return node < search.data.anywhere
+
+
+@inline
+def is_reload(search: Search, node: int) -> bool:
+    return search.data.anywhere < node < head(search, OUT)
+
+
+@inline
+def is_locked(search: Search, node: int) -> bool:
+    return search.data.has_locks and is_stop(search, node) and search.data.stop_rules[node].lock != UNLOCKED
+
+
+@inline
+def vehicle_of(search: Search, node: int) -> VehicleType:
+    return search.data.vehicles[search.routes[search.nodes[node].route].vehicle]
 
 
 @inline

@@ -1,16 +1,57 @@
 """The times kept at each node, which tell in constant time whether a change keeps a route valid.
 
-They are exact for hard single windows, with or without limits on waiting and duration. With prices on
-start times they are a first test, and `pricing` has the last word.
+They are exact for hard single windows, with or without limits on waiting and duration, and in traffic but for
+the duration. Breaks they do not see. Where they are not exact they are optimistic, and `pricing` has the last
+word.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from softroute.compiling import Hash, inline, kernel
-from softroute.routes.data import SLACK, Place, ProblemData
-from softroute.search.state import Node, Search, head, is_stop, tail
+from softroute.routes.data import SLACK, Place, ProblemData, wait_limit
+from softroute.routes.traffic import arrival, departure
+from softroute.search.state import Node, Search, head, is_visit, tail
+
+
+class Clock(NamedTuple):
+    """The labels of a node that follow from the route before it."""
+
+    free: float
+    free_by: float
+    busy: float
+    leave_by: float
+
+
+@inline
+def clock_at(node: Node) -> Clock:
+    return Clock(node.free, node.free_by, node.busy, node.leave_by)
+
+
+@inline
+def after_visit(data: ProblemData, clock: Clock, duration: float, visit: Node) -> Clock:
+    """By way of a leg this long. The visit is too late if `is_missed` says so."""
+    free = max(arrival(data, clock.free, duration), visit.opens) + visit.service
+    start_by = visit.closes
+    if _bounds_waits(data):
+        start_by = min(arrival(data, clock.free_by, duration) + wait_limit(data, visit.terms), start_by)
+    until = clock.busy + duration * data.least_pace
+    return Clock(
+        free, start_by + visit.service, until + visit.service, min(clock.leave_by, visit.closes - until)
+    )
+
+
+@inline
+def is_missed(clock: Clock) -> bool:
+    return clock.free > clock.free_by + SLACK
+
+
+@inline
+def _bounds_waits(data: ProblemData) -> bool:
+    """A break could fill a wait of any length."""
+    return data.max_wait < math.inf and not data.has_breaks
 
 
 @inline
@@ -41,31 +82,24 @@ def label_around(search: Search, stop: int) -> bool:
 def _label_forwards(search: Search, first: int, to_the_end: bool) -> bool:
     data = search.data
     before = search.nodes[search.nodes[first].previous]
-    free = before.free
-    free_by = before.free_by
-    busy = before.busy
-    leave_by = before.leave_by
+    clock = clock_at(before)
     prefix = before.prefix
     valid = True
     while True:
         at = before.next
         node = search.nodes[at]
-        free = max(free + before.duration, node.opens) + node.service
-        if data.max_wait < math.inf:
-            free_by = min(free_by + before.duration + data.max_wait, node.closes) + node.service
-        else:
-            free_by = node.closes + node.service
-        if not to_the_end and at != first and free == node.free and free_by == node.free_by:
+        clock = after_visit(data, clock, before.duration, node)
+        if not to_the_end and at != first and clock.free == node.free and clock.free_by == node.free_by:
             return valid
-        valid &= free <= free_by + SLACK
-        node.free = free
-        node.free_by = free_by
+        valid &= not is_missed(clock)
+        node.free = clock.free
+        node.free_by = clock.free_by
         if data.timed:
-            node.leave_by = leave_by = min(leave_by, node.closes - (busy + before.duration))
-            node.busy = busy = busy + (before.duration + node.service)
+            node.leave_by = clock.leave_by
+            node.busy = clock.busy
         if data.priced:
-            node.prefix = prefix = hashed(prefix, node.place)
-        if not is_stop(search, at):
+            node.prefix = prefix = hashed(prefix, node.terms)
+        if not is_visit(search, at):
             return valid
         before = node
 
@@ -82,10 +116,10 @@ def _label_backwards(search: Search, last: int, to_the_end: bool) -> None:
     suffix = after.suffix
     while True:
         node = search.nodes[at]
-        transit = after.service + after.duration
-        latest = min(after.closes, latest - transit)
-        if data.max_wait < math.inf:
-            needed = max(after.opens, needed - transit) - data.max_wait
+        latest = min(after.closes, departure(data, latest, after.duration) - after.service)
+        if _bounds_waits(data):
+            needed = max(after.opens, departure(data, needed, after.duration) - after.service)
+            needed -= wait_limit(data, after.terms)
         if (
             not to_the_end
             and latest == node.latest
@@ -97,20 +131,30 @@ def _label_backwards(search: Search, last: int, to_the_end: bool) -> None:
         node.latest = latest
         node.needed = needed
         if data.timed:
-            node.busy_after = busy_after = busy_after + transit
+            node.busy_after = busy_after = busy_after + (after.service + after.duration * data.least_pace)
             node.end_floor = end_floor = max(end_floor, after.opens + busy_after)
         if data.priced:
-            node.suffix = suffix = hashed(suffix, node.place)
-        if not is_stop(search, at):
+            node.suffix = suffix = hashed(suffix, node.terms)
+        if not is_visit(search, at):
             return
         after = node
         at = node.previous
 
 
 @inline
-def joins(before: Node, duration: float, other: Node) -> bool:
-    """Whether the route up to `before` can go on, over a leg this long, with all that follows `other`."""
-    return max(before.free + duration, other.needed) <= min(before.free_by + duration, other.latest) + SLACK
+def joins(data: ProblemData, clock: Clock, duration: float, other: Node) -> bool:
+    """Whether a route can go on from `clock`, over a leg this long, with all that follows `other`."""
+    earliest = max(arrival(data, clock.free, duration), other.needed)
+    return earliest <= min(arrival(data, clock.free_by, duration), other.latest) + SLACK
+
+
+@inline
+def duration_joined(data: ProblemData, clock: Clock, duration: float, other: Node) -> float:
+    """The least duration of that route."""
+    until = clock.busy + duration * data.least_pace
+    leave = min(clock.leave_by, other.latest - until)
+    end = max(clock.free + duration * data.least_pace + other.busy_after, other.end_floor)
+    return max(until + other.busy_after, end - leave)
 
 
 @inline
@@ -118,22 +162,21 @@ def start_range(
     data: ProblemData, gap: Node, time_in: float, stop: Place, time_out: float
 ) -> tuple[float, float]:
     """When `stop` could start in the gap. It does not fit if the range is empty."""
-    transit = stop.service + time_out
-    earliest = max(gap.free + time_in, stop.opens)
-    latest = min(stop.closes, gap.latest - transit)
-    if data.max_wait < math.inf:
-        return max(earliest, gap.needed - transit), min(latest, gap.free_by + time_in + data.max_wait)
+    earliest = max(arrival(data, gap.free, time_in), stop.opens)
+    latest = min(stop.closes, departure(data, gap.latest, time_out) - stop.service)
+    if _bounds_waits(data):
+        earliest = max(earliest, departure(data, gap.needed, time_out) - stop.service)
+        latest = min(latest, arrival(data, gap.free_by, time_in) + data.max_wait)
     return earliest, latest
 
 
 @inline
-def duration_with(gap: Node, time_in: float, stop: Place, time_out: float) -> float:
+def duration_with(data: ProblemData, gap: Node, time_in: float, stop: Place, time_out: float) -> float:
     """The least duration of the route with `stop` in the gap."""
-    until = gap.busy + time_in
-    onward = stop.service + time_out + gap.busy_after
-    leave = min(gap.leave_by, min(stop.closes, gap.latest - stop.service - time_out) - until)
-    end = max(max(gap.free + time_in, stop.opens) + onward, gap.end_floor)
-    return max(until + onward, end - leave)
+    until = gap.busy + time_in * data.least_pace
+    free = max(gap.free + time_in * data.least_pace, stop.opens) + stop.service
+    clock = Clock(free, math.inf, until + stop.service, min(gap.leave_by, stop.closes - until))
+    return duration_joined(data, clock, time_out, gap)
 
 
 @inline

@@ -33,7 +33,7 @@ class ProblemCache:
         return self._scenario(rules.model_dump_json())
 
     def proven_min_vehicles(self, rules: Rules) -> int:
-        key = rules.model_dump_json(include={"soft", "max_wait"})
+        key = rules.model_dump_json(include={"soft", "max_wait", "locked"})
         if key not in self._bounds:
             self._bounds[key] = proven_min_vehicles(self.scenario(rules))
         return self._bounds[key]

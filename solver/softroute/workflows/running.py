@@ -16,6 +16,7 @@ from softroute.routes.scenario import Scenario
 from softroute.search.annealing import Annealing
 from softroute.search.filling import repaired
 from softroute.search.fleet_reduction import FleetReduction
+from softroute.search.shortening import Shortening
 from softroute.workflows.problem_cache import ProblemCache
 
 _LONGEST_STEP = 0.02
@@ -120,6 +121,11 @@ def _solver(scenario: Scenario, options: Options, task: Task) -> Solver:
     violations = task.plan.summary.violations
     if spec.stage == "improve":
         return RouteImprovement(scenario, tours, spec, task.checkpoint)
+    if spec.shortens:
+        return Shortening(scenario, tours, violations, spec.seed)
+    serves_more = spec.goal == "vehicles" and spec.floor >= len(tours)
+    if spec.goal != "repair" and "longest" in spec.rules.above(spec.goal or "cost") and not serves_more:
+        scenario = scenario.within(task.plan.summary.longest or 0.0)
     if spec.goal == "vehicles":
         return FleetReduction(scenario, tours, violations, spec.floor, task.checkpoint, spec.seed)
     return Annealing(scenario, tours, violations, spec.goal == "violations", task.checkpoint, spec.seed)

@@ -28,6 +28,7 @@ def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: f
     shares = {
         "vehicles": 0.3 if "violations" in levels else 0.5,
         "violations": 0.75,
+        "longest": 0.6,
         "cost": 1.0,
     }
     if state.could_serve_more(rules, best):
@@ -61,7 +62,8 @@ def _phase(
         spec = RunSpec(
             stage="search",
             rules=rules,
-            goal=goal,
+            goal="vehicles" if goal == "longest" else goal,
+            shortens=goal == "longest",
             floor=floor,
             seconds=seconds - DISPATCH_SECONDS - state.overhead,
             parent=best.number,

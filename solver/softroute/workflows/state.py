@@ -8,6 +8,9 @@ import math
 from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import TypeVar
 
+import numpy as np
+
+from softroute.model.base import TOLERANCE
 from softroute.model.options import Level, Options, Rules
 from softroute.model.plan import Plan
 from softroute.model.runs import Outcome, RunSpec, RunSummary
@@ -54,7 +57,7 @@ class WorkflowState:
         self.outcomes = list(earlier)
         self.skipped_cells = 0
         self.overhead = _OVERHEAD_PER_STOP * self.stop_count
-        legs = len(problem.places) ** 2 if problem.travel.has_matrix else 0
+        legs = len(problem.places) ** 2 if problem.travel.matrices() else 0
         loading = 3 * self.overhead + _LOADING_PER_LEG * legs
         self.elapsed = (
             loading + sum(outcome.seconds + DISPATCH_SECONDS for outcome in earlier) / self.parallel
@@ -103,8 +106,11 @@ class WorkflowState:
         return len(servable(self.cache.scenario(rules)))
 
     def could_serve_more(self, rules: Rules, outcome: Outcome) -> bool:
-        left_out = outcome.summary.unassigned
-        return left_out > 0 and self.stop_count - left_out < self.servable(rules)
+        if not (missing := outcome.summary.unassigned_priority):
+            return False
+        scenario = self.cache.scenario(rules)
+        priorities = scenario.data.places["priority"]
+        return missing > math.fsum(np.delete(priorities, servable(scenario))) + TOLERANCE / 2
 
     def _seed(self, number: int) -> int:
         return self.options.seed * 1_000_000 + number

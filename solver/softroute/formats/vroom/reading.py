@@ -7,7 +7,7 @@ from softroute.formats.raw_problem import RawProblem
 from softroute.formats.vroom.request import Costs, Job, LonLat, Matrices, Request, Vehicle
 from softroute.model.faults import InputError, quoted, validated
 from softroute.model.matrix import PackedMatrix
-from softroute.model.problem import USUAL_KM_AN_HOUR
+from softroute.model.travel import USUAL_KM_AN_HOUR
 
 Fields = dict[str, Any]
 

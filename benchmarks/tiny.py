@@ -1,0 +1,135 @@
+"""Tiny random problems, in which all times are whole numbers."""
+
+import random
+from typing import Any
+
+Json = dict[str, Any]
+
+DAY = 60
+_OBJECTIVES = [
+    *(["vehicles", "violations", "cost"], ["violations", "vehicles", "cost"]),
+    *(["vehicles", "cost"], ["violations", "cost"], ["cost"]),
+]
+
+
+def random_case(seed: int, stops: int, *, fleets: bool) -> tuple[Json, Json]:
+    """A problem and a job's rules, with every kind of window and travel, and with `fleets` of vehicle too."""
+    draw = _Draw(seed)
+    depots = [
+        {"id": f"d{n}", "window": [0, draw.randint(45, DAY)]}
+        for n in range(draw.randint(1, 2 if fleets else 1))
+    ]
+    size = len(depots) + stops
+    forbidden = draw.choice([0, 0, 0.15])
+    travel = {
+        name: [
+            [None if draw.random() < gaps else draw.randint(1, 12) for _ in range(size)] for _ in range(size)
+        ]
+        for name, gaps in (("distances", 0), ("durations", forbidden))
+    }
+    problem = {
+        "depots": depots,
+        "vehicles": [
+            draw.vehicle(f"v{n}", depots, fleets)
+            for n in range(draw.randint(2, 3) if fleets else draw.randint(1, 1))
+        ],
+        "stops": [draw.stop(f"s{n}", fleets) for n in range(stops)],
+        "travel": travel,
+    }
+    rules = draw.some(0.7, soft=draw.terms()) | draw.some(
+        0.3, max_wait=draw.randint(0, 8), max_vehicles=draw.randint(1, 3)
+    )
+    return problem, rules | {"objective": draw.choice(_OBJECTIVES)}
+
+
+def random_day(seed: int, stops: int, *, traffic: bool) -> tuple[Json, Json]:
+    """The same with the rules of a working day, each by its chance."""
+    problem, rules = random_case(seed, stops, fleets=True)
+    draw = _Draw(-seed - 1)
+    size = len(problem["depots"]) + stops
+    del problem["vehicles"][2:]
+    for stop in problem["stops"]:
+        stop |= draw.some(0.25, pickup=draw.load(), setup=draw.randint(1, 3), skip_cost=draw.randint(0, 40))
+    for vehicle in problem["vehicles"]:
+        vehicle |= draw.working_day([depot["id"] for depot in problem["depots"]])
+    if any("profile" in vehicle for vehicle in problem["vehicles"]):
+        durations = [[draw.randint(0, 9) for _ in range(size)] for _ in range(size)]
+        problem["travel"]["profiles"] = {"bike": {"distances": durations[::-1], "durations": durations}}
+    names = draw.sample([stop["id"] for stop in problem["stops"]], stops)
+    pairs = [names[at : at + 2] for at in range(0, 2 * draw.choice([0, 1, 1, 2]), 2)]
+    problem["shipments"] = [{"pickup": a, "delivery": b, "load": draw.load()} for a, b in pairs]
+    if traffic:
+        starts = sorted(draw.sample(range(50), draw.randint(1, 4)))
+        problem["travel"]["traffic"] = [
+            {"from": at, "speed_factor": draw.choice([0.5, 1, 2])} for at in starts
+        ]
+    if draw.random() < 0.25:
+        levels = rules["objective"][:-1]
+        levels.insert(draw.randint(0, len(levels)), "longest")
+        rules["objective"] = [*levels, "cost"]
+    if draw.random() < 0.25:
+        kind = draw.choice(["order", "start", "route"])
+        rules["locked"] = [{"vehicle": "v0", "stops": names[:2], "lock": kind}]
+    return problem, rules
+
+
+class _Draw(random.Random):
+    def some(self, chance: float, **fields: Any) -> Json:
+        return {name: value for name, value in fields.items() if self.random() < chance}
+
+    def load(self) -> list[int]:
+        return [self.randint(0, 6), self.randint(0, 6)]
+
+    def working_day(self, depots: list[str]) -> Json:
+        trips = {"max_trips": self.randint(2, 3), "reload_time": self.randint(0, 3), "capacity": [7, 8]}
+        trips |= self.some(0.5, reload_depots=self.sample(depots, self.randint(1, len(depots))))
+        opens = self.sample([self.randint(5, 14), self.randint(25, 35)], self.choice([0, 1, 1, 2]))
+        breaks = [
+            {"window": [at, at + self.randint(0, 6)], "duration": self.randint(1, 4)} for at in sorted(opens)
+        ]
+        travel = self.some(0.2, speed_factor=0.5, profile="bike", driving_cost=self.randint(1, 2))
+        return (trips if self.random() < 0.4 else {}) | {"breaks": breaks} | travel
+
+    def terms(self) -> Json:
+        limits = {f"max_{side}": self.choice([3, 6, 12, "unlimited"]) for side in ("early", "late")}
+        return self.some(0.6, **limits, early_penalty=self.penalty(), late_penalty=self.penalty())
+
+    def penalty(self) -> int | list[Json]:
+        afters = sorted(self.sample(range(8), self.randint(0, 3)))
+        segments = [{"after": a, "fixed": self.choice([0, 0, 7]), "rate": self.randint(0, 4)} for a in afters]
+        return segments or self.randint(0, 3)
+
+    def stop(self, name: str, fleets: bool) -> Json:
+        windows = [
+            [at, at + self.randint(0, 9)] for at in self.sample(range(45), self.choice([0, 1, 1, 1, 2, 3]))
+        ]
+        demand = [self.randint(0, 5) for _ in range(2 if fleets else 1)]
+        optional = self.some(0.25, soft=self.choice([False, self.terms()]), priority=self.randint(2, 5))
+        skills = self.some(0.2 if fleets else 0, skills=["cold"])
+        return {
+            "id": name,
+            "demand": demand,
+            "service": self.randint(0, 4),
+            "windows": windows,
+            **optional,
+            **skills,
+        }
+
+    def vehicle(self, name: str, depots: list[Json], fleets: bool) -> Json:
+        vehicle = {"id": name, "capacity": [self.randint(6, 18) for _ in range(2 if fleets else 1)]}
+        vehicle |= self.some(
+            0.4, count=self.randint(1, 2), duration_cost=self.randint(1, 2), distance_cost=self.randint(0, 2)
+        )
+        limits = {
+            "max_duration": self.randint(15, 40),
+            "max_distance": self.randint(15, 40),
+            "max_stops": self.randint(1, 4),
+        }
+        ends = self.choice([{}, {}, {"open_end": True}, {"end_depot": self.choice(depots)["id"]}])
+        own = self.some(0.3, **limits, shift=[self.randint(0, 15), self.randint(30, DAY)])
+        own |= self.some(
+            0.6, fixed_cost=self.randint(0, 30), skills=["cold"], depot=self.choice(depots)["id"]
+        )
+        if ends.get("open_end"):
+            own.setdefault("shift", [0, DAY])
+        return vehicle | own | ends if fleets else vehicle

@@ -1,0 +1,62 @@
+"""What construction leaves to insertion.
+
+It appends stops one by one, which cannot place a shipment or a locked stop. With pickups, breaks or traffic
+its tests are rough, so its routes are repaired. And it serves every stop, even one that is not worth it.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from softroute.compiling import Indices
+from softroute.model.runs import Tour
+from softroute.routes.data import NOBODY, ProblemData
+from softroute.routes.scenario import Scenario
+
+
+def appendable(data: ProblemData, stops: Indices) -> Indices:
+    rules = data.stop_rules
+    return np.compress((rules["partner"][stops] == NOBODY) & (rules["lock"][stops] == 0), stops)
+
+
+def needs_repair(data: ProblemData) -> bool:
+    is_rough = (
+        data.has_cargo or data.has_breaks or (data.has_traffic and data.timed) or bool(data.setups.any())
+    )
+    return is_rough or data.has_locks
+
+
+def without_unprofitable(scenario: Scenario, tours: Sequence[Tour]) -> list[Tour]:
+    """Less the optional stops that their routes are better without: each is tried once, then all."""
+    is_optional = scenario.data.stop_rules["is_optional"]
+    partners = scenario.network.index.partners
+    kept = []
+    for tour in tours:
+        optional = [stop for stop in tour.stops if is_optional[stop]]
+        rank = _rank(scenario, tour)
+        for gone in [*({stop, partners.get(stop)} for stop in optional), set(optional)] if optional else ():
+            path = [place for place in tour.path if place not in gone]
+            trial = Tour.along(tour.vehicle, path, scenario.network.first_stop)
+            if (trial_rank := _rank(scenario, trial)) < rank and _is_valid(scenario, trial):
+                tour = trial
+                rank = trial_rank
+        kept.append(tour)
+    return [tour for tour in kept if tour.stops]
+
+
+def _rank(scenario: Scenario, tour: Tour) -> list[float]:
+    """Its share of each level. The skip costs that it saves count against its cost."""
+    objective = scenario.rules.objective
+    if not tour.stops:
+        return [0.0] * len(objective)
+    if (schedule := scenario.schedule(tour)) is None:
+        return [np.inf] * len(objective)
+    cost = schedule.cost - scenario.data.stop_rules["skip_cost"][list(tour.stops)].sum()
+    levels = {"vehicles": 1, "violations": schedule.violations, "longest": 0, "cost": cost}
+    return [levels[level] for level in objective]
+
+
+def _is_valid(scenario: Scenario, tour: Tour) -> bool:
+    """With fewer stops a route can only have grown longer, where there are short cuts."""
+    limit = scenario.problem.vehicles[tour.vehicle].max_distance
+    return limit is None or scenario.distance(tour) <= limit

@@ -1,0 +1,71 @@
+"""How far it is between places, and how long that takes."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ConfigDict, Field, StrictBool
+
+from softroute.model.base import Id, Model, Positive, Time, added_field
+from softroute.model.matrix import MATRIX_NAMES, Matrix, MatrixPath, PackedMatrix
+
+USUAL_KM_AN_HOUR = 40
+MOST_PERIODS = 288
+MOST_PROFILES = 20
+
+Rounding = Literal["none", "dimacs", "nearest"]
+
+
+class Period(Model):
+    """From this time until the next period, all vehicles drive at this multiple of their usual speed."""
+
+    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
+
+    from_: Annotated[Time, Field(alias="from")]
+    speed_factor: Annotated[float, Field(strict=True, ge=0.01, le=100)]
+
+
+class Profile(Model):
+    """Travel for one kind of vehicle.
+
+    Matrices list depots first and then stops. A null cell forbids a leg.
+    """
+
+    distances: Matrix | None = None
+    durations: Matrix | None = None
+    speed: Positive | None = None
+    detour: Positive | None = None
+
+    @property
+    def has_matrix(self) -> bool:
+        return self.distances is not None or self.durations is not None
+
+    def matrices(self) -> dict[MatrixPath, Matrix | PackedMatrix]:
+        """Every matrix that is given."""
+        return {(name,): matrix for name in MATRIX_NAMES if (matrix := getattr(self, name)) is not None}
+
+    def with_matrices(self, change: Callable[[Any], Any]) -> Self:
+        """A copy in which each matrix has been through `change`."""
+        own = Profile.matrices(self)
+        return self.model_copy(update={name: change(matrix) for (name,), matrix in own.items()})
+
+
+class Travel(Profile):
+    """Matrices list depots first and then stops. A null cell forbids that leg."""
+
+    rounding: Rounding = "none"
+    roads: StrictBool = Field(
+        default=False, description="Fetch both matrices from the operator's OSRM server."
+    )
+    profiles: dict[Id, Profile] = added_field({}, max_length=MOST_PROFILES)
+    traffic: list[Period] = added_field([], max_length=MOST_PERIODS)
+
+    def matrices(self) -> dict[MatrixPath, Matrix | PackedMatrix]:
+        return super().matrices() | {
+            ("profiles", name, *path): matrix
+            for name, profile in self.profiles.items()
+            for path, matrix in profile.matrices().items()
+        }
+
+    def with_matrices(self, change: Callable[[Any], Any]) -> Self:
+        profiles = {name: profile.with_matrices(change) for name, profile in self.profiles.items()}
+        return super().with_matrices(change).model_copy(update={"profiles": profiles})

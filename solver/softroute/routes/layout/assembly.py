@@ -1,0 +1,87 @@
+"""All the tables together, with the flags that say which rules are in use."""
+
+import math
+
+import numpy as np
+
+from softroute.model.allowance import Allowance
+from softroute.model.options import Rules
+from softroute.model.soft import limit_as_time
+from softroute.routes.data import HORIZON, ProblemData
+from softroute.routes.layout.fleet import fleet_tables
+from softroute.routes.layout.stops import cargo_of, qualified_of, stop_rules_of
+from softroute.routes.layout.times import time_tables
+from softroute.routes.network import Network
+from softroute.routes.prices import Pricing
+
+
+def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing: Pricing) -> ProblemData:
+    problem = network.problem
+    places, windows, prices, has_choices = time_tables(
+        network, allowances, pricing, "violations" in rules.objective
+    )
+    fleet = fleet_tables(network)
+    vehicles = fleet.vehicles
+    cargo = cargo_of(network)
+    places["demand"][: len(cargo)] = cargo["demand"][:, 0]
+    stop_rules = stop_rules_of(network, rules)
+    qualified = qualified_of(problem)
+    setups = np.array([*network.index.setups, 0.0])
+    counted = [level for level in rules.objective if level in ("vehicles", "violations")]
+    levels = {level: number for number, level in enumerate(counted, 1)}
+    limited = any(v.max_stops is not None or v.max_distance is not None for v in problem.vehicles)
+    timed = any(v.duration_cost or v.max_duration is not None for v in problem.vehicles)
+    has_traffic = bool(problem.travel.traffic)
+    has_breaks = len(fleet.breaks) > 0
+    has_reloads = bool(vehicles["max_trips"].max() > 1)
+    priced = has_choices or has_breaks or (has_traffic and timed)
+    max_wait = limit_as_time(rules.max_wait, problem.day)
+    closes = min(places["closes"][network.stops].min(), vehicles["leave_by"].min())
+    has_deadlines = closes < HORIZON or (has_reloads and any(depot.window for depot in problem.depots))
+    has_usual_legs = set(network.vehicle_travel) == {(network.travel.matrix, 1, 1)}
+    return ProblemData(
+        travel=network.travel,
+        places=places,
+        vehicles=vehicles,
+        windows=windows,
+        prices=prices,
+        demands=cargo["demand"][:, 1:].copy(),
+        capacities=fleet.capacities[:, 1:].copy(),
+        qualified=qualified,
+        cargo=cargo,
+        stop_rules=stop_rules,
+        setups=setups,
+        reload_depots=fleet.reload_depots,
+        breaks=fleet.breaks,
+        pauses=fleet.pauses,
+        traffic=fleet.traffic,
+        least_pace=network.least_pace,
+        max_wait=max_wait,
+        max_vehicles=min(
+            rules.max_vehicles or len(problem.stops), vehicles["count"].sum(), len(problem.stops)
+        ),
+        first_stop=network.first_stop,
+        anywhere=network.anywhere,
+        vehicles_level=levels.get("vehicles", 0),
+        violations_level=levels.get("violations", 0),
+        has_times=timed or priced or has_deadlines or max_wait < math.inf or network.has_forbidden_legs,
+        timed=timed,
+        priced=priced,
+        has_penalties=any(prices[field].any() for field in ("violations", "cost", "rate")),
+        restricted=limited or cargo.shape[1] > 1 or not qualified.all() or bool(rules.locked),
+        own_legs=not has_usual_legs or bool(setups.any() or vehicles["driving_cost"].any()),
+        has_cargo=has_reloads or bool(problem.shipments or cargo["pickup"].any()),
+        has_shipments=bool(problem.shipments),
+        has_reloads=has_reloads,
+        has_breaks=has_breaks,
+        has_traffic=has_traffic,
+        has_optional=any(stop.skip_cost is not None for stop in problem.stops),
+        has_locks=bool(rules.locked),
+    )
+
+
+def with_duration_limit(data: ProblemData, longest: float) -> ProblemData:
+    """A copy with a table of vehicles of its own, in which no route may last longer than this."""
+    vehicles = data.vehicles.copy()
+    vehicles["max_duration"] = np.minimum(vehicles["max_duration"], longest)
+    return data.replace(vehicles=vehicles, has_times=True, timed=True, priced=data.priced or data.has_traffic)

@@ -1,0 +1,61 @@
+"""What a plan says of a job whose options are valid, and probably not what was meant."""
+
+from collections.abc import Iterator
+
+from softroute.model.plan import Notice, Route
+from softroute.routes.scenario import Scenario
+
+
+def plan_warnings(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
+    yield from _unlimited_lateness(scenario, routes)
+    yield from _outranked_costs(scenario)
+    yield from _unlimited_fleet(scenario)
+
+
+def _unlimited_lateness(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
+    index = scenario.network.index
+    unbounded = [
+        visit
+        for route in routes
+        for visit in route.visits
+        if visit.late
+        and scenario.allowances[index.stop_numbers[visit.stop] - index.first_stop].late.limit_assumed
+    ]
+    if unbounded:
+        worst = max(unbounded, key=lambda visit: visit.late)
+        yield Notice(
+            code="unlimited_lateness",
+            message=f"A late_penalty without max_late allows any lateness: {len(unbounded)} stop(s)"
+            f' are late, "{worst.stop}" by {scenario.problem.times.length(worst.late)}. Set max_late.',
+        )
+
+
+def _outranked_costs(scenario: Scenario) -> Iterator[Notice]:
+    objective = scenario.rules.objective
+    costs = {
+        (v.fixed_cost, v.distance_cost, v.duration_cost, v.driving_cost) for v in scenario.problem.vehicles
+    }
+    if len(costs) > 1 and "vehicles" in objective:
+        yield Notice(
+            code="costs_outranked",
+            message="The vehicle types differ in cost, but the objective takes fewer vehicles over any"
+            ' saving. Leave "vehicles" out of the objective to let the costs decide.',
+        )
+    above = [level for level in scenario.rules.above("cost") if level != "violations" or scenario.is_soft]
+    if above and scenario.data.stop_rules["is_optional"].any():
+        yield Notice(
+            code="costs_outranked",
+            message=f'The objective leaves an optional stop out for any gain in "{above[0]}", whatever its'
+            ' skip_cost. Set the objective to ["cost"] to let the costs decide.',
+        )
+
+
+def _unlimited_fleet(scenario: Scenario) -> Iterator[Notice]:
+    rules = scenario.rules
+    is_unlimited = not rules.max_vehicles and any(v.count is None for v in scenario.problem.vehicles)
+    if is_unlimited and "longest" in rules.objective and "vehicles" not in rules.above("longest"):
+        yield Notice(
+            code="unlimited_fleet",
+            message='With any number of vehicles, "longest" uses as many as shorten the day. Give the fleet a'
+            ' count, or put "vehicles" before it.',
+        )

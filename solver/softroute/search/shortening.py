@@ -1,0 +1,74 @@
+"""The phase that shortens the longest route, by tightening a limit on every route's duration."""
+
+import math
+
+import numpy as np
+
+from softroute.model.faults import InputError
+from softroute.model.runs import Checkpoint, Tour
+from softroute.routes.layout.assembly import with_duration_limit
+from softroute.routes.prices import Pricing
+from softroute.routes.scenario import Scenario
+from softroute.search.scales import OUTWEIGHS, leg_cost
+from softroute.search.searcher import Searcher
+
+_CUTS = 0.05, 1e-4
+"""How far below the best the limit lies, as a share of it: at the start of the phase, and at its end."""
+
+
+class Shortening:
+    """As in fleet reduction, the stops that no longer fit are absent until the search has brought them in."""
+
+    def __init__(self, scenario: Scenario, tours: list[Tour], violations: int, seed: int) -> None:
+        above = scenario.rules.above("longest")
+        guarded = "violations" in above
+        pricing = (Pricing.COUNTED if violations else Pricing.FORBIDDEN) if guarded else Pricing.FREE
+        self._scenario = scenario
+        self._best = tours
+        self._longest = self._longest_of(tours)
+        self._loaded = False
+        data = with_duration_limit(scenario.priced(pricing), self._longest)
+        wanted = np.array([stop for tour in tours for stop in tour.stops], np.uint32)
+        self._searcher = Searcher(scenario, data, wanted, seed)
+        parameters = self._searcher.parameters
+        parameters.reducing = True
+        parameters.max_violations = violations if guarded else math.inf
+        parameters.per_violation = OUTWEIGHS * leg_cost(scenario, tours)
+        if "vehicles" in above:
+            parameters.max_routes = len(tours)
+
+    def step(self, seconds: float, progress: float) -> bool:
+        """The limit only rises between two loads, which keeps the search's routes valid."""
+        if not 0 < self._longest < math.inf:
+            return False
+        searcher = self._searcher
+        first, last = _CUTS
+        limit = self._longest * (1 - first * (last / first) ** progress)
+        searcher.data.vehicles["max_duration"] = np.minimum(
+            self._scenario.data.vehicles["max_duration"], limit
+        )
+        if not self._loaded:
+            try:
+                searcher.load(self._best)
+            except InputError:  # A locked route cannot be so short.
+                return True
+            self._loaded = True
+        searcher.run(seconds)
+        if searcher.search.absent_count == 0:
+            self._loaded = False
+            tours = searcher.current()
+            is_punctual = searcher.totals.violations <= searcher.parameters.max_violations
+            if is_punctual and (longest := self._longest_of(tours)) < self._longest:
+                self._best = tours
+                self._longest = longest
+        return True
+
+    def tours(self) -> list[Tour]:
+        return self._best
+
+    def checkpoint(self) -> Checkpoint:
+        """The next round starts from the best plan."""
+        return Checkpoint(tours=[], score=(self._longest,), max_routes=self._searcher.parameters.max_routes)
+
+    def _longest_of(self, tours: list[Tour]) -> float:
+        return max(map(self._scenario.least_duration, tours), default=0.0)
