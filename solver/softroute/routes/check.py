@@ -10,9 +10,9 @@ from softroute.model.base import TOLERANCE
 from softroute.model.options import Lock, Rules
 from softroute.model.plan import BrokenRule, Plan, Reload, Route
 from softroute.model.problem import Stop, Vehicle, as_list
+from softroute.model.problem_index import ProblemIndex
 from softroute.model.soft import limit_as_time
 from softroute.routes.journey import Journey
-from softroute.routes.problem_index import ProblemIndex
 
 Breach = tuple[str, str | None, float | None]
 """A rule, the stop where it is broken, and by how much."""

@@ -230,6 +230,12 @@ class ProblemData(Struct, constant=True):
 
 
 @inline
+def drives_plainly(data: ProblemData) -> bool:
+    """A hot loop that stands on both sides of this test is compiled twice: once without these rules."""
+    return not (data.own_legs or data.has_traffic or data.has_breaks)
+
+
+@inline
 def wait_limit(data: ProblemData, place: int) -> float:
     """At a depot there is none."""
     return data.max_wait if data.first_stop <= place < data.anywhere else math.inf

@@ -11,6 +11,9 @@ from softroute.routes.data import SLACK, ProblemData, VehicleType
 from softroute.routes.profiles import Timing, better, impossible
 from softroute.routes.timing import DepartureRange, ScheduleBuffers, shortest_timing, timing_within
 
+_ROUNDING = 1e-10
+"""Bisection would home in on any more slack, and slow traffic would stretch that past the tolerance."""
+
 
 @kernel
 def timing_by_bisection(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> Timing:
@@ -18,6 +21,7 @@ def timing_by_bisection(data: ProblemData, vehicle: VehicleType, buffers: Schedu
     if shortest.span > vehicle.max_duration + SLACK:
         return impossible()
     best = timing_within(data, vehicle, buffers, shortest.start, shortest.start)
+    buffers.profiles.slack = _ROUNDING
     best = _explore(data, vehicle, buffers, 0, vehicle.opens, vehicle.leave_by, best)
     for count in range(1, len(buffers.ranges)):
         index = _most_promising(buffers, count)
@@ -28,6 +32,7 @@ def timing_by_bisection(data: ProblemData, vehicle: VehicleType, buffers: Schedu
         middle = chosen.start + (chosen.span - vehicle.max_duration) / 2
         best = _explore(data, vehicle, buffers, count, middle, chosen.hi, best)
         best = _explore(data, vehicle, buffers, index, chosen.lo, middle, best)
+    buffers.profiles.slack = SLACK
     return best
 
 
@@ -49,7 +54,7 @@ def _explore(
     entry.violations, entry.cost, entry.span, entry.start = bound
     if bound.cost == math.inf or not better(bound, best):
         return best
-    if bound.span <= vehicle.max_duration + SLACK:
+    if bound.span <= vehicle.max_duration + _ROUNDING:
         return bound
     for departure in (bound.start, min(bound.start + bound.span - vehicle.max_duration, hi)):
         found = timing_within(data, vehicle, buffers, departure, departure)

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable
 
 from softroute.model.plan import Rest
-from softroute.routes.problem_index import NO_STRETCH, ProblemIndex
+from softroute.model.problem_index import NO_STRETCH, ProblemIndex
 
 _MOMENT = 1e-5
 """A break that starts this near the end of a leg or a wait comes after it."""

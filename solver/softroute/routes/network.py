@@ -11,6 +11,7 @@ from softroute.model.base import LARGEST
 from softroute.model.faults import InputError
 from softroute.model.matrix import packed
 from softroute.model.problem import Problem
+from softroute.model.problem_index import Mode, ProblemIndex
 from softroute.model.sphere import EARTH_RADIUS_KM
 from softroute.routes.data import (
     DIMACS,
@@ -26,7 +27,6 @@ from softroute.routes.data import (
 )
 from softroute.routes.legs import legs_of
 from softroute.routes.neighbours import find_neighbours
-from softroute.routes.problem_index import Mode, ProblemIndex
 
 MOST_PLACES_FOR_A_MATRIX = 2000
 _NEIGHBOURS = 100

@@ -29,8 +29,8 @@ from softroute.routes.pieces import (
 
 _DISPLACED = 0
 """The row where `lower` keeps the pieces that it is about to put back."""
-_REACH = SLACK * 1.05
-"""A start chosen from one profile must be found again in the next, despite rounding."""
+_REACH = 1.05
+"""A start chosen from one profile must be found again in the next despite rounding, so it gets more slack."""
 _MANY_PRICES = 8
 
 
@@ -44,6 +44,8 @@ class Profiles(Struct):
     """The rows that one visit takes: one more than any vehicle has breaks."""
     unpriced: bool = False
     """Starts cost nothing wherever they are allowed, so the best schedule is the shortest."""
+    slack: float = SLACK
+    """By how much a start may miss its time."""
     overflowed: bool = False
     """A piece was dropped for lack of room. What is left still describes valid schedules."""
 
@@ -105,9 +107,9 @@ def add_prices(
             price = _price(data, place, backwards, number)
             if profiles.unpriced:
                 price = Piece(price.lo, price.hi, 0.0, 0.0, 0.0, 0.0, 0.0)
-            if price.hi < reach.lo - SLACK:
+            if price.hi < reach.lo - profiles.slack:
                 first = number + 1
-            elif price.lo > reach.hi + SLACK:
+            elif price.lo > reach.hi + profiles.slack:
                 break
             elif profiles.held:
                 hold = _push_held(profiles, target, hold, added(reach, price))
@@ -242,7 +244,7 @@ def clip(profiles: Profiles, source: int, delay: float, lo: float, hi: float, ta
     profiles.sizes[target] = 0
     for index in range(size):
         piece = delayed(load(profiles.pieces[source, index]), delay)
-        if piece.lo <= hi + _REACH and piece.hi >= lo - _REACH:
+        if piece.lo <= hi + _REACH * profiles.slack and piece.hi >= lo - _REACH * profiles.slack:
             push(profiles, target, added(piece, Piece(lo, hi, 0.0, 0.0, 0.0, 0.0, 0.0)))
 
 
@@ -251,6 +253,28 @@ def lower_by_waiting(profiles: Profiles, source: int, delay: float, wait: float,
     """Lower `target` by what `source` becomes after `delay` and a wait of up to `wait`."""
     for index in range(profiles.sizes[source]):
         add_waiting(profiles, target, delayed(load(profiles.pieces[source, index]), delay), wait)
+
+
+@kernel
+def lower_by_holding(
+    profiles: Profiles, source: int, until: float, delay: float, onset: float, target: int
+) -> None:
+    """Lower `target`, from `onset` on, by the held `source` after `delay`, kept level from `until` on."""
+    for index in range(profiles.sizes[source]):
+        piece = load(profiles.pieces[source, index])
+        if piece.lo > until + profiles.slack:
+            return
+        end = min(piece.hi, until)
+        is_last = (
+            index + 1 == profiles.sizes[source]
+            or profiles.pieces[source, index + 1].lo > until + profiles.slack
+        )
+        if is_last and not falls(piece):
+            end = piece.lo
+        elif piece.lo <= end and end + delay >= onset:
+            lower(profiles, target, within(delayed(piece, delay), max(piece.lo + delay, onset), end + delay))
+        if is_last and end < HORIZON / 2:
+            lower(profiles, target, within(held(piece, end, 0.0), max(end + delay, onset), HORIZON))
 
 
 @kernel
@@ -264,9 +288,9 @@ def best_meeting(profiles: Profiles, ahead: int, delay: float, behind: int) -> T
         reach = delayed(load(profiles.pieces[ahead, index]), delay)
         for number in range(first, -1, -1):
             onward = mirrored(load(profiles.pieces[behind, number]))
-            if onward.hi < reach.lo - _REACH:
+            if onward.hi < reach.lo - _REACH * profiles.slack:
                 first = number - 1
-            elif onward.lo > reach.hi + _REACH:
+            elif onward.lo > reach.hi + _REACH * profiles.slack:
                 break
             else:
                 found = lowest(added(reach, onward))

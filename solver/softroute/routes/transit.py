@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from softroute.compiling import inline, kernel
 from softroute.routes.breaks import Way, layer_closes, layer_opens, may_be_in, way_count, way_of
-from softroute.routes.data import HORIZON, Piece, ProblemData, VehicleType, wait_limit
+from softroute.routes.data import HORIZON, Piece, ProblemData, VehicleType, drives_plainly, wait_limit
 from softroute.routes.profiles import (
     Profiles,
     Timing,
@@ -19,6 +19,7 @@ from softroute.routes.profiles import (
     better,
     clip,
     impossible,
+    lower_by_holding,
     lower_by_waiting,
 )
 from softroute.routes.traffic import BACKWARDS, FORWARDS, drive_profile
@@ -69,7 +70,7 @@ def begin_behind(
         )
 
 
-@kernel
+@inline
 def extend(
     data: ProblemData,
     vehicle: VehicleType,
@@ -80,6 +81,31 @@ def extend(
     target: int,
 ) -> None:
     """Make `target` the profiles at the far end of `transit` from `source`."""
+    number = transit.origin if backwards else transit.destination
+    if profiles.held and drives_plainly(data):
+        add_prices(
+            data,
+            profiles,
+            source,
+            data.places[transit.origin].service + transit.duration,
+            number,
+            backwards,
+            target,
+        )
+    else:
+        _extend_layers(data, vehicle, profiles, source, transit, backwards, target)
+
+
+@kernel
+def _extend_layers(
+    data: ProblemData,
+    vehicle: VehicleType,
+    profiles: Profiles,
+    source: int,
+    transit: Transit,
+    backwards: bool,
+    target: int,
+) -> None:
     number = transit.origin if backwards else transit.destination
     place = data.places[number]
     for layer in range(vehicle.break_count + 1):
@@ -157,6 +183,8 @@ def _carry_in_full(
     if not takes_breaks and (profiles.held or not data.has_traffic):
         return _carry_plainly(data, profiles, source + layer, transit, backwards)
     profiles.sizes[_CARRIED] = 0
+    if profiles.held and not data.has_traffic:
+        return _CARRIED, _carry_held(data, vehicle, profiles, source, layer, transit, backwards)
     for other in range(min(lowest, layer), max(highest, layer) + 1):
         first, end = (layer, other) if backwards else (other, layer)
         for number in range(way_count(data, vehicle, first, end) if profiles.sizes[source + other] else 0):
@@ -166,6 +194,31 @@ def _carry_in_full(
             else:
                 _carry_forwards(data, profiles, source + other, transit, way)
     return _CARRIED, 0.0
+
+
+@inline
+def _carry_held(
+    data: ProblemData,
+    vehicle: VehicleType,
+    profiles: Profiles,
+    source: int,
+    layer: int,
+    transit: Transit,
+    backwards: bool,
+) -> float:
+    """The usual case of breaks, in one pass over each profile. Gives the delay that is still to be added."""
+    service = data.places[transit.origin].service
+    delay = service + transit.duration
+    profiles.sizes[_CARRIED] = profiles.sizes[source + layer]
+    for index in range(profiles.sizes[source + layer]):
+        profiles.pieces[_CARRIED, index] = profiles.pieces[source + layer, index]
+    for other in range(layer + 1, vehicle.break_count + 1) if backwards else range(layer):
+        first, end = (layer, other) if backwards else (other, layer)
+        way = way_of(data, vehicle, first, end, transit.duration, 0)
+        start_by = way.leave_by - service
+        until, onset = (-way.not_before, -start_by) if backwards else (start_by, way.not_before)
+        lower_by_holding(profiles, source + other, until, way.after, onset - delay, _CARRIED)
+    return delay
 
 
 @inline

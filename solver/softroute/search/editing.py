@@ -14,6 +14,9 @@ from softroute.search.reloads import give_reloads_their_terms
 from softroute.search.state import CURRENT, OUT, Search, first_slot, head, is_stop, tail
 from softroute.search.time_labels import duration_of, hashed, label_route
 
+_LIKELY = 0.7
+"""The share of a route's delay that is put down to traffic. The rest may be waiting that saves a penalty."""
+
 
 @inline
 def touch(search: Search, route: int) -> None:
@@ -174,6 +177,8 @@ def book(search: Search, route: int, timing: Timing) -> None:
         return
     if search.data.timed:
         record.least_duration = duration_of(search, route)
+    if search.data.has_traffic and not search.parameters.exhaustive:
+        record.delay = _LIKELY * (min(timing.span, vehicle.max_duration) - record.least_duration)
     record.violations = timing.violations
     record.time_cost = timing.cost if search.data.priced else vehicle.duration_cost * record.least_duration
     record.exact = timing.span <= vehicle.max_duration + SLACK
@@ -223,7 +228,7 @@ def clear(search: Search, route: int, vehicle: int) -> None:
     assign(search, route, vehicle)
     connect(search, route, head(search, route), tail(search, route))
     record.room = room_when_empty(search, vehicle)
-    record.distance = record.travel_cost = record.least_duration = 0.0
+    record.distance = record.travel_cost = record.least_duration = record.delay = 0.0
     record.violations = record.time_cost = record.overload = 0.0
     record.exact = True
     count_leg(search, route, head(search, route), 1)

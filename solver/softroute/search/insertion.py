@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from softroute.compiling import inline, kernel, signed
-from softroute.routes.data import SLACK, Place
+from softroute.routes.data import SLACK, Place, drives_plainly
 from softroute.routes.legs import Leg, leg, leg_into
 from softroute.routes.profiles import Timing
 from softroute.search.editing import book, count_leg, count_stop, link, open_route, touch
@@ -48,8 +48,10 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
     gaps = search.gaps
     parameters = search.parameters
     count = gaps.count
-    for index in range(count):
-        gaps.estimates[index] = _estimate(search, stop, search.nodes[gaps.nodes[index]])
+    if drives_plainly(search.data):
+        _estimate_all(search, stop)
+    else:
+        _estimate_all(search, stop)
     for index in range(count if search.data.has_cargo else 0):
         if gaps.estimates[index] < math.inf:
             gaps.estimates[index] += overloading_cost(search, gaps.nodes[index], stop)
@@ -83,6 +85,13 @@ def lowest_estimate(search: Search, count: int) -> tuple[int, float]:
 
 
 @inline
+def _estimate_all(search: Search, stop: int) -> None:
+    gaps = search.gaps
+    for index in range(gaps.count):
+        gaps.estimates[index] = _estimate(search, stop, search.nodes[gaps.nodes[index]])
+
+
+@inline
 def _estimate(search: Search, stop: int, gap: Node) -> float:
     """Infinite if the stop cannot fit. Exact with hard windows, and otherwise seldom too high."""
     data = search.data
@@ -96,8 +105,8 @@ def _estimate(search: Search, stop: int, gap: Node) -> float:
     earliest, latest = start_range(data, gap, inward.duration, place, outward.duration)
     fits = earliest <= latest + SLACK
     if data.timed:
-        duration = duration_with(data, gap, inward.duration, place, outward.duration)
-        fits &= duration <= vehicle.max_duration + SLACK
+        duration = duration_with(data, vehicle, gap, inward.duration, place, outward.duration)
+        fits &= duration + route.delay <= vehicle.max_duration + SLACK
         cost += vehicle.duration_cost * (duration - route.least_duration)
     if data.has_penalties:
         cost += least_penalty(search, place, earliest, latest)

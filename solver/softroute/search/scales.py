@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import fmean
 
+from softroute.model.problem_index import NO_STRETCH
 from softroute.model.runs import Tour
-from softroute.routes.problem_index import NO_STRETCH
 from softroute.routes.scenario import Scenario
 from softroute.search.searcher import Searcher
 

@@ -81,10 +81,10 @@ def cost_of_joining(search: Search, clock: Clock, duration: float, gap: Node) ->
         return 0.0
     route = search.routes[gap.route]
     vehicle = data.vehicles[route.vehicle]
-    least = duration_joined(data, clock, duration, gap)
+    least = duration_joined(data, vehicle, clock, duration, gap)
     return (
         vehicle.duration_cost * (least - route.least_duration)
-        if least <= vehicle.max_duration + SLACK
+        if least + route.delay <= vehicle.max_duration + SLACK
         else math.inf
     )
 

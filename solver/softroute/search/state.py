@@ -118,6 +118,8 @@ class Route:
     distance: float
     travel_cost: float
     least_duration: float
+    delay: float
+    """What traffic is likely to add to that. Insertions that would then take too long are not tried."""
     violations: float
     time_cost: float
     """Penalties, and the cost of the route's duration."""

@@ -1,8 +1,8 @@
 """The times kept at each node, which tell in constant time whether a change keeps a route valid.
 
 They are exact for hard single windows, with or without limits on waiting and duration, and in traffic but for
-the duration. Breaks they do not see. Where they are not exact they are optimistic, and `pricing` has the last
-word.
+the duration. Breaks count only towards the duration. Where they are not exact they are optimistic, and
+`pricing` has the last word.
 """
 
 import math
@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from softroute.compiling import Hash, inline, kernel
-from softroute.routes.data import SLACK, Place, ProblemData, wait_limit
+from softroute.routes.breaks import break_of
+from softroute.routes.data import SLACK, Place, ProblemData, VehicleType, drives_plainly, wait_limit
 from softroute.routes.traffic import arrival, departure
 from softroute.search.state import Node, Search, head, is_visit, tail
 
@@ -37,7 +38,7 @@ def after_visit(data: ProblemData, clock: Clock, duration: float, visit: Node) -
     start_by = visit.closes
     if _bounds_waits(data):
         start_by = min(arrival(data, clock.free_by, duration) + wait_limit(data, visit.terms), start_by)
-    until = clock.busy + duration * data.least_pace
+    until = clock.busy + _least(data, duration)
     return Clock(
         free, start_by + visit.service, until + visit.service, min(clock.leave_by, visit.closes - until)
     )
@@ -46,6 +47,11 @@ def after_visit(data: ProblemData, clock: Clock, duration: float, visit: Node) -
 @inline
 def is_missed(clock: Clock) -> bool:
     return clock.free > clock.free_by + SLACK
+
+
+@inline
+def _least(data: ProblemData, duration: float) -> float:
+    return duration * data.least_pace if data.has_traffic else duration
 
 
 @inline
@@ -59,23 +65,28 @@ def hashed(so_far: Hash, number: int) -> Hash:
     return (so_far + np.uint64(number + 1)) * np.uint64(0x9E3779B97F4A7C15)
 
 
-@kernel
+@inline
 def label_route(search: Search, route: int) -> bool:
     """Work all its labels out anew. False if they show that it is not valid."""
-    if not search.data.has_times:
-        return True
-    _label_backwards(search, search.nodes[tail(search, route)].previous, True)
-    return _label_forwards(search, search.nodes[head(search, route)].next, True)
+    first = search.nodes[head(search, route)].next
+    last = search.nodes[tail(search, route)].previous
+    return not search.data.has_times or _label(search, first, last, True)
 
 
 @inline
 def label_around(search: Search, stop: int) -> bool:
     """The same after one insertion, and only as far as anything changes."""
     data = search.data
-    if not data.has_times:
-        return True
-    _label_backwards(search, stop, data.timed or data.priced)
-    return _label_forwards(search, stop, data.timed or data.priced)
+    return not data.has_times or _label(search, stop, stop, data.timed or data.priced)
+
+
+@kernel
+def _label(search: Search, first: int, last: int, to_the_end: bool) -> bool:
+    if drives_plainly(search.data):
+        _label_backwards(search, last, to_the_end)
+        return _label_forwards(search, first, to_the_end)
+    _label_backwards(search, last, to_the_end)
+    return _label_forwards(search, first, to_the_end)
 
 
 @inline
@@ -131,7 +142,7 @@ def _label_backwards(search: Search, last: int, to_the_end: bool) -> None:
         node.latest = latest
         node.needed = needed
         if data.timed:
-            node.busy_after = busy_after = busy_after + (after.service + after.duration * data.least_pace)
+            node.busy_after = busy_after = busy_after + (after.service + _least(data, after.duration))
             node.end_floor = end_floor = max(end_floor, after.opens + busy_after)
         if data.priced:
             node.suffix = suffix = hashed(suffix, node.terms)
@@ -149,12 +160,24 @@ def joins(data: ProblemData, clock: Clock, duration: float, other: Node) -> bool
 
 
 @inline
-def duration_joined(data: ProblemData, clock: Clock, duration: float, other: Node) -> float:
+def duration_joined(
+    data: ProblemData, vehicle: VehicleType, clock: Clock, duration: float, other: Node
+) -> float:
     """The least duration of that route."""
-    until = clock.busy + duration * data.least_pace
+    until = clock.busy + _least(data, duration)
     leave = min(clock.leave_by, other.latest - until)
-    end = max(clock.free + duration * data.least_pace + other.busy_after, other.end_floor)
-    return max(until + other.busy_after, end - leave)
+    end = max(clock.free + _least(data, duration) + other.busy_after, other.end_floor)
+    return max(until + other.busy_after + _rest_owed(data, vehicle, leave, end), end - leave)
+
+
+@inline
+def _rest_owed(data: ProblemData, vehicle: VehicleType, leave_by: float, earliest_end: float) -> float:
+    owed = 0.0
+    for number in range(vehicle.break_count if data.has_breaks else 0):
+        pause = break_of(data, vehicle, number)
+        if leave_by < pause.opens + pause.duration - SLACK and earliest_end > pause.closes + SLACK:
+            owed += pause.duration
+    return owed
 
 
 @inline
@@ -171,15 +194,18 @@ def start_range(
 
 
 @inline
-def duration_with(data: ProblemData, gap: Node, time_in: float, stop: Place, time_out: float) -> float:
+def duration_with(
+    data: ProblemData, vehicle: VehicleType, gap: Node, time_in: float, stop: Place, time_out: float
+) -> float:
     """The least duration of the route with `stop` in the gap."""
-    until = gap.busy + time_in * data.least_pace
-    free = max(gap.free + time_in * data.least_pace, stop.opens) + stop.service
+    until = gap.busy + _least(data, time_in)
+    free = max(gap.free + _least(data, time_in), stop.opens) + stop.service
     clock = Clock(free, math.inf, until + stop.service, min(gap.leave_by, stop.closes - until))
-    return duration_joined(data, clock, time_out, gap)
+    return duration_joined(data, vehicle, clock, time_out, gap)
 
 
 @inline
 def duration_of(search: Search, route: int) -> float:
     end = search.nodes[tail(search, route)]
-    return max(end.busy, end.free - end.leave_by)
+    vehicle = search.data.vehicles[search.routes[route].vehicle]
+    return max(end.busy + _rest_owed(search.data, vehicle, end.leave_by, end.free), end.free - end.leave_by)
