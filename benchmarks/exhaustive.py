@@ -185,8 +185,8 @@ class _Routes:
         free = np.full_like(started, inf)
         free[..., service:] = (started + prices)[..., : DAY + 1 - service]
         if free.min() < inf:
-            totals = {"distance": route.distance + distance, "driving": route.driving + driving}
-            yield from self.onwards(route._replace(here=there, free=free, **totals))
+            moved = route._replace(distance=route.distance + distance, driving=route.driving + driving)
+            yield from self.onwards(moved._replace(here=there, free=free))
 
     def _endings(self, route: _Beginning) -> Iterator[Route]:
         vehicle = self.vehicle

@@ -10,7 +10,7 @@ from softroute_api.errors import handle_errors
 from softroute_api.middleware import AccessMiddleware
 from softroute_api.openapi import complete_openapi
 from softroute_api.pages import dashboard, sign_in
-from softroute_api.routes import comparisons, events, health, instances, jobs, plans
+from softroute_api.routes import comparisons, events, health, instances, jobs, plans, vroom
 from softroute_api.services import Services
 from softroute_service.broker import Broker
 from softroute_service.settings import Settings
@@ -28,7 +28,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.services = Services(settings, Store(settings.database_url), Broker(settings.broker_url))
     for resource in (instances, jobs, events, plans, comparisons):
         app.include_router(resource.router, dependencies=[Depends(_known_parameters)])
-    for other in (health, dashboard, sign_in):
+    for other in (vroom, health, dashboard, sign_in):
         app.include_router(other.router)
     app.mount("/static", StaticFiles(packages=[("softroute_api", "static")]))
     app.add_middleware(AccessMiddleware, settings=settings)

@@ -65,7 +65,7 @@ def preview(content: bytes, parameters: Parameters, file_name: str | None, setti
 
 def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> NewJob:
     """Faults in the options and in the problem are listed together."""
-    fields = _json_object(body, settings)
+    fields = json_object(body, settings)
     instance = None
     faults = list[Fault]()
     digest = _digest(fields) if idempotency_key else ""
@@ -84,7 +84,7 @@ def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> New
         raise InputError(error.faults + faults) from None
     if faults:
         raise InputError(faults)
-    _check_limits(request, settings)
+    check_limits(request, settings)
     return NewJob(
         instance_id=instance.id if instance else request.instance_id or "",
         options=Options(**{name: getattr(request, name) for name in Options.model_fields}),
@@ -97,7 +97,7 @@ def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> New
 
 
 def evaluation_request(body: bytes, settings: Settings) -> EvaluationRequest:
-    request = validated(EvaluationRequest, _json_object(body, settings))
+    request = validated(EvaluationRequest, json_object(body, settings))
     if faults := list(settings.limits.soft_faults(request.soft)):
         raise InputError(faults)
     return request
@@ -109,7 +109,7 @@ def _digest(fields: dict[str, Any]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _json_object(body: bytes, settings: Settings) -> dict[str, Any]:
+def json_object(body: bytes, settings: Settings) -> dict[str, Any]:
     text, guessed = decode(body)
     if guessed:
         raise InputError("the body is not valid Unicode: send it as UTF-8")
@@ -118,7 +118,7 @@ def _json_object(body: bytes, settings: Settings) -> dict[str, Any]:
     return fields
 
 
-def _check_limits(options: Options, settings: Settings) -> None:
+def check_limits(options: Options, settings: Settings) -> None:
     faults = list(settings.limits.soft_faults(options.soft))
     cells = len(options.sweep.deltas or ()) * len(options.sweep.widths or ())
     if cells > settings.max_sweep_cells:

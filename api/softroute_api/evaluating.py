@@ -1,27 +1,58 @@
-"""Evaluations, which run in another process, so that the API's own never loads the kernels."""
+"""Work that needs the scheduler.
+
+It runs in another process, so that the API's own never loads the kernels.
+"""
 
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
+from softroute.formats.traffic import with_traffic
+from softroute.model.options import Options, Proposal
 from softroute_resources import EvaluationRequest
+from softroute_store.jobs import NewJob
 from softroute_store.store import Store
 
 if TYPE_CHECKING:
     from softroute.routes.network import Network
 
 
-def evaluation_json(database_url: str, request: EvaluationRequest) -> str:
+def proposal_of(store: Store, request: EvaluationRequest) -> tuple[str, Proposal]:
+    """The instance that a request is about, and the routes with their rules."""
+    given = {name: getattr(request, name) for name in request.model_fields_set & Proposal.model_fields.keys()}
+    if request.job_id is None:
+        return store.instances.get(request.instance_id or "").id, Proposal(**given)
+    job = store.jobs.get(request.job_id)
+    routes = store.runs.best_plan(job.id).as_routes()
+    options = Options.model_validate(job.options)
+    rules = options.rules(store.instances.problem(job.instance_id))
+    own = dict(rules) | ({"soft": False} if options.workflow == "soft_then_hard" else {})
+    instance = store.instances.get(request.instance_id or job.instance_id)
+    return instance.id, Proposal(**own | {"routes": routes} | given)
+
+
+def evaluation_json(database_url: str, instance_id: str, traffic: str | None, proposal: Proposal) -> str:
     from softroute.routes.plans import evaluation
 
-    return evaluation(_network(database_url, request.instance_id), request).model_dump_json()
+    return evaluation(_network(database_url, instance_id, traffic), proposal).model_dump_json()
+
+
+def refuse_broken_locks(database_url: str, new: NewJob) -> None:
+    from softroute.routes.locks import check_locks
+    from softroute.routes.network import Network
+
+    network = (
+        Network(new.instance.problem()) if new.instance else _network(database_url, new.instance_id, None)
+    )
+    check_locks(network, new.options)
 
 
 @lru_cache(maxsize=1)
-def _network(database_url: str, instance_id: str) -> "Network":
+def _network(database_url: str, instance_id: str, traffic: str | None) -> "Network":
     """Whoever edits a plan asks about the same instance again and again."""
     from softroute.routes.network import Network
 
-    return Network(_store(database_url).instances.problem(instance_id))
+    problem = _store(database_url).instances.problem(instance_id)
+    return Network(with_traffic(problem, traffic) if traffic else problem)
 
 
 _store = cache(Store)

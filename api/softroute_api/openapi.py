@@ -8,6 +8,7 @@ from pydantic.json_schema import models_json_schema
 from softroute.formats.parameters import Parameters
 from softroute.model.problem import Problem
 from softroute_api.errors import MEDIA_TYPE, ProblemDocument
+from softroute_api.vroom import QUERY
 from softroute_resources import EvaluationRequest, JobRequest
 from softroute_store.problems import NewInstance
 
@@ -63,6 +64,23 @@ JOB = _body(
 EVALUATION = _body(
     _json("EvaluationRequestInput", {"instance_id": _EXAMPLE_ID, "routes": [{"stops": ["bakery", "clinic"]}]})
 )
+_VROOM_ANSWER = {"application/json": {"schema": {"type": "object", "required": ["code"]}}}
+_VROOM_EXAMPLE = {
+    "vehicles": [{"id": 1, "start_index": 0, "end_index": 0}],
+    "jobs": [{"id": 1, "location_index": 1}],
+    "matrices": {"car": {"durations": [[0, 60], [60, 0]]}},
+}
+VROOM = _body({"application/json": {"schema": {"type": "object"}, "example": _VROOM_EXAMPLE}}) | {
+    "parameters": [{"name": name, "in": "query", "schema": {"type": "string"}} for name in QUERY],
+    "responses": {
+        status: {"description": description, "content": _VROOM_ANSWER}
+        for status, description in (
+            ("200", "Solved."),
+            ("400", "A fault in the request."),
+            ("500", "It failed."),
+        )
+    },
+}
 
 
 def complete_openapi(app: FastAPI) -> Json:

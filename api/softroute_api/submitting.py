@@ -1,15 +1,46 @@
-"""Accepting a job: the checks that need what is stored."""
+"""Accepting a job, with the checks that need what is stored, and waiting for it."""
+
+import logging
+import time
+
+from anyio import sleep, to_process, to_thread
+from fastapi import Request
 
 from softroute.model.faults import InputError
 from softroute.model.options import GivenRoute, check_routes
 from softroute.model.plan import Notice
 from softroute.model.problem import Problem
+from softroute_api.evaluating import refuse_broken_locks
+from softroute_api.services import Services
 from softroute_resources import Job
 from softroute_store.jobs import NewJob
 from softroute_store.store import Store
 
+_log = logging.getLogger("softroute.api")
 
-def submit(store: Store, new: NewJob) -> Job:
+
+async def accept(services: Services, new: NewJob) -> Job:
+    if new.options.locked:
+        if not new.instance:
+            await to_thread.run_sync(services.store.instances.get, new.instance_id)
+        await to_process.run_sync(refuse_broken_locks, services.settings.database_url, new)
+    job = await to_thread.run_sync(_submit, services.store, new)
+    _log.info("job=%s submitted for instance=%s", job.id, job.instance_id)
+    return job
+
+
+async def ended(request: Request, store: Store, job_id: str, wait: float) -> Job:
+    """The job once it has ended, or `wait` seconds are up, or the caller has gone."""
+    began = time.monotonic()
+    while not (job := await to_thread.run_sync(store.jobs.get, job_id)).ended:
+        waited = time.monotonic() - began
+        if waited >= wait or await request.is_disconnected():
+            break
+        await sleep(min(0.03 + waited / 10, 0.25, wait - waited))
+    return job
+
+
+def _submit(store: Store, new: NewJob) -> Job:
     if first := store.jobs.repeated(new.idempotency_key, new.request_digest):
         return first
     if not (start := new.options.start_from):

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, TypeVar
 import typer
 
 from softroute.formats.exports.files import EXPORTS, Format
-from softroute.formats.raw_problem import is_number
+from softroute.formats.text import number_or_json
 from softroute.model.base import without_nulls
 from softroute.model.options import Rollout, Workflow
 from softroute.model.times import TimeUnit
@@ -45,6 +45,7 @@ class FileFlags:
     speed: Annotated[float | None, _reading("km/h with lat, lon; otherwise distance per time unit.")] = None
     detour: Annotated[float | None, _reading("Multiplies great-circle kilometres.")] = None
     roads: Annotated[bool | None, _reading("Fetch travel from the OSRM server at SOFTROUTE_OSRM_URL.")] = None
+    traffic: Annotated[str | None, _reading("Speeds by period, as 07:30-09:30:0.6,16:00-18:30:0.7.")] = None
     time_unit: Annotated[TimeUnit | None, _reading("Of the file's numbers.")] = None
     encoding: Annotated[str | None, _reading("Such as cp1250. Usually detected.")] = None
     decimal: Annotated[Literal[".", ","] | None, _reading("A table's decimal mark.")] = None
@@ -68,6 +69,7 @@ class RuleFlags:
     max_wait: Annotated[str | None, _rule("The longest wait before a service.")] = None
     max_vehicles: Annotated[int | None, _rule("The most routes in the plan.")] = None
     objective: Annotated[str | None, _rule("Such as vehicles,violations,cost.")] = None
+    locked: Annotated[str | None, _rule('Routes to keep, as JSON: [{"stops": ["a", "b"]}].')] = None
 
     def given(self) -> dict[str, Any]:
         names = ("max_early", "max_late", "early_penalty", "late_penalty")
@@ -76,7 +78,7 @@ class RuleFlags:
             _value(self.objective) if "[" in self.objective else self.objective.split(",")
         )
         rules = {"soft": soft, "max_wait": _value(self.max_wait), "max_vehicles": self.max_vehicles}
-        return without_nulls(rules | {"objective": objective})
+        return without_nulls(rules | {"objective": objective, "locked": _value(self.locked)})
 
 
 @dataclass
@@ -146,13 +148,7 @@ def with_groups(command: F) -> F:
 
 
 def _value(text: str | None) -> Any:
-    """A number or JSON if it is one, and otherwise the text, for validation to judge."""
-    if text is None or is_number(text):
-        return text and float(text)
-    try:
-        return json.loads(text)
-    except ValueError:
-        return text
+    return text and number_or_json(text)
 
 
 def _merged(name: str, whole: Any, children: dict[str, Any]) -> Any:

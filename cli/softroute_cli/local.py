@@ -87,18 +87,13 @@ def evaluate(
     if as_json:
         output.print_json(evaluation)
     else:
-        output.print_plan(problem, evaluation.plan)
-        for rule, route, stop, by in ((b.rule, b.route, b.stop, b.by) for b in evaluation.broken):
-            where = f" on route {route + 1}" if route is not None else ""
-            output.say(
-                f"Broken: {rule}{where}" + (f' at "{stop}"' if stop else "") + (f", by {by:g}" if by else "")
-            )
+        output.print_evaluation(problem, evaluation)
     raise typer.Exit(1 if evaluation.broken else 0)
 
 
 def _read(file: Path, flags: FileFlags) -> softroute.Problem:
     parameters = validated(Parameters, flags.given())
-    problem, notices = read_problem(file.read_bytes(), parameters, file.name, osrm=osrm_of_environment())
+    problem, notices, _ = read_problem(file.read_bytes(), parameters, file.name, osrm=osrm_of_environment())
     output.warn(notices)
     return problem
 

@@ -20,7 +20,7 @@ _COMMANDS = {
     "Without a server": (local.preview, local.solve, local.evaluate),
     "With a server": (
         *(remote.submit, remote.status, remote.watch, remote.jobs),
-        *(remote.cancel, remote.plan, remote.history, remote.compare),
+        *(remote.cancel, remote.plan, remote.recheck, remote.history, remote.compare),
     ),
     "Running a server": (
         server_commands.serve,

@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.table import Table
 
 from softroute.formats.exports.itinerary import Itinerary
-from softroute.model.plan import Notice, Plan, Summary
+from softroute.model.plan import Evaluation, Notice, Plan, Summary
 from softroute.model.preview import Preview
 from softroute.model.problem import Problem
 from softroute.model.runs import Result, SoftThenHard, Tradeoff
@@ -94,24 +94,29 @@ def print_plan(problem: Problem, plan: Plan) -> None:
     moment = problem.times.moment
     for number, route in enumerate(plan.routes, 1):
         say(f"{itinerary.heading(number, route)} · {itinerary.hours(route)}")
+        rows = []
+        for event in itinerary.events(route):
+            window, note = itinerary.details(event)
+            arrival = "" if event.arrival is None else moment(event.arrival)
+            load = [itinerary.written(event.on_board)] if itinerary.has_cargo else []
+            rows.append([event.name, arrival, moment(event.what.start), window, *load, note])
         print_table(
-            ("Stop", "Arrive", "Start", "Window", "Note"),
-            (
-                (
-                    v.stop,
-                    moment(v.arrival),
-                    moment(v.start),
-                    itinerary.windows(itinerary.stops[v.stop]),
-                    itinerary.remark(v),
-                )
-                for v in route.visits
-            ),
+            ("Stop", "Arrive", "Start", "Window", *(["On board"] if itinerary.has_cargo else []), "Note"),
+            rows,
         )
         print()
     for left in plan.unassigned:
         say(f'Not served: "{left.stop}" ({left.reason}). {left.detail}')
     say(headline(plan.summary))
     warn(plan.warnings)
+
+
+def print_evaluation(problem: Problem, evaluation: Evaluation) -> None:
+    print_plan(problem, evaluation.plan)
+    for broken in evaluation.broken:
+        route = "" if broken.route is None else f" on route {broken.route + 1}"
+        stop = f' at "{broken.stop}"' if broken.stop else ""
+        say(f"Broken: {broken.rule}{route}{stop}" + (f", by {broken.by:g}" if broken.by else ""))
 
 
 def print_result(result: Result | None, times: TimeWriter) -> None:

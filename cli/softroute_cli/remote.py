@@ -125,6 +125,26 @@ def plan(job: JobId, server: Server, out: OutputFlags) -> None:
 
 
 @with_groups
+def recheck(
+    job: JobId,
+    server: Server,
+    traffic: Annotated[str | None, typer.Option(help="Speeds by period, as 07:30-09:30:0.6.")] = None,
+    instance: Annotated[
+        str | None, typer.Option(help="The id of another instance with the same stops.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show what becomes of a job's routes in traffic. Fails if they then break a rule."""
+    with server.client() as client:
+        evaluation = client.evaluate_job(job, traffic=traffic, instance=instance)
+        if as_json:
+            output.print_json(evaluation)
+        else:
+            output.print_evaluation(client.problem(instance or client.job(job).instance_id), evaluation)
+    raise typer.Exit(1 if evaluation.broken else 0)
+
+
+@with_groups
 def compare(
     jobs: Annotated[list[str], typer.Argument(help="The jobs' ids. Differences are to the first.")],
     server: Server,

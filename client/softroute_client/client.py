@@ -13,15 +13,24 @@ from pydantic import BaseModel
 from pydantic_core import to_json
 
 from softroute.formats.parameters import Parameters
-from softroute.model.keywords import Json, Routes, SoftKeyword, fields_among
-from softroute.model.options import Algorithm, Level, Rules, StartFrom, Sweep, Workflow
+from softroute.model.keywords import Json, Locks, Routes, SoftKeyword, fields_among
+from softroute.model.options import Algorithm, Level, StartFrom, Sweep, Workflow
 from softroute.model.plan import Evaluation, Plan
 from softroute.model.preview import Preview
 from softroute.model.problem import Problem
 from softroute.model.times import TimeUnit
 from softroute.model.travel import Rounding
 from softroute_client.errors import JobFailedError, RefusedError, UnreachableError
-from softroute_resources import CellRecord, Comparison, Instance, Job, JobRequest, Run, Status
+from softroute_resources import (
+    CellRecord,
+    Comparison,
+    EvaluationRequest,
+    Instance,
+    Job,
+    JobRequest,
+    Run,
+    Status,
+)
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -67,6 +76,7 @@ class Client:
         speed: float | str | None = None,
         detour: float | str | None = None,
         roads: bool | None = None,
+        traffic: str | None = None,
         time_unit: TimeUnit | None = None,
         encoding: str | None = None,
         decimal: Literal[".", ","] | None = None,
@@ -92,6 +102,7 @@ class Client:
         speed: float | str | None = None,
         detour: float | str | None = None,
         roads: bool | None = None,
+        traffic: str | None = None,
         time_unit: TimeUnit | None = None,
         encoding: str | None = None,
         decimal: Literal[".", ","] | None = None,
@@ -114,6 +125,7 @@ class Client:
         max_wait: float | str | None = None,
         max_vehicles: int | None = None,
         objective: Sequence[Level] | None = None,
+        locked: Locks | None = None,
         workflow: Workflow | None = None,
         algorithm: Algorithm | None = None,
         time_limit: float | None = None,
@@ -175,8 +187,8 @@ class Client:
         """The plan of one run, such as the soft plan that a result names."""
         return Plan.model_validate_json(self._call("GET", f"runs/{_id(run)}/solution"))
 
-    def export(self, job: Job | str, format: Literal["csv", "xlsx", "geojson", "vrplib"]) -> bytes:
-        """The job's best plan as a file, as by `softroute.export`."""
+    def export(self, job: Job | str, format: Literal["csv", "xlsx", "geojson", "vrplib", "vroom"]) -> bytes:
+        """The job's best plan as a file, as by `softroute.export`. "vroom" answers a VROOM request."""
         return self._call("GET", f"jobs/{_id(job)}/solution", {"format": format})
 
     def problem(self, instance: Instance | str) -> Problem:
@@ -230,11 +242,20 @@ class Client:
         max_wait: float | str | None = None,
         max_vehicles: int | None = None,
         objective: Sequence[Level] | None = None,
+        locked: Locks | None = None,
+        traffic: str | None = None,
         **unknown: Never,
     ) -> Evaluation:
         """The best schedule for routes of one's own, and the rules they break, as by `softroute.evaluate`."""
-        rules = fields_among(locals(), Rules) | unknown
-        body = to_json({"instance_id": getattr(instance, "id", instance), "routes": routes, **rules})
+        fields = fields_among(locals(), EvaluationRequest) | unknown
+        body = to_json({"instance_id": _id(instance), **fields})
+        return Evaluation.model_validate_json(self._call("POST", "evaluations", content=body))
+
+    def evaluate_job(
+        self, job: Job | str, *, traffic: str | None = None, instance: Instance | str | None = None
+    ) -> Evaluation:
+        """What becomes of the job's routes, under its rules, in other `traffic` or on another `instance`."""
+        body = to_json({"job_id": _id(job), "traffic": traffic, "instance_id": instance and _id(instance)})
         return Evaluation.model_validate_json(self._call("POST", "evaluations", content=body))
 
     def delete_job(self, job: Job | str) -> None:

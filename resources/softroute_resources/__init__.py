@@ -6,7 +6,7 @@ from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 from pydantic import BaseModel, Field, PlainSerializer, SkipValidation, model_validator
 
 from softroute.model.base import Id, Text
-from softroute.model.options import Options, Proposal
+from softroute.model.options import GivenRoute, Options, Rules
 from softroute.model.plan import Notice, Output, Summary
 from softroute.model.problem import Problem
 from softroute.model.runs import Goal, Result, Stage
@@ -35,8 +35,19 @@ class JobRequest(Options):
         return self
 
 
-class EvaluationRequest(Proposal):
-    instance_id: Id
+class EvaluationRequest(Rules):
+    """An instance and routes, or a job, whose instance, routes and rules stand in for those not given."""
+
+    instance_id: Id | None = None
+    routes: list[GivenRoute] | None = None
+    job_id: Id | None = None
+    traffic: Text | None = Field(default=None, description="In place of the instance's, as 07:30-09:30:0.6.")
+
+    @model_validator(mode="after")
+    def _routes_or_a_job(self) -> Self:
+        if self.job_id is None and (self.instance_id is None or self.routes is None):
+            raise ValueError("give instance_id and routes, or job_id")
+        return self
 
 
 class Page(Output, Generic[T]):

@@ -33,6 +33,7 @@ def read(
     speed: float | str | None = None,
     detour: float | str | None = None,
     roads: bool | None = None,
+    traffic: str | None = None,
     time_unit: TimeUnit | None = None,
     encoding: str | None = None,
     decimal: Literal[".", ","] | None = None,
@@ -57,6 +58,7 @@ def read(
         speed: In km/h with lat, lon. Otherwise in distance per time unit.
         detour: How much longer roads are than the great circle.
         roads: Fetch distances and times by road.
+        traffic: Speed factors by period, such as "07:30-09:30:0.6,16:00-18:30:0.7".
         time_unit: Of the file's numbers.
         encoding: Such as "cp1250". Usually detected.
         decimal: A table's decimal mark.
@@ -74,7 +76,7 @@ def read(
     from softroute.formats.reading import read_problem
 
     content, file_name = _file(source)
-    problem, notices = read_problem(content, parameters, file_name, osrm=osrm_of_environment())
+    problem, notices, _ = read_problem(content, parameters, file_name, osrm=osrm_of_environment())
     for notice in notices:
         warnings.warn(notice.message, stacklevel=2)
     travel = problem.travel.with_matrices(lambda m: m.as_lists() if isinstance(m, PackedMatrix) else m)
@@ -91,6 +93,7 @@ def preview(
     speed: float | str | None = None,
     detour: float | str | None = None,
     roads: bool | None = None,
+    traffic: str | None = None,
     time_unit: TimeUnit | None = None,
     encoding: str | None = None,
     decimal: Literal[".", ","] | None = None,
@@ -180,6 +183,7 @@ def evaluate(
     max_vehicles: int | None = None,
     objective: Sequence[Level] | None = None,
     locked: Locks | None = None,
+    traffic: str | None = None,
     **unknown: Never,
 ) -> Evaluation:
     """The best schedule for routes of one's own, and the rules that they break.
@@ -192,15 +196,18 @@ def evaluate(
         max_vehicles: As for `solve`.
         objective: As for `solve`. It decides between schedules.
         locked: As for `solve`.
+        traffic: As for `read`, in place of the problem's own: to see what it does to these routes.
 
     Raises:
         InputError: With every fault found, such as an unknown or repeated stop.
     """
     proposal = validated(Proposal, fields_among(locals(), Rules) | unknown | {"routes": list(routes)})
+    from softroute.formats.traffic import with_traffic
     from softroute.routes.network import Network
     from softroute.routes.plans import evaluation
 
-    return evaluation(Network(_checked(problem)), proposal)
+    checked = _checked(problem)
+    return evaluation(Network(with_traffic(checked, traffic) if traffic else checked), proposal)
 
 
 def export(problem: Problem, plan: Plan, format: Literal["csv", "xlsx", "geojson", "vrplib"]) -> bytes:

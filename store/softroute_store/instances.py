@@ -21,6 +21,7 @@ def add_instance(session: Session, new: NewInstance) -> bool:
     """False if it was there already. Either way it counts as uploaded now."""
     moment = now(session)
     touch = update(InstanceRow).where(InstanceRow.id == new.id).values(uploaded_at=moment)
+    touch = touch.values(labels=new.labels) if new.labels else touch
     if session.scalar(touch.returning(InstanceRow.id)):
         return False
     row = upsert(session, InstanceRow).values(
@@ -32,6 +33,7 @@ def add_instance(session: Session, new: NewInstance) -> bool:
         uploaded_at=moment,
         format=documents.FORMAT,
         problem=new.document,
+        labels=new.labels,
     )
     if session.scalar(row.on_conflict_do_nothing().returning(InstanceRow.id)) is None:
         return False

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 from sqlalchemy import Select, delete, exc, exists, select
 from sqlalchemy.orm import joinedload
 
+from softroute.formats.vroom.labels import Labels
 from softroute.model.faults import InputError
 from softroute.model.options import GivenRoute, Options
 from softroute.model.plan import Notice, Summary
 from softroute_resources import UNFINISHED, Improvement, Job, Page
 from softroute_store.database import Database, now
-from softroute_store.documents import dump, load_or_none
+from softroute_store.documents import decompress, dump, load, load_or_none
 from softroute_store.errors import ConflictError
 from softroute_store.instances import add_instance
 from softroute_store.lifecycle import end
@@ -61,6 +62,12 @@ class Jobs:
     def get(self, job_id: str) -> Job:
         with self._database.reading() as session:
             return job_view(find(session, JobRow, job_id))
+
+    def labels(self, job_id: str) -> Labels | None:
+        """None unless its problem came as a VROOM request."""
+        with self._database.reading() as session:
+            stored = find(session, JobRow, job_id).labels
+        return None if stored is None else load(Labels, decompress(stored, "labels"))
 
     def page(self, paging: Paging, **equal: str | None) -> Page[Job]:
         """Newest first, of those whose columns are as in `equal`."""
@@ -140,6 +147,7 @@ class Jobs:
                 start_routes=None
                 if new.start_routes is None
                 else [dump(route) for route in new.start_routes],
+                labels=(new.instance and new.instance.labels) or instance.labels,
                 warnings=[dump(notice) for notice in new.warnings],
                 idempotency_key=new.idempotency_key,
                 request_digest=new.request_digest,

@@ -11,9 +11,11 @@ from typing import Any, NamedTuple, Self
 
 from pydantic_core import from_json, to_json
 
+from softroute.formats.vroom.labels import Labels
 from softroute.model.matrix import MATRIX_NAMES, MatrixPath, PackedMatrix, packed
 from softroute.model.plan import Notice
 from softroute.model.problem import Problem
+from softroute_store import documents
 from softroute_store.errors import UnreadableError
 from softroute_store.tables import Document
 
@@ -38,9 +40,10 @@ class NewInstance(NamedTuple):
     warnings: list[Notice]
     document: bytes
     blocks: list[Block]
+    labels: bytes | None
 
     @classmethod
-    def of(cls, problem: Problem, warnings: list[Notice]) -> Self:
+    def of(cls, problem: Problem, warnings: list[Notice], labels: Labels | None = None) -> Self:
         matrices = {path: packed(matrix) for path, matrix in problem.travel.matrices().items()}
         bare = problem.model_copy(update={"travel": problem.travel.with_matrices(lambda _: None)})
         document = bare.model_dump_json(exclude_none=True).encode()
@@ -49,8 +52,15 @@ class NewInstance(NamedTuple):
             digest.update(chunk)
         blocks = [block for path, matrix in matrices.items() for block in _blocks(path, matrix)]
         instance_id = digest.hexdigest()[:24]
+        stored = documents.compress(documents.dump(labels)) if labels else None
         return cls(
-            instance_id, problem.name, len(problem.stops), warnings, zlib.compress(document, 1), blocks
+            instance_id,
+            problem.name,
+            len(problem.stops),
+            warnings,
+            zlib.compress(document, 1),
+            blocks,
+            stored,
         )
 
     def problem(self) -> Problem:

@@ -38,6 +38,8 @@ class InstanceRow(Base):
     """That of `problem`, which is sent out as it is and so cannot carry its own."""
     problem: Mapped[bytes] = mapped_column(deferred=True)
     """Compressed JSON, without its matrices."""
+    labels: Mapped[bytes | None] = mapped_column(deferred=True)
+    """Compressed JSON: what the last VROOM request that gave this problem calls things."""
 
 
 class MatrixRow(Base):
@@ -89,6 +91,8 @@ class JobRow(Base):
     error: Mapped[str | None]
     start_routes: Mapped[list[Any] | None] = mapped_column(deferred=True)
     """`start_from` as routes, so that deleting the job it names changes nothing."""
+    labels: Mapped[bytes | None] = mapped_column(deferred=True)
+    """Its instance's, as they were when it was submitted."""
 
     instance: Mapped[InstanceRow] = relationship()
 

@@ -53,7 +53,7 @@ def test_a_sheet_is_read_as_its_dispatcher_means_it(name):
     problem, warnings = read_office(office)
     nothing = [0] * len(office["lat"])
     meant = {"demand": nothing, "service": nothing} | office
-    for field in meant.keys() & {"id", "lat", "demand", "service", "skills"}:
+    for field in meant.keys() & {"id", "lat", "demand", "service", "setup", "skills"}:
         assert [getattr(stop, field) for stop in problem.stops] == meant[field]
     for stop, text in zip(problem.stops, office.get("windows", [""] * len(nothing)), strict=True):
         edges = [window.split("-") for window in text.split()]

@@ -106,8 +106,11 @@ def test_vroom_vehicles_keep_their_differences_and_metres_become_kilometres():
     ("changes", "name"),
     [
         ({"shipments": [{"amount": [1]}]}, "shipments"),
-        ({"vehicles": [{"id": 1, "start_index": 0, "breaks": [{"id": 1}]}]}, "breaks"),
-        ({"jobs": [{"id": 5, "location_index": 0, "pickup": [1]}]}, 'job "5": pickup'),
+        ({"vehicles": [{"id": 1, "start_index": 0, "breaks": [{"id": 1, "max_load": [0]}]}]}, "max_load"),
+        (
+            {"jobs": [{"id": 5, "location_index": 0, "service_per_type": {"a": 1}}]},
+            'job "5": service_per_type',
+        ),
         ({"jobs": [{"id": 5, "location_index": 3}]}, 'job "5": location_index'),
     ],
 )

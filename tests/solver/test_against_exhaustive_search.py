@@ -1,10 +1,12 @@
 import pytest
 
 import softroute
-from benchmarks.exhaustive import best_by_stops_served, optimum, random_case
+from benchmarks.exhaustive import best_by_stops_served, optimum
 from benchmarks.generated import scattered
+from benchmarks.tiny import random_case, random_day
 from softroute.model.options import Rules
 from softroute.routes.plans import checked_plan
+from softroute.routes.reasons import servable as servable_stops
 from softroute.search.annealing import Annealing
 from softroute.search.filling import repaired
 from softroute.search.moves import make_moves
@@ -74,3 +76,60 @@ def test_the_soft_workflows_take_every_feature(seed, workflow, options):
         hard = solution.result.hard.summary
         assert (solution.summary, hard.violations) == (hard, 0)
         assert soft.rank(rules["objective"]) <= hard.rank(rules["objective"])
+
+
+def solved_day(seed, stops, **options):
+    """A lock that is refused is left out."""
+    problem, rules = random_day(seed, stops, traffic=seed % 3 == 0)
+    try:
+        return problem, rules, softroute.solve(problem, parallel=1, **rules, **options)
+    except softroute.InputError as refusal:
+        assert "locked" in str(refusal)  # noqa: PT017
+        del rules["locked"]
+        return problem, rules, softroute.solve(problem, parallel=1, **rules, **options)
+
+
+@pytest.mark.parametrize("seed", [seed for seed in SEEDS if seed % 3])
+@pytest.mark.parametrize("options", [{"algorithm": "irci"}, {"time_limit": 0.08}])
+def test_no_day_beats_the_optimum(seed, options):
+    problem, rules, plan = solved_day(seed, 4, **options)
+    assert plan.summary.rank(rules["objective"]) >= optimum(problem, rules)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_what_is_called_proven_holds_under_the_rules_of_a_day(seed):
+    problem, rules, plan = solved_day(seed, 4, time_limit=0.02)
+    fleets = best_by_stops_served(problem, rules | {"objective": ["vehicles", "cost"], "locked": []})
+    servable = sum(1 << n for n in range(4) if any(served >> n & 1 for served in fleets))
+    assert not [left for left in plan.unassigned if left.proven and servable >> int(left.stop[1:]) & 1]
+    if servable in fleets and not rules.keys() & {"max_vehicles", "locked"}:
+        assert plan.result.proven_min_vehicles <= fleets[servable][0]
+
+
+@pytest.mark.parametrize("seed", SEEDS[:15])
+@pytest.mark.parametrize("workflow", ["solve", "soft_then_hard", "tradeoff"])
+def test_a_days_plan_is_valid_and_a_start_from_it_is_no_worse(seed, workflow):
+    problem, rules, plan = solved_day(seed, 5 * (1 + seed % 8), workflow=workflow, time_limit=0.12)
+    rules = dict(plan.options.rules(softroute.Problem.model_validate(problem)))
+    rules |= {"soft": False} if workflow == "soft_then_hard" else {}
+    assert not softroute.evaluate(problem, plan.as_routes(), **rules).broken
+    again = softroute.solve(problem, start_from={"routes": plan.as_routes()}, time_limit=0.01, **rules)
+    assert again.summary.rank(rules["objective"]) <= plan.summary.rank(rules["objective"])
+
+
+@pytest.mark.parametrize("seed", SEEDS[:20])
+def test_the_search_prices_a_day_as_the_scheduler_does(seed):
+    problem, rules = random_day(seed, 36, traffic=False)
+    rules = Rules(soft=rules.get("soft"), max_wait=rules.get("max_wait"), objective=("cost",))
+    for vehicle in problem["vehicles"]:
+        vehicle.pop("max_duration", None)
+    scenario = ProblemCache(softroute.Problem.model_validate(problem)).scenario(rules)
+    unservable = set(scenario.network.stops) - set(servable_stops(scenario))
+    forgone = sum(scenario.network.index.stop(stop).skip_cost or 0 for stop in unservable)
+    searcher = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).searcher
+    searcher.parameters.temperature = 20
+    searcher.parameters.per_overload = 1e9
+    for _ in range(10):
+        make_moves(searcher.search, 30)
+        plan = checked_plan(scenario, searcher.best())
+        assert searcher.best_totals.cost + forgone == pytest.approx(plan.summary.cost)

@@ -3,7 +3,8 @@ import random
 import pytest
 
 import softroute
-from benchmarks.exhaustive import every_route, random_case
+from benchmarks.exhaustive import every_route
+from benchmarks.tiny import random_case, random_day
 from tests.support.problems import LATE_BY_FIVE, starts, two_stops
 
 
@@ -23,23 +24,40 @@ def in_order(problem, **rules):
     return softroute.evaluate(problem, [{"stops": [stop["id"] for stop in problem["stops"]]}], **rules)
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_the_schedule_is_the_best_of_all_start_times(seed):
-    fields, rules = random_case(seed, 4, fleets=seed % 2 == 1)
+KINDS = {
+    "windows": lambda seed: random_case(seed, 4, fleets=False),
+    "fleets": lambda seed: random_case(seed, 4, fleets=True),
+    "day": lambda seed: random_day(seed, 4, traffic=False),
+    "traffic": lambda seed: random_day(seed, 4, traffic=True),
+}
+
+
+@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_schedule_is_the_best_of_all_start_times(kind, seed):
+    """In traffic it may be better than any of whole times, or valid where none of those is."""
+    fields, rules = KINDS[kind](seed)
+    rules.pop("locked", None)
+    rules["objective"] = [level for level in rules["objective"] if level != "longest"]
+    for stop in fields["stops"]:
+        stop.pop("skip_cost", None)
     problem = softroute.Problem.model_validate(fields)
-    vehicle = fields["vehicles"][0] | {"count": 1}
-    best = dict(every_route(fields, rules, vehicle))
+    best = {
+        (route.order, route.reloads): route for route in every_route(fields, rules, fields["vehicles"][0])
+    }
     draw = random.Random(seed)
-    orders = [
-        *draw.sample(sorted(best), min(len(best), 12)),
-        *(tuple(draw.sample(range(4), 3)) for _ in range(5)),
-    ]
-    for order in orders:
-        found = softroute.evaluate(problem, [{"vehicle": "v0", "stops": [f"s{n}" for n in order]}], **rules)
-        assert bool(found.broken) == (order not in best)
-        if order in best:
-            assert found.plan.summary.cost == pytest.approx(best[order][2])
-            assert "violations" not in rules["objective"] or found.plan.summary.violations == best[order][1]
+    others = [(tuple(draw.sample(range(4), 3)), ()) for _ in range(0 if kind == "traffic" else 5)]
+    for order, reloads in [*draw.sample(sorted(best), min(len(best), 12)), *others]:
+        route = {"vehicle": "v0", "stops": [f"s{number}" for number in order]}
+        route["reloads"] = [{"depot": f"d{depot}", "after": after} for depot, after in reloads]
+        found = softroute.evaluate(problem, [route], **rules)
+        known = best.get((order, reloads))
+        assert bool(found.broken) == (known is None)
+        if known:
+            summary = found.plan.summary
+            ours = summary.violations if "violations" in rules["objective"] else 0, round(summary.cost, 5)
+            assert ours <= (known.violations, known.cost)
+            assert kind == "traffic" or ours == (known.violations, known.cost)
 
 
 def test_a_driver_leaves_late_rather_than_wait():

@@ -22,3 +22,36 @@ def two_stops(**changes):
 
 def starts(plan):
     return {visit.stop: visit.start for route in plan.routes for visit in route.visits}
+
+
+def working_day():
+    """One van does it all in two trips, with a break before the last stop."""
+    van = {
+        "id": "van",
+        "count": 2,
+        "names": ["Blue", "Red"],
+        "capacity": 10,
+        "max_trips": 2,
+        "reload_time": 15,
+    }
+    van["breaks"] = [{"window": ["12:00", "12:00"], "duration": 30}]
+    return {
+        "depots": [{"id": "hub", "x": 0, "y": 0, "window": ["08:00", "17:00"]}],
+        "vehicles": [van],
+        "stops": [
+            {
+                "id": "bakery",
+                "x": 30,
+                "y": 0,
+                "demand": 8,
+                "pickup": 3,
+                "service": 10,
+                "windows": [["08:30", "09:00"]],
+            },
+            {"id": "mill", "x": 30, "y": 20, "service": 10, "windows": [["09:00", "09:45"]]},
+            {"id": "shop", "x": 0, "y": 25, "service": 10, "windows": [["09:30", "10:30"]]},
+            {"id": "clinic", "x": -40, "y": 0, "demand": 9, "service": 10, "windows": [["13:00", "14:00"]]},
+        ],
+        "shipments": [{"pickup": "mill", "delivery": "shop", "load": 4}],
+        "travel": {"traffic": [{"from": "09:00", "speed_factor": 0.8}, {"from": "10:00", "speed_factor": 1}]},
+    }

@@ -42,7 +42,10 @@ class Projection:
         self.labelled = len(positions) <= 25
 
     def at(self, place: Place) -> str:
-        x, y = self._flat(place.position or (0, 0))
+        return self.at_position(place.position or (0, 0))
+
+    def at_position(self, position: tuple[float, float]) -> str:
+        x, y = self._flat(position)
         return f"{(x - self._left) * self._scale:.1f},{(y - self._top) * self._scale:.1f}"
 
     def through(self, places: Sequence[Place]) -> str:

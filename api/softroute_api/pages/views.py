@@ -34,6 +34,18 @@ class PlanView(Itinerary):
             + (remark and f", {remark}")
         )
 
+    def slow_periods(self) -> list[tuple[float, float, float]]:
+        """Each with its start, end and speed factor, as far as any route is out then."""
+        periods = self.problem.travel.traffic
+        first = min(route.start for route in self.plan.routes)
+        last = max(route.end for route in self.plan.routes)
+        ends = [*(period.from_ for period in periods[1:]), math.inf]
+        spans = (
+            (max(p.from_, first), min(end, last), p.speed_factor)
+            for p, end in zip(periods, ends, strict=False)
+        )
+        return [(start, end, factor) for start, end, factor in spans if factor < 1 and start < end]
+
 
 def rules_in_words(problem: Problem, rules: Rules) -> list[str]:
     def amount(time: float, limit: float | str | None) -> str:
@@ -55,6 +67,8 @@ def rules_in_words(problem: Problem, rules: Rules) -> list[str]:
         words.append(f"A driver waits {amount(wait, rules.max_wait)}.")
     if rules.max_vehicles:
         words.append(f"At most {counted(rules.max_vehicles, 'vehicle')}.")
+    if rules.locked:
+        words.append(f"Locks hold on {counted(len(rules.locked), 'route')}.")
     return words
 
 

@@ -1,8 +1,5 @@
-import logging
-import time
 from typing import Annotated
 
-import anyio
 from fastapi import APIRouter, BackgroundTasks, Header, Query, Request, Response
 
 from softroute.model.base import Text
@@ -10,13 +7,12 @@ from softroute_api.bodies import new_job, parse_off_loop
 from softroute_api.openapi import JOB
 from softroute_api.proxy import public_path
 from softroute_api.services import Paged, ServicesDependency
-from softroute_api.submitting import submit
+from softroute_api.submitting import accept, ended
 from softroute_resources import Job, Page, Status
 
 router = APIRouter(tags=["jobs"])
 
 _LONGEST_WAIT = 3600
-_log = logging.getLogger("softroute.api")
 
 
 @router.post("/v1/jobs", status_code=202, openapi_extra=JOB)
@@ -31,8 +27,7 @@ async def submit_job(
 ) -> Job:
     """Once this is answered, the job will end with a valid plan or a stated cause."""
     new = await parse_off_loop(new_job, request.stream(), idempotency_key or None, services.settings)
-    job = await anyio.to_thread.run_sync(submit, services.store, new)
-    _log.info("job=%s submitted for instance=%s", job.id, job.instance_id)
+    job = await accept(services, new)
     afterwards.add_task(services.broker.wake)
     response.headers["Location"] = public_path(request, f"/v1/jobs/{job.id}")
     return job
@@ -59,13 +54,7 @@ async def get_job(
         float, Query(ge=0, le=_LONGEST_WAIT, description="Seconds to wait for the job to end.")
     ] = 0,
 ) -> Job:
-    began = time.monotonic()
-    while not (job := await anyio.to_thread.run_sync(services.store.jobs.get, job_id)).ended:
-        waited = time.monotonic() - began
-        if waited >= wait or await request.is_disconnected():
-            break
-        await anyio.sleep(min(0.03 + waited / 10, 0.25, wait - waited))
-    return job
+    return await ended(request, services.store, job_id, wait)
 
 
 @router.post("/v1/jobs/{job_id}/cancel")

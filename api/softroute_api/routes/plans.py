@@ -3,13 +3,15 @@ from typing import Any, Literal
 
 from anyio import to_process, to_thread
 from fastapi import APIRouter, Request, Response
+from fastapi.responses import JSONResponse
 
 from softroute.formats.exports.files import EXPORTS, Format, export_plan
 from softroute.model.plan import Evaluation, Plan
 from softroute_api.bodies import evaluation_request, parse_off_loop
-from softroute_api.evaluating import evaluation_json
+from softroute_api.evaluating import evaluation_json, proposal_of
 from softroute_api.openapi import EVALUATION
 from softroute_api.services import Paged, ServicesDependency
+from softroute_api.vroom import answer_of
 from softroute_resources import Page, Run
 from softroute_store.store import Store
 
@@ -22,7 +24,7 @@ _FILES: dict[int | str, dict[str, Any]] = {
 
 @router.get("/v1/jobs/{job_id}/solution", response_model=Plan, responses=_FILES)
 def get_job_solution(
-    services: ServicesDependency, job_id: str, format: Literal["json", Format] = "json"
+    services: ServicesDependency, job_id: str, format: Literal["json", "vroom", Format] = "json"
 ) -> Response:
     """The best plan so far. 409 while there is none."""
     return _served(services.store, job_id, services.store.runs.best_plan(job_id), format)
@@ -40,7 +42,7 @@ def get_run(services: ServicesDependency, run_id: str) -> Run:
 
 @router.get("/v1/runs/{run_id}/solution", response_model=Plan, responses=_FILES)
 def get_run_solution(
-    services: ServicesDependency, run_id: str, format: Literal["json", Format] = "json"
+    services: ServicesDependency, run_id: str, format: Literal["json", "vroom", Format] = "json"
 ) -> Response:
     return _served(
         services.store,
@@ -52,16 +54,19 @@ def get_run_solution(
 
 @router.post("/v1/evaluations", response_model=Evaluation, openapi_extra=EVALUATION)
 async def evaluate_routes(request: Request, services: ServicesDependency) -> Response:
-    """The best schedule for routes of one's own, and each rule they break. Nothing is stored."""
+    """The best schedule for routes of one's own or a job's, and each rule they break. Nothing is stored."""
     asked = await parse_off_loop(evaluation_request, request.stream(), services.settings)
-    await to_thread.run_sync(services.store.instances.get, asked.instance_id)
-    answer = await to_process.run_sync(evaluation_json, services.settings.database_url, asked)
+    instance_id, proposal = await to_thread.run_sync(proposal_of, services.store, asked)
+    database_url = services.settings.database_url
+    answer = await to_process.run_sync(evaluation_json, database_url, instance_id, asked.traffic, proposal)
     return Response(answer, media_type="application/json")
 
 
 def _served(store: Store, job_id: str, plan: Plan, format: str) -> Response:
     if format == "json":
         return Response(plan.model_dump_json(), media_type="application/json")
+    if format == "vroom":
+        return JSONResponse(answer_of(store, store.jobs.get(job_id), plan))
     problem = store.instances.problem(store.jobs.get(job_id).instance_id)
     export = EXPORTS[format]
     name = re.sub(r"[^A-Za-z0-9]+", "-", f"{problem.name or ''} plan"[-80:]).strip("-")

@@ -25,6 +25,8 @@ def upgrade() -> None:
     op.add_column("instances", sa.Column("format", sa.Integer(), nullable=False, server_default="1"))
     op.execute("UPDATE instances SET uploaded_at = created_at")
     op.add_column("runs", sa.Column("paused", sa.LargeBinary(), nullable=True))
+    for table in ("instances", "jobs"):
+        op.add_column(table, sa.Column("labels", sa.LargeBinary(), nullable=True))
     _move_matrices()
     _merge_plans()
 

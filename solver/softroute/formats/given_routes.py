@@ -8,7 +8,7 @@ from softroute.formats.json_text import parse_json
 from softroute.formats.limits import Limits
 from softroute.formats.text import decode
 from softroute.model.faults import InputError, validated
-from softroute.model.options import GivenRoute, StartFrom
+from softroute.model.options import GivenReload, GivenRoute, StartFrom
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
 
@@ -23,14 +23,21 @@ def read_routes(content: bytes, problem: Problem) -> list[GivenRoute]:
     lines = re.findall(r"(?im)^\s*route([^:\n]*):(.*)$", text)
     if not lines:
         raise InputError('the routes must be JSON, or lines such as "Route #1: 4 2 7"')
-    return [
-        GivenRoute(
-            vehicle=_vehicle_numbered(problem, label),
-            stops=[_stop_numbered(problem, word) for word in line.split()],
-        )
-        for label, line in lines
-        if line.strip()
-    ]
+    return [_route(problem, label, line.split()) for label, line in lines if line.strip()]
+
+
+def _route(problem: Problem, label: str, words: list[str]) -> GivenRoute:
+    """A depot among the stops is a reload."""
+    depots = {str(number): depot.id for number, depot in enumerate(problem.depots)}
+    may_reload = any(vehicle.max_trips > 1 for vehicle in problem.vehicles)
+    stops: list[str] = []
+    reloads = []
+    for word in words:
+        if may_reload and word in depots:
+            reloads.append(GivenReload(depot=depots[word], after=len(stops)))
+        else:
+            stops.append(_stop_numbered(problem, word))
+    return GivenRoute(vehicle=_vehicle_numbered(problem, label), stops=stops, reloads=reloads)
 
 
 def _vehicle_numbered(problem: Problem, label: str) -> str | None:

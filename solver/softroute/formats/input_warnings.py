@@ -18,6 +18,7 @@ def input_warnings(problem: Problem) -> Iterator[Notice]:
     yield from _far_places(problem)
     yield from _zero_matrices(problem)
     yield from _idle_travel_fields(problem)
+    yield from _idle_vehicle_fields(problem)
     yield from _hours_as_minutes(problem)
     yield from _spreadsheet_dates(problem)
 
@@ -62,6 +63,21 @@ def _idle_travel_fields(problem: Problem) -> Iterator[Notice]:
     for name, reason in idle.items():
         if reason:
             yield Notice(code="no_effect", message=f"travel.{name} has no effect here: {reason}.")
+
+
+def _idle_vehicle_fields(problem: Problem) -> Iterator[Notice]:
+    for vehicle in problem.vehicles:
+        if vehicle.max_trips == 1 and (vehicle.reload_time or vehicle.reload_depots):
+            yield Notice(
+                code="no_effect", message=f'Vehicle "{vehicle.id}" never reloads: set its max_trips.'
+            )
+    for name in sorted(problem.travel.profiles.keys() - {vehicle.profile for vehicle in problem.vehicles}):
+        yield Notice(code="no_effect", message=f'No vehicle has the profile "{name}".')
+    if problem.travel.has_matrix:
+        for name in (name for name, profile in problem.travel.profiles.items() if not profile.has_matrix):
+            yield Notice(
+                code="no_matrix", message=f'The profile "{name}" has no matrix: it travels by straight lines.'
+            )
 
 
 def _hours_as_minutes(problem: Problem) -> Iterator[Notice]:

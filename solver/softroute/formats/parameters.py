@@ -41,6 +41,9 @@ class Parameters(Model):
     speed: Annotated[Positive, _AS_TEXT] | None = None
     detour: Annotated[Positive, _AS_TEXT] | None = None
     roads: bool | None = Field(default=None, description="Fetch distances and times from OSRM.")
+    traffic: Text | None = Field(
+        default=None, description="Speeds by period, as 07:30-09:30:0.6,16:00-18:30:0.7."
+    )
     time_unit: TimeUnit | None = None
     encoding: Text | None = Field(default=None, description="Such as cp1250. Usually detected.")
     decimal: Literal[".", ","] | None = Field(default=None, description="A table's decimal mark.")
@@ -78,6 +81,10 @@ def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
         put(fields, key, key)
     for key in ("rounding", "speed", "detour", "roads"):
         put(fields["travel"], key, key)
+    if parameters.traffic:
+        if raw.traffic or (isinstance(fields["travel"], dict) and fields["travel"].get("traffic")):
+            raw.warn("overridden", "The parameter traffic overrides the file's.")
+        raw.traffic = parameters.traffic
     types = fields["vehicles"] if isinstance(fields["vehicles"], list) else []
     if parameters.vehicles is not None and len(types) > 1:
         raw.refuse(

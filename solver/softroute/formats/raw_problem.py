@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from softroute.formats.vroom.labels import Labels
 from softroute.model.faults import Fault, Location
 from softroute.model.plan import Notice
 from softroute.model.preview import PreviewColumn
@@ -24,6 +25,11 @@ class RawProblem:
     sheets: list[str] = field(default_factory=list)
     columns: list[PreviewColumn] = field(default_factory=list)
     stop_count: int = 0
+    traffic: str | None = None
+    """In the form of the parameter."""
+    free_depots: list[str] = field(default_factory=list)
+    """No leg from these takes any time: they stand for starting at the first stop."""
+    labels: Labels | None = None
 
     def refuse(self, message: str, path: str = "") -> None:
         self.faults.append(Fault(path, message))

@@ -2,9 +2,10 @@
 
 import re
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 from softroute.formats.benchmarks.cordeau import is_cordeau, read_cordeau
+from softroute.formats.benchmarks.li_and_lim import is_li_and_lim, read_li_and_lim
 from softroute.formats.benchmarks.solomon import is_solomon, read_solomon
 from softroute.formats.benchmarks.vrplib import is_vrplib, read_vrplib
 from softroute.formats.input_warnings import input_warnings
@@ -18,6 +19,8 @@ from softroute.formats.tables.reading import read_table
 from softroute.formats.tables.workbook import is_workbook, workbook_grids
 from softroute.formats.text import decode
 from softroute.formats.validation import validated_problem
+from softroute.formats.vroom.free_starts import with_free_starts
+from softroute.formats.vroom.labels import Labels
 from softroute.formats.vroom.reading import is_vroom, read_vroom
 from softroute.model.faults import InputError
 from softroute.model.plan import Notice
@@ -27,17 +30,34 @@ from softroute.model.problem import Problem
 _MOST_WARNINGS = 100
 
 
+class Reading(NamedTuple):
+    problem: Problem
+    warnings: list[Notice]
+    labels: Labels | None
+    """Of a VROOM request."""
+
+
 def read_problem(
     content: bytes | dict[str, Any],
     parameters: Parameters,
     file_name: str | None = None,
     limits: Limits = IN_PROCESS,
     osrm: Osrm | None = None,
-) -> tuple[Problem, list[Notice]]:
+) -> Reading:
     """`content` is a file, or parsed JSON. Raises InputError with every fault, or RoadsError."""
-    raw = _raw_problem(content, parameters, file_name, limits)
+    return _completed(_raw_problem(content, parameters, file_name, limits), limits, osrm)
+
+
+def read_vroom_call(data: dict[str, Any], limits: Limits, osrm: Osrm | None) -> Reading:
+    """A request as VROOM's own server takes it: at VROOM's default costs, and by road if it has no matrix."""
+    raw = read_vroom(data, limits, is_call=True, has_roads=osrm is not None)
+    return _completed(raw, limits, osrm)
+
+
+def _completed(raw: RawProblem, limits: Limits, osrm: Osrm | None) -> Reading:
     problem = with_roads(validated_problem(raw, limits), osrm, limits)
-    return problem, _distinct([*raw.warnings, *input_warnings(problem)])
+    warnings = _distinct([*raw.warnings, *input_warnings(problem)])
+    return Reading(with_free_starts(problem, raw.free_depots, limits), warnings, raw.labels)
 
 
 def preview_problem(
@@ -108,6 +128,8 @@ def _from_text(text: str, parameters: Parameters, limits: Limits) -> RawProblem:
         return read_vrplib(text, limits, is_rounding_given=parameters.rounding is not None)
     if is_solomon(text):
         return read_solomon(text, limits)
+    if is_li_and_lim(text):
+        return read_li_and_lim(text, limits)
     if is_cordeau(text):
         return read_cordeau(text, limits)
     return read_table([delimited_grid(text, parameters.columns or {}, limits)], parameters, limits)
@@ -116,7 +138,6 @@ def _from_text(text: str, parameters: Parameters, limits: Limits) -> RawProblem:
 def _from_json(data: Any, limits: Limits) -> RawProblem:
     if not isinstance(data, dict):
         raise InputError('the JSON must be an object with "depots" and "stops"')
-    for key in ("stops", "jobs"):
-        if isinstance(data.get(key), list):
-            limits.check_stops(len(data[key]))
+    if isinstance(data.get("stops"), list):
+        limits.check_stops(len(data["stops"]))
     return read_vroom(data, limits) if is_vroom(data) else RawProblem(data)

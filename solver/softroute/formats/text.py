@@ -1,10 +1,13 @@
 """From bytes to text, in whatever encoding a file was saved."""
 
 import codecs
+import json
 import re
+from typing import Any
 
 from charset_normalizer import from_bytes
 
+from softroute.formats.raw_problem import is_number
 from softroute.model.faults import InputError
 
 _MARKS = [
@@ -82,3 +85,13 @@ def _reads_well(text: str) -> bool:
         or (before.isalpha() and after.islower() and not middle.islower() and middle not in "’–\xa0")
         for before, middle, after in foreign
     )
+
+
+def number_or_json(text: str) -> Any:
+    """The value of a flag or a query parameter. If it is neither, the text, for validation to judge."""
+    if is_number(text):
+        return float(text)
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return text

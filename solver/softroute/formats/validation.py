@@ -4,6 +4,7 @@ import re
 
 from softroute.formats.limits import Limits
 from softroute.formats.raw_problem import RawProblem
+from softroute.formats.traffic import with_traffic
 from softroute.model.faults import MOST_FAULTS, Fault, InputError, validated
 from softroute.model.problem import Problem
 
@@ -21,7 +22,7 @@ def validated_problem(raw: RawProblem, limits: Limits) -> Problem:
         ) from None
     if faults := [*raw.faults, *limits.problem_faults(problem)]:
         raise InputError(faults)
-    return problem
+    return with_traffic(problem, raw.traffic) if raw.traffic else problem
 
 
 def _not_told(faults: list[Fault], unread: set[str]) -> list[Fault]:

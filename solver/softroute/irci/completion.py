@@ -34,7 +34,8 @@ def without_unprofitable(scenario: Scenario, tours: Sequence[Tour]) -> list[Tour
     for tour in tours:
         optional = [stop for stop in tour.stops if is_optional[stop]]
         rank = _rank(scenario, tour)
-        for gone in [*({stop, partners.get(stop)} for stop in optional), set(optional)] if optional else ():
+        groups = [{stop, partners.get(stop, stop)} for stop in optional]
+        for gone in [*groups, set(optional)] if optional else groups:
             path = [place for place in tour.path if place not in gone]
             trial = Tour.along(tour.vehicle, path, scenario.network.first_stop)
             if (trial_rank := _rank(scenario, trial)) < rank and _is_valid(scenario, trial):

@@ -91,7 +91,8 @@ def _positions(problem: Fields, travel: Fields) -> Iterator[Finding]:
 def _matrix_sizes(problem: Fields, travel: Fields) -> Iterator[Finding]:
     size = sum(1 for _ in entries(problem, "depots", "stops"))
     needed = f"must be {size} by {size}, depots first and then stops"
-    owners = {("travel",): travel, **{("travel", "profiles", key): p for key, p in _profiles(travel).items()}}
+    owners: dict[Location, Fields] = {("travel",): travel}
+    owners |= {("travel", "profiles", key): profile for key, profile in _profiles(travel).items()}
     for (location, owner), name in product(owners.items(), MATRIX_NAMES):
         if not isinstance(matrix := owner.get(name), list | PackedMatrix):
             continue

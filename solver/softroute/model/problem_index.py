@@ -11,7 +11,7 @@ from softroute.model.sphere import great_circle
 from softroute.model.times import SECONDS_IN
 from softroute.model.travel import USUAL_KM_AN_HOUR, Profile
 
-_USUAL_DETOUR = 1.3
+USUAL_DETOUR = 1.3
 
 
 class Duty(NamedTuple):
@@ -111,7 +111,7 @@ class ProblemIndex:
             return amount[min(kind, len(amount) - 1)] if isinstance(amount, list) else amount
 
         loads = [math.fsum(part(self.stop(place).demand) for place in trip)]
-        carried = {}
+        carried: dict[int, float] = {}
         for place in trip:
             stop = self.stop(place)
             load = loads[-1] - part(stop.demand) + part(stop.pickup) - carried.get(place, 0.0)
@@ -125,7 +125,7 @@ class ProblemIndex:
         speed = profile.speed or 1.0
         if self.on_globe:
             speed = (profile.speed or USUAL_KM_AN_HOUR) * SECONDS_IN[self.problem.time_unit] / 3600
-        return Mode(profile, speed, (profile.detour or _USUAL_DETOUR) if self.on_globe else 1.0)
+        return Mode(profile, speed, (profile.detour or USUAL_DETOUR) if self.on_globe else 1.0)
 
     def _direct(self, mode: Mode, here: int, there: int) -> tuple[float, float] | None:
         distances = mode.profile.distances

@@ -33,7 +33,7 @@ def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
     is_optional = scenario.data.stop_rules["is_optional"]
     entries = []
     for stop in stops:
-        reason = _REASONS[passed[:, stop].max()]
+        reason: Reason = _REASONS[passed[:, stop].max()]
         proven = reason != "fleet"
         if not proven and not _is_served_alone(scenario, stop, passed):
             suitable = np.flatnonzero(passed[:, stop] == _FLEET).tolist()

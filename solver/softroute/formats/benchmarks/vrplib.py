@@ -13,6 +13,7 @@ Fields = dict[str, Any]
 
 _SECTION = re.compile(r"(?im)^[ \t]*([a-z_]+)_section[ \t]*:?[ \t]*$")
 _EUCLIDEAN = ("EUC_2D", "EXACT_2D")
+_ANY_NUMBER = 10**6
 _DESCRIPTIVE = {"NAME", "COMMENT", "TYPE", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
 _VEHICLE_FIELDS = {
     "CAPACITY": "capacity",
@@ -22,10 +23,29 @@ _VEHICLE_FIELDS = {
     "VEHICLES_FIXED_COST": "fixed_cost",
     "VEHICLES_UNIT_DISTANCE_COST": "distance_cost",
     "VEHICLES_DEPOT": "depot",
+    "VEHICLES_MAX_RELOADS": "max_reloads",
 }
-_SPECS = {"DIMENSION", "VEHICLES", "SERVICE_TIME", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", *_VEHICLE_FIELDS}
-_NODE_COLUMNS = {"NODE_COORD": 2, "DISPLAY_DATA": 2, "DEMAND": None, "SERVICE_TIME": 1, "TIME_WINDOW": 2}
-_SECTIONS = {"DEPOT", "EDGE_WEIGHT", "VEHICLES_ALLOWED_CLIENTS", *_NODE_COLUMNS, *_VEHICLE_FIELDS}
+_VEHICLE_LISTS = {"VEHICLES_ALLOWED_CLIENTS", "VEHICLES_RELOAD_DEPOT"}
+_SPECS = {
+    "DIMENSION",
+    "VEHICLES",
+    "SERVICE_TIME",
+    "EDGE_WEIGHT_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+    "VEHICLES_RELOAD_DEPOT",
+    *_VEHICLE_FIELDS,
+}
+_NODE_COLUMNS = {
+    "NODE_COORD": 2,
+    "DISPLAY_DATA": 2,
+    "SERVICE_TIME": 1,
+    "TIME_WINDOW": 2,
+    "PRIZE": 1,
+    "DEMAND": None,
+    "LINEHAUL": None,
+    "BACKHAUL": None,
+}
+_SECTIONS = {"DEPOT", "EDGE_WEIGHT", *_VEHICLE_LISTS, *_NODE_COLUMNS, *_VEHICLE_FIELDS}
 
 
 def is_vrplib(text: str) -> bool:
@@ -52,6 +72,10 @@ def read_vrplib(text: str, limits: Limits, *, is_rounding_given: bool) -> RawPro
         "vehicles": _vehicles(file, depots),
         "travel": _travel(file, nodes, depots + stops),
     }
+    if "DEMAND" in file.tables and "LINEHAUL" in file.tables:
+        raw.refuse("DEMAND_SECTION and LINEHAUL_SECTION both give the demands: keep one")
+    if file.specs.get("TYPE", "").upper() == "VRPB":
+        raw.warn("mixed_backhauls", "Backhauls may come between deliveries here, which TYPE VRPB forbids.")
     if file.metric == "EUC_2D" and not is_rounding_given:
         raw.warn(
             "unrounded",
@@ -73,7 +97,7 @@ class _File:
         self.sections: dict[str, list[tuple[int, list[str]]]] = {}
         self.weights = array("d")
         self._split(text)
-        present = {*_NODE_COLUMNS, *_VEHICLE_FIELDS, "VEHICLES_ALLOWED_CLIENTS"} & self.sections.keys()
+        present = {*_NODE_COLUMNS, *_VEHICLE_FIELDS, *_VEHICLE_LISTS} & self.sections.keys()
         self.tables = {name: self._table(name) for name in sorted(present)}
         unknown = [f"{name}_SECTION" for name in self.sections if name not in _SECTIONS]
         for name in [*unknown, *(name for name in self.specs if name not in _SPECS | _DESCRIPTIVE)]:
@@ -139,7 +163,7 @@ class _File:
         for line, (key, *values) in self.sections[name]:
             if _id(key) in table:
                 self.raw.refuse(f"line {line}: {name}_SECTION has a second row for {key}", name)
-            elif name != "VEHICLES_ALLOWED_CLIENTS" and len(values) != (columns or len(values) or 1):
+            elif name not in _VEHICLE_LISTS and len(values) != (columns or len(values) or 1):
                 self.raw.refuse(
                     f"line {line}: {name}_SECTION needs {columns or 1} number(s) after {key}", name
                 )
@@ -157,7 +181,7 @@ def _place(file: _File, node: str) -> Fields:
 
 
 def _depot(file: _File, node: str) -> Fields:
-    for name in ("DEMAND", "SERVICE_TIME"):
+    for name in ("DEMAND", "LINEHAUL", "BACKHAUL", "SERVICE_TIME", "PRIZE"):
         if any(file.tables.get(name, {}).get(node, ())):
             file.raw.refuse(f"{name}_SECTION gives depot {node} a value, which a depot cannot have", name)
     return _place(file, node) | {"window": file.values("TIME_WINDOW", node)}
@@ -167,7 +191,10 @@ def _stop(file: _File, node: str) -> Fields:
     window = file.values("TIME_WINDOW", node)
     return {
         **_place(file, node),
-        "demand": _one_or_all(file.values("DEMAND", node)),
+        "demand": _one_or_all(file.values("DEMAND", node) or file.values("LINEHAUL", node)),
+        "pickup": _one_or_all(file.values("BACKHAUL", node)),
+        "skip_cost": _one_or_all(file.values("PRIZE", node))
+        or None,  # A stop without a prize must be served.
         "service": _one_or_all(file.values("SERVICE_TIME", node)),
         "windows": [window] if window else None,
         "skills": [f"site-{node}"] if "VEHICLES_ALLOWED_CLIENTS" in file.tables else None,
@@ -205,6 +232,11 @@ def _vehicle(file: _File, key: str) -> Fields:
     }
     if (allowed := file.values("VEHICLES_ALLOWED_CLIENTS", key)) is not None:
         fields["skills"] = [f"site-{node:.0f}" for node in sorted(allowed)]
+    reloads = fields.pop("max_reloads", None)
+    depots = file.values("VEHICLES_RELOAD_DEPOT", key)
+    if depots or (reloads and depots is None):
+        trips = _ANY_NUMBER if reloads is None else reloads + 1
+        fields |= {"max_trips": trips, "reload_depots": depots}
     return fields
 
 

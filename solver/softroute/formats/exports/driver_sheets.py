@@ -2,12 +2,14 @@
 
 import io
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 import xlsxwriter
 
-from softroute.formats.exports.itinerary import Itinerary, Value
-from softroute.model.plan import Route
+from softroute.formats.exports.itinerary import Itinerary, Line, Value
+from softroute.model.plan import Route, Visit
+from softroute.model.problem import Place
 
 _WIDEST_COLUMN = 45
 _A4 = 9
@@ -73,7 +75,15 @@ def _summary(pages: _Pages, itinerary: Itinerary) -> None:
         hours = (moment(route.start), moment(route.end))
         depot = itinerary.ends(route)[0].id
         table.append(
-            [number, route.vehicle, depot, *hours, len(route.visits), round(route.distance, 1), missed]
+            [
+                number,
+                route.name or route.vehicle,
+                depot,
+                *hours,
+                len(route.visits),
+                round(route.distance, 1),
+                missed,
+            ]
         )
     pages.add("Summary", itinerary.problem.name or "Plan", notes, table)
     if plan.unassigned:
@@ -86,16 +96,32 @@ def _summary(pages: _Pages, itinerary: Itinerary) -> None:
 
 def _visits(itinerary: Itinerary, route: Route) -> list[list[Value]]:
     moment = itinerary.times.moment
-    (start, end) = itinerary.ends(route)
-    table: list[list[Value]] = [
-        ["#", "Stop", "Arrive", "Start", "Leave", "Window", "Load", "Note", *itinerary.extra_keys]
+    start, end = itinerary.ends(route)
+    loaded = itinerary.trip_loads(route)[0]
+    rows: list[tuple[Place | None, Line]] = [
+        (start, {"Stop": start.id, "Leave": moment(route.start), "On board": loaded})
     ]
-    table.append([None, start.id, None, None, moment(route.start), None, None, None, *itinerary.extra(start)])
-    for number, visit in enumerate(route.visits, 1):
-        stop = itinerary.stops[visit.stop]
-        times = map(moment, (visit.arrival, visit.start, visit.end))
-        details = itinerary.windows(stop), itinerary.demand(stop), itinerary.remark(visit)
-        table.append([number, stop.id, *times, *details, *itinerary.extra(stop)])
+    numbers = count(1)
+    for what, place, name, arrival, on_board in itinerary.events(route):
+        line: Line = {
+            "Stop": name,
+            "Start": moment(what.start),
+            "Leave": moment(what.end),
+            "On board": on_board,
+        }
+        line["Arrive"] = None if arrival is None else moment(arrival)
+        if isinstance(what, Visit):
+            stop = itinerary.stops[what.stop]
+            line |= {"#": next(numbers), "Window": itinerary.windows(stop), "Note": itinerary.remark(what)}
+            line |= {"Load": itinerary.demand(stop), "Collect": itinerary.pickup(stop)}
+        rows.append((place, line))
     if end:
-        table.append([None, end.id, moment(route.end), None, None, None, None, None, *itinerary.extra(end)])
-    return table
+        rows.append((end, {"Stop": end.id, "Arrive": moment(route.end)}))
+    cargo = [
+        name for name, shown in (("Collect", itinerary.collects), ("On board", itinerary.has_cargo)) if shown
+    ]
+    columns = ["#", "Stop", "Arrive", "Start", "Leave", "Window", "Load", *cargo, "Note"]
+    return [
+        [*columns, *itinerary.extra_keys],
+        *([*map(line.get, columns), *itinerary.extra(at)] for at, line in rows),
+    ]

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 from softroute.formats.exports.driver_sheets import driver_sheets
 from softroute.formats.exports.itinerary import Itinerary, Value
 from softroute.model.faults import InputError, quoted
-from softroute.model.plan import Plan
+from softroute.model.plan import Plan, Visit
 from softroute.model.problem import Problem
 from softroute.model.times import plain_number
 
@@ -19,15 +19,22 @@ _COLUMNS = [
     *("route", "vehicle", "depot", "sequence", "stop", "arrival", "start", "end", "windows"),
     *("wait", "early", "late", "penalty", "demand", "status", "reason"),
 ]
+_WHERE_USED = ["name", "pickup", "on_board"]
 
 
 def _csv(itinerary: Itinerary) -> bytes:
     """With a byte-order mark, without which Excel takes UTF-8 for a code page."""
     axes = ("lat", "lon") if itinerary.problem.on_globe else ("x", "y")
     writer = csv.writer(text := io.StringIO())
-    writer.writerow(map(_never_a_formula, [*_COLUMNS, *axes, *itinerary.extra_keys]))
-    for stop, line in itinerary.lines():
-        values = [*map(line.get, _COLUMNS), *(getattr(stop, axis) for axis in axes), *itinerary.extra(stop)]
+    lines = list(itinerary.lines())
+    columns = [*_COLUMNS, *(name for name in _WHERE_USED if any(name in line for _, line in lines))]
+    writer.writerow(map(_never_a_formula, [*columns, *axes, *itinerary.extra_keys]))
+    for place, line in lines:
+        values = [
+            *map(line.get, columns),
+            *(getattr(place, axis, None) for axis in axes),
+            *itinerary.extra(place),
+        ]
         writer.writerow(map(_never_a_formula, values))
     return text.getvalue().encode("utf-8-sig")
 
@@ -50,6 +57,7 @@ def _geojson(itinerary: Itinerary) -> bytes:
             "properties": properties,
         }
 
+    moment = itinerary.times.moment
     features = [
         feature(
             "LineString",
@@ -58,8 +66,8 @@ def _geojson(itinerary: Itinerary) -> bytes:
             route=number,
             vehicle=route.vehicle,
             distance=route.distance,
-            start=itinerary.times.moment(route.start),
-            end=itinerary.times.moment(route.end),
+            start=moment(route.start),
+            end=moment(route.end),
         )
         for number, route in enumerate(itinerary.plan.routes, 1)
     ]
@@ -67,8 +75,28 @@ def _geojson(itinerary: Itinerary) -> bytes:
         feature("Point", d.position, kind="depot", id=d.id, extra=d.extra) for d in itinerary.problem.depots
     ]
     features += [
-        feature("Point", s.position, kind="stop", id=s.id, extra=s.extra, **line)
-        for s, line in itinerary.lines()
+        feature(
+            "Point",
+            at.position,
+            kind="stop" if "stop" in line else "reload",
+            id=at.id,
+            extra=at.extra,
+            **line,
+        )
+        for at, line in itinerary.lines()
+        if at
+    ]
+    features += [
+        feature(
+            "Point",
+            itinerary.break_position(route, rest),
+            kind="break",
+            route=number,
+            start=moment(rest.start),
+            end=moment(rest.end),
+        )
+        for number, route in enumerate(itinerary.plan.routes, 1)
+        for rest in route.breaks
     ]
     return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False).encode()
 
@@ -78,10 +106,11 @@ def _vrplib(itinerary: Itinerary) -> bytes:
     problem = itinerary.problem
     plan = itinerary.plan
     numbers = {stop.id: str(number) for number, stop in enumerate(problem.stops, len(problem.depots))}
-    lines = [
-        f"Route #{n}: {' '.join(numbers[v.stop] for v in route.visits)}"
-        for n, route in enumerate(plan.routes, 1)
-    ]
+    depots = {depot.id: str(number) for number, depot in enumerate(problem.depots)}
+    paths = (
+        [numbers[c.stop] if isinstance(c, Visit) else depots[c.depot] for c in r.calls()] for r in plan.routes
+    )
+    lines = [f"Route #{number}: {' '.join(path)}" for number, path in enumerate(paths, 1)]
     return "\n".join([*lines, f"Cost {plain_number(plan.summary.cost, 6)}", ""]).encode()
 
 

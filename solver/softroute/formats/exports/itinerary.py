@@ -1,14 +1,28 @@
 """A plan as people read it: each visit with its stop, and times the way the problem wrote them."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import count, pairwise, zip_longest
+from typing import NamedTuple
 
-from softroute.model.plan import Plan, Route, Visit
+from softroute.model.plan import Plan, Reload, Rest, Route, Visit
 from softroute.model.problem import Depot, Place, Problem, Stop, as_list
+from softroute.model.problem_index import ProblemIndex
 from softroute.model.times import plain_number
 
 Value = str | float | None
 Line = dict[str, Value]
+
+
+class Event(NamedTuple):
+    """A row of a driver's day between leaving and coming back. A break has no place."""
+
+    what: Visit | Reload | Rest
+    place: Place | None
+    name: str
+    arrival: float | None
+    on_board: Value
 
 
 class Itinerary:
@@ -20,6 +34,13 @@ class Itinerary:
         self._vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
         self._depots = {depot.id: depot for depot in problem.depots}
         self.extra_keys = list(dict.fromkeys(key for place in problem.places for key in place.extra or ()))
+        self.collects = bool(problem.shipments) or any(any(as_list(stop.pickup)) for stop in problem.stops)
+        self.has_cargo = self.collects or any(route.reloads for route in plan.routes)
+        """The load does not just fall along a route, so it is shown."""
+
+    @cached_property
+    def _index(self) -> ProblemIndex:
+        return ProblemIndex(self.problem)
 
     def ends(self, route: Route) -> tuple[Depot, Depot | None]:
         vehicle = self._vehicles[route.vehicle]
@@ -28,7 +49,41 @@ class Itinerary:
 
     def places(self, route: Route) -> list[Place]:
         start, end = self.ends(route)
-        return [start, *(self.stops[visit.stop] for visit in route.visits), *([end] if end else [])]
+        return [start, *map(self._place_of, route.calls()), *([end] if end else [])]
+
+    def _place_of(self, call: Visit | Reload) -> Place:
+        return self.stops[call.stop] if isinstance(call, Visit) else self._depots[call.depot]
+
+    def events(self, route: Route) -> list[Event]:
+        loaded = iter(self.trip_loads(route)[1:])
+        events = [Event(rest, None, "Break", None, None) for rest in route.breaks]
+        for call in route.calls():
+            place = self._place_of(call)
+            if isinstance(call, Visit):
+                events.append(
+                    Event(call, place, place.id, call.arrival, _amount(call.load) if call.load else None)
+                )
+            else:
+                events.append(Event(call, place, f"Reload at {place.id}", call.arrival, next(loaded)))
+        return sorted(events, key=lambda event: (round(event.what.start, 4), event.place is None))
+
+    def trip_loads(self, route: Route) -> list[Value]:
+        """What each trip leaves its depot with."""
+        places = [self._index.stop_numbers[visit.stop] for visit in route.visits]
+        cuts = 0, *(reload.after for reload in route.reloads), len(places)
+        return [_amount(self._index.loads(places[first:end])[0]) for first, end in pairwise(cuts)]
+
+    def break_position(self, route: Route, rest: Rest) -> tuple[float, float]:
+        """On the straight line of its leg, by the share of the leg's time that has passed."""
+        calls = route.calls()
+        done = sum(1 for call in calls if call.start < rest.end - 1e-4)
+        left = calls[done - 1].end if done else route.start
+        arrival = calls[done].arrival if done < len(calls) else route.end
+        driving = arrival - left - (rest.end - rest.start)
+        share = (rest.start - left) / driving if rest.start - left < driving else 1
+        positions = [place.position or (0, 0) for place in self.places(route)]
+        (x, y), (next_x, next_y) = positions[done], positions[min(done + 1, len(positions) - 1)]
+        return x + share * (next_x - x), y + share * (next_y - y)
 
     def heading(self, number: int, route: Route) -> str:
         start, end = self.ends(route)
@@ -36,6 +91,8 @@ class Itinerary:
             ", ends at its last stop" if end is None else "" if end is start else f" to {end.id}"
         )
         parts = [f"Route {number}"]
+        if route.name:
+            parts.append(route.name)
         if self._vehicles.keys() != {"vehicle"}:
             parts.append(route.vehicle)
         if len(self._depots) > 1 or end is None:
@@ -57,39 +114,65 @@ class Itinerary:
             return f"{self.times.miss(visit.early or visit.late)} {'early' if visit.early else 'late'}"
         return ""
 
-    def demand(self, stop: Stop) -> Value:
-        return (
-            "; ".join(map(plain_number, amounts)) if len(amounts := as_list(stop.demand)) > 1 else amounts[0]
-        )
+    def details(self, event: Event) -> tuple[str, str]:
+        """Its windows and a note."""
+        if isinstance(event.what, Visit):
+            return self.windows(self.stops[event.what.stop]), self.remark(event.what)
+        return "", f"until {self.times.moment(event.what.end)}"
 
-    def extra(self, place: Place) -> list[Value]:
-        values = [(place.extra or {}).get(key) for key in self.extra_keys]
+    @staticmethod
+    def written(amount: Value) -> str:
+        return plain_number(amount) if isinstance(amount, float) else str(amount or "")
+
+    def demand(self, stop: Stop) -> Value:
+        """All that comes off there."""
+        pickup = (
+            self._index.pickups.get(self._index.stop_numbers[stop.id]) if self.problem.shipments else None
+        )
+        return _amount(as_list(stop.demand), [] if pickup is None else self._index.shipped[pickup])
+
+    def pickup(self, stop: Stop) -> Value:
+        """All that goes on."""
+        return _amount(as_list(stop.pickup), self._index.shipped.get(self._index.stop_numbers[stop.id], []))
+
+    def extra(self, place: Place | None) -> list[Value]:
+        values = [((place and place.extra) or {}).get(key) for key in self.extra_keys]
         return [v if _fits_a_cell(v) else json.dumps(v, ensure_ascii=False) for v in values]
 
-    def lines(self) -> Iterator[tuple[Stop, Line]]:
-        """One for each stop, served or not."""
+    def lines(self) -> Iterator[tuple[Place | None, Line]]:
+        """One for each stop, served or not, and for each reload and break."""
         for number, route in enumerate(self.plan.routes, 1):
-            for sequence, visit in enumerate(route.visits, 1):
-                stop = self.stops[visit.stop]
-                line: Line = {"route": number, "vehicle": route.vehicle, "depot": self.ends(route)[0].id}
-                line |= {
-                    "sequence": sequence,
-                    "stop": stop.id,
-                    "windows": self.windows(stop),
-                    "demand": self.demand(stop),
-                }
-                line |= {name: self._moment(getattr(visit, name)) for name in ("arrival", "start", "end")}
-                line |= {
-                    name: round(getattr(visit, name), 3) for name in ("wait", "early", "late", "penalty")
-                }
-                yield stop, line | {"status": "early" if visit.early else "late" if visit.late else "on time"}
+            shared: Line = {"route": number, "vehicle": route.vehicle, "depot": self.ends(route)[0].id}
+            shared |= {"name": route.name} if route.name else {}
+            sequence = count(1)
+            for what, place, _, arrival, on_board in self.events(route):
+                times = {"arrival": arrival, "start": what.start, "end": what.end}
+                line = shared | {name: self._moment(time) for name, time in times.items() if time is not None}
+                line |= {"on_board": on_board} if self.has_cargo else {}
+                if isinstance(what, Visit):
+                    line |= self._stop_line(self.stops[what.stop]) | {"sequence": next(sequence)}
+                    line |= {
+                        name: round(getattr(what, name), 3) for name in ("wait", "early", "late", "penalty")
+                    }
+                    line["status"] = "early" if what.early else "late" if what.late else "on time"
+                else:
+                    line |= {"status": "reload", "depot": place.id} if place else {"status": "break"}
+                yield place, line
         for left in self.plan.unassigned:
             stop = self.stops[left.stop]
-            line = {"stop": stop.id, "windows": self.windows(stop), "demand": self.demand(stop)}
-            yield stop, line | {"status": "unassigned", "reason": left.reason}
+            yield stop, self._stop_line(stop) | {"status": "unassigned", "reason": left.reason}
+
+    def _stop_line(self, stop: Stop) -> Line:
+        line: Line = {"stop": stop.id, "windows": self.windows(stop), "demand": self.demand(stop)}
+        return line | ({"pickup": self.pickup(stop)} if self.collects else {})
 
     def _moment(self, time: float) -> Value:
         return round(time, 3) if self.times.style == "number" else self.times.moment(time)
+
+
+def _amount(*parts: Sequence[float]) -> Value:
+    amounts = [sum(kind) for kind in zip_longest(*parts, fillvalue=0.0)]
+    return "; ".join(map(plain_number, amounts)) if len(amounts) > 1 else amounts[0]
 
 
 def _fits_a_cell(value: object) -> bool:

@@ -8,6 +8,7 @@ from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.cells import Grid
 from softroute.formats.tables.columns import EXTRA, assign_fields, chosen_field, is_named
 from softroute.formats.tables.sheets import Sheet, sheet_of
+from softroute.formats.tables.traffic_sheet import traffic_text
 from softroute.formats.tables.vocabulary import Role, fields_of, folded, means
 from softroute.model.faults import InputError, quoted
 
@@ -41,6 +42,8 @@ def choose_sheets(raw: RawProblem, grids: list[Grid], parameters: Parameters) ->
         if grid.is_hidden:
             if _is_fleet(grid, chosen) or means(grid.name, "depots_sheet") or _has_positions(grid, chosen):
                 raw.warn("unused_sheet", f"The hidden sheet {quoted(grid.name)} was not read.")
+        elif means(grid.name, "traffic_sheet"):
+            raw.traffic = traffic_text(raw, grid)
         elif means(grid.name, "depots_sheet") and _has_positions(grid, chosen):
             sheets.depots.extend(filter(None, [_sheet(raw, grid, "stops", chosen)]))
         elif _is_fleet(grid, chosen) and _adds_to_fleet(grid, grids):
@@ -69,7 +72,7 @@ def _stops_grid(raw: RawProblem, grids: list[Grid], parameters: Parameters) -> G
                 return grid
         names = ", ".join(quoted(grid.name) for grid in grids if grid.name) or "none"
         raw.refuse(f"there is no sheet {quoted(parameters.sheet)}; the file has {names}", "sheet")
-    roles = ("depots_sheet", "vehicles_sheet", "drivers_sheet")
+    roles = ("depots_sheet", "vehicles_sheet", "drivers_sheet", "traffic_sheet")
     shown = [grid for grid in grids if not grid.is_hidden and not means(grid.name, *roles)] or grids
     if len(shown) == 1:
         return shown[0]

@@ -1,9 +1,11 @@
 """Which field each column holds: as the user says, or else by its header and its cells together."""
 
+from collections import Counter
 from collections.abc import Mapping
 from itertools import count
 
 from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.cells import text_of
 from softroute.formats.tables.guesses import guess_times
 from softroute.formats.tables.headers import REPEATABLE, TIMES, header_of, meanings_of
 from softroute.formats.tables.numbers import MINUTES_AND_SECONDS, seconds_in
@@ -23,7 +25,10 @@ _SHAPES = {
     "x": Shape.NUMBER,
     "y": Shape.NUMBER,
     "demand": _LOADS,
+    "pickup": _LOADS,
     "capacity": _LOADS,
+    "setup": Shape.NUMBER | Shape.LENGTH,
+    "break_window": Shape.WINDOW,
     "count": Shape.NUMBER,
     "service": Shape.NUMBER | Shape.LENGTH,
     "from": Shape.NUMBER | Shape.CLOCK,
@@ -31,7 +36,7 @@ _SHAPES = {
     "windows": Shape.WINDOW | Shape.CLOCK,
     "priority": Shape.NUMBER | Shape.PRIORITY,
 }
-_MAY_BE_CONTRADICTED = ("demand", "service", "priority", *TIMES)
+_MAY_BE_CONTRADICTED = ("demand", "pickup", "service", "setup", "priority", "break_window", *TIMES)
 _VAGUE_SERVICES = ("time", "service", "servicio", "svc")
 
 
@@ -74,7 +79,8 @@ def _take_as_chosen(column: Column, role: Role, chosen: Mapping[str, str]) -> bo
 
 
 def _take_by_header(raw: RawProblem, column: Column, role: Role) -> None:
-    meanings = meanings_of(column.header, role)
+    # What looks like the two ends of shipments is not a column of ids.
+    meanings = sorted(meanings_of(column.header, role), key=lambda wording: wording.field != "shipment")
     if wording := next((wording for wording in meanings if _fits(column, wording)), None):
         column.field = wording.field
         column.rank = wording.rank
@@ -139,8 +145,10 @@ def _is_plausible(column: Column, wording: Wording) -> bool:
             return is_whole or len("".join(wording.words)) > 2 or column.is_mostly(Shape.CLOCK)
         case "demand":
             return not seconds_in(column.unit) and not column.header.mentions("origin")
+        case "shipment":
+            return max(Counter(map(text_of, column.cells)).values(), default=0) == 2
         case "type":
-            return any(means(text, "depot") for text in column.sample)
+            return any(means(text, "depot", "collection") for text in column.sample)
     return True
 
 

@@ -77,14 +77,14 @@ def warn_of_service(raw: RawProblem, sheet: Sheet, stops: list[Entry]) -> None:
 def _warn_of_states(raw: RawProblem, sheet: Sheet, column: Column) -> None:
     for meaning, outcome in (
         ("cancelled", "is planned all the same"),
-        ("collection", "is planned as a delivery"),
+        ("collection", 'is planned as a delivery, unless columns makes that the "type"'),
     ):
         marked = [
             row
             for row in sheet.rows
             if isinstance(cell := row.at(column.index), str) and means(cell, meaning)
         ]
-        if marked:
+        if marked and not (meaning == "collection" and column.field == "type"):
             word = quoted(marked[0].at(column.index))
             raw.warn(
                 meaning,

@@ -1,7 +1,5 @@
 """Columns whose headers are not known, but whose cells say what they are. Each guess gets a warning."""
 
-from itertools import pairwise
-
 from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.headers import TIMES, meanings_of, whole_wordings
 from softroute.formats.tables.numbers import any_number
@@ -60,7 +58,7 @@ def _guess_edges(raw: RawProblem, sheet: Sheet) -> None:
         for column in sheet.columns
         if column.field in TIMES or (column in unclaimed and column.is_mostly(Shape.CLOCK))
     ]
-    if len(clocks) != 2 or tuple(clocks) not in pairwise(sheet.columns):
+    if len(clocks) != 2 or clocks[1].index != clocks[0].index + 1:
         return
     opens, closes = clocks
     if opens.field in (None, "from") and closes.field in (None, "to"):

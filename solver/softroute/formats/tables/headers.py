@@ -17,8 +17,20 @@ from softroute.formats.tables.vocabulary import (
 )
 
 TIMES = ("from", "to", "windows")
-REPEATABLE = (*TIMES, "demand", "capacity")
-_IN_LONGER_HEADERS = (*REPEATABLE, "id", "lat", "lon", "position", "service", "priority", "plate", "driver")
+REPEATABLE = (*TIMES, "demand", "pickup", "capacity")
+_IN_LONGER_HEADERS = (
+    *TIMES,
+    "demand",
+    "capacity",
+    "id",
+    "lat",
+    "lon",
+    "position",
+    "service",
+    "priority",
+    "plate",
+    "driver",
+)
 _PART_OF_A_HEADER = 10_000
 """Added to the rank of a wording that is not the whole header."""
 _LONGEST = 200

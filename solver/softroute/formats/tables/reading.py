@@ -8,6 +8,7 @@ from softroute.formats.tables.cells import Grid, text_of
 from softroute.formats.tables.choosing import Sheets, choose_sheets
 from softroute.formats.tables.columns import EXTRA
 from softroute.formats.tables.loads import settle_loads
+from softroute.formats.tables.pickups import settle_pickups
 from softroute.formats.tables.rows import Complaint, Entry, RowReader
 from softroute.formats.tables.sheets import Column, Sheet
 from softroute.formats.tables.vehicles import vehicle_entries
@@ -77,6 +78,7 @@ def _read_rows(raw: RawProblem, sheets: Sheets, parameters: Parameters) -> None:
         places.set_hours(raw, depots, parameters.hours)
     settle_windows(raw, depots, vehicles, stops)
     places.give_ids(raw, sheets.stops, stops)
+    settle_pickups(raw, stops)
     for depot in depots:
         places.finish_depot(raw, depot)
     for stop in stops:

@@ -17,7 +17,7 @@ from softroute.formats.tables.cells import (
     text_of,
     truth_of,
 )
-from softroute.formats.tables.columns import TIMES
+from softroute.formats.tables.headers import TIMES
 from softroute.formats.tables.numbers import NumberNotation, seconds_in
 from softroute.formats.tables.position_columns import POSITIONS
 from softroute.formats.tables.positions import degrees_of, pair_of
@@ -28,8 +28,9 @@ from softroute.formats.tables.vocabulary import fields_of, means
 from softroute.model.faults import quoted
 from softroute.model.times import SECONDS_IN
 
-_TEXTS = ("id", "type", "depot", "end_depot", "plate", "driver")
-_NOT_NUMBERS = (*_TEXTS, *TIMES, "lat", "lon", "position", "skills")
+_TEXTS = ("id", "type", "depot", "end_depot", "plate", "driver", "shipment")
+_LISTS = ("skills", "reload_depots", "names")
+_NOT_NUMBERS = (*_TEXTS, *_LISTS, *TIMES, "break_window", "lat", "lon", "position")
 
 
 class Complaint(NamedTuple):
@@ -69,7 +70,7 @@ class RowReader:
         )
         self._numbers = NumberNotation(parameters.decimal, sheets[0].grid.separator, degrees, numbers)
         self._unit = SECONDS_IN[parameters.time_unit or "minute"]
-        columns = [column for sheet in sheets for column in sheet.holding(*TIMES)]
+        columns = [column for sheet in sheets for column in sheet.holding(*TIMES, "break_window")]
         # A workbook's 5:00 is stored like its 05:00, so only the other times can tell which was typed.
         stored = [cell for column in columns for cell in column.cells if isinstance(cell, time | timedelta)]
         self._is_24_hour = any(text_of(cell) >= "13" for cell in stored)
@@ -112,7 +113,7 @@ class RowReader:
         text = text_of(cell)
         if isinstance(cell, time | timedelta) and not self._is_24_hour:
             text = text.removeprefix("0")
-        if column.field == "windows":
+        if column.field in ("windows", "break_window"):
             return spans_in(text)
         if typed := TypedTime(text) if re.fullmatch(r"-[\d.]+|\d+([ '’]\d{3})+", text) else time_in(text):
             return (TypedSpan(typed, None) if column.field == "from" else TypedSpan(None, typed),)
@@ -136,16 +137,18 @@ class RowReader:
                 return self._spans(column, cell, row)
             case "max_early" | "max_late":
                 return self._limit(column, cell)
-            case "service" | "max_duration":
+            case "break_window":
+                return self._spans(column, cell, row)
+            case "service" | "setup" | "max_duration" | "reload_time" | "break_duration":
                 return numbers.length(cell, column.unit, self._unit)
-            case "demand" | "capacity":
+            case "demand" | "pickup" | "capacity":
                 parts = re.split(r"\s*(?:[;|]|,\s)\s*", cell) if isinstance(cell, str) else [cell]
                 return [numbers.load(part, column.unit) for part in parts]
             case "count" if means(text_of(cell), "yes", "no"):
                 return 1 if truth_of(cell) else 0
             case "soft" | "open_end":
                 return truth_of(cell)
-            case "skills":
+            case list_field if list_field in _LISTS:
                 return items_of(cell)
             case "priority":
                 return numbers.priority(cell)
@@ -191,7 +194,7 @@ def _gather(entry: Entry, sheet: Sheet, values: dict[Column, Any]) -> None:
     """Numbered columns are joined into lists, and the edges of windows into windows."""
     fields = entry.fields
     fields |= {str(column.field): value for column, value in values.items() if column.field not in TIMES}
-    for load in {"demand", "capacity"} & fields.keys():
+    for load in {"demand", "pickup", "capacity"} & fields.keys():
         columns = sorted(sheet.holding(load), key=lambda column: column.number)
         amounts = [amount for column in columns for amount in values.get(column, [0.0])]
         fields[load] = amounts if len(amounts) > 1 else amounts[0]

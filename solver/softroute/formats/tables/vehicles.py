@@ -29,6 +29,8 @@ def vehicle_entries(
         fields.setdefault("id", "vehicle" if len(entries) == 1 else f"row {entry.row}")
         if names or means(sheet.grid.name, "drivers_sheet") or _PLATE.fullmatch(fields["id"]):
             fields.setdefault("count", None if is_counted else 1)
+        if "names" in fields:
+            fields.setdefault("count", len(fields["names"]))
         if "capacity" in fields and set(factors) != {1}:
             _convert_capacity(entry, factors)
     if not sheet.has("count") and not is_counted and any("count" not in entry.fields for entry in entries):

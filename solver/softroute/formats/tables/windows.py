@@ -26,9 +26,26 @@ def settle_windows(raw: RawProblem, depots: list[Entry], vehicles: list[Entry], 
             if len(entry.spans) > 1:
                 entry.complain(name, f"can have one {name} only")
             entry.fields[name] = _closed(entry.spans[0], None) if entry.spans else None
+    dated = min(
+        (moment for moment in _moments(entries) if moment.day), key=lambda moment: moment.order, default=None
+    )
+    for entry in vehicles:
+        _give_breaks(entry, dated)
     for entry in stops:
         entry.fields["windows"] = [_closed(span, day) for span in entry.spans]
     _warn_of_midnight(raw, depots, vehicles, stops)
+
+
+def _give_breaks(vehicle: Entry, dated: Moment | None) -> None:
+    spans = vehicle.fields.pop("break_window", [])
+    duration = vehicle.fields.pop("break_duration", None)
+    _put_in_order(spans)
+    if dated:
+        spans = [Span(*(edge and _on_day_of(edge, dated) for edge in span)) for span in spans]
+    if bool(spans) != bool(duration):
+        vehicle.complain("breaks", "a break needs both a window in which it starts, and a break duration")
+    elif spans:
+        vehicle.fields["breaks"] = [{"window": _closed(span, None), "duration": duration} for span in spans]
 
 
 def _day(depots: list[Entry]) -> Span | None:

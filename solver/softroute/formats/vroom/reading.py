@@ -1,204 +1,139 @@
 """VROOM requests as problems. VROOM counts in seconds and metres, and writes positions as [lon, lat]."""
 
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from softroute.formats.limits import Limits
 from softroute.formats.raw_problem import RawProblem
-from softroute.formats.vroom.request import Costs, Job, LonLat, Matrices, Request, Vehicle
-from softroute.model.faults import InputError, quoted, validated
-from softroute.model.matrix import PackedMatrix
-from softroute.model.travel import USUAL_KM_AN_HOUR
-
-Fields = dict[str, Any]
+from softroute.formats.vroom.fleet import Fleet, amount_of
+from softroute.formats.vroom.labels import Kind, Labels, TaskLabel, as_given
+from softroute.formats.vroom.request import Job, Request, Shipment, Task
+from softroute.formats.vroom.sites import Fields, Site, Sites
+from softroute.model.faults import quoted, validated
+from softroute.model.options import GivenRoute
 
 _KEYS_NAMED = 20
 
 
-class _Site(NamedTuple):
-    """`row` is its index in the request's matrices."""
-
-    row: int | None
-    position: LonLat | None
-
-    def fields(self) -> Fields:
-        return dict(zip(("lon", "lat"), self.position or (), strict=False))
+class _Stop(NamedTuple):
+    id: str
+    kind: Kind
+    task: Task
+    owner: Job | Shipment
 
 
 def is_vroom(data: Fields) -> bool:
     return "stops" not in data and ("jobs" in data or "shipments" in data)
 
 
-def read_vroom(data: Fields, limits: Limits) -> RawProblem:
-    return _Reading(validated(Request, data), limits).raw
-
-
-class _Reading:
-    def __init__(self, request: Request, limits: Limits) -> None:
-        self.request = request
-        self.raw = RawProblem()
-        self.matrices = _matrices(request)
-        self.has_matrix = bool(self.matrices.durations or self.matrices.distances)
-        ends = [site for vehicle in request.vehicles for site in self._ends(vehicle) if site]
-        self.depots = {self._key(site): site for site in ends}
-        self.names = {
-            key: "depot" if len(self.depots) == 1 else f"depot-{n}" for n, key in enumerate(self.depots, 1)
-        }
-        sites = [*self.depots.values(), *(_Site(job.location_index, job.location) for job in request.jobs)]
-        self.metres = 1000 if any(site.position for site in sites) else 1
-        """In the problem's unit of distance."""
-        shifts = [vehicle.time_window for vehicle in request.vehicles if vehicle.time_window]
-        self.day = (
-            (min(shifts)[0], max(end for _, end in shifts)) if len(shifts) == len(request.vehicles) else None
+def read_vroom(data: Fields, limits: Limits, *, is_call: bool = False, has_roads: bool = False) -> RawProblem:
+    """A call has VROOM's default costs, and its options and steps take effect. An upload's do not."""
+    jobs, shipments = (
+        len(part) if isinstance(part, list) else 0 for part in map(data.get, ("jobs", "shipments"))
+    )
+    limits.check_stops(jobs + 2 * shipments)
+    request = validated(Request, data)
+    raw = RawProblem()
+    stops = _stops(request)
+    sites = Sites(request, [(stop.kind, stop.task) for stop in stops])
+    fleet = Fleet(raw, request.vehicles, sites, is_call=is_call)
+    ends = stops[len(request.jobs) :]
+    raw.fields = {
+        "time_unit": "second",
+        "depots": [{"id": name, **site.fields(), "window": fleet.day} for name, site in sites.depots.items()],
+        "vehicles": fleet.types,
+        "stops": [_stop_fields(raw, stop, len(stops)) for stop in stops],
+        "travel": sites.travel(raw, limits, has_roads=has_roads),
+        "shipments": [
+            {"pickup": pickup.id, "delivery": delivery.id, "load": amount_of(pickup.owner.amount)}
+            for pickup, delivery in zip(ends[::2], ends[1::2], strict=True)
+        ],
+    }
+    raw.free_depots = sites.free_depots
+    raw.labels = Labels(
+        tasks={stop.id: _label(stop) for stop in stops},
+        vehicles=fleet.labels(),
+        metres=sites.metres,
+        has_distances=all(matrices.distances for matrices in sites.matrices.values()),
+        steps=list(_steps(raw, fleet, stops)),
+    )
+    if request.options and not is_call:
+        raw.warn("no_effect", "VROOM's options have no effect here.")
+    if raw.labels.steps and not is_call:
+        raw.warn(
+            "no_effect", "The vehicles' steps take effect only in POST /v1/vroom. A job takes start_from."
         )
-        self.raw.fields = {
-            "time_unit": "second",
-            "depots": [
-                {"id": self.names[key], **site.fields(), "window": self.day}
-                for key, site in self.depots.items()
-            ],
-            "vehicles": self._types(),
-            "stops": [self._stop(job) for job in request.jobs],
-            "travel": self._travel(sites, limits),
-        }
-        if request.options:
-            self.raw.warn("no_effect", "VROOM's options have no effect here.")
-        self._warn_of_own_keys()
-
-    def _warn_of_own_keys(self) -> None:
-        request = self.request
-        fates = {
-            "are kept in extra": [key for job in request.jobs for key in job.own_keys],
-            "are passed over": [key for part in (request, *request.vehicles) for key in part.own_keys],
-        }
-        told = [
-            f"{', '.join(map(quoted, list(dict.fromkeys(keys))[:_KEYS_NAMED]))} {fate}"
-            for fate, keys in fates.items()
-            if keys
-        ]
-        if told:
-            self.raw.warn("unknown_key", f"Keys that VROOM does not know have no effect: {'; '.join(told)}.")
-
-    def _key(self, site: _Site) -> object:
-        return site.row if self.has_matrix else site.position
-
-    def _ends(self, vehicle: Vehicle) -> list[_Site | None]:
-        sites = _Site(vehicle.start_index, vehicle.start), _Site(vehicle.end_index, vehicle.end)
-        return [None if site == (None, None) else site for site in sites]
-
-    def _stop(self, job: Job) -> Fields:
-        if job.delivery and job.amount:
-            self.raw.refuse(f'job "{job.id}": give delivery or amount, not both', "jobs")
-        described = {"description": job.description} if job.description else {}
-        return {
-            "id": job.id,
-            **_Site(None, job.location).fields(),
-            "demand": _amount(job.delivery or job.amount),
-            "service": job.service,
-            "windows": job.time_windows,
-            "skills": job.skills,
-            # In VROOM one point of priority outweighs any number of jobs.
-            "priority": 1 + job.priority * len(self.request.jobs),
-            "extra": (described | job.own_keys) or None,
-        }
-
-    def _types(self) -> list[Fields]:
-        """Vehicles that are alike become one type, named after the first of them."""
-        types: dict[str, Fields] = {}
-        priced = any(vehicle.costs for vehicle in self.request.vehicles)
-        for vehicle in self.request.vehicles:
-            fields = self._vehicle(vehicle) | (self._costs(vehicle.costs or Costs()) if priced else {})
-            kind = types.setdefault(repr(fields), {"id": vehicle.id, "count": 0, **fields})
-            if vehicle.max_tasks != 0:
-                kind["count"] += 1
-            if vehicle.description:
-                self.raw.warn("no_effect", "The descriptions of vehicles are not kept.")
-        found = list(types.values())
-        return [found[0] | {"id": "vehicle"}] if len(found) == 1 else found
-
-    def _vehicle(self, vehicle: Vehicle) -> Fields:
-        start, end = (site and self.names[self._key(site)] for site in self._ends(vehicle))
-        if start is None:
-            self.raw.refuse(
-                f'vehicle "{vehicle.id}": a vehicle without start or start_index is not supported', "vehicles"
-            )
-        if vehicle.max_distance is not None and self.has_matrix and not self.matrices.distances:
-            self.raw.refuse(f'vehicle "{vehicle.id}": max_distance needs a matrix of distances', "vehicles")
-        return {
-            "capacity": _amount(vehicle.capacity),
-            "depot": start,
-            "end_depot": None if end == start else end,
-            "open_end": end is None,
-            "shift": None if vehicle.time_window == self.day else vehicle.time_window,
-            "skills": sorted(vehicle.skills),
-            "max_stops": vehicle.max_tasks or None,
-            "max_distance": None if vehicle.max_distance is None else vehicle.max_distance / self.metres,
-        }
-
-    def _costs(self, costs: Costs) -> Fields:
-        per_distance = costs.per_km * self.metres / 1000
-        if self.matrices.durations and self.matrices.distances:
-            self.raw.warn(
-                "cost_of_waiting", "costs.per_hour is charged for service and waiting too, not only travel."
-            )
-            return {
-                "fixed_cost": costs.fixed,
-                "distance_cost": per_distance,
-                "duration_cost": costs.per_hour / 3600,
-            }
-        if costs.per_km and self.matrices.durations:
-            self.raw.refuse("costs.per_km needs a matrix of distances", "vehicles")
-        # Distance and travel time are in proportion here, so an hour of travel is a distance.
-        is_distance_time = self.metres == 1 and not self.matrices.distances
-        an_hour = 3600 if is_distance_time else USUAL_KM_AN_HOUR * 1000 / self.metres
-        return {"fixed_cost": costs.fixed, "distance_cost": per_distance + costs.per_hour / an_hour}
-
-    def _travel(self, sites: list[_Site], limits: Limits) -> Fields:
-        if not self.has_matrix:
-            self.raw.warn(
-                "no_matrix", "The request has no matrix: travel is by straight lines, unless roads is set."
-            )
-            return {}
-        limits.check_matrix(len(sites))
-        owners = ["a vehicle's start_index or end_index"] * len(self.depots)
-        owners += [f'job "{job.id}": location_index' for job in self.request.jobs]
-        travel: Fields = {}
-        if not self.matrices.durations and self.metres == 1:
-            travel["speed"] = USUAL_KM_AN_HOUR * 1000 / 3600
-        if not self.matrices.durations:
-            self.raw.warn(
-                "no_durations",
-                f"The request has no durations: travel is at {USUAL_KM_AN_HOUR} km/h, unless speed is set.",
-            )
-        for name, unit in (("durations", 1), ("distances", self.metres)):
-            if not (matrix := getattr(self.matrices, name)):
-                continue
-            if any(len(row) != len(matrix) for row in matrix):
-                raise InputError(f"the matrix of {name} is not square", "matrices")
-            rows = [site.row for site in sites]
-            for owner, row in zip(owners, rows, strict=True):
-                if row is None or row >= len(matrix):
-                    self.raw.refuse(
-                        f"{owner} must be a row of the matrix, from 0 to {len(matrix) - 1}", "matrices"
-                    )
-            if self.raw.faults:
-                raise InputError(self.raw.faults)
-            travel[name] = PackedMatrix.of(
-                [None if (cell := row[b]) is None else cell / unit for b in rows]
-                for row in map(matrix.__getitem__, rows)
-            )
-        return travel
-
-
-def _matrices(request: Request) -> Matrices:
-    profile, *others = sorted({vehicle.profile for vehicle in request.vehicles})
-    if others:
-        raise InputError(
-            f"vehicles with more than one profile are not supported: {profile}, {others[0]}", "vehicles"
+    if any(stop.task.setup for stop in stops):
+        raw.warn(
+            "setup_before_window", "Unlike in VROOM, a setup comes before a task's window, and not in it."
         )
-    if request.matrices and profile not in request.matrices:
-        raise InputError(f'matrices has no entry for the profile "{profile[:60]}"', "matrices")
-    return request.matrices.get(profile) or Matrices.model_construct(durations=request.matrix)
+    _warn_of_own_keys(raw, request, stops)
+    return raw
 
 
-def _amount(amounts: list[float] | None) -> float | list[float] | None:
-    return amounts[0] if amounts and len(amounts) == 1 else amounts or None
+def _stops(request: Request) -> list[_Stop]:
+    """An id that a job and a shipment share gets its kind before it at the shipment."""
+    stops = [_Stop(job.id, "job", job, job) for job in request.jobs]
+    for shipment in request.shipments:
+        stops.append(_Stop(shipment.pickup.id, "pickup", shipment.pickup, shipment))
+        stops.append(_Stop(shipment.delivery.id, "delivery", shipment.delivery, shipment))
+    uses = Counter(stop.id for stop in stops)
+    return [s if s.kind == "job" or uses[s.id] == 1 else s._replace(id=f"{s.kind}-{s.id}") for s in stops]
+
+
+def _stop_fields(raw: RawProblem, stop: _Stop, count: int) -> Fields:
+    _, _, task, owner = stop
+    loads: Fields = {}
+    if isinstance(owner, Job):
+        if owner.delivery and owner.amount:
+            raw.refuse(f'job "{owner.id}": give delivery or amount, not both', "jobs")
+        pickup = owner.pickup if any(owner.pickup or ()) else None
+        loads = {"demand": amount_of(owner.delivery or owner.amount), "pickup": amount_of(pickup)}
+    described = {"description": task.description} if task.description else {}
+    return {
+        "id": stop.id,
+        **Site(None, task.location).fields(),
+        **loads,
+        "setup": task.setup,
+        "service": task.service,
+        "windows": task.time_windows,
+        "skills": owner.skills,
+        # In VROOM one point of priority outweighs any number of tasks.
+        "priority": 1 + owner.priority * count,
+        "extra": (described | owner.own_keys | task.own_keys) or None,
+    }
+
+
+def _label(stop: _Stop) -> TaskLabel:
+    task = stop.task
+    site = {"location": task.location, "location_index": task.location_index}
+    names = {"id": as_given(task.id), "type": stop.kind, "description": task.description}
+    return TaskLabel.model_validate({**names, **site, "priority": stop.owner.priority})
+
+
+def _steps(raw: RawProblem, fleet: Fleet, stops: list[_Stop]) -> Iterator[GivenRoute]:
+    ids: dict[tuple[str, str | None], str] = {(stop.kind, stop.task.id): stop.id for stop in stops}
+    for name, vehicle in ((name, vehicle) for name, members in fleet.members.items() for vehicle in members):
+        tasks = [(step.type, step.id) for step in vehicle.steps if step.type not in ("start", "break", "end")]
+        if unknown := next((task for task in tasks if task not in ids), None):
+            raw.refuse(
+                f'vehicle "{vehicle.id}": steps: there is no {unknown[0]} {quoted(unknown[1])}', "vehicles"
+            )
+        elif tasks:
+            yield GivenRoute(vehicle=name, stops=[ids[task] for task in tasks])
+
+
+def _warn_of_own_keys(raw: RawProblem, request: Request, stops: list[_Stop]) -> None:
+    others = [request, *(part for v in request.vehicles for part in (v, *v.breaks, *v.steps))]
+    fates = {
+        "are kept in extra": [key for stop in stops for key in stop.owner.own_keys | stop.task.own_keys],
+        "are passed over": [key for part in others for key in part.own_keys],
+    }
+    told = [
+        f"{', '.join(map(quoted, list(dict.fromkeys(keys))[:_KEYS_NAMED]))} {fate}"
+        for fate, keys in fates.items()
+        if keys
+    ]
+    if told:
+        raw.warn("unknown_key", f"Keys that VROOM does not know have no effect: {'; '.join(told)}.")

@@ -1,20 +1,20 @@
 """The shape of a VROOM request, including what softroute has to refuse."""
 
 from difflib import get_close_matches
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, StrictFloat, model_validator
 
-from softroute.model.base import Count, Id, Model, NonNegative, Number
+from softroute.model.base import Count, Id, Model, NonNegative, Number, Positive
 from softroute.model.faults import unknown_key
 from softroute.model.matrix import Matrix
 
 _NEARLY = 0.9
 
 
-def _refused(why: str, *neutral: object) -> AfterValidator:
+def _refused(why: str, *, is_zero_neutral: bool = True) -> AfterValidator:
     def check(value: Any) -> Any:
-        if (any(value) if isinstance(value, list) else value) and value not in neutral:
+        if any(value) if isinstance(value, list) and is_zero_neutral else value:
             raise ValueError(f"is not supported: {why}")
         return value
 
@@ -23,6 +23,12 @@ def _refused(why: str, *neutral: object) -> AfterValidator:
 
 LonLat = tuple[Number, Number]
 Span = tuple[StrictFloat, StrictFloat]
+
+
+def _one_window(windows: list[Span]) -> list[Span]:
+    if len(windows) > 1:
+        raise ValueError("is not supported: a break has one window")
+    return windows
 
 
 class _WithOwnKeys(Model):
@@ -43,21 +49,50 @@ class _WithOwnKeys(Model):
         return self
 
 
-class Job(_WithOwnKeys):
+class Task(_WithOwnKeys):
+    """A job, or one end of a shipment."""
+
     id: Id
     description: str | None = None
     location: LonLat | None = None
     location_index: Count | None = None
+    setup: NonNegative = 0
     service: NonNegative = 0
+    time_windows: list[Span] = Field(default_factory=list)
+    setup_per_type: Annotated[Any, _refused("a stop has one setup time")] = None
+    service_per_type: Annotated[Any, _refused("a stop has one service time")] = None
+
+
+class Job(Task):
     delivery: list[NonNegative] | None = None
+    amount: list[NonNegative] | None = None
+    pickup: list[NonNegative] | None = None
+    skills: list[Id] = Field(default_factory=list)
+    priority: NonNegative = 0
+
+
+class Shipment(_WithOwnKeys):
+    pickup: Task
+    delivery: Task
     amount: list[NonNegative] | None = None
     skills: list[Id] = Field(default_factory=list)
     priority: NonNegative = 0
-    time_windows: list[Span] = Field(default_factory=list)
-    pickup: Annotated[Any, _refused("softroute plans deliveries from the depot")] = None
-    setup: Annotated[Any, _refused("add it to service")] = None
-    setup_per_type: Annotated[Any, _refused("a stop has one service time")] = None
-    service_per_type: Annotated[Any, _refused("a stop has one service time")] = None
+
+
+class Break(_WithOwnKeys):
+    id: Id
+    description: str | None = None
+    service: NonNegative = 0
+    time_windows: Annotated[list[Span], AfterValidator(_one_window)] = Field(default_factory=list)
+    max_load: Annotated[Any, _refused("a break may be taken with any load", is_zero_neutral=False)] = None
+
+
+class Step(_WithOwnKeys):
+    type: Literal["start", "job", "pickup", "delivery", "break", "end"]
+    id: Id | None = None
+    service_at: Annotated[Any, _refused("it is for plan mode")] = None
+    service_after: Annotated[Any, _refused("it is for plan mode")] = None
+    service_before: Annotated[Any, _refused("it is for plan mode")] = None
 
 
 class Costs(Model):
@@ -82,9 +117,9 @@ class Vehicle(_WithOwnKeys):
     max_tasks: Count | None = None
     max_distance: NonNegative | None = None
     costs: Costs | None = None
-    breaks: Annotated[Any, _refused("softroute plans no breaks")] = None
-    steps: Annotated[Any, _refused("give them as start_from, or to an evaluation")] = None
-    speed_factor: Annotated[Any, _refused("all vehicles travel at one speed", 1)] = None
+    breaks: list[Break] = Field(default_factory=list)
+    steps: list[Step] = Field(default_factory=list)
+    speed_factor: Positive = 1
     max_travel_time: Annotated[Any, _refused("max_duration counts service and waiting too")] = None
 
 
@@ -100,4 +135,14 @@ class Request(_WithOwnKeys):
     matrices: dict[str, Matrices] = Field(default_factory=dict)
     matrix: Matrix | None = None
     options: dict[str, Any] | None = None
-    shipments: Annotated[Any, _refused("softroute does not pair pickups with deliveries")] = None
+    shipments: list[Shipment] = Field(default_factory=list)
+
+
+class CallOptions(_WithOwnKeys):
+    """Those of vroom-express. Threads and the level of exploration mean nothing here."""
+
+    limit: float | None = Field(default=None, alias="l", gt=0)
+    geometry: bool = Field(default=False, alias="g")
+    c: Annotated[Any, _refused("for plan mode, send the routes to /v1/evaluations")] = None
+    t: Any = None
+    x: Any = None
