@@ -1,4 +1,6 @@
-"""Seeded problems: deliveries on a town's roads, and scattered stops in any number."""
+"""Seeded problems: deliveries on a town's roads, whole working days, and scattered stops in any number."""
+
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -83,3 +85,40 @@ def scattered(stops: int, seed: int) -> dict[str, object]:
             for number, ((x, y), opens) in enumerate(rows)
         ],
     }
+
+
+def delivery_day(stops: int, rule: Literal["returns", "reloads"]) -> softroute.Problem:
+    """A town with paid hours.
+
+    Either a third of its stops hand back more than they get, or its vans reload.
+    """
+    random = np.random.default_rng(stops)
+    districts = random.normal(0, 8, (12, 2))
+    spots = districts[random.integers(12, size=stops)] + random.normal(0, 1.4, (stops, 2))
+    widths = random.choice([60, 120, 180, 240], stops)
+    opens = 480 + 30 * random.integers((600 - widths) // 30 + 1)
+    demands = random.integers(1, 13, stops)
+    pickups = np.where(random.random(stops) < (1 / 3 if rule == "returns" else 0), 2 * demands, 0)
+    rows = np.column_stack([spots, opens, opens + widths, demands, pickups]).tolist()
+    loads = {"capacity": 120} if rule == "returns" else {"capacity": 80, "max_trips": 4, "reload_time": 15}
+    costs = {"fixed_cost": 40, "distance_cost": 0.4, "duration_cost": 0.5}
+    return softroute.Problem.model_validate(
+        {
+            "name": f"{rule}-{stops}",
+            "depots": [{"id": "depot", "x": 0, "y": 0, "window": [420, 1200]}],
+            "vehicles": [{"id": "van", "max_duration": 510, **loads, **costs}],
+            "stops": [
+                {
+                    "id": n,
+                    "x": x,
+                    "y": y,
+                    "windows": [[a, b]],
+                    "demand": demand,
+                    "pickup": pickup,
+                    "service": 7,
+                }
+                for n, (x, y, a, b, demand, pickup) in enumerate(rows)
+            ],
+            "travel": {"speed": 0.4},
+        }
+    )

@@ -1,6 +1,6 @@
 """softroute and other solvers on the same problems, one core and seconds, priced by the same code.
 
-python -m benchmarks.peers solomon|large|roads|fleets [--seconds S] [--seeds N] [--solvers ...] [--plot FILE]
+python -m benchmarks.peers SET [--seconds S] [--seeds N] [--solvers ...] [--plot FILE]
 """
 
 import argparse
@@ -13,11 +13,14 @@ from typing import NamedTuple
 
 import softroute
 from benchmarks import data, generated, report
-from benchmarks.solvers import with_commiv, with_ortools, with_pyvrp
+from benchmarks.solvers import with_commiv, with_ortools, with_pyvroom, with_pyvrp
 from benchmarks.solvers.scaled import Found, Scaled
 from softroute.model.options import Level
 
-SECONDS = {"solomon": 3, "large": 30, "roads": 10, "fleets": 10}
+SECONDS = {"solomon": 3, "large": 30, "roads": 10, "fleets": 10, "days": 10, "shipments": 30, "vroom": 5}
+FLEET_FIRST = ("solomon", "shipments")
+ABLE = {"days": ["softroute", "PyVRP"], "shipments": ["softroute", "commiv"]}
+"""For the sets that the others are not given here."""
 ROAD_SIZES = (200, 300, 400, 550, 700, 900)
 
 Histories = dict[str, dict[str, list[tuple[float, float]]]]
@@ -58,17 +61,25 @@ class Medians(NamedTuple):
         return f"{self.cost:,.1f} ({self.vehicles:g}), spread {self.spread:.1%}"
 
 
+def problems_of(name: str) -> list[softroute.Problem]:
+    if name == "roads":
+        return [generated.road_like(size, size) for size in ROAD_SIZES]
+    if name == "days":
+        return [
+            generated.delivery_day(size, rule) for rule in ("returns", "reloads") for size in (200, 500, 1000)
+        ]
+    return [problem for problem in data.collection(name) if name != "shipments" or len(problem.stops) > 900]
+
+
 def compare(name: str, seconds: float, solvers: list[str], seeds: int) -> Histories:
-    problems = (
-        [generated.road_like(size, size) for size in ROAD_SIZES] if name == "roads" else data.collection(name)
-    )
+    problems = problems_of(name)
     softroute.solve(problems[0], time_limit=0.1)
     results: dict[str, list[Medians | None]] = {solver: [] for solver in solvers}
     histories: Histories = {}
     report.header(f"{name}, {seconds:g} s, {seeds} seeds", "Best known", *solvers)
     for problem in problems:
         for solver in solvers:
-            solve = partial(SOLVERS[solver], Scaled(problem), seconds, fleet_first=name == "solomon")
+            solve = partial(SOLVERS[solver], Scaled(problem), seconds, fleet_first=name in FLEET_FIRST)
             found = [solve(seed=seed) for seed in range(seeds)]
             results[solver].append(_medians(problem, found))
             histories.setdefault(str(problem.name), {})[solver] = found[0].history
@@ -129,11 +140,15 @@ def main() -> None:
     parser.add_argument("set", choices=SECONDS)
     parser.add_argument("--seconds", type=float)
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS)
     parser.add_argument("--plot", type=Path)
     arguments = parser.parse_args()
     seconds = arguments.seconds or SECONDS[arguments.set]
-    histories = compare(arguments.set, seconds, arguments.solvers, arguments.seeds)
+    if arguments.set == "vroom":
+        with_pyvroom.compare(seconds, arguments.seeds)
+        return
+    solvers = arguments.solvers or ABLE.get(arguments.set, list(SOLVERS))
+    histories = compare(arguments.set, seconds, solvers, arguments.seeds)
     if arguments.plot:
         plot(histories, seconds, arguments.plot)
 

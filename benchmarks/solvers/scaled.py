@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 import softroute
-from softroute.model.options import GivenRoute
+from softroute.model.options import GivenReload, GivenRoute
+from softroute.model.runs import Tour
 from softroute.routes.network import Network
 
 NO_LIMIT = 10**11
@@ -32,6 +33,14 @@ class Scaled:
         )
         self.distances = np.round(distances * self.scale).astype(np.int64)
         self.durations = np.ceil(durations * self.scale - 1e-6).astype(np.int64)
+        rates = [
+            rate for vehicle in problem.vehicles for rate in (vehicle.distance_cost, vehicle.duration_cost)
+        ]
+        self.cost_scale = 1 if all(rate == round(rate) for rate in rates) else 10
+        """On top of `scale`. Loads have it too, so that a penalty for overloading keeps its weight."""
+
+    def load(self, amount: float | list[float] | None) -> int:
+        return self.whole(amount) * self.cost_scale
 
     def whole(self, value: float | list[float] | None) -> int:
         assert not isinstance(value, list), "one kind of load only"
@@ -50,6 +59,10 @@ class Scaled:
         return [place for place, stop in stops if not set(stop.skills) <= set(vehicle.skills)]
 
     def route(self, vehicle: int, places: list[int]) -> GivenRoute:
+        """A depot among `places` is a reload."""
+        ids = [place.id for place in self.problem.places]
+        tour = Tour.along(vehicle, places, self.first_stop)
+        reloads = [GivenReload(depot=ids[depot], after=after) for depot, after in tour.reloads]
         return GivenRoute(
-            vehicle=self.problem.vehicles[vehicle].id, stops=[self.problem.places[p].id for p in places]
+            vehicle=self.problem.vehicles[vehicle].id, stops=[ids[s] for s in tour.stops], reloads=reloads
         )

@@ -1,5 +1,7 @@
 """commiv on one thread, with its default parameters. It takes one depot and one type of vehicle."""
 
+from functools import partial
+
 import commiv
 import numpy as np
 
@@ -16,9 +18,17 @@ def solve(scaled: Scaled, seconds: float, *, fleet_first: bool, seed: int) -> Fo
         return Found([], [])
     (duty,) = scaled.duties
     windows = [(scaled.whole(duty.opens), scaled.whole(duty.closes)), *map(scaled.window, problem.stops)]
-    found = commiv.solve_vrptw(
+    places = {place.id: number for number, place in enumerate(problem.places)}
+    solver = partial(commiv.solve_vrptw, demand=[0, *(scaled.whole(stop.demand) for stop in problem.stops)])
+    if problem.shipments:
+        solver = partial(
+            commiv.solve_pdptw,
+            pickups=[places[shipment.pickup] for shipment in problem.shipments],
+            deliveries=[places[shipment.delivery] for shipment in problem.shipments],
+            demand=[scaled.whole(shipment.load) for shipment in problem.shipments],
+        )
+    found = solver(
         scaled.durations.astype(np.uint32),
-        demand=[0, *(scaled.whole(stop.demand) for stop in problem.stops)],
         capacity=scaled.whole(problem.vehicles[0].capacity),
         ready=[opens for opens, _ in windows],
         due=[min(closes, _NO_CLOSE) for _, closes in windows],

@@ -24,15 +24,22 @@ def solve(scaled: Scaled, seconds: float, *, fleet_first: bool, seed: int) -> Fo
     spent = time.perf_counter() - began
     result = pyvrp.solve(data, MaxRuntime(max(seconds - spent, 0)), seed, initial_solution=start)
     routes = [
-        scaled.route(
-            route.vehicle_type(), [visit.idx + scaled.first_stop for visit in route if visit.is_client()]
-        )
+        scaled.route(route.vehicle_type(), [_place(scaled, visit) for visit in route])
         for route in result.best.routes()
     ]
     moments = zip(accumulate(result.stats.runtimes), result.stats.data, strict=True)
     return Found(
-        routes, [(spent + at, datum.best_cost / scaled.scale) for at, datum in moments if datum.best_feas]
+        routes,
+        [
+            (spent + at, datum.best_cost / scaled.scale / scaled.cost_scale)
+            for at, datum in moments
+            if datum.best_feas
+        ],
     )
+
+
+def _place(scaled: Scaled, visit: Any) -> int:
+    return int(visit.idx + scaled.first_stop if visit.is_client() else visit.idx % scaled.first_stop)
 
 
 def _smallest_fleet(data: Any, seconds: float, seed: int) -> tuple[Any, Any]:
@@ -61,21 +68,30 @@ def _data(scaled: Scaled) -> Any:
     whole = scaled.whole
     locations = [pyvrp.Location(*(place.position or (0, 0))) for place in problem.places]
     clients = [
-        pyvrp.Client(place, [whole(stop.demand)], [], whole(stop.service), *scaled.window(stop))
+        pyvrp.Client(
+            place,
+            [scaled.load(stop.demand)],
+            [scaled.load(stop.pickup)],
+            whole(stop.service),
+            *scaled.window(stop),
+        )
         for place, stop in enumerate(problem.stops, scaled.first_stop)
     ]
     profiles = list(dict.fromkeys(tuple(scaled.barred(vehicle)) for vehicle in problem.vehicles))
     types = [
         pyvrp.VehicleType(
             num_available=scaled.count(vehicle),
-            capacity=[whole(vehicle.capacity)],
+            capacity=[scaled.load(vehicle.capacity)],
             start_depot=duty.start,
             end_depot=duty.end,
-            fixed_cost=whole(vehicle.fixed_cost),
+            fixed_cost=whole(vehicle.fixed_cost) * scaled.cost_scale,
             tw_early=whole(duty.opens),
             tw_late=whole(duty.closes),
             shift_duration=whole(vehicle.max_duration),
-            unit_distance_cost=round(vehicle.distance_cost),
+            unit_distance_cost=round(vehicle.distance_cost * scaled.cost_scale),
+            unit_duration_cost=round(vehicle.duration_cost * scaled.cost_scale),
+            reload_depots=[scaled.first_stop + depot for depot in duty.reload_depots],
+            max_reloads=vehicle.max_trips - 1,
             profile=profiles.index(tuple(scaled.barred(vehicle))),
         )
         for vehicle, duty in zip(problem.vehicles, scaled.duties, strict=True)
@@ -83,9 +99,13 @@ def _data(scaled: Scaled) -> Any:
     matrices = [
         [_without(m, list(barred)) for barred in profiles] for m in (scaled.distances, scaled.durations)
     ]
-    return pyvrp.ProblemData(
-        locations, clients, [pyvrp.Depot(d) for d in range(scaled.first_stop)], types, *matrices
-    )
+    depots = [pyvrp.Depot(depot) for depot in range(scaled.first_stop)]
+    if any(
+        duty.reload_depots for duty in scaled.duties
+    ):  # Only a reload takes time, so it has a depot of its own.
+        reloading = whole(max(vehicle.reload_time for vehicle in problem.vehicles))
+        depots += [pyvrp.Depot(depot, service_duration=reloading) for depot in range(scaled.first_stop)]
+    return pyvrp.ProblemData(locations, clients, depots, types, *matrices)
 
 
 def _without(matrix: Any, barred: list[int]) -> Any:

@@ -5,7 +5,7 @@ import pytest
 
 from softroute import InputError
 from tests.support.files import read, workbook
-from tests.support.problems import ROOT
+from tests.support.problems import DELIVERIES, ROOT
 
 CLEAN = """id,lat,lon,demand,service,from,to
 depot,48.137,11.575,,,07:00,18:00
@@ -69,9 +69,7 @@ def test_a_table_saved_in_another_way_is_the_same_problem(way):
     assert read(SAVED_AGAIN[way])[0] == read(CLEAN)[0]
 
 
-@pytest.mark.parametrize(
-    "path", [*ROOT.glob("examples/*.csv"), *ROOT.glob("api/*/static/*.csv")], ids=lambda path: path.name
-)
+@pytest.mark.parametrize("path", [DELIVERIES, *ROOT.glob("api/*/static/*.csv")], ids=lambda path: path.name)
 def test_our_sample_files_survive_a_european_spreadsheet(path):
     text = path.read_text()
     assert read(("sep=;\r\n" + text.replace(",", ";").replace(".", ",")).encode("cp1252"))[0] == read(text)[0]

@@ -113,7 +113,7 @@ def test_profiles_speeds_and_steps_count(call, client):
 
 
 def test_a_vehicle_without_a_start_begins_at_its_first_stop(call):
-    far, near, home = [5.3, 52.0], [5.2, 52.0], [5.1, 52.0]
+    far, near, home = ([lon, 52.0] for lon in (5.3, 5.2, 5.1))
     jobs = [{"id": 1, "location": near}, {"id": 2, "location": far}]
     request = {"vehicles": [{"id": 1, "end": home}], "jobs": jobs, "options": {"g": True, "l": 0.2}}
     (route,) = call(request).json()["routes"]

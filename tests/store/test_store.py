@@ -179,7 +179,7 @@ def test_a_job_whose_summaries_lack_a_field_can_be_listed_and_cancelled(store):
 def test_a_checkpoint_is_stored_by_name_and_one_stored_by_position_is_still_read():
     checkpoint = load(Checkpoint, [[[0, [1, 2]]], [0.0, 5.5], 3, None])
     assert checkpoint.model_dump(mode="json") == {
-        "tours": [{"vehicle": 0, "stops": [1, 2]}],
+        "tours": [{"vehicle": 0, "stops": [1, 2], "reloads": []}],
         "score": [0, 5.5],
         "max_routes": 3,
         "per_overload": None,

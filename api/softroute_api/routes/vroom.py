@@ -17,7 +17,7 @@ from softroute_api.vroom import answer_of, call_of
 
 router = APIRouter(tags=["VROOM"])
 
-_INTERNAL, _INPUT, _ROUTING = 1, 2, 3
+_INTERNAL, _INPUT, _ROUTING = range(1, 4)
 
 
 @router.post("/v1/vroom", openapi_extra=VROOM)

@@ -66,7 +66,11 @@ class Annealing:
         self._guard_levels_above(len(tours) if all_served else None)
         if self._overload_unit:
             self._price_overload((checkpoint and checkpoint.per_overload) or 10 * self._overload_unit)
-        searcher.load(checkpoint.tours if checkpoint else tours)
+        if checkpoint:
+            searcher.load(checkpoint.tours)
+        else:
+            # A route of optional stops is easy to dissolve, but pays only once it is long. So all start served.
+            searcher.load(tours, math.inf if scenario.rules.objective == ("cost",) else 1)
 
     def step(self, seconds: float, progress: float) -> bool:
         searcher = self.searcher

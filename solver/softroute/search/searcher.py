@@ -73,22 +73,22 @@ class Searcher:
         )
         self._moves_in_a_slice = 8
 
-    def load(self, tours: Sequence[Tour]) -> None:
+    def load(self, tours: Sequence[Tour], eagerness: float = 1) -> None:
         """Start from `tours`, repaired and filled up with whatever wanted stops fit.
 
         Raises InputError if a lock cannot hold under its data.
         """
         if not self.data.has_locks:
-            self._take_up(tours, [])
+            self._take_up(tours, [], eagerness)
             return
         locks = [LOCKS[lock.lock] for lock in self.scenario.rules.locked]
         for bare in (False, True):
-            self._take_up(with_locks(self.scenario, tours, bare=bare), locks)
+            self._take_up(with_locks(self.scenario, tours, bare=bare), locks, eagerness)
             if not self.search.move.failed:
                 return
         raise InputError("locked: the routes cannot hold under these rules", "locked")
 
-    def _take_up(self, tours: Sequence[Tour], locks: list[int]) -> None:
+    def _take_up(self, tours: Sequence[Tour], locks: list[int], eagerness: float) -> None:
         """The first tours have these locks."""
         tours = self._within_fleet([tour for tour in tours if len(tour.stops)], len(locks))
         search = self.search = self._empty_search(self._first_slot + len(tours))
@@ -103,6 +103,7 @@ class Searcher:
         out = np.setdiff1d(self.wanted, [stop for tour in tours for stop in tour.stops]).astype(np.uint32)
         search.move.pool[: len(out)] = out
         search.move.pooled = len(out)
+        search.move.eagerness = eagerness
         search.nodes["pooled"][out] = True
         make_moves(search, 1)
 

@@ -37,11 +37,10 @@ def read_cordeau(text: str, limits: Limits) -> RawProblem:
             f"line {sizes.number} declares {stop_count:,} stops and {depot_count:,} depot(s), which take"
             f" {needed:,} more lines, but the file has {len(lines):,}"
         )
-    bounds, places = lines[:depot_count], lines[depot_count:]
-    if kind in _SEVERAL_DEPOTS:
-        stops, depots = places[:stop_count], places[stop_count:]
-    else:
-        depots, stops = places[:depot_count], places[depot_count:]
+    bounds = lines[:depot_count]
+    places = lines[depot_count:]
+    stops = places[:stop_count] if kind in _SEVERAL_DEPOTS else places[depot_count:]
+    depots = places[stop_count:] if kind in _SEVERAL_DEPOTS else places[:depot_count]
     raw = RawProblem(rows={("stops", index): line.number for index, line in enumerate(stops)})
     has_windows = kind in _WITH_WINDOWS
     raw.fields = {

@@ -82,7 +82,8 @@ class Itinerary:
         driving = arrival - left - (rest.end - rest.start)
         share = (rest.start - left) / driving if rest.start - left < driving else 1
         positions = [place.position or (0, 0) for place in self.places(route)]
-        (x, y), (next_x, next_y) = positions[done], positions[min(done + 1, len(positions) - 1)]
+        x, y = positions[done]
+        next_x, next_y = positions[min(done + 1, len(positions) - 1)]
         return x + share * (next_x - x), y + share * (next_y - y)
 
     def heading(self, number: int, route: Route) -> str:
