@@ -40,15 +40,20 @@ def compare(store: Store, jobs: str | None, runs: str | None) -> Comparison:
             label=label,
             options=options,
             summary=summary,
-            difference={key: value - getattr(first, key) for key, value in summary}
-            if summary and first
-            else None,
+            difference=_difference(summary, first) if summary and first else None,
             rank=1 + sum(1 for other in ranks if other < summary.rank(objective)) if summary else None,
         )
         for name, instance_id, label, options, _, summary in entries
     ]
     notes = list(_differences(entries))
     return Comparison(rows=rows, comparable=not notes, notes=notes)
+
+
+def _difference(summary: Summary, first: Summary) -> dict[str, float]:
+    """Without a figure that the version which stored either did not have."""
+    return {
+        key: value - getattr(first, key) for key, value in summary if None not in (value, getattr(first, key))
+    }
 
 
 def _job(store: Store, job_id: str) -> _Entry:

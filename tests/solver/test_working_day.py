@@ -121,3 +121,9 @@ def test_objectives_that_may_surprise_are_warned_of():
     plan = softroute.solve(problem, objective=["longest", "cost"], **QUICK)
     assert {warning.code for warning in plan.warnings} == {"costs_outranked", "unlimited_fleet"}
     assert not softroute.solve(problem, objective=["cost"], **QUICK).warnings
+
+
+def test_a_start_loses_the_reloads_that_its_vehicles_may_not_make():
+    route = {"stops": ["bakery", "clinic"], "reloads": [{"depot": "hub", "after": 1}]}
+    plan = softroute.solve(two_stops(), start_from={"routes": [route]}, soft={"max_late": 99}, **QUICK)
+    assert (plan.summary.distance, plan.routes[0].reloads) == (30, [])

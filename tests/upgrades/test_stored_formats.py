@@ -67,3 +67,11 @@ def test_old_jobs_have_their_pages_and_exports(upgraded):
     for job in upgraded.get("/v1/jobs", status="succeeded")["items"]:
         for path in ("/jobs/{id}", "/instances/{instance_id}", "/v1/jobs/{id}/solution?format=xlsx"):
             assert upgraded.http.get(path.format(**job)).status_code == 200
+
+
+def test_old_jobs_are_compared(upgraded):
+    jobs = upgraded.get("/v1/jobs", status="succeeded")["items"]
+    rows = upgraded.get("/v1/comparisons", jobs=",".join(job["id"] for job in jobs))["rows"]
+    assert [row["difference"]["vehicles"] for row in rows] == [
+        job["best"]["vehicles"] - jobs[0]["best"]["vehicles"] for job in jobs
+    ]

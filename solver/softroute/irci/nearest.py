@@ -16,7 +16,7 @@ from softroute.irci.reloading import reload_if_stuck
 from softroute.routes.data import SLACK, ProblemData
 from softroute.routes.legs import leg
 from softroute.routes.neighbours import insert_sorted
-from softroute.routes.traffic import arrival
+from softroute.routes.traffic import arrival_from, period_of
 
 
 @kernel
@@ -44,6 +44,7 @@ def nearest(
     vehicle = data.vehicles[tail.vehicle]
     here = tail.place
     free = tail.free
+    period = period_of(data, free)
     room = tail.room
     width = len(positions)
     found = 0
@@ -54,7 +55,7 @@ def nearest(
         opening = rules.opening[stop]
         # A floor on g that needs no branch. Only the few stops that pass it get the full tests.
         distance, duration, _ = leg(data, vehicle, here, stop)
-        reached = arrival(data, free, duration)
+        reached = arrival_from(data, period, free, duration)
         start = max(reached, place.opens)
         floor = measure(weights, distance, free, reached, start, place.ready, place.pressing)
         floor = (

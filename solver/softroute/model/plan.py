@@ -1,5 +1,6 @@
 """The plan: routes with their times, and the stops left out."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal
 
@@ -43,7 +44,8 @@ class Summary(Output):
 
     def rank(self, objective: Sequence[Level]) -> Rank:
         """A key that sorts better plans first."""
-        return tuple(round(getattr(self, level), 6) for level in ("unassigned_priority", *objective))
+        figures = (getattr(self, level) for level in ("unassigned_priority", *objective))
+        return tuple(math.inf if figure is None else round(figure, 6) for figure in figures)
 
 
 class Visit(Output):

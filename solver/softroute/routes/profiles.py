@@ -256,6 +256,41 @@ def lower_by_waiting(profiles: Profiles, source: int, delay: float, wait: float,
 
 
 @kernel
+def hold_after(profiles: Profiles, source: int, delay: float, target: int) -> None:
+    """Make `target` what `source` becomes after `delay` and a wait of any length."""
+    profiles.sizes[target] = 0
+    lowest_so_far = Piece(HORIZON, HORIZON, math.inf, 0.0, 0.0, 0.0, 0.0)
+    for index in range(profiles.sizes[source]):
+        lowest_so_far = _push_held(
+            profiles, target, lowest_so_far, delayed(load(profiles.pieces[source, index]), delay)
+        )
+    if lowest_so_far.lo < HORIZON / 2:
+        append(profiles, target, lowest_so_far)
+
+
+@kernel
+def merge(profiles: Profiles, source: int, delay: float, scratch: int, target: int) -> None:
+    """Lower `target` by `source` after `delay`.
+
+    Their pieces are taken in order of time, which `lower` likes.
+    """
+    old = signed(profiles.sizes[target])
+    new = signed(profiles.sizes[source])
+    for index in range(old):
+        profiles.pieces[scratch, index] = profiles.pieces[target, index]
+    profiles.sizes[target] = 0
+    taken = 0
+    for index in range(new):
+        piece = delayed(load(profiles.pieces[source, index]), delay)
+        while taken < old and profiles.pieces[scratch, taken].lo <= piece.lo:
+            lower(profiles, target, load(profiles.pieces[scratch, taken]))
+            taken += 1
+        lower(profiles, target, piece)
+    for index in range(taken, old):
+        lower(profiles, target, load(profiles.pieces[scratch, index]))
+
+
+@kernel
 def lower_by_holding(
     profiles: Profiles, source: int, until: float, delay: float, onset: float, target: int
 ) -> None:

@@ -26,11 +26,28 @@ def departure(data: ProblemData, arrival: float, duration: float) -> float:
     return -_drive(data, BACKWARDS, -arrival, duration) if data.has_traffic else arrival - duration
 
 
+@inline
+def period_of(data: ProblemData, departure: float) -> int:
+    return _period_at(data, FORWARDS, departure)
+
+
+@inline
+def arrival_from(data: ProblemData, period: int, departure: float, duration: float) -> float:
+    """The same as `arrival`, but quicker for many legs from one departure, whose period is known."""
+    return (
+        _drive_from(data, FORWARDS, period, departure, duration) if data.has_traffic else departure + duration
+    )
+
+
 @kernel
 def _drive(data: ProblemData, direction: int, time: float, duration: float) -> float:
+    return _drive_from(data, direction, _period_at(data, direction, time), time, duration)
+
+
+@inline
+def _drive_from(data: ProblemData, direction: int, first: int, time: float, duration: float) -> float:
     if duration == 0 or duration == math.inf:
         return time + duration
-    first = _period_at(data, direction, time)
     progress = _progress(data, direction, first, time) + duration
     last = data.traffic[direction, _period_reaching(data, direction, first, progress)]
     return last.start + (progress - last.progress) / last.factor

@@ -18,9 +18,11 @@ from softroute.routes.profiles import (
     best_meeting,
     better,
     clip,
+    hold_after,
     impossible,
     lower_by_holding,
     lower_by_waiting,
+    merge,
 )
 from softroute.routes.traffic import BACKWARDS, FORWARDS, drive_profile
 
@@ -245,17 +247,25 @@ def _carry_forwards(data: ProblemData, profiles: Profiles, source: int, transit:
     """Lower the carried profile by what this way makes of `source`."""
     clip(profiles, source, data.places[transit.origin].service, way.leave_from, way.leave_by, _ONE)
     drive_profile(data, profiles, _ONE, FORWARDS, way.before, way.driving, _OTHER)
-    profiles.sizes[_ONE] = 0
-    lower_by_waiting(profiles, _OTHER, way.after, wait_limit(data, transit.destination), _ONE)
+    _wait(data, profiles, way.after, transit.destination)
     clip(profiles, _ONE, 0.0, way.not_before, math.inf, _ONE)
-    lower_by_waiting(profiles, _ONE, 0.0, 0.0, _CARRIED)
+    merge(profiles, _ONE, 0.0, _OTHER, _CARRIED)
 
 
 @kernel
 def _carry_backwards(data: ProblemData, profiles: Profiles, source: int, transit: Transit, way: Way) -> None:
     clip(profiles, source, 0.0, -math.inf, -way.not_before, _OTHER)
-    profiles.sizes[_ONE] = 0
-    lower_by_waiting(profiles, _OTHER, way.after, wait_limit(data, transit.destination), _ONE)
+    _wait(data, profiles, way.after, transit.destination)
     drive_profile(data, profiles, _ONE, BACKWARDS, 0.0, way.driving, _OTHER)
     clip(profiles, _OTHER, way.before, -way.leave_by, -way.leave_from, _OTHER)
-    lower_by_waiting(profiles, _OTHER, data.places[transit.origin].service, 0.0, _CARRIED)
+    merge(profiles, _OTHER, data.places[transit.origin].service, _ONE, _CARRIED)
+
+
+@inline
+def _wait(data: ProblemData, profiles: Profiles, delay: float, destination: int) -> None:
+    """From the one scratch row into the other."""
+    if wait_limit(data, destination) == math.inf:
+        hold_after(profiles, _OTHER, delay, _ONE)
+    else:
+        profiles.sizes[_ONE] = 0
+        lower_by_waiting(profiles, _OTHER, delay, data.max_wait, _ONE)

@@ -69,7 +69,7 @@ class Annealing:
         if checkpoint:
             searcher.load(checkpoint.tours)
         else:
-            # A route of optional stops is easy to dissolve, but pays only once it is long. So all start served.
+            # A route of optional stops pays only once it is long, but is easy to dissolve: all start served.
             searcher.load(tours, math.inf if scenario.rules.objective == ("cost",) else 1)
 
     def step(self, seconds: float, progress: float) -> bool:
