@@ -4,6 +4,7 @@ Numba passes a tuple of arrays as seven words for each array, in every call. Tha
 compiling much slower. A Struct is one block of memory, as in C, which Python and kernels both read.
 """
 
+from functools import cache
 from typing import Any, ClassVar, NamedTuple, Self, dataclass_transform, get_args, get_origin, get_type_hints
 
 import numba
@@ -110,11 +111,13 @@ def _numba_type(hint: Any) -> Any:
     return getattr(hint, "_numba_type_", None) or numba.from_dtype(np.dtype(detail or hint))
 
 
+_item_type = cache(numba.from_dtype)
+"""For a record, working it out takes longer than all else in making a struct."""
+
+
 def _array_words(array: Any, expected: Any) -> list[int]:
     if not (
-        array.flags.c_contiguous
-        and array.ndim == expected.ndim
-        and numba.from_dtype(array.dtype) == expected.dtype
+        array.flags.c_contiguous and array.ndim == expected.ndim and _item_type(array.dtype) == expected.dtype
     ):
         raise TypeError(f"expected {expected}, not {numba.typeof(array)}")
     return [array.ctypes.data, *array.shape]

@@ -5,7 +5,7 @@ import math
 from softroute.compiling import Floats, Indices, Struct, entry, inline, kernel, signed
 from softroute.irci.nearest import nearest, place_next, price_openings
 from softroute.irci.partial_plan import ConstructionRules, PartialPlan, close_route, copy_partial
-from softroute.routes.data import ProblemData, Rank, outranks, rank
+from softroute.routes.data import ProblemData, Rank, drives_plainly, outranks, rank
 from softroute.routes.legs import leg
 
 
@@ -107,6 +107,15 @@ def _roll_out(
     data: ProblemData, rules: ConstructionRules, work: Lookahead, whole: bool, limit: float
 ) -> bool:
     """H_r: append the nearest stop each time, to the end of the plan or of the route. False if broken off."""
+    if drives_plainly(data):
+        return _append_nearest(data, rules, work, whole, limit)
+    return _append_nearest(data, rules, work, whole, limit)
+
+
+@inline
+def _append_nearest(
+    data: ProblemData, rules: ConstructionRules, work: Lookahead, whole: bool, limit: float
+) -> bool:
     trial = work.trial
     while work.cursor.examined < limit:
         work.cursor.examined += 1 + len(trial.order) - trial.tails[0].placed

@@ -16,7 +16,7 @@ from softroute.compiling import (
     signed,
 )
 from softroute.routes import traffic
-from softroute.routes.breaks import break_of, layer_closes
+from softroute.routes.breaks import break_of
 from softroute.routes.data import SLACK, Place, ProblemData
 from softroute.routes.legs import leg
 from softroute.routes.profiles import first_price
@@ -123,7 +123,8 @@ def step_to(data: ProblemData, rules: ConstructionRules, partial: PartialPlan, s
     best = Step(math.inf, 0.0, 0.0, 0.0)
     vehicle = data.vehicles[tail.vehicle]
     distance, duration, _ = leg(data, vehicle, tail.place, stop)
-    if place.demand > tail.room + SLACK or data.cargo[stop, 0].pickup > tail.pickup_room + SLACK:
+    pickup = data.cargo[stop, 0].pickup if data.has_cargo else 0.0
+    if place.demand > tail.room + SLACK or pickup > tail.pickup_room + SLACK:
         return best
     if data.restricted and not _allowed(data, partial, stop, distance):
         return best
@@ -161,10 +162,10 @@ def _arrival(data: ProblemData, tail: OpenRoute, place: Place, duration: float) 
     arrival = traffic.arrival(data, tail.free, duration)
     resting = 0.0
     layer = tail.breaks
-    while layer < vehicle.break_count and max(arrival, place.opens) + place.service > layer_closes(
-        data, vehicle, layer
-    ):
+    while data.has_breaks and layer < vehicle.break_count:
         pause = break_of(data, vehicle, layer)
+        if max(arrival, place.opens) + place.service <= pause.closes:
+            break
         arrival = max(arrival, pause.opens) + pause.duration
         resting += pause.duration
         layer += 1
