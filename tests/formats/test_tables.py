@@ -37,6 +37,7 @@ SAVED_AGAIN = {
     "service as a time": CLEAN.replace(",10,", ",0:10,").replace(",5,", ",5 min,"),
     "totals": CLEAN + "Total,,,1204.5,15,,\n",
     "decomposed accents": CLEAN.replace("ä", "a\u0308").replace(" ", "\xa0"),
+    "a row of units": "\n".join([HEADER, "-,-,-,kg,min,-,-", *ROWS]),
     "a whole hour": CLEAN.replace("08:00", "8"),
     "no colons": CLEAN.replace(":", ""),
     "workbook": workbook(

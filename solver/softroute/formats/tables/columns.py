@@ -42,11 +42,12 @@ _VAGUE_SERVICES = ("time", "service", "servicio", "svc")
 
 def assign_fields(raw: RawProblem, sheet: Sheet, chosen: Mapping[str, str]) -> None:
     """All columns that could be loads keep that field, until it is known how many kinds the vehicles have."""
+    collects = any(means(text, "collection") for column in sheet.columns for text in column.sample)
     for column in sheet.columns:
         column.unit = column.header.unit
         column.is_opening = sheet.role == "stops" and column.header.mentions("opening")
         if not _take_as_chosen(column, sheet.role, chosen):
-            _take_by_header(raw, column, sheet.role)
+            _take_by_header(raw, column, sheet.role, collects=collects)
     if sheet.role == "stops":
         settle_positions(raw, sheet)
         guess_times(raw, sheet)
@@ -78,9 +79,10 @@ def _take_as_chosen(column: Column, role: Role, chosen: Mapping[str, str]) -> bo
     return False
 
 
-def _take_by_header(raw: RawProblem, column: Column, role: Role) -> None:
-    # What looks like the two ends of shipments is not a column of ids.
-    meanings = sorted(meanings_of(column.header, role), key=lambda wording: wording.field != "shipment")
+def _take_by_header(raw: RawProblem, column: Column, role: Role, *, collects: bool) -> None:
+    """Where some row `collects`, "Shipment" may pair rows. Otherwise it is an id."""
+    meanings = [w for w in meanings_of(column.header, role) if collects or w.field != "shipment"]
+    meanings.sort(key=lambda wording: wording.field != "shipment")
     if wording := next((wording for wording in meanings if _fits(column, wording)), None):
         column.field = wording.field
         column.rank = wording.rank

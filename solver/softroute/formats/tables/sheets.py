@@ -140,7 +140,7 @@ def _headers_and_body(rows: list[Row], at: int, role: Role) -> tuple[list[str], 
     """The headers, and the index of the first row below them."""
     headers = _texts(rows[at])
     if at + 1 < len(rows) and _continues_header(rows[at + 1], role):
-        return _joined(headers, _texts(rows[at + 1])), at + 2
+        return _joined(headers, [text if is_given(text) else "" for text in _texts(rows[at + 1])]), at + 2
     if at and rows[at - 1].number + 1 == rows[at].number and not _has_numbers(rows[at - 1]):
         above = _texts(rows[at - 1])
         if sum(1 for text in above if text) > 1 and len(above) > 2:
@@ -149,7 +149,7 @@ def _headers_and_body(rows: list[Row], at: int, role: Role) -> tuple[list[str], 
 
 
 def _continues_header(row: Row, role: Role) -> bool:
-    texts = [text for text in _texts(row) if text]
+    texts = list(filter(is_given, _texts(row)))
     known = [text for text in texts if is_unit(text) or whole_wordings(header_of(text), role)]
     has_values = any(not shape_of(text) & (Shape.WORDS | Shape.WINDOW) for text in texts if text not in known)
     return 2 * len(known) > len(texts) and not has_values and not _has_numbers(row)
