@@ -137,12 +137,14 @@ class Annealing:
 
 def _ruin_more(searcher: Searcher) -> None:
     """With windows it pays to cut more routes, and without them to cut longer strings."""
-    data = searcher.data
-    if data.has_times:
-        searcher.parameters.mean_removed *= 1.25 if data.priced else 1.5
-    else:
-        searcher.parameters.mean_removed *= 1.3
-        searcher.parameters.longest_string *= 2
+    parameters = searcher.parameters
+    parameters.mean_removed *= 1.4 if searcher.data.priced else 1.5 if searcher.data.has_times else 1.3
+    if not searcher.data.has_times:
+        parameters.longest_string *= 2
+    elif searcher.data.priced and not parameters.exhaustive:
+        parameters.longest_string = 7
+        parameters.swap_tails = 0.4
+        parameters.empty_route = 0.05
 
 
 def _adapted(price: float, infeasible_share: float, least: float) -> float:
