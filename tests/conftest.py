@@ -11,6 +11,7 @@ for name in [name for name in os.environ if name.startswith("SOFTROUTE_")]:
 from softroute_client import Client  # noqa: E402
 from tests.support.deployment import Deployment  # noqa: E402
 from tests.support.postgres import Postgres  # noqa: E402
+from tests.support.regions import built  # noqa: E402
 
 
 @pytest.hookimpl(wrapper=True)
@@ -51,3 +52,13 @@ def server():
 def client(server):
     with Client(server.url) as connected:
         yield connected
+
+
+@pytest.fixture(scope="session")
+def region(tmp_path_factory):
+    return built("liechtenstein", tmp_path_factory.mktemp("region"))
+
+
+@pytest.fixture
+def in_region(region, monkeypatch):
+    monkeypatch.setenv("SOFTROUTE_REGION", str(region))

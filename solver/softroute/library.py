@@ -8,7 +8,7 @@ import threading
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Literal, Never
+from typing import Any, Literal, Never
 
 from softroute.formats.parameters import Parameters
 from softroute.model.faults import validated
@@ -42,6 +42,8 @@ def read(
     depot: str | None = None,
     hours: str | None = None,
     sheet: str | None = None,
+    addresses: Mapping[str, str] | None = None,
+    fleet: Sequence[Json] | None = None,
     **unknown: Never,
 ) -> Problem:
     """The problem in a file of any supported kind.
@@ -57,28 +59,33 @@ def read(
         rounding: Of distances between x, y positions.
         speed: In km/h with lat, lon. Otherwise in distance per time unit.
         detour: How much longer roads are than the great circle.
-        roads: Fetch distances and times by road.
+        roads: Fetch distances and times by road, from SOFTROUTE_REGION or SOFTROUTE_OSRM_URL.
         traffic: Speed factors by period, such as "07:30-09:30:0.6,16:00-18:30:0.7".
         time_unit: Of the file's numbers.
         encoding: Such as "cp1250". Usually detected.
         decimal: A table's decimal mark.
         dates: Whether a table's 01/02/2027 has the day or the month first.
         columns: From a table's header to its field, such as `{"Menge": "demand", "Prio": "extra"}`.
-        depot: A table's depot: "lat,lon" or "x,y", or the id of its row.
+        depot: A table's depot: "lat,lon" or "x,y", an address, or the id of its row.
         hours: That depot's, such as "07:00-17:00".
         sheet: The workbook's sheet that holds the stops.
+        addresses: Positions for addresses that are in doubt, such as `{"Mill Lane": "52.09,5.12"}`.
+        fleet: The problem's `vehicles`, such as `[{"id": "van", "count": 2, "capacity": 60}]`.
 
     Raises:
         InputError: With every fault found.
     """
     parameters = validated(Parameters, fields_among(locals(), Parameters) | unknown)
-    from softroute.formats.osrm import osrm_of_environment
-    from softroute.formats.reading import read_problem
+    return _read(*_file(source), parameters)
 
-    content, file_name = _file(source)
-    problem, notices, _ = read_problem(content, parameters, file_name, osrm=osrm_of_environment())
+
+def _read(content: bytes | dict[str, Any], file_name: str | None, parameters: Parameters) -> Problem:
+    from softroute.formats.reading import read_problem
+    from softroute.roads.geography import geography_of_environment
+
+    problem, notices, _ = read_problem(content, parameters, file_name, geography=geography_of_environment())
     for notice in notices:
-        warnings.warn(notice.message, stacklevel=2)
+        warnings.warn(notice.message, stacklevel=3)
     travel = problem.travel.with_matrices(lambda m: m.as_lists() if isinstance(m, PackedMatrix) else m)
     return problem.model_copy(update={"travel": travel})
 
@@ -102,6 +109,8 @@ def preview(
     depot: str | None = None,
     hours: str | None = None,
     sheet: str | None = None,
+    addresses: Mapping[str, str] | None = None,
+    fleet: Sequence[Json] | None = None,
     **unknown: Never,
 ) -> Preview:
     """How `read` would take a file: what each column is taken for, the doubts and the faults.
@@ -112,10 +121,11 @@ def preview(
         InputError: If the file cannot be taken apart at all.
     """
     parameters = validated(Parameters, fields_among(locals(), Parameters) | unknown)
-    from softroute.formats.reading import preview_problem
+    from softroute.formats.reading import inspect_problem
+    from softroute.roads.geography import geography_of_environment
 
     content, file_name = _file(source)
-    return preview_problem(content, parameters, file_name)
+    return inspect_problem(content, parameters, file_name, geography=geography_of_environment()).preview
 
 
 def _file(source: str | os.PathLike[str] | bytes) -> tuple[bytes, str | None]:
@@ -219,10 +229,17 @@ def export(problem: Problem, plan: Plan, format: Literal["csv", "xlsx", "geojson
         format: "xlsx" has a sheet for each driver. "vrplib" is a benchmark's solution file.
     """
     from softroute.formats.exports.files import export_plan
+    from softroute.roads.geography import geography_of_environment
 
-    return export_plan(problem, plan, format)
+    located = _checked(problem) if problem.lacks_positions else problem
+    return export_plan(located, plan, format, geography_of_environment())
 
 
 def _checked(problem: Problem | Json) -> Problem:
     """A Problem is checked again, because `model_copy` changes one without a check."""
-    return validated(Problem, dict(problem) if isinstance(problem, Problem) else problem)
+    checked = validated(Problem, dict(problem) if isinstance(problem, Problem) else problem)
+    return (
+        _read(checked.model_dump(exclude_none=True), None, Parameters())
+        if checked.needs_geography
+        else checked
+    )

@@ -70,3 +70,19 @@ def test_more_than_288_periods_are_refused():
     periods = [{"from": 5 * number, "speed_factor": 1} for number in range(289)]
     with pytest.raises(softroute.InputError, match="288"):
         softroute.solve(two_stops(travel={"traffic": periods}))
+
+
+def test_a_long_route_in_dense_traffic_gets_a_valid_schedule():
+    """Its cost functions have more pieces than are kept, and its break more lulls than are tried."""
+    draw = random.Random(0)
+    problem = {
+        "depots": [{"id": "depot", "x": 0, "y": 0, "window": [0, 1440]}],
+        "vehicles": [{"id": "van", "duration_cost": 1, "breaks": [{"window": [500, 999], "duration": 15}]}],
+        "stops": [
+            {"id": n, "x": draw.uniform(0, 5), "y": draw.uniform(0, 5), "service": 9} for n in range(99)
+        ],
+        "travel": {"traffic": [{"from": 5 * n, "speed_factor": draw.uniform(0.5, 1.5)} for n in range(288)]},
+    }
+    found = softroute.evaluate(problem, [{"vehicle": "van", "stops": [str(n) for n in range(99)]}])
+    assert found.broken == []
+    assert len(found.plan.routes[0].breaks) == 1

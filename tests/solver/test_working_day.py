@@ -127,3 +127,18 @@ def test_a_start_loses_the_reloads_that_its_vehicles_may_not_make():
     route = {"stops": ["bakery", "clinic"], "reloads": [{"depot": "hub", "after": 1}]}
     plan = softroute.solve(two_stops(), start_from={"routes": [route]}, soft={"max_late": 99}, **QUICK)
     assert (plan.summary.distance, plan.routes[0].reloads) == (30, [])
+
+
+def test_a_start_is_not_made_longer_for_an_optional_stop():
+    spots = {"a": (6, 1), "b": (-1, 3), "c": (7, 0), "d": (2, 2)}
+    optional = {"id": "far", "x": 0, "y": 20, "skip_cost": 100}
+    problem = {
+        "depots": [{"id": "depot", "x": 0, "y": 0}],
+        "vehicles": [{"id": "van", "count": 2}],
+        "stops": [*({"id": name, "x": x, "y": y} for name, (x, y) in spots.items()), optional],
+    }
+    routes = [{"vehicle": "van", "stops": stops} for stops in (["b", "d"], ["a", "c"])]
+    plan = softroute.solve(
+        problem, objective=["longest", "cost"], start_from={"routes": routes}, algorithm="irci"
+    )
+    assert plan.summary.longest <= softroute.evaluate(problem, routes).plan.summary.longest + 1e-9

@@ -23,6 +23,7 @@ class Limits:
     max_depth: int = 32
     max_windows: int = 100
     max_segments: int = 20
+    max_breaks_in_traffic: int = 4
 
     def check_stops(self, count: int) -> None:
         if count > self.max_stops:
@@ -47,6 +48,13 @@ class Limits:
                 yield Fault(f"stops[{number}].windows", owner + complaint)
             for path, message in self.soft_faults(stop.soft):
                 yield Fault(f"stops[{number}].{path}", owner + message)
+        for number, vehicle in enumerate(problem.vehicles if problem.travel.traffic else ()):
+            if len(vehicle.breaks) > self.max_breaks_in_traffic:
+                yield Fault(
+                    f"vehicles[{number}].breaks",
+                    f"vehicle {quoted(vehicle.id)}: has {len(vehicle.breaks)} breaks;"
+                    f" max_breaks_in_traffic allows {self.max_breaks_in_traffic}",
+                )
 
     def soft_faults(self, soft: Soft | None) -> Iterator[Fault]:
         for name in ("early_penalty", "late_penalty"):
@@ -55,5 +63,5 @@ class Limits:
                 yield Fault(f"soft.{name}", f"{name} {complaint}")
 
 
-IN_PROCESS = Limits(max_windows=1000, max_segments=100)
+IN_PROCESS = Limits(max_windows=1000, max_segments=100, max_breaks_in_traffic=10)
 """For the library and the command line, where a slow problem keeps nobody else waiting."""

@@ -2,13 +2,14 @@
 
 import json
 import re
+from copy import deepcopy
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from softroute.formats.raw_problem import RawProblem, is_number
 from softroute.model.base import Count, Model, Positive, Text, as_text
-from softroute.model.problem import Amount
+from softroute.model.problem import Amount, as_list
 from softroute.model.times import TimeUnit
 from softroute.model.travel import Rounding
 
@@ -20,14 +21,20 @@ def _from_text(value: Any) -> Any:
     return value
 
 
-def _from_json_text(value: Any) -> Any:
-    try:
-        return json.loads(value) if isinstance(value, str) else value
-    except (ValueError, RecursionError):
-        raise ValueError('must be a JSON object from header to field, such as {"Qty": "demand"}') from None
+def _as_json(shape: str) -> BeforeValidator:
+    def parsed(value: Any) -> Any:
+        try:
+            return json.loads(value) if isinstance(value, str) else value
+        except (ValueError, RecursionError):
+            raise ValueError(f"must be a JSON {shape}") from None
+
+    return BeforeValidator(parsed)
 
 
 _AS_TEXT = BeforeValidator(_from_text)
+_COLUMNS = _as_json('object from header to field, such as {"Qty": "demand"}')
+_ADDRESSES = _as_json('object from address to position, such as {"Mill Lane": "52.09,5.12"}')
+_FLEET = _as_json('list of vehicles, such as [{"id": "van", "count": 2}]')
 TABLE_PARAMETERS = ("columns", "depot", "hours", "sheet")
 
 
@@ -40,7 +47,7 @@ class Parameters(Model):
     rounding: Rounding | None = None
     speed: Annotated[Positive, _AS_TEXT] | None = None
     detour: Annotated[Positive, _AS_TEXT] | None = None
-    roads: bool | None = Field(default=None, description="Fetch distances and times from OSRM.")
+    roads: bool | None = Field(default=None, description="Fetch distances and times by road.")
     traffic: Text | None = Field(
         default=None, description="Speeds by period, as 07:30-09:30:0.6,16:00-18:30:0.7."
     )
@@ -48,14 +55,27 @@ class Parameters(Model):
     encoding: Text | None = Field(default=None, description="Such as cp1250. Usually detected.")
     decimal: Literal[".", ","] | None = Field(default=None, description="A table's decimal mark.")
     dates: Literal["dmy", "mdy"] | None = Field(default=None, description="How to read a table's 01/02/2027.")
-    columns: Annotated[dict[Text, Text], BeforeValidator(_from_json_text)] | None = Field(
+    columns: Annotated[dict[Text, Text], _COLUMNS] | None = Field(
         default=None, description='From header to field, as JSON: {"Menge": "demand", "Prio": "extra"}.'
     )
     depot: Annotated[Text, BeforeValidator(as_text)] | None = Field(
-        default=None, description="A table's depot: lat,lon or x,y, or the id of its row."
+        default=None, description="A table's depot: lat,lon or x,y, an address, or the id of its row."
     )
     hours: Text | None = Field(default=None, description="The hours of a table's depot, as 07:00-17:00.")
     sheet: Text | None = Field(default=None, description="The workbook's sheet that holds the stops.")
+    addresses: Annotated[dict[Text, Text], _ADDRESSES] | None = Field(
+        default=None, description='Positions for doubtful addresses, as JSON: {"Mill Lane": "52.09,5.12"}.'
+    )
+    fleet: Annotated[list[dict[str, Any]], Field(min_length=1), _FLEET] | None = Field(
+        default=None, description="The problem's vehicles, as JSON."
+    )
+
+    @property
+    def capacities(self) -> list[float]:
+        """Of each kind of load, as far as the parameters tell."""
+        given = [self.capacity, *(vehicle.get("capacity") for vehicle in self.fleet or ())]
+        amounts = as_list(next((capacity for capacity in given if capacity is not None), None))
+        return amounts if all(isinstance(amount, int | float) for amount in amounts) else []
 
 
 def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
@@ -74,6 +94,12 @@ def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
     for name in TABLE_PARAMETERS:
         if getattr(parameters, name) is not None and not raw.is_table:
             raw.refuse(f"the parameter {name} is for tables, and this file is none", name)
+    raw.has_own_fleet = bool(fields.get("vehicles"))
+    if parameters.fleet:
+        if raw.has_own_fleet:
+            raw.warn("overridden", "The parameter fleet overrides the file's vehicles.")
+        fields["vehicles"] = deepcopy(parameters.fleet)
+        raw.rows = {location: row for location, row in raw.rows.items() if location[0] != "vehicles"}
     for key, default in (("travel", {}), ("vehicles", [{"id": "vehicle"}])):
         if fields.get(key) is None:
             fields[key] = default

@@ -1,15 +1,25 @@
 """What a reader hands on: a problem's fields before they are validated."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+from softroute.formats.tables.cells import Cell
 from softroute.formats.vroom.labels import Labels
-from softroute.model.faults import Fault, Location
+from softroute.model.faults import Fault, Location, owner_named
 from softroute.model.plan import Notice
 from softroute.model.preview import PreviewColumn
+from softroute.roads.addresses.matches import Match
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+
+
+class AddressDoubt(NamedTuple):
+    """A warning or a fault that choosing a candidate would settle."""
+
+    address: str
+    candidates: list[Match]
 
 
 @dataclass
@@ -30,6 +40,15 @@ class RawProblem:
     free_depots: list[str] = field(default_factory=list)
     """No leg from these takes any time: they stand for starting at the first stop."""
     labels: Labels | None = None
+    address_doubts: dict[str, AddressDoubt] = field(default_factory=dict)
+    """By message."""
+    cells: dict[int, Sequence[Cell]] = field(default_factory=dict)
+    """Of the sheet of stops, by row."""
+    has_own_fleet: bool = False
+
+    def name_of(self, part: str, index: int) -> str:
+        """Such as `stop "bakery" (row 14)`."""
+        return owner_named((part, index), self.fields, self.rows)[0]
 
     def refuse(self, message: str, path: str = "") -> None:
         self.faults.append(Fault(path, message))

@@ -11,9 +11,10 @@ from softroute.formats.benchmarks.vrplib import is_vrplib, read_vrplib
 from softroute.formats.input_warnings import input_warnings
 from softroute.formats.json_text import parse_json
 from softroute.formats.limits import IN_PROCESS, LimitError, Limits
-from softroute.formats.osrm import Osrm, with_roads
+from softroute.formats.locating import locate
 from softroute.formats.parameters import Parameters, apply_parameters
 from softroute.formats.raw_problem import RawProblem
+from softroute.formats.road_travel import check_roads, with_roads
 from softroute.formats.tables.delimited import delimited_grid
 from softroute.formats.tables.reading import read_table
 from softroute.formats.tables.workbook import is_workbook, workbook_grids
@@ -26,6 +27,7 @@ from softroute.model.faults import InputError
 from softroute.model.plan import Notice
 from softroute.model.preview import Preview, PreviewError
 from softroute.model.problem import Problem
+from softroute.roads.geography import NOWHERE, Geography
 
 _MOST_WARNINGS = 100
 
@@ -37,78 +39,100 @@ class Reading(NamedTuple):
     """Of a VROOM request."""
 
 
+class Inspection(NamedTuple):
+    """A preview, and what it was made from."""
+
+    preview: Preview
+    raw: RawProblem
+
+
 def read_problem(
     content: bytes | dict[str, Any],
     parameters: Parameters,
     file_name: str | None = None,
     limits: Limits = IN_PROCESS,
-    osrm: Osrm | None = None,
+    geography: Geography = NOWHERE,
 ) -> Reading:
     """`content` is a file, or parsed JSON. Raises InputError with every fault, or RoadsError."""
-    return _completed(_raw_problem(content, parameters, file_name, limits), limits, osrm)
+    return _completed(_raw_problem(content, parameters, file_name, limits, geography), limits, geography)
 
 
-def read_vroom_call(data: dict[str, Any], limits: Limits, osrm: Osrm | None) -> Reading:
+def read_vroom_call(data: dict[str, Any], limits: Limits, geography: Geography) -> Reading:
     """A request as VROOM's own server takes it: at VROOM's default costs, and by road if it has no matrix."""
-    raw = read_vroom(data, limits, is_call=True, has_roads=osrm is not None)
-    return _completed(raw, limits, osrm)
+    raw = read_vroom(data, limits, is_call=True, has_roads=geography.has_roads)
+    return _completed(raw, limits, geography)
 
 
-def _completed(raw: RawProblem, limits: Limits, osrm: Osrm | None) -> Reading:
-    problem = with_roads(validated_problem(raw, limits), osrm, limits)
+def _completed(raw: RawProblem, limits: Limits, geography: Geography) -> Reading:
+    problem = with_roads(validated_problem(raw, limits), raw, geography, limits)
     warnings = _distinct([*raw.warnings, *input_warnings(problem)])
     return Reading(with_free_starts(problem, raw.free_depots, limits), warnings, raw.labels)
 
 
-def preview_problem(
-    content: bytes, parameters: Parameters, file_name: str | None = None, limits: Limits = IN_PROCESS
-) -> Preview:
-    """Fetches no roads. Raises InputError only if the file cannot be taken apart at all."""
-    raw = _raw_problem(content, parameters, file_name, limits)
-    stop_count = raw.stop_count
-    warnings = raw.warnings
+def inspect_problem(
+    content: bytes,
+    parameters: Parameters,
+    file_name: str | None = None,
+    limits: Limits = IN_PROCESS,
+    geography: Geography = NOWHERE,
+) -> Inspection:
+    """Fetches no matrices. Raises InputError only if the file cannot be taken apart at all."""
+    raw = _raw_problem(content, parameters, file_name, limits, geography)
     errors = []
     try:
         problem = validated_problem(raw, limits)
+        raw.stop_count = len(problem.stops)
+        raw.warnings += input_warnings(problem)
+        check_roads(problem, raw, geography, limits)
     except InputError as error:
         errors = [PreviewError(path=path, message=message) for path, message in error.faults]
-    else:
-        stop_count = len(problem.stops)
-        warnings = [*warnings, *input_warnings(problem)]
-    return Preview(
+    preview = Preview(
         sheets=raw.sheets,
         columns=raw.columns,
-        stop_count=stop_count,
-        warnings=_distinct(warnings),
+        stop_count=raw.stop_count,
+        warnings=_distinct(raw.warnings),
         errors=errors,
     )
+    return Inspection(preview, raw)
 
 
 def _distinct(warnings: list[Notice]) -> list[Notice]:
-    return list({notice.message: notice for notice in warnings}.values())[:_MOST_WARNINGS]
+    """Past a hundred they are only counted. A doubtful address is always named, as it may be a wrong door."""
+    distinct = list({notice.message: notice for notice in warnings}.values())
+    others = [notice for notice in distinct if notice.code != "approximate_address"]
+    if not (dropped := set(others[_MOST_WARNINGS - 1 :]) if others[_MOST_WARNINGS:] else set()):
+        return distinct
+    more = Notice(code="more_warnings", message=f"There are {len(dropped):,} more warnings.")
+    return [*(notice for notice in distinct if notice not in dropped), more]
 
 
 def _raw_problem(
-    content: bytes | dict[str, Any], parameters: Parameters, file_name: str | None, limits: Limits
+    content: bytes | dict[str, Any],
+    parameters: Parameters,
+    file_name: str | None,
+    limits: Limits,
+    geography: Geography,
 ) -> RawProblem:
-    raw = (
-        _from_json(content, limits) if isinstance(content, dict) else _from_file(content, parameters, limits)
-    )
+    if isinstance(content, dict):
+        raw = _from_json(content, limits)
+    else:
+        raw = _from_file(content, parameters, limits, has_region=bool(geography.region_folder))
     apply_parameters(raw, parameters)
+    locate(raw, geography.region, parameters.addresses or {})
     if raw.fields.get("name") is None and file_name:
         raw.fields["name"] = PurePath(file_name).stem[:500]
     return raw
 
 
-def _from_file(content: bytes, parameters: Parameters, limits: Limits) -> RawProblem:
+def _from_file(content: bytes, parameters: Parameters, limits: Limits, *, has_region: bool) -> RawProblem:
     if len(content) > limits.max_body_bytes:
         raise LimitError(
             f"the file is larger than the {limits.max_body_bytes:,} bytes that max_body_bytes allows"
         )
     if is_workbook(content):
-        return read_table(workbook_grids(content, limits), parameters, limits)
+        return read_table(workbook_grids(content, limits), parameters, limits, has_region=has_region)
     text, guessed = decode(content, parameters.encoding)
-    raw = _from_text(text, parameters, limits)
+    raw = _from_text(text, parameters, limits, has_region=has_region)
     if guessed:
         raw.warn(
             "encoding",
@@ -117,7 +141,7 @@ def _from_file(content: bytes, parameters: Parameters, limits: Limits) -> RawPro
     return raw
 
 
-def _from_text(text: str, parameters: Parameters, limits: Limits) -> RawProblem:
+def _from_text(text: str, parameters: Parameters, limits: Limits, *, has_region: bool) -> RawProblem:
     if not (opening := text[:10_000].lstrip()):
         raise InputError("the file is empty")
     if opening[0] in "{[":
@@ -132,7 +156,8 @@ def _from_text(text: str, parameters: Parameters, limits: Limits) -> RawProblem:
         return read_li_and_lim(text, limits)
     if is_cordeau(text):
         return read_cordeau(text, limits)
-    return read_table([delimited_grid(text, parameters.columns or {}, limits)], parameters, limits)
+    grid = delimited_grid(text, parameters.columns or {}, limits)
+    return read_table([grid], parameters, limits, has_region=has_region)
 
 
 def _from_json(data: Any, limits: Limits) -> RawProblem:

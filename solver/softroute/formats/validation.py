@@ -3,6 +3,7 @@
 import re
 
 from softroute.formats.limits import Limits
+from softroute.formats.locating import refuse_unlocated
 from softroute.formats.raw_problem import RawProblem
 from softroute.formats.traffic import with_traffic
 from softroute.model.faults import MOST_FAULTS, Fault, InputError, validated
@@ -22,6 +23,7 @@ def validated_problem(raw: RawProblem, limits: Limits) -> Problem:
         ) from None
     if faults := [*raw.faults, *limits.problem_faults(problem)]:
         raise InputError(faults)
+    refuse_unlocated(problem, raw)
     return with_traffic(problem, raw.traffic) if raw.traffic else problem
 
 

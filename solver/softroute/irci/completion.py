@@ -36,8 +36,7 @@ def without_unprofitable(scenario: Scenario, tours: Sequence[Tour]) -> list[Tour
         rank = _rank(scenario, tour)
         groups = [{stop, partners.get(stop, stop)} for stop in optional]
         for gone in [*groups, set(optional)] if optional else groups:
-            path = [place for place in tour.path if place not in gone]
-            trial = Tour.along(tour.vehicle, path, scenario.network.first_stop)
+            trial = tour.without(gone, scenario.network.first_stop)
             if (trial_rank := _rank(scenario, trial)) < rank and _is_valid(scenario, trial):
                 tour = trial
                 rank = trial_rank

@@ -19,10 +19,7 @@ def with_stranded_stops(scenario: Scenario, tours: list[Tour], seed: int) -> lis
     for stop in required(scenario, servable(scenario).tolist()):
         if stop in served or not (detour := _by_quickest_paths(scenario, stop)):
             continue
-        paths = (
-            (tour.vehicle, [place for place in tour.path if place not in detour.stops]) for tour in tours
-        )
-        others = [Tour.along(vehicle, path, scenario.network.first_stop) for vehicle, path in paths]
+        others = [tour.without(detour.stops, scenario.network.first_stop) for tour in tours]
         trial = repaired(scenario, [detour, *others], seed)
         trial_served = {stop for tour in trial for stop in tour.stops}
         if priority[list(trial_served)].sum() > priority[list(served)].sum():

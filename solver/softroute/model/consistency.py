@@ -6,11 +6,12 @@ These checks read raw fields, which may also be of the wrong type: the models re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise, product
-from typing import Any
+from typing import Any, get_args
 
 from softroute.model.base import as_text
 from softroute.model.faults import Finding, Location
 from softroute.model.matrix import MATRIX_NAMES, PackedMatrix
+from softroute.model.travel import RoadKind
 
 Fields = dict[str, Any]
 
@@ -55,6 +56,13 @@ def _profiles(travel: Fields) -> dict[str, Fields]:
     return {as_text(name): profile if isinstance(profile, dict) else {} for name, profile in named.items()}
 
 
+def _travel_and_profiles(travel: Fields) -> dict[Location, Fields]:
+    return {
+        ("travel",): travel,
+        **{("travel", "profiles", key): own for key, own in _profiles(travel).items()},
+    }
+
+
 def _are_numbers(*values: Any) -> bool:
     return all(isinstance(value, int | float) for value in values)
 
@@ -80,7 +88,7 @@ def _positions(problem: Fields, travel: Fields) -> Iterator[Finding]:
     for location, place in places:
         given = tuple(key for key in ("x", "y", "lat", "lon") if key in place)
         if not given:
-            if not has_matrices:
+            if not has_matrices and "address" not in place:
                 yield Finding(location, "has no position: give x and y, lat and lon, or a travel matrix")
         elif given not in (("x", "y"), ("lat", "lon")):
             yield Finding(location, f"a position is x and y, or lat and lon, but this has {', '.join(given)}")
@@ -91,9 +99,7 @@ def _positions(problem: Fields, travel: Fields) -> Iterator[Finding]:
 def _matrix_sizes(problem: Fields, travel: Fields) -> Iterator[Finding]:
     size = sum(1 for _ in entries(problem, "depots", "stops"))
     needed = f"must be {size} by {size}, depots first and then stops"
-    owners: dict[Location, Fields] = {("travel",): travel}
-    owners |= {("travel", "profiles", key): profile for key, profile in _profiles(travel).items()}
-    for (location, owner), name in product(owners.items(), MATRIX_NAMES):
+    for (location, owner), name in product(_travel_and_profiles(travel).items(), MATRIX_NAMES):
         if not isinstance(matrix := owner.get(name), list | PackedMatrix):
             continue
         if len(matrix) != size:
@@ -105,9 +111,11 @@ def _matrix_sizes(problem: Fields, travel: Fields) -> Iterator[Finding]:
 
 
 def _roads(problem: Fields, travel: Fields) -> Iterator[Finding]:
-    on_globe = all("lat" in place for _, place in entries(problem, "depots", "stops"))
-    if travel.get("roads") is True and not on_globe:
-        yield Finding(("travel", "roads"), "needs lat and lon for every depot and stop")
+    places = (place for _, place in entries(problem, "depots", "stops"))
+    if not all("lat" in place or ("address" in place and "x" not in place) for place in places):
+        for location, owner in _travel_and_profiles(travel).items():
+            if owner.get("roads") in (True, *get_args(RoadKind)):
+                yield Finding((*location, "roads"), "needs lat and lon for every depot and stop")
 
 
 def _vehicle_depots(problem: Fields) -> Iterator[Finding]:

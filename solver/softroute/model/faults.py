@@ -68,7 +68,7 @@ def quoted(value: Any) -> str:
 
 def _fault(detail: ErrorDetails, model: type[BaseModel], data: Any, rows: Mapping[Location, int]) -> Fault:
     location = tuple(part for part in detail["loc"] if part not in ("<list>", "<number>", "<terms>", "<off>"))
-    owner, inside = _owner(location, data, rows)
+    owner, inside = owner_named(location, data, rows)
     if detail["type"] == "extra_forbidden":
         inside = inside[:-1]
         complaint = unknown_key(str(location[-1]), _keys_at(model, location[:-1]))
@@ -92,7 +92,7 @@ def _complaint(detail: ErrorDetails) -> str:
     return f"{message}, not {quoted(given)}"
 
 
-def _owner(location: Location, data: Any, rows: Mapping[Location, int]) -> tuple[str, Location]:
+def owner_named(location: Location, data: Any, rows: Mapping[Location, int]) -> tuple[str, Location]:
     """The stop, depot or vehicle that `location` lies in, by name, and the way on from there."""
     for depth, part in enumerate(location):
         try:

@@ -13,6 +13,7 @@ from softroute.model.soft import TEN_PERCENT, Limit, Soft
 
 Algorithm = Literal["irci", "hybrid"]
 Level = Literal["vehicles", "violations", "longest", "cost"]
+Preset = Literal["short", "extended", "best"]
 Rollout = Literal["full", "route"]
 Workflow = Literal["solve", "soft_then_hard", "tradeoff"]
 
@@ -45,7 +46,7 @@ Delta = Annotated[tuple[NonNegative, ...], AfterValidator(_seven_weights)]
 class Sweep(Model):
     """The (Δ, W) cells to construct: a preset, or every one of `deltas` at every one of `widths`."""
 
-    preset: Literal["short", "extended"] | None = None
+    preset: Preset | None = None
     deltas: Annotated[list[Delta], Field(min_length=1)] | None = None
     widths: Annotated[list[PositiveCount], Field(min_length=1)] | None = None
     rollout: Rollout | None = None
@@ -72,6 +73,9 @@ class GivenRoute(Model):
     vehicle: Id | None = None
     stops: list[Id]
     reloads: list[GivenReload] = added_field([])
+    name: Id | None = added_field(
+        description="Which of its vehicle's names. By default the first that is free."
+    )
 
 
 class Lock(Model):
@@ -80,6 +84,7 @@ class Lock(Model):
     vehicle: Id | None = None
     stops: list[Id] = Field(min_length=1)
     lock: Literal["order", "start", "route"] = "order"
+    name: Id | None = added_field(description="Which of its vehicle's names drives it.")
 
 
 class StartFrom(Model):
@@ -101,6 +106,11 @@ class Rules(Model):
     max_vehicles: PositiveCount | None = None
     objective: Objective = DEFAULT_OBJECTIVE
     locked: list[Lock] = added_field([])
+
+    def differences(self, other: "Rules") -> list[str]:
+        """In words."""
+        names = (name for name in Rules.model_fields if getattr(self, name) != getattr(other, name))
+        return [{"soft": "the soft terms", "locked": "the locks"}.get(name, name) for name in names]
 
     def above(self, level: Level) -> tuple[Level, ...]:
         """The levels that outrank this one. If the objective lacks it, none."""
@@ -136,7 +146,12 @@ class Options(Rules):
         fields: dict[str, Any] = {name: getattr(self, name) for name in Options.model_fields}
         fields["sweep"] = self.sweep.model_copy(
             update={
-                "preset": self.sweep.preset or (None if self.sweep.deltas else "short"),
+                # A server has replaced "best" by its cells, if it has any.
+                "preset": None
+                if self.sweep.deltas
+                else "extended"
+                if self.sweep.preset == "extended"
+                else "short",
                 "rollout": self.sweep.rollout or ("full" if small else "route"),
             }
         )
@@ -161,12 +176,18 @@ class Options(Rules):
             locked=self.locked,
         )
 
+    def answer_rules(self, problem: Problem) -> Rules:
+        """Those that the job's own plan keeps."""
+        rules = self.rules(problem)
+        return rules.model_copy(update={"soft": False}) if self.workflow == "soft_then_hard" else rules
+
 
 def check_routes(
     problem: Problem, routes: Sequence[GivenRoute | Lock], path: str, *, allow_unknown_stops: bool
 ) -> None:
     """Raise InputError unless each route names a known vehicle and depots, and no stop comes twice."""
-    vehicles = {vehicle.id for vehicle in problem.vehicles}
+    vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
+    named = set()
     stops = {stop.id for stop in problem.stops}
     faults = []
     seen = set()
@@ -176,6 +197,13 @@ def check_routes(
             complaints.append("name its vehicle, as the problem has several types")
         elif route.vehicle is not None and route.vehicle not in vehicles:
             complaints.append(f'there is no vehicle "{route.vehicle}"')
+        elif route.name and not allow_unknown_stops:
+            vehicle = vehicles[route.vehicle or problem.vehicles[0].id]
+            if route.name not in (vehicle.names or ()):
+                complaints.append(f'"{route.name}" is not among the names of "{vehicle.id}"')
+            elif (vehicle.id, route.name) in named and (vehicle.names or []).count(route.name) == 1:
+                complaints.append(f'"{route.name}" drives another route')
+            named.add((vehicle.id, route.name))
         for stop in route.stops:
             if stop in seen:
                 complaints.append(f'stop "{stop}" is served twice')

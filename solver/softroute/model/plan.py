@@ -44,8 +44,12 @@ class Summary(Output):
 
     def rank(self, objective: Sequence[Level]) -> Rank:
         """A key that sorts better plans first."""
-        figures = (getattr(self, level) for level in ("unassigned_priority", *objective))
-        return tuple(math.inf if figure is None else round(figure, 6) for figure in figures)
+        return rank_of(self, objective)
+
+
+def rank_of(summary: object, objective: Sequence[Level]) -> Rank:
+    figures = (getattr(summary, level) for level in ("unassigned_priority", *objective))
+    return tuple(math.inf if figure is None else round(figure, 6) for figure in figures)
 
 
 class Visit(Output):

@@ -35,7 +35,7 @@ from softroute.model.faults import Finding
 from softroute.model.matrix import PackedMatrix
 from softroute.model.soft import Soft
 from softroute.model.times import TimeStyle, TimeUnit, TimeWriter, times_as_numbers
-from softroute.model.travel import Travel
+from softroute.model.travel import Profile, Travel
 
 MOST_BREAKS = 10
 
@@ -75,6 +75,9 @@ class Place(Model):
     lat: Annotated[Number, AfterValidator(_latitude)] | None = None
     lon: Annotated[float, Field(strict=True, ge=-180, le=180)] | None = None
     extra: Annotated[dict[str, Any], AfterValidator(_plain_json)] | None = None
+    address: Text | None = added_field(
+        description="Gives lat and lon where they are missing. Needs a region."
+    )
 
     @property
     def position(self) -> tuple[float, float] | None:
@@ -202,6 +205,18 @@ class Problem(Model):
     @property
     def times(self) -> TimeWriter:
         return TimeWriter(self.time_unit, self.time_style, self.time_origin)
+
+    @property
+    def lacks_positions(self) -> bool:
+        """Some place has only an address, and some vehicle has no matrix."""
+        has_matrices = all(self.travel.of(vehicle.profile).has_matrix for vehicle in self.vehicles)
+        return not has_matrices and not all(place.position for place in self.places)
+
+    @property
+    def needs_geography(self) -> bool:
+        """It cannot be planned until addresses have been looked up, or roads fetched."""
+        asking: list[Profile | Travel] = [self.travel, *self.travel.profiles.values()]
+        return self.lacks_positions or any(own.roads and not own.has_matrix for own in asking)
 
     @property
     def on_globe(self) -> bool:

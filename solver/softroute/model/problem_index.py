@@ -9,7 +9,7 @@ from softroute.model.base import LARGEST
 from softroute.model.problem import Problem, Stop, Vehicle, as_list
 from softroute.model.sphere import great_circle
 from softroute.model.times import SECONDS_IN
-from softroute.model.travel import USUAL_KM_AN_HOUR, Profile
+from softroute.model.travel import USUAL_KM_AN_HOUR, Legs
 
 USUAL_DETOUR = 1.3
 
@@ -29,7 +29,7 @@ class Duty(NamedTuple):
 class Mode(NamedTuple):
     """A profile with its defaults filled in. `speed` is in distance per time unit."""
 
-    profile: Profile
+    profile: Legs
     speed: float
     detour: float
 
@@ -62,9 +62,7 @@ class ProblemIndex:
         self.positions = [place.position or (0.0, 0.0) for place in problem.places]
         self.setups = [0.0] * self.first_stop + [stop.setup for stop in problem.stops]
         travel = problem.travel
-        self.modes = [
-            self._mode(travel.profiles[v.profile] if v.profile else travel) for v in problem.vehicles
-        ]
+        self.modes = [self._mode(travel.of(v.profile)) for v in problem.vehicles]
         self.deliveries = {
             self.stop_numbers[s.pickup]: self.stop_numbers[s.delivery] for s in problem.shipments
         }
@@ -121,7 +119,7 @@ class ProblemIndex:
             loads.append(max(round(load, 9), 0.0))
         return loads
 
-    def _mode(self, profile: Profile) -> Mode:
+    def _mode(self, profile: Legs) -> Mode:
         speed = profile.speed or 1.0
         if self.on_globe:
             speed = (profile.speed or USUAL_KM_AN_HOUR) * SECONDS_IN[self.problem.time_unit] / 3600

@@ -1,6 +1,6 @@
 """Runs, the units of work that a workflow is made of, and what each workflow concludes."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field, PlainSerializer
@@ -44,6 +44,20 @@ class RunSpec(Output):
     restarts: bool = False
     """The workflow begins anew with this run, from the best of those before it."""
 
+    @property
+    def rules_in_force(self) -> Rules:
+        """Rules that come to the same are written the same."""
+        max_wait = None if self.rules.max_wait == "unlimited" else self.rules.max_wait
+        return self.rules.model_copy(
+            update={"soft": self.rules.soft if self.is_soft else False, "max_wait": max_wait}
+        )
+
+    def rules_of_answer(self, options: Options) -> Rules:
+        """For the run with a job's answer: without the limits that its workflow set on the way."""
+        return self.rules_in_force.model_copy(
+            update={"max_vehicles": options.max_vehicles, "objective": options.ranking}
+        )
+
 
 class Outcome(Output):
     """What a workflow learns of a finished run."""
@@ -83,6 +97,9 @@ class Tour(NamedTuple):
             else:
                 depots[len(stops)] = place
         return cls(vehicle, stops, tuple((d, after) for after, d in depots.items() if 0 < after < len(stops)))
+
+    def without(self, stops: Container[int], first_stop: int) -> "Tour":
+        return Tour.along(self.vehicle, [place for place in self.path if place not in stops], first_stop)
 
     @property
     def path(self) -> list[int]:

@@ -4,8 +4,11 @@ import math
 
 EARTH_RADIUS_KM = 6371.0088
 
+Position = tuple[float, float]
+"""(lon, lat), or on a plane (x, y)."""
 
-def great_circle(a: tuple[float, float], b: tuple[float, float]) -> float:
+
+def great_circle(a: Position, b: Position) -> float:
     """Kilometres between two (lon, lat) positions."""
     lon_a, lat_a, lon_b, lat_b = map(math.radians, (*a, *b))
     haversine = math.sin((lat_b - lat_a) / 2) ** 2

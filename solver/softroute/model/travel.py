@@ -1,9 +1,9 @@
 """How far it is between places, and how long that takes."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import ConfigDict, Field, StrictBool
+from pydantic import BeforeValidator, ConfigDict, Field, StrictBool
 
 from softroute.model.base import Id, Model, Positive, Time, added_field
 from softroute.model.matrix import MATRIX_NAMES, Matrix, MatrixPath, PackedMatrix
@@ -13,6 +13,7 @@ MOST_PERIODS = 288
 MOST_PROFILES = 20
 
 Rounding = Literal["none", "dimacs", "nearest"]
+RoadKind = Literal["car", "bicycle"]
 
 
 class Period(Model):
@@ -24,16 +25,24 @@ class Period(Model):
     speed_factor: Annotated[float, Field(strict=True, ge=0.01, le=100)]
 
 
-class Profile(Model):
-    """Travel for one kind of vehicle.
+def _as_roads(value: Any) -> Any:
+    if not (isinstance(value, bool) or value in get_args(RoadKind)):
+        raise ValueError('must be true, false, "car" or "bicycle"')
+    return value
 
-    Matrices list depots first and then stops. A null cell forbids a leg.
-    """
+
+Roads = Annotated[StrictBool | RoadKind, BeforeValidator(_as_roads)]
+_ROADS = 'Fetch both matrices by road. True is "car".'
+
+
+class Legs(Model):
+    """What a profile and the problem's own travel have in common."""
 
     distances: Matrix | None = None
     durations: Matrix | None = None
     speed: Positive | None = None
     detour: Positive | None = None
+    fetched_for: RoadKind = added_field("car", description="Whose roads maps draw the matrices' legs along.")
 
     @property
     def has_matrix(self) -> bool:
@@ -45,19 +54,33 @@ class Profile(Model):
 
     def with_matrices(self, change: Callable[[Any], Any]) -> Self:
         """A copy in which each matrix has been through `change`."""
-        own = Profile.matrices(self)
+        own = Legs.matrices(self)
         return self.model_copy(update={name: change(matrix) for (name,), matrix in own.items()})
 
 
-class Travel(Profile):
+class Profile(Legs):
+    """Travel for one kind of vehicle.
+
+    Matrices list depots first and then stops. A null cell forbids a leg.
+    """
+
+    roads: Roads = added_field(False, description=_ROADS)
+
+
+class Travel(Legs):
     """Matrices list depots first and then stops. A null cell forbids that leg."""
 
     rounding: Rounding = "none"
-    roads: StrictBool = Field(
-        default=False, description="Fetch both matrices from the operator's OSRM server."
-    )
+    roads: Roads = Field(default=False, description=_ROADS)
     profiles: dict[Id, Profile] = added_field({}, max_length=MOST_PROFILES)
     traffic: list[Period] = added_field([], max_length=MOST_PERIODS)
+
+    @property
+    def asks_for_roads(self) -> bool:
+        return bool(self.roads) or any(profile.roads for profile in self.profiles.values())
+
+    def of(self, profile: str | None) -> Legs:
+        return self.profiles[profile] if profile else self
 
     def matrices(self) -> dict[MatrixPath, Matrix | PackedMatrix]:
         return super().matrices() | {

@@ -67,9 +67,7 @@ def with_locks(scenario: Scenario, tours: Sequence[Tour], *, bare: bool) -> list
         own = None if bare else next((tour for tour in others if _keeps(tour, lock, kind, locked)), None)
         kept.append(own or bare_tour(scenario, number))
         others = [tour for tour in others if tour is not own]
-    first_stop = scenario.network.first_stop
-    paths = ((tour.vehicle, [place for place in tour.path if place not in locked]) for tour in others)
-    return kept + [Tour.along(vehicle, path, first_stop) for vehicle, path in paths]
+    return kept + [tour.without(locked, scenario.network.first_stop) for tour in others]
 
 
 def _keeps(tour: Tour, lock: Tour, kind: str, locked: set[int]) -> bool:

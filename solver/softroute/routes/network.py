@@ -52,10 +52,8 @@ class VehicleTravel(NamedTuple):
 
 class Network:
     def __init__(self, problem: Problem) -> None:
-        if problem.travel.roads and not problem.travel.has_matrix:
-            raise InputError(
-                "travel.roads: load the problem with softroute.read, which fetches them", "travel.roads"
-            )
+        if problem.needs_geography:
+            raise InputError("the problem's roads and addresses have not been looked up", "travel.roads")
         self.problem = problem
         self.index = ProblemIndex(problem)
         self.first_stop = len(problem.depots)

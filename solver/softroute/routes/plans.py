@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from softroute.model.options import Proposal, check_routes
+from softroute.model.options import GivenRoute, Lock, Proposal, check_routes
 from softroute.model.plan import Evaluation, Plan, Summary
+from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
 from softroute.routes.check import broken_rules
 from softroute.routes.network import Network
@@ -19,19 +20,25 @@ class InvalidPlanError(RuntimeError):
 
 
 def checked_plan(scenario: Scenario, tours: Sequence[Tour]) -> Plan:
-    plan = _plan(scenario, sorted(tours, key=lambda tour: (tour.vehicle, tour.stops[0])))
+    plan = _plan(
+        scenario, sorted(tours, key=lambda tour: (tour.vehicle, tour.stops[0])), scenario.rules.locked
+    )
     if broken := broken_rules(scenario.network.index, scenario.rules, scenario.allowances, plan):
         raise InvalidPlanError(f"the solver's plan breaks a rule: {broken[0]}")
     return plan
 
 
 def evaluation(network: Network, proposal: Proposal) -> Evaluation:
+    return evaluation_in(Scenario(network, proposal), proposal.routes)
+
+
+def evaluation_in(scenario: Scenario, routes: Sequence[GivenRoute]) -> Evaluation:
     """Someone's own routes with their best schedule. `broken` counts routes as they were given."""
-    check_routes(network.problem, proposal.routes, "routes", allow_unknown_stops=False)
-    check_routes(network.problem, proposal.locked, "locked", allow_unknown_stops=False)
-    scenario = Scenario(network, proposal)
-    used = [(number, tour) for number, tour in enumerate(scenario.tours(proposal.routes)) if tour.stops]
-    plan = _plan(scenario, [tour for _, tour in used])
+    locked = scenario.rules.locked
+    check_routes(scenario.problem, routes, "routes", allow_unknown_stops=False)
+    check_routes(scenario.problem, locked, "locked", allow_unknown_stops=False)
+    used = [(number, tour) for number, tour in enumerate(scenario.tours(routes)) if tour.stops]
+    plan = _plan(scenario, [tour for _, tour in used], [*locked, *routes])
     broken = [
         rule if rule.route is None else rule.model_copy(update={"route": used[rule.route][0]})
         for rule in broken_rules(scenario.network.index, scenario.rules, scenario.allowances, plan)
@@ -39,12 +46,12 @@ def evaluation(network: Network, proposal: Proposal) -> Evaluation:
     return Evaluation(plan=plan, broken=broken)
 
 
-def _plan(scenario: Scenario, tours: Sequence[Tour]) -> Plan:
+def _plan(scenario: Scenario, tours: Sequence[Tour], given: Sequence[GivenRoute | Lock]) -> Plan:
     problem = scenario.problem
     index = scenario.network.index
     timed = _with_least_longest(scenario, tours)
-    names = [iter(vehicle.names or ()) for vehicle in problem.vehicles]
-    priced = [priced_route(timed, tour, next(names[tour.vehicle], None)) for tour in tours]
+    names = _names(index, tours, given)
+    priced = [priced_route(timed, tour, name) for tour, name in zip(tours, names, strict=True)]
     routes = [route for route, _ in priced]
     left_out = sorted(set(scenario.network.stops.tolist()).difference(*(tour.stops for tour in tours)))
     visits = [visit for route in routes for visit in route.visits]
@@ -70,6 +77,23 @@ def _plan(scenario: Scenario, tours: Sequence[Tour]) -> Plan:
         warnings=list(plan_warnings(scenario, routes)),
         time_origin=problem.time_origin,
     )
+
+
+def _names(
+    index: ProblemIndex, tours: Sequence[Tour], given: Sequence[GivenRoute | Lock]
+) -> list[str | None]:
+    """A name that was given stays with its first stop. The other routes take their type's in order."""
+    wanted = {index.stop_numbers[route.stops[0]]: route.name for route in given if route.name and route.stops}
+    free = [list(vehicle.names or ()) for vehicle in index.problem.vehicles]
+    names: list[str | None] = [None] * len(tours)
+    for number, tour in enumerate(tours if wanted else ()):
+        if name := next(
+            (wanted[stop] for stop in tour.stops if wanted.get(stop) in free[tour.vehicle]), None
+        ):
+            names[number] = name
+            free[tour.vehicle].remove(name)
+    rest = [iter(left) for left in free]
+    return [name or next(rest[tour.vehicle], None) for name, tour in zip(names, tours, strict=True)]
 
 
 def _with_least_longest(scenario: Scenario, tours: Sequence[Tour]) -> Scenario:

@@ -86,7 +86,7 @@ def _is_served_alone(scenario: Scenario, stop: int, passed: NDArray[np.intp]) ->
         tour = _alone(scenario, vehicle, stop)
         if are_exact and kind.leave_by == kind.closes and len(tour.stops) == 1:
             return True
-        if scenario.distance(tour) <= kind.max_distance + SLACK and scenario.schedule(tour):
+        if scenario.distance(tour) <= kind.max_distance + SLACK and scenario.has_schedule(tour):
             return True
     return False
 

@@ -19,7 +19,8 @@ from softroute.routes.timing import ScheduleBuffers, new_schedule_buffers
 _BISECTIONS = 100
 _USUAL_PIECES = 16
 _MOST_PIECES = 2_000_000
-"""In all the profiles of a route. Beyond that its schedule is valid, but may not be the best."""
+"""In all the passes over a route's profiles. Beyond that its schedule is valid, but may not be the best."""
+_PASSES_OF_A_PAUSE = 5
 
 
 class Schedule(NamedTuple):
@@ -71,20 +72,33 @@ class Scenario:
 
     def schedule(self, tour: Tour, pricing: Pricing = Pricing.EXACT) -> Schedule | None:
         """The best start times by the objective, or None if none are valid."""
+        data = self.priced(pricing)
+        size = len(tour.path)
+        passes = self.layers + _PASSES_OF_A_PAUSE * _pause_count(data, tour.vehicle)
+        affordable = max(_MOST_PIECES // ((size + 1) * passes), _USUAL_PIECES)
+        room = min(self._buffers.profiles.pieces.shape[1], affordable)
+        while True:
+            found = self._schedule_in(data, tour, room)
+            room *= 4
+            most = affordable if found else _MOST_PIECES // ((size + 1) * self.layers)
+            if not self._buffers.profiles.overflowed or room > most:
+                return found
+
+    def has_schedule(self, tour: Tour) -> bool:
+        """Few pieces mostly find some schedule, far sooner than many find the best."""
+        return bool(self._schedule_in(self.data, tour, _USUAL_PIECES) or self.schedule(tour))
+
+    def _schedule_in(self, data: ProblemData, tour: Tour, room: int) -> Schedule | None:
+        """With room for so many pieces in a profile."""
         path = tour.path
         size = len(path)
-        while True:
-            buffers = self._buffers
-            if len(buffers.path) < size + 2:
-                buffers = self._buffers = self._new_buffers(2 * size, buffers.profiles.pieces.shape[1])
-            buffers.size = size
-            buffers.path[1 : size + 1] = path
-            buffers.profiles.overflowed = False
-            violations, cost = schedule(self.priced(pricing), tour.vehicle, buffers)
-            room = 4 * buffers.profiles.pieces.shape[1]
-            if not buffers.profiles.overflowed or room * size * self.layers > _MOST_PIECES:
-                break
-            self._buffers = self._new_buffers(size, room)
+        buffers = self._buffers
+        if len(buffers.path) < size + 2 or buffers.profiles.pieces.shape[1] != room:
+            buffers = self._buffers = self._new_buffers(2 * size, room)
+        buffers.size = size
+        buffers.path[1 : size + 1] = path
+        buffers.profiles.overflowed = False
+        violations, cost = schedule(data, tour.vehicle, buffers)
         starts = (buffers.starts[: size + 2] + self.network.origin).tolist()
         if starts[-1] + cost == math.inf:
             return None
@@ -139,3 +153,12 @@ class Scenario:
                 Tour.along(vehicle, [place for place in path if place is not None], index.first_stop)
             )
         return tours
+
+
+def _pause_count(data: ProblemData, vehicle: int) -> int:
+    """The fixed times in traffic at which this type's breaks are tried."""
+    if not (data.has_traffic and data.has_breaks):
+        return 0
+    kind = data.vehicles[vehicle]
+    breaks = data.breaks[kind.first_break :][: kind.break_count]
+    return int((breaks["end_pause"] - breaks["first_pause"]).sum())

@@ -3,15 +3,17 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from enum import Enum, auto
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from softroute.irci.construction import Construction
 from softroute.irci.improvement import RouteImprovement
 from softroute.model.options import Options
-from softroute.model.plan import Plan
+from softroute.model.plan import Plan, Rank
 from softroute.model.runs import Checkpoint, Outcome, PausedRun, RunSpec, Tour
-from softroute.routes.plans import checked_plan
+from softroute.routes.plans import InvalidPlanError, checked_plan
 from softroute.routes.scenario import Scenario
 from softroute.search.annealing import Annealing
 from softroute.search.filling import repaired
@@ -100,6 +102,11 @@ class _Repair:
 
     def __init__(self, scenario: Scenario, tours: list[Tour], seed: int) -> None:
         self._tours = repaired(scenario, tours, seed)
+        # Insertion does not weigh this level, so it may lengthen the longest day for an optional stop.
+        if "longest" in scenario.rules.objective:
+            given = [tour for tour in tours if tour.stops]
+            with suppress(InvalidPlanError):
+                self._tours = min(self._tours, given, key=partial(_rank, scenario))
 
     def step(self, seconds: float, progress: float) -> bool:
         return False
@@ -109,6 +116,10 @@ class _Repair:
 
     def checkpoint(self) -> None:
         return None
+
+
+def _rank(scenario: Scenario, tours: list[Tour]) -> Rank:
+    return checked_plan(scenario, tours).summary.rank(scenario.rules.objective)
 
 
 def _solver(scenario: Scenario, options: Options, task: Task) -> Solver:

@@ -87,11 +87,14 @@ def _summary(pages: _Pages, itinerary: Itinerary) -> None:
         )
     pages.add("Summary", itinerary.problem.name or "Plan", notes, table)
     if plan.unassigned:
+        addressed = any(stop.address for stop in itinerary.problem.stops)
         left = [
-            [entry.stop, entry.detail, *itinerary.extra(itinerary.stops[entry.stop])]
+            [stop.id, entry.detail, *([stop.address] if addressed else []), *itinerary.extra(stop)]
             for entry in plan.unassigned
+            for stop in [itinerary.stops[entry.stop]]
         ]
-        pages.add("Not served", "Stops not served", [], [["Stop", "Why", *itinerary.extra_keys], *left])
+        headers = ["Stop", "Why", *(["Address"] if addressed else []), *itinerary.extra_keys]
+        pages.add("Not served", "Stops not served", [], [headers, *left])
 
 
 def _visits(itinerary: Itinerary, route: Route) -> list[list[Value]]:
@@ -120,8 +123,25 @@ def _visits(itinerary: Itinerary, route: Route) -> list[list[Value]]:
     cargo = [
         name for name, shown in (("Collect", itinerary.collects), ("On board", itinerary.has_cargo)) if shown
     ]
-    columns = ["#", "Stop", "Arrive", "Start", "Leave", "Window", "Load", *cargo, "Note"]
-    return [
-        [*columns, *itinerary.extra_keys],
-        *([*map(line.get, columns), *itinerary.extra(at)] for at, line in rows),
+    columns = ["Stop", "Arrive", "Start", "Leave", "Window", "Load", *cargo, "Note"]
+    headers: list[Value] = ["#", *columns, "Address", *itinerary.extra_keys]
+    table: list[list[Value]] = [
+        [*map(line.get, ["#", *columns]), at.address if at else None, *itinerary.extra(at)]
+        for at, line in rows
     ]
+    order = _column_order(itinerary, len(columns) + 1, headers.index("Window"))
+    return [[row[at] for at in order] for row in (headers, *table)]
+
+
+def _column_order(itinerary: Itinerary, address: int, window: int) -> list[int]:
+    """Name, address and window lead, if there are such. The file's own columns follow that of `address`."""
+    own = {header: at for at, header in enumerate(itinerary.extra_keys, address + 1)}
+    cards = itinerary.cards
+    where = [address] if any(place.address for place in itinerary.problem.places) else []
+    where += [own[header] for header in cards.address_headers]
+    lead = (
+        [own[cards.name_header] if cards.name_header else 1, *where, window]
+        if cards.name_header or where
+        else []
+    )
+    return list(dict.fromkeys([0, *lead, *range(address), *own.values()]))

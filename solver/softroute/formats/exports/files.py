@@ -1,17 +1,17 @@
 """A plan as a file for other programs."""
 
-import csv
-import io
 import json
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
+from softroute.formats.exports.csv_text import csv_of
 from softroute.formats.exports.driver_sheets import driver_sheets
-from softroute.formats.exports.itinerary import Itinerary, Value
+from softroute.formats.exports.itinerary import Itinerary
 from softroute.model.faults import InputError, quoted
 from softroute.model.plan import Plan, Visit
 from softroute.model.problem import Problem
 from softroute.model.times import plain_number
+from softroute.roads.geography import Geography
 
 Format = Literal["csv", "xlsx", "geojson", "vrplib"]
 
@@ -19,31 +19,18 @@ _COLUMNS = [
     *("route", "vehicle", "depot", "sequence", "stop", "arrival", "start", "end", "windows"),
     *("wait", "early", "late", "penalty", "demand", "status", "reason"),
 ]
-_WHERE_USED = ["name", "pickup", "on_board"]
+_WHERE_USED = ["name", "pickup", "on_board", "address"]
 
 
 def _csv(itinerary: Itinerary) -> bytes:
-    """With a byte-order mark, without which Excel takes UTF-8 for a code page."""
     axes = ("lat", "lon") if itinerary.problem.on_globe else ("x", "y")
-    writer = csv.writer(text := io.StringIO())
     lines = list(itinerary.lines())
     columns = [*_COLUMNS, *(name for name in _WHERE_USED if any(name in line for _, line in lines))]
-    writer.writerow(map(_never_a_formula, [*columns, *axes, *itinerary.extra_keys]))
-    for place, line in lines:
-        values = [
-            *map(line.get, columns),
-            *(getattr(place, axis, None) for axis in axes),
-            *itinerary.extra(place),
-        ]
-        writer.writerow(map(_never_a_formula, values))
-    return text.getvalue().encode("utf-8-sig")
-
-
-def _never_a_formula(value: Value) -> Value:
-    risky = isinstance(value, str) and (
-        value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
+    rows = (
+        [*map(line.get, columns), *(getattr(place, axis, None) for axis in axes), *itinerary.extra(place)]
+        for place, line in lines
     )
-    return f"'{value}" if risky else value
+    return csv_of([[*columns, *axes, *itinerary.extra_keys], *rows])
 
 
 def _geojson(itinerary: Itinerary) -> bytes:
@@ -61,7 +48,7 @@ def _geojson(itinerary: Itinerary) -> bytes:
     features = [
         feature(
             "LineString",
-            [place.position for place in itinerary.places(route)],
+            itinerary.line(route),
             kind="route",
             route=number,
             vehicle=route.vehicle,
@@ -98,7 +85,10 @@ def _geojson(itinerary: Itinerary) -> bytes:
         for number, route in enumerate(itinerary.plan.routes, 1)
         for rest in route.breaks
     ]
-    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False).encode()
+    collection = {"type": "FeatureCollection", "features": features}
+    if trouble := itinerary.route_lines.trouble:
+        collection["warning"] = f"Some routes are straight lines: {trouble}."
+    return json.dumps(collection, ensure_ascii=False).encode()
 
 
 def _vrplib(itinerary: Itinerary) -> bytes:
@@ -130,7 +120,7 @@ EXPORTS: dict[str, Export] = {
 }
 
 
-def export_plan(problem: Problem, plan: Plan, format: str) -> bytes:
+def export_plan(problem: Problem, plan: Plan, format: str, geography: Geography) -> bytes:
     if format not in EXPORTS:
         raise InputError(f"the format must be one of {', '.join(EXPORTS)}, not {quoted(format)}", "format")
-    return EXPORTS[format].write(Itinerary(problem, plan))
+    return EXPORTS[format].write(Itinerary(problem, plan, geography))

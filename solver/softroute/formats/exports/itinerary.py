@@ -6,10 +6,14 @@ from functools import cached_property
 from itertools import count, pairwise, zip_longest
 from typing import NamedTuple
 
+from softroute.formats.exports.cards import Card, cards_of
+from softroute.formats.exports.route_lines import RouteLines, point_along, straight_line
 from softroute.model.plan import Plan, Reload, Rest, Route, Visit
 from softroute.model.problem import Depot, Place, Problem, Stop, as_list
 from softroute.model.problem_index import ProblemIndex
+from softroute.model.sphere import Position
 from softroute.model.times import plain_number
+from softroute.roads.geography import NOWHERE, Geography
 
 Value = str | float | None
 Line = dict[str, Value]
@@ -26,14 +30,16 @@ class Event(NamedTuple):
 
 
 class Itinerary:
-    def __init__(self, problem: Problem, plan: Plan) -> None:
+    def __init__(self, problem: Problem, plan: Plan, geography: Geography = NOWHERE) -> None:
         self.problem = problem
         self.plan = plan
         self.times = problem.times
         self.stops = {stop.id: stop for stop in problem.stops}
-        self._vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
+        self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
         self._depots = {depot.id: depot for depot in problem.depots}
-        self.extra_keys = list(dict.fromkeys(key for place in problem.places for key in place.extra or ()))
+        self.cards = cards_of(problem)
+        self.extra_keys = self.cards.headers
+        self.route_lines = RouteLines(problem, geography)
         self.collects = bool(problem.shipments) or any(any(as_list(stop.pickup)) for stop in problem.stops)
         self.has_cargo = self.collects or any(route.reloads for route in plan.routes)
         """The load does not just fall along a route, so it is shown."""
@@ -43,13 +49,19 @@ class Itinerary:
         return ProblemIndex(self.problem)
 
     def ends(self, route: Route) -> tuple[Depot, Depot | None]:
-        vehicle = self._vehicles[route.vehicle]
+        vehicle = self.vehicles[route.vehicle]
         start = self._depots[vehicle.depot or self.problem.depots[0].id]
         return start, None if vehicle.open_end else self._depots[vehicle.end_depot or start.id]
 
     def places(self, route: Route) -> list[Place]:
         start, end = self.ends(route)
         return [start, *map(self._place_of, route.calls()), *([end] if end else [])]
+
+    def line(self, route: Route) -> list[Position]:
+        return self.route_lines.through(self.vehicles[route.vehicle], self.places(route))
+
+    def card(self, stop: str) -> Card:
+        return self.cards.of(self.stops[stop])
 
     def _place_of(self, call: Visit | Reload) -> Place:
         return self.stops[call.stop] if isinstance(call, Visit) else self._depots[call.depot]
@@ -73,18 +85,17 @@ class Itinerary:
         cuts = 0, *(reload.after for reload in route.reloads), len(places)
         return [_amount(self._index.loads(places[first:end])[0]) for first, end in pairwise(cuts)]
 
-    def break_position(self, route: Route, rest: Rest) -> tuple[float, float]:
-        """On the straight line of its leg, by the share of the leg's time that has passed."""
+    def break_position(self, route: Route, rest: Rest) -> Position:
+        """On its leg, by the share of the leg's time that has passed."""
         calls = route.calls()
         done = sum(1 for call in calls if call.start < rest.end - 1e-4)
         left = calls[done - 1].end if done else route.start
         arrival = calls[done].arrival if done < len(calls) else route.end
         driving = arrival - left - (rest.end - rest.start)
         share = (rest.start - left) / driving if rest.start - left < driving else 1
-        positions = [place.position or (0, 0) for place in self.places(route)]
-        x, y = positions[done]
-        next_x, next_y = positions[min(done + 1, len(positions) - 1)]
-        return x + share * (next_x - x), y + share * (next_y - y)
+        leg = self.places(route)[done : done + 2]
+        line = self.route_lines.through(self.vehicles[route.vehicle], leg) if leg[1:] else straight_line(leg)
+        return point_along(line, share)
 
     def heading(self, number: int, route: Route) -> str:
         start, end = self.ends(route)
@@ -94,7 +105,7 @@ class Itinerary:
         parts = [f"Route {number}"]
         if route.name:
             parts.append(route.name)
-        if self._vehicles.keys() != {"vehicle"}:
+        if self.vehicles.keys() != {"vehicle"}:
             parts.append(route.vehicle)
         if len(self._depots) > 1 or end is None:
             parts.append(way)
@@ -124,6 +135,10 @@ class Itinerary:
     @staticmethod
     def written(amount: Value) -> str:
         return plain_number(amount) if isinstance(amount, float) else str(amount or "")
+
+    @staticmethod
+    def is_any(amount: Value) -> bool:
+        return bool(str(amount or "").strip("0; "))
 
     def demand(self, stop: Stop) -> Value:
         """All that comes off there."""
@@ -165,6 +180,7 @@ class Itinerary:
 
     def _stop_line(self, stop: Stop) -> Line:
         line: Line = {"stop": stop.id, "windows": self.windows(stop), "demand": self.demand(stop)}
+        line |= {"address": stop.address} if stop.address else {}
         return line | ({"pickup": self.pickup(stop)} if self.collects else {})
 
     def _moment(self, time: float) -> Value:

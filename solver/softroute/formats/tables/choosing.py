@@ -28,7 +28,7 @@ class Sheets(NamedTuple):
         return [self.stops, *self.depots, *self.vehicles]
 
 
-def choose_sheets(raw: RawProblem, grids: list[Grid], parameters: Parameters) -> Sheets:
+def choose_sheets(raw: RawProblem, grids: list[Grid], parameters: Parameters, *, has_region: bool) -> Sheets:
     """Raises InputError if there is no table at all."""
     chosen = parameters.columns or {}
     stops = _stops_grid(raw, grids, parameters)
@@ -44,7 +44,9 @@ def choose_sheets(raw: RawProblem, grids: list[Grid], parameters: Parameters) ->
                 raw.warn("unused_sheet", f"The hidden sheet {quoted(grid.name)} was not read.")
         elif means(grid.name, "traffic_sheet"):
             raw.traffic = traffic_text(raw, grid)
-        elif means(grid.name, "depots_sheet") and _has_positions(grid, chosen):
+        elif means(grid.name, "depots_sheet") and (
+            _has_positions(grid, chosen) or (has_region and _has_addresses(grid, chosen))
+        ):
             sheets.depots.extend(filter(None, [_sheet(raw, grid, "stops", chosen)]))
         elif _is_fleet(grid, chosen) and _adds_to_fleet(grid, grids):
             if (fleet := _sheet(raw, grid, "vehicles", chosen)) and any(c.field for c in fleet.columns):
@@ -64,7 +66,7 @@ def choose_sheets(raw: RawProblem, grids: list[Grid], parameters: Parameters) ->
 
 
 def _stops_grid(raw: RawProblem, grids: list[Grid], parameters: Parameters) -> Grid | None:
-    """The one asked for, or else the first with positions, and one named "stops" before the others."""
+    """The one asked for, or else the first with positions or addresses. One named "stops" goes first."""
     chosen = parameters.columns or {}
     if parameters.sheet:
         for grid in grids:
@@ -77,10 +79,10 @@ def _stops_grid(raw: RawProblem, grids: list[Grid], parameters: Parameters) -> G
     if len(shown) == 1:
         return shown[0]
     shown.sort(key=lambda grid: folded(grid.name).strip() != "stops")
-    with_positions = (grid for grid in shown if _has_positions(grid, chosen))
-    return next(with_positions, None) or next(
-        (grid for grid in shown if sheet_of(grid, "stops", chosen)), None
+    likeliest = (
+        grid for test in (_has_positions, _has_addresses, _is_table) for grid in shown if test(grid, chosen)
     )
+    return next(likeliest, None)
 
 
 def _sheet(raw: RawProblem, grid: Grid, role: Role, chosen: Mapping[str, str]) -> Sheet | None:
@@ -92,6 +94,15 @@ def _sheet(raw: RawProblem, grid: Grid, role: Role, chosen: Mapping[str, str]) -
 def _has_positions(grid: Grid, chosen: Mapping[str, str]) -> bool:
     sheet = _sheet(RawProblem(), grid, "stops", chosen)
     return sheet is not None and sheet.has_positions
+
+
+def _has_addresses(grid: Grid, chosen: Mapping[str, str]) -> bool:
+    sheet = _sheet(RawProblem(), grid, "stops", chosen)
+    return sheet is not None and sheet.has_addresses
+
+
+def _is_table(grid: Grid, chosen: Mapping[str, str]) -> bool:
+    return sheet_of(grid, "stops", chosen) is not None
 
 
 def _is_fleet(grid: Grid, chosen: Mapping[str, str]) -> bool:

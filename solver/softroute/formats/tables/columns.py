@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from itertools import count
 
 from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.address_columns import settle_addresses
+from softroute.formats.tables.addresses import address_part
 from softroute.formats.tables.cells import text_of
 from softroute.formats.tables.guesses import guess_times
 from softroute.formats.tables.headers import REPEATABLE, TIMES, header_of, meanings_of
@@ -16,6 +18,7 @@ from softroute.formats.tables.vocabulary import Role, Wording, fields_of, folded
 from softroute.model.faults import quoted
 
 EXTRA = "extra"
+ADDRESS = "address"
 
 _LOADS = Shape.NUMBER | Shape.LOAD
 _SHAPES = {
@@ -54,6 +57,8 @@ def assign_fields(raw: RawProblem, sheet: Sheet, chosen: Mapping[str, str]) -> N
     _drop_lone_edges(sheet)
     _number_windows(sheet)
     _settle_rivals(raw, sheet)
+    if sheet.role == "stops":
+        settle_addresses(raw, sheet)
 
 
 def chosen_field(text: str) -> tuple[str, int | None]:
@@ -71,7 +76,8 @@ def _take_as_chosen(column: Column, role: Role, chosen: Mapping[str, str]) -> bo
     for header, text in chosen.items():
         field, number = chosen_field(text)
         if is_named(column, header) and field in (EXTRA, *fields_of(role)):
-            column.field = None if field == EXTRA else field
+            column.field = None if field in (EXTRA, ADDRESS) else field
+            column.address_part = address_part(column.name) or "street" if field == ADDRESS else None
             column.number = number or column.header.number or 1 if field in REPEATABLE else 1
             column.rank = -1
             column.is_chosen = column.is_explained = True

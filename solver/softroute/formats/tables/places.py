@@ -1,9 +1,10 @@
 """From rows to depots and stops."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.addresses import Part, joined_address
 from softroute.formats.tables.cells import Row, text_of
 from softroute.formats.tables.doubts import rows_named
 from softroute.formats.tables.numbers import NumberNotation
@@ -16,22 +17,25 @@ from softroute.formats.tables.vocabulary import folded, means, mentions, words_i
 from softroute.model.faults import quoted
 
 _SOFT_TERMS = ("max_early", "max_late", "early_penalty", "late_penalty")
-_DEPOT_FIELDS = ("id", "x", "y", "lat", "lon", "window")
+_DEPOT_FIELDS = ("id", "x", "y", "lat", "lon", "address", "window")
 
 
-def place_entries(raw: RawProblem, sheet: Sheet, reader: RowReader) -> list[Entry]:
+def place_entries(raw: RawProblem, sheet: Sheet, reader: RowReader, *, has_region: bool) -> list[Entry]:
     """Its rows, but for totals, headings and footnotes."""
     entries = []
     left_out: dict[str, list[int]] = {"totals": [], "headings or notes": []}
+    parts = {column.name: column.address_part for column in sheet.columns if column.address_part}
     for row in sheet.rows:
         entry = reader.entry(sheet, row)
+        if has_region and not entry.has_position and not _is_totals_by_words(row):
+            _take_address(entry, parts)
         if _is_totals(row, entry, is_last=row is sheet.rows[-1]):
             left_out["totals"].append(row.number)
-        elif (
-            sum(1 for cell in row.cells if cell != "") == 1
-            and "x" not in entry.fields
-            and "lat" not in entry.fields
-        ):
+        elif sum(1 for cell in row.cells if cell != "") == 1 and not entry.fields.keys() & {
+            "x",
+            "lat",
+            "address",
+        }:
             left_out["headings or notes"].append(row.number)
         else:
             entries.append(entry)
@@ -51,8 +55,24 @@ def _is_totals(row: Row, entry: Entry, *, is_last: bool) -> bool:
     return has_only_sums or any(mentions(words_in(text)[:2], "total") for text in texts)
 
 
+def _is_totals_by_words(row: Row) -> bool:
+    return any(means(text_of(cell), "total") for cell in row.cells)
+
+
+def _take_address(entry: Entry, parts: Mapping[str, Part]) -> None:
+    if address := joined_address(entry.extra, parts):
+        entry.fields["address"] = address
+        entry.extra = {header: text for header, text in entry.extra.items() if header not in parts}
+
+
 def split_depots(
-    raw: RawProblem, sheet: Sheet, entries: list[Entry], listed: list[Entry], wanted: str | None
+    raw: RawProblem,
+    sheet: Sheet,
+    entries: list[Entry],
+    listed: list[Entry],
+    wanted: str | None,
+    *,
+    has_region: bool,
 ) -> list[Entry]:
     """Takes the depots out of `entries`, and adds those `listed` apart. `wanted` is the parameter."""
     name_columns = [c.name for c in sheet.columns if c.field is None and c.header.mentions("name")]
@@ -90,7 +110,7 @@ def split_depots(
     entries[:] = [entry for entry in entries if entry.row not in rows]
     depots += listed
     if wanted and not any(folded(wanted) in map(folded, names(depot)) for depot in depots):
-        _place_depot(raw, depots, wanted, on_plane=sheet.has("x", "y"))
+        _place_depot(raw, depots, wanted, on_plane=sheet.has("x", "y"), has_region=has_region)
     return depots
 
 
@@ -99,23 +119,31 @@ def _has_no_load(entry: Entry) -> bool:
     return not (any(demand) if isinstance(demand, list) else demand)
 
 
-def _place_depot(raw: RawProblem, depots: list[Entry], text: str, *, on_plane: bool) -> None:
+def _place_depot(
+    raw: RawProblem, depots: list[Entry], text: str, *, on_plane: bool, has_region: bool
+) -> None:
+    place: dict[str, object] = {"address": text}
     try:
         first, second, _ = pair_of(text)
+        place = {"x": first, "y": second} if on_plane else {"lat": first, "lon": second}
     except ValueError:
-        example = "x,y" if on_plane else "52.09,5.12"
-        raw.refuse(
-            f"the parameter depot, {quoted(text)}, is neither a row's id nor a position such as {example}",
-            "depots",
-        )
-        return
+        if on_plane or not has_region:
+            example = "x,y" if on_plane else "52.09,5.12 (an address needs a region)"
+            raw.refuse(
+                f"the parameter depot, {quoted(text)}, is neither a row's id nor a position such as"
+                f" {example}",
+                "depots",
+            )
+            return
     if len(depots) > 1:
         raw.refuse("the parameter depot cannot say which of the table's several depots it moves", "depots")
     elif depots:
         raw.warn("overridden", f"The parameter depot overrides the position in row {depots[0].row}.")
     else:
         depots.append(Entry(0))
-    depots[0].fields |= {"x": first, "y": second} if on_plane else {"lat": first, "lon": second}
+    for field in ("x", "y", "lat", "lon", "address"):
+        depots[0].fields.pop(field, None)
+    depots[0].fields |= place
 
 
 def set_hours(raw: RawProblem, depots: list[Entry], hours: str) -> None:

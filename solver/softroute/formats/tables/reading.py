@@ -6,7 +6,7 @@ from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables import doubts, places
 from softroute.formats.tables.cells import Grid, text_of
 from softroute.formats.tables.choosing import Sheets, choose_sheets
-from softroute.formats.tables.columns import EXTRA
+from softroute.formats.tables.columns import ADDRESS, EXTRA
 from softroute.formats.tables.loads import settle_loads
 from softroute.formats.tables.pickups import settle_pickups
 from softroute.formats.tables.rows import Complaint, Entry, RowReader
@@ -15,59 +15,67 @@ from softroute.formats.tables.vehicles import vehicle_entries
 from softroute.formats.tables.windows import settle_windows
 from softroute.model.faults import quoted
 from softroute.model.preview import PreviewColumn
-from softroute.model.problem import as_list
 
 _SAMPLES = 5
 _CELLS_NAMED = 5
 
 
-def read_table(grids: list[Grid], parameters: Parameters, limits: Limits) -> RawProblem:
+def read_table(grids: list[Grid], parameters: Parameters, limits: Limits, *, has_region: bool) -> RawProblem:
     """Once there is a table at all, what is wrong with it is among the result's faults."""
     raw = RawProblem(is_table=True, sheets=[grid.name for grid in grids if grid.name])
-    sheets = choose_sheets(raw, grids, parameters)
+    sheets = choose_sheets(raw, grids, parameters, has_region=has_region)
     limits.check_places(len(sheets.stops.rows))
     fleets: list[Sheet | None] = [*sheets.vehicles] or [None]
     for fleet in fleets:
-        settle_loads(raw, sheets.stops, fleet, as_list(parameters.capacity))
+        settle_loads(raw, sheets.stops, fleet, parameters.capacities)
     raw.columns = [
-        _previewed(column) for column in sheets.stops.columns if column.header.text or column.cells
+        _previewed(column, by_address=has_region and not sheets.stops.has_positions)
+        for column in sheets.stops.columns
+        if column.header.text or column.cells
     ]
     raw.stop_count = len(sheets.stops.rows)
+    raw.cells = {row.number: row.cells for row in sheets.stops.rows}
     for sheet in sheets.all:
         doubts.warn_of_rows(raw, sheet)
-    if sheets.stops.has_positions:
+    if sheets.stops.has_positions or (has_region and sheets.stops.has_addresses):
         doubts.warn_of_columns(raw, sheets.stops)
-        _read_rows(raw, sheets, parameters)
+        _read_rows(raw, sheets, parameters, has_region=has_region)
         limits.check_stops(raw.stop_count)
     else:
-        raw.refuse(_why_no_positions(sheets.stops), "stops")
+        raw.refuse(_why_no_positions(sheets.stops, has_region=has_region), "stops")
         raw.unread.add("depots")
     return raw
 
 
-def _previewed(column: Column) -> PreviewColumn:
+def _previewed(column: Column, *, by_address: bool) -> PreviewColumn:
     field = f"{column.field} {column.number}" if column.field and column.number > 1 else column.field
+    if column.address_part and (by_address or column.is_chosen):
+        field = ADDRESS
     return PreviewColumn(
         header=column.name, field=field or EXTRA, samples=[*map(text_of, column.cells[:_SAMPLES])]
     )
 
 
-def _why_no_positions(sheet: Sheet) -> str:
+def _why_no_positions(sheet: Sheet, *, has_region: bool) -> str:
     found = ", ".join(quoted(column.name) for column in sheet.columns[:30] if column.header.text)
     has_addresses = any(column.header.mentions("address") for column in sheet.columns)
     way_out = (
-        "addresses are not looked up, so add their positions"
-        if has_addresses
+        "addresses are not looked up without a region (SOFTROUTE_REGION), so add their positions"
+        if has_addresses and not has_region
         else "the parameter columns can name them"
     )
-    return f"the table needs the columns lat and lon, or x and y, but has {found}: {way_out}"
+    needed = f"{'an address, or ' if has_region else ''}the columns lat and lon, or x and y"
+    return f"the table needs {needed}, but has {found}: {way_out}"
 
 
-def _read_rows(raw: RawProblem, sheets: Sheets, parameters: Parameters) -> None:
+def _read_rows(raw: RawProblem, sheets: Sheets, parameters: Parameters, *, has_region: bool) -> None:
     reader = RowReader(sheets.all, parameters)
-    stops = places.place_entries(raw, sheets.stops, reader)
-    listed = [entry for sheet in sheets.depots for entry in places.place_entries(raw, sheet, reader)]
-    depots = places.split_depots(raw, sheets.stops, stops, listed, parameters.depot)
+    stops, *of_depots = (
+        places.place_entries(raw, sheet, reader, has_region=has_region)
+        for sheet in (sheets.stops, *sheets.depots)
+    )
+    listed = [entry for entries in of_depots for entry in entries]
+    depots = places.split_depots(raw, sheets.stops, stops, listed, parameters.depot, has_region=has_region)
     is_counted = parameters.vehicles is not None
     vehicles = [
         entry

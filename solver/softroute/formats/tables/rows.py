@@ -56,8 +56,9 @@ class Entry:
 
     @property
     def has_position(self) -> bool:
-        """Even one that cannot be read."""
-        return any(name in POSITIONS for name in (*self.fields, *(c.field for c in self.complaints)))
+        """Even one that cannot be read, or is yet to be looked up."""
+        named = (*self.fields, *(complaint.field for complaint in self.complaints))
+        return any(name in (*POSITIONS, "address") for name in named)
 
 
 class RowReader:

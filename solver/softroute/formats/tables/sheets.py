@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from softroute.formats.tables.addresses import Part, address_part
 from softroute.formats.tables.cells import MOST_COLUMNS, Cell, Grid, Row, is_error, is_given, text_of
 from softroute.formats.tables.headers import Header, header_of, is_unit, meanings_of, whole_wordings
 from softroute.formats.tables.numbers import any_number
@@ -36,6 +37,8 @@ class Column:
     is_explained: bool = False
     """Being only kept needs no further warning."""
     lon_first: bool = False
+    address_part: Part | None = None
+    """It locates the rows that have no position."""
 
     @property
     def name(self) -> str:
@@ -80,6 +83,10 @@ class Sheet(NamedTuple):
     def has_positions(self) -> bool:
         return self.has("lat", "lon") or self.has("x", "y") or self.has("position")
 
+    @property
+    def has_addresses(self) -> bool:
+        return any(column.address_part for column in self.columns)
+
     def cells(self, *fields: str) -> Iterator[Cell]:
         return (cell for column in self.holding(*fields) for cell in column.cells)
 
@@ -111,8 +118,10 @@ def header_index(rows: list[Row], role: Role, named: Collection[str]) -> int | N
     if scores and max(scores) >= 2:
         return scores.index(max(scores))
     widths = [sum(1 for cell in row.cells if cell != "") for row in early]
-    if len(early) < 2 or max(widths) < 2:
+    if len(early) < 2:
         return None
+    if max(widths) < 2:
+        return 0 if any(address_part(text) == "street" for text in _texts(early[0])) else None
     return next(at for at, width in enumerate(widths) if width >= max(2, 0.75 * max(widths)))
 
 
@@ -125,7 +134,8 @@ def header_score(row: Row, role: Role, named: Collection[str]) -> float:
     if _has_numbers(row):
         return len(chosen) + len(whole)
     in_part = {wordings[0].field for header in headers if (wordings := meanings_of(header, role))}
-    return len(chosen) + len(whole) + 0.7 * len(in_part - whole)
+    parts = {address_part(header.text) for header in headers if len(header.words) == 1} - {None}
+    return len(chosen) + len(whole) + 0.7 * (len(in_part - whole) + len(parts))
 
 
 def _texts(row: Row) -> list[str]:

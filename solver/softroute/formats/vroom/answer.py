@@ -7,12 +7,17 @@ from typing import Any
 
 import polyline
 
+from softroute.formats.exports.route_lines import RouteLines
 from softroute.formats.vroom.labels import Label, Labels, VehicleLabel
 from softroute.model.plan import Notice, Plan, Rest, Route, Visit
-from softroute.model.problem import Problem, as_list
+from softroute.model.problem import Place, Problem, as_list
 from softroute.model.problem_index import NO_STRETCH, ProblemIndex, Stretch
 
 Json = dict[str, Any]
+
+STRAIGHT_GEOMETRY = Notice(
+    code="straight_geometry", message="The geometry joins the steps by straight lines."
+)
 
 _SUMMED = ("cost", "setup", "service", "duration", "waiting_time", "priority", "distance")
 _AMOUNTS = ("delivery", "amount", "pickup")
@@ -25,7 +30,7 @@ def vroom_answer(
     warnings: Sequence[Notice],
     *,
     seconds: tuple[float, float],
-    geometry: bool = False,
+    geometry: RouteLines | None = None,
 ) -> Json:
     """`seconds` are those of loading and of solving."""
     index = ProblemIndex(problem)
@@ -54,6 +59,8 @@ def vroom_answer(
         for key in hidden:
             part.pop(key, None)
     unassigned = [_keys(labels.tasks[left.stop]) for left in plan.unassigned]
+    if geometry and geometry.trouble:
+        warnings = [*warnings, STRAIGHT_GEOMETRY]
     told = [notice.model_dump() for notice in (*warnings, *plan.warnings)]
     return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes} | (
         {"warnings": told} if told else {}
@@ -76,7 +83,7 @@ class _Route:
         self._driving = 0.0
         self._distance = 0.0
 
-    def answer(self, geometry: bool) -> Json:
+    def answer(self, geometry: RouteLines | None) -> Json:
         vehicle = self._vehicle
         steps = list(self._steps())
         stops = [self._index.stop(place) for place in self._places]
@@ -96,8 +103,12 @@ class _Route:
             "steps": steps,
             "violations": _merged(violation for step in steps for violation in step["violations"]),
         }
-        line = [step["location"] for step in steps if "location" in step]
-        return answer | ({"geometry": polyline.encode(line, geojson=True)} if geometry and line else {})
+        located = [step["location"] for step in steps if "location" in step]
+        if geometry and located:
+            places = [Place(id="step", lon=lon, lat=lat) for lon, lat in located]
+            line = (located[1:] and geometry.along_roads(vehicle, places)) or located
+            answer["geometry"] = polyline.encode(line, geojson=True)
+        return answer
 
     def _steps(self) -> Iterator[Json]:
         if self._label.start:

@@ -11,6 +11,9 @@ from softroute.routes.layout.times import reload_times
 from softroute.routes.network import Network
 from softroute.routes.traffic import BACKWARDS, FORWARDS
 
+_MOST_PAUSES = 12
+"""Every leg tries each. Of more, only the best in each part of the break's window is kept."""
+
 
 class FleetTables(NamedTuple):
     vehicles: Table[VehicleType]
@@ -97,8 +100,7 @@ def _pauses(traffic: Grid[Period], opens: float, closes: float, duration: float)
 
     turns = sorted({opens, closes, *(t for t in [*starts, *(starts - duration)] if opens < t < closes)})
     forgone = [progress_at(start + duration) - progress_at(start) for start in turns]
-    return [
-        (start, forgone[at])
-        for at, start in enumerate(turns)
-        if at == 0 or forgone[at] <= min(forgone[at - 1 : at + 2]) + 1e-9
-    ]
+    lulls = [at for at in range(1, len(turns)) if forgone[at] <= min(forgone[at - 1 : at + 2]) + 1e-9]
+    if len(lulls) > _MOST_PAUSES:
+        lulls = [min(part, key=forgone.__getitem__) for part in np.array_split(lulls, _MOST_PAUSES)]
+    return [(turns[at], forgone[at]) for at in (0, *lulls)]

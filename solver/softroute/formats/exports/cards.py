@@ -1,0 +1,62 @@
+"""What a driver needs to know of a place, picked from the columns that came with it."""
+
+import json
+import re
+from typing import NamedTuple
+
+from softroute.formats.tables.addresses import address_columns, joined_address
+from softroute.formats.tables.headers import header_of
+from softroute.model.problem import Place, Problem
+
+
+class Card(NamedTuple):
+    name: str
+    """Its id, if no column names it."""
+    address: str
+    phone: str
+    notes: dict[str, str]
+    """All its other columns, by header."""
+
+    @property
+    def number_to_dial(self) -> str:
+        """The first in the cell. A "(0)" after a country's code is not dialled."""
+        number = re.search(r"\+?[0-9(][0-9 ()./-]{3,}", self.phone.replace("(0)", ""))
+        return re.sub(r"[^+0-9]", "", re.split(" / ", number[0])[0]) if number else ""
+
+
+class Cards:
+    def __init__(self, headers: list[str]) -> None:
+        self.headers = headers
+        self.address_headers = address_columns(headers)
+        others = [header_of(header) for header in headers if header not in self.address_headers]
+        self.phone_header = next((header.text for header in others if header.mentions("phone")), None)
+        names = (
+            h for h in others if h.mentions("name") and not h.mentions("label", "phone", "remark", "address")
+        )
+        self.name_header = next((h.text for h in sorted(names, key=lambda h: h.mentions("contact"))), None)
+        taken = {self.phone_header, self.name_header, *self.address_headers}
+        self.note_headers = [header for header in headers if header not in taken]
+
+    def name_of(self, place: Place) -> str:
+        name = (place.extra or {}).get(self.name_header or "")
+        return (name.strip() if isinstance(name, str) else "") or place.id
+
+    def of(self, place: Place) -> Card:
+        cells = {
+            header: value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            for header, value in (place.extra or {}).items()
+            if value not in (None, "")
+        }
+        in_extra = joined_address(cells, self.address_headers) or ", ".join(
+            cells[h] for h in self.address_headers if h in cells
+        )
+        return Card(
+            self.name_of(place),
+            place.address or in_extra,
+            cells.get(self.phone_header, "") if self.phone_header else "",
+            {header: cells[header] for header in self.note_headers if header in cells},
+        )
+
+
+def cards_of(problem: Problem) -> Cards:
+    return Cards(list(dict.fromkeys(key for place in problem.places for key in place.extra or ())))

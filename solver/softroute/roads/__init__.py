@@ -1,0 +1,1 @@
+"""What softroute knows of the ground: roads, addresses and a street map."""

@@ -1,0 +1,1 @@
+"""Finding addresses as people type them."""

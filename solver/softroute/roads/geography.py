@@ -1,0 +1,61 @@
+"""Where roads and addresses come from: the operator's region, an OSRM server, or neither."""
+
+import os
+from functools import lru_cache
+from typing import NamedTuple
+
+import polyline
+
+from softroute.model.sphere import Position
+from softroute.model.travel import RoadKind
+from softroute.roads.engine import OFF_THE_MAP, Engine
+from softroute.roads.region import Region, open_region
+from softroute.roads.server import OsrmServer
+
+
+class Geography(NamedTuple):
+    """With both, cars go by the server, which may know more than the extract."""
+
+    region_folder: str = ""
+    server: OsrmServer | None = None
+
+    @property
+    def region(self) -> Region | None:
+        return open_region(self.region_folder) if self.region_folder else None
+
+    @property
+    def has_roads(self) -> bool:
+        return bool(self.region_folder or self.server)
+
+    def engine(self, kind: RoadKind) -> Engine | None:
+        if self.server and kind == "car":
+            return self.server
+        return self.region.engine(kind) if self.region else None
+
+
+NOWHERE = Geography()
+
+
+def geography_of_environment() -> Geography:
+    url = os.environ.get("SOFTROUTE_OSRM_URL")
+    size = os.environ.get("SOFTROUTE_OSRM_MAX_TABLE_SIZE")
+    server = None if not url else OsrmServer(url, int(size)) if size else OsrmServer(url)
+    return Geography(os.environ.get("SOFTROUTE_REGION", ""), server)
+
+
+def road_line(engine: Engine, positions: tuple[Position, ...]) -> list[Position] | None:
+    """The roads through these in order. None if one is off the map, or has no way to the next."""
+    line: list[Position] = []
+    step = engine.most_waypoints - 1
+    for first in range(0, len(positions) - 1, step):
+        if (encoded := _polyline(engine, positions[first : first + step + 1])) is None:
+            return None
+        line += polyline.decode(encoded, 6, geojson=True)
+    return line
+
+
+@lru_cache(maxsize=512)
+def _polyline(engine: Engine, positions: tuple[Position, ...]) -> str | None:
+    """A page that follows a job asks for much the same routes again and again."""
+    path = engine.path(positions)
+    return path.polyline if path and max(path.offsets, default=0) <= OFF_THE_MAP else None

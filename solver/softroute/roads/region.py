@@ -1,0 +1,79 @@
+"""A region: the folder that `softroute region` makes of an OpenStreetMap extract.
+
+Its parts load when they are first used, because their libraries are an extra.
+"""
+
+from functools import cache, cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pydantic import BaseModel, ValidationError
+
+from softroute.model.travel import RoadKind
+from softroute.roads.engine import Engine
+from softroute.roads.errors import RegionError, require_extra
+
+if TYPE_CHECKING:
+    from softroute.roads.addresses.geocoder import Geocoder
+    from softroute.roads.street_map import StreetMap
+
+FORMAT = 1
+MANIFEST = "region.json"
+ADDRESSES = "addresses.sqlite"
+STREETS = "streets.sqlite"
+CREDIT = "© OpenStreetMap contributors"
+
+
+class Manifest(BaseModel):
+    """It is written last, so a folder that has one is whole."""
+
+    format: int = FORMAT
+    extract: str
+    addresses: int
+    streets: int
+    credit: str = f"{CREDIT}, under the Open Database License"
+
+
+def graph_in(folder: Path, kind: RoadKind) -> Path:
+    """What OSRM's programs take: the name that the graph's files start with."""
+    return folder / kind / "roads.osrm"
+
+
+class Region:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._engines: dict[RoadKind, Engine] = {}
+
+    def engine(self, kind: RoadKind) -> Engine:
+        from softroute.roads.embedded import EmbeddedOsrm
+
+        if kind not in self._engines:
+            self._engines[kind] = EmbeddedOsrm(graph_in(self._folder, kind))
+        return self._engines[kind]
+
+    @cached_property
+    def geocoder(self) -> "Geocoder":
+        from softroute.roads.addresses.geocoder import Geocoder
+
+        return Geocoder(self._folder / ADDRESSES)
+
+    @cached_property
+    def street_map(self) -> "StreetMap":
+        from softroute.roads.street_map import StreetMap
+
+        return StreetMap(self._folder / STREETS)
+
+
+@cache
+def open_region(folder: str) -> Region:
+    require_extra()
+    path = Path(folder).resolve()
+    try:
+        manifest = Manifest.model_validate_json((path / MANIFEST).read_bytes())
+    except (OSError, ValidationError):
+        raise RegionError(
+            f"SOFTROUTE_REGION names {folder}, which is no region: make one with `softroute region`"
+        ) from None
+    if manifest.format > FORMAT:
+        raise RegionError(f"the region {folder} is newer than this softroute: upgrade, or build it again")
+    return Region(path)

@@ -1,0 +1,38 @@
+"""A browser's page that must stay free of errors, and must ask no other server."""
+
+from contextlib import contextmanager
+
+
+@contextmanager
+def watched_page(browser, url, **options):
+    page = browser.new_page(base_url=url, **options)
+    requests = []
+    page.errors = []
+    page.on("console", lambda message: message.type == "error" and page.errors.append(message.text))
+    page.on("pageerror", lambda error: page.errors.append(error.message))
+    page.on("request", lambda request: requests.append(request.url))
+    try:
+        yield page
+    finally:
+        page.close()
+    assert (page.errors, [asked for asked in requests if not asked.startswith(url)]) == ([], [])
+
+
+def fits_its_width(page):
+    return page.locator("html").evaluate("node => node.scrollWidth <= node.clientWidth")
+
+
+def middle(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def drag(page, source, target):
+    """`target` is found once the drag has begun."""
+    source.evaluate("node => node.scrollIntoView({block: 'center'})")
+    x, y = middle(source)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 8, y + 8)
+    page.mouse.move(*middle(target), steps=3)
+    page.mouse.up()
