@@ -1,15 +1,18 @@
 """What the HTTP service takes and gives, shared by the server and its client."""
 
+from collections import Counter
 from datetime import datetime
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
-from pydantic import BaseModel, Field, PlainSerializer, SkipValidation, model_validator
+from pydantic import BaseModel, Field, PlainSerializer, SkipValidation, field_validator, model_validator
 
-from softroute.model.base import Id, Text
+from softroute.model.base import Count, Id, Model, Text
+from softroute.model.faults import quoted
 from softroute.model.options import GivenRoute, Options, Rules
 from softroute.model.plan import Notice, Output, Summary
 from softroute.model.problem import Problem
 from softroute.model.runs import Goal, Result, Stage
+from softroute.model.studies import InstanceMeans, SettingRow
 
 T = TypeVar("T", bound=BaseModel)
 
@@ -19,6 +22,7 @@ UNFINISHED = ("queued", "running")
 Timestamp = Annotated[
     datetime, PlainSerializer(lambda at: at.isoformat(timespec="microseconds"), str, when_used="json")
 ]
+Webhook = Annotated[str, Field(max_length=2000, description="A URL that gets a signed POST at the end.")]
 
 
 class JobRequest(Options):
@@ -27,12 +31,37 @@ class JobRequest(Options):
     instance_id: Id | None = None
     problem: SkipValidation[Problem] | None = None
     label: Text | None = None
+    webhook: Webhook | None = None
 
     @model_validator(mode="after")
     def _one_problem(self) -> Self:
         if (self.instance_id is None) == (self.problem is None):
             raise ValueError("give either instance_id or problem")
         return self
+
+
+class StudyRequest(Model):
+    """A job for each instance, setting and seed. The other settings are compared with the first."""
+
+    label: Text | None = None
+    instance_ids: list[Id] = Field(min_length=1)
+    settings: dict[Id, Options] = Field(min_length=1, max_length=100)
+    seeds: list[Count] = Field(default=[0], min_length=1)
+    webhook: Webhook | None = None
+
+    @field_validator("instance_ids", "seeds")
+    @classmethod
+    def _each_once(cls, values: list[Any]) -> list[Any]:
+        if repeated := [value for value, count in Counter(values).items() if count > 1]:
+            raise ValueError(f"has {quoted(repeated[0])} twice, which would count it twice")
+        return values
+
+    @field_validator("settings")
+    @classmethod
+    def _without_seeds(cls, settings: dict[str, Options]) -> dict[str, Options]:
+        if seeded := [name for name, options in settings.items() if options.seed]:
+            raise ValueError(f"{quoted(seeded[0])} has a seed: give the study's seeds instead")
+        return settings
 
 
 class EvaluationRequest(Rules):
@@ -53,6 +82,21 @@ class EvaluationRequest(Rules):
 class Page(Output, Generic[T]):
     items: list[T]
     next: str | None = Field(description="The cursor of the next page.")
+
+
+class Items(Output, Generic[T]):
+    """A list that is given whole."""
+
+    items: list[T]
+
+
+class Address(Output):
+    """It is `exact` if it is that very door, as it was spelt, and nothing else fits as well."""
+
+    label: str
+    lat: float
+    lon: float
+    exact: bool
 
 
 class Instance(Output):
@@ -76,6 +120,15 @@ class RunCount(Output):
     runs_total: int
 
 
+class Delivery(Output):
+    """How the call of a webhook stands. `error` is that of the last attempt."""
+
+    status: Literal["pending", "delivered", "failed"]
+    attempts: int
+    next_attempt_at: Timestamp | None
+    error: str | None
+
+
 class Job(Output):
     """A request to solve an instance, and how it stands."""
 
@@ -95,6 +148,10 @@ class Job(Output):
     result: Result | None
     error: str | None
     warnings: list[Notice]
+    based_on: str | None = Field(default=None, description="The job whose plan it edits or starts from.")
+    study_id: str | None = None
+    webhook: str | None = None
+    delivery: Delivery | None = None
 
     @property
     def ended(self) -> bool:
@@ -108,6 +165,44 @@ class Job(Output):
         if self.options["time_limit"] and self.options["parallel"]:
             return min(self.seconds / float(self.options["time_limit"] * self.options["parallel"]), 1.0)
         return self.progress.runs_done / (self.progress.runs_total + 1)
+
+
+class JobCount(Output):
+    jobs_done: int
+    jobs_total: int
+
+
+class StudyHead(Output):
+    """How a study stands. It has failed if any of its jobs has."""
+
+    id: str
+    label: str | None
+    status: Status
+    created_at: Timestamp
+    finished_at: Timestamp | None
+    progress: JobCount
+    webhook: str | None
+    delivery: Delivery | None
+
+    @property
+    def ended(self) -> bool:
+        return self.status not in UNFINISHED
+
+
+class Study(StudyHead):
+    """Its figures are those of the jobs that have succeeded so far."""
+
+    job_ids: list[str] = Field(description="By instance, then by setting, then by seed.")
+    rows: list[SettingRow]
+    instances: list[InstanceMeans]
+    notes: list[str]
+
+
+class Link(Output):
+    """It opens one route without a key. `route` counts from 0."""
+
+    route: int
+    url: str
 
 
 class Run(Output):

@@ -1,16 +1,19 @@
 """The operator's settings, each from the environment variable SOFTROUTE_ and its name."""
 
+import base64
 import re
 from dataclasses import fields
 from typing import Literal
 
-from pydantic import PositiveFloat, PositiveInt, SecretStr, field_validator
+from pydantic import PositiveFloat, PositiveInt, SecretStr, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from softroute.formats.limits import Limits
-from softroute.formats.osrm import Osrm
+from softroute.roads.geography import Geography
+from softroute.roads.server import OsrmServer
 
 _USUAL = Limits()
+_SECONDS_IN = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 
 
 class Settings(BaseSettings):
@@ -21,8 +24,13 @@ class Settings(BaseSettings):
     database_url: str = ""
     broker_url: str = ""
     api_keys: SecretStr = SecretStr("")
+    team_keys: SecretStr = SecretStr("")
+    webhook_secret: SecretStr = SecretStr("")
+    webhook_hosts: str = ""
+    keep_for: str = ""
     allowed_hosts: str = ""
     public_url: str = ""
+    region: str = ""
     osrm_url: str = ""
     osrm_max_table_size: PositiveInt = 100
     tile_url: str = ""
@@ -34,8 +42,11 @@ class Settings(BaseSettings):
     max_depth: PositiveInt = _USUAL.max_depth
     max_windows: PositiveInt = _USUAL.max_windows
     max_segments: PositiveInt = _USUAL.max_segments
+    max_breaks_in_traffic: PositiveInt = _USUAL.max_breaks_in_traffic
     max_sweep_cells: PositiveInt = 10_000
     max_time_limit: PositiveFloat = 24 * 3600
+    max_unfinished_jobs: PositiveInt = 2000
+    max_study_jobs: PositiveInt = 10_000
 
     @field_validator("public_url")
     @classmethod
@@ -44,9 +55,58 @@ class Settings(BaseSettings):
             raise ValueError("must be like https://example.org/routing")
         return url.rstrip("/")
 
+    @field_validator("team_keys")
+    @classmethod
+    def _names_and_keys(cls, given: SecretStr, info: ValidationInfo) -> SecretStr:
+        entries = _listed(given.get_secret_value())
+        if not all(re.fullmatch(r"[\w. -]+=.*\S", entry) for entry in entries):
+            raise ValueError("must be like north=KEY,south=KEY")
+        keys = [key for key, _ in _team_keys(given)]
+        if len(set(keys)) < len(keys) or set(keys) & set(_listed(info.data["api_keys"].get_secret_value())):
+            raise ValueError("has a key twice, or one that is also in SOFTROUTE_API_KEYS")
+        return given
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _in_base64(cls, secret: SecretStr) -> SecretStr:
+        if (text := secret.get_secret_value()) and not re.fullmatch(
+            r"(whsec_)?([A-Za-z0-9+/]{4})+([A-Za-z0-9+/]{2,3})?=*", text
+        ):
+            raise ValueError('must be "whsec_" and base64, such as from `openssl rand -base64 32`')
+        return secret
+
+    @field_validator("webhook_hosts")
+    @classmethod
+    def _hosts_with_a_secret(cls, hosts: str, info: ValidationInfo) -> str:
+        if hosts and info.data.get("webhook_secret") == SecretStr(""):
+            raise ValueError("needs SOFTROUTE_WEBHOOK_SECRET, to sign the calls with")
+        if any(re.search(r"[/*]|^[^:]*:[0-9]+$", host) for host in _listed(hosts)):
+            raise ValueError("must list whole names of hosts, without a scheme or a port")
+        return hosts
+
+    @field_validator("keep_for")
+    @classmethod
+    def _an_age(cls, age: str) -> str:
+        if age and not seconds_in_age(age):
+            raise ValueError("must be more than 0: leave it empty to keep everything")
+        return age
+
+    @property
+    def teams_by_key(self) -> dict[str, str | None]:
+        """None for a key that sees everything."""
+        return dict.fromkeys(_listed(self.api_keys.get_secret_value())) | dict(_team_keys(self.team_keys))
+
     @property
     def keys(self) -> list[str]:
-        return _listed(self.api_keys.get_secret_value())
+        return list(self.teams_by_key)
+
+    @property
+    def signing_key(self) -> bytes:
+        return base64.b64decode(self.webhook_secret.get_secret_value().removeprefix("whsec_") + "==")
+
+    @property
+    def callable_hosts(self) -> list[str]:
+        return [host.strip("[]") for host in _listed(self.webhook_hosts.lower())]
 
     @property
     def hosts(self) -> list[str]:
@@ -57,8 +117,22 @@ class Settings(BaseSettings):
         return Limits(**{field.name: getattr(self, field.name) for field in fields(Limits)})
 
     @property
-    def osrm(self) -> Osrm | None:
-        return Osrm(self.osrm_url, self.osrm_max_table_size) if self.osrm_url else None
+    def geography(self) -> Geography:
+        return Geography(
+            self.region, OsrmServer(self.osrm_url, self.osrm_max_table_size) if self.osrm_url else None
+        )
+
+
+def seconds_in_age(text: str) -> float:
+    """Raises ValueError. A bare number is days."""
+    if not (age := re.fullmatch(r"([0-9]+(?:\.[0-9]+)?)\s*([smhdw]?)", text)):
+        raise ValueError(f'must be like 30d, 12h or 90m, not "{text}"')
+    return float(age[1]) * _SECONDS_IN[age[2] or "d"]
+
+
+def _team_keys(given: SecretStr) -> list[tuple[str, str]]:
+    entries = (entry.partition("=") for entry in _listed(given.get_secret_value()))
+    return [(key.strip(), team.strip()) for team, _, key in entries]
 
 
 def _listed(text: str) -> list[str]:

@@ -1,12 +1,13 @@
 """Connections and transactions, the same on SQLite and PostgreSQL."""
 
+import copy
 import json
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url, text
 from sqlalchemy.dialects import postgresql, sqlite
@@ -15,6 +16,7 @@ from sqlalchemy.orm import Session
 import softroute_migrations
 from softroute_store.errors import SchemaError, UnavailableError
 from softroute_store.tables import Base
+from softroute_store.teams import TeamSession
 
 _MIGRATION_LOCK = 0x736F6674
 _OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
@@ -26,15 +28,22 @@ class Database:
             address = make_url(url.replace("postgres://", "postgresql://", 1))
         except exc.ArgumentError:
             raise SchemaError("the database URL must start with sqlite:/// or postgresql://") from None
+        self._team: str | None = None
         self._is_sqlite = address.get_backend_name() == "sqlite"
         self.engine = _sqlite(address) if self._is_sqlite else _postgresql(address)
         self._writer = self.engine.execution_options(writing=True)
         # Threads that queue here are served at once. On SQLite's own lock they would sleep and retry.
         self._write_lock: AbstractContextManager[Any] = threading.Lock() if self._is_sqlite else nullcontext()
 
+    def of_team(self, team: str | None) -> Self:
+        """The same connections, through which only this team's rows exist. With None, all do."""
+        scoped = copy.copy(self)
+        scoped._team = team
+        return scoped
+
     @contextmanager
     def reading(self) -> Iterator[Session]:
-        with _outages(), Session(self.engine) as session:
+        with _outages(), TeamSession(self.engine, info={"team": self._team}) as session:
             yield session
 
     @contextmanager
@@ -43,7 +52,7 @@ class Database:
         with (
             _outages(),
             self._write_lock,
-            Session(self._writer, expire_on_commit=False) as session,
+            TeamSession(self._writer, expire_on_commit=False, info={"team": self._team}) as session,
             session.begin(),
         ):
             yield session

@@ -23,3 +23,7 @@ class UnreadableError(RuntimeError):
 
     def __init__(self, what: str, cause: object) -> None:
         super().__init__(f"the stored {what} cannot be read: {' '.join(str(cause).split())[:300]}")
+
+
+class QuotaError(RuntimeError):
+    """A team has as many unfinished jobs as it may. Trying again works once some have ended."""

@@ -14,18 +14,21 @@ from softroute_store.errors import ConflictError, UnreadableError
 from softroute_store.problems import NewInstance, json_chunks, with_matrices
 from softroute_store.rows import Paging, find, page
 from softroute_store.tables import Document, InstanceRow, JobRow, MatrixRow
+from softroute_store.teams import own_id, team_of
 from softroute_store.views import instance_view
 
 
-def add_instance(session: Session, new: NewInstance) -> bool:
-    """False if it was there already. Either way it counts as uploaded now."""
+def add_instance(session: Session, new: NewInstance) -> tuple[str, bool]:
+    """Its id, and whether it is new. Either way it counts as uploaded now."""
+    new = new._replace(id=own_id(session, new.id))
     moment = now(session)
     touch = update(InstanceRow).where(InstanceRow.id == new.id).values(uploaded_at=moment)
     touch = touch.values(labels=new.labels) if new.labels else touch
     if session.scalar(touch.returning(InstanceRow.id)):
-        return False
+        return new.id, False
     row = upsert(session, InstanceRow).values(
         id=new.id,
+        team=team_of(session),
         name=new.name,
         stop_count=new.stop_count,
         warnings=[documents.dump(notice) for notice in new.warnings],
@@ -36,10 +39,10 @@ def add_instance(session: Session, new: NewInstance) -> bool:
         labels=new.labels,
     )
     if session.scalar(row.on_conflict_do_nothing().returning(InstanceRow.id)) is None:
-        return False
+        return new.id, False
     for block in new.blocks:
         session.execute(insert(MatrixRow).values(instance_id=new.id, **block._asdict()))
-    return True
+    return new.id, True
 
 
 class Instances:
@@ -49,8 +52,8 @@ class Instances:
     def add(self, new: NewInstance) -> tuple[Instance, bool]:
         """The instance with the warnings of this upload, and whether it is new."""
         with self._database.writing() as session:
-            added = add_instance(session, new)
-            instance = instance_view(find(session, InstanceRow, new.id))
+            instance_id, added = add_instance(session, new)
+            instance = instance_view(find(session, InstanceRow, instance_id))
         return instance.model_copy(update={"warnings": new.warnings}), added
 
     def get(self, instance_id: str) -> Instance:

@@ -1,28 +1,31 @@
 """Jobs as their users see them: submitting, reading, cancelling and deleting."""
 
+import sys
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sqlalchemy import Select, delete, exc, exists, select
-from sqlalchemy.orm import joinedload
+from sqlalchemy import delete, exc, func, select
+from sqlalchemy.orm import Session, joinedload
 
 from softroute.formats.vroom.labels import Labels
 from softroute.model.faults import InputError
-from softroute.model.options import GivenRoute, Options
-from softroute.model.plan import Notice, Summary
+from softroute.model.options import GivenRoute, Options, Rules
+from softroute.model.plan import Notice, Plan, Summary
+from softroute.model.runs import RunSpec, Solved
 from softroute_resources import UNFINISHED, Improvement, Job, Page
 from softroute_store.database import Database, now
 from softroute_store.documents import decompress, dump, load, load_or_none
-from softroute_store.errors import ConflictError
+from softroute_store.errors import ConflictError, QuotaError
 from softroute_store.instances import add_instance
 from softroute_store.lifecycle import end
+from softroute_store.plans import PackedPlan, set_plan
 from softroute_store.problems import NewInstance
-from softroute_store.rows import Paging, find, new_id, page
-from softroute_store.tables import ImprovementRow, InstanceRow, JobRow
+from softroute_store.rows import Paging, find, first_with_key, new_id, page
+from softroute_store.tables import ImprovementRow, InstanceRow, JobRow, RunRow
+from softroute_store.teams import own_key, team_of
 from softroute_store.views import job_view
 
-_PRUNED_AT_ONCE = 20
-"""Short transactions, so that workers are not kept waiting."""
+NO_QUOTA = sys.maxsize
 
 
 class NewJob(NamedTuple):
@@ -35,16 +38,18 @@ class NewJob(NamedTuple):
     warnings: tuple[Notice, ...] = ()
     idempotency_key: str | None = None
     request_digest: str = ""
+    based_on: str | None = None
+    webhook: str | None = None
 
 
 class Jobs:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def submit(self, new: NewJob) -> Job:
+    def submit(self, new: NewJob, quota: int = NO_QUOTA) -> Job:
         """Store the job and its problem, or neither. Of requests with one key, the first makes the job."""
         try:
-            return self._add(new)
+            return self._add(new, quota)
         except exc.IntegrityError:
             if first := self.repeated(new.idempotency_key, new.request_digest):
                 return first
@@ -54,9 +59,7 @@ class Jobs:
         if idempotency_key is None:
             return None
         with self._database.reading() as session:
-            row = session.scalar(select(JobRow).where(JobRow.idempotency_key == idempotency_key))
-            if row and row.request_digest != request_digest:
-                raise InputError("this Idempotency-Key was first used with another body", "Idempotency-Key")
+            row = first_with_key(session, JobRow, idempotency_key, request_digest)
             return job_view(row) if row else None
 
     def get(self, job_id: str) -> Job:
@@ -111,50 +114,67 @@ class Jobs:
                 raise ConflictError("the job is unfinished: cancel it first")
             session.execute(delete(JobRow).where(JobRow.id == job_id))
 
-    def prune(self, older_than: float) -> tuple[int, int]:
-        """Delete jobs that ended over so many seconds ago, and unused instances as old. Gives how many."""
-        with self._database.reading() as session:
-            before = now(session) - older_than
-        unused = ~exists().where(JobRow.instance_id == InstanceRow.id)
-        jobs = self._prune(JobRow, select(JobRow.id).where(JobRow.finished_at < before))
-        return jobs, self._prune(
-            InstanceRow, select(InstanceRow.id).where(InstanceRow.uploaded_at < before, unused)
-        )
-
-    def _prune(self, table: type[JobRow | InstanceRow], old: Select[Any]) -> int:
-        deleted = 0
-        while True:
-            with self._database.writing() as session:
-                locked = session.scalars(old.limit(_PRUNED_AT_ONCE).with_for_update(skip_locked=True)).all()
-                if not locked:
-                    return deleted
-                # Asked again under the lock: an instance may just have got a job, or been uploaded again.
-                still_old = delete(table).where(
-                    table.id.in_(session.scalars(old.where(table.id.in_(locked))).all())
-                )
-                deleted += len(session.scalars(still_old.returning(table.id)).all())
-
-    def _add(self, new: NewJob) -> Job:
+    def keep(self, new: NewJob, plan: Plan, proven_min_vehicles: int) -> Job:
+        """Store a plan that was made by hand, as a job that has succeeded. The plan must be valid."""
+        packed = PackedPlan.of(plan)
+        rules = Rules(**{name: getattr(new.options, name) for name in Rules.model_fields})
+        is_soft = rules.soft is not False and (bool(rules.soft) or bool(plan.summary.violations))
         with self._database.writing() as session:
-            if new.instance:
-                add_instance(session, new.instance)
-            instance = find(session, InstanceRow, new.instance_id, lock=True)
-            job = JobRow(
-                id=new_id(),
-                instance=instance,
-                label=new.label,
-                options=dump(new.options.completed(instance.stop_count)),
-                start_routes=None
-                if new.start_routes is None
-                else [dump(route) for route in new.start_routes],
-                labels=(new.instance and new.instance.labels) or instance.labels,
-                warnings=[dump(notice) for notice in new.warnings],
-                idempotency_key=new.idempotency_key,
-                request_digest=new.request_digest,
-                status="queued",
-                created_at=(moment := now(session)),
-                ready_at=moment,
-            )
-            session.add(job)
+            job = add_job(session, new, find(session, InstanceRow, new.instance_id, lock=True))
+            spec = dump(RunSpec(stage="improve", rules=rules, is_soft=is_soft, goal="repair"))
+            run = RunRow(id=new_id(), job_id=job.id, number=0, spec=spec, status="succeeded", seconds=0)
+            session.flush()
+            session.add(run)
+            set_plan(session, run, packed)
+            job.runs_total = job.runs_done = 1
+            job.best = packed.summary
+            job.best_run_id = run.id
+            job.result = dump(Solved(run_id=run.id, proven_min_vehicles=proven_min_vehicles))
+            end(session, job, "succeeded")
+            return job_view(job)
+
+    def _add(self, new: NewJob, quota: int) -> Job:
+        with self._database.writing() as session:
+            check_quota(session, 1, quota)
+            instance_id = add_instance(session, new.instance)[0] if new.instance else new.instance_id
+            job = add_job(session, new, find(session, InstanceRow, instance_id, lock=True))
             session.flush()
             return job_view(job)
+
+
+def add_job(session: Session, new: NewJob, instance: InstanceRow) -> JobRow:
+    """The caller holds the instance's lock."""
+    moment = now(session)
+    job = JobRow(
+        id=new_id(),
+        instance=instance,
+        team=instance.team,
+        label=new.label,
+        options=dump(new.options.completed(instance.stop_count)),
+        start_routes=None if new.start_routes is None else [dump(route) for route in new.start_routes],
+        labels=(new.instance and new.instance.labels) or instance.labels,
+        warnings=[dump(notice) for notice in new.warnings],
+        idempotency_key=own_key(session, new.idempotency_key),
+        request_digest=new.request_digest,
+        based_on=new.based_on,
+        webhook=new.webhook,
+        status="queued",
+        created_at=moment,
+        ready_at=moment,
+    )
+    session.add(job)
+    return job
+
+
+def check_quota(session: Session, more: int, quota: int) -> None:
+    """Only teams have one."""
+    if not team_of(session):
+        return
+    if more > quota:
+        raise InputError(f"that makes {more:,} jobs; max_unfinished_jobs allows a team {quota:,}")
+    unfinished = session.scalar(select(func.count(JobRow.id)).where(JobRow.status.in_(UNFINISHED))) or 0
+    if unfinished + more > quota:
+        raise QuotaError(
+            f"your team has {unfinished:,} unfinished jobs, and max_unfinished_jobs allows {quota:,}:"
+            " wait for some to end, or cancel them"
+        )

@@ -9,9 +9,14 @@ from softroute.model.plan import Rank, Summary
 from softroute.model.runs import RunSpec
 from softroute_resources import UNFINISHED, Status
 from softroute_store.database import now
+from softroute_store.deliveries import record_delivery
 from softroute_store.documents import load_or_none
 from softroute_store.metrics import observe
-from softroute_store.tables import CheckpointRow, JobRow, LeaseRow, RunRow
+from softroute_store.rows import find
+from softroute_store.study_views import study_view
+from softroute_store.tables import CheckpointRow, JobRow, LeaseRow, RunRow, StudyRow
+from softroute_store.teams import seeing_everything
+from softroute_store.views import job_view
 
 
 def update_readiness(session: Session, job: JobRow) -> None:
@@ -36,6 +41,21 @@ def end(session: Session, job: JobRow, status: Status, error: str | None = None)
     if job.started_at is not None:
         observe(session, "solving_seconds", job.finished_at - job.started_at)
         observe(session, "waiting_seconds", job.started_at - job.created_at)
+    if job.webhook:
+        record_delivery(job, job_view(job))
+    if job.study_id:
+        with seeing_everything(session):  # A key that sees everything may run a study on a team's instances.
+            _count_in_study(session, job, find(session, StudyRow, job.study_id, lock=True))
+
+
+def _count_in_study(session: Session, job: JobRow, study: StudyRow) -> None:
+    study.unfinished -= 1
+    if job.status == "failed" and study.status == "succeeded":
+        study.status = "failed"
+    if not study.unfinished:
+        study.finished_at = job.finished_at
+        if study.webhook:
+            record_delivery(study, study_view(session, study))
 
 
 def cancel_runs(session: Session, job: JobRow, *statuses: str) -> int:

@@ -24,6 +24,7 @@ from softroute_store.plans import PackedPlan, set_plan
 from softroute_store.rows import find, new_id
 from softroute_store.slots import live_slots
 from softroute_store.tables import CheckpointRow, ImprovementRow, JobRow, LeaseRow, RunRow
+from softroute_store.turns import READY, next_in_turn, take_turn, waiting_besides
 
 MOST_CRASHES = 3
 
@@ -62,14 +63,15 @@ class Queue:
         self._database = database
 
     def claim(self, worker: str, job_id: str | None = None) -> Claim | None:
-        """Work from this job, or else from the one that has waited longest, which then goes to the back.
+        """Work from this job, or else from the one whose turn it is, which then goes to the back.
 
         A job whose rows cannot be read fails, and the next one is taken.
         """
-        ready = select(JobRow).where(JobRow.ready_at.is_not(None))
-        ready = ready.where(JobRow.id == job_id) if job_id else ready.order_by(JobRow.ready_at).limit(1)
+        ready = select(JobRow).where(READY, JobRow.id == job_id) if job_id else next_in_turn()
         with self._database.writing() as session:
             while job := _lock_one(session, ready):
+                if job_id is None:
+                    take_turn(session, job)
                 try:
                     return _lease(session, job, worker)
                 except UnreadableError as error:
@@ -186,8 +188,9 @@ class Queue:
         return recovered
 
     def has_ready_job(self, other_than: str = "") -> bool:
-        ready = select(JobRow.id).where(JobRow.ready_at.is_not(None), JobRow.id != other_than)
         with self._database.reading() as session:
+            job = session.scalar(select(JobRow).where(JobRow.id == other_than)) if other_than else None
+            ready = waiting_besides(job) if job else select(JobRow.id).where(READY)
             return session.scalar(ready.limit(1)) is not None
 
     @contextmanager

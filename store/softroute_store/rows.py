@@ -8,12 +8,15 @@ from pydantic import BaseModel
 from sqlalchemy import BigInteger, Select, literal, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
+from softroute.model.faults import InputError
 from softroute_resources import Page
 from softroute_store.errors import NotFoundError
-from softroute_store.tables import InstanceRow, JobRow, RunRow
+from softroute_store.tables import InstanceRow, JobRow, RunRow, StudyRow
+from softroute_store.teams import own_key
 
 M = TypeVar("M", bound=BaseModel)
-Named = TypeVar("Named", InstanceRow, JobRow, RunRow)
+Named = TypeVar("Named", InstanceRow, JobRow, RunRow, StudyRow)
+Keyed = TypeVar("Keyed", JobRow, StudyRow)
 
 
 class Paging(NamedTuple):
@@ -34,7 +37,17 @@ def find(session: Session, table: type[Named], name: str, *, lock: bool = False)
         else None
     )
     if row is None:
-        raise NotFoundError(table.__tablename__.removesuffix("s"), name)
+        raise NotFoundError(table.__name__.removesuffix("Row").lower(), name)
+    return row
+
+
+def first_with_key(
+    session: Session, table: type[Keyed], key: str | None, request_digest: str
+) -> Keyed | None:
+    """What the first request with this Idempotency-Key made."""
+    row = session.scalar(select(table).where(table.idempotency_key == own_key(session, key))) if key else None
+    if row and row.request_digest != request_digest:
+        raise InputError("this Idempotency-Key was first used with another body", "Idempotency-Key")
     return row
 
 

@@ -1,8 +1,9 @@
 """Reading runs, their plans, and how the cells of the sweeps have done."""
 
 import json
+from typing import Any
 
-from sqlalchemy import case, func, select
+from sqlalchemy import Select, case, func, select
 from sqlalchemy.orm import Session
 
 from softroute.model.plan import Plan, Summary
@@ -15,6 +16,21 @@ from softroute_store.plans import unpack_plan
 from softroute_store.rows import Paging, find, page
 from softroute_store.tables import CheckpointRow, InstanceRow, JobRow, PlanRow, RunRow
 from softroute_store.views import run_view
+
+FEWEST_SWEEPS = 3
+_MOST_SWEEPS = 200
+_CELLS = (
+    select(
+        RunRow.cell,
+        func.count(),
+        func.sum(case((RunRow.gap == 0, 1), else_=0)),
+        func.avg(RunRow.gap),
+        func.avg(RunRow.seconds),
+    )
+    .where(RunRow.gap.is_not(None))
+    .group_by(RunRow.cell)
+    .order_by(func.avg(RunRow.gap), RunRow.cell)
+)
 
 
 class Runs:
@@ -62,31 +78,47 @@ class Runs:
         with self._database.reading() as session:
             return [_outcome(row) for row in session.scalars(query.order_by(RunRow.number))]
 
-    def cell_records(self, instance_id: str | None, paging: Paging) -> Page[CellRecord]:
-        """The smallest mean gap first. Here the cursor counts rows."""
-        wins = func.sum(case((RunRow.gap == 0, 1), else_=0))
-        gap = func.avg(RunRow.gap)
-        first = paging.cursor or 0
-        query = select(RunRow.cell, func.count(), wins, gap, func.avg(RunRow.seconds)).where(
-            RunRow.gap.is_not(None)
+    def best_cells(self, stop_count: int) -> list[CellRecord]:
+        """Those tried in enough sweeps of similar problems, the smallest mean gap first.
+
+        Similar are the latest of those with half to twice as many stops. A sweep of one cell says nothing.
+        """
+        cell_count = select(func.count()).where(RunRow.job_id == JobRow.id, RunRow.gap.is_not(None))
+        similar = (
+            select(JobRow.id)
+            .join(JobRow.instance)
+            .where(
+                InstanceRow.stop_count.between(stop_count / 2, stop_count * 2),
+                cell_count.scalar_subquery() > 1,
+            )
+            .order_by(JobRow.serial.desc())
+            .limit(_MOST_SWEEPS)
         )
         with self._database.reading() as session:
+            query = _CELLS.where(RunRow.job_id.in_(session.scalars(similar).all()))
+            return _records(session, query.having(func.count(RunRow.job_id.distinct()) >= FEWEST_SWEEPS))
+
+    def cell_records(self, instance_id: str | None, paging: Paging) -> Page[CellRecord]:
+        """The smallest mean gap first. Here the cursor counts rows."""
+        first = paging.cursor or 0
+        query = _CELLS.offset(first).limit(paging.limit + 1)
+        with self._database.reading() as session:
             if instance_id is not None:
-                query = query.join(JobRow).where(
+                jobs = select(JobRow.id).where(
                     JobRow.instance_id == find(session, InstanceRow, instance_id).id
                 )
-            query = (
-                query.group_by(RunRow.cell).order_by(gap, RunRow.cell).offset(first).limit(paging.limit + 1)
-            )
-            records = [
-                CellRecord(
-                    **json.loads(cell or ""), count=count, wins=won, mean_gap=mean_gap, mean_seconds=seconds
-                )
-                for cell, count, won, mean_gap, seconds in session.execute(query)
-            ]
+                query = query.where(RunRow.job_id.in_(jobs))
+            records = _records(session, query)
         return Page(
             items=records[: paging.limit], next=str(first + paging.limit) if records[paging.limit :] else None
         )
+
+
+def _records(session: Session, cells: Select[Any, Any, Any, Any, Any]) -> list[CellRecord]:
+    return [
+        CellRecord(**json.loads(cell), count=count, wins=wins, mean_gap=gap, mean_seconds=seconds)
+        for cell, count, wins, gap, seconds in session.execute(cells)
+    ]
 
 
 def _plan(session: Session, run: RunRow | None, otherwise: str) -> Plan:

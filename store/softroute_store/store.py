@@ -6,11 +6,15 @@ from sqlalchemy import func, select
 
 from softroute_resources import UNFINISHED
 from softroute_store.database import Database
+from softroute_store.deliveries import Deliveries
 from softroute_store.instances import Instances
 from softroute_store.jobs import Jobs
+from softroute_store.links import Links
+from softroute_store.pruning import Pruned, prune
 from softroute_store.queue import Queue
 from softroute_store.runs import Runs
 from softroute_store.slots import Slots, live_slots
+from softroute_store.studies import Studies
 from softroute_store.tables import JobRow, MetricRow
 
 
@@ -25,13 +29,23 @@ class MetricValues(NamedTuple):
 
 
 class Store:
-    def __init__(self, url: str) -> None:
-        self.database = database = Database(url)
+    def __init__(self, source: str | Database) -> None:
+        self.database = database = Database(source) if isinstance(source, str) else source
         self.instances = Instances(database)
         self.jobs = Jobs(database)
         self.runs = Runs(database)
         self.queue = Queue(database)
         self.slots = Slots(database)
+        self.studies = Studies(database)
+        self.links = Links(database)
+        self.deliveries = Deliveries(database)
+
+    def of_team(self, team: str | None) -> "Store":
+        """As this team sees it. With None, whole."""
+        return Store(self.database.of_team(team))
+
+    def prune(self, older_than: float) -> Pruned:
+        return prune(self.database, older_than)
 
     def metric_values(self) -> MetricValues:
         work = select(func.sum(JobRow.runs_total - JobRow.runs_done), func.sum(JobRow.leased))

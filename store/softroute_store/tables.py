@@ -24,10 +24,13 @@ class Base(DeclarativeBase):
 
 class InstanceRow(Base):
     __tablename__ = "instances"
+    __table_args__ = (Index(None, "team", "serial"),)
 
     serial: Mapped[int] = mapped_column(_SERIAL, primary_key=True)
     id: Mapped[str] = mapped_column(unique=True)
-    """A hash of the problem, so that the same problem is stored once."""
+    """A hash of the problem and the team, so that each team stores the same problem once."""
+    team: Mapped[str] = mapped_column(server_default="")
+    """Empty for what belongs to the keys that see everything."""
     name: Mapped[str | None]
     stop_count: Mapped[int]
     warnings: Mapped[list[Any]]
@@ -62,6 +65,8 @@ class JobRow(Base):
         Index(None, "instance_id", "serial"),
         Index(None, "status", "serial"),
         Index(None, "label", "serial"),
+        Index(None, "team", "serial"),
+        Index(None, "study_id", "serial"),
     )
 
     serial: Mapped[int] = mapped_column(_SERIAL, primary_key=True)
@@ -77,7 +82,7 @@ class JobRow(Base):
     started_at: Mapped[float | None]
     finished_at: Mapped[float | None]
     ready_at: Mapped[float | None] = mapped_column(index=True)
-    """Since when it has had work for a free slot. Slots take the job that has waited longest."""
+    """Since when it has had work for a free slot. `turns` says which job a slot takes."""
     runs_total: Mapped[int] = mapped_column(default=0)
     runs_done: Mapped[int] = mapped_column(default=0)
     leased: Mapped[int] = mapped_column(default=0)
@@ -93,8 +98,81 @@ class JobRow(Base):
     """`start_from` as routes, so that deleting the job it names changes nothing."""
     labels: Mapped[bytes | None] = mapped_column(deferred=True)
     """Its instance's, as they were when it was submitted."""
+    team: Mapped[str] = mapped_column(server_default="")
+    """Its instance's."""
+    based_on: Mapped[str | None]
+    """The job whose plan it edits or starts from, which may since have been deleted."""
+    study_id: Mapped[str | None]
+    setting: Mapped[int | None]
+    """Which of its study's."""
+    webhook: Mapped[str | None]
 
     instance: Mapped[InstanceRow] = relationship()
+    delivery: Mapped["DeliveryRow | None"] = relationship(passive_deletes=True)
+
+
+class StudyRow(Base):
+    """It is locked after its jobs, never before."""
+
+    __tablename__ = "studies"
+
+    serial: Mapped[int] = mapped_column(_SERIAL, primary_key=True)
+    id: Mapped[str] = mapped_column(unique=True)
+    team: Mapped[str]
+    label: Mapped[str | None]
+    settings: Mapped[list[Any]]
+    """Their names."""
+    job_count: Mapped[int]
+    unfinished: Mapped[int]
+    status: Mapped[str]
+    """How it is to end: "succeeded", until a job fails or it is cancelled."""
+    created_at: Mapped[float]
+    finished_at: Mapped[float | None]
+    served_at: Mapped[float]
+    """When a slot last turned to it."""
+    webhook: Mapped[str | None]
+    idempotency_key: Mapped[str | None] = mapped_column(unique=True)
+    request_digest: Mapped[str]
+
+    delivery: Mapped["DeliveryRow | None"] = relationship(passive_deletes=True)
+
+
+class TeamRow(Base):
+    __tablename__ = "teams"
+
+    team: Mapped[str] = mapped_column(primary_key=True)
+    served_at: Mapped[float]
+    """When a slot last turned to it."""
+
+
+class DeliveryRow(Base):
+    """The call of a job's or a study's webhook."""
+
+    __tablename__ = "deliveries"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    team: Mapped[str]
+    job_id: Mapped[str | None] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), unique=True)
+    study_id: Mapped[str | None] = mapped_column(ForeignKey("studies.id", ondelete="CASCADE"), unique=True)
+    url: Mapped[str]
+    body: Mapped[bytes] = mapped_column(deferred=True)
+    status: Mapped[str]
+    attempts: Mapped[int]
+    created_at: Mapped[float]
+    due_at: Mapped[float | None] = mapped_column(index=True)
+    error: Mapped[str | None]
+
+
+class LinkRow(Base):
+    """The right to see one route of a run's plan. Only a hash of its token is kept."""
+
+    __tablename__ = "links"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), index=True)
+    run_id: Mapped[str]
+    route: Mapped[int]
+    expires_at: Mapped[float]
 
 
 class RunRow(Base):

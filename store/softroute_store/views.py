@@ -5,9 +5,9 @@ from typing import Any
 from softroute.model.options import Options, Rules
 from softroute.model.plan import Notice, Summary
 from softroute.model.runs import RESULTS, RunSpec
-from softroute_resources import Instance, Job, Run
+from softroute_resources import Delivery, Instance, Job, Run
 from softroute_store.documents import load_or_none
-from softroute_store.tables import InstanceRow, JobRow, RunRow
+from softroute_store.tables import InstanceRow, JobRow, RunRow, StudyRow
 
 _UNKNOWN_RUN = RunSpec(stage="search", rules=Rules())
 
@@ -31,6 +31,7 @@ def job_view(row: JobRow) -> Job:
     derived = read | {
         "options": (options or Options()).model_dump(mode="json"),
         "instance_name": row.instance.name,
+        "delivery": delivery_view(row),
         "progress": {"runs_done": row.runs_done, "runs_total": row.runs_total},
         "warnings": [*_notices(row.warnings), *unreadable],
     }
@@ -46,7 +47,15 @@ def run_view(row: RunRow) -> Run:
     )
 
 
-def _columns(row: object, model: type[Instance | Job | Run], **derived: Any) -> dict[str, Any]:
+def delivery_view(owner: JobRow | StudyRow) -> Delivery | None:
+    if not owner.webhook:
+        return None
+    if (row := owner.delivery) is None:
+        return Delivery(status="pending", attempts=0, next_attempt_at=None, error=None)
+    return Delivery.model_validate(_columns(row, Delivery, next_attempt_at=row.due_at))
+
+
+def _columns(row: object, model: type[Delivery | Instance | Job | Run], **derived: Any) -> dict[str, Any]:
     return {name: getattr(row, name) for name in model.model_fields.keys() - derived} | derived
 
 

@@ -124,11 +124,11 @@ def test_pruning_spares_what_is_young_or_unfinished(store):
     unfinished = queued(store)
     store.jobs.cancel(old)
     time.sleep(0.01)
-    assert (store.jobs.prune(3600), store.jobs.prune(0)) == ((0, 0), (1, 0))
+    assert (store.prune(3600), store.prune(0)) == ((0, 0), (1, 0))
     assert [job.id for job in store.jobs.page(Paging()).items] == [unfinished]
     store.jobs.cancel(unfinished)
     time.sleep(0.01)
-    assert store.jobs.prune(0) == (1, 1)
+    assert store.prune(0) == (1, 1)
 
 
 def execute(store, statement, **values):
@@ -143,7 +143,7 @@ def test_pruning_spares_an_old_instance_that_was_uploaded_again(store):
     store.instances.add(forgotten)
     execute(store, "UPDATE instances SET created_at = 1000, uploaded_at = 1000")
     store.instances.add(again)
-    assert store.jobs.prune(3600) == (0, 1)
+    assert store.prune(3600) == (0, 1)
     assert [instance.id for instance in store.instances.page(Paging()).items] == [again.id]
 
 

@@ -47,7 +47,7 @@ class Executor:
             pass
 
     def _take_turn(self) -> bool:
-        """With the job that has waited longest. False if there is no work."""
+        """With the job whose turn it is. False if there is no work."""
         ends = time.monotonic() + _TURN
         job_id = None
         with suppress(UnavailableError):  # The heartbeat logs the outage, and wakes a slot after it.

@@ -1,0 +1,79 @@
+"""The calls of webhooks: recorded with the end that they announce, and leased to whoever makes them."""
+
+from typing import NamedTuple
+
+from pydantic_core import to_json
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from softroute_resources import Job, Study
+from softroute_store.database import Database, now
+from softroute_store.rows import new_id
+from softroute_store.tables import DeliveryRow, JobRow, StudyRow
+
+LEASE_SECONDS = 15
+"""After which a call is made again, if its caller has not reported."""
+
+_FIRST_PAUSE = 2
+_PAUSE_GROWTH = 3
+_LONGEST_PAUSE = 3600
+_GIVE_UP_AFTER = 24 * 3600
+
+
+class Call(NamedTuple):
+    id: str
+    attempt: int
+    url: str
+    body: bytes
+
+
+def record_delivery(owner: JobRow | StudyRow, ended: Job | Study) -> None:
+    """In the transaction that ends it."""
+    data = ended.model_dump(mode="json")
+    kind = "job" if isinstance(ended, Job) else "study"
+    owner.delivery = DeliveryRow(
+        id=f"msg_{new_id()}{new_id()}",
+        team=owner.team,
+        url=owner.webhook,
+        body=to_json({"type": f"{kind}.{ended.status}", "timestamp": data["finished_at"], "data": data}),
+        status="pending",
+        attempts=0,
+        created_at=owner.finished_at,
+        due_at=owner.finished_at,
+    )
+
+
+class Deliveries:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def lease(self, most: int) -> list[Call]:
+        """Of those that are due, the ones that have waited longest."""
+        with self._database.reading() as session:
+            due = select(DeliveryRow).where(DeliveryRow.due_at <= now(session)).order_by(DeliveryRow.due_at)
+            if session.scalar(due.limit(1)) is None:
+                return []
+        with self._database.writing() as session:
+            rows = session.scalars(due.limit(most).with_for_update(skip_locked=True)).all()
+            for row in rows:
+                row.attempts += 1
+                row.due_at = now(session) + LEASE_SECONDS
+            return [Call(row.id, row.attempts, row.url, row.body) for row in rows]
+
+    def report(self, call: Call, error: str | None) -> None:
+        """How a call went. A failure is not heard once another attempt has begun."""
+        with self._database.writing() as session:
+            row = session.get(DeliveryRow, call.id, with_for_update=True)
+            if row and row.status == "pending" and (error is None or row.attempts == call.attempt):
+                _settle(session, row, error)
+
+
+def _settle(session: Session, row: DeliveryRow, error: str | None) -> None:
+    moment = now(session)
+    row.error = error
+    if error and moment < row.created_at + _GIVE_UP_AFTER:
+        row.due_at = moment + min(_FIRST_PAUSE * _PAUSE_GROWTH ** (row.attempts - 1), _LONGEST_PAUSE)
+    else:
+        row.status = "failed" if error else "delivered"
+        row.due_at = None
+        row.body = b""
