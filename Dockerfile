@@ -1,6 +1,9 @@
-FROM python:3.11-slim
+FROM python:3.12-slim
 
-RUN --mount=target=/source pip install --no-cache-dir "/source[postgres]" \
+# osmium's wheel links to it.
+RUN apt-get update && apt-get install --yes --no-install-recommends libexpat1 && rm -r /var/lib/apt/lists
+
+RUN --mount=target=/source pip install --no-cache-dir "/source[postgres,roads]" \
     && useradd --create-home softroute \
     && install --directory --owner softroute /var/cache/softroute
 

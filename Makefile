@@ -7,7 +7,9 @@ BIN := $(VENV)/bin
 run: $(VENV)/installed
 	$(BIN)/softroute serve --demo $(FLAGS)
 
+# The tests start hundreds of processes, which would each compile the source where bytecode is not written.
 test: $(VENV)/installed-dev
+	$(BIN)/python -m compileall -q api cli client migrations resources service solver store worker
 	$(BIN)/pytest --numprocesses=2 --dist=loadfile $(FLAGS)
 
 lint: $(VENV)/installed-dev

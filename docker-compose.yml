@@ -19,8 +19,12 @@ x-settings: &settings
   SOFTROUTE_MAX_DEPTH: ${SOFTROUTE_MAX_DEPTH:-}
   SOFTROUTE_MAX_WINDOWS: ${SOFTROUTE_MAX_WINDOWS:-}
   SOFTROUTE_MAX_SEGMENTS: ${SOFTROUTE_MAX_SEGMENTS:-}
+  SOFTROUTE_MAX_BREAKS_IN_TRAFFIC: ${SOFTROUTE_MAX_BREAKS_IN_TRAFFIC:-}
   SOFTROUTE_MAX_SWEEP_CELLS: ${SOFTROUTE_MAX_SWEEP_CELLS:-}
   SOFTROUTE_MAX_TIME_LIMIT: ${SOFTROUTE_MAX_TIME_LIMIT:-}
+  SOFTROUTE_MAX_STUDY_JOBS: ${SOFTROUTE_MAX_STUDY_JOBS:-}
+  SOFTROUTE_MAX_UNFINISHED_JOBS: ${SOFTROUTE_MAX_UNFINISHED_JOBS:-}
+  SOFTROUTE_KEEP_FOR: ${SOFTROUTE_KEEP_FOR:-}
 
 x-softroute: &softroute
   build: .
@@ -67,6 +71,13 @@ services:
     environment:
       <<: *settings
       SOFTROUTE_API_KEYS: ${SOFTROUTE_API_KEYS:?choose one or more API keys}
+      SOFTROUTE_TEAM_KEYS: ${SOFTROUTE_TEAM_KEYS:-}
+      SOFTROUTE_WEBHOOK_SECRET: ${SOFTROUTE_WEBHOOK_SECRET:-}
+      SOFTROUTE_WEBHOOK_HOSTS: ${SOFTROUTE_WEBHOOK_HOSTS:-}
+      SOFTROUTE_REGION: ${SOFTROUTE_REGION:+/region}
+    volumes:
+      - kernels:/var/cache/softroute
+      - {type: bind, source: "${SOFTROUTE_REGION:-/dev/null}", target: /region, read_only: true}
     ports: ["${PORT:-8000}:8000"]
     healthcheck:
       test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/readyz')"]

@@ -17,12 +17,15 @@ from softroute_service.settings import Settings
 COOKIE = "softroute"
 SIGNED_IN_FOR = 12 * 3600
 
-_OPEN = re.compile(r"/healthz|/readyz|/sign-in|/static/.*")
+_OPEN = re.compile(r"/healthz|/readyz|/sign-in|/static/.*|/links/[^/]*")
 _LOOPBACK = re.compile(r"localhost|127(\.\d{1,3}){3}|\[::1\]")
 
 
 def check_access(request: Request, settings: Settings) -> Response | None:
-    """The answer to a request that may not go on."""
+    """The answer to a request that may not go on. One that may is given `state.team`."""
+    bearer = _bearer_key(request, settings.keys)
+    key = bearer or _cookie_key(request, settings.keys)
+    request.state.team = settings.teams_by_key[key] if key else None
     host = request.headers.get("host", "").lower()
     origin = request.headers.get("origin")
     name = re.sub(r":\d+$", "", host)
@@ -31,12 +34,11 @@ def check_access(request: Request, settings: Settings) -> Response | None:
         return refusal(
             request, 403, "this Host is not served: set SOFTROUTE_API_KEYS or SOFTROUTE_ALLOWED_HOSTS"
         )
-    scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
-    if scheme.lower() == "bearer" and is_among(bearer.strip(), settings.keys):
+    if bearer:
         return None
     if origin is not None and origin.lower().partition("://")[2] not in (host, public.netloc or host):
         return refusal(request, 403, "requests from another Origin are refused")
-    if not settings.keys or _OPEN.fullmatch(route_path(request)) or _is_signed_in(request, settings.keys):
+    if key or not settings.keys or _OPEN.fullmatch(route_path(request)):
         return None
     if wants_a_page(request):
         wanted = quote(route_path(request)) + (f"?{query}" if (query := request.url.query) else "")
@@ -58,10 +60,16 @@ def session_cookie(key: str, expires: int) -> str:
     return f"{expires}.{hmac.new(key.encode(), f'sign-in {expires}'.encode(), 'sha256').hexdigest()}"
 
 
-def _is_signed_in(request: Request, keys: list[str]) -> bool:
+def _bearer_key(request: Request, keys: list[str]) -> str | None:
+    scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
+    return bearer.strip() if scheme.lower() == "bearer" and is_among(bearer.strip(), keys) else None
+
+
+def _cookie_key(request: Request, keys: list[str]) -> str | None:
     cookie = request.cookies.get(COOKIE, "")
     expires = int(found[1]) if (found := re.match(r"([0-9]{1,12})\.", cookie)) else 0
-    return expires > time.time() and is_among(cookie, (session_cookie(key, expires) for key in keys))
+    signed = [key for key in keys if is_among(cookie, [session_cookie(key, expires)])]
+    return signed[0] if signed and expires > time.time() else None
 
 
 def _digest(text: str) -> bytes:

@@ -11,13 +11,14 @@ from anyio import NamedTemporaryFile, to_process, to_thread
 from softroute.formats.json_text import parse_json
 from softroute.formats.limits import LimitError
 from softroute.formats.parameters import Parameters
-from softroute.formats.reading import preview_problem, read_problem
+from softroute.formats.reading import inspect_problem, read_problem
 from softroute.formats.tables.workbook import is_workbook
 from softroute.formats.text import decode
 from softroute.model.faults import Fault, InputError, validated
 from softroute.model.options import Options
 from softroute.model.preview import Preview
-from softroute_resources import EvaluationRequest, JobRequest
+from softroute_api.webhooks import check_webhook
+from softroute_resources import EvaluationRequest, JobRequest, StudyRequest
 from softroute_service.settings import Settings
 from softroute_store.jobs import NewJob
 from softroute_store.problems import NewInstance
@@ -56,11 +57,11 @@ def _parse_file(parser: Callable[[bytes, *Arguments], T], path: Path, arguments:
 def new_instance(
     content: bytes | dict[str, Any], parameters: Parameters, file_name: str | None, settings: Settings
 ) -> NewInstance:
-    return NewInstance.of(*read_problem(content, parameters, file_name, settings.limits, settings.osrm))
+    return NewInstance.of(*read_problem(content, parameters, file_name, settings.limits, settings.geography))
 
 
 def preview(content: bytes, parameters: Parameters, file_name: str | None, settings: Settings) -> Preview:
-    return preview_problem(content, parameters, file_name, settings.limits)
+    return inspect_problem(content, parameters, file_name, settings.limits, settings.geography).preview
 
 
 def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> NewJob:
@@ -85,6 +86,7 @@ def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> New
     if faults:
         raise InputError(faults)
     check_limits(request, settings)
+    check_webhook(request.webhook, settings)
     return NewJob(
         instance_id=instance.id if instance else request.instance_id or "",
         options=Options(**{name: getattr(request, name) for name in Options.model_fields}),
@@ -93,7 +95,27 @@ def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> New
         warnings=tuple(instance.warnings) if instance else (),
         idempotency_key=idempotency_key,
         request_digest=digest,
+        webhook=request.webhook,
     )
+
+
+def study_request(body: bytes, settings: Settings) -> tuple[StudyRequest, str]:
+    """With its digest, in which the order of the settings counts."""
+    fields = json_object(body, settings)
+    request = validated(StudyRequest, fields)
+    jobs = len(request.instance_ids) * len(request.settings) * len(request.seeds)
+    if jobs > settings.max_study_jobs:
+        raise InputError(f"the study has {jobs:,} jobs; max_study_jobs allows {settings.max_study_jobs:,}")
+    for name, options in request.settings.items():
+        try:
+            check_limits(options, settings)
+        except InputError as error:
+            owner = f"settings.{name}"
+            raise InputError(
+                Fault(f"{owner}.{path}", f"{owner}: {text}") for path, text in error.faults
+            ) from None
+    check_webhook(request.webhook, settings)
+    return request, _digest(fields | {"order": list(request.settings)})
 
 
 def evaluation_request(body: bytes, settings: Settings) -> EvaluationRequest:

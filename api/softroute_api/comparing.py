@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 from softroute.model.faults import InputError
 from softroute.model.options import Options, Rules
 from softroute.model.plan import Summary
-from softroute.model.runs import RunSpec
 from softroute_resources import Comparison, ComparisonRow
 from softroute_store.store import Store
 
@@ -58,11 +57,8 @@ def _difference(summary: Summary, first: Summary) -> dict[str, float]:
 
 def _job(store: Store, job_id: str) -> _Entry:
     job = store.jobs.get(job_id)
-    rules = None
-    if job.best_run_id:
-        own = Options.model_validate(job.options)
-        rules = _in_force(store.runs.get(job.best_run_id)[1])
-        rules = rules.model_copy(update={"max_vehicles": own.max_vehicles, "objective": own.ranking})
+    spec = store.runs.get(job.best_run_id)[1] if job.best_run_id else None
+    rules = spec.rules_of_answer(Options.model_validate(job.options)) if spec else None
     return _Entry(job.id, job.instance_id, job.label, job.options, rules, job.best)
 
 
@@ -72,22 +68,13 @@ def _run(store: Store, run_id: str) -> _Entry:
     options = (
         job.options | spec.rules.model_dump(mode="json") | run.model_dump(include={"stage", "delta", "width"})
     )
-    return _Entry(run.id, job.instance_id, job.label, options, _in_force(spec), run.summary)
-
-
-def _in_force(spec: RunSpec) -> Rules:
-    """Rules that come to the same are written the same."""
-    max_wait = None if spec.rules.max_wait == "unlimited" else spec.rules.max_wait
-    return spec.rules.model_copy(
-        update={"soft": spec.rules.soft if spec.is_soft else False, "max_wait": max_wait}
-    )
+    return _Entry(run.id, job.instance_id, job.label, options, spec.rules_in_force, run.summary)
 
 
 def _differences(entries: list[_Entry]) -> Iterator[str]:
     if len({entry.instance_id for entry in entries}) > 1:
         yield "They solve different instances."
     rules = [entry.rules for entry in entries if entry.rules]
-    for name in Rules.model_fields:
-        if any(getattr(other, name) != getattr(rules[0], name) for other in rules):
-            yield f"Their rules differ in {'the soft terms' if name == 'soft' else name}."
+    for name in dict.fromkeys(name for other in rules for name in other.differences(rules[0])):
+        yield f"Their rules differ in {name}."
     yield from (f'"{entry.label or entry.id}" has no plan.' for entry in entries if entry.summary is None)

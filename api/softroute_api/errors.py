@@ -12,20 +12,21 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from softroute.formats.limits import LimitError
-from softroute.formats.osrm import RoadsError
 from softroute.model.faults import Fault, InputError, quoted
+from softroute.roads.errors import RoadsError
 from softroute_api.pages.rendering import render
 from softroute_api.proxy import route_path, way_to_root
-from softroute_store.errors import ConflictError, NotFoundError, UnavailableError, UnreadableError
+from softroute_store.errors import ConflictError, NotFoundError, QuotaError, UnavailableError, UnreadableError
 
 MEDIA_TYPE = "application/problem+json"
-RETRY = {"Retry-After": "2"}
+_SECONDS_TO_RETRY = {429: 10, 503: 2}
 
 _STATUSES: dict[type[Exception], int] = {
     LimitError: 413,
     InputError: 422,
     NotFoundError: 404,
     ConflictError: 409,
+    QuotaError: 429,
     RoadsError: 502,
     UnavailableError: 503,
     UnreadableError: 500,
@@ -56,7 +57,8 @@ def refusal(
         detail=listed[0].message + (f" (and {len(listed) - 1} more)" if listed[1:] else ""),
         errors=[FaultEntry(path=path, message=message) for path, message in listed],
     )
-    headers = {**(RETRY if status == HTTPStatus.SERVICE_UNAVAILABLE else {}), **(headers or {})}
+    if status in _SECONDS_TO_RETRY:
+        headers = {"Retry-After": str(_SECONDS_TO_RETRY[status]), **(headers or {})}
     if wants_a_page(request):
         return Response(
             render("error.html", problem=document, root=way_to_root(request)), status, headers, "text/html"

@@ -22,10 +22,8 @@ def proposal_of(store: Store, request: EvaluationRequest) -> tuple[str, Proposal
     if request.job_id is None:
         return store.instances.get(request.instance_id or "").id, Proposal(**given)
     job = store.jobs.get(request.job_id)
-    routes = store.runs.best_plan(job.id).as_routes()
-    options = Options.model_validate(job.options)
-    rules = options.rules(store.instances.problem(job.instance_id))
-    own = dict(rules) | ({"soft": False} if options.workflow == "soft_then_hard" else {})
+    routes = store.runs.best_plan(job.id).as_routes() if request.routes is None else request.routes
+    own = dict(Options.model_validate(job.options).answer_rules(store.instances.problem(job.instance_id)))
     instance = store.instances.get(request.instance_id or job.instance_id)
     return instance.id, Proposal(**own | {"routes": routes} | given)
 
@@ -33,7 +31,7 @@ def proposal_of(store: Store, request: EvaluationRequest) -> tuple[str, Proposal
 def evaluation_json(database_url: str, instance_id: str, traffic: str | None, proposal: Proposal) -> str:
     from softroute.routes.plans import evaluation
 
-    return evaluation(_network(database_url, instance_id, traffic), proposal).model_dump_json()
+    return evaluation(network_of(database_url, instance_id, traffic), proposal).model_dump_json()
 
 
 def refuse_broken_locks(database_url: str, new: NewJob) -> None:
@@ -41,18 +39,19 @@ def refuse_broken_locks(database_url: str, new: NewJob) -> None:
     from softroute.routes.network import Network
 
     network = (
-        Network(new.instance.problem()) if new.instance else _network(database_url, new.instance_id, None)
+        Network(new.instance.problem()) if new.instance else network_of(database_url, new.instance_id, None)
     )
     check_locks(network, new.options)
 
 
 @lru_cache(maxsize=1)
-def _network(database_url: str, instance_id: str, traffic: str | None) -> "Network":
+def network_of(database_url: str, instance_id: str, traffic: str | None) -> "Network":
     """Whoever edits a plan asks about the same instance again and again."""
     from softroute.routes.network import Network
 
-    problem = _store(database_url).instances.problem(instance_id)
+    problem = store_at(database_url).instances.problem(instance_id)
     return Network(with_traffic(problem, traffic) if traffic else problem)
 
 
-_store = cache(Store)
+store_at = cache(Store)
+"""It sees every team's rows, so callers first find theirs through the request's own store."""

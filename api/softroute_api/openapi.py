@@ -9,7 +9,7 @@ from softroute.formats.parameters import Parameters
 from softroute.model.problem import Problem
 from softroute_api.errors import MEDIA_TYPE, ProblemDocument
 from softroute_api.vroom import QUERY
-from softroute_resources import EvaluationRequest, JobRequest
+from softroute_resources import EvaluationRequest, JobRequest, StudyRequest
 from softroute_store.problems import NewInstance
 
 Json = dict[str, Any]
@@ -49,7 +49,9 @@ UPLOAD = _body(
         {
             "name": name,
             "in": "query",
-            "schema": {"type": "string"} if name in ("capacity", "columns") else schema["anyOf"][0],
+            "schema": {"type": "string"}
+            if name in ("capacity", "columns", "addresses", "fleet")
+            else schema["anyOf"][0],
         }
         | {"description": schema.get("description", "")}
         for name, schema in Parameters.model_json_schema()["properties"].items()
@@ -63,6 +65,10 @@ JOB = _body(
 )
 EVALUATION = _body(
     _json("EvaluationRequestInput", {"instance_id": _EXAMPLE_ID, "routes": [{"stops": ["bakery", "clinic"]}]})
+)
+_SETTINGS = {"paper": {"algorithm": "irci"}, "search": {"time_limit": 1}}
+STUDY = _body(
+    _json("StudyRequestInput", {"instance_ids": [_EXAMPLE_ID], "settings": _SETTINGS, "seeds": [1, 2]})
 )
 _VROOM_ANSWER = {"application/json": {"schema": {"type": "object", "required": ["code"]}}}
 _VROOM_EXAMPLE = {
@@ -87,7 +93,7 @@ def complete_openapi(app: FastAPI) -> Json:
     """FastAPI keeps the document that it made, so changing it here is enough."""
     document = app.openapi()
     schemas = document["components"]["schemas"]
-    models = [(model, "validation") for model in (JobRequest, EvaluationRequest)]
+    models = [(model, "validation") for model in (JobRequest, EvaluationRequest, StudyRequest)]
     inputs = models_json_schema(models, ref_template=_REFERENCE + "Input")[1]["$defs"]  # type: ignore[arg-type]
     schemas |= {f"{name}Input": schema for name, schema in inputs.items()}
     problem = ProblemDocument.model_json_schema(ref_template=_REFERENCE)

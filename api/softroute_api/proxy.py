@@ -35,6 +35,12 @@ def public_path(request: Request, path: str) -> str:
     return f"{request.scope.get('root_path', '')}{path}"
 
 
+def public_url_of(request: Request, public_url: str) -> str:
+    """Of the home page, without its last slash."""
+    scheme = "https" if is_https(request, public_url) else "http"
+    return public_url or f"{scheme}://{request.url.netloc}{public_path(request, '')}"
+
+
 def way_to_root(request: Request) -> str:
     """The relative address of the home page."""
     return "../" * (route_path(request).count("/") - 1) or "./"

@@ -2,7 +2,7 @@
 
 from typing import Annotated, NamedTuple
 
-from fastapi import Depends, Query, Request
+from fastapi import Depends, Header, Query, Request
 
 from softroute_service.broker import Broker
 from softroute_service.settings import Settings
@@ -17,8 +17,10 @@ class Services(NamedTuple):
 
 
 async def _services(request: Request) -> Services:
+    """With the store as the caller's team sees it."""
     platform: Services = request.app.state.services
-    return platform
+    team = request.state.team
+    return platform._replace(store=platform.store.of_team(team)) if team else platform
 
 
 async def _paging(
@@ -32,3 +34,7 @@ async def _paging(
 
 ServicesDependency = Annotated[Services, Depends(_services)]
 Paged = Annotated[Paging, Depends(_paging)]
+IdempotencyKey = Annotated[
+    str | None, Header(max_length=255, description="Repeating it gives the first answer.")
+]
+Wait = Annotated[float, Query(ge=0, le=3600, description="Seconds to wait for its end.")]

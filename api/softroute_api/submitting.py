@@ -1,50 +1,96 @@
-"""Accepting a job, with the checks that need what is stored, and waiting for it."""
+"""Accepting a job or a study, with the checks that need what is stored, and waiting for it."""
 
 import logging
 import time
+from collections.abc import Callable
+from itertools import product
+from typing import TypeVar
 
 from anyio import sleep, to_process, to_thread
 from fastapi import Request
 
 from softroute.model.faults import InputError
-from softroute.model.options import GivenRoute, check_routes
+from softroute.model.options import GivenRoute, StartFrom, Sweep, check_routes
 from softroute.model.plan import Notice
 from softroute.model.problem import Problem
 from softroute_api.evaluating import refuse_broken_locks
 from softroute_api.services import Services
-from softroute_resources import Job
+from softroute_resources import Job, Study, StudyHead, StudyRequest
 from softroute_store.jobs import NewJob
+from softroute_store.runs import FEWEST_SWEEPS
 from softroute_store.store import Store
+from softroute_store.studies import NewStudy
+
+Ending = TypeVar("Ending", Job, StudyHead)
+
+_BEST_DELTAS = 6
+_TOO_FEW_SWEEPS = Notice(
+    code="too_few_sweeps",
+    message=f'Fewer than {FEWEST_SWEEPS} sweeps of similar problems are stored, so "best" is "short".',
+)
 
 _log = logging.getLogger("softroute.api")
 
 
 async def accept(services: Services, new: NewJob) -> Job:
-    if new.options.locked:
-        if not new.instance:
-            await to_thread.run_sync(services.store.instances.get, new.instance_id)
-        await to_process.run_sync(refuse_broken_locks, services.settings.database_url, new)
-    job = await to_thread.run_sync(_submit, services.store, new)
+    jobs = services.store.jobs
+    if new.idempotency_key and (
+        first := await to_thread.run_sync(jobs.repeated, new.idempotency_key, new.request_digest)
+    ):
+        return first
+    job = await to_thread.run_sync(
+        jobs.submit, await _prepared(services, new), services.settings.max_unfinished_jobs
+    )
     _log.info("job=%s submitted for instance=%s", job.id, job.instance_id)
     return job
 
 
-async def ended(request: Request, store: Store, job_id: str, wait: float) -> Job:
-    """The job once it has ended, or `wait` seconds are up, or the caller has gone."""
+async def accept_study(
+    services: Services, request: StudyRequest, idempotency_key: str | None, digest: str
+) -> Study:
+    jobs = []
+    for instance_id, (number, (name, options)) in product(
+        request.instance_ids, enumerate(request.settings.items())
+    ):
+        job = await _prepared(services, NewJob(instance_id, options))
+        for seed in request.seeds:
+            label = f"{request.label or 'Study'} · {name}"[:480] + f" · seed {seed}"
+            jobs.append(
+                (number, job._replace(label=label, options=job.options.model_copy(update={"seed": seed})))
+            )
+    new = NewStudy(request.label, list(request.settings), jobs, request.webhook, idempotency_key, digest)
+    study = await to_thread.run_sync(
+        services.store.studies.submit, new, services.settings.max_unfinished_jobs
+    )
+    _log.info("study=%s submitted with %d jobs", study.id, len(jobs))
+    return study
+
+
+async def ended(request: Request, look: Callable[[str], Ending], name: str, wait: float) -> Ending:
+    """The job or study once it has ended, or `wait` seconds are up, or the caller has gone."""
     began = time.monotonic()
-    while not (job := await to_thread.run_sync(store.jobs.get, job_id)).ended:
+    while not (latest := await to_thread.run_sync(look, name)).ended:
         waited = time.monotonic() - began
         if waited >= wait or await request.is_disconnected():
             break
         await sleep(min(0.03 + waited / 10, 0.25, wait - waited))
-    return job
+    return latest
 
 
-def _submit(store: Store, new: NewJob) -> Job:
-    if first := store.jobs.repeated(new.idempotency_key, new.request_digest):
-        return first
-    if not (start := new.options.start_from):
-        return store.jobs.submit(new)
+async def _prepared(services: Services, new: NewJob) -> NewJob:
+    store = services.store
+    if new.options.locked:
+        if not new.instance:
+            await to_thread.run_sync(store.instances.get, new.instance_id)
+        await to_process.run_sync(refuse_broken_locks, services.settings.database_url, new)
+    if new.options.start_from:
+        new = await to_thread.run_sync(_with_start, store, new, new.options.start_from)
+    if new.options.sweep.preset == "best":
+        new = await to_thread.run_sync(_with_best_cells, store, new)
+    return new
+
+
+def _with_start(store: Store, new: NewJob, start: StartFrom) -> NewJob:
     problem = new.instance.problem() if new.instance else store.instances.problem(new.instance_id)
     if start.job_id is None:
         routes = start.routes or []
@@ -53,9 +99,19 @@ def _submit(store: Store, new: NewJob) -> Job:
         raise InputError(f'start_from: the job "{start.job_id}" has no plan', "start_from.job_id")
     else:
         routes = store.runs.best_plan(start.job_id).as_routes()
-    return store.jobs.submit(
-        new._replace(start_routes=routes, warnings=(*new.warnings, *_changes(problem, routes)))
-    )
+    warnings = (*new.warnings, *_changes(problem, routes))
+    return new._replace(start_routes=routes, warnings=warnings, based_on=start.job_id or new.based_on)
+
+
+def _with_best_cells(store: Store, new: NewJob) -> NewJob:
+    """The best width, with the weights that did best at it."""
+    stop_count = (new.instance or store.instances.get(new.instance_id)).stop_count
+    if not (cells := store.runs.best_cells(stop_count)):
+        return new._replace(warnings=(*new.warnings, _TOO_FEW_SWEEPS))
+    width = cells[0].width
+    deltas = [cell.delta for cell in cells if cell.width == width][:_BEST_DELTAS]
+    sweep = Sweep(deltas=deltas, widths=[width], rollout=new.options.sweep.rollout)
+    return new._replace(options=new.options.model_copy(update={"sweep": sweep}))
 
 
 def _changes(problem: Problem, routes: list[GivenRoute]) -> list[Notice]:

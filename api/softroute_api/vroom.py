@@ -3,15 +3,17 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from softroute.formats.exports.route_lines import RouteLines
 from softroute.formats.reading import read_vroom_call
 from softroute.formats.text import number_or_json
-from softroute.formats.vroom.answer import vroom_answer
+from softroute.formats.vroom.answer import STRAIGHT_GEOMETRY, vroom_answer
 from softroute.formats.vroom.request import CallOptions
 from softroute.model.base import Model, Text
 from softroute.model.faults import InputError, validated
 from softroute.model.options import Options
 from softroute.model.plan import Notice, Plan
 from softroute.model.soft import SoftTerms
+from softroute.roads.geography import Geography
 from softroute_api.bodies import check_limits, json_object
 from softroute_resources import Job
 from softroute_service.settings import Settings
@@ -23,7 +25,6 @@ QUERY = [*Options.model_fields, *SoftTerms.model_fields, "label"]
 
 _LEAST_SECONDS = 0.3
 _SECONDS_A_STOP = 0.02
-_STRAIGHT = Notice(code="straight_geometry", message="The geometry joins the steps by straight lines.")
 
 
 class Call(NamedTuple):
@@ -33,11 +34,11 @@ class Call(NamedTuple):
 
 def call_of(body: bytes, query: Mapping[str, str], settings: Settings) -> Call:
     fields = json_object(body, settings)
-    problem, warnings, labels = read_vroom_call(fields, settings.limits, settings.osrm)
+    problem, warnings, labels = read_vroom_call(fields, settings.limits, settings.geography)
     asked = validated(CallOptions, fields.get("options") or {})
     if asked.geometry and not all(place.position for place in problem.places):
         raise InputError("options.g needs a location for every task and vehicle", "options.g")
-    warnings += [_STRAIGHT] if asked.geometry else []
+    warnings += [STRAIGHT_GEOMETRY] if asked.geometry and not settings.geography.has_roads else []
     warnings += [
         Notice(code="unknown_key", message=f'The option "{key[:60]}" has no effect.')
         for key in asked.own_keys
@@ -68,10 +69,11 @@ def _options_in(query: Mapping[str, str]) -> dict[str, Any]:
 
 
 def answer_of(
-    store: Store, job: Job, plan: Plan, *, geometry: bool = False, loading: float = 0
+    store: Store, job: Job, plan: Plan, *, geometry: Geography | None = None, loading: float = 0
 ) -> dict[str, Any]:
     if (labels := store.jobs.labels(job.id)) is None:
         raise InputError("the format vroom is for jobs whose problem was sent as a VROOM request", "format")
     problem = store.instances.problem(job.instance_id)
     solving = (job.finished_at - job.started_at).total_seconds() if job.finished_at and job.started_at else 0
-    return vroom_answer(problem, labels, plan, job.warnings, seconds=(loading, solving), geometry=geometry)
+    lines = None if geometry is None else RouteLines(problem, geometry)
+    return vroom_answer(problem, labels, plan, job.warnings, seconds=(loading, solving), geometry=lines)

@@ -13,7 +13,7 @@ import typer
 from softroute.formats.exports.files import EXPORTS, Format
 from softroute.formats.text import number_or_json
 from softroute.model.base import without_nulls
-from softroute.model.options import Rollout, Workflow
+from softroute.model.options import Preset, Rollout, Workflow
 from softroute.model.times import TimeUnit
 from softroute.model.travel import Rounding
 from softroute_cli.errors import CommandError
@@ -44,16 +44,24 @@ class FileFlags:
     rounding: Annotated[Rounding | None, _reading("Of distances between x, y positions.")] = None
     speed: Annotated[float | None, _reading("km/h with lat, lon; otherwise distance per time unit.")] = None
     detour: Annotated[float | None, _reading("Multiplies great-circle kilometres.")] = None
-    roads: Annotated[bool | None, _reading("Fetch travel from the OSRM server at SOFTROUTE_OSRM_URL.")] = None
+    roads: Annotated[bool | None, _reading("Travel by road: set SOFTROUTE_REGION or SOFTROUTE_OSRM_URL.")] = (
+        None
+    )
     traffic: Annotated[str | None, _reading("Speeds by period, as 07:30-09:30:0.6,16:00-18:30:0.7.")] = None
     time_unit: Annotated[TimeUnit | None, _reading("Of the file's numbers.")] = None
     encoding: Annotated[str | None, _reading("Such as cp1250. Usually detected.")] = None
     decimal: Annotated[Literal[".", ","] | None, _reading("A table's decimal mark.")] = None
     dates: Annotated[Literal["dmy", "mdy"] | None, _reading("How to read 01/02/2027.")] = None
     columns: Annotated[str | None, _reading('From header to field, as JSON: {"Menge": "demand"}.')] = None
-    depot: Annotated[str | None, _reading("A table's depot: lat,lon or x,y, or the id of its row.")] = None
+    depot: Annotated[str | None, _reading("A table's depot: lat,lon, x,y, an address, or its row's id.")] = (
+        None
+    )
     hours: Annotated[str | None, _reading("That depot's, such as 07:00-17:00.")] = None
     sheet: Annotated[str | None, _reading("The workbook's sheet that holds the stops.")] = None
+    addresses: Annotated[str | None, _reading('Settles addresses, as JSON: {"Mill Lane": "52.1,5.1"}.')] = (
+        None
+    )
+    fleet: Annotated[str | None, _reading('The vehicles, as JSON: [{"id": "van", "count": 2}].')] = None
 
     def given(self) -> dict[str, Any]:
         return without_nulls(vars(self))
@@ -87,7 +95,7 @@ class JobFlags:
     algorithm: Annotated[Literal["hybrid", "irci"] | None, _solving("hybrid, unless given.")] = None
     time_limit: Annotated[float | None, _solving("Seconds; 10 for hybrid, unless given.")] = None
     parallel: Annotated[int | None, _solving("The most runs at one time.")] = None
-    preset: Annotated[Literal["short", "extended"] | None, _solving("The sweep's preset.")] = None
+    preset: Annotated[Preset | None, _solving("The sweep's preset.")] = None
     rollout: Annotated[Rollout | None, _solving("How far construction looks ahead.")] = None
     sweep: Annotated[str | None, _solving("The whole sweep as JSON.")] = None
     seed: Annotated[int | None, _solving("0, unless given.")] = None

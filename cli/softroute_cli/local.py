@@ -11,10 +11,10 @@ import typer
 
 import softroute
 from softroute.formats.given_routes import read_routes
-from softroute.formats.osrm import osrm_of_environment
 from softroute.formats.parameters import Parameters
 from softroute.formats.reading import read_problem
 from softroute.model.faults import validated
+from softroute.roads.geography import geography_of_environment
 from softroute_cli import output
 from softroute_cli.errors import CommandError
 from softroute_cli.flags import AsJson, File, FileFlags, JobFlags, OutputFlags, RuleFlags, with_groups
@@ -61,9 +61,9 @@ def solve(
         )
         output.write_file(content, out.output)
     if report:
-        from softroute_api.pages import views
+        from softroute_api.pages.report import report as report_of
 
-        report.write_text(views.report(problem, solution), "utf-8")
+        report.write_text(report_of(problem, solution, geography_of_environment()), "utf-8")
     if out.as_json:
         output.print_json(solution)
     elif out.output or not format:
@@ -93,7 +93,9 @@ def evaluate(
 
 def _read(file: Path, flags: FileFlags) -> softroute.Problem:
     parameters = validated(Parameters, flags.given())
-    problem, notices, _ = read_problem(file.read_bytes(), parameters, file.name, osrm=osrm_of_environment())
+    problem, notices, _ = read_problem(
+        file.read_bytes(), parameters, file.name, geography=geography_of_environment()
+    )
     output.warn(notices)
     return problem
 

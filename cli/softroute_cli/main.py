@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from softroute.formats.osrm import RoadsError
 from softroute.model.faults import InputError
-from softroute_cli import local, remote, server_commands
+from softroute.roads.errors import RoadsError
+from softroute_cli import local, regions, remote, server_commands, studies
 from softroute_cli.errors import CommandError
 from softroute_client import SoftrouteError
 from softroute_service.errors import SettingError
@@ -17,10 +17,10 @@ from softroute_store.errors import SchemaError, UnavailableError
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 _COMMANDS = {
-    "Without a server": (local.preview, local.solve, local.evaluate),
+    "Without a server": (local.preview, local.solve, local.evaluate, regions.region),
     "With a server": (
         *(remote.submit, remote.status, remote.watch, remote.jobs),
-        *(remote.cancel, remote.plan, remote.recheck, remote.history, remote.compare),
+        *(remote.cancel, remote.plan, remote.recheck, remote.history, remote.compare, studies.study),
     ),
     "Running a server": (
         server_commands.serve,

@@ -19,7 +19,7 @@ from softroute.model.problem import Problem
 from softroute.model.runs import Result, SoftThenHard, Tradeoff
 from softroute.model.times import TimeWriter, plain_number
 from softroute_cli.errors import CommandError
-from softroute_resources import Comparison, Job
+from softroute_resources import Comparison, Job, Study
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -80,13 +80,18 @@ def headline(summary: Summary | None) -> str:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[float, Summary | None], None]]:
-    """Gives a function that takes the share done and the best plan so far. Only a terminal shows anything."""
+def progress_bar(text: str | None = None) -> Iterator[Callable[[float, Summary | None], None]]:
+    """Gives a function that takes the share done and the best plan so far.
+
+    Only a terminal shows anything. `text` stands in place of the plan.
+    """
     console = Console(stderr=True)
     columns = progress.BarColumn(15), progress.TimeElapsedColumn(), progress.TextColumn("{task.description}")
     with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(headline(None), total=1)
-        yield lambda share, best: bar.update(task, completed=min(share, 0.99), description=headline(best))
+        task = bar.add_task(text or headline(None), total=1)
+        yield lambda share, best: bar.update(
+            task, completed=min(share, 0.99), description=text or headline(best)
+        )
 
 
 def print_plan(problem: Problem, plan: Plan) -> None:
@@ -159,3 +164,18 @@ def print_comparison(comparison: Comparison) -> None:
     print_table(("Job", "Label", "Rank", "Vehicles", "Early or late", "Not served", "Distance", "Cost"), rows)
     if not comparison.comparable:
         say(" ".join(["Not comparable.", *comparison.notes]))
+
+
+def print_study(study: Study) -> None:
+    figures = ("vehicles", "violations", "unassigned", "distance", "cost")
+    rows = (
+        [
+            *(row.name, row.jobs_done),
+            *(getattr(row.mean, name) if row.mean else "" for name in figures),
+            *(() if row.p_value is None else (row.wins, row.ties, row.losses, f"{row.p_value:.3g}")),
+        ]
+        for row in study.rows
+    )
+    means = ("Vehicles", "Early or late", "Not served", "Distance", "Cost")
+    print_table(("Setting", "Jobs", *means, "Wins", "Ties", "Losses", "p"), rows)
+    say(" ".join([f"Study {study.id}: {study.status}.", *study.notes]))

@@ -35,6 +35,7 @@ def submit(
     rules: RuleFlags,
     job: JobFlags,
     label: Annotated[str | None, typer.Option(help="Shown in lists and comparisons.")] = None,
+    webhook: Annotated[str | None, typer.Option(help="A URL to call when the job ends.")] = None,
     wait: Annotated[bool, typer.Option("--wait", "--watch", help="Follow the job to its end.")] = False,
     as_json: AsJson = False,
 ) -> None:
@@ -48,7 +49,7 @@ def submit(
             }
         elif job.start_from:
             options["start_from"] = {"job_id": job.start_from}
-        submitted = client.submit(instance, label=label, **options)
+        submitted = client.submit(instance, label=label, webhook=webhook, **options)
         output.warn([*instance.warnings, *submitted.warnings])
         if wait:
             _show(client, _watched(client, submitted.id), as_json)

@@ -1,6 +1,5 @@
 """The commands that run a server."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -16,7 +15,6 @@ Insecure = Annotated[bool, typer.Option("--insecure", help="Listen beyond this m
 DataDir = Annotated[Path, typer.Option(envvar="SOFTROUTE_DATA_DIR", help="Holds the database.")]
 
 _USUAL_DATA_DIR = Path("softroute-data")
-_SECONDS_IN = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 
 
 def serve(
@@ -30,6 +28,7 @@ def serve(
     """Everything on one machine: the API and dashboard, a broker, workers and SQLite."""
     from softroute_cli import serving, startup
 
+    startup.check_region()
     serving.serve(
         startup.listener(host, port, insecure=insecure), data_dir, workers or usable_cores(), demo=demo
     )
@@ -49,6 +48,7 @@ def api(host: Host = "127.0.0.1", port: Port = 8000, insecure: Insecure = False)
     from softroute_cli import startup
 
     startup.checked_store(startup.settings("database_url", "broker_url")).database.close()
+    startup.check_region()
     listener = startup.listener(host, port, insecure=insecure)
     print(f"The API is at {startup.address(listener)}", flush=True)
     startup.run_api(listener)
@@ -65,16 +65,19 @@ def prune(
     older_than: Annotated[str, typer.Option(help="Such as 30d, 12h or 90m. A bare number is days.")],
     data_dir: DataDir = _USUAL_DATA_DIR,
 ) -> None:
-    """Delete jobs that ended longer ago, with their plans, and problems as old that no job uses."""
+    """Delete jobs and studies that ended longer ago, and problems as old that no job uses."""
     from softroute_cli import startup
+    from softroute_service.settings import seconds_in_age
 
-    if not (age := re.fullmatch(r"([0-9]+(?:\.[0-9]+)?)\s*([smhdw]?)", older_than)):
-        raise CommandError(f'--older-than must be like 30d, 12h or 90m, not "{older_than}"')
+    try:
+        age = seconds_in_age(older_than)
+    except ValueError as error:
+        raise CommandError(f"--older-than {error}") from None
     settings = startup.settings()
     if not (settings.database_url or (data_dir / startup.DATABASE_FILE).exists()):
         raise CommandError(
             f"there is no database in {data_dir}: give --data-dir, or set SOFTROUTE_DATABASE_URL"
         )
     settings.database_url = settings.database_url or startup.sqlite_url(data_dir)
-    jobs, instances = startup.checked_store(settings).jobs.prune(float(age[1]) * _SECONDS_IN[age[2] or "d"])
+    jobs, instances = startup.checked_store(settings).prune(age)
     print(f"Deleted {jobs} job(s) and {instances} instance(s).")

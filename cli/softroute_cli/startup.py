@@ -11,6 +11,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from softroute.roads.region import open_region
 from softroute_cli.errors import CommandError
 from softroute_service.broker import Broker
 from softroute_service.logs import set_up_logging
@@ -37,6 +38,12 @@ def settings(*required: str) -> Settings:
     if found.broker_url:
         Broker(found.broker_url)  # Refuses an address that could never work.
     return found
+
+
+def check_region() -> None:
+    """At the start, and not at the first upload. Only the API needs it."""
+    if folder := settings().region:
+        open_region(folder)
 
 
 def sqlite_url(data_dir: Path) -> str:

@@ -7,17 +7,20 @@ with Client() as client:
 
 from softroute_client.client import Client
 from softroute_client.errors import JobFailedError, RefusedError, SoftrouteError, UnreachableError
-from softroute_resources import CellRecord, Comparison, Instance, Job, Run
+from softroute_resources import Address, CellRecord, Comparison, Instance, Job, Link, Run, Study
 
 __all__ = [
+    "Address",
     "CellRecord",
     "Client",
     "Comparison",
     "Instance",
     "Job",
     "JobFailedError",
+    "Link",
     "RefusedError",
     "Run",
     "SoftrouteError",
+    "Study",
     "UnreachableError",
 ]

@@ -14,7 +14,7 @@ from pydantic_core import to_json
 
 from softroute.formats.parameters import Parameters
 from softroute.model.keywords import Json, Locks, Routes, SoftKeyword, fields_among
-from softroute.model.options import Algorithm, Level, StartFrom, Sweep, Workflow
+from softroute.model.options import Algorithm, Level, Options, StartFrom, Sweep, Workflow
 from softroute.model.plan import Evaluation, Plan
 from softroute.model.preview import Preview
 from softroute.model.problem import Problem
@@ -22,17 +22,22 @@ from softroute.model.times import TimeUnit
 from softroute.model.travel import Rounding
 from softroute_client.errors import JobFailedError, RefusedError, UnreachableError
 from softroute_resources import (
+    Address,
     CellRecord,
     Comparison,
     EvaluationRequest,
     Instance,
+    Items,
     Job,
     JobRequest,
+    Link,
     Run,
     Status,
+    Study,
 )
 
 M = TypeVar("M", bound=BaseModel)
+Ending = TypeVar("Ending", Job, Study)
 
 _USUAL_URL = "http://127.0.0.1:8000"
 _PASSING_TROUBLE = (429, 502, 503, 504)
@@ -85,6 +90,8 @@ class Client:
         depot: str | None = None,
         hours: str | None = None,
         sheet: str | None = None,
+        addresses: Mapping[str, str] | None = None,
+        fleet: Sequence[Json] | None = None,
         **unknown: Never,
     ) -> Instance:
         """Store a problem, or a file by its path or content. The keywords are those of `softroute.read`."""
@@ -111,11 +118,17 @@ class Client:
         depot: str | None = None,
         hours: str | None = None,
         sheet: str | None = None,
+        addresses: Mapping[str, str] | None = None,
+        fleet: Sequence[Json] | None = None,
         **unknown: Never,
     ) -> Preview:
         """How `upload` would take a file, without storing it. The keywords are those of `softroute.read`."""
         parameters = fields_among(locals(), Parameters) | unknown
         return Preview.model_validate_json(self._send_file("previews", source, parameters))
+
+    def addresses(self, text: str) -> list[Address]:
+        """The places in the server's region that an address may mean, the best first."""
+        return Items[Address].model_validate_json(self._call("GET", "addresses", {"q": text})).items
 
     def submit(
         self,
@@ -134,6 +147,7 @@ class Client:
         seed: int | None = None,
         start_from: StartFrom | Json | None = None,
         label: str | None = None,
+        webhook: str | None = None,
         idempotency_key: str | None = None,
         **unknown: Never,
     ) -> Job:
@@ -142,12 +156,12 @@ class Client:
         Args:
             start_from: May also be `{"job_id": ...}`.
             label: Shown in lists and comparisons.
+            webhook: A URL that gets a signed POST when the job ends.
             idempotency_key: Submitting again with the same one gives the first job.
         """
         fields = fields_among(locals(), JobRequest) | unknown
-        body = to_json({"instance_id": getattr(instance, "id", instance), **fields})
-        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
-        return Job.model_validate_json(self._call("POST", "jobs", content=body, headers=headers))
+        body = {"instance_id": getattr(instance, "id", instance), **fields}
+        return Job.model_validate_json(self._create("jobs", body, idempotency_key))
 
     def job(self, job: Job | str) -> Job:
         """The job as it is now."""
@@ -161,19 +175,10 @@ class Client:
         timeout: float | None = None,
     ) -> Job:
         """The job once it has succeeded or been cancelled. Raises JobFailedError, or TimeoutError."""
-        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
-        told = None
-        while True:
-            patience = max(min(0.5 if on_progress else 20, deadline - time.monotonic()), 0)
-            latest = Job.model_validate_json(self._call("GET", f"jobs/{_id(job)}", {"wait": patience}))
-            if on_progress and latest != told:
-                on_progress(told := latest)
-            if latest.status == "failed":
-                raise JobFailedError(latest)
-            if latest.ended:
-                return latest
-            if time.monotonic() >= deadline:
-                raise TimeoutError(f"job {latest.id} is still {latest.status}")
+        latest = self._ended(Job, f"jobs/{_id(job)}", on_progress, timeout)
+        if latest.status == "failed":
+            raise JobFailedError(latest)
+        return latest
 
     def cancel(self, job: Job | str) -> Job:
         """Stop the job, and keep its best plan so far."""
@@ -258,6 +263,66 @@ class Client:
         body = to_json({"job_id": _id(job), "traffic": traffic, "instance_id": instance and _id(instance)})
         return Evaluation.model_validate_json(self._call("POST", "evaluations", content=body))
 
+    def links(self, run: Run | str) -> list[Link]:
+        """A new link for each route of the run's plan. A job's own plan is that of its `best_run_id`."""
+        return Items[Link].model_validate_json(self._call("POST", f"runs/{_id(run)}/links")).items
+
+    def end_links(self, run: Run | str) -> None:
+        """No link to the run's routes opens anything from now on."""
+        self._call("DELETE", f"runs/{_id(run)}/links")
+
+    def submit_study(
+        self,
+        instances: Sequence[Instance | str],
+        settings: Mapping[str, Options | Json],
+        *,
+        seeds: Sequence[int] = (0,),
+        label: str | None = None,
+        webhook: str | None = None,
+        idempotency_key: str | None = None,
+    ) -> Study:
+        """Start a job for each instance, setting and seed, and return at once.
+
+        Args:
+            instances: From `upload`.
+            settings: By name, the keywords of `submit`. The others are compared with the first.
+            seeds: Each instance counts by its mean over these.
+            label: Shown in lists.
+            webhook: A URL that gets a signed POST when the last job ends.
+            idempotency_key: Submitting again with the same one gives the first study.
+        """
+        ids = [getattr(instance, "id", instance) for instance in instances]
+        body = {"instance_ids": ids, "settings": dict(settings), "seeds": list(seeds)}
+        return Study.model_validate_json(
+            self._create("studies", body | {"label": label, "webhook": webhook}, idempotency_key)
+        )
+
+    def study(self, study: Study | str) -> Study:
+        """The study as it is now."""
+        return Study.model_validate_json(self._call("GET", f"studies/{_id(study)}"))
+
+    def wait_for_study(
+        self,
+        study: Study | str,
+        *,
+        on_progress: Callable[[Study], object] | None = None,
+        timeout: float | None = None,
+    ) -> Study:
+        """The study once it has ended, even if some of its jobs failed. Raises TimeoutError."""
+        return self._ended(Study, f"studies/{_id(study)}", on_progress, timeout)
+
+    def cancel_study(self, study: Study | str) -> Study:
+        """Stop its unfinished jobs, and keep the figures of the others."""
+        return Study.model_validate_json(self._call("POST", f"studies/{_id(study)}/cancel"))
+
+    def export_study(self, study: Study | str) -> bytes:
+        """As CSV, with a row for each job that has succeeded."""
+        return self._call("GET", f"studies/{_id(study)}", {"format": "csv"})
+
+    def delete_study(self, study: Study | str) -> None:
+        """Remove a study that has ended, with its jobs."""
+        self._call("DELETE", f"studies/{_id(study)}")
+
     def delete_job(self, job: Job | str) -> None:
         """Remove a job that has ended, with its runs and plans."""
         self._call("DELETE", f"jobs/{_id(job)}")
@@ -265,6 +330,30 @@ class Client:
     def delete_instance(self, instance: Instance | str) -> None:
         """Remove an instance with its jobs, which must all have ended."""
         self._call("DELETE", f"instances/{_id(instance)}")
+
+    def _create(self, path: str, body: Json, idempotency_key: str | None) -> bytes:
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
+        return self._call("POST", path, content=to_json(body), headers=headers)
+
+    def _ended(
+        self,
+        model: type[Ending],
+        path: str,
+        on_progress: Callable[[Ending], object] | None,
+        timeout: float | None,
+    ) -> Ending:
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        between_reports = 0.5 if model is Job else 3
+        told = None
+        while True:
+            patience = max(min(between_reports if on_progress else 20, deadline - time.monotonic()), 0)
+            latest = model.model_validate_json(self._call("GET", path, {"wait": patience}))
+            if on_progress and latest != told:
+                on_progress(told := latest)
+            if latest.ended:
+                return latest
+            if time.monotonic() >= deadline:
+                raise TimeoutError(f"{model.__name__.lower()} {latest.id} is still {latest.status}")
 
     def _send_file(
         self, path: str, source: str | os.PathLike[str] | bytes | Problem | Json, parameters: Json
@@ -322,8 +411,10 @@ class _Stored(BaseModel):
 def _in_query(value: Any) -> Any:
     if isinstance(value, Mapping):
         return to_json(dict(value)).decode()
+    if isinstance(value, list | tuple) and any(isinstance(item, Mapping) for item in value):
+        return to_json([dict(item) for item in value]).decode()
     return ",".join(map(str, value)) if isinstance(value, list | tuple) else value
 
 
-def _id(thing: Instance | Job | Run | str) -> str:
+def _id(thing: Instance | Job | Run | Study | str) -> str:
     return quote(thing, safe="") if isinstance(thing, str) else thing.id

@@ -118,11 +118,15 @@ def test_serve_solves_its_demo_and_ctrl_c_leaves_no_process(softroute, tmp_path)
     assert job["result"]["extra_vehicles"] > 0
 
 
-MANUAL = "".join((ROOT / page).read_text() for page in ("README.md", "docs/tutorial.md", "docs/python.md"))
-EXAMPLES = re.findall(r"```(sh|python)\n(.*?)```", MANUAL, re.DOTALL)
+PAGES = "README.md", "docs/tutorial.md", "docs/python.md", "docs/studies.md"
+BLOCKS = re.findall(
+    r"```(sh|python)\n(.*?)```", "".join((ROOT / page).read_text() for page in PAGES), re.DOTALL
+)
+# The tests of regions run the one that builds a region.
+EXAMPLES = [block for block in BLOCKS if not re.search("^make |^softroute region", block[1], re.MULTILINE)]
 
 
-@pytest.mark.parametrize(("language", "code"), [example for example in EXAMPLES if "make " not in example[1]])
+@pytest.mark.parametrize(("language", "code"), EXAMPLES)
 def test_the_manuals_examples_run(server, tmp_path, language, code):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     code = re.sub(r"--time-limit \d+", "--time-limit 1", code.replace("http://127.0.0.1:8000", server.url))

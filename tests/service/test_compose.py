@@ -49,7 +49,16 @@ def test_every_setting_is_passed_on():
     }
     found = services(**dict.fromkeys(names, "/given"))
     assert {name for name in names if not found["api"]["environment"].get(name)} == set()
-    assert {name for name in names if not found["worker"]["environment"].get(name)} == {"SOFTROUTE_API_KEYS"}
+    apis_alone = {"API_KEYS", "TEAM_KEYS", "WEBHOOK_SECRET", "WEBHOOK_HOSTS", "REGION"}
+    assert {name[10:] for name in names if not found["worker"]["environment"].get(name)} == apis_alone
+
+
+def test_a_region_is_mounted_for_reading_if_there_is_one():
+    api = services(SOFTROUTE_REGION="region")["api"]
+    mount = api["volumes"][-1]
+    assert (mount["source"], mount["read_only"]) == (str(ROOT / "region"), True)
+    assert api["environment"]["SOFTROUTE_REGION"] == mount["target"]
+    assert not services()["api"]["environment"]["SOFTROUTE_REGION"]
 
 
 def test_its_commands_settings_and_health_check_work_as_plain_processes(postgres):

@@ -1,40 +1,21 @@
-import os
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from benchmarks.generated import road_like
-from softroute_api.pages.maps import Projection
+from softroute_api.pages.maps import projection_of
 from tests.support.deployment import Deployment, free_port
 from tests.support.files import read
+from tests.support.pages import fits_its_width, watched_page
 from tests.support.problems import DELIVERIES, ONE_CELL, two_stops
 from tests.support.processes import nginx_proxy
 
 MARKUP = "</title></svg><img src=x id=injected>\"'&amp;"
 
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := os.environ.get("SOFTROUTE_TEST_CHROMIUM") or shutil.which("chromium")):
-        pytest.skip("put chromium on PATH, or its path in SOFTROUTE_TEST_CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
 
 @pytest.fixture
 def page(browser, server):
-    page = browser.new_page(base_url=server.url)
-    requests = []
-    page.errors = []
-    page.on("console", lambda message: message.type == "error" and page.errors.append(message.text))
-    page.on("pageerror", lambda error: page.errors.append(error.message))
-    page.on("request", lambda request: requests.append(request.url))
-    yield page
-    page.close()
-    assert (page.errors, [url for url in requests if not url.startswith(server.url)]) == ([], [])
+    with watched_page(browser, server.url) as watched:
+        yield watched
 
 
 def submit(page, workflow, label, seconds):
@@ -49,6 +30,7 @@ def submit(page, workflow, label, seconds):
 def test_a_file_becomes_two_jobs_that_are_compared(page):
     page.goto("/")
     page.locator("input[type=file]").set_input_files(DELIVERIES)
+    expect(page.get_by_label("Read id as")).to_be_visible()
     page.get_by_label("Capacity of a vehicle").fill("61")
     submit(page, "Soft, then hard", "first", "3")
     expect(page.locator("#verdict")).to_contain_text("Soft windows save")
@@ -57,12 +39,13 @@ def test_a_file_becomes_two_jobs_that_are_compared(page):
     with page.expect_download() as download:
         page.get_by_role("link", name="Drivers' sheets").first.click()
     assert download.value.suggested_filename == "deliveries-plan.xlsx"
+    page.get_by_text("How the solver got there").click()
     page.locator(".heat a").first.click()
     expect(page.get_by_role("heading", name="Plan of one run")).to_be_visible()
 
     page.get_by_role("link", name="deliveries").click()
     submit(page, "Fleet against punctuality", "second", "1")
-    page.locator(".chart a").last.click()
+    page.locator(".chart a:visible").last.click()
     expect(page.locator(".figures")).to_contain_text("100%")
 
     page.get_by_role("link", name="deliveries").click()
@@ -90,6 +73,9 @@ def test_a_refused_file_shows_every_fault_beside_the_form(page):
     page.locator("input[type=file]").set_input_files(
         {"name": "bad.csv", "mimeType": "text/csv", "buffer": table}
     )
+    expect(page.locator(".doubts .row")).to_contain_text(
+        ["Row 3 <b id=injected> · 1 · 1 · lots", "Row 4 clinic"]
+    )
     page.get_by_role("button", name="Plan routes").click()
     expect(page.locator("#faults li")).to_contain_text(['"<b id=injected>" (row 3)', '"clinic" (row 4)'])
     assert "422" in page.errors.pop()
@@ -98,25 +84,27 @@ def test_a_refused_file_shows_every_fault_beside_the_form(page):
 def test_markup_stays_text_and_every_page_fits_a_phone(page, server):
     problem = two_stops(name=MARKUP, vehicles=[{"id": MARKUP}])
     problem["depots"][0]["id"] = problem["stops"][1]["id"] = MARKUP
+    problem["stops"][1]["extra"] = dict.fromkeys(["Customer", "Address", "Phone", MARKUP], MARKUP)
     problem["stops"].append({"id": MARKUP + "far", "x": 900, "y": 0})
     jobs = [
         server.solved(problem, label=MARKUP, workflow=name, **ONE_CELL)
         for name in ("soft_then_hard", "tradeoff")
     ]
     ids = [job["id"] for job in jobs]
+    run = jobs[0]["best_run_id"]
     page.set_viewport_size({"width": 360, "height": 740})
     for path in (
         "/",
         *(f"/jobs/{n}" for n in ids),
         f"/instances/{jobs[0]['instance_id']}",
         f"/compare?jobs={','.join(ids)}",
+        f"/runs/{run}/sheets",
+        *(link["url"] for link in server.http.post(f"/v1/runs/{run}/links").json()["items"]),
     ):
         page.goto(path)
         assert MARKUP in page.locator("main").inner_text()
         assert page.locator("#injected").count() == 0
-        assert page.locator("html").bounding_box()["width"] == page.locator("html").evaluate(
-            "node => node.scrollWidth"
-        )
+        assert fits_its_width(page), path
 
 
 def test_a_problem_without_positions_still_gets_its_timeline(page, server):
@@ -125,14 +113,11 @@ def test_a_problem_without_positions_still_gets_its_timeline(page, server):
     assert (page.locator(".map").count(), page.locator(".lane").count()) == (0, job["best"]["vehicles"])
 
 
-def test_a_map_keeps_its_proportions_on_the_globe_and_tiles_cover_it():
+def test_a_map_keeps_its_proportions_on_the_globe():
     problem = read("id,lat,lon\ndepot,60,10\neast,60,10.2\nnorth,60.1,10")[0]
-    projection = Projection(problem)
+    projection = projection_of(problem)
     depot, east, north = ([float(n) for n in projection.at(place).split(",")] for place in problem.places)
     assert east[0] - depot[0] == pytest.approx(depot[1] - north[1], rel=0.01)
-    tiles = list(projection.tiles("/{z}/{x}/{y}.png"))
-    assert "/12/2161/1189.png" in [tile.url for tile in tiles]
-    assert tiles[0].x <= 0 < projection.width <= tiles[-1].x + tiles[-1].size
 
 
 def test_the_pages_work_under_a_proxys_path_prefix(browser, tmp_path):

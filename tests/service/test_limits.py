@@ -72,6 +72,18 @@ TOO_MUCH = {
         lambda: job(soft={"late_penalty": [{"after": n} for n in range(21)]}),
         "max_segments",
     ),
+    "breaks in traffic": (
+        "instances",
+        lambda: json.dumps(
+            two_stops(
+                vehicles=[
+                    {"id": "van", "breaks": [{"window": [n, n], "duration": 1} for n in range(0, 10, 2)]}
+                ],
+                travel={"traffic": [{"from": 3, "speed_factor": 0.5}]},
+            )
+        ),
+        "max_breaks_in_traffic",
+    ),
     "time": ("jobs", lambda: job(time_limit=86_401), "max_time_limit"),
     "false dimension": (
         "instances",

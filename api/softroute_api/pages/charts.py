@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from softroute.model.options import Level
 from softroute.model.plan import Plan
+from softroute.model.problem import Problem
 from softroute.model.runs import RunSummary
-from softroute.model.times import SECONDS_IN, TimeWriter
+from softroute.model.times import SECONDS_IN
 from softroute_api.pages.rendering import counted, figure
 from softroute_resources import Improvement, Run
 
@@ -25,6 +26,7 @@ class Axis:
         last: float,
         write: Callable[[float], str],
         steps: Sequence[float] = (),
+        most_ticks: int = 6,
     ) -> None:
         self._low = min(values, default=0)
         self._high = max(values, default=0)
@@ -33,11 +35,15 @@ class Axis:
             self._high = self._high + 1
         self._first = first
         self._per_unit = (last - first) / (self._high - self._low)
-        rough = (self._high - self._low) / 6
+        rough = (self._high - self._low) / most_ticks
         power = 10 ** math.floor(math.log10(rough))
         step = next(step for step in (*steps, power, 2 * power, 5 * power, 10 * power) if step >= rough)
         marks = range(math.ceil(self._low / step), math.floor(self._high / step) + 1)
         self.ticks = [(self.at(mark * step), write(mark * step)) for mark in marks]
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        return self._low, self._high
 
     def at(self, value: float) -> str:
         return f"{self._first + (self._clipped(value) - self._low) * self._per_unit:.2f}%"
@@ -49,11 +55,17 @@ class Axis:
         return min(max(value, self._low), self._high)
 
 
-def time_axis(plan: Plan, times: TimeWriter) -> Axis:
+def time_axis(problem: Problem, plan: Plan) -> Axis:
+    """It has room for routes to grow, within the depot's hours."""
+    times = problem.times
     steps = [] if times.style == "number" else [step / SECONDS_IN[times.unit] for step in _CLOCK_STEPS]
     edges = [edge for route in plan.routes for edge in (route.start, route.end)]
+    opens, closes = problem.depots[0].window or (0, math.inf)
+    if edges:
+        room = (max(edges) - min(edges)) / 8
+        edges += [max(min(edges) - room, opens), min(max(edges) + room, closes)]
     return Axis(
-        edges,
+        edges or [opens, min(closes, opens + (problem.day or 1))],
         2,
         98,
         lambda time: times.moment(time)[5:16] if times.style == "date" else times.moment(time),

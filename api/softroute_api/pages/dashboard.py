@@ -1,20 +1,26 @@
-"""The pages."""
+"""The pages of jobs, instances and comparisons."""
 
-from typing import Any
+from contextlib import suppress
+from typing import Annotated
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import HTMLResponse
 
+from softroute.formats.exports.cards import cards_of
 from softroute.model.options import Options
 from softroute.model.problem import Problem
 from softroute.model.runs import SoftThenHard, Tradeoff
+from softroute.roads.view import View
 from softroute_api.comparing import compare
+from softroute_api.pages.backdrop import Backdrop
+from softroute_api.pages.changes import Changes
 from softroute_api.pages.charts import frontier_chart, heat_maps, improvement_charts
+from softroute_api.pages.drafts import Desk, first_draft
 from softroute_api.pages.maps import projection_of
-from softroute_api.pages.rendering import render
-from softroute_api.pages.views import PlanView, rules_in_words
-from softroute_api.proxy import way_to_root
-from softroute_api.services import Paged, ServicesDependency
+from softroute_api.pages.page import page
+from softroute_api.pages.views import Edits, PlanView
+from softroute_api.pages.wording import rules_in_words
+from softroute_api.services import Paged, Services, ServicesDependency
 from softroute_resources import Job
 from softroute_store.errors import NotFoundError
 from softroute_store.rows import Paging
@@ -22,30 +28,21 @@ from softroute_store.store import Store
 
 router = APIRouter(include_in_schema=False)
 
+Pixels = Annotated[float, Query(ge=1, le=8192)]
+
 _JOBS_ON_A_PAGE = 25
+_STUDIES_SHOWN = 10
 _MOST_CELLS = 1000
 _MOST_MAPS = 4
-
-
-def page(request: Request, template: str, status: int = 200, **context: Any) -> HTMLResponse:
-    settings = request.app.state.services.settings
-    images = "'self' data: https: http:" if settings.tile_url else "'self' data:"
-    policy = (
-        f"default-src 'self'; img-src {images}; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
-    )
-    shared = {
-        "root": way_to_root(request),
-        "tile_url": settings.tile_url,
-        "tile_credit": settings.tile_credit,
-        "has_keys": bool(settings.keys),
-    }
-    return HTMLResponse(render(template, **shared, **context), status, {"Content-Security-Policy": policy})
 
 
 @router.get("/")
 def home(request: Request, services: ServicesDependency, paging: Paged) -> HTMLResponse:
     jobs = services.store.jobs.page(paging._replace(limit=_JOBS_ON_A_PAGE))
-    return page(request, "home.html", jobs=jobs, has_roads=bool(services.settings.osrm))
+    studies = services.store.studies.page(Paging(_STUDIES_SHOWN)).items
+    return page(
+        request, "home.html", jobs=jobs, studies=studies, has_roads=services.settings.geography.has_roads
+    )
 
 
 @router.get("/jobs/{job_id}")
@@ -57,6 +54,12 @@ def job_page(
     problem = store.instances.problem(job.instance_id)
     options = Options.model_validate(job.options)
     cells = store.runs.page(job_id, Paging(_MOST_CELLS), cells_only=True)
+    views = [_view(services, problem, *shown) for shown in _shown_plans(store, job, run)]
+    draft = None
+    if job.ended and len(views) == 1:
+        desk = Desk.of(store, views[0].run_id or "", problem)
+        draft = first_draft(desk)
+        views[0].edits = Edits(draft.routes, draft.locks, [])
     return page(
         request,
         "job.html",
@@ -64,7 +67,9 @@ def job_page(
         times=problem.times,
         warnings=[*dict.fromkeys([*store.instances.get(job.instance_id).warnings, *job.warnings])],
         rules=rules_in_words(problem, options.rules(problem)),
-        views=[_view(store, problem, *shown) for shown in _shown_plans(store, job, run)],
+        views=views,
+        draft=draft,
+        original=_original(store, job),
         chosen=run,
         frontier=frontier_chart(job.result.frontier) if isinstance(job.result, Tradeoff) else None,
         improvements=improvement_charts(store.jobs.improvements(job_id)),
@@ -85,6 +90,7 @@ def instance_page(
         instance=store.instances.get(instance_id),
         problem=problem,
         map=projection_of(problem),
+        cards=cards_of(problem),
         jobs=store.jobs.page(paging._replace(limit=_JOBS_ON_A_PAGE), instance_id=instance_id),
         cells=store.runs.cell_records(instance_id, Paging(10)).items,
     )
@@ -96,14 +102,46 @@ def compare_page(request: Request, services: ServicesDependency, jobs: str | Non
     comparison = compare(services.store, jobs, None)
     rows = comparison.rows
     views = []
-    names = [f"{number}. {row.label or 'Job ' + row.id[:6]}" for number, row in enumerate(rows, 1)]
+    names = [
+        f"{number}. {row.label or store.jobs.get(row.id).instance_name or 'Job'}"
+        for number, row in enumerate(rows, 1)
+    ]
     for row, name in zip(rows[:_MOST_MAPS], names, strict=False):
         if run_id := store.jobs.get(row.id).best_run_id:
-            views.append(_view(store, store.instances.problem(row.instance_id), run_id, name))
-    differing = [
-        key for key, value in rows[0].options.items() if any(row.options.get(key) != value for row in rows)
-    ]
-    return page(request, "compare.html", comparison=comparison, names=names, differing=differing, views=views)
+            views.append(_view(services, store.instances.problem(row.instance_id), run_id, name))
+    keys = dict.fromkeys(key for row in rows for key in row.options)
+    differing = [key for key in keys if any(row.options.get(key) != rows[0].options.get(key) for row in rows)]
+    changes = [Changes(views[0], view) for view in views[1:]]
+    return page(
+        request,
+        "compare.html",
+        comparison=comparison,
+        names=names,
+        differing=differing,
+        views=views,
+        changes=changes,
+    )
+
+
+@router.get("/streets.svg")
+def streets(
+    services: ServicesDependency,
+    left: Annotated[float, Query(ge=-100, le=100)],
+    top: Annotated[float, Query(ge=-100, le=100)],
+    scale: Annotated[float, Query(ge=1, le=2**32)],
+    width: Pixels,
+    height: Pixels,
+) -> Response:
+    if (region := services.settings.geography.region) is None:
+        raise NotFoundError("region", "SOFTROUTE_REGION")
+    drawn = Backdrop(region).streets(View(left, top, scale, width, height))
+    return Response(drawn, 200, {"Cache-Control": "private, max-age=3600"}, "image/svg+xml")
+
+
+def _original(store: Store, job: Job) -> Job | None:
+    with suppress(NotFoundError):
+        return store.jobs.get(job.based_on) if job.based_on else None
+    return None
 
 
 def _shown_plans(store: Store, job: Job, chosen: str | None) -> list[tuple[str, str]]:
@@ -125,5 +163,5 @@ def _shown_plans(store: Store, job: Job, chosen: str | None) -> list[tuple[str, 
     return [(job.best_run_id, title)] if job.best_run_id else []
 
 
-def _view(store: Store, problem: Problem, run_id: str, title: str) -> PlanView:
-    return PlanView(problem, store.runs.plan(run_id), title, f"v1/runs/{run_id}/solution")
+def _view(services: Services, problem: Problem, run_id: str, title: str) -> PlanView:
+    return PlanView(problem, services.store.runs.plan(run_id), services.settings.geography, title, run_id)

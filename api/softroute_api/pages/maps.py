@@ -1,75 +1,95 @@
 """The geometry of a map. Both axes have one scale, and the globe is drawn in Web Mercator."""
 
+import cmath
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import count
+from urllib.parse import urlencode
 
 from softroute.model.problem import Place, Problem
+from softroute.model.sphere import Position
+from softroute.roads.view import View
 
-WIDTH = 800
+_WIDTH = 800
 _LOWEST = 400
 _HIGHEST = 720
 _MARGIN = 45
 _LAST_LATITUDE = 85
-_TILE_WIDTH = 256
-_LAST_ZOOM = 18
-
-
-class Tile(NamedTuple):
-    url: str
-    x: float
-    y: float
-    size: float
+_NARROWEST = 1e-5
+"""Of the world's width: some 300 m."""
+_MOST_LABELS = 25
+_PIN_WIDTH = 20
+_LABEL_HEIGHT = 14
+_LETTER_WIDTH = 8
 
 
 class Projection:
-    def __init__(self, problem: Problem) -> None:
-        self._on_globe = problem.on_globe
-        positions = [position for place in problem.places if (position := place.position)]
+    def __init__(
+        self, positions: Sequence[Position], *, on_globe: bool, width: int = _WIDTH, highest: int = _HIGHEST
+    ) -> None:
+        self.on_globe = on_globe
         self._meridian = positions[0][0]
         across, down = zip(*map(self._flat, positions), strict=True)
         wide = max(across) - min(across)
         high = max(down) - min(down)
-        least = 1e-5 if self._on_globe else 1e-9
-        self._scale = min(
-            (WIDTH - 2 * _MARGIN) / max(wide, least), (_HIGHEST - 2 * _MARGIN) / max(high, least)
-        )
-        self.width = WIDTH
-        self.height = max(round(high * self._scale + 2 * _MARGIN), _LOWEST)
-        self._left = (min(across) + max(across) - self.width / self._scale) / 2
-        self._top = (min(down) + max(down) - self.height / self._scale) / 2
+        least = _NARROWEST if on_globe else 1e-9
+        scale = min((width - 2 * _MARGIN) / max(wide, least), (highest - 2 * _MARGIN) / max(high, least))
+        height = max(round(high * scale + 2 * _MARGIN), min(_LOWEST, highest))
+        left = (min(across) + max(across) - width / scale) / 2
+        top = (min(down) + max(down) - height / scale) / 2
+        self.view = View(left, top, scale, width, height)
         self.radius = 5.0 if len(positions) <= 150 else 3.5 if len(positions) <= 500 else 2.5
-        self.labelled = len(positions) <= 25
+        self.labelled = len(positions) <= _MOST_LABELS
+        self._labels: list[tuple[float, float, float]] = []
+
+    @property
+    def query(self) -> str:
+        """For the streets behind it."""
+        return urlencode(self.view._asdict())
 
     def at(self, place: Place) -> str:
         return self.at_position(place.position or (0, 0))
 
-    def at_position(self, position: tuple[float, float]) -> str:
+    def at_position(self, position: Position) -> str:
+        return "{:.2f},{:.2f}".format(*self._point(position))
+
+    def through(self, line: Sequence[Position]) -> str:
+        return " ".join(map(self.at_position, line))
+
+    def claim_room(self, place: Place, label: str) -> bool:
+        """Whether a label fits above the place, beside those that have claimed theirs."""
+        x, y = self._point(place.position or (0, 0))
+        reach = len(label) * _LETTER_WIDTH / 2
+        if not self.labelled or any(
+            abs(y - other_y) < _LABEL_HEIGHT and abs(x - other_x) < reach + other_reach
+            for other_x, other_y, other_reach in self._labels
+        ):
+            return False
+        self._labels.append((x, y, reach))
+        return True
+
+    def pins(self, places: Sequence[Place]) -> list[Position]:
+        """For each, how far from it to put its number, so that none covers another."""
+        points = [self._point(place.position or (0, 0)) for place in places]
+        taken: list[Position] = []
+        for x, y in points:
+            # Outwards on a sunflower's spiral.
+            spiral = (cmath.rect(0.7 * _PIN_WIDTH * math.sqrt(step), 2.4 * step) for step in count())
+            spots = ((x + offset.real, y + offset.imag) for offset in spiral)
+            taken.append(
+                next(at for at in spots if all(math.dist(at, other) >= _PIN_WIDTH for other in taken))
+            )
+        return [(round(px - x, 1), round(py - y, 1)) for (px, py), (x, y) in zip(taken, points, strict=True)]
+
+    def _point(self, position: Position) -> Position:
         x, y = self._flat(position)
-        return f"{(x - self._left) * self._scale:.1f},{(y - self._top) * self._scale:.1f}"
+        view = self.view
+        return (x - view.left) * view.scale, (y - view.top) * view.scale
 
-    def through(self, places: Sequence[Place]) -> str:
-        return " ".join(map(self.at, places))
-
-    def tiles(self, url: str) -> Iterator[Tile]:
-        if not (url and self._on_globe):
-            return
-        zoom = min(max(round(math.log2(self._scale / _TILE_WIDTH)), 0), _LAST_ZOOM)
-        count = 2**zoom
-        size = self._scale / 2**zoom
-        left = self._left * count
-        top = self._top * count
-        for column in range(math.floor(left), math.ceil(left + self.width / size)):
-            for row in range(max(math.floor(top), 0), min(math.ceil(top + self.height / size), count)):
-                address = (
-                    url.replace("{z}", str(zoom)).replace("{x}", str(column % count)).replace("{y}", str(row))
-                )
-                yield Tile(address, (column - left) * size, (row - top) * size, size)
-
-    def _flat(self, position: tuple[float, float]) -> tuple[float, float]:
+    def _flat(self, position: Position) -> Position:
         """On the globe the world is 1 wide, and is cut on the far side from the first place."""
         x, y = position
-        if not self._on_globe:
+        if not self.on_globe:
             return x, -y
         longitude = self._meridian + (x - self._meridian + 180) % 360 - 180
         latitude = math.radians(min(max(y, -_LAST_LATITUDE), _LAST_LATITUDE))
@@ -77,4 +97,5 @@ class Projection:
 
 
 def projection_of(problem: Problem) -> Projection | None:
-    return Projection(problem) if all(place.position for place in problem.places) else None
+    positions = [position for place in problem.places if (position := place.position)]
+    return Projection(positions, on_globe=problem.on_globe) if len(positions) == len(problem.places) else None

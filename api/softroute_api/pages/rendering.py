@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2.environment import TemplateModule
 
 from softroute.model.times import plain_number
 
@@ -32,6 +33,10 @@ def weights(delta: tuple[float, ...]) -> str:
 
 
 def option(value: Any) -> str:
+    if isinstance(value, dict) and value.get("routes") is not None:
+        return counted(len(value["routes"]), "route")
+    if isinstance(value, list) and any(isinstance(item, dict) and "stops" in item for item in value):
+        return counted(len(value), "route")
     if isinstance(value, dict):
         return "; ".join(f"{key}: {option(item)}" for key, item in value.items() if item is not None)
     if isinstance(value, list):
@@ -66,3 +71,7 @@ _templates.globals["workflows"] = WORKFLOWS
 
 def render(template: str, **context: Any) -> str:
     return _templates.get_template(template).render(context)
+
+
+def macros_of(template: str) -> TemplateModule:
+    return _templates.get_template(template).module

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
 from softroute_api.access import COOKIE, SIGNED_IN_FOR, is_among, session_cookie
-from softroute_api.pages.dashboard import page
+from softroute_api.pages.page import page
 from softroute_api.proxy import is_https
 from softroute_api.services import ServicesDependency
 

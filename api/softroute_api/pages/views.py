@@ -1,44 +1,106 @@
-"""A plan with all that a page needs to draw it, and the rules in plain words."""
+"""A plan with all that a page needs to draw it."""
 
+import hashlib
 import math
-from importlib.resources import files
-
-from markupsafe import Markup
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 from softroute.formats.exports.itinerary import Itinerary
-from softroute.model.allowance import allowance_of
-from softroute.model.options import Rules
-from softroute.model.plan import Plan, Visit
-from softroute.model.problem import Problem
-from softroute.model.runs import Solution
-from softroute.model.soft import SoftTerms, limit_as_time
-from softroute_api.pages.charts import time_axis
-from softroute_api.pages.maps import projection_of
-from softroute_api.pages.rendering import counted, render
+from softroute.model.options import GivenRoute, Lock
+from softroute.model.plan import BrokenRule, Plan, Route, Visit
+from softroute.model.problem import Problem, Stop
+from softroute.model.sphere import Position
+from softroute.roads.geography import Geography
+from softroute_api.pages.charts import Axis, time_axis
+from softroute_api.pages.costs import cost_parts
+from softroute_api.pages.maps import Projection, projection_of
+from softroute_api.pages.wording import broken_in_words
+
+_MOST_PINS = 120
+
+
+class Lane(NamedTuple):
+    """A vehicle's row on the timeline. One that is spare has no `route`."""
+
+    number: int
+    title: str
+    route: Route | None
+    locks: Sequence[Lock] = ()
+    is_broken: bool = False
+
+    @property
+    def locked_stops(self) -> set[str]:
+        return {stop for lock in self.locks for stop in lock.stops}
+
+    @property
+    def is_closed(self) -> bool:
+        return any(lock.lock == "route" for lock in self.locks)
+
+    @property
+    def digest(self) -> str:
+        """The same for two lanes that look the same."""
+        route = self.route.model_dump_json() if self.route else ""
+        return hashlib.sha256(f"{self._replace(route=None)}{route}".encode()).hexdigest()[:16]
+
+
+class Edits(NamedTuple):
+    """A plan's routes as they stand on the desk, where some may be empty."""
+
+    routes: Sequence[GivenRoute]
+    locks: Sequence[Lock]
+    broken: Sequence[BrokenRule]
 
 
 class PlanView(Itinerary):
-    def __init__(self, problem: Problem, plan: Plan, title: str = "Plan", address: str | None = None) -> None:
-        super().__init__(problem, plan)
+    def __init__(
+        self,
+        problem: Problem,
+        plan: Plan,
+        geography: Geography,
+        title: str = "Plan",
+        run_id: str | None = None,
+        edits: Edits | None = None,
+    ) -> None:
+        super().__init__(problem, plan, geography)
         self.title = title
-        self.address = address
-        self.map = projection_of(problem)
-        self.axis = time_axis(plan, self.times)
+        self.run_id = run_id
+        self.edits = edits
 
-    def described(self, visit: Visit) -> str:
-        windows = self.windows(self.stops[visit.stop])
-        remark = self.remark(visit)
-        return (
-            f"{visit.stop}: {self.times.moment(visit.start)}"
-            + (windows and f", window {windows}")
-            + (remark and f", {remark}")
-        )
+    @cached_property
+    def map(self) -> Projection | None:
+        return projection_of(self.problem)
 
+    @cached_property
+    def axis(self) -> Axis:
+        return time_axis(self.problem, self.plan)
+
+    @cached_property
+    def costs(self) -> dict[str, float]:
+        return cost_parts(self)
+
+    @cached_property
+    def lanes(self) -> list[Lane]:
+        if self.edits is None:
+            return [Lane(n, self.heading(n, route), route) for n, route in enumerate(self.plan.routes, 1)]
+        timed = iter(self.plan.routes)
+        broken = {rule.route for rule in self.edits.broken}
+        lanes = []
+        for number, given in enumerate(self.edits.routes, 1):
+            route = next(timed) if given.stops else None
+            spare = Route(vehicle=given.vehicle or "", name=given.name, start=0, end=0, distance=0, visits=[])
+            locks = [lock for lock in self.edits.locks if lock.stops[0] in given.stops]
+            lanes.append(
+                Lane(number, self.heading(number, route or spare), route, locks, number - 1 in broken)
+            )
+        return lanes
+
+    @cached_property
     def slow_periods(self) -> list[tuple[float, float, float]]:
-        """Each with its start, end and speed factor, as far as any route is out then."""
+        """Each with its start, end and speed factor, as far as the timeline goes."""
         periods = self.problem.travel.traffic
-        first = min(route.start for route in self.plan.routes)
-        last = max(route.end for route in self.plan.routes)
+        first, last = self.axis.extent
         ends = [*(period.from_ for period in periods[1:]), math.inf]
         spans = (
             (max(p.from_, first), min(end, last), p.speed_factor)
@@ -46,38 +108,48 @@ class PlanView(Itinerary):
         )
         return [(start, end, factor) for start, end, factor in spans if factor < 1 and start < end]
 
+    def name(self, stop: str) -> str:
+        return self.cards.name_of(self.stops[stop])
 
-def rules_in_words(problem: Problem, rules: Rules) -> list[str]:
-    def amount(time: float, limit: float | str | None) -> str:
-        if time == math.inf:
-            return "any time"
-        return f"up to {problem.times.length(time)}" + (
-            f" ({limit} of the day)" if isinstance(limit, str) else ""
+    def described(self, visit: Visit) -> str:
+        windows = self.windows(self.stops[visit.stop])
+        remark = self.remark(visit)
+        return (
+            f"{self.name(visit.stop)}: {self.times.moment(visit.start)}"
+            + (windows and f", window {windows}")
+            + (remark and f", {remark}")
         )
 
-    terms = rules.soft or SoftTerms()
-    early, late = allowance_of(terms, problem.day)
-    limits = {"early": (early.limit, terms.max_early), "late": (late.limit, terms.max_late)}
-    sides = [f"{amount(time, written)} {side}" for side, (time, written) in limits.items() if time > 0]
-    own = 0 if rules.soft is False else sum(1 for stop in problem.stops if stop.soft is not None)
-    words = [f"A service may start {' or '.join(sides)}." if sides else "Windows are hard."]
-    if own:
-        words.append(f"Terms of their own hold at {counted(own, 'stop')}.")
-    if (wait := limit_as_time(rules.max_wait, problem.day)) < math.inf:
-        words.append(f"A driver waits {amount(wait, rules.max_wait)}.")
-    if rules.max_vehicles:
-        words.append(f"At most {counted(rules.max_vehicles, 'vehicle')}.")
-    if rules.locked:
-        words.append(f"Locks hold on {counted(len(rules.locked), 'route')}.")
-    return words
+    def missed(self) -> Iterator[tuple[str, str]]:
+        """Each stop that is early or late, and why."""
+        for lane in self.lanes:
+            for before, visit in pairwise([None, *lane.route.visits] if lane.route else ()):
+                if visit and (visit.early or visit.late):
+                    yield visit.stop, self._why_missed(lane, before, visit)
 
+    def broken(self) -> Iterator[str]:
+        for rule in self.edits.broken if self.edits else ():
+            owner = "The plan" if rule.route is None else self.lanes[rule.route].title
+            yield f"{owner}: {broken_in_words(self.problem, rule, rule.stop and self.name(rule.stop))}."
 
-def report(problem: Problem, solution: Solution) -> str:
-    """The map and timeline as one file that needs no server."""
-    style = Markup((files("softroute_api") / "static/style.css").read_text("utf-8"))
-    rules = solution.options.rules(problem)
-    if solution.options.workflow == "soft_then_hard":
-        rules = rules.model_copy(update={"soft": False})
-    return render(
-        "report.html", view=PlanView(problem, solution), rules=rules_in_words(problem, rules), style=style
-    )
+    def map_of(self, route: Route, width: int, highest: int) -> Projection | None:
+        """Of that route's stops alone, which are what its driver has to find."""
+        positions = [position for visit in route.visits if (position := self.stops[visit.stop].position)]
+        if not all(place.position for place in self.places(route)):
+            return None
+        return Projection(positions, on_globe=self.problem.on_globe, width=width, highest=highest)
+
+    def pins(self, route: Route, projection: Projection) -> list[tuple[Stop, Position]]:
+        """A route with more stops than its map has room for gets no numbers."""
+        stops = [self.stops[visit.stop] for visit in route.visits]
+        return list(zip(stops, projection.pins(stops), strict=True)) if len(stops) <= _MOST_PINS else []
+
+    def _why_missed(self, lane: Lane, before: Visit | None, visit: Visit) -> str:
+        moment = self.times.moment
+        opening = f"{self.remark(visit)} for {self.windows(self.stops[visit.stop])}. Route {lane.number}"
+        if visit.early:
+            return f"{opening} starts there at {moment(visit.start)}, rather than wait."
+        origin = (
+            f"leaves {self.name(before.stop)} at {moment(before.end)}" if before else "comes from the depot"
+        )
+        return f"{opening} {origin}, and arrives at {moment(visit.arrival)}."

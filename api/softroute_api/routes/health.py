@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
@@ -34,8 +34,10 @@ def get_readiness(services: ServicesDependency) -> dict[str, str]:
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
-def get_metrics(services: ServicesDependency) -> Response:
+def get_metrics(request: Request, services: ServicesDependency) -> Response:
     """For Prometheus. The figures come from the database, so any one API process gives them all."""
+    if request.state.team:
+        raise HTTPException(403, "the metrics cover every team, so they need a key of SOFTROUTE_API_KEYS")
     return Response(generate_latest(_Metrics(services.store.metric_values())), media_type=CONTENT_TYPE_LATEST)
 
 

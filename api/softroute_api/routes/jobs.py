@@ -1,18 +1,14 @@
-from typing import Annotated
-
-from fastapi import APIRouter, BackgroundTasks, Header, Query, Request, Response
+from fastapi import APIRouter, BackgroundTasks, Request, Response
 
 from softroute.model.base import Text
 from softroute_api.bodies import new_job, parse_off_loop
 from softroute_api.openapi import JOB
 from softroute_api.proxy import public_path
-from softroute_api.services import Paged, ServicesDependency
+from softroute_api.services import IdempotencyKey, Paged, ServicesDependency, Wait
 from softroute_api.submitting import accept, ended
 from softroute_resources import Job, Page, Status
 
 router = APIRouter(tags=["jobs"])
-
-_LONGEST_WAIT = 3600
 
 
 @router.post("/v1/jobs", status_code=202, openapi_extra=JOB)
@@ -21,9 +17,7 @@ async def submit_job(
     response: Response,
     afterwards: BackgroundTasks,
     services: ServicesDependency,
-    idempotency_key: Annotated[
-        str | None, Header(max_length=255, description="Repeating it gives the first job.")
-    ] = None,
+    idempotency_key: IdempotencyKey = None,
 ) -> Job:
     """Once this is answered, the job will end with a valid plan or a stated cause."""
     new = await parse_off_loop(new_job, request.stream(), idempotency_key or None, services.settings)
@@ -40,9 +34,12 @@ def list_jobs(
     status: Status | None = None,
     instance_id: Text | None = None,
     label: Text | None = None,
+    study_id: Text | None = None,
 ) -> Page[Job]:
     """Newest first."""
-    return services.store.jobs.page(paging, status=status, instance_id=instance_id, label=label)
+    return services.store.jobs.page(
+        paging, status=status, instance_id=instance_id, label=label, study_id=study_id
+    )
 
 
 @router.get("/v1/jobs/{job_id}")
@@ -50,11 +47,9 @@ async def get_job(
     request: Request,
     services: ServicesDependency,
     job_id: str,
-    wait: Annotated[
-        float, Query(ge=0, le=_LONGEST_WAIT, description="Seconds to wait for the job to end.")
-    ] = 0,
+    wait: Wait = 0,
 ) -> Job:
-    return await ended(request, services.store, job_id, wait)
+    return await ended(request, services.store.jobs.get, job_id, wait)
 
 
 @router.post("/v1/jobs/{job_id}/cancel")

@@ -10,10 +10,9 @@ from softroute.model.plan import Evaluation, Plan
 from softroute_api.bodies import evaluation_request, parse_off_loop
 from softroute_api.evaluating import evaluation_json, proposal_of
 from softroute_api.openapi import EVALUATION
-from softroute_api.services import Paged, ServicesDependency
+from softroute_api.services import Paged, Services, ServicesDependency
 from softroute_api.vroom import answer_of
 from softroute_resources import Page, Run
-from softroute_store.store import Store
 
 router = APIRouter(tags=["runs and plans"])
 
@@ -27,7 +26,7 @@ def get_job_solution(
     services: ServicesDependency, job_id: str, format: Literal["json", "vroom", Format] = "json"
 ) -> Response:
     """The best plan so far. 409 while there is none."""
-    return _served(services.store, job_id, services.store.runs.best_plan(job_id), format)
+    return _served(services, job_id, services.store.runs.best_plan(job_id), format)
 
 
 @router.get("/v1/jobs/{job_id}/runs")
@@ -45,7 +44,7 @@ def get_run_solution(
     services: ServicesDependency, run_id: str, format: Literal["json", "vroom", Format] = "json"
 ) -> Response:
     return _served(
-        services.store,
+        services,
         services.store.runs.get(run_id)[0].job_id,
         services.store.runs.plan(run_id),
         format,
@@ -62,7 +61,8 @@ async def evaluate_routes(request: Request, services: ServicesDependency) -> Res
     return Response(answer, media_type="application/json")
 
 
-def _served(store: Store, job_id: str, plan: Plan, format: str) -> Response:
+def _served(services: Services, job_id: str, plan: Plan, format: str) -> Response:
+    store = services.store
     if format == "json":
         return Response(plan.model_dump_json(), media_type="application/json")
     if format == "vroom":
@@ -71,4 +71,6 @@ def _served(store: Store, job_id: str, plan: Plan, format: str) -> Response:
     export = EXPORTS[format]
     name = re.sub(r"[^A-Za-z0-9]+", "-", f"{problem.name or ''} plan"[-80:]).strip("-")
     attachment = {"Content-Disposition": f'attachment; filename="{name}{export.suffix}"'}
-    return Response(export_plan(problem, plan, format), 200, attachment, export.media_type)
+    return Response(
+        export_plan(problem, plan, format, services.settings.geography), 200, attachment, export.media_type
+    )

@@ -6,11 +6,12 @@ from anyio import to_thread
 from fastapi import APIRouter, Request
 from fastapi.responses import JSONResponse
 
-from softroute.formats.osrm import RoadsError
 from softroute.model.faults import InputError
+from softroute.roads.errors import RoadsError
 from softroute_api.bodies import parse_off_loop
 from softroute_api.openapi import VROOM
 from softroute_api.proxy import public_path
+from softroute_api.queries import refuse_repeats
 from softroute_api.services import ServicesDependency
 from softroute_api.submitting import accept, ended
 from softroute_api.vroom import answer_of, call_of
@@ -26,6 +27,7 @@ async def solve_as_vroom(request: Request, services: ServicesDependency) -> JSON
     store = services.store
     began = time.monotonic()
     try:
+        refuse_repeats(request.query_params)
         call = await parse_off_loop(call_of, request.stream(), dict(request.query_params), services.settings)
         job = await accept(services, call.job)
     except InputError as error:
@@ -34,11 +36,18 @@ async def solve_as_vroom(request: Request, services: ServicesDependency) -> JSON
         return JSONResponse({"code": _ROUTING, "error": str(error)}, 500)
     loading = time.monotonic() - began
     await to_thread.run_sync(services.broker.wake)
-    job = await ended(request, store, job.id, math.inf)
+    job = await ended(request, store.jobs.get, job.id, math.inf)
     location = {"Location": public_path(request, f"/v1/jobs/{job.id}")}
     if job.status != "succeeded":
         job = await to_thread.run_sync(store.jobs.cancel, job.id)  # If the caller has gone.
         return JSONResponse({"code": _INTERNAL, "error": job.error or "the job was cancelled"}, 500, location)
     plan = await to_thread.run_sync(store.runs.best_plan, job.id)
-    answer = partial(answer_of, store, job, plan, geometry=call.geometry, loading=loading)
+    answer = partial(
+        answer_of,
+        store,
+        job,
+        plan,
+        geometry=services.settings.geography if call.geometry else None,
+        loading=loading,
+    )
     return JSONResponse(await to_thread.run_sync(answer), headers=location)

@@ -1,3 +1,5 @@
+import "./desk.js";
 import "./forms.js";
 import "./live.js";
 import "./maps.js";
+import "./sending.js";

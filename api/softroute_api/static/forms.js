@@ -1,35 +1,10 @@
-// Submitting, cancelling and comparing. The server's words go in as text, never as markup.
+// Submitting, cancelling and comparing.
 
-import { address, post } from "./server.js";
+import { address, messagesOf, post, send, showFaults } from "./server.js";
+import { open, upload } from "./sheet.js";
 
-const PARAMETERS = ["capacity", "vehicles", "roads", "decimal", "dates", "encoding"];
-const EXAMPLE = { capacity: "90", max_early: "30", max_late: "30", time_limit: "5", workflow: "soft_then_hard" };
+const EXAMPLE = { max_early: "30", max_late: "30", time_limit: "5", workflow: "solve" };
 const form = document.querySelector("#new-job");
-
-function showFaults(messages) {
-  const list = form.querySelector("#faults");
-  list.replaceChildren(...messages.map((text) => Object.assign(document.createElement("li"), { textContent: text })));
-  list.hidden = !messages.length;
-  list.scrollIntoView({ block: "nearest" });
-}
-
-function choose(file) {
-  const files = new DataTransfer();
-  files.items.add(file);
-  form.elements.file.files = files.files;
-}
-
-async function upload() {
-  const [file] = form.elements.file.files;
-  if (!file) throw { errors: [{ message: "Choose a file first, or take the example." }] };
-  const given = new FormData(form);
-  const body = new FormData();
-  body.set("file", file);
-  for (const name of PARAMETERS) body.set(name, given.get(name) ?? "");
-  // Here a comma is a decimal mark. Several capacities have semicolons between them.
-  body.set("capacity", given.get("capacity").replace(/,(\d{3})\b/g, "$1").replaceAll(",", "."));
-  return (await post("v1/instances", body)).id;
-}
 
 function limit(name) {
   const text = form.elements[name].value.trim().replace(",", ".");
@@ -37,16 +12,17 @@ function limit(name) {
 }
 
 async function submit() {
-  const { workflow, time_limit, label } = form.elements;
+  const { workflow, objective, time_limit, label } = form.elements;
   const soft = { max_early: limit("max_early"), max_late: limit("max_late") };
   const job = {
     instance_id: form.dataset.instance ?? (await upload()),
     workflow: workflow.value,
     soft: soft.max_early === null && soft.max_late === null ? null : soft,
+    objective: objective.value ? objective.value.split(",") : null,
     time_limit: Number(time_limit.value),
     label: label.value || null,
   };
-  const { id } = await post("v1/jobs", JSON.stringify(job), { "Content-Type": "application/json" });
+  const { id } = await post("v1/jobs", job);
   location.assign(address(`jobs/${id}`));
 }
 
@@ -54,33 +30,17 @@ form?.addEventListener("submit", async (event) => {
   event.preventDefault();
   const button = form.querySelector(".primary");
   button.disabled = true;
-  try {
-    await submit();
-  } catch (refusal) {
-    showFaults(refusal.errors?.map((fault) => fault.message) ?? [
-      "The request did not get through. If the file has changed since you chose it, choose it again.",
-    ]);
-  }
+  await submit().catch((refusal) => showFaults(form.querySelector("#faults"), messagesOf(refusal)));
   button.disabled = false;
 });
 
-if (form?.elements.file) {
-  form.querySelector("#example").addEventListener("click", async () => {
-    choose(new File([await (await fetch(address("static/example.csv"))).blob()], "example.csv"));
-    for (const [name, value] of Object.entries(EXAMPLE)) form.elements[name].value = value;
-    form.querySelector(".primary").focus();
-  });
-  for (const type of ["dragover", "dragleave", "drop"]) {
-    document.addEventListener(type, (event) => {
-      event.preventDefault();
-      form.classList.toggle("dragging", type === "dragover");
-      if (type === "drop" && event.dataTransfer.files.length) choose(event.dataTransfer.files[0]);
-    });
-  }
-}
+form?.querySelector("#example")?.addEventListener("click", async () => {
+  for (const [name, value] of Object.entries(EXAMPLE)) form.elements[name].value = value;
+  await open(new File([await (await send("GET", "static/example.csv")).blob()], "example.csv"), [{ capacity: "90" }]);
+});
 
 document.addEventListener("click", ({ target }) => {
-  if (target.id === "cancel") post(`v1/jobs/${target.dataset.job}/cancel`);
+  if (target.dataset.cancel) post(target.dataset.cancel);
 });
 
 document.addEventListener("submit", (event) => {

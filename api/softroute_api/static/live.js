@@ -1,5 +1,7 @@
 // Keeps the part of a page marked data-live up to date, by fetching the page again.
 
+import { showMaps } from "./maps.js";
+
 const PAUSE = 1500;
 const pause = () => new Promise((resolve) => setTimeout(resolve, PAUSE));
 let shown = null;
@@ -22,10 +24,11 @@ async function refresh(id) {
   for (const { id, tagName } of kept) document.getElementById(id)?.toggleAttribute(tagName === "INPUT" ? "checked" : "open", true);
   document.getElementById(focused)?.focus({ preventScroll: true });
   showLocalTimes();
+  showMaps();
 }
 
 async function poll(id) {
-  for (;;) {
+  while (document.getElementById(id).dataset.live) {
     await pause();
     if (!document.hidden) await refresh(id);
   }

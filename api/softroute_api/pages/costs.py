@@ -1,0 +1,21 @@
+"""What a plan's cost is made of."""
+
+from softroute.formats.exports.itinerary import Itinerary
+
+
+def cost_parts(itinerary: Itinerary) -> dict[str, float]:
+    """They add up to the cost."""
+    plan = itinerary.plan
+    driven = [(itinerary.vehicles[route.vehicle], route) for route in plan.routes]
+    vehicles = sum(vehicle.fixed_cost for vehicle, _ in driven)
+    distance = sum(vehicle.distance_cost * route.distance for vehicle, route in driven)
+    skipped = sum(itinerary.stops[left.stop].skip_cost or 0 for left in plan.unassigned)
+    # A plan does not say how much of a route's time is driving, so the cost of time is what is left.
+    time = plan.summary.cost - vehicles - distance - plan.summary.penalty - skipped
+    return {
+        "vehicles": vehicles,
+        "distance": distance,
+        "working time": max(round(time, 4), 0),
+        "missed windows": plan.summary.penalty,
+        "stops left out": skipped,
+    }

@@ -1,0 +1,63 @@
+"""A plan while a dispatcher changes it. The browser holds the draft, and the server stores nothing of it."""
+
+from collections import Counter
+from typing import NamedTuple, Self
+
+from pydantic import Field
+
+from softroute.model.base import Model, NonNegative
+from softroute.model.options import GivenRoute, Lock, Options, Rules
+from softroute.model.plan import Plan
+from softroute.model.problem import Problem
+from softroute.model.soft import SoftTerms
+from softroute_resources import Job
+from softroute_store.store import Store
+
+
+class Draft(Model):
+    routes: list[GivenRoute]
+    """Empty ones stay, so that the others keep their numbers."""
+    locks: list[Lock] = Field(default_factory=list)
+    max_late: NonNegative | None = None
+    """A lateness that the dispatcher has accepted, in place of the job's."""
+    shown: dict[str, str] = Field(default_factory=dict)
+    """The digest of each lane on the page, by number. Those need not be sent again."""
+
+
+class Desk(NamedTuple):
+    """The plan that is being changed, and the rules that it was made under."""
+
+    job: Job
+    problem: Problem
+    plan: Plan
+    rules: Rules
+
+    @classmethod
+    def of(cls, store: Store, run_id: str, problem: Problem) -> Self:
+        run, spec = store.runs.get(run_id)
+        job = store.jobs.get(run.job_id)
+        options = Options.model_validate(job.options)
+        rules = options.answer_rules(problem) if run_id == job.best_run_id else spec.rules_of_answer(options)
+        return cls(job, problem, store.runs.plan(run_id), rules)
+
+    def rules_for(self, draft: Draft) -> Rules:
+        soft = self.rules.soft
+        if draft.max_late is not None:
+            soft = (soft or SoftTerms()).model_copy(update={"max_late": draft.max_late})
+        return self.rules.model_copy(update={"soft": soft, "locked": draft.locks})
+
+
+def first_draft(desk: Desk) -> Draft:
+    routes = [route.as_given().model_copy(update={"name": route.name}) for route in desk.plan.routes]
+    return with_spare_routes(desk.problem, Draft(routes=routes, locks=desk.rules.locked))
+
+
+def with_spare_routes(problem: Problem, draft: Draft) -> Draft:
+    """With an empty route to drop stops on, for each type that has a vehicle left."""
+    routes = list(draft.routes)
+    for vehicle in problem.vehicles:
+        own = [route for route in routes if route.vehicle == vehicle.id]
+        if all(route.stops for route in own) and (vehicle.count is None or len(own) < vehicle.count):
+            free = Counter(vehicle.names) - Counter(route.name or "" for route in own)
+            routes.append(GivenRoute(vehicle=vehicle.id, stops=[], name=next(iter(free), None)))
+    return draft.model_copy(update={"routes": routes})

@@ -1,0 +1,81 @@
+"""Evaluating a draft, and drawing what has changed. Like `evaluating`, this runs in another process."""
+
+import math
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+from pydantic_core import to_json
+
+from softroute.model.options import Rules
+from softroute.model.plan import Evaluation
+from softroute.roads.geography import Geography
+from softroute_api.evaluating import network_of, store_at
+from softroute_api.pages.drafts import Desk, Draft, with_spare_routes
+from softroute_api.pages.rendering import macros_of
+from softroute_api.pages.views import Edits, PlanView
+
+if TYPE_CHECKING:
+    from softroute.routes.scenario import Scenario
+
+_BY_HAND = "It was taken out by hand."
+
+
+def evaluated(database_url: str, instance_id: str, run_id: str, draft: Draft) -> Evaluation:
+    from softroute.routes.plans import evaluation_in
+
+    desk = _desk(database_url, instance_id, run_id)
+    scenario = _scenario(database_url, instance_id, desk.rules_for(draft).model_dump_json())
+    found = evaluation_in(scenario, draft.routes)
+    reasons = {left.stop: left for left in desk.plan.unassigned}
+    unassigned = [
+        reasons.get(left.stop) or left.model_copy(update={"detail": _BY_HAND})
+        for left in found.plan.unassigned
+    ]
+    return found.model_copy(update={"plan": found.plan.model_copy(update={"unassigned": unassigned})})
+
+
+def redrawn(database_url: str, geography: Geography, instance_id: str, run_id: str, draft: Draft) -> bytes:
+    """JSON with the draft as it now stands, and the parts of the page to replace."""
+    desk = _desk(database_url, instance_id, run_id)
+    found = evaluated(database_url, instance_id, run_id, draft)
+    shown = draft.shown
+    draft = with_spare_routes(desk.problem, draft)
+    edits = Edits(draft.routes, draft.locks, found.broken)
+    view = PlanView(desk.problem, found.plan, geography, edits=edits)
+    # The timeline keeps its scale, so that no lane moves under the pointer.
+    view.axis = PlanView(desk.problem, desk.plan, geography).axis
+    parts: Any = macros_of("plan_parts.html")
+    lanes = {
+        lane.number: [parts.lane(view, lane, "desk"), parts.line(view, lane) if view.map else ""]
+        for lane in view.lanes
+        if shown.get(str(lane.number)) != lane.digest
+    }
+    lateness = _lateness_to_accept(found, draft)
+    summary = parts.figures(view, desk.plan.summary) + parts.attention(view, "desk", lateness)
+    left_out = parts.left_out(view) if view.map else ""
+    answer = {"routes": draft.routes, "lanes": lanes, "summary": summary, "left_out": left_out}
+    return to_json(answer | {"is_valid": not found.broken})
+
+
+def _lateness_to_accept(found: Evaluation, draft: Draft) -> float | None:
+    """What would mend the stops that are too late, unless it has been tried."""
+    too_late = {rule.stop for rule in found.broken if rule.rule in ("windows", "max_late")}
+    visits = [visit for route in found.plan.routes for visit in route.visits if visit.late]
+    if not any(visit.stop in too_late for visit in visits):
+        return None
+    needed = math.ceil(max(visit.late for visit in visits))
+    return needed if needed > (draft.max_late or 0) else None
+
+
+@lru_cache(maxsize=4)
+def _desk(database_url: str, instance_id: str, run_id: str) -> Desk:
+    """The plan of a job that has ended never changes."""
+    return Desk.of(store_at(database_url), run_id, network_of(database_url, instance_id, None).problem)
+
+
+@lru_cache(maxsize=1)
+def _scenario(database_url: str, instance_id: str, rules: str) -> "Scenario":
+    """Laying one out takes a third of an evaluation, and moving a stop does not change it."""
+    from softroute.routes.scenario import Scenario
+
+    return Scenario(network_of(database_url, instance_id, None), Rules.model_validate_json(rules))

@@ -1,0 +1,67 @@
+"""Rules, and what breaks them, in a dispatcher's words."""
+
+import math
+
+from softroute.model.allowance import allowance_of
+from softroute.model.options import Rules
+from softroute.model.plan import BrokenRule
+from softroute.model.problem import Problem
+from softroute.model.soft import SoftTerms, limit_as_time
+from softroute.model.times import plain_number
+from softroute_api.pages.rendering import counted
+
+_BROKEN = {
+    "windows": "{stop} would miss its window by {time}",
+    "max_late": "{stop} would be {time} later than is allowed",
+    "max_early": "{stop} would be {time} earlier than is allowed",
+    "max_wait": "the driver would wait {time} too long at {stop}",
+    "capacity": "the load is {amount} more than the vehicle holds",
+    "skills": "the vehicle lacks a skill that {stop} needs",
+    "shipments": "{stop} is part of a shipment, which is picked up and then delivered on one trip",
+    "shift": "it runs {time} beyond the shift",
+    "window": "it runs {time} beyond the depot's hours",
+    "breaks": "there is no room for the driver's break",
+    "max_duration": "it lasts {time} too long",
+    "max_distance": "it is {amount} too far",
+    "max_stops": "it has {amount} too many stops",
+    "max_trips": "it has {amount} too many trips",
+    "count": "there are not so many vehicles of its type",
+    "max_vehicles": "the plan has {amount} more than the most vehicles allowed",
+    "locked": "the lock on {stop} is not kept",
+    **dict.fromkeys(("distances", "durations"), "no road leads to {stop}"),
+}
+
+
+def broken_in_words(problem: Problem, broken: BrokenRule, stop_name: str | None) -> str:
+    amount = broken.by or 0
+    return _BROKEN.get(broken.rule, "it breaks the rule {rule}").format(
+        stop=stop_name or "the depot",
+        time=problem.times.miss(amount),
+        amount=plain_number(amount),
+        rule=broken.rule,
+    )
+
+
+def rules_in_words(problem: Problem, rules: Rules) -> list[str]:
+    def amount(time: float, limit: float | str | None) -> str:
+        if time == math.inf:
+            return "any time"
+        return f"up to {problem.times.length(time)}" + (
+            f" ({limit} of the day)" if isinstance(limit, str) else ""
+        )
+
+    terms = rules.soft or SoftTerms()
+    early, late = allowance_of(terms, problem.day)
+    limits = {"early": (early.limit, terms.max_early), "late": (late.limit, terms.max_late)}
+    sides = [f"{amount(time, written)} {side}" for side, (time, written) in limits.items() if time > 0]
+    own = 0 if rules.soft is False else sum(1 for stop in problem.stops if stop.soft is not None)
+    words = [f"A service may start {' or '.join(sides)}." if sides else "Windows are hard."]
+    if own:
+        words.append(f"Terms of their own hold at {counted(own, 'stop')}.")
+    if (wait := limit_as_time(rules.max_wait, problem.day)) < math.inf:
+        words.append(f"A driver waits {amount(wait, rules.max_wait)}.")
+    if rules.max_vehicles:
+        words.append(f"At most {counted(rules.max_vehicles, 'vehicle')}.")
+    if rules.locked:
+        words.append(f"Locks hold on {counted(len(rules.locked), 'route')}.")
+    return words

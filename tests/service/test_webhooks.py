@@ -1,0 +1,138 @@
+import base64
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import psutil
+import pytest
+from standardwebhooks import Webhook
+
+from softroute_client import Client
+from tests.support.deployment import Deployment, until
+from tests.support.problems import ONE_CELL, two_stops
+
+SECRET = "whsec_" + base64.b64encode(bytes(range(32))).decode()
+
+
+class Receiver(BaseHTTPRequestHandler):
+    """Each path has its own list of answers, and after those 204. None is no answer until the test ends."""
+
+    def do_POST(self):
+        body = self.rfile.read(int(self.headers["Content-Length"]))
+        event = Webhook(SECRET).verify(body, dict(self.headers))
+        self.server.calls.setdefault(self.path, []).append((self.headers["webhook-id"], event))
+        if (status := (self.server.answers.get(self.path) or [204]).pop(0)) is None:
+            self.server.closing.wait()
+            return
+        self.send_response(status)
+        self.send_header("Location", "/elsewhere")
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def receiver():
+    with ThreadingHTTPServer(("127.0.0.1", 0), Receiver) as server:
+        server.calls = {}
+        server.answers = {}
+        server.closing = threading.Event()
+        server.url = f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.closing.set()
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def caller():
+    with Deployment(slots=1, webhook_hosts="127.0.0.1", webhook_secret=SECRET) as deployment:
+        yield deployment
+
+
+def delivery(server, job_id):
+    return server.get(f"/v1/jobs/{job_id}")["delivery"]
+
+
+def test_a_failed_call_is_made_again_under_its_id_and_no_redirect_is_followed(caller, receiver):
+    receiver.answers["/done"] = [307]
+    job = caller.solved(two_stops(), webhook=f"{receiver.url}/done", **ONE_CELL)
+    assert until(lambda: delivery(caller, job["id"])["error"]) == "the receiver answered 307"
+    until(lambda: delivery(caller, job["id"])["status"] == "delivered")
+    first, second = receiver.calls.pop("/done")
+    assert (first, receiver.calls, delivery(caller, job["id"])["attempts"]) == (second, {}, 2)
+    event = first[1]
+    assert (event["type"], event["timestamp"]) == ("job.succeeded", job["finished_at"])
+    assert event["data"] == job | {"delivery": event["data"]["delivery"]}
+
+
+def test_a_study_is_announced_once_with_its_rows_while_another_receiver_hangs(caller, receiver):
+    receiver.answers["/slow"] = [None]
+    slow = caller.solved(two_stops(), webhook=f"{receiver.url}/slow", **ONE_CELL)
+    until(lambda: "/slow" in receiver.calls)
+    with Client(caller.url) as client:
+        study = client.submit_study(
+            [client.upload(two_stops())], {"a": ONE_CELL}, seeds=[1, 2], webhook=f"{receiver.url}/study"
+        )
+    ((_, event),) = until(lambda: receiver.calls.get("/study"))
+    assert (event["type"], event["data"]["id"], event["data"]["rows"][0]["jobs_done"]) == (
+        "study.succeeded",
+        study.id,
+        2,
+    )
+    assert delivery(caller, slow["id"])["status"] == "pending"
+
+
+def test_pauses_grow_and_after_a_day_it_gives_up(caller, receiver):
+    receiver.answers["/down"] = [500] * 9
+    job = caller.solved(two_stops(), webhook=f"{receiver.url}/down", **ONE_CELL)["id"]
+
+    def fail_again(change):
+        until(lambda: delivery(caller, job)["error"])
+        caller.sql(f"UPDATE deliveries SET error = NULL, due_at = 0, {change} WHERE job_id = :job", job=job)
+        until(lambda: delivery(caller, job)["error"])
+        return caller.sql("SELECT status, due_at - created_at FROM deliveries WHERE job_id = :job", job=job)[
+            0
+        ]
+
+    assert fail_again("attempts = 4")[1] == pytest.approx(2 * 3**4, abs=60)
+    assert fail_again("attempts = 20")[1] == pytest.approx(3600, abs=60)
+    assert fail_again("created_at = created_at - 86400") == ("failed", None)
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "http://localhost/",
+        "http://127.0.0.1@localhost/",
+        "http://127.0.0.10/",
+        "ftp://127.0.0.1/",
+        "127.0.0.1",
+        "http://127.0.0.1:99999/",
+        "",
+    ],
+)
+def test_only_listed_hosts_are_accepted(caller, url):
+    refused = caller.http.post("/v1/jobs", json={"problem": two_stops(), "webhook": url})
+    assert (refused.status_code, refused.json()["errors"][0]["path"]) == (422, "webhook")
+
+
+def test_no_host_is_listed_by_default(server, receiver):
+    assert (
+        server.http.post("/v1/jobs", json={"problem": two_stops(), "webhook": receiver.url}).status_code
+        == 422
+    )
+
+
+def test_a_job_that_ends_just_before_everything_is_killed_is_still_announced(caller, receiver):
+    job = caller.submit(two_stops(), webhook=f"{receiver.url}/late", time_limit=600)
+    receiver.answers["/late"] = [503] * 3
+    caller.http.post(f"/v1/jobs/{job}/cancel")
+    family = caller.family()
+    for process in family:
+        process.kill()
+    psutil.wait_procs(family, timeout=1)
+    receiver.answers.clear()
+    receiver.calls.clear()
+    caller.start()
+    assert until(lambda: receiver.calls.get("/late"))[0][1]["type"] == "job.cancelled"
