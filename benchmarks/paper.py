@@ -1,4 +1,4 @@
-"""The tables of Figliozzi (2010) beside softroute's own results, through a server with two slots.
+"""The tables of Figliozzi (2010) beside softroute's own results, as studies on a server with two slots.
 
 A cell is vehicles / percent on time / distance.
 """
@@ -9,9 +9,9 @@ from collections import defaultdict
 from statistics import mean
 from typing import Any, NamedTuple
 
-import softroute
 from benchmarks import data, report
-from benchmarks.server import served, solved
+from benchmarks.server import served
+from softroute.model.studies import MeanSummary, SettingRow
 from softroute_client import Client
 
 METHODS: dict[str, dict[str, Any]] = {
@@ -26,6 +26,10 @@ class Figures(NamedTuple):
     on_time: float
     distance: float
 
+    @classmethod
+    def of(cls, means: MeanSummary) -> "Figures":
+        return cls(means.vehicles, round(100 * means.on_time_share, 6), means.distance)
+
     def __str__(self) -> str:
         return f"{round(self.vehicles, 2):g} / {self.on_time:.0f} / {self.distance:.0f}"
 
@@ -35,31 +39,51 @@ class Figures(NamedTuple):
         return ours <= (other.vehicles, -other.on_time, other.distance)
 
 
-def reproduce(client: Client, name: str, method: str, fleet_of: str | None) -> None:
+def reproduce(client: Client, name: str, methods: list[str], fleet_of: str | None) -> None:
+    """One study, with a setting for each method."""
     benchmark = data.published()[name]
-    rows = dict[str, dict[str, Figures]]()
-    seconds = list[float]()
-    left_out = 0
-    report.header(name, *(others := list(next(iter(benchmark["results"].values())))), f"softroute {method}")
-    for problem_name, results in benchmark["results"].items():
-        problem = softroute.read(data.folder() / f"solomon/{problem_name}.txt")
-        options = benchmark["job"] | METHODS[method]
-        if fleet_of:
-            options |= {"max_vehicles": results[fleet_of]["vehicles"], "objective": ["violations", "cost"]}
-        summary, taken = solved(client, problem, **options)
-        rows[problem_name] = row = {other: Figures(**figures) for other, figures in results.items()}
-        row["ours"] = Figures(summary.vehicles, round(100 * summary.on_time_share, 6), summary.distance)
-        seconds = [*seconds, taken]
-        left_out = left_out + summary.unassigned
-        report.row(problem_name, *(str(row.get(column, "")) for column in (*others, "ours")))
-    report.row(
-        "Total", *(str(_total([row[c] for row in rows.values() if c in row])) for c in (*others, "ours"))
-    )
-    behind = [n for n, row in rows.items() if not all(map(row["ours"].is_as_good_as, row.values()))]
-    print(f"\n{mean(seconds):.1f} s a problem, at most {max(seconds):.1f} s. {left_out} stops left out.")
-    print(f"Behind a published result on {len(behind)} of {len(rows)}: {', '.join(behind)}")
+    published = benchmark["results"]
+    instances = [
+        client.upload(
+            data.folder() / f"solomon/{problem}.txt",
+            vehicles=results[fleet_of]["vehicles"] if fleet_of else None,
+        )
+        for problem, results in published.items()
+    ]
+    job = benchmark["job"] | ({"objective": ["violations", "cost"]} if fleet_of else {})
+    settings = {method: job | METHODS[method] for method in methods}
+    study = client.wait_for_study(client.submit_study(instances, settings, label=name))
+    others = list(next(iter(published.values())))
+    table = {
+        problem: {other: Figures(**figures) for other, figures in published[problem].items()}
+        | {method: Figures.of(means) for method, means in zip(methods, instance.means, strict=True) if means}
+        for problem, instance in zip(published, study.instances, strict=True)
+    }
+    columns = [*others, *methods]
+    report.header(name, *columns)
+    for problem, row in table.items():
+        report.row(problem, *(str(row.get(column, "")) for column in columns))
+    report.row("Total", *(str(_total([row[c] for row in table.values() if c in row])) for c in columns))
+    for setting in study.rows:
+        _verdict(setting, others, table)
+    seconds = (study.finished_at or study.created_at) - study.created_at
+    print(f"\n{seconds.total_seconds() / len(study.job_ids):.1f} s a job.", *study.notes)
     if "class_means" in benchmark:
-        _class_means(benchmark["class_means"], {name: row["ours"] for name, row in rows.items()})
+        _class_means(benchmark["class_means"], {problem: row[methods[-1]] for problem, row in table.items()})
+
+
+def _verdict(setting: SettingRow, others: list[str], table: dict[str, dict[str, Figures]]) -> None:
+    behind = [
+        problem
+        for problem, row in table.items()
+        if not all(row[setting.name].is_as_good_as(row[other]) for other in others if other in row)
+    ]
+    left_out = setting.jobs_done * setting.mean.unassigned if setting.mean else 0
+    print(f"\n{setting.name}: {left_out:g} stops left out. Against the first method:", end=" ")
+    print(
+        f"{setting.wins} wins, {setting.ties} ties and {setting.losses} losses (p = {setting.p_value:.2g})."
+    )
+    print(f"Behind a published result on {len(behind)} of {len(table)}: {', '.join(behind)}")
 
 
 def _total(column: list[Figures]) -> Figures:
@@ -82,13 +106,13 @@ def _class_means(published: dict[str, Any], ours: dict[str, Figures]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("method", choices=METHODS)
+    parser.add_argument("methods", help=f"one of {', '.join(METHODS)}, or several with commas between them")
     parser.add_argument("sets", nargs="*", default=["soft-5", "soft-10", "late-only", "hard"])
     parser.add_argument("--fleet-of", help="use the fleets of this published method, such as IRCIe")
     arguments = parser.parse_args()
     with served() as server:
         for name in arguments.sets:
-            reproduce(server.client, name, arguments.method, arguments.fleet_of)
+            reproduce(server.client, name, arguments.methods.split(","), arguments.fleet_of)
 
 
 if __name__ == "__main__":
