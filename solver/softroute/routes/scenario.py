@@ -1,10 +1,9 @@
 """A problem under one set of rules, ready to be solved."""
 
 import math
-import threading
 from collections.abc import Sequence
 from copy import copy
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from softroute.model.allowance import allowances
 from softroute.model.options import GivenRoute, Rules
@@ -14,9 +13,8 @@ from softroute.routes.layout.assembly import lay_out, with_duration_limit
 from softroute.routes.network import Network
 from softroute.routes.prices import Pricing
 from softroute.routes.scheduler import schedule
-from softroute.routes.timing import ScheduleBuffers, new_schedule_buffers
+from softroute.routes.workspace import Workspace
 
-_BISECTIONS = 100
 _USUAL_PIECES = 16
 _MOST_PIECES = 2_000_000
 """In all the passes over a route's profiles. Beyond that its schedule is valid, but may not be the best."""
@@ -46,7 +44,7 @@ class Scenario:
         self.longest = math.inf
         self._laid_out: dict[Pricing, ProblemData] = {}
         self._data: dict[Pricing, ProblemData] = {}
-        self._local = threading.local()
+        self._workspace = Workspace(self.layers, _USUAL_PIECES)
 
     def within(self, longest: float) -> "Scenario":
         """The same, but no route may last longer than this."""
@@ -76,12 +74,12 @@ class Scenario:
         size = len(tour.path)
         passes = self.layers + _PASSES_OF_A_PAUSE * _pause_count(data, tour.vehicle)
         affordable = max(_MOST_PIECES // ((size + 1) * passes), _USUAL_PIECES)
-        room = min(self._buffers.profiles.pieces.shape[1], affordable)
+        room = min(self._workspace.room, affordable)
         while True:
             found = self._schedule_in(data, tour, room)
             room *= 4
             most = affordable if found else _MOST_PIECES // ((size + 1) * self.layers)
-            if not self._buffers.profiles.overflowed or room > most:
+            if not self._workspace.overflowed or room > most:
                 return found
 
     def has_schedule(self, tour: Tour) -> bool:
@@ -90,16 +88,9 @@ class Scenario:
 
     def _schedule_in(self, data: ProblemData, tour: Tour, room: int) -> Schedule | None:
         """With room for so many pieces in a profile."""
-        path = tour.path
-        size = len(path)
-        buffers = self._buffers
-        if len(buffers.path) < size + 2 or buffers.profiles.pieces.shape[1] != room:
-            buffers = self._buffers = self._new_buffers(2 * size, room)
-        buffers.size = size
-        buffers.path[1 : size + 1] = path
-        buffers.profiles.overflowed = False
+        buffers = self._workspace.loaded(tour.path, room)
         violations, cost = schedule(data, tour.vehicle, buffers)
-        starts = (buffers.starts[: size + 2] + self.network.origin).tolist()
+        starts = (buffers.starts[: buffers.size + 2] + self.network.origin).tolist()
         if starts[-1] + cost == math.inf:
             return None
         taken = zip(
@@ -125,20 +116,6 @@ class Scenario:
         is_punctual_first = "violations" in self.rules.above("longest")
         found = self.schedule(tour, Pricing.COUNTED if is_punctual_first else Pricing.FREE)
         return found.duration if found else math.inf
-
-    def _new_buffers(self, visits: int, room: int) -> ScheduleBuffers:
-        return new_schedule_buffers(visits, room, self.layers, _BISECTIONS)
-
-    @property
-    def _buffers(self) -> ScheduleBuffers:
-        """Each thread has its own."""
-        if not hasattr(self._local, "buffers"):
-            self._local.buffers = self._new_buffers(0, _USUAL_PIECES)
-        return cast(ScheduleBuffers, self._local.buffers)
-
-    @_buffers.setter
-    def _buffers(self, buffers: ScheduleBuffers) -> None:
-        self._local.buffers = buffers
 
     def tours(self, routes: Sequence[GivenRoute]) -> list[Tour]:
         """Routes by their ids, without places that the problem lacks. An unknown vehicle is the first."""

@@ -6,11 +6,10 @@ import numpy as np
 
 from softroute.model.runs import Checkpoint, Tour
 from softroute.routes.data import SLACK
-from softroute.routes.prices import Pricing
 from softroute.routes.reasons import required, surely_servable
 from softroute.routes.scenario import Scenario
 from softroute.search.packing import is_nearly_full, packer
-from softroute.search.scales import OUTWEIGHS, leg_cost
+from softroute.search.reducing import pricing_for, reducer
 from softroute.search.searcher import Searcher
 
 _PACKING_FROM = 0.25
@@ -31,19 +30,17 @@ class FleetReduction:
     ) -> None:
         levels = scenario.data
         guarded = 0 < levels.violations_level < (levels.vehicles_level or 3) and floor < len(tours)
-        pricing = (Pricing.COUNTED if violations else Pricing.FORBIDDEN) if guarded else Pricing.FREE
+        max_violations = violations if guarded else math.inf
+        data = scenario.priced(pricing_for(max_violations))
         wanted = [stop for tour in tours for stop in tour.stops]
         if floor >= len(tours):  # Then the task is to serve more.
             wanted += surely_servable(scenario)
-        self.searcher = Searcher(
-            scenario, scenario.priced(pricing), np.unique(wanted).astype(np.uint32), seed
+        self.searcher = reducer(
+            scenario, data, np.unique(wanted).astype(np.uint32), tours, max_violations, seed
         )
         self.floor = max(floor, len(scenario.rules.locked), 1 if required(scenario, wanted) else 0)
         self._best = tours
         parameters = self.searcher.parameters
-        parameters.reducing = True
-        parameters.max_violations = violations if guarded else math.inf
-        parameters.per_violation = OUTWEIGHS * leg_cost(scenario, tours)
         if checkpoint:
             parameters.max_routes = checkpoint.max_routes
         elif floor < len(tours):

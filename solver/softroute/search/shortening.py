@@ -7,10 +7,8 @@ import numpy as np
 from softroute.model.faults import InputError
 from softroute.model.runs import Checkpoint, Tour
 from softroute.routes.layout.assembly import with_duration_limit
-from softroute.routes.prices import Pricing
 from softroute.routes.scenario import Scenario
-from softroute.search.scales import OUTWEIGHS, leg_cost
-from softroute.search.searcher import Searcher
+from softroute.search.reducing import pricing_for, reducer
 
 _CUTS = 0.05, 1e-4
 """How far below the best the limit lies, as a share of it: at the start of the phase, and at its end."""
@@ -21,21 +19,16 @@ class Shortening:
 
     def __init__(self, scenario: Scenario, tours: list[Tour], violations: int, seed: int) -> None:
         above = scenario.rules.above("longest")
-        guarded = "violations" in above
-        pricing = (Pricing.COUNTED if violations else Pricing.FORBIDDEN) if guarded else Pricing.FREE
+        max_violations = violations if "violations" in above else math.inf
         self._scenario = scenario
         self._best = tours
         self._longest = self._longest_of(tours)
         self._loaded = False
-        data = with_duration_limit(scenario.priced(pricing), self._longest)
+        data = with_duration_limit(scenario.priced(pricing_for(max_violations)), self._longest)
         wanted = np.array([stop for tour in tours for stop in tour.stops], np.uint32)
-        self._searcher = Searcher(scenario, data, wanted, seed)
-        parameters = self._searcher.parameters
-        parameters.reducing = True
-        parameters.max_violations = violations if guarded else math.inf
-        parameters.per_violation = OUTWEIGHS * leg_cost(scenario, tours)
+        self._searcher = reducer(scenario, data, wanted, tours, max_violations, seed)
         if "vehicles" in above:
-            parameters.max_routes = len(tours)
+            self._searcher.parameters.max_routes = len(tours)
 
     def step(self, seconds: float, progress: float) -> bool:
         """The limit only rises between two loads, which keeps the search's routes valid."""

@@ -5,13 +5,12 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from enum import Enum, auto
-from functools import partial
 from typing import NamedTuple, Protocol
 
 from softroute.irci.construction import Construction
 from softroute.irci.improvement import RouteImprovement
 from softroute.model.options import Options
-from softroute.model.plan import Plan, Rank
+from softroute.model.plan import Plan
 from softroute.model.runs import Checkpoint, Outcome, PausedRun, RunSpec, Tour
 from softroute.routes.plans import InvalidPlanError, checked_plan
 from softroute.routes.scenario import Scenario
@@ -68,13 +67,14 @@ def do_run(
     offer: Callable[[Plan], object],
     stopped: Callable[[], bool],
 ) -> RunOutput:
-    """The plan is checked, and never worse than the parent's. `offer` is given better ones on the way.
+    """The plan is checked, and never worse than the parent's or a valid `start_from`.
 
-    `stopped` is asked between steps.
+    `offer` is given better plans on the way, and `stopped` is asked between steps.
     """
     began = time.perf_counter() - (task.paused.seconds if task.paused else 0)
     scenario = cache.scenario(task.spec.rules)
     solver = _solver(scenario, options, task)
+    task = task._replace(plan=task.plan or _given_plan(scenario, options, task.spec))
     plan, ending = _run_steps(scenario, solver, task, began, offer, stopped)
     checkpoint = solver.checkpoint()
     outcome = Outcome(
@@ -102,11 +102,6 @@ class _Repair:
 
     def __init__(self, scenario: Scenario, tours: list[Tour], seed: int) -> None:
         self._tours = repaired(scenario, tours, seed)
-        # Insertion does not weigh this level, so it may lengthen the longest day for an optional stop.
-        if "longest" in scenario.rules.objective:
-            given = [tour for tour in tours if tour.stops]
-            with suppress(InvalidPlanError):
-                self._tours = min(self._tours, given, key=partial(_rank, scenario))
 
     def step(self, seconds: float, progress: float) -> bool:
         return False
@@ -118,8 +113,13 @@ class _Repair:
         return None
 
 
-def _rank(scenario: Scenario, tours: list[Tour]) -> Rank:
-    return checked_plan(scenario, tours).summary.rank(scenario.rules.objective)
+def _given_plan(scenario: Scenario, options: Options, spec: RunSpec) -> Plan | None:
+    """The user's own routes, if this run repairs them and they are valid as they stand."""
+    if options.start_from and spec.goal == "repair":
+        tours = scenario.tours(options.start_from.routes or [])
+        with suppress(InvalidPlanError):
+            return checked_plan(scenario, [tour for tour in tours if tour.stops])
+    return None
 
 
 def _solver(scenario: Scenario, options: Options, task: Task) -> Solver:

@@ -1,0 +1,36 @@
+"""The space that the scheduler works in, as kernels cannot allocate their own."""
+
+import threading
+from collections.abc import Sequence
+
+from softroute.routes.timing import ScheduleBuffers, new_schedule_buffers
+
+_BISECTIONS = 100
+
+
+class Workspace(threading.local):
+    """Each thread has its own buffers, which are kept for as long as they suit the next route."""
+
+    def __init__(self, layers: int, room: int) -> None:
+        self._layers = layers
+        self._buffers = new_schedule_buffers(0, room, layers, _BISECTIONS)
+
+    @property
+    def room(self) -> int:
+        """For the pieces of a profile, when the last route was scheduled."""
+        return self._buffers.profiles.pieces.shape[1]
+
+    @property
+    def overflowed(self) -> bool:
+        """Whether the last route needed more room."""
+        return self._buffers.profiles.overflowed
+
+    def loaded(self, path: Sequence[int], room: int) -> ScheduleBuffers:
+        size = len(path)
+        if len(self._buffers.path) < size + 2 or self.room != room:
+            self._buffers = new_schedule_buffers(2 * size, room, self._layers, _BISECTIONS)
+        buffers = self._buffers
+        buffers.size = size
+        buffers.path[1 : size + 1] = path
+        buffers.profiles.overflowed = False
+        return buffers
