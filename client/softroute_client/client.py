@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, Literal, Never, Self, TypeVar
 from urllib.parse import quote
 
-import httpx
 from pydantic import BaseModel
 from pydantic_core import to_json
 
@@ -20,7 +19,8 @@ from softroute.model.preview import Preview
 from softroute.model.problem import Problem
 from softroute.model.times import TimeUnit
 from softroute.model.travel import Rounding
-from softroute_client.errors import JobFailedError, RefusedError, UnreachableError
+from softroute_client.connection import Connection
+from softroute_client.errors import JobFailedError
 from softroute_resources import (
     Address,
     CellRecord,
@@ -40,8 +40,6 @@ M = TypeVar("M", bound=BaseModel)
 Ending = TypeVar("Ending", Job, Study)
 
 _USUAL_URL = "http://127.0.0.1:8000"
-_PASSING_TROUBLE = (429, 502, 503, 504)
-_LONGEST_PAUSE = 10.0
 
 
 class Client:
@@ -54,11 +52,8 @@ class Client:
         self, url: str | None = None, *, key: str | None = None, retries: int = 4, timeout: float = 120
     ) -> None:
         self.url = (url or os.environ.get("SOFTROUTE_URL") or _USUAL_URL).rstrip("/")
-        self._retries = retries
         key = key or os.environ.get("SOFTROUTE_API_KEY")
-        local = httpx.URL(self.url).host in ("127.0.0.1", "localhost", "::1")
-        headers = {"Authorization": f"Bearer {key}"} if key else {}
-        self._http = httpx.Client(base_url=self.url, headers=headers, timeout=timeout, trust_env=not local)
+        self._connection = Connection(self.url, key, retries, timeout)
 
     def __enter__(self) -> Self:
         return self
@@ -68,7 +63,7 @@ class Client:
 
     def close(self) -> None:
         """Let go of the connections. Leaving a `with` block does so too."""
-        self._http.close()
+        self._connection.close()
 
     def upload(
         self,
@@ -128,7 +123,9 @@ class Client:
 
     def addresses(self, text: str) -> list[Address]:
         """The places in the server's region that an address may mean, the best first."""
-        return Items[Address].model_validate_json(self._call("GET", "addresses", {"q": text})).items
+        return (
+            Items[Address].model_validate_json(self._connection.call("GET", "addresses", {"q": text})).items
+        )
 
     def submit(
         self,
@@ -165,7 +162,7 @@ class Client:
 
     def job(self, job: Job | str) -> Job:
         """The job as it is now."""
-        return Job.model_validate_json(self._call("GET", f"jobs/{_id(job)}"))
+        return Job.model_validate_json(self._connection.call("GET", f"jobs/{_id(job)}"))
 
     def wait(
         self,
@@ -182,23 +179,23 @@ class Client:
 
     def cancel(self, job: Job | str) -> Job:
         """Stop the job, and keep its best plan so far."""
-        return Job.model_validate_json(self._call("POST", f"jobs/{_id(job)}/cancel"))
+        return Job.model_validate_json(self._connection.call("POST", f"jobs/{_id(job)}/cancel"))
 
     def plan(self, job: Job | str) -> Plan:
         """The job's best plan so far."""
-        return Plan.model_validate_json(self._call("GET", f"jobs/{_id(job)}/solution"))
+        return Plan.model_validate_json(self._connection.call("GET", f"jobs/{_id(job)}/solution"))
 
     def run_plan(self, run: Run | str) -> Plan:
         """The plan of one run, such as the soft plan that a result names."""
-        return Plan.model_validate_json(self._call("GET", f"runs/{_id(run)}/solution"))
+        return Plan.model_validate_json(self._connection.call("GET", f"runs/{_id(run)}/solution"))
 
     def export(self, job: Job | str, format: Literal["csv", "xlsx", "geojson", "vrplib", "vroom"]) -> bytes:
         """The job's best plan as a file, as by `softroute.export`. "vroom" answers a VROOM request."""
-        return self._call("GET", f"jobs/{_id(job)}/solution", {"format": format})
+        return self._connection.call("GET", f"jobs/{_id(job)}/solution", {"format": format})
 
     def problem(self, instance: Instance | str) -> Problem:
         """The stored problem, with times as numbers."""
-        return _Stored.model_validate_json(self._call("GET", f"instances/{_id(instance)}")).problem
+        return _Stored.model_validate_json(self._connection.call("GET", f"instances/{_id(instance)}")).problem
 
     def instances(self) -> Iterator[Instance]:
         """Newest first."""
@@ -229,13 +226,13 @@ class Client:
     def compare(self, jobs: Sequence[Job | str]) -> Comparison:
         """Jobs side by side. Differences are to the first."""
         return Comparison.model_validate_json(
-            self._call("GET", "comparisons", {"jobs": ",".join(map(_id, jobs))})
+            self._connection.call("GET", "comparisons", {"jobs": ",".join(map(_id, jobs))})
         )
 
     def compare_runs(self, runs: Sequence[Run | str]) -> Comparison:
         """Runs side by side. Differences are to the first."""
         return Comparison.model_validate_json(
-            self._call("GET", "comparisons", {"runs": ",".join(map(_id, runs))})
+            self._connection.call("GET", "comparisons", {"runs": ",".join(map(_id, runs))})
         )
 
     def evaluate(
@@ -254,22 +251,22 @@ class Client:
         """The best schedule for routes of one's own, and the rules they break, as by `softroute.evaluate`."""
         fields = fields_among(locals(), EvaluationRequest) | unknown
         body = to_json({"instance_id": _id(instance), **fields})
-        return Evaluation.model_validate_json(self._call("POST", "evaluations", content=body))
+        return Evaluation.model_validate_json(self._connection.call("POST", "evaluations", content=body))
 
     def evaluate_job(
         self, job: Job | str, *, traffic: str | None = None, instance: Instance | str | None = None
     ) -> Evaluation:
         """What becomes of the job's routes, under its rules, in other `traffic` or on another `instance`."""
         body = to_json({"job_id": _id(job), "traffic": traffic, "instance_id": instance and _id(instance)})
-        return Evaluation.model_validate_json(self._call("POST", "evaluations", content=body))
+        return Evaluation.model_validate_json(self._connection.call("POST", "evaluations", content=body))
 
     def links(self, run: Run | str) -> list[Link]:
         """A new link for each route of the run's plan. A job's own plan is that of its `best_run_id`."""
-        return Items[Link].model_validate_json(self._call("POST", f"runs/{_id(run)}/links")).items
+        return Items[Link].model_validate_json(self._connection.call("POST", f"runs/{_id(run)}/links")).items
 
     def end_links(self, run: Run | str) -> None:
         """No link to the run's routes opens anything from now on."""
-        self._call("DELETE", f"runs/{_id(run)}/links")
+        self._connection.call("DELETE", f"runs/{_id(run)}/links")
 
     def submit_study(
         self,
@@ -299,7 +296,7 @@ class Client:
 
     def study(self, study: Study | str) -> Study:
         """The study as it is now."""
-        return Study.model_validate_json(self._call("GET", f"studies/{_id(study)}"))
+        return Study.model_validate_json(self._connection.call("GET", f"studies/{_id(study)}"))
 
     def wait_for_study(
         self,
@@ -313,27 +310,27 @@ class Client:
 
     def cancel_study(self, study: Study | str) -> Study:
         """Stop its unfinished jobs, and keep the figures of the others."""
-        return Study.model_validate_json(self._call("POST", f"studies/{_id(study)}/cancel"))
+        return Study.model_validate_json(self._connection.call("POST", f"studies/{_id(study)}/cancel"))
 
     def export_study(self, study: Study | str) -> bytes:
         """As CSV, with a row for each job that has succeeded."""
-        return self._call("GET", f"studies/{_id(study)}", {"format": "csv"})
+        return self._connection.call("GET", f"studies/{_id(study)}", {"format": "csv"})
 
     def delete_study(self, study: Study | str) -> None:
         """Remove a study that has ended, with its jobs."""
-        self._call("DELETE", f"studies/{_id(study)}")
+        self._connection.call("DELETE", f"studies/{_id(study)}")
 
     def delete_job(self, job: Job | str) -> None:
         """Remove a job that has ended, with its runs and plans."""
-        self._call("DELETE", f"jobs/{_id(job)}")
+        self._connection.call("DELETE", f"jobs/{_id(job)}")
 
     def delete_instance(self, instance: Instance | str) -> None:
         """Remove an instance with its jobs, which must all have ended."""
-        self._call("DELETE", f"instances/{_id(instance)}")
+        self._connection.call("DELETE", f"instances/{_id(instance)}")
 
     def _create(self, path: str, body: Json, idempotency_key: str | None) -> bytes:
         headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
-        return self._call("POST", path, content=to_json(body), headers=headers)
+        return self._connection.call("POST", path, content=to_json(body), headers=headers)
 
     def _ended(
         self,
@@ -347,7 +344,7 @@ class Client:
         told = None
         while True:
             patience = max(min(between_reports if on_progress else 20, deadline - time.monotonic()), 0)
-            latest = model.model_validate_json(self._call("GET", path, {"wait": patience}))
+            latest = model.model_validate_json(self._connection.call("GET", path, {"wait": patience}))
             if on_progress and latest != told:
                 on_progress(told := latest)
             if latest.ended:
@@ -360,43 +357,22 @@ class Client:
     ) -> bytes:
         query = {name: _in_query(value) for name, value in parameters.items()}
         if isinstance(source, str | os.PathLike):
-            return self._call(
+            return self._connection.call(
                 "POST", path, query, files={"file": (Path(source).name, Path(source).read_bytes())}
             )
-        return self._call(
+        return self._connection.call(
             "POST", path, query, content=source if isinstance(source, bytes) else to_json(source)
         )
 
     def _items(self, model: type[M], path: str, **filters: object) -> Iterator[M]:
         cursor = None
         while True:
-            page = _Page.model_validate_json(self._call("GET", path, {**filters, "cursor": cursor}))
+            page = _Page.model_validate_json(
+                self._connection.call("GET", path, {**filters, "cursor": cursor})
+            )
             yield from map(model.model_validate, page.items)
             if (cursor := page.next) is None:
                 return
-
-    def _call(self, method: str, path: str, query: Mapping[str, Any] | None = None, **request: Any) -> bytes:
-        given = {name: value for name, value in (query or {}).items() if value is not None}
-        attempt = 0
-        while True:
-            pause = 0.25 * 2**attempt
-            last = attempt == self._retries
-            try:
-                response = self._http.request(method, f"/v1/{path}", params=given, **request)
-            except httpx.TransportError as error:
-                if last or isinstance(error, httpx.UnsupportedProtocol):
-                    raise UnreachableError(f"no softroute server answers at {self.url}: {error}") from error
-            else:
-                # A repeated DELETE finds nothing if the first got through.
-                if response.is_success or (attempt and method == "DELETE" and response.status_code == 404):
-                    return response.content
-                if last or response.status_code not in _PASSING_TROUBLE:
-                    raise RefusedError(response)
-                pause = (
-                    int(asked) if (asked := response.headers.get("Retry-After", "")).isdecimal() else pause
-                )
-            time.sleep(min(pause, _LONGEST_PAUSE))
-            attempt += 1
 
 
 class _Page(BaseModel):
