@@ -8,7 +8,7 @@ import typer
 
 from softroute.model.faults import InputError
 from softroute.roads.errors import RoadsError
-from softroute_cli import local, regions, remote, server_commands, studies
+from softroute_cli import garbage, local, regions, remote, server_commands, studies
 from softroute_cli.errors import CommandError
 from softroute_client import SoftrouteError
 from softroute_service.errors import SettingError
@@ -49,6 +49,7 @@ def _softroute(
 
 
 def main() -> None:
+    garbage.leave_at_exit()
     try:
         app(prog_name="softroute")
     except (

@@ -12,6 +12,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from softroute.roads.region import open_region
+from softroute_cli import garbage
 from softroute_cli.errors import CommandError
 from softroute_service.broker import Broker
 from softroute_service.logs import set_up_logging
@@ -79,14 +80,14 @@ def address(server: socket.socket) -> str:
 
 
 def run_api(server: socket.socket) -> None:
-    import uvicorn
+    with garbage.loading():
+        import uvicorn
 
-    from softroute_api.app import create_app
+        from softroute_api.app import create_app
 
+        app = create_app(settings())
     # No access log: addresses can hold labels, and the events that matter are logged with their ids.
-    config = uvicorn.Config(
-        create_app(settings()), log_config=None, access_log=False, timeout_graceful_shutdown=2
-    )
+    config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=2)
     uvicorn.Server(config).run([server])
 
 
@@ -94,12 +95,14 @@ def _run_child(child: str, *arguments: str) -> None:
     if child == "api":
         run_api(socket.socket(fileno=int(arguments[0])))
     else:
-        from softroute_worker.slot import run_slot
+        with garbage.loading():
+            from softroute_worker.slot import run_slot
 
         run_slot(settings(), arguments[0], int(arguments[1]))
 
 
 if __name__ == "__main__":
+    garbage.leave_at_exit()
     try:
         _run_child(*sys.argv[1:])
     except KeyboardInterrupt:
