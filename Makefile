@@ -8,9 +8,10 @@ run: $(VENV)/installed
 	$(BIN)/softroute serve --demo $(FLAGS)
 
 # The tests start hundreds of processes, which would each compile the source where bytecode is not written.
+# They often wait for those, so it takes three at a time to keep two cores busy.
 test: $(VENV)/installed-dev
-	$(BIN)/python -m compileall -q api cli client migrations resources service solver store worker
-	$(BIN)/pytest --numprocesses=2 --dist=loadfile $(FLAGS)
+	$(BIN)/python -m compileall -q $(wildcard */softroute*/)
+	$(BIN)/pytest --numprocesses=3 --dist=loadfile $(FLAGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

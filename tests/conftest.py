@@ -35,9 +35,14 @@ def cluster(request):
     return request.getfixturevalue("postgres") if request.param == "postgresql" else None
 
 
+@pytest.fixture
+def either_server(cluster, request):
+    return request.getfixturevalue("postgres_server" if cluster else "server")
+
+
 @pytest.fixture(scope="session")
-def either_server(cluster):
-    with Deployment(cluster) as deployment:
+def postgres_server(postgres):
+    with Deployment(postgres) as deployment:
         yield deployment
 
 

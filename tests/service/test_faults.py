@@ -164,7 +164,7 @@ def test_after_everything_has_stopped_jobs_go_on_and_finished_runs_are_not_redon
 
 
 def test_while_postgresql_is_down_the_api_says_so_and_afterwards_all_recover(postgres):
-    with Deployment(postgres) as platform:
+    with Deployment(postgres, slots=1) as platform:
         platform.searching(job_id := platform.submit(PROBLEM, time_limit=3))
         family = platform.family()
         postgres.stop()
@@ -200,7 +200,7 @@ def test_on_a_full_disk_nothing_is_half_stored_and_jobs_go_on_when_there_is_room
         cluster.own(small_disk)
         cluster.sql(f"CREATE TABLESPACE small LOCATION '{small_disk}'")
         where = {"database_url": cluster.new_database("TABLESPACE small")}
-    with Deployment(cluster, **where) as platform:
+    with Deployment(cluster, slots=1, **where) as platform:
         platform.searching(job_id := platform.submit(scattered(600, 1), time_limit=5))
         with pytest.raises(OSError, match="No space"):
             (small_disk / "filler").write_bytes(bytes(24 * 2**20))

@@ -98,13 +98,20 @@ class Deployment:
         port = f"--port={self.port}"
         slots = f"--workers={self.slots}"
         if self.cluster:
-            assert self.launch("migrate", *self.command, "migrate").wait() == 0
+            self.migrate()
             self.launch("api", *self.command, "api", port)
             self.launch("worker", *self.command, "worker", slots)
             self.start_broker()
         else:
             self.launch("serve", *self.command, "serve", port, slots, f"--data-dir={self.data_dir}")
         self.wait_until_ready()
+
+    def migrate(self):
+        if self.command == SOFTROUTE:
+            with closing(Database(self.database_url)) as database:
+                database.migrate()
+        else:
+            assert self.launch("migrate", *self.command, "migrate").wait() == 0
 
     def start_broker(self):
         if server := broker_program():

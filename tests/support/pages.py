@@ -29,7 +29,8 @@ def middle(locator):
 
 def drag(page, source, target):
     """`target` is found once the drag has begun."""
-    source.evaluate("node => node.scrollIntoView({block: 'center'})")
+    # Not `scrollIntoView`, which also scrolls inside a map until Leaflet puts that back.
+    source.evaluate("node => scrollBy(0, node.getBoundingClientRect().y - innerHeight / 2)")
     x, y = middle(source)
     page.mouse.move(x, y)
     page.mouse.down()
