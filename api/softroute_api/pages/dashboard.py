@@ -90,7 +90,7 @@ def instance_page(
         instance=store.instances.get(instance_id),
         problem=problem,
         map=projection_of(problem),
-        cards=cards_of(problem),
+        cards=cards_of(problem.places),
         jobs=store.jobs.page(paging._replace(limit=_JOBS_ON_A_PAGE), instance_id=instance_id),
         cells=store.runs.cell_records(instance_id, Paging(10)).items,
     )
@@ -101,14 +101,13 @@ def compare_page(request: Request, services: ServicesDependency, jobs: str | Non
     store = services.store
     comparison = compare(services.store, jobs, None)
     rows = comparison.rows
-    views = []
-    names = [
-        f"{number}. {row.label or store.jobs.get(row.id).instance_name or 'Job'}"
-        for number, row in enumerate(rows, 1)
+    compared = [store.jobs.get(row.id) for row in rows]
+    names = [f"{number}. {job.label or job.instance_name or 'Job'}" for number, job in enumerate(compared, 1)]
+    views = [
+        _view(services, store.instances.problem(job.instance_id), job.best_run_id, name)
+        for job, name in zip(compared[:_MOST_MAPS], names, strict=False)
+        if job.best_run_id
     ]
-    for row, name in zip(rows[:_MOST_MAPS], names, strict=False):
-        if run_id := store.jobs.get(row.id).best_run_id:
-            views.append(_view(services, store.instances.problem(row.instance_id), run_id, name))
     keys = dict.fromkeys(key for row in rows for key in row.options)
     differing = [key for key in keys if any(row.options.get(key) != rows[0].options.get(key) for row in rows)]
     changes = [Changes(views[0], view) for view in views[1:]]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
-from softroute.formats.exports.cards import Cards
+from softroute.formats.exports.cards import Cards, cards_of
 from softroute.formats.parameters import Parameters
 from softroute.formats.raw_problem import AddressDoubt, RawProblem
 from softroute.formats.reading import inspect_problem
@@ -88,7 +88,7 @@ class SheetView(NamedTuple):
 
     @property
     def cards(self) -> Cards:
-        return Cards(list(dict.fromkeys(key for place in self.stops for key in place.extra or ())))
+        return cards_of(self.stops)
 
     def menu(self, field: str) -> dict[str, str]:
         fields = [*fields_of("stops"), "demand 2", "from 2", "to 2", field, "extra"]

@@ -10,6 +10,7 @@ from softroute.model.options import Rules
 from softroute.model.plan import Evaluation
 from softroute.roads.geography import Geography
 from softroute_api.evaluating import network_of, store_at
+from softroute_api.pages.charts import time_axis
 from softroute_api.pages.drafts import Desk, Draft, with_spare_routes
 from softroute_api.pages.rendering import macros_of
 from softroute_api.pages.views import Edits, PlanView
@@ -43,7 +44,7 @@ def redrawn(database_url: str, geography: Geography, instance_id: str, run_id: s
     edits = Edits(draft.routes, draft.locks, found.broken)
     view = PlanView(desk.problem, found.plan, geography, edits=edits)
     # The timeline keeps its scale, so that no lane moves under the pointer.
-    view.axis = PlanView(desk.problem, desk.plan, geography).axis
+    view.axis = time_axis(desk.problem, desk.plan)
     parts: Any = macros_of("plan_parts.html")
     lanes = {
         lane.number: [parts.lane(view, lane, "desk"), parts.line(view, lane) if view.map else ""]

@@ -100,8 +100,9 @@ def _distinct(warnings: list[Notice]) -> list[Notice]:
     """Past a hundred they are only counted. A doubtful address is always named, as it may be a wrong door."""
     distinct = list({notice.message: notice for notice in warnings}.values())
     others = [notice for notice in distinct if notice.code != "approximate_address"]
-    if not (dropped := set(others[_MOST_WARNINGS - 1 :]) if others[_MOST_WARNINGS:] else set()):
+    if len(others) <= _MOST_WARNINGS:
         return distinct
+    dropped = set(others[_MOST_WARNINGS - 1 :])
     more = Notice(code="more_warnings", message=f"There are {len(dropped):,} more warnings.")
     return [*(notice for notice in distinct if notice not in dropped), more]
 

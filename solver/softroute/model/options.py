@@ -144,14 +144,11 @@ class Options(Rules):
         """With every default filled in but `soft` and `parallel`, for a problem with so many stops."""
         small = stops <= _MOST_STOPS_FOR_FULL_ROLLOUTS
         fields: dict[str, Any] = {name: getattr(self, name) for name in Options.model_fields}
+        # A server has replaced "best" by its cells, if it has any.
+        preset = "extended" if self.sweep.preset == "extended" else "short"
         fields["sweep"] = self.sweep.model_copy(
             update={
-                # A server has replaced "best" by its cells, if it has any.
-                "preset": None
-                if self.sweep.deltas
-                else "extended"
-                if self.sweep.preset == "extended"
-                else "short",
+                "preset": None if self.sweep.deltas else preset,
                 "rollout": self.sweep.rollout or ("full" if small else "route"),
             }
         )

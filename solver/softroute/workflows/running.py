@@ -73,8 +73,13 @@ def do_run(
     """
     began = time.perf_counter() - (task.paused.seconds if task.paused else 0)
     scenario = cache.scenario(task.spec.rules)
-    solver = _solver(scenario, options, task)
-    task = task._replace(plan=task.plan or _given_plan(scenario, options, task.spec))
+    solver: Solver
+    if options.start_from and task.spec.goal == "repair":
+        given = scenario.tours(options.start_from.routes or [])
+        solver = _Repair(scenario, given, task.spec.seed)
+        task = task._replace(plan=task.plan or _plan_if_valid(scenario, given))
+    else:
+        solver = _solver(scenario, task)
     plan, ending = _run_steps(scenario, solver, task, began, offer, stopped)
     checkpoint = solver.checkpoint()
     outcome = Outcome(
@@ -113,19 +118,14 @@ class _Repair:
         return None
 
 
-def _given_plan(scenario: Scenario, options: Options, spec: RunSpec) -> Plan | None:
-    """The user's own routes, if this run repairs them and they are valid as they stand."""
-    if options.start_from and spec.goal == "repair":
-        tours = scenario.tours(options.start_from.routes or [])
-        with suppress(InvalidPlanError):
-            return checked_plan(scenario, [tour for tour in tours if tour.stops])
+def _plan_if_valid(scenario: Scenario, tours: list[Tour]) -> Plan | None:
+    with suppress(InvalidPlanError):
+        return checked_plan(scenario, [tour for tour in tours if tour.stops])
     return None
 
 
-def _solver(scenario: Scenario, options: Options, task: Task) -> Solver:
+def _solver(scenario: Scenario, task: Task) -> Solver:
     spec = task.spec
-    if options.start_from and spec.goal == "repair":
-        return _Repair(scenario, scenario.tours(options.start_from.routes or []), spec.seed)
     if task.plan is None:
         return Construction(scenario, spec, task.paused.state if task.paused else None)
     tours = scenario.tours(task.plan.as_routes())

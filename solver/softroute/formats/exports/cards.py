@@ -2,11 +2,12 @@
 
 import json
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from softroute.formats.tables.addresses import address_columns, joined_address
 from softroute.formats.tables.headers import header_of
-from softroute.model.problem import Place, Problem
+from softroute.model.problem import Place
 
 
 class Card(NamedTuple):
@@ -58,5 +59,5 @@ class Cards:
         )
 
 
-def cards_of(problem: Problem) -> Cards:
-    return Cards(list(dict.fromkeys(key for place in problem.places for key in place.extra or ())))
+def cards_of(places: Iterable[Place]) -> Cards:
+    return Cards(list(dict.fromkeys(key for place in places for key in place.extra or ())))

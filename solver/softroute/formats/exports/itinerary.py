@@ -37,7 +37,7 @@ class Itinerary:
         self.stops = {stop.id: stop for stop in problem.stops}
         self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
         self._depots = {depot.id: depot for depot in problem.depots}
-        self.cards = cards_of(problem)
+        self.cards = cards_of(problem.places)
         self.extra_keys = self.cards.headers
         self.route_lines = RouteLines(problem, geography)
         self.collects = bool(problem.shipments) or any(any(as_list(stop.pickup)) for stop in problem.stops)
