@@ -7,13 +7,14 @@ from functools import partial
 import softroute
 from benchmarks import report
 from benchmarks.exhaustive import optimum
-from benchmarks.tiny import Json, random_case, random_day
+from benchmarks.tiny import Json, random_case, random_corner, random_day
 
 KINDS: dict[str, Callable[[int], tuple[Json, Json]]] = {
     "windows": partial(random_case, stops=6, fleets=False),
     "fleets": partial(random_case, stops=6, fleets=True),
     "day": partial(random_day, stops=5, traffic=False),
     "traffic": partial(random_day, stops=5, traffic=True),
+    "corners": partial(random_corner, stops=5, traffic=False),
 }
 
 

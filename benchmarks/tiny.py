@@ -73,6 +73,27 @@ def random_day(seed: int, stops: int, *, traffic: bool) -> tuple[Json, Json]:
     return problem, rules
 
 
+def random_corner(seed: int, stops: int, *, traffic: bool) -> tuple[Json, Json]:
+    """A working day that nearly always mixes missing legs, optional stops, locks and reloads."""
+    problem, rules = random_day(seed, stops, traffic=traffic)
+    draw = _Draw(f"corner {seed}")
+    depots = [depot["id"] for depot in problem["depots"]]
+    missing = draw.choice([0, 0.1, 0.3])
+    for row in problem["travel"]["durations"]:
+        row[:] = [None if draw.random() < missing else cell for cell in row]
+    for stop in problem["stops"]:
+        stop |= draw.some(0.2, skip_cost=draw.randint(0, 40)) | draw.some(0.5, windows=[], skills=[])
+    first = problem["vehicles"][0]
+    first |= {"count": 1, "max_trips": draw.randint(2, 3), "reload_depots": depots, "capacity": [7, 8]}
+    for limit in draw.sample(["max_duration", "max_distance", "max_stops"], 2):
+        first.pop(limit, None)
+    paired = [shipment[end] for shipment in problem["shipments"] for end in ("pickup", "delivery")]
+    single = [stop["id"] for stop in problem["stops"] if stop["id"] not in paired]
+    names = draw.sample(single, min(draw.randint(1, 3), len(single))) or paired[:2]
+    lock = {"vehicle": "v0", "stops": names, "lock": draw.choice(["order", "start", "start", "route"])}
+    return problem, rules | draw.some(0.8, locked=[lock])
+
+
 class _Draw(random.Random):
     def some(self, chance: float, **fields: Any) -> Json:
         return {name: value for name, value in fields.items() if self.random() < chance}

@@ -4,33 +4,24 @@ Kernels run without Numba's reference counting, which would make small functions
 times slower. The price is that they cannot allocate: NumPy makes their space beforehand.
 """
 
-import hashlib
-import os
-import sys
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.registry import CPUDispatcher
 
+from softroute.compiling.caching import cached_by_content
 from softroute.compiling.linking import LinkOnly
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_PACKAGE = Path(__file__).parents[1]
 
 
 def entry(function: F) -> F:
     """A kernel that Python calls. It releases the GIL, and is cached on disk."""
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder(function.__module__.split(".")[1]))
-    try:
+    with cached_by_content():
         return cast(F, numba.jit(nogil=True, cache=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
 
 
 def kernel(function: F) -> F:
@@ -56,19 +47,3 @@ class _Inner(CPUDispatcher):  # type: ignore[misc]
 
     def __call__(self, *_: object) -> None:
         raise TypeError(f"{self.__name__} is for kernels to call: Python needs an @entry")
-
-
-@cache
-def cache_folder(part: str) -> Path:
-    """Keyed by the sources, as Numba's cache does not notice a change to a kernel in another file.
-
-    Their paths and dates count as well, as they do for Numba, so that a folder that is full is also valid.
-    """
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK} {sys.version}".encode())
-    for path in sorted(
-        {path for folder in ("compiling", "routes", part) for path in (_PACKAGE / folder).rglob("*.py")}
-    ):
-        if b"softroute.compiling" in (source := path.read_bytes()) or path.parent.name == "compiling":
-            digest.update(f"{path} {path.stat().st_mtime_ns}".encode() + source)
-    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "softroute"
-    return Path(os.environ.get("SOFTROUTE_CACHE_DIR") or home) / f"{part}-{digest.hexdigest()[:16]}"

@@ -8,6 +8,7 @@ from softroute.model.plan import Notice
 from softroute.model.problem import Problem
 from softroute.model.sphere import great_circle
 
+_MOST_NAMED = 10
 _FAR_KM = 100
 _TIMES_AS_FAR = 20
 _SERIAL_DATES = 40_000, 60_000
@@ -19,6 +20,7 @@ def input_warnings(problem: Problem) -> Iterator[Notice]:
     yield from _zero_matrices(problem)
     yield from _idle_travel_fields(problem)
     yield from _idle_vehicle_fields(problem)
+    yield from idle_skip_costs(problem)
     yield from _hours_as_minutes(problem)
     yield from _spreadsheet_dates(problem)
 
@@ -78,6 +80,19 @@ def _idle_vehicle_fields(problem: Problem) -> Iterator[Notice]:
             yield Notice(
                 code="no_matrix", message=f'The profile "{name}" has no matrix: it travels by straight lines.'
             )
+
+
+def idle_skip_costs(problem: Problem) -> Iterator[Notice]:
+    """A shipment is optional only if both its stops are, so a `skip_cost` at one end does not make it so."""
+    optional = {stop.id for stop in problem.stops if stop.skip_cost is not None}
+    halves = [s for s in problem.shipments if (s.pickup in optional) != (s.delivery in optional)]
+    if halves:
+        ends = ", ".join(f'"{s.pickup}" to "{s.delivery}"' for s in halves[:_MOST_NAMED])
+        yield Notice(
+            code="no_effect",
+            message=f"{len(halves)} shipment(s) have a skip_cost at one end only, and so must be served:"
+            f" {ends}. To make one optional, give its other stop a skip_cost too, which may be 0.",
+        )
 
 
 def _hours_as_minutes(problem: Problem) -> Iterator[Notice]:

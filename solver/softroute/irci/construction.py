@@ -123,10 +123,12 @@ class Construction:
         best = self.work.best
         tours = tours_of(best)
         tail = best.tails[0]
-        within_fleet = best.spare.min() >= 0 and tail.vehicles <= self.scenario.data.max_vehicles
-        if not within_fleet or tail.unserved or needs_repair(self.scenario.data):
+        data = self.scenario.data
+        within_fleet = best.spare.min() >= 0 and tail.vehicles <= data.max_vehicles
+        # A route that cannot get home counts as the priority of its last stop, and an optional one has none.
+        if not within_fleet or tail.unserved or data.has_optional or needs_repair(data):
             tours = with_stranded_stops(self.scenario, repaired(self.scenario, tours, self.seed), self.seed)
-        return without_unprofitable(self.scenario, tours) if self.scenario.data.has_optional else tours
+        return without_unprofitable(self.scenario, tours) if data.has_optional else tours
 
     def checkpoint(self) -> None:
         """No other run takes a cell up."""

@@ -26,7 +26,8 @@ def timing_by_bisection(data: ProblemData, vehicle: VehicleType, buffers: Schedu
     for count in range(1, len(buffers.ranges)):
         index = _most_promising(buffers, count)
         chosen = buffers.ranges[index]
-        if not better(_bound(chosen), best):
+        buffers.cut_short = better(_bound(chosen), best)
+        if not buffers.cut_short:
             break
         # Neither half holds the schedule that was too long.
         middle = chosen.start + (chosen.span - vehicle.max_duration) / 2

@@ -104,6 +104,7 @@ def _best_departure(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBu
                 continue
         first = end
         depth -= 1
+    buffers.cut_short = depth >= 0
     return best
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from softroute.formats.input_warnings import idle_skip_costs
 from softroute.model.plan import Notice, Route
 from softroute.routes.scenario import Scenario
 
@@ -10,6 +11,7 @@ def plan_warnings(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
     yield from _unlimited_lateness(scenario, routes)
     yield from _outranked_costs(scenario)
     yield from _unlimited_fleet(scenario)
+    yield from idle_skip_costs(scenario.problem)
 
 
 def _unlimited_lateness(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:

@@ -10,7 +10,9 @@ never rises. That keeps it to a few pieces, and lets each step be one pass over 
 import math
 from typing import NamedTuple
 
-from softroute.compiling import Grid, Indices, Struct, indices, inline, kernel, signed, table
+import numpy as np
+
+from softroute.compiling import Floats, Grid, Indices, Struct, indices, inline, kernel, signed, table
 from softroute.routes.data import HORIZON, SLACK, Piece, ProblemData
 from softroute.routes.pieces import (
     TIE,
@@ -26,6 +28,7 @@ from softroute.routes.pieces import (
     store,
     within,
 )
+from softroute.routes.thinning import thin
 
 _DISPLACED = 0
 """The row where `lower` keeps the pieces that it is about to put back."""
@@ -39,6 +42,8 @@ class Profiles(Struct):
 
     pieces: Grid[Piece]
     sizes: Indices
+    losses: Floats
+    """Scratch space for `thin`."""
     held: bool
     layers: int
     """The rows that one visit takes: one more than any vehicle has breaks."""
@@ -47,11 +52,13 @@ class Profiles(Struct):
     slack: float = SLACK
     """By how much a start may miss its time."""
     overflowed: bool = False
-    """A piece was dropped for lack of room. What is left still describes valid schedules."""
+    """A row ran out of room. It still describes valid schedules, but may overstate what they cost."""
 
 
 def new_profiles(rows: int, room: int, layers: int, *, held: bool) -> Profiles:
-    return Profiles(pieces=table(Piece, rows, room), sizes=indices(rows), held=held, layers=layers)
+    return Profiles(
+        pieces=table(Piece, rows, room), sizes=indices(rows), losses=np.zeros(room), held=held, layers=layers
+    )
 
 
 class Timing(NamedTuple):
@@ -80,14 +87,18 @@ def better(a: Timing, b: Timing) -> bool:
 
 @inline
 def append(profiles: Profiles, row: int, piece: Piece) -> None:
-    """In a full row it takes the place of the last piece."""
+    if profiles.sizes[row] == profiles.pieces.shape[1]:
+        _make_room(profiles, row)
     size = profiles.sizes[row]
-    if size == profiles.pieces.shape[1]:
-        profiles.overflowed = True
-        store(profiles.pieces[row, size - 1], piece)
-    else:
-        store(profiles.pieces[row, size], piece)
-        profiles.sizes[row] = size + 1
+    store(profiles.pieces[row, size], piece)
+    profiles.sizes[row] = size + 1
+
+
+@kernel
+def _make_room(profiles: Profiles, row: int) -> None:
+    """Thin a full row. If none of its pieces touch, as with many hard windows, the last one is dropped."""
+    profiles.overflowed = True
+    profiles.sizes[row] = min(thin(profiles.pieces[row], profiles.losses), profiles.pieces.shape[1] - 1)
 
 
 @kernel
@@ -138,6 +149,18 @@ def first_price(data: ProblemData, place: int, backwards: bool, time: float) -> 
         else:
             high = middle
     return low
+
+
+@inline
+def price_at(data: ProblemData, place: int, start: float) -> Timing:
+    """What one start at `place` costs."""
+    best = impossible()
+    for price in data.prices[data.places[place].first_price : data.places[place].end_price]:
+        nearest = min(max(start, price.lo), price.hi)
+        if abs(nearest - start) <= 2 * SLACK:
+            found = lowest(within(load(price), nearest, nearest))
+            best = found if better(found, best) else best
+    return best
 
 
 @inline

@@ -1,5 +1,6 @@
 """Why a stop is not served, and whether any plan could serve it."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -61,6 +62,12 @@ def required(scenario: Scenario, stops: Iterable[int]) -> list[int]:
     """Those of `stops` that are not optional."""
     is_optional = scenario.data.stop_rules["is_optional"]
     return [stop for stop in stops if not is_optional[stop]]
+
+
+def priority_left_out(scenario: Scenario, wanted: NDArray[np.uint32], tours: Iterable[Tour]) -> float:
+    """The summed priority of the stops among `wanted` that `tours` do not serve."""
+    left = set(wanted.tolist()).difference(*(tour.stops for tour in tours))
+    return math.fsum(scenario.data.places["priority"][list(left)])
 
 
 def surely_servable(scenario: Scenario) -> list[int]:

@@ -17,7 +17,7 @@ from softroute.routes.workspace import Workspace
 
 _USUAL_PIECES = 16
 _MOST_PIECES = 2_000_000
-"""In all the passes over a route's profiles. Beyond that its schedule is valid, but may not be the best."""
+"""In all the passes over a route's profiles. Beyond that they are thinned."""
 _PASSES_OF_A_PAUSE = 5
 
 
@@ -31,6 +31,11 @@ class Schedule(NamedTuple):
     @property
     def duration(self) -> float:
         return self.starts[-1] - self.starts[0]
+
+    @property
+    def rank(self) -> tuple[float, float, float]:
+        """A key that sorts the better schedules of one route first."""
+        return self.violations, round(self.cost, 6), self.duration
 
 
 class Scenario:
@@ -69,18 +74,32 @@ class Scenario:
         return self.priced(Pricing.EXACT)
 
     def schedule(self, tour: Tour, pricing: Pricing = Pricing.EXACT) -> Schedule | None:
-        """The best start times by the objective, or None if none are valid."""
-        data = self.priced(pricing)
-        size = len(tour.path)
+        """The best start times by the objective, or None if none are valid.
+
+        Where finding the very best would take too long, they are at least as good as with hard windows.
+        """
+        found = self._schedule_with_enough_room(self.priced(pricing), tour)
+        if self._workspace.was_exact or not self.is_soft or pricing is Pricing.FORBIDDEN:
+            return found
+        punctual = self._schedule_with_enough_room(self.priced(Pricing.FORBIDDEN), tour)
+        return min(filter(None, [punctual, found]), key=lambda schedule: schedule.rank, default=None)
+
+    def _schedule_with_enough_room(self, data: ProblemData, tour: Tour) -> Schedule | None:
+        """Tries more room for pieces until they all fit, or more would take too long.
+
+        It ends with the same room whatever was scheduled before, so a route always gets the same times.
+        """
+        positions = len(tour.path) + 1
         passes = self.layers + _PASSES_OF_A_PAUSE * _pause_count(data, tour.vehicle)
-        affordable = max(_MOST_PIECES // ((size + 1) * passes), _USUAL_PIECES)
+        affordable = max(_MOST_PIECES // (positions * passes), _USUAL_PIECES)
         room = min(self._workspace.room, affordable)
         while True:
             found = self._schedule_in(data, tour, room)
-            room *= 4
-            most = affordable if found else _MOST_PIECES // ((size + 1) * self.layers)
-            if not self._workspace.overflowed or room > most:
+            # Having no schedule at all is worth more time than having a dearer one.
+            most = affordable if found or room < affordable else _MOST_PIECES // (positions * self.layers)
+            if not self._workspace.overflowed or room >= most:
                 return found
+            room = min(4 * room, most)
 
     def has_schedule(self, tour: Tour) -> bool:
         """Few pieces mostly find some schedule, far sooner than many find the best."""

@@ -12,7 +12,7 @@ from softroute.routes.data import SLACK, Piece, ProblemData, VehicleType
 from softroute.routes.duration_bisection import timing_by_bisection
 from softroute.routes.duration_limit import timing_under_limit
 from softroute.routes.legs import leg
-from softroute.routes.profiles import Timing, append, better, impossible
+from softroute.routes.profiles import Timing, append, better, impossible, price_at
 from softroute.routes.timing import ScheduleBuffers, row_at, timing_within, transit_after
 from softroute.routes.transit import best_destination
 
@@ -35,11 +35,26 @@ def schedule(data: ProblemData, number: int, buffers: ScheduleBuffers) -> tuple[
         buffers.break_starts[pause] = math.inf
         if best.start >= layer_opens(data, vehicle, pause + 1) - SLACK:
             highest = pause + 1
-    cost = vehicle.fixed_cost + best.cost
+    cost = vehicle.fixed_cost
     for at in range(buffers.size + 1):
         lowest = highest = _choose_next_start(data, vehicle, buffers, at, lowest, highest)
         cost += leg(data, vehicle, buffers.path[at], buffers.path[at + 1]).cost
-    return best.violations, cost
+    if buffers.profiles.overflowed:  # Then `best` is only a bound.
+        best = _timing_of_starts(data, vehicle, buffers)
+    return best.violations, cost + best.cost
+
+
+@kernel
+def _timing_of_starts(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> Timing:
+    """What the starts that have been chosen come to."""
+    span = buffers.starts[buffers.size + 1] - buffers.starts[0]
+    violations = 0.0
+    cost = vehicle.duration_cost * span
+    for at in range(1, buffers.size + 1):
+        price = price_at(data, buffers.terms[at], buffers.starts[at])
+        violations += price.violations
+        cost += price.cost
+    return Timing(violations, cost if span < math.inf else math.inf, span, buffers.starts[0])
 
 
 @inline

@@ -50,6 +50,8 @@ class ScheduleBuffers(Struct):
     ranges: Table[DepartureRange]
     break_starts: Floats
     """Infinite for a break that is not taken."""
+    cut_short: bool = False
+    """The search for a departure that keeps `max_duration` ended before it had proven one the best."""
 
 
 def new_schedule_buffers(visits: int, room: int, layers: int, bisections: int) -> ScheduleBuffers:

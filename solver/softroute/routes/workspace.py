@@ -25,6 +25,11 @@ class Workspace(threading.local):
         """Whether the last route needed more room."""
         return self._buffers.profiles.overflowed
 
+    @property
+    def was_exact(self) -> bool:
+        """Whether the last route's schedule is known to be the best."""
+        return not (self.overflowed or self._buffers.cut_short)
+
     def loaded(self, path: Sequence[int], room: int) -> ScheduleBuffers:
         size = len(path)
         if len(self._buffers.path) < size + 2 or self.room != room:
@@ -32,5 +37,5 @@ class Workspace(threading.local):
         buffers = self._buffers
         buffers.size = size
         buffers.path[1 : size + 1] = path
-        buffers.profiles.overflowed = False
+        buffers.profiles.overflowed = buffers.cut_short = False
         return buffers

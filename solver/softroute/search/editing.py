@@ -177,7 +177,7 @@ def book(search: Search, route: int, timing: Timing) -> None:
         return
     if search.data.timed:
         record.least_duration = duration_of(search, route)
-    if search.data.has_traffic and not search.parameters.exhaustive:
+    if search.data.has_traffic and not (search.parameters.exhaustive or search.parameters.thorough):
         record.delay = _LIKELY * (min(timing.span, vehicle.max_duration) - record.least_duration)
     record.violations = timing.violations
     record.time_cost = timing.cost if search.data.priced else vehicle.duration_cost * record.least_duration

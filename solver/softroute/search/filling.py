@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from softroute.compiling import Indices
 from softroute.model.runs import Tour
 from softroute.routes.data import ProblemData
-from softroute.routes.reasons import servable
+from softroute.routes.reasons import priority_left_out, servable
 from softroute.routes.scenario import Scenario
 from softroute.search.scales import leg_cost, weigh_levels
 from softroute.search.searcher import Searcher
@@ -24,3 +24,20 @@ def filled(
     weigh_levels(searcher, 1 + leg_cost(scenario, tours))
     searcher.load(tours)
     return searcher.current()
+
+
+def with_all_that_fits(scenario: Scenario, tours: list[Tour], seed: int) -> list[Tour]:
+    """Valid `tours` with further stops, until none that must be served fits into any gap of any route."""
+    wanted = servable(scenario)
+    if not (missing := priority_left_out(scenario, wanted, tours)):
+        return tours
+    searcher = Searcher(scenario, scenario.data, wanted, seed)
+    searcher.parameters.thorough = True
+    weigh_levels(searcher, 1 + leg_cost(scenario, tours))
+    while missing:  # One stop can make room for another, by taking up a wait or bridging a missing leg.
+        searcher.load(tours)
+        if (left := priority_left_out(scenario, wanted, searcher.current())) >= missing:
+            break
+        tours = searcher.current()
+        missing = left
+    return tours

@@ -6,7 +6,7 @@ import numpy as np
 
 from softroute.model.runs import Checkpoint, Tour
 from softroute.routes.data import SLACK
-from softroute.routes.reasons import required, surely_servable
+from softroute.routes.reasons import priority_left_out, required, surely_servable
 from softroute.routes.scenario import Scenario
 from softroute.search.packing import is_nearly_full, packer
 from softroute.search.reducing import pricing_for, reducer
@@ -75,10 +75,7 @@ class FleetReduction:
 
     def tours(self) -> list[Tour]:
         searcher = self.searcher
-        priority = searcher.data.places["priority"]
-        missing = priority[searcher.wanted].sum() - sum(
-            priority[list(tour.stops)].sum() for tour in self._best
-        )
+        missing = priority_left_out(searcher.scenario, searcher.wanted, self._best)
         within_limit = searcher.totals.violations <= searcher.parameters.max_violations
         solved = searcher.search.absent_count == 0 and within_limit
         improved = solved or searcher.best_totals.unserved < missing

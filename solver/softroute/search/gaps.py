@@ -57,7 +57,7 @@ def list_further(search: Search, stop: int) -> None:
     slots = search.slots - first_slot(search)
     count = 0
     routes = slots
-    if slots > _MOST_ROUTES:
+    if slots > _MOST_ROUTES and not search.parameters.thorough:
         count = _beside_neighbours(search, stop, needs, search.parameters.near, search.neighbours.shape[1], 0)
         routes = _MOST_ROUTES
     route = first_slot(search) + below(search, slots)

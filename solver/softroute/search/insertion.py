@@ -16,7 +16,7 @@ from softroute.search.restrictions import may_take
 from softroute.search.state import NOWHERE, Node, Search, first_slot, head
 from softroute.search.time_labels import duration_with, label_around, start_range
 
-BLINK = 0.01
+_BLINK = 0.01
 """The chance of overlooking a gap, which keeps the search from repeating itself."""
 
 
@@ -30,6 +30,12 @@ class Insertion(NamedTuple):
 @inline
 def nowhere() -> Insertion:
     return Insertion(NOWHERE, math.inf, Timing(0.0, 0.0, 0.0, 0.0))
+
+
+@inline
+def blinks(search: Search) -> bool:
+    """Whether to overlook the gap in hand."""
+    return uniform(search) < _BLINK and not search.parameters.thorough
 
 
 @inline
@@ -62,7 +68,7 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
             return best
         gaps.estimates[index] = math.inf
         at = signed(gaps.nodes[index])
-        if (search.data.restricted and not _is_allowed(search, stop, at)) or uniform(search) < BLINK:
+        if (search.data.restricted and not _is_allowed(search, stop, at)) or blinks(search):
             continue
         if not search.data.priced:
             return Insertion(at, estimate, best.timing)

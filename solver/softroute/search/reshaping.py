@@ -3,13 +3,27 @@
 from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import SLACK
 from softroute.routes.legs import leg
-from softroute.search.editing import assign, connect, open_route, put_in, take_out, touch, unbook
+from softroute.search.editing import assign, connect, open_route, put_in, save_link, take_out, touch, unbook
 from softroute.search.random_numbers import below, uniform
 from softroute.search.reloads import spare_reload
 from softroute.search.repair import repair
+from softroute.search.restrictions import is_open
 from softroute.search.reversal import reverse_from_cut
-from softroute.search.state import CURRENT, OUT, Search, first_slot, head, is_spare, is_stop, is_visit, tail
+from softroute.search.state import (
+    CURRENT,
+    NOWHERE,
+    OUT,
+    Search,
+    first_slot,
+    head,
+    is_spare,
+    is_stop,
+    is_visit,
+    tail,
+)
 from softroute.search.time_labels import clock_at, joins
+
+_RELOAD_AT_RANDOM = 0.25
 
 
 @inline
@@ -36,23 +50,42 @@ def reshape(search: Search) -> None:
 
 @kernel
 def _move_reload(search: Search, route: int) -> None:
-    """Take one of the route's reloads out, or put one in at its cut, or both."""
+    """Take one of the route's reloads out, or put one in, or both."""
     record = search.routes[route]
     vehicle = search.data.vehicles[record.vehicle]
     depots = signed(vehicle.end_reload_depot) - signed(vehicle.first_reload_depot)
-    cut = signed(record.cut)
     if not (record.size and depots):
         return
-    puts_in = is_stop(search, cut) and not search.nodes[cut].shipments and uniform(search) < 0.7
+    gap = _gap_to_reshape(search, route)
+    puts_in = is_stop(search, gap) and not search.nodes[gap].shipments and uniform(search) < 0.7
     if record.reloads and (not puts_in or record.reloads + 1 == vehicle.max_trips or uniform(search) < 0.5):
         before = signed(search.nodes[head(search, route)].trip_end)
         for _ in range(below(search, record.reloads)):
             before = signed(search.nodes[search.nodes[before].next].trip_end)
         take_out(search, before, 1)
     if puts_in:
-        depot = search.data.reload_depots[vehicle.first_reload_depot + below(search, depots)]
-        put_in(search, cut, spare_reload(search, vehicle, depot))
+        put_in(search, gap, _reload_somewhere(search, route))
     repair(search, route)
+
+
+@kernel
+def _gap_to_reshape(search: Search, route: int) -> int:
+    """The route's cut. Ruin makes none between locked stops, so in a locked route it is any gap."""
+    record = search.routes[route]
+    if not record.lock:
+        return signed(record.cut)
+    at = head(search, route)
+    for _ in range(below(search, signed(record.size) + signed(record.reloads) + 1)):
+        at = signed(search.nodes[at].next)
+    return at
+
+
+@kernel
+def _reload_somewhere(search: Search, route: int) -> int:
+    """A spare node, as a reload at any of the depots that the route's vehicle may use."""
+    vehicle = search.data.vehicles[search.routes[route].vehicle]
+    depots = search.data.reload_depots[vehicle.first_reload_depot : vehicle.end_reload_depot]
+    return spare_reload(search, vehicle, depots[below(search, len(depots))])
 
 
 @kernel
@@ -165,26 +198,50 @@ def _route_of_type(search: Search, vehicle: int) -> int:
 
 @kernel
 def _insert_at_random(search: Search) -> None:
-    """Put some pooled stops in at once, in random order, at a cut or on a new route.
+    """Put some pooled stops in at once, in random order and perhaps with reloads, in a gap or a new route.
 
-    Forbidden legs and limits on waiting allow routes that are invalid with any one of their stops missing.
+    Forbidden legs, limits on waiting and reloads allow routes that are invalid, or dear, with any one of
+    their visits missing.
     """
+    move = search.move
+    before = _gap_at_random(search)
+    if before == NOWHERE:
+        return
+    route = signed(search.nodes[before].route)
+    reloads = search.data.vehicles[search.routes[route].vehicle].max_trips - 1
+    after = search.nodes[before].next
+    count = min(1 + below(search, move.pooled + 2), move.pooled)
+    for index in range(count + 1):
+        if reloads and uniform(search) < _RELOAD_AT_RANDOM:
+            reloads -= 1
+            before = _append(search, route, before, _reload_somewhere(search, route))
+        if index < count:
+            drawn = index + below(search, move.pooled - index)
+            move.pool[drawn], move.pool[index] = move.pool[index], move.pool[drawn]
+            before = _append(search, route, before, move.pool[index])
+    connect(search, route, before, after)
+    repair(search, route)
+
+
+@inline
+def _gap_at_random(search: Search) -> int:
+    """In one of the ruined routes, or in a new one. NOWHERE if the one that is drawn cannot take stops."""
     move = search.move
     vehicle = below(search, len(search.used))
     choice = below(search, move.touched + 1)
-    if choice < move.touched and _may_reshape(search, move.routes[choice]):
-        route = signed(move.routes[choice])
-    elif is_spare(search, vehicle) and search.totals[CURRENT].vehicles < search.parameters.max_routes:
+    if choice < move.touched and search.routes[move.routes[choice]].size:
+        gap = _gap_to_reshape(search, move.routes[choice])
+        return gap if is_open(search, gap) else NOWHERE
+    if is_spare(search, vehicle) and search.totals[CURRENT].vehicles < search.parameters.max_routes:
         route = open_route(search, vehicle)
         search.routes[route].cut = head(search, route)
-    else:
-        return
-    before = signed(search.routes[route].cut)
-    after = search.nodes[before].next
-    for index in range(min(1 + below(search, move.pooled + 2), move.pooled)):
-        drawn = index + below(search, move.pooled - index)
-        move.pool[drawn], move.pool[index] = move.pool[index], move.pool[drawn]
-        connect(search, route, before, move.pool[index])
-        before = signed(move.pool[index])
-    connect(search, route, before, after)
-    repair(search, route)
+        return head(search, route)
+    return NOWHERE
+
+
+@inline
+def _append(search: Search, route: int, before: int, visit: int) -> int:
+    """Link a visit on, which makes it taken. Its own link is left for the next. Gives the visit."""
+    connect(search, route, before, visit)
+    save_link(search, visit)
+    return signed(visit)

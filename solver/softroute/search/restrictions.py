@@ -20,11 +20,11 @@ def may_take(search: Search, at: int, stop: int, stops: int, distance: float) ->
             > data.capacities[route.vehicle, kind] + SLACK
         ):
             return False
-    return route.distance + distance <= vehicle.max_distance + SLACK and _is_open(search, at)
+    return route.distance + distance <= vehicle.max_distance + SLACK and is_open(search, at)
 
 
 @inline
-def _is_open(search: Search, at: int) -> bool:
+def is_open(search: Search, at: int) -> bool:
     """No lock has closed the gap."""
     lock = search.routes[search.nodes[at].route].lock
     if lock != START:

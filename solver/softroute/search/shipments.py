@@ -5,9 +5,8 @@ import math
 from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import NOBODY, SLACK
 from softroute.routes.legs import Leg, leg, leg_into
-from softroute.search.insertion import BLINK, cost_of_using, least_penalty
+from softroute.search.insertion import blinks, cost_of_using, least_penalty
 from softroute.search.load_labels import may_carry, may_hold_both
-from softroute.search.random_numbers import uniform
 from softroute.search.state import NOWHERE, Node, Search, is_stop, vehicle_of
 from softroute.search.time_labels import Clock, after_visit, clock_at, duration_joined, is_missed, joins
 
@@ -22,7 +21,7 @@ def list_pairs(search: Search, pickup: int, bar: float) -> None:
         candidate.before = gaps.nodes[index]
         candidate.depot = NOBODY
         candidate.later, gaps.estimates[index] = _best_delivery(search, pickup, candidate.before, bar)
-        if is_estimate_final and uniform(search) >= BLINK:
+        if is_estimate_final and not blinks(search):
             bar = min(bar, gaps.estimates[index])
 
 
@@ -51,7 +50,7 @@ def _best_delivery(search: Search, pickup: int, before: int, bar: float) -> tupl
         total = cost + into.cost + out.cost
         if total < least:
             total += _cost_of_times(search, delivery, clock, into, out, nodes[later])
-            if total < least and may_hold_both(search, pickup, before, later) and uniform(search) >= BLINK:
+            if total < least and may_hold_both(search, pickup, before, later) and not blinks(search):
                 best = later
                 least = total
         here = later = signed(nodes[later].next)

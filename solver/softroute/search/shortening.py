@@ -6,7 +6,9 @@ import numpy as np
 
 from softroute.model.faults import InputError
 from softroute.model.runs import Checkpoint, Tour
+from softroute.routes.data import SLACK
 from softroute.routes.layout.assembly import with_duration_limit
+from softroute.routes.reasons import priority_left_out, required, servable
 from softroute.routes.scenario import Scenario
 from softroute.search.reducing import pricing_for, reducer
 
@@ -15,7 +17,10 @@ _CUTS = 0.05, 1e-4
 
 
 class Shortening:
-    """As in fleet reduction, the stops that no longer fit are absent until the search has brought them in."""
+    """As in fleet reduction, the stops that no longer fit are absent until the search has brought them in.
+
+    Where the fleet cannot serve all, other stops may stay out in their place, if those weigh no more.
+    """
 
     def __init__(self, scenario: Scenario, tours: list[Tour], violations: int, seed: int) -> None:
         above = scenario.rules.above("longest")
@@ -25,7 +30,9 @@ class Shortening:
         self._longest = self._longest_of(tours)
         self._loaded = False
         data = with_duration_limit(scenario.priced(pricing_for(max_violations)), self._longest)
-        wanted = np.array([stop for tour in tours for stop in tour.stops], np.uint32)
+        served = [stop for tour in tours for stop in tour.stops]
+        wanted = np.union1d(served, required(scenario, servable(scenario))).astype(np.uint32)
+        self._most_unserved = priority_left_out(scenario, wanted, tours) + SLACK
         self._searcher = reducer(scenario, data, wanted, tours, max_violations, seed)
         if "vehicles" in above:
             self._searcher.parameters.max_routes = len(tours)
@@ -47,10 +54,10 @@ class Shortening:
                 return True
             self._loaded = True
         searcher.run(seconds)
-        if searcher.search.absent_count == 0:
+        if searcher.best_totals.unserved <= self._most_unserved:
             self._loaded = False
-            tours = searcher.current()
-            is_punctual = searcher.totals.violations <= searcher.parameters.max_violations
+            tours = searcher.best() or []
+            is_punctual = searcher.best_totals.violations <= searcher.parameters.max_violations
             if is_punctual and (longest := self._longest_of(tours)) < self._longest:
                 self._best = tours
                 self._longest = longest

@@ -163,6 +163,8 @@ class SearchParameters(Struct, constant=True):
     max_violations: float = math.inf
     exhaustive: bool
     """Price every gap exactly, and finish every move in case a later insertion lowers the cost."""
+    thorough: bool = False
+    """Overlook no gap of any route, so that a stop stays out only if it fits nowhere."""
     mean_removed: float
     longest_string: float
     near: int

@@ -23,9 +23,10 @@ def list_trips(search: Search, stop: int) -> None:
     slots = search.slots - first_slot(search)
     offset = below(search, slots)
     search.gaps.count = 0
-    for route in move.routes[max(move.touched - _MOST_ROUTES, 0) : move.touched]:
+    first = 0 if search.parameters.thorough else max(move.touched - _MOST_ROUTES, 0)
+    for route in move.routes[first : move.touched]:
         _list_along(search, stop, route)
-    for index in range(min(slots, _MOST_ROUTES)):
+    for index in range(slots if search.parameters.thorough else min(slots, _MOST_ROUTES)):
         other = first_slot(search) + (offset + index) % slots
         if not search.routes[other].touched:
             _list_along(search, stop, other)

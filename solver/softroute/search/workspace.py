@@ -46,9 +46,10 @@ class Workspace:
         self.first_slot = 1 + len(data.vehicles)
         self._route_count = self.first_slot + data.max_vehicles + 1
         self._first_reload = data.anywhere + 1
-        # A move may take every reload out and put as many in, and cannot use a node again.
+        # A move may take every reload out, put as many in at random and again by insertion, and cannot use
+        # a node twice.
         self._visit_count = self._first_reload + (
-            2 * len(scenario.problem.stops) + 2 if data.has_reloads else 0
+            3 * len(scenario.problem.stops) + 2 if data.has_reloads else 0
         )
         self._node_count = self._visit_count + 2 * self._route_count
         self._worth = data.places["priority"].copy()

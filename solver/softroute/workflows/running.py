@@ -12,12 +12,13 @@ from softroute.irci.improvement import RouteImprovement
 from softroute.model.options import Options
 from softroute.model.plan import Plan
 from softroute.model.runs import Checkpoint, Outcome, PausedRun, RunSpec, Tour
-from softroute.routes.plans import InvalidPlanError, checked_plan
+from softroute.routes.plans import InvalidPlanError
 from softroute.routes.scenario import Scenario
 from softroute.search.annealing import Annealing
-from softroute.search.filling import repaired
+from softroute.search.filling import repaired, with_all_that_fits
 from softroute.search.fleet_reduction import FleetReduction
 from softroute.search.shortening import Shortening
+from softroute.workflows.best_plan import BestPlan
 from softroute.workflows.problem_cache import ProblemCache
 
 _LONGEST_STEP = 0.02
@@ -73,14 +74,20 @@ def do_run(
     """
     began = time.perf_counter() - (task.paused.seconds if task.paused else 0)
     scenario = cache.scenario(task.spec.rules)
+    best = BestPlan(cache, options, task.spec.rules, task.plan)
     solver: Solver
     if options.start_from and task.spec.goal == "repair":
         given = scenario.tours(options.start_from.routes or [])
         solver = _Repair(scenario, given, task.spec.seed)
-        task = task._replace(plan=task.plan or _plan_if_valid(scenario, given))
+        with suppress(InvalidPlanError):
+            best.consider([tour for tour in given if tour.stops])
     else:
         solver = _solver(scenario, task)
-    plan, ending = _run_steps(scenario, solver, task, began, offer, stopped)
+    ending = _run_steps(solver, best, task, began, offer, stopped)
+    tours = solver.tours()
+    if options.algorithm == "irci" and ending is not _Ending.STOPPED:  # No search follows that would.
+        tours = with_all_that_fits(scenario, tours, task.spec.seed)
+    plan = best.consider(tours)
     checkpoint = solver.checkpoint()
     outcome = Outcome(
         id=task.id,
@@ -118,12 +125,6 @@ class _Repair:
         return None
 
 
-def _plan_if_valid(scenario: Scenario, tours: list[Tour]) -> Plan | None:
-    with suppress(InvalidPlanError):
-        return checked_plan(scenario, [tour for tour in tours if tour.stops])
-    return None
-
-
 def _solver(scenario: Scenario, task: Task) -> Solver:
     spec = task.spec
     if task.plan is None:
@@ -143,39 +144,33 @@ def _solver(scenario: Scenario, task: Task) -> Solver:
 
 
 def _run_steps(
-    scenario: Scenario,
     solver: Solver,
+    best: BestPlan,
     task: Task,
     began: float,
     offer: Callable[[Plan], object],
     stopped: Callable[[], bool],
-) -> tuple[Plan, _Ending]:
-    best = task.plan
+) -> _Ending:
     first, last = task.spec.progress
     timed = task.spec.seconds is not None
     seconds = task.max_seconds if task.spec.seconds is None else task.spec.seconds
     step = min(max(seconds, 0) / _STEPS_IN_A_RUN, _LONGEST_STEP)
     # Construction only estimates prices, so without a time limit a plan seen midway by chance must not win.
-    next_offer = _BETWEEN_OFFERS if best else _FIRST_OFFER if timed else math.inf
+    next_offer = _BETWEEN_OFFERS if best.plan else _FIRST_OFFER if timed else math.inf
     writing_up = 0.0
     progress = first
     while solver.step(step, progress):
         spent = time.perf_counter() - began
         if spent + writing_up >= seconds:
-            return _better_plan(scenario, solver, best), _Ending.OUT_OF_TIME
+            return _Ending.OUT_OF_TIME
         if stopped():
-            return _better_plan(scenario, solver, best), _Ending.STOPPED
+            return _Ending.STOPPED
         if timed:
             progress = first + (last - first) * spent / (seconds - writing_up)
         if spent >= next_offer:
-            if (found := _better_plan(scenario, solver, best)) is not best:
-                offer(best := found)
+            known = best.plan
+            if (found := best.consider(solver.tours())) is not known:
+                offer(found)
             writing_up = time.perf_counter() - began - spent
             next_offer = spent + max(_BETWEEN_OFFERS, _WORK_PER_OFFER * writing_up)
-    return _better_plan(scenario, solver, best), _Ending.COMPLETE
-
-
-def _better_plan(scenario: Scenario, solver: Solver, known: Plan | None) -> Plan:
-    found = checked_plan(scenario, solver.tours())
-    objective = scenario.rules.objective
-    return found if known is None or found.summary.rank(objective) < known.summary.rank(objective) else known
+    return _Ending.COMPLETE

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
-from softroute.compiling.kernels import cache_folder
+from softroute.compiling.caching import cache_folder
 from softroute.model.options import Options, Rules
 from softroute.model.problem import Problem
 from softroute.model.runs import RunSpec
