@@ -2,16 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test test-fast lint
 
 run: $(VENV)/installed
 	$(BIN)/softroute serve --demo $(FLAGS)
 
-# The tests start hundreds of processes, which would each compile the source where bytecode is not written.
-# They often wait for those, so it takes three at a time to keep two cores busy.
+# The tests start many processes, which would each compile the source where bytecode is not written.
+# They often wait for those, so it takes four at a time to keep two cores busy.
 test: $(VENV)/installed-dev
 	$(BIN)/python -m compileall -q $(wildcard */softroute*/)
-	$(BIN)/pytest --numprocesses=3 --dist=loadfile $(FLAGS)
+	$(BIN)/pytest --numprocesses=4 --dist=loadgroup $(FLAGS)
+
+test-fast: $(VENV)/installed-dev
+	$(BIN)/pytest --numprocesses=2 --dist=loadgroup -m 'not slow' $(FLAGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -1,6 +1,6 @@
 """Seeded problems: deliveries on a town's roads, whole working days, and scattered stops in any number."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,6 +84,35 @@ def scattered(stops: int, seed: int) -> dict[str, object]:
             }
             for number, ((x, y), opens) in enumerate(rows)
         ],
+    }
+
+
+def long_route(stops: int, seed: int, *, periods: int, breaks: int) -> dict[str, Any]:
+    """A paid day along one road, on which the stops can all be served on time in the order given.
+
+    Traffic changes at even steps through the day, if there are `periods`.
+    """
+    random = np.random.default_rng(seed)
+    positions = np.cumsum(random.uniform(0.5, 1.5, stops)) * 150 / stops
+    service = 220 / stops
+    passed = 420 + positions + service * np.arange(stops)
+    opens = np.round(passed - random.uniform(0, 50, stops))
+    lunches = [{"window": [600, 690], "duration": 30}, {"window": [740, 800], "duration": 15}]
+    factors = np.round(random.uniform(0.85, 1.15, periods), 2).tolist()
+    return {
+        "depots": [{"id": "depot", "x": 0, "y": 0, "window": [360, 1380]}],
+        "vehicles": [
+            {"id": "van", "count": 1, "open_end": True, "duration_cost": 0.5, "breaks": lunches[:breaks]}
+        ],
+        "stops": [
+            {"id": str(number), "x": x, "y": 0, "service": service, "windows": [[start, start + 120]]}
+            for number, (x, start) in enumerate(zip(positions.tolist(), opens.tolist(), strict=True))
+        ],
+        "travel": {
+            "traffic": [
+                {"from": 1440 / periods * n, "speed_factor": factor} for n, factor in enumerate(factors)
+            ]
+        },
     }
 
 

@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -9,9 +10,34 @@ for name in [name for name in os.environ if name.startswith("SOFTROUTE_")]:
         del os.environ[name]
 
 from softroute_client import Client  # noqa: E402
-from tests.support.deployment import Deployment  # noqa: E402
+from tests.support.deployment import Deployment, until  # noqa: E402
+from tests.support.in_process import InProcess  # noqa: E402
 from tests.support.postgres import Postgres  # noqa: E402
 from tests.support.regions import built  # noqa: E402
+from tests.support.webhooks import WEBHOOK_SETTINGS  # noqa: E402
+
+_SLOW_FIXTURES = {"browser", "deployment", "postgres", "region"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark what is slow by what it needs, and keep the tests that share a server in one process."""
+    for item in items:
+        database = getattr(item, "callspec", None) and item.callspec.params.get("cluster")
+        if database == "postgresql" or _SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker("slow")
+        if "deployment" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group(f"{database}-processes"))
+        elif "region" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("region"))
+        elif item.path.parent.name not in ("solver", "formats"):
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+
+
+def pytest_collection_finish():
+    """As in a slot: collections would otherwise look through all that the libraries have loaded."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -42,15 +68,29 @@ def either_server(cluster, request):
 
 @pytest.fixture(scope="session")
 def postgres_server(postgres):
-    with Deployment(postgres) as deployment:
-        yield deployment
+    with InProcess(postgres) as running:
+        yield running
 
 
 @pytest.fixture(scope="session")
 def server():
     """For tests to which the database makes no difference."""
-    with Deployment() as deployment:
-        yield deployment
+    with InProcess() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def deployment(cluster):
+    with Deployment(cluster, lease_seconds=3, **WEBHOOK_SETTINGS) as running:
+        yield running
+
+
+@pytest.fixture
+def platform(deployment):
+    """Real processes, for tests that kill or freeze them. They must recover from each test for the next."""
+    until(lambda: len(deployment.slot_processes()) == 2)
+    deployment.wait_until_ready()
+    return deployment
 
 
 @pytest.fixture

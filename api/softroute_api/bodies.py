@@ -14,7 +14,7 @@ from softroute.formats.parameters import Parameters
 from softroute.formats.reading import inspect_problem, read_problem
 from softroute.formats.tables.workbook import is_workbook
 from softroute.formats.text import decode
-from softroute.model.faults import Fault, InputError, validated
+from softroute.model.faults import Fault, InputError, MalformedError, validated
 from softroute.model.options import Options
 from softroute.model.preview import Preview
 from softroute_api.webhooks import check_webhook
@@ -76,9 +76,9 @@ def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> New
         except LimitError:
             raise
         except InputError as error:
-            faults = [Fault(f"problem.{path}".rstrip("."), message) for path, message in error.faults]
+            faults = [fault.inside("problem") for fault in error.faults]
     elif problem is not None:
-        faults = [Fault("problem", "problem: must be an object")]
+        faults = [Fault("problem", "problem: must be an object", "wrong_type")]
     try:
         request = validated(JobRequest, fields)
     except InputError as error:
@@ -105,15 +105,16 @@ def study_request(body: bytes, settings: Settings) -> tuple[StudyRequest, str]:
     request = validated(StudyRequest, fields)
     jobs = len(request.instance_ids) * len(request.settings) * len(request.seeds)
     if jobs > settings.max_study_jobs:
-        raise InputError(f"the study has {jobs:,} jobs; max_study_jobs allows {settings.max_study_jobs:,}")
+        raise InputError(
+            f"the study has {jobs:,} jobs; max_study_jobs allows {settings.max_study_jobs:,}",
+            code="over_limit",
+        )
     for name, options in request.settings.items():
         try:
             check_limits(options, settings)
         except InputError as error:
             owner = f"settings.{name}"
-            raise InputError(
-                Fault(f"{owner}.{path}", f"{owner}: {text}") for path, text in error.faults
-            ) from None
+            raise InputError(fault.inside(owner, f"{owner}: ") for fault in error.faults) from None
     check_webhook(request.webhook, settings)
     return request, _digest(fields | {"order": list(request.settings)})
 
@@ -134,9 +135,9 @@ def _digest(fields: dict[str, Any]) -> str:
 def json_object(body: bytes, settings: Settings) -> dict[str, Any]:
     text, guessed = decode(body)
     if guessed:
-        raise InputError("the body is not valid Unicode: send it as UTF-8")
+        raise MalformedError("the body is not valid Unicode: send it as UTF-8")
     if not isinstance(fields := parse_json(text, settings.limits), dict):
-        raise InputError("the body must be a JSON object")
+        raise MalformedError("the body must be a JSON object")
     return fields
 
 
@@ -146,11 +147,17 @@ def check_limits(options: Options, settings: Settings) -> None:
     if cells > settings.max_sweep_cells:
         faults.append(
             Fault(
-                "sweep", f"the sweep has {cells:,} cells; max_sweep_cells allows {settings.max_sweep_cells:,}"
+                "sweep",
+                f"the sweep has {cells:,} cells; max_sweep_cells allows {settings.max_sweep_cells:,}",
+                "over_limit",
             )
         )
     if (options.time_limit or 0) > settings.max_time_limit:
         most = f"{settings.max_time_limit:,.0f} seconds ({settings.max_time_limit / 3600:g} hours)"
-        faults.append(Fault("time_limit", f"time_limit is longer than the {most} that max_time_limit allows"))
+        faults.append(
+            Fault(
+                "time_limit", f"time_limit is longer than the {most} that max_time_limit allows", "over_limit"
+            )
+        )
     if faults:
         raise InputError(faults)

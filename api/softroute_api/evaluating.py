@@ -13,7 +13,7 @@ from softroute_store.jobs import NewJob
 from softroute_store.store import Store
 
 if TYPE_CHECKING:
-    from softroute.routes.network import Network
+    from softroute.workflows.problem_cache import ProblemCache
 
 
 def proposal_of(store: Store, request: EvaluationRequest) -> tuple[str, Proposal]:
@@ -31,7 +31,7 @@ def proposal_of(store: Store, request: EvaluationRequest) -> tuple[str, Proposal
 def evaluation_json(database_url: str, instance_id: str, traffic: str | None, proposal: Proposal) -> str:
     from softroute.routes.plans import evaluation
 
-    return evaluation(network_of(database_url, instance_id, traffic), proposal).model_dump_json()
+    return evaluation(problem_at(database_url, instance_id, traffic).network, proposal).model_dump_json()
 
 
 def refuse_broken_locks(database_url: str, new: NewJob) -> None:
@@ -39,18 +39,20 @@ def refuse_broken_locks(database_url: str, new: NewJob) -> None:
     from softroute.routes.network import Network
 
     network = (
-        Network(new.instance.problem()) if new.instance else network_of(database_url, new.instance_id, None)
+        Network(new.instance.problem())
+        if new.instance
+        else problem_at(database_url, new.instance_id, None).network
     )
     check_locks(network, new.options)
 
 
 @lru_cache(maxsize=1)
-def network_of(database_url: str, instance_id: str, traffic: str | None) -> "Network":
-    """Whoever edits a plan asks about the same instance again and again."""
-    from softroute.routes.network import Network
+def problem_at(database_url: str, instance_id: str, traffic: str | None) -> "ProblemCache":
+    """The last one is kept: whoever edits a plan asks about the same instance again and again."""
+    from softroute.workflows.problem_cache import ProblemCache
 
     problem = store_at(database_url).instances.problem(instance_id)
-    return Network(with_traffic(problem, traffic) if traffic else problem)
+    return ProblemCache(with_traffic(problem, traffic) if traffic else problem)
 
 
 store_at = cache(Store)

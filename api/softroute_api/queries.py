@@ -14,10 +14,10 @@ async def check_query(request: Request) -> None:
     operation = request.app.state.paths[request.scope["route"].path][request.method.lower()]
     known = [parameter["name"] for parameter in operation.get("parameters", ()) if parameter["in"] == "query"]
     if unknown := [key for key in list(given)[:_MOST_NAMED] if key not in known]:
-        raise InputError(Fault(key, unknown_key(key, known)) for key in unknown)
+        raise InputError(Fault(key, unknown_key(key, known), "unknown_key") for key in unknown)
     refuse_repeats(given)
 
 
 def refuse_repeats(given: QueryParams) -> None:
     if repeated := [key for key in list(given)[:_MOST_NAMED] if len(given.getlist(key)) > 1]:
-        raise InputError(Fault(key, f"{key[:100]} is given more than once") for key in repeated)
+        raise InputError(Fault(key, f"{key[:100]} is given more than once", "duplicate") for key in repeated)

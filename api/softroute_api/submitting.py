@@ -96,11 +96,18 @@ def _with_start(store: Store, new: NewJob, start: StartFrom) -> NewJob:
         routes = start.routes or []
         check_routes(problem, routes, "start_from.routes", allow_unknown_stops=True)
     elif store.jobs.get(start.job_id).best is None:
-        raise InputError(f'start_from: the job "{start.job_id}" has no plan', "start_from.job_id")
+        raise InputError(
+            f'start_from: the job "{start.job_id}" has no plan', "start_from.job_id", code="conflict"
+        )
     else:
         routes = store.runs.best_plan(start.job_id).as_routes()
-    warnings = (*new.warnings, *_changes(problem, routes))
-    return new._replace(start_routes=routes, warnings=warnings, based_on=start.job_id or new.based_on)
+    # An operator may start one team's job from another's, of which the first must learn nothing.
+    is_foreign = bool(
+        start.job_id and not new.instance and store.jobs.is_foreign_to(start.job_id, new.instance_id)
+    )
+    warnings = (*new.warnings, *_changes(problem, routes, may_name=not is_foreign))
+    based_on = None if is_foreign else start.job_id or new.based_on
+    return new._replace(start_routes=routes, warnings=warnings, based_on=based_on)
 
 
 def _with_best_cells(store: Store, new: NewJob) -> NewJob:
@@ -114,14 +121,14 @@ def _with_best_cells(store: Store, new: NewJob) -> NewJob:
     return new._replace(options=new.options.model_copy(update={"sweep": sweep}))
 
 
-def _changes(problem: Problem, routes: list[GivenRoute]) -> list[Notice]:
+def _changes(problem: Problem, routes: list[GivenRoute], *, may_name: bool) -> list[Notice]:
     known = {stop.id for stop in problem.stops}
     if not (gone := [stop for route in routes for stop in route.stops if stop not in known]):
         return []
     names = ", ".join(f'"{stop}"' for stop in gone[:10])
-    return [
-        Notice(
-            code="stops_dropped",
-            message=f"The start names {len(gone)} stop(s) that the problem lacks: {names}.",
-        )
-    ]
+    message = (
+        f"The start names {len(gone)} stop(s) that the problem lacks: {names}."
+        if may_name
+        else "The start names stops that the problem lacks."
+    )
+    return [Notice(code="stops_dropped", message=message)]

@@ -26,7 +26,7 @@ async def uploaded(request: Request) -> AsyncIterator[Upload]:
         return
     async with request.form(max_files=1, max_fields=50) as form:
         if not isinstance(file := form.get("file"), UploadFile):
-            raise InputError('the form needs a file in the field "file"', "file")
+            raise InputError('the form needs a file in the field "file"', "file", code="missing")
         fields = {key: value for key, value in form.items() if isinstance(value, str)}
         yield Upload(_chunks(file), _parameters({**request.query_params, **fields}), file.filename)
 

@@ -37,7 +37,9 @@ def call_of(body: bytes, query: Mapping[str, str], settings: Settings) -> Call:
     problem, warnings, labels = read_vroom_call(fields, settings.limits, settings.geography)
     asked = validated(CallOptions, fields.get("options") or {})
     if asked.geometry and not all(place.position for place in problem.places):
-        raise InputError("options.g needs a location for every task and vehicle", "options.g")
+        raise InputError(
+            "options.g needs a location for every task and vehicle", "options.g", code="no_position"
+        )
     warnings += [STRAIGHT_GEOMETRY] if asked.geometry and not settings.geography.has_roads else []
     warnings += [
         Notice(code="unknown_key", message=f'The option "{key[:60]}" has no effect.')
@@ -62,7 +64,7 @@ def _options_in(query: Mapping[str, str]) -> dict[str, Any]:
     options = {name: number_or_json(text) for name, text in query.items() if name != "label"}
     terms = {name: options.pop(name) for name in SoftTerms.model_fields if name in options}
     if terms and "soft" in options:
-        raise InputError(f"give soft or {next(iter(terms))}, not both", "soft")
+        raise InputError(f"give soft or {next(iter(terms))}, not both", "soft", code="contradiction")
     if isinstance(options.get("objective"), str):
         options["objective"] = options["objective"].split(",")
     return options | ({"soft": terms} if terms else {})
@@ -72,7 +74,11 @@ def answer_of(
     store: Store, job: Job, plan: Plan, *, geometry: Geography | None = None, loading: float = 0
 ) -> dict[str, Any]:
     if (labels := store.jobs.labels(job.id)) is None:
-        raise InputError("the format vroom is for jobs whose problem was sent as a VROOM request", "format")
+        raise InputError(
+            "the format vroom is for jobs whose problem was sent as a VROOM request",
+            "format",
+            code="unsupported",
+        )
     problem = store.instances.problem(job.instance_id)
     solving = (job.finished_at - job.started_at).total_seconds() if job.finished_at and job.started_at else 0
     lines = None if geometry is None else RouteLines(problem, geometry)

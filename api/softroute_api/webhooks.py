@@ -9,7 +9,8 @@ from contextlib import suppress
 import anyio
 import httpx
 
-from softroute.model.faults import InputError, quoted
+from softroute.model.complaints import quoted
+from softroute.model.faults import InputError
 from softroute_service.settings import Settings
 from softroute_store.deliveries import LEASE_SECONDS, Call, Deliveries
 from softroute_store.errors import UnavailableError
@@ -36,6 +37,7 @@ def check_webhook(url: str | None, settings: Settings) -> None:
         raise InputError(
             f"webhook: the host {quoted(address.host)} is not in the operator's SOFTROUTE_WEBHOOK_HOSTS",
             "webhook",
+            code="not_set_up",
         )
 
 

@@ -28,10 +28,10 @@ def serve(
     """Everything on one machine: the API and dashboard, a broker, workers and SQLite."""
     from softroute_cli import serving, startup
 
-    startup.check_region()
-    serving.serve(
-        startup.listener(host, port, insecure=insecure), data_dir, workers or usable_cores(), demo=demo
-    )
+    settings = startup.settings()
+    startup.check_region(settings)
+    listener = startup.listener(settings, host, port, insecure=insecure)
+    serving.serve(settings, listener, data_dir, workers or usable_cores(), demo=demo)
 
 
 def migrate() -> None:
@@ -47,11 +47,12 @@ def api(host: Host = "127.0.0.1", port: Port = 8000, insecure: Insecure = False)
     """The API and dashboard alone, on SOFTROUTE_DATABASE_URL and SOFTROUTE_BROKER_URL."""
     from softroute_cli import startup
 
-    startup.checked_store(startup.settings("database_url", "broker_url")).database.close()
-    startup.check_region()
-    listener = startup.listener(host, port, insecure=insecure)
+    settings = startup.settings("database_url", "broker_url")
+    startup.checked_store(settings).database.close()
+    startup.check_region(settings)
+    listener = startup.listener(settings, host, port, insecure=insecure)
     print(f"The API is at {startup.address(listener)}", flush=True)
-    startup.run_api(listener)
+    startup.run_api(settings, listener)
 
 
 def worker(workers: Workers = None) -> None:
@@ -68,6 +69,7 @@ def prune(
     """Delete jobs and studies that ended longer ago, and problems as old that no job uses."""
     from softroute_cli import startup
     from softroute_service.settings import seconds_in_age
+    from softroute_store.store import Store
 
     try:
         age = seconds_in_age(older_than)
@@ -79,5 +81,7 @@ def prune(
             f"there is no database in {data_dir}: give --data-dir, or set SOFTROUTE_DATABASE_URL"
         )
     settings.database_url = settings.database_url or startup.sqlite_url(data_dir)
-    jobs, instances = startup.checked_store(settings).prune(age)
+    store = Store(settings.database_url)
+    store.database.freeing(store.database.require_schema)  # On a full disk, SQLite cannot even be opened.
+    jobs, instances = store.prune(age)
     print(f"Deleted {jobs} job(s) and {instances} instance(s).")

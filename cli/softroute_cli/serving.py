@@ -22,6 +22,7 @@ from softroute_cli.errors import CommandError
 from softroute_cli.local import COMPILING
 from softroute_cli.supervisor import Child, Supervisor
 from softroute_client import Client, SoftrouteError
+from softroute_service.settings import Settings
 from softroute_store.errors import UnavailableError
 from softroute_store.store import Store
 
@@ -31,8 +32,7 @@ _LONGEST_SOCKET_FOLDER = 60
 _log = logging.getLogger("softroute.supervisor")
 
 
-def serve(listener: socket.socket, data_dir: Path, slots: int, *, demo: bool) -> None:
-    settings = startup.settings()
+def serve(settings: Settings, listener: socket.socket, data_dir: Path, slots: int, *, demo: bool) -> None:
     address = startup.address(listener)
     with ExitStack() as stack:
         stack.enter_context(_alone_in(data_dir))

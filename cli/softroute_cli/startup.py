@@ -9,8 +9,6 @@ import socket
 import sys
 from pathlib import Path
 
-from pydantic import ValidationError
-
 from softroute.roads.region import open_region
 from softroute_cli import garbage
 from softroute_cli.errors import CommandError
@@ -24,15 +22,7 @@ DATABASE_FILE = "softroute.db"
 
 
 def settings(*required: str) -> Settings:
-    try:
-        found = Settings()
-    except ValidationError as error:
-        raise CommandError(
-            "\n".join(
-                f"SOFTROUTE_{str(e['loc'][0]).upper()}: {e['msg'].removeprefix('Value error, ')}"
-                for e in error.errors()
-            )
-        ) from None
+    found = Settings.of_environment()
     if missing := [f"SOFTROUTE_{name.upper()}" for name in required if not getattr(found, name)]:
         raise CommandError(f"set {' and '.join(missing)}, or use `softroute serve`")
     set_up_logging(found.log_level)
@@ -41,10 +31,10 @@ def settings(*required: str) -> Settings:
     return found
 
 
-def check_region() -> None:
+def check_region(given: Settings) -> None:
     """At the start, and not at the first upload. Only the API needs it."""
-    if folder := settings().region:
-        open_region(folder)
+    if given.region:
+        open_region(given.region)
 
 
 def sqlite_url(data_dir: Path) -> str:
@@ -57,15 +47,16 @@ def checked_store(given: Settings) -> Store:
     return store
 
 
-def listener(host: str, port: int, *, insecure: bool) -> socket.socket:
+def listener(given: Settings, host: str, port: int, *, insecure: bool) -> socket.socket:
+    """The API's socket. With `insecure`, the settings, here and in any child, then allow every host."""
     try:
         family, *_, place = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
-        if not (ipaddress.ip_address(place[0]).is_loopback or settings().keys):
+        if not (ipaddress.ip_address(place[0]).is_loopback or given.keys):
             if not insecure:
                 raise CommandError(
                     f"anyone who can reach {host} could use it: set SOFTROUTE_API_KEYS, or add --insecure"
                 )
-            os.environ["SOFTROUTE_ALLOWED_HOSTS"] = settings().allowed_hosts or "*"
+            os.environ["SOFTROUTE_ALLOWED_HOSTS"] = given.allowed_hosts = given.allowed_hosts or "*"
         server = socket.create_server(place, family=family, backlog=2048)
     except OSError as error:
         raise CommandError(f"cannot listen on {host} port {port}: {error.strerror}") from None
@@ -79,13 +70,13 @@ def address(server: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def run_api(server: socket.socket) -> None:
+def run_api(given: Settings, server: socket.socket) -> None:
     with garbage.loading():
         import uvicorn
 
         from softroute_api.app import create_app
 
-        app = create_app(settings())
+        app = create_app(given)
     # No access log: addresses can hold labels, and the events that matter are logged with their ids.
     config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=2)
     uvicorn.Server(config).run([server])
@@ -93,7 +84,7 @@ def run_api(server: socket.socket) -> None:
 
 def _run_child(child: str, *arguments: str) -> None:
     if child == "api":
-        run_api(socket.socket(fileno=int(arguments[0])))
+        run_api(settings(), socket.socket(fileno=int(arguments[0])))
     else:
         with garbage.loading():
             from softroute_worker.slot import run_slot

@@ -2,6 +2,7 @@
 
 import httpx
 
+from softroute.model.fault_codes import Code
 from softroute.model.faults import Fault
 from softroute_resources import Job
 
@@ -15,14 +16,18 @@ class UnreachableError(SoftrouteError):
 
 
 class RefusedError(SoftrouteError):
-    """The server said no. `faults` has each of its messages, with the path of what it is about."""
+    """The server said no. `faults` has each of its messages, with its `path` and its `code`."""
 
     def __init__(self, response: httpx.Response) -> None:
         self.status = response.status_code
         try:
-            self.faults = [Fault(entry["path"], entry["message"]) for entry in response.json()["errors"]]
+            self.faults = [
+                Fault(entry["path"], entry["message"], entry.get("code", "bad_request"))
+                for entry in response.json()["errors"]
+            ]
         except (ValueError, LookupError, TypeError):
-            self.faults = [Fault("", f"the server answered {self.status} {response.reason_phrase}")]
+            code: Code = "unavailable" if response.is_server_error else "bad_request"
+            self.faults = [Fault("", f"the server answered {self.status} {response.reason_phrase}", code)]
         super().__init__("\n".join(fault.message for fault in self.faults))
 
 

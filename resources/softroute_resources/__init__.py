@@ -7,7 +7,7 @@ from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 from pydantic import BaseModel, Field, PlainSerializer, SkipValidation, field_validator, model_validator
 
 from softroute.model.base import Count, Id, Model, Text
-from softroute.model.faults import quoted
+from softroute.model.complaints import CodedError, quoted
 from softroute.model.options import GivenRoute, Options, Rules
 from softroute.model.plan import Notice, Output, Summary
 from softroute.model.problem import Problem
@@ -36,7 +36,9 @@ class JobRequest(Options):
     @model_validator(mode="after")
     def _one_problem(self) -> Self:
         if (self.instance_id is None) == (self.problem is None):
-            raise ValueError("give either instance_id or problem")
+            raise CodedError(
+                "missing" if self.problem is None else "contradiction", "give either instance_id or problem"
+            )
         return self
 
 
@@ -53,7 +55,7 @@ class StudyRequest(Model):
     @classmethod
     def _each_once(cls, values: list[Any]) -> list[Any]:
         if repeated := [value for value, count in Counter(values).items() if count > 1]:
-            raise ValueError(f"has {quoted(repeated[0])} twice, which would count it twice")
+            raise CodedError("duplicate", f"has {quoted(repeated[0])} twice, which would count it twice")
         return values
 
     @field_validator("settings")
@@ -75,7 +77,7 @@ class EvaluationRequest(Rules):
     @model_validator(mode="after")
     def _routes_or_a_job(self) -> Self:
         if self.job_id is None and (self.instance_id is None or self.routes is None):
-            raise ValueError("give instance_id and routes, or job_id")
+            raise CodedError("missing", "give instance_id and routes, or job_id")
         return self
 
 

@@ -6,21 +6,15 @@ from dataclasses import fields
 from typing import Literal
 
 from pydantic import PositiveFloat, PositiveInt, SecretStr, ValidationInfo, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from softroute.formats.limits import Limits
-from softroute.roads.geography import Geography
-from softroute.roads.server import OsrmServer
+from softroute.roads.geography import GeographySettings
 
 _USUAL = Limits()
 _SECONDS_IN = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 
 
-class Settings(BaseSettings):
-    model_config = SettingsConfigDict(
-        env_prefix="SOFTROUTE_", env_ignore_empty=True, hide_input_in_errors=True
-    )
-
+class Settings(GeographySettings):
     database_url: str = ""
     broker_url: str = ""
     api_keys: SecretStr = SecretStr("")
@@ -30,9 +24,6 @@ class Settings(BaseSettings):
     keep_for: str = ""
     allowed_hosts: str = ""
     public_url: str = ""
-    region: str = ""
-    osrm_url: str = ""
-    osrm_max_table_size: PositiveInt = 100
     tile_url: str = ""
     tile_credit: str = ""
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
@@ -115,12 +106,6 @@ class Settings(BaseSettings):
     @property
     def limits(self) -> Limits:
         return Limits(**{field.name: getattr(self, field.name) for field in fields(Limits)})
-
-    @property
-    def geography(self) -> Geography:
-        return Geography(
-            self.region, OsrmServer(self.osrm_url, self.osrm_max_table_size) if self.osrm_url else None
-        )
 
 
 def seconds_in_age(text: str) -> float:

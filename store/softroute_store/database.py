@@ -4,10 +4,11 @@ import copy
 import json
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import partial, wraps
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Concatenate, ParamSpec, Protocol, Self, TypeVar
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url, text
 from sqlalchemy.dialects import postgresql, sqlite
@@ -15,11 +16,29 @@ from sqlalchemy.orm import Session
 
 import softroute_migrations
 from softroute_store.errors import SchemaError, UnavailableError
+from softroute_store.reserve import Reserve
 from softroute_store.tables import Base
 from softroute_store.teams import TeamSession
 
 _MIGRATION_LOCK = 0x736F6674
+_SQLITE_PRAGMAS = (
+    "journal_mode=WAL",
+    "synchronous=FULL",
+    "foreign_keys=ON",
+    # Some builds overwrite what is deleted, which takes as much room in the log as the deleting frees.
+    "secure_delete=FAST",
+)
 _OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
+
+T = TypeVar("T")
+P = ParamSpec("P")
+
+
+class _Part(Protocol):
+    _database: "Database"
+
+
+Owner = TypeVar("Owner", bound=_Part)
 
 
 class Database:
@@ -31,6 +50,9 @@ class Database:
         self._team: str | None = None
         self._is_sqlite = address.get_backend_name() == "sqlite"
         self.engine = _sqlite(address) if self._is_sqlite else _postgresql(address)
+        self._reserve = (
+            Reserve(self.engine, Path(address.database)) if self._is_sqlite and address.database else None
+        )
         self._writer = self.engine.execution_options(writing=True)
         # Threads that queue here are served at once. On SQLite's own lock they would sleep and retry.
         self._write_lock: AbstractContextManager[Any] = threading.Lock() if self._is_sqlite else nullcontext()
@@ -57,6 +79,23 @@ class Database:
         ):
             yield session
 
+    def freeing(self, work: Callable[[], T]) -> T:
+        """Do work that deletes, or that has to come before deleting, even if SQLite's disk is full.
+
+        What it has deleted is then given back to the disk. The work may be begun twice.
+        """
+        if self._reserve is None:
+            return work()
+        try:
+            try:
+                return work()
+            except UnavailableError:
+                if not self._reserve.release():
+                    raise
+                return work()
+        finally:
+            self._reserve.refill(self._write_lock)
+
     def migrate(self) -> None:
         with self.writing() as session:
             if not self._is_sqlite:
@@ -64,6 +103,8 @@ class Database:
                 session.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
             _refuse_newer(session.connection())
             softroute_migrations.upgrade(session.connection())
+        if self._reserve:
+            self._reserve.refill(self._write_lock)
 
     def require_schema(self) -> None:
         with self.reading() as session:
@@ -84,6 +125,16 @@ def now(session: Session) -> float:
     if session.get_bind().dialect.name == "sqlite":
         return time.time()
     return float(session.execute(text("SELECT extract(epoch FROM clock_timestamp())")).scalar_one())
+
+
+def frees_room(method: Callable[Concatenate[Owner, P], T]) -> Callable[Concatenate[Owner, P], T]:
+    """Marks a method of the store that has to work on a full disk. See `Database.freeing`."""
+
+    @wraps(method)
+    def freeing(owner: Owner, /, *arguments: P.args, **keywords: P.kwargs) -> T:
+        return owner._database.freeing(partial(method, owner, *arguments, **keywords))
+
+    return freeing
 
 
 def upsert(session: Session, table: type[Base]) -> sqlite.Insert | postgresql.Insert:
@@ -121,7 +172,11 @@ def _sqlite(url: URL) -> Engine:
 
     @event.listens_for(engine, "connect")
     def set_up(connection: Any, _: object) -> None:
-        for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+        if connection.execute("PRAGMA page_count").fetchone() == (
+            0,
+        ):  # Only a new file can be told to shrink.
+            connection.execute("PRAGMA auto_vacuum=INCREMENTAL")
+        for pragma in _SQLITE_PRAGMAS:
             connection.execute(f"PRAGMA {pragma}")
 
     @event.listens_for(engine, "begin")

@@ -9,12 +9,12 @@ from sqlalchemy.orm import Session
 from softroute.model.problem import Problem
 from softroute_resources import UNFINISHED, Instance, Page
 from softroute_store import documents
-from softroute_store.database import Database, now, upsert
+from softroute_store.database import Database, frees_room, now, upsert
 from softroute_store.errors import ConflictError, UnreadableError
 from softroute_store.problems import NewInstance, json_chunks, with_matrices
 from softroute_store.rows import Paging, find, page
-from softroute_store.tables import Document, InstanceRow, JobRow, MatrixRow
-from softroute_store.teams import own_id, team_of
+from softroute_store.tables import Document, InstanceRow, JobRow, MatrixRow, TeamRow
+from softroute_store.teams import own_id, refuse_if_in_foreign_study, team_of
 from softroute_store.views import instance_view
 
 
@@ -40,6 +40,9 @@ def add_instance(session: Session, new: NewInstance) -> tuple[str, bool]:
     )
     if session.scalar(row.on_conflict_do_nothing().returning(InstanceRow.id)) is None:
         return new.id, False
+    session.execute(
+        upsert(session, TeamRow).values(team=team_of(session), served_at=0).on_conflict_do_nothing()
+    )
     for block in new.blocks:
         session.execute(insert(MatrixRow).values(instance_id=new.id, **block._asdict()))
     return new.id, True
@@ -77,6 +80,7 @@ class Instances:
         """In pieces."""
         return json_chunks(self._fields(instance_id))
 
+    @frees_room
     def delete(self, instance_id: str) -> None:
         with self._database.writing() as session:
             find(session, InstanceRow, instance_id, lock=True)
@@ -85,6 +89,7 @@ class Instances:
             )
             if job_id := session.scalar(unfinished.limit(1)):
                 raise ConflictError(f'its job "{job_id}" is unfinished: cancel it first')
+            refuse_if_in_foreign_study(session, JobRow.instance_id == instance_id)
             session.execute(delete(InstanceRow).where(InstanceRow.id == instance_id))
 
     def _fields(self, instance_id: str) -> Document:

@@ -2,9 +2,10 @@
 
 import sys
 from collections.abc import Collection
+from functools import partial
 from typing import NamedTuple
 
-from sqlalchemy import delete, exc, func, select
+from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session, joinedload
 
 from softroute.formats.vroom.labels import Labels
@@ -13,16 +14,16 @@ from softroute.model.options import GivenRoute, Options, Rules
 from softroute.model.plan import Notice, Plan, Summary
 from softroute.model.runs import RunSpec, Solved
 from softroute_resources import UNFINISHED, Improvement, Job, Page
-from softroute_store.database import Database, now
+from softroute_store.database import Database, frees_room, now
 from softroute_store.documents import decompress, dump, load, load_or_none
 from softroute_store.errors import ConflictError, QuotaError
 from softroute_store.instances import add_instance
 from softroute_store.lifecycle import end
 from softroute_store.plans import PackedPlan, set_plan
 from softroute_store.problems import NewInstance
-from softroute_store.rows import Paging, find, first_with_key, new_id, page
+from softroute_store.rows import Paging, find, first_with_key, new_id, once, page
 from softroute_store.tables import ImprovementRow, InstanceRow, JobRow, RunRow
-from softroute_store.teams import own_key, team_of
+from softroute_store.teams import own_key, refuse_if_in_foreign_study, team_of
 from softroute_store.views import job_view
 
 NO_QUOTA = sys.maxsize
@@ -48,12 +49,9 @@ class Jobs:
 
     def submit(self, new: NewJob, quota: int = NO_QUOTA) -> Job:
         """Store the job and its problem, or neither. Of requests with one key, the first makes the job."""
-        try:
-            return self._add(new, quota)
-        except exc.IntegrityError:
-            if first := self.repeated(new.idempotency_key, new.request_digest):
-                return first
-            raise
+        return once(
+            partial(self._add, new, quota), partial(self.repeated, new.idempotency_key, new.request_digest)
+        )
 
     def repeated(self, idempotency_key: str | None, request_digest: str) -> Job | None:
         if idempotency_key is None:
@@ -65,6 +63,14 @@ class Jobs:
     def get(self, job_id: str) -> Job:
         with self._database.reading() as session:
             return job_view(find(session, JobRow, job_id))
+
+    def is_foreign_to(self, job_id: str, instance_id: str) -> bool:
+        """Whether the instance belongs to a team that cannot see the job."""
+        with self._database.reading() as session:
+            return find(session, InstanceRow, instance_id).team not in (
+                "",
+                find(session, JobRow, job_id).team,
+            )
 
     def labels(self, job_id: str) -> Labels | None:
         """None unless its problem came as a VROOM request."""
@@ -100,6 +106,7 @@ class Jobs:
         with self._database.reading() as session:
             return set(session.scalars(select(JobRow.id).where(JobRow.status == "running"))) & set(job_ids)
 
+    @frees_room
     def cancel(self, job_id: str) -> Job:
         """A job that has ended stays as it is."""
         with self._database.writing() as session:
@@ -108,10 +115,12 @@ class Jobs:
                 end(session, job, "cancelled")
             return job_view(job)
 
+    @frees_room
     def delete(self, job_id: str) -> None:
         with self._database.writing() as session:
             if find(session, JobRow, job_id, lock=True).status in UNFINISHED:
                 raise ConflictError("the job is unfinished: cancel it first")
+            refuse_if_in_foreign_study(session, JobRow.id == job_id)
             session.execute(delete(JobRow).where(JobRow.id == job_id))
 
     def keep(self, new: NewJob, plan: Plan, proven_min_vehicles: int) -> Job:
@@ -171,7 +180,9 @@ def check_quota(session: Session, more: int, quota: int) -> None:
     if not team_of(session):
         return
     if more > quota:
-        raise InputError(f"that makes {more:,} jobs; max_unfinished_jobs allows a team {quota:,}")
+        raise InputError(
+            f"that makes {more:,} jobs; max_unfinished_jobs allows a team {quota:,}", code="over_limit"
+        )
     unfinished = session.scalar(select(func.count(JobRow.id)).where(JobRow.status.in_(UNFINISHED))) or 0
     if unfinished + more > quota:
         raise QuotaError(

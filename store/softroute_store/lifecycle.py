@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import bindparam, delete, select, update
 from sqlalchemy.orm import Session
 
 from softroute.model.plan import Rank, Summary
@@ -17,6 +17,13 @@ from softroute_store.study_views import study_view
 from softroute_store.tables import CheckpointRow, JobRow, LeaseRow, RunRow, StudyRow
 from softroute_store.teams import seeing_everything
 from softroute_store.views import job_view
+
+_DROP_WORK_IN_HAND = [
+    delete(table).where(table.job_id == bindparam("job")) for table in (LeaseRow, CheckpointRow)
+]
+_FINISHED_CELLS = select(RunRow).where(
+    RunRow.job_id == bindparam("job"), RunRow.status == "succeeded", RunRow.cell.is_not(None)
+)
 
 
 def update_readiness(session: Session, job: JobRow) -> None:
@@ -34,9 +41,11 @@ def end(session: Session, job: JobRow, status: Status, error: str | None = None)
     job.ready_at = None
     job.leased = 0
     job.error = error and error.replace("\0", " ").encode(errors="replace").decode()[:2000]
-    cancel_runs(session, job, *UNFINISHED)
-    for table in (LeaseRow, CheckpointRow):
-        session.execute(delete(table).where(table.job_id == job.id))
+    session.flush()
+    if job.runs_done < job.runs_total:
+        cancel_runs(session, job, *UNFINISHED)
+    for statement in _DROP_WORK_IN_HAND:
+        session.connection().execute(statement, {"job": job.id})
     _grade_cells(session, job)
     if job.started_at is not None:
         observe(session, "solving_seconds", job.finished_at - job.started_at)
@@ -45,16 +54,26 @@ def end(session: Session, job: JobRow, status: Status, error: str | None = None)
         record_delivery(job, job_view(job))
     if job.study_id:
         with seeing_everything(session):  # A key that sees everything may run a study on a team's instances.
-            _count_in_study(session, job, find(session, StudyRow, job.study_id, lock=True))
+            study = find(session, StudyRow, job.study_id, lock=True)
+            if status == "failed" and study.status == "succeeded":
+                study.status = "failed"
+            _count_in_study(session, study, 1, job.finished_at)
 
 
-def _count_in_study(session: Session, job: JobRow, study: StudyRow) -> None:
-    study.unfinished -= 1
-    if job.status == "failed" and study.status == "succeeded":
-        study.status = "failed"
+def cancel_queued_jobs(session: Session, study: StudyRow) -> None:
+    """End the study's jobs that no slot has begun. They have no runs or webhooks, so one update does it."""
+    moment = now(session)
+    queued = update(JobRow).where(JobRow.study_id == study.id, JobRow.status == "queued")
+    cancelled = queued.values(status="cancelled", finished_at=moment, ready_at=None).returning(JobRow.id)
+    _count_in_study(session, study, len(session.scalars(cancelled).all()), moment)
+
+
+def _count_in_study(session: Session, study: StudyRow, ended: int, moment: float) -> None:
+    study.unfinished -= ended
     if not study.unfinished:
-        study.finished_at = job.finished_at
+        study.finished_at = moment
         if study.webhook:
+            session.flush()
             record_delivery(study, study_view(session, study))
 
 
@@ -71,11 +90,8 @@ def _parallel(job: JobRow) -> int:
 
 
 def _grade_cells(session: Session, job: JobRow) -> None:
-    finished = select(RunRow).where(
-        RunRow.job_id == job.id, RunRow.status == "succeeded", RunRow.cell.is_not(None)
-    )
     sweeps: dict[str, list[tuple[Rank, RunRow]]] = defaultdict(list)
-    for run in session.scalars(finished):
+    for run in session.scalars(_FINISHED_CELLS, {"job": job.id}):
         if (spec := load_or_none(RunSpec, run.spec)) and (summary := load_or_none(Summary, run.summary)):
             sweeps[spec.rules.model_dump_json()].append((summary.rank(spec.rules.objective), run))
     for cells in sweeps.values():

@@ -12,4 +12,4 @@ def observe(session: Session, name: str, value: float = 0) -> None:
     bound = next((bound for bound in BOUNDS if value <= bound), BOUNDS[-1])
     insert = upsert(session, MetricRow).values(name=name, bound=bound, count=1, total=value)
     more = {"count": MetricRow.count + 1, "total": MetricRow.total + value}
-    session.execute(insert.on_conflict_do_update(index_elements=["name", "bound"], set_=more))
+    session.connection().execute(insert.on_conflict_do_update(index_elements=["name", "bound"], set_=more))

@@ -33,7 +33,7 @@ def set_plan(session: Session, run: RunRow, plan: PackedPlan) -> None:
     run.plan_digest = plan.digest
     run.summary = plan.summary
     row = {"job_id": run.job_id, "digest": plan.digest, "plan": plan.content}
-    session.execute(upsert(session, PlanRow).values(row).on_conflict_do_nothing())
+    session.connection().execute(upsert(session, PlanRow).on_conflict_do_nothing(), row)
     if replaced not in (None, plan.digest):
         session.flush()
         in_use = exists().where(RunRow.job_id == run.job_id, RunRow.plan_digest == replaced)

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from sqlalchemy import Select, delete, insert, select, update
+from sqlalchemy import bindparam, delete, insert, select, update
 from sqlalchemy.orm import Session
 
 from softroute.model.options import MOST_SLOTS, GivenRoute, Options, StartFrom
@@ -24,13 +24,28 @@ from softroute_store.plans import PackedPlan, set_plan
 from softroute_store.rows import find, new_id
 from softroute_store.slots import live_slots
 from softroute_store.tables import CheckpointRow, ImprovementRow, JobRow, LeaseRow, RunRow
-from softroute_store.turns import READY, next_in_turn, take_turn, waiting_besides
+from softroute_store.turns import READY, take_turn, waiting_besides
 
 MOST_CRASHES = 3
 
 _OUT_OF_TIME = Notice(
     code="max_time_limit",
     message="The job had no time limit, and was cut short at the longest that this server allows.",
+)
+
+# Each run passes through these, and building a statement takes longer than executing it.
+_JOB = select(JobRow).where(JobRow.id == bindparam("job")).with_for_update()
+_READY_JOB = _JOB.where(READY)
+_LEASE = select(LeaseRow.token).where(LeaseRow.token == bindparam("token"))
+_END_LEASE = delete(LeaseRow).where(LeaseRow.token == bindparam("token")).returning(LeaseRow.token)
+_NEXT_RUN = (
+    select(RunRow)
+    .where(RunRow.job_id == bindparam("job"), RunRow.status == "queued")
+    .order_by(RunRow.number)
+    .limit(1)
+)
+_DROP_CHECKPOINTS = delete(CheckpointRow).where(
+    CheckpointRow.job_id == bindparam("job"), CheckpointRow.number.not_in(bindparam("kept", expanding=True))
 )
 
 
@@ -67,13 +82,11 @@ class Queue:
 
         A job whose rows cannot be read fails, and the next one is taken.
         """
-        ready = select(JobRow).where(READY, JobRow.id == job_id) if job_id else next_in_turn()
         with self._database.writing() as session:
-            while job := _lock_one(session, ready):
-                if job_id is None:
-                    take_turn(session, job)
+            while job := session.scalar(_READY_JOB, {"job": job_id}) if job_id else take_turn(session):
                 try:
-                    return _lease(session, job, worker)
+                    with session.no_autoflush:
+                        return _lease(session, job, worker)
                 except UnreadableError as error:
                     end(session, job, "failed", str(error))
         return None
@@ -131,18 +144,14 @@ class Queue:
         with self._holding(claim, release=True) as (session, job):
             if job:
                 shared = {"job_id": job.id, "status": "queued"}
-                session.execute(
+                session.connection().execute(
                     insert(RunRow),
                     [row | shared | {"number": n} for n, row in enumerate(rows, job.runs_total)],
                 )
                 job.runs_total = job.runs_total + len(rows)
                 job.crashes = 0
-                resumed = {spec.resume for spec in specs} - {None}
-                session.execute(
-                    delete(CheckpointRow).where(
-                        CheckpointRow.job_id == job.id, CheckpointRow.number.not_in(resumed)
-                    )
-                )
+                resumed = list({spec.resume for spec in specs} - {None})
+                session.connection().execute(_DROP_CHECKPOINTS, {"job": job.id, "kept": resumed})
             return job is not None
 
     def conclude(self, claim: Claim, result: Result) -> bool:
@@ -181,7 +190,7 @@ class Queue:
         recovered = []
         for token, job_id in suspects:
             with self._database.writing() as session:
-                job = session.scalar(select(JobRow).where(JobRow.id == job_id).with_for_update())
+                job = session.scalar(_JOB, {"job": job_id})
                 if job and (lease := session.scalar(lost.where(LeaseRow.token == token).with_for_update())):
                     _count_crash(session, job, lease, cause)
                     recovered.append(job_id)
@@ -196,15 +205,10 @@ class Queue:
     @contextmanager
     def _holding(self, claim: Claim, *, release: bool) -> Iterator[tuple[Session, JobRow | None]]:
         """A transaction with the job locked. No job if the lease has ended."""
-        with self._database.writing() as session:
-            job = session.scalar(select(JobRow).where(JobRow.id == claim.job_id).with_for_update())
-            ours = LeaseRow.token == claim.token
-            held = (
-                delete(LeaseRow).where(ours).returning(LeaseRow.token)
-                if release
-                else select(LeaseRow.token).where(ours)
-            )
-            if job is None or session.scalar(held) is None:
+        with self._database.writing() as session, session.no_autoflush:
+            job = session.scalar(_JOB, {"job": claim.job_id})
+            held = _END_LEASE if release else _LEASE
+            if job is None or session.connection().scalar(held, {"token": claim.token}) is None:
                 yield session, None
                 return
             if release:
@@ -215,11 +219,6 @@ class Queue:
 
 def _cell(spec: RunSpec) -> str | None:
     return json.dumps({"delta": spec.delta, "width": spec.width}) if spec.stage == "construct" else None
-
-
-def _lock_one(session: Session, jobs: Select[JobRow]) -> JobRow | None:
-    """Slots spread over the jobs that nobody has locked, and wait only if there is none."""
-    return session.scalar(jobs.with_for_update(skip_locked=True)) or session.scalar(jobs.with_for_update())
 
 
 def _lease(session: Session, job: JobRow, worker: str) -> Claim:
@@ -241,8 +240,7 @@ def _lease(session: Session, job: JobRow, worker: str) -> Claim:
 
 
 def _start_next_run(session: Session, job: JobRow, worker: str) -> LeasedRun | None:
-    queued = select(RunRow).where(RunRow.job_id == job.id, RunRow.status == "queued").order_by(RunRow.number)
-    if job.runs_done == job.runs_total or (run := session.scalar(queued.limit(1))) is None:
+    if job.runs_done == job.runs_total or (run := session.scalar(_NEXT_RUN, {"job": job.id})) is None:
         return None
     spec = load(RunSpec, run.spec)
     paused = PausedRun(run.seconds, run.paused) if run.seconds and run.paused else None

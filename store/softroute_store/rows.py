@@ -2,10 +2,11 @@
 
 import secrets
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel
-from sqlalchemy import BigInteger, Select, literal, select
+from sqlalchemy import BigInteger, Select, bindparam, exc, literal, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from softroute.model.faults import InputError
@@ -29,16 +30,17 @@ def new_id() -> str:
 
 
 def find(session: Session, table: type[Named], name: str, *, lock: bool = False) -> Named:
-    query = select(table).where(table.id == name)
-    # PostgreSQL could not even compare text that holds a NUL.
-    row = (
-        session.scalar(query.with_for_update() if lock else query)
-        if name.isascii() and name.isalnum()
-        else None
-    )
+    is_comparable = name.isascii() and name.isalnum()  # PostgreSQL cannot even compare text that holds a NUL.
+    row: Named | None = session.scalar(_by_id(table, lock), {"name": name}) if is_comparable else None
     if row is None:
         raise NotFoundError(table.__name__.removesuffix("Row").lower(), name)
     return row
+
+
+@cache
+def _by_id(table: Any, lock: bool) -> Select[Any]:
+    query = select(table).where(table.id == bindparam("name"))
+    return query.with_for_update() if lock else query
 
 
 def first_with_key(
@@ -47,8 +49,20 @@ def first_with_key(
     """What the first request with this Idempotency-Key made."""
     row = session.scalar(select(table).where(table.idempotency_key == own_key(session, key))) if key else None
     if row and row.request_digest != request_digest:
-        raise InputError("this Idempotency-Key was first used with another body", "Idempotency-Key")
+        raise InputError(
+            "this Idempotency-Key was first used with another body", "Idempotency-Key", code="conflict"
+        )
     return row
+
+
+def once(add: Callable[[], M], repeated: Callable[[], M | None]) -> M:
+    """Store something, unless a request with the same Idempotency-Key has, even one that races this."""
+    try:
+        return repeated() or add()
+    except exc.IntegrityError:
+        if first := repeated():
+            return first
+        raise
 
 
 def page(

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from sqlalchemy import Select, case, func, select
+from sqlalchemy import Select, bindparam, case, func, select
 from sqlalchemy.orm import Session
 
 from softroute.model.plan import Plan, Summary
@@ -30,6 +30,18 @@ _CELLS = (
     .where(RunRow.gap.is_not(None))
     .group_by(RunRow.cell)
     .order_by(func.avg(RunRow.gap), RunRow.cell)
+)
+_SUCCEEDED_FROM = (
+    select(RunRow)
+    .where(
+        RunRow.job_id == bindparam("job"), RunRow.number >= bindparam("number"), RunRow.status == "succeeded"
+    )
+    .order_by(RunRow.number)
+)
+_PLAN_NUMBERED = (
+    select(PlanRow.plan)
+    .join(RunRow, (RunRow.job_id == PlanRow.job_id) & (RunRow.plan_digest == PlanRow.digest))
+    .where(RunRow.job_id == bindparam("job"), RunRow.number == bindparam("number"))
 )
 
 
@@ -62,8 +74,10 @@ class Runs:
 
     def plan_numbered(self, job_id: str, number: int) -> Plan:
         with self._database.reading() as session:
-            run = session.scalar(select(RunRow).where(RunRow.job_id == job_id, RunRow.number == number))
-            return _plan(session, run, "the job has been deleted")
+            content = session.scalar(_PLAN_NUMBERED, {"job": job_id, "number": number})
+        if content is None:
+            raise ConflictError("the job has been deleted")
+        return unpack_plan(content)
 
     def checkpoint(self, job_id: str, number: int) -> Checkpoint | None:
         with self._database.reading() as session:
@@ -72,11 +86,10 @@ class Runs:
 
     def outcomes(self, job_id: str, first: int) -> list[Outcome]:
         """Of the runs that have succeeded, from number `first` on."""
-        query = select(RunRow).where(
-            RunRow.job_id == job_id, RunRow.number >= first, RunRow.status == "succeeded"
-        )
         with self._database.reading() as session:
-            return [_outcome(row) for row in session.scalars(query.order_by(RunRow.number))]
+            return [
+                _outcome(row) for row in session.scalars(_SUCCEEDED_FROM, {"job": job_id, "number": first})
+            ]
 
     def best_cells(self, stop_count: int) -> list[CellRecord]:
         """Those tried in enough sweeps of similar problems, the smallest mean gap first.

@@ -1,5 +1,6 @@
 """One handle on everything in the database."""
 
+from functools import partial
 from typing import NamedTuple
 
 from sqlalchemy import func, select
@@ -45,7 +46,7 @@ class Store:
         return Store(self.database.of_team(team))
 
     def prune(self, older_than: float) -> Pruned:
-        return prune(self.database, older_than)
+        return self.database.freeing(partial(prune, self.database, older_than))
 
     def metric_values(self) -> MetricValues:
         work = select(func.sum(JobRow.runs_total - JobRow.runs_done), func.sum(JobRow.leased))

@@ -4,21 +4,19 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from sqlalchemy import delete, exc, select
+from sqlalchemy import delete, select
 
 from softroute.model.studies import Trial
 from softroute_resources import UNFINISHED, Page, Study, StudyHead
-from softroute_store.database import Database, now
+from softroute_store.database import Database, frees_room, now
 from softroute_store.errors import ConflictError
 from softroute_store.jobs import NO_QUOTA, NewJob, add_job, check_quota
-from softroute_store.lifecycle import end
+from softroute_store.lifecycle import cancel_queued_jobs, end
 from softroute_store.pruning import delete_all
-from softroute_store.rows import Paging, find, first_with_key, new_id, page
+from softroute_store.rows import Paging, find, first_with_key, new_id, once, page
 from softroute_store.study_views import study_head, study_view, trials_of
 from softroute_store.tables import InstanceRow, JobRow, StudyRow
 from softroute_store.teams import own_key, team_of
-
-_CANCELLED_AT_ONCE = 50
 
 
 class NewStudy(NamedTuple):
@@ -37,12 +35,7 @@ class Studies:
 
     def submit(self, new: NewStudy, quota: int = NO_QUOTA) -> Study:
         """Store it with all its jobs, or nothing. Of requests with one key, the first makes the study."""
-        try:
-            return self._repeated(new) or self._add(new, quota)
-        except exc.IntegrityError:
-            if first := self._repeated(new):
-                return first
-            raise
+        return once(partial(self._add, new, quota), partial(self._repeated, new))
 
     def head(self, study_id: str) -> StudyHead:
         with self._database.reading() as session:
@@ -61,17 +54,25 @@ class Studies:
             view = partial(study_head, session)
             return page(session, select(StudyRow), StudyRow.serial, paging, view, newest_first=True)
 
+    @frees_room
     def cancel(self, study_id: str) -> Study:
-        """Its jobs that have ended stay as they are."""
-        unfinished = select(JobRow).where(JobRow.study_id == study_id, JobRow.status.in_(UNFINISHED))
-        last_first = unfinished.order_by(JobRow.serial.desc()).limit(_CANCELLED_AT_ONCE).with_for_update()
-        while not self.head(study_id).ended:
-            with self._database.writing() as session:
-                for job in session.scalars(last_first).all():
-                    find(session, StudyRow, study_id, lock=True).status = "cancelled"
+        """End its unfinished jobs, in one transaction. Those that have ended stay as they are."""
+        unfinished = JobRow.study_id == study_id, JobRow.status.in_(UNFINISHED)
+        with self._database.writing() as session:
+            find(session, StudyRow, study_id)
+            if session.scalars(
+                select(JobRow.id).where(*unfinished).order_by(JobRow.serial).with_for_update()
+            ).all():
+                # Read again, under its lock: slots may have ended jobs since.
+                session.expire_all()
+                study = find(session, StudyRow, study_id, lock=True)
+                study.status = "cancelled"
+                cancel_queued_jobs(session, study)
+                for job in session.scalars(select(JobRow).where(*unfinished)).all():
                     end(session, job, "cancelled")
         return self.get(study_id)
 
+    @frees_room
     def delete(self, study_id: str) -> None:
         """With its jobs."""
         if not self.head(study_id).ended:

@@ -2,12 +2,28 @@
 
 from typing import Any, ClassVar
 
-from sqlalchemy import JSON, BigInteger, Double, ForeignKey, Index, Integer, MetaData, Text, UniqueConstraint
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    MetaData,
+    Text,
+    UniqueConstraint,
+    text,
+)
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 _SERIAL = BigInteger().with_variant(Integer, "sqlite")
 
 Document = dict[str, Any]
+
+
+def _index_where(condition: str, *columns: str) -> Index:
+    """An index of only those rows that meet the condition."""
+    return Index(None, *columns, sqlite_where=text(condition), postgresql_where=text(condition))
 
 
 class Base(DeclarativeBase):
@@ -67,6 +83,8 @@ class JobRow(Base):
         Index(None, "label", "serial"),
         Index(None, "team", "serial"),
         Index(None, "study_id", "serial"),
+        _index_where("ready_at IS NOT NULL AND study_id IS NULL", "team", "ready_at", "serial"),
+        _index_where("ready_at IS NOT NULL AND study_id IS NOT NULL", "study_id", "team", "serial"),
     )
 
     serial: Mapped[int] = mapped_column(_SERIAL, primary_key=True)
@@ -115,6 +133,7 @@ class StudyRow(Base):
     """It is locked after its jobs, never before."""
 
     __tablename__ = "studies"
+    __table_args__ = (_index_where("finished_at IS NULL", "served_at"),)
 
     serial: Mapped[int] = mapped_column(_SERIAL, primary_key=True)
     id: Mapped[str] = mapped_column(unique=True)
@@ -138,6 +157,8 @@ class StudyRow(Base):
 
 
 class TeamRow(Base):
+    """Every team that has stored an instance."""
+
     __tablename__ = "teams"
 
     team: Mapped[str] = mapped_column(primary_key=True)

@@ -1,21 +1,25 @@
 """What keeps teams apart.
 
-A team's session adds its condition to every query, update and delete, on every table that has an owner. So no
-query of the store, and no route, has to remember it.
+A team's session adds its condition to every query, update and delete, on every table but the platform's own.
+So no query of the store, and no route, has to remember it.
 """
 
 import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from typing import Any, cast
 
-from sqlalchemy import event, exists
+from sqlalchemy import ColumnElement, event, exists, select
 from sqlalchemy.orm import ORMExecuteState, Session, with_loader_criteria
 from sqlalchemy.orm.util import LoaderCriteriaOption
 
-from softroute_store.tables import Base
+from softroute_store.errors import ConflictError
+from softroute_store.tables import Base, JobRow, StudyRow
 
 _OWNERS = {"job_id": "jobs", "instance_id": "instances"}
+_OF_THE_PLATFORM = {"slots", "metrics"}
+"""The tables that hold nothing of any team's."""
 
 
 class TeamSession(Session):
@@ -48,6 +52,32 @@ def seeing_everything(session: Session) -> Iterator[None]:
         session.info["team"] = team
 
 
+def refuse_if_in_foreign_study(session: Session, which_jobs: ColumnElement[bool]) -> None:
+    """A team owns the jobs on its instances, but may not delete them out of a study that is not its own."""
+    foreign = JobRow.study_id.is_not(None), JobRow.study_id.not_in(select(StudyRow.id))
+    if team_of(session) and (
+        job_id := session.scalar(select(JobRow.id).where(which_jobs, *foreign).limit(1))
+    ):
+        raise ConflictError(
+            f'the job "{job_id}" is part of an operator\'s study, and goes when that is deleted'
+        )
+
+
+def condition_on(row: Any, team: str) -> ColumnElement[bool] | None:
+    """What picks a team's rows out of the table of this class. None for a table of the platform's own.
+
+    Raises TypeError for a table that says nothing of its owner, which every team could otherwise read.
+    """
+    if row.__tablename__ in _OF_THE_PLATFORM:
+        return None
+    if hasattr(row, "team"):
+        return cast(ColumnElement[bool], row.team == team)
+    if key := next((key for key in _OWNERS if hasattr(row, key)), None):
+        owner = Base.metadata.tables[_OWNERS[key]].alias()
+        return exists().where(owner.c.id == getattr(row, key), owner.c.team == team)
+    raise TypeError(f"the table {row.__tablename__} needs one of the columns team, {' or '.join(_OWNERS)}")
+
+
 @event.listens_for(TeamSession, "do_orm_execute")
 def _restrict(state: ORMExecuteState) -> None:
     if (team := team_of(state.session)) and (state.is_select or state.is_update or state.is_delete):
@@ -56,16 +86,5 @@ def _restrict(state: ORMExecuteState) -> None:
 
 @cache
 def _criteria(team: str) -> list[LoaderCriteriaOption]:
-    return list(_each_criterion(team))
-
-
-def _each_criterion(team: str) -> Iterator[LoaderCriteriaOption]:
-    for mapper in Base.registry.mappers:
-        row = mapper.class_
-        if "team" in mapper.columns:
-            yield with_loader_criteria(row, row.team == team)
-        elif key := next((key for key in _OWNERS if key in mapper.columns), None):
-            owner = Base.metadata.tables[_OWNERS[key]].alias()
-            yield with_loader_criteria(
-                row, exists().where(owner.c.id == getattr(row, key), owner.c.team == team)
-            )
+    conditions = {mapper.class_: condition_on(mapper.class_, team) for mapper in Base.registry.mappers}
+    return [with_loader_criteria(row, where) for row, where in conditions.items() if where is not None]

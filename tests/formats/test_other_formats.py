@@ -151,6 +151,7 @@ ODDITIES = [
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
+@pytest.mark.slow
 def test_a_damaged_file_is_clearly_refused_or_gives_a_problem_that_can_be_stored_and_scheduled(kind):
     draw = random.Random(kind)
     outcomes = Counter()
@@ -180,8 +181,8 @@ def test_a_damaged_file_is_clearly_refused_or_gives_a_problem_that_can_be_stored
     [
         ("null", None),
         ("7.5", None),
-        ("true", "valid number"),
-        ("-1", "greater"),
+        ("true", "be a number"),
+        ("-1", "at least 0"),
         ("1e999", "finite"),
         ("1, 2", "121 by"),
     ],

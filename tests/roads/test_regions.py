@@ -16,6 +16,8 @@ from tests.support.deployment import SOFTROUTE
 from tests.support.problems import ROOT
 from tests.support.regions import extract, needed
 
+pytestmark = pytest.mark.slow
+
 
 def build(source, folder):
     return subprocess.run([*SOFTROUTE, "region", source, folder], capture_output=True, text=True)

@@ -4,14 +4,15 @@ import httpx
 import pytest
 
 from softroute_client import Client, RefusedError
-from tests.support.deployment import SOFTROUTE, Deployment
+from tests.support.deployment import SOFTROUTE
+from tests.support.in_process import InProcess
 
 KEYS = "first-secret", "second-secret"
 
 
 @pytest.fixture(scope="module")
 def locked():
-    with Deployment(slots=1, api_keys=", ".join(KEYS), log_level="DEBUG") as deployment:
+    with InProcess(slots=1, api_keys=", ".join(KEYS), log_level="DEBUG") as deployment:
         yield deployment
         assert "secret" not in deployment.log()
 

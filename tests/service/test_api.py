@@ -178,3 +178,22 @@ def test_the_openapi_examples_run(api):
         example = paths[path]["post"]["requestBody"]["content"]["application/json"]["example"]
         answer = api.http.post(path, json=example).raise_for_status().json()
     assert answer["broken"] == [{"rule": "windows", "route": 0, "stop": "clinic", "by": 3}]
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "body", "code", "message"),
+    [
+        ("GET", "/v1/jobs?limit=0", "", "out_of_range", 'limit: must be at least 1, not "0"'),
+        ("GET", "/v1/jobs?limit=all", "", "wrong_type", 'limit: must be a whole number, not "all"'),
+        ("GET", "/v1/jobs?status=done", "", "invalid_value", 'status: must be "queued", "running"'),
+        ("GET", "/v1/jobs?colour=red", "", "unknown_key", 'unknown key "colour"'),
+        ("GET", "/v1/jobs/nothing", "", "not_found", 'there is no job "nothing"'),
+        ("POST", "/v1/jobs", "{", "malformed", "JSON"),
+        ("POST", "/v1/jobs", '{"problem": {"depots": [{"id": 1, "x": 0, "y": 0}]}}', "missing", "stops"),
+        ("POST", "/v1/instances", "id,x,y\na,1,2\n", "no_depot", "parameter depot"),
+        ("POST", "/v1/previews", "id,x,y\na,1,2\n", "no_depot", "parameter depot"),
+    ],
+)
+def test_every_error_has_a_code(server, method, path, body, code, message):
+    (error,) = server.http.request(method, path, content=body).json()["errors"]
+    assert (error["code"], message in error["message"]) == (code, True)

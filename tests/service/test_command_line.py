@@ -10,22 +10,27 @@ from pathlib import Path
 import psutil
 import pytest
 
+from softroute_cli.main import main
 from softroute_cli.serving import broker_program
 from tests.support.deployment import SOFTROUTE, is_alive
 from tests.support.problems import ROOT, two_stops
 
 
 @pytest.fixture
-def softroute(server, tmp_path):
+def softroute(server, tmp_path, monkeypatch, capsys):
+    """Runs a command in this process, and gives what it printed."""
     (tmp_path / "two.json").write_text(json.dumps(two_stops()))
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SOFTROUTE_URL", server.url)
 
     def run(*arguments, status=0):
-        environment = os.environ | {"SOFTROUTE_URL": server.url}
-        ran = subprocess.run(
-            [*SOFTROUTE, *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert ran.returncode == status, ran.stderr
-        return json.loads(ran.stdout) if "--json" in arguments else ran.stdout + ran.stderr
+        monkeypatch.setattr(sys, "argv", ["softroute", *arguments])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        printed = capsys.readouterr()
+        failure = ended.value.code if isinstance(ended.value.code, str) else ""
+        assert (1 if failure else ended.value.code) == status, failure
+        return json.loads(printed.out) if "--json" in arguments else printed.out + printed.err + failure
 
     return run
 
@@ -82,6 +87,7 @@ def test_the_commands_for_a_server_follow_a_job_from_start_to_end(softroute, ser
     assert "Deleted 0 job(s)" in softroute("prune", "--older-than=1d", f"--data-dir={server.data_dir}")
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_plan_so_far(tmp_path):
     (tmp_path / "two.json").write_text(json.dumps(two_stops()))
     screen, terminal = pty.openpty()
@@ -99,6 +105,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_plan_so_far(tmp_pa
     os.close(screen)
 
 
+@pytest.mark.slow
 def test_serve_solves_its_demo_and_ctrl_c_leaves_no_process(softroute, tmp_path):
     command = [*SOFTROUTE, "serve", "--port=0", "--workers=1", "--demo"]
     with subprocess.Popen(
@@ -126,6 +133,7 @@ BLOCKS = re.findall(
 EXAMPLES = [block for block in BLOCKS if not re.search("^make |^softroute region", block[1], re.MULTILINE)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("language", "code"), EXAMPLES)
 def test_the_manuals_examples_run(server, tmp_path, language, code):
     (tmp_path / "examples").symlink_to(ROOT / "examples")

@@ -3,8 +3,9 @@ from playwright.sync_api import expect
 
 from benchmarks.generated import road_like
 from softroute_api.pages.maps import projection_of
-from tests.support.deployment import Deployment, free_port
+from tests.support.deployment import free_port
 from tests.support.files import read
+from tests.support.in_process import InProcess
 from tests.support.pages import fits_its_width, watched_page
 from tests.support.problems import DELIVERIES, ONE_CELL, two_stops
 from tests.support.processes import nginx_proxy
@@ -122,7 +123,7 @@ def test_a_map_keeps_its_proportions_on_the_globe():
 
 def test_the_pages_work_under_a_proxys_path_prefix(browser, tmp_path):
     port = free_port()
-    with Deployment(slots=1, api_keys="key") as server, nginx_proxy(tmp_path, port, "/routing", server.url):
+    with InProcess(slots=1, api_keys="key") as server, nginx_proxy(tmp_path, port, "/routing", server.url):
         page = browser.new_page()
         refused = []
         page.on("response", lambda response: response.status >= 400 and refused.append(response.url))

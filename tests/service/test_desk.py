@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from softroute_client import Client
-from tests.support.deployment import Deployment
+from tests.support.in_process import InProcess
 from tests.support.pages import drag, fits_its_width, watched_page
 from tests.support.problems import ONE_CELL, two_stops, working_day
 
@@ -26,7 +26,7 @@ PHONE = {"width": 360, "height": 740}
 
 @pytest.fixture(scope="module")
 def office(region):
-    with Deployment(api_keys="key", region=region) as deployment:
+    with InProcess(api_keys="key", region=str(region)) as deployment:
         deployment.http.headers["Authorization"] = "Bearer key"
         yield deployment
 

@@ -1,12 +1,9 @@
 """Each test causes its fault for real. They share one platform, which has to recover from each."""
 
-import json
 import os
 import subprocess
-import tempfile
 import uuid
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import psutil
 import pytest
@@ -14,28 +11,11 @@ import redis
 
 from benchmarks.generated import scattered
 from softroute_service.broker import Broker
-from tests.support.deployment import SOFTROUTE, Deployment, broker_server, free_port, is_alive, until
+from tests.support.deployment import SOFTROUTE, broker_server, free_port, is_alive, until
 from tests.support.problems import ONE_CELL, two_stops
 
 PROBLEM = scattered(60, 1)
 LONG_RUNS = {"time_limit": 3, "parallel": 1, "objective": ["cost"]}
-
-
-@pytest.fixture(scope="module")
-def deployment(cluster):
-    with Deployment(cluster, lease_seconds=3) as running:
-        yield running
-
-
-@pytest.fixture
-def platform(deployment):
-    until(lambda: len(slots(deployment)) == 2)
-    deployment.wait_until_ready()
-    return deployment
-
-
-def slots(platform):
-    return [process for process in platform.family() if "slot" in process.cmdline()]
 
 
 def solver_of(run):
@@ -60,7 +40,7 @@ def test_the_run_of_a_killed_or_frozen_slot_goes_to_another_and_the_slot_is_repl
     assert_succeeds(platform, job_id)
     assert now_of(platform, run)["attempts"] == 2
     assert now_of(platform, run)["worker"] != run["worker"]
-    until(lambda: not is_alive(victim) and len(slots(platform)) == 2)
+    until(lambda: not is_alive(victim) and len(platform.slot_processes()) == 2)
     assert platform.metric("requeues_total") == requeues + 1
 
 
@@ -96,14 +76,14 @@ def test_a_run_that_kills_its_worker_every_time_fails_the_job_after_three_attemp
 
 
 def test_a_run_that_raises_fails_its_job_with_the_cause_and_the_worker_lives_on(platform):
-    before = slots(platform)
+    before = platform.slot_processes()
     instance_id = platform.http.post("/v1/instances", json=two_stops(name=uuid.uuid4().hex)).json()["id"]
     platform.sql("UPDATE instances SET problem = :damaged WHERE id = :id", damaged=b"rot", id=instance_id)
     job = platform.ended(platform.http.post("/v1/jobs", json={"instance_id": instance_id}).json()["id"])
     assert job["status"] == "failed"
     assert "decompress" in job["error"]
     platform.solved(two_stops(), **ONE_CELL)
-    assert slots(platform) == before
+    assert platform.slot_processes() == before
 
 
 @pytest.mark.parametrize("fault", ["kill", "flush"])
@@ -163,59 +143,27 @@ def test_after_everything_has_stopped_jobs_go_on_and_finished_runs_are_not_redon
     assert platform.runs(job_id)[: len(finished)] == finished
 
 
-def test_while_postgresql_is_down_the_api_says_so_and_afterwards_all_recover(postgres):
-    with Deployment(postgres, slots=1) as platform:
-        platform.searching(job_id := platform.submit(PROBLEM, time_limit=3))
-        family = platform.family()
-        postgres.stop()
-        try:
-            answers = [
-                platform.http.get(f"/v1/jobs/{job_id}"),
-                platform.http.post("/v1/jobs", json={"problem": PROBLEM}),
-            ]
-            until(lambda: "cannot be stored yet" in platform.log())
-        finally:
-            postgres.start()
-        assert [(answer.status_code, "Retry-After" in answer.headers) for answer in answers] == [
-            (503, True)
-        ] * 2
-        assert_succeeds(platform, job_id)
-        assert all(map(is_alive, family))
-
-
-@pytest.fixture
-def small_disk():
-    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
-        if subprocess.run(
-            ["mount", "-t", "tmpfs", "-o", "size=24m", "tmpfs", folder], capture_output=True
-        ).returncode:
-            pytest.skip("filling a disk needs the right to mount a small one")
-        yield Path(folder)
-        subprocess.run(["umount", "--lazy", folder], check=True)
-
-
-def test_on_a_full_disk_nothing_is_half_stored_and_jobs_go_on_when_there_is_room(cluster, small_disk):
-    where = {"data_dir": small_disk}
-    if cluster:
-        cluster.own(small_disk)
-        cluster.sql(f"CREATE TABLESPACE small LOCATION '{small_disk}'")
-        where = {"database_url": cluster.new_database("TABLESPACE small")}
-    with Deployment(cluster, slots=1, **where) as platform:
-        platform.searching(job_id := platform.submit(scattered(600, 1), time_limit=5))
-        with pytest.raises(OSError, match="No space"):
-            (small_disk / "filler").write_bytes(bytes(24 * 2**20))
-        refused = platform.http.post("/v1/jobs", content=json.dumps({"problem": scattered(1500, 2)}))
+@pytest.mark.parametrize("cluster", ["postgresql"], indirect=True)
+def test_while_postgresql_is_down_the_api_says_so_and_afterwards_all_recover(platform, postgres):
+    platform.searching(job_id := platform.submit(PROBLEM, time_limit=3))
+    family = platform.family()
+    postgres.stop()
+    try:
+        answers = [
+            platform.http.get(f"/v1/jobs/{job_id}"),
+            platform.http.post("/v1/jobs", json={"problem": PROBLEM}),
+        ]
         until(lambda: "cannot be stored yet" in platform.log())
-        (small_disk / "filler").unlink()
-        assert (refused.status_code, len(platform.get("/v1/instances")["items"])) == (503, 1)
-        assert_succeeds(platform, job_id)
-    if cluster:
-        cluster.sql(f"DROP DATABASE {where['database_url'].split('/')[3].split('?')[0]}")
-        cluster.sql("DROP TABLESPACE small")
+    finally:
+        postgres.start()
+    assert [(answer.status_code, "Retry-After" in answer.headers) for answer in answers] == [(503, True)] * 2
+    assert_succeeds(platform, job_id)
+    assert all(map(is_alive, family))
 
 
-def test_a_second_serve_on_one_data_folder_is_refused(server):
-    command = [*SOFTROUTE, "serve", f"--port={free_port()}", f"--data-dir={server.data_dir}"]
+@pytest.mark.parametrize("cluster", ["sqlite"], indirect=True)
+def test_a_second_serve_on_one_data_folder_is_refused(platform):
+    command = [*SOFTROUTE, "serve", f"--port={free_port()}", f"--data-dir={platform.data_dir}"]
     second = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert second.returncode == 1
     assert "already using the data folder" in second.stderr

@@ -18,6 +18,9 @@ MIB = 2**20
 MEMORY_CAP = 1024 * MIB
 
 
+pytestmark = pytest.mark.slow
+
+
 @pytest.fixture(scope="module")
 def capped():
     """The API, and the readers that it starts, have little memory."""

@@ -2,11 +2,14 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.support.deployment import Deployment
+import pytest
+
+from tests.support.in_process import InProcess
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(cluster, tmp_path):
-    with Deployment(cluster, slots=1, max_time_limit=0.2) as platform:
+    with InProcess(cluster, slots=1, max_time_limit=0.2) as platform:
         run = [Path(sys.executable).with_name("schemathesis"), "run", f"{platform.url}/openapi.json"]
         flags = ["--checks=not_a_server_error", "--phases=examples,fuzzing", "--max-examples=25", "--seed=1"]
         tried = subprocess.run(

@@ -7,7 +7,8 @@ import httpx
 import pytest
 
 from softroute_service.broker import Broker
-from tests.support.deployment import SOFTROUTE, Deployment, broker_server, free_port, program
+from tests.support.deployment import SOFTROUTE, broker_server, free_port, program
+from tests.support.in_process import InProcess
 from tests.support.problems import ONE_CELL, two_stops
 from tests.support.processes import running
 
@@ -23,7 +24,7 @@ def test_jobs_are_solved_through_pgbouncer_pooling_by_transaction(postgres):
     )
     with (
         running(pgbouncer, settings, port=port, user="nobody" if os.geteuid() == 0 else None),
-        Deployment(postgres, database_url=f"postgresql://softroute@127.0.0.1:{port}/{database}") as server,
+        InProcess(postgres, database_url=f"postgresql://softroute@127.0.0.1:{port}/{database}") as server,
     ):
         assert server.solved(two_stops(), algorithm="irci", time_limit=1)["best"]["cost"] == 50
         assert server.sql("SHOW idle_in_transaction_session_timeout") == [("10s",)]
@@ -77,7 +78,7 @@ def test_addresses_in_answers_have_the_prefix_that_a_proxy_names(server):
 
 def test_behind_a_tls_proxy_on_another_host_the_cookie_is_secure():
     elsewhere = httpx.HTTPTransport(local_address="127.0.0.2")
-    with Deployment(slots=1, api_keys="key") as server, httpx.Client(transport=elsewhere) as proxy:
+    with InProcess(slots=1, api_keys="key") as server, httpx.Client(transport=elsewhere) as proxy:
         plain, secure = (
             proxy.post(f"{server.url}/sign-in", data={"key": "key"}, headers={"X-Forwarded-Proto": scheme})
             for scheme in ("http", "https")
@@ -96,6 +97,7 @@ def test_behind_a_tls_proxy_on_another_host_the_cookie_is_secure():
         ("PUBLIC_URL", "example.org"),
     ],
 )
+@pytest.mark.slow
 def test_a_setting_that_cannot_work_ends_the_server_with_one_line(tmp_path, setting, value):
     environment = os.environ | {f"SOFTROUTE_{setting}": value}
     ran = subprocess.run(

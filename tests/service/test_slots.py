@@ -1,4 +1,4 @@
-"""One slot, on a machine with neither Valkey nor Redis: nothing that is accepted may hold it."""
+"""Nothing that is accepted may hold a slot."""
 
 import sys
 from pathlib import Path
@@ -12,6 +12,7 @@ from softroute_store.problems import NewInstance
 from softroute_store.store import Store
 from softroute_worker.caches import Jobs, Problems
 from tests.support.deployment import Deployment, until
+from tests.support.in_process import InProcess
 from tests.support.problems import ONE_CELL, two_stops
 
 ENDLESS = {
@@ -21,17 +22,13 @@ ENDLESS = {
 LARGE = scattered(2000, 1)
 
 
-def without_a_broker(**settings):
-    deployment = Deployment(**settings)
-    deployment.environment["PATH"] = str(Path(sys.executable).parent)
-    return deployment
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
 def one_slot():
-    with without_a_broker(slots=1) as deployment:
-        assert not [process for process in deployment.family() if process.name().endswith("-server")]
-        yield deployment
+    with InProcess(slots=1) as server:
+        yield server
 
 
 def cancel(server, job_ids):
@@ -71,7 +68,11 @@ def test_a_slot_keeps_the_planner_of_every_unfinished_job_and_of_no_other(one_sl
 
 @pytest.fixture(scope="module")
 def strict():
-    with without_a_broker(max_time_limit=1, max_windows=1, max_segments=1) as deployment:
+    """With low limits, on a machine that has neither Valkey nor Redis."""
+    deployment = Deployment(max_time_limit=1, max_windows=1, max_segments=1)
+    deployment.environment["PATH"] = str(Path(sys.executable).parent)
+    with deployment:
+        assert not [process for process in deployment.family() if process.name().endswith("-server")]
         yield deployment
 
 

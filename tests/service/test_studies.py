@@ -15,7 +15,8 @@ from scipy.stats import binomtest
 from benchmarks.generated import scattered
 from softroute.model.studies import sign_test
 from softroute_client import Client, RefusedError
-from tests.support.deployment import SOFTROUTE, Deployment, until
+from tests.support.deployment import SOFTROUTE, until
+from tests.support.in_process import InProcess
 from tests.support.pages import fits_its_width, watched_page
 from tests.support.problems import LATE_BY_FIVE, ONE_CELL, two_stops
 
@@ -44,18 +45,18 @@ def test_the_sign_test_agrees_with_scipys():
     assert sign_test(0, 0) == 1
 
 
-def test_a_study_outlives_a_killed_worker_and_its_rows_follow_from_its_jobs(either_server):
-    with Client(either_server.url) as client:
+def test_a_study_outlives_a_killed_worker_and_its_rows_follow_from_its_jobs(platform):
+    with Client(platform.url) as client:
         instances = [client.upload(problem) for problem in problems()]
         study = client.submit_study(instances, SETTINGS, seeds=[1, 2, 3], label="three ways")
-        requeues = either_server.metric("requeues_total")
+        requeues = platform.metric("requeues_total")
 
         def kill_a_slot_at_work():
-            for (worker,) in either_server.sql("SELECT worker FROM leases LIMIT 1"):
+            for (worker,) in platform.sql("SELECT worker FROM leases LIMIT 1"):
                 psutil.Process(int(worker.rpartition(":")[2])).kill()
                 # It may just have let go of its work. Then another has to die.
                 with suppress(AssertionError):
-                    return until(lambda: either_server.metric("requeues_total") > requeues, patience=3)
+                    return until(lambda: platform.metric("requeues_total") > requeues, patience=3)
             return client.study(study).ended
 
         until(lambda: client.study(study).progress.jobs_done)
@@ -69,8 +70,8 @@ def test_a_study_outlives_a_killed_worker_and_its_rows_follow_from_its_jobs(eith
             )
         )
         table = list(csv.DictReader(io.StringIO(client.export_study(study).decode("utf-8-sig"))))
-    either_server.wait_until_ready()
-    assert (study.status, study.notes, either_server.metric("requeues_total") > requeues) == (
+    platform.wait_until_ready()
+    assert (study.status, study.notes, platform.metric("requeues_total") > requeues) == (
         "succeeded",
         [],
         True,
@@ -180,7 +181,7 @@ def test_old_jobs_go_by_themselves_and_best_takes_the_cells_that_did_best():
     alone = [0, 0, 0, 1, 0, 0, 0]
     sweep = {"deltas": [alone, nearest], "widths": [1]}
     quick = {"algorithm": "irci", "time_limit": 5}
-    with Deployment(slots=1, keep_for="30s") as server, Client(server.url) as client:
+    with InProcess(slots=1, keep_for="30s") as server, Client(server.url) as client:
         best = {**quick, "sweep": {"preset": "best"}}
         similar = client.upload(scattered(12, 9))
         for seed in range(3):

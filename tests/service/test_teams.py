@@ -7,7 +7,7 @@ from benchmarks.generated import scattered
 from softroute_api.app import create_app
 from softroute_client import Client, RefusedError
 from softroute_service.settings import Settings
-from tests.support.deployment import Deployment
+from tests.support.in_process import InProcess
 from tests.support.problems import ONE_CELL, two_stops
 
 KEYS = {"api_keys": "root", "team_keys": "north=n-key,south=s-key", "max_unfinished_jobs": 30}
@@ -17,7 +17,7 @@ TWO_CELLS = {"algorithm": "irci", "sweep": {"deltas": [[1000, 1, 0, 0, 0, 0, 0]]
 
 @pytest.fixture(scope="module")
 def shared(cluster):
-    with Deployment(cluster, slots=1, **KEYS) as deployment:
+    with InProcess(cluster, slots=1, **KEYS) as deployment:
         deployment.clients = [
             Client(deployment.url, key=key, retries=0) for key in ("n-key", "s-key", "root")
         ]
@@ -180,3 +180,28 @@ def test_a_setting_that_cannot_be_meant_is_refused_without_showing_a_key(setting
     with pytest.raises(ValueError, match=cause) as refusal:
         Settings(**settings)
     assert not re.search("same|just-a-key|base64!", str(refusal.value))
+
+
+def test_a_team_cannot_delete_a_job_out_of_an_operators_study(shared):
+    north, _, root = shared.clients
+    instance = north.upload(two_stops(name="studied"))
+    study = root.wait_for_study(root.submit_study([instance], {"paper": ONE_CELL}))
+    for delete, target in ((north.delete_job, study.job_ids[0]), (north.delete_instance, instance)):
+        with pytest.raises(RefusedError, match="operator's study") as refusal:
+            delete(target)
+        assert (refusal.value.status, refusal.value.faults[0].code) == (409, "conflict")
+    assert root.study(study).notes == []
+    root.delete_study(study)
+    north.delete_instance(instance)
+
+
+def test_an_operators_start_shows_no_team_the_stops_of_another(shared):
+    north, south, root = shared.clients
+    secret = two_stops()
+    secret["stops"][0]["id"] = SECRET
+    source = north.wait(north.submit(north.upload(secret), **ONE_CELL))
+    for client, sees in ((south, False), (north, True)):
+        started = root.submit(client.upload(two_stops()), start_from={"job_id": source.id}, **ONE_CELL)
+        job = client.wait(started.id)
+        assert [notice.code for notice in job.warnings] == ["stops_dropped"]
+        assert (SECRET in job.model_dump_json(), job.based_on is not None) == (sees, sees)

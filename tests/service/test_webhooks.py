@@ -1,4 +1,3 @@
-import base64
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -7,10 +6,10 @@ import pytest
 from standardwebhooks import Webhook
 
 from softroute_client import Client
-from tests.support.deployment import Deployment, until
+from tests.support.deployment import until
+from tests.support.in_process import InProcess
 from tests.support.problems import ONE_CELL, two_stops
-
-SECRET = "whsec_" + base64.b64encode(bytes(range(32))).decode()
+from tests.support.webhooks import SECRET, WEBHOOK_SETTINGS
 
 
 class Receiver(BaseHTTPRequestHandler):
@@ -46,7 +45,7 @@ def receiver():
 
 @pytest.fixture(scope="module")
 def caller():
-    with Deployment(slots=1, webhook_hosts="127.0.0.1", webhook_secret=SECRET) as deployment:
+    with InProcess(slots=1, **WEBHOOK_SETTINGS) as deployment:
         yield deployment
 
 
@@ -124,15 +123,16 @@ def test_no_host_is_listed_by_default(server, receiver):
     )
 
 
-def test_a_job_that_ends_just_before_everything_is_killed_is_still_announced(caller, receiver):
-    job = caller.submit(two_stops(), webhook=f"{receiver.url}/late", time_limit=600)
+@pytest.mark.parametrize("cluster", ["sqlite"], indirect=True)
+def test_a_job_that_ends_just_before_everything_is_killed_is_still_announced(platform, receiver):
+    job = platform.submit(two_stops(), webhook=f"{receiver.url}/late", time_limit=600)
     receiver.answers["/late"] = [503] * 3
-    caller.http.post(f"/v1/jobs/{job}/cancel")
-    family = caller.family()
+    platform.http.post(f"/v1/jobs/{job}/cancel")
+    family = platform.family()
     for process in family:
         process.kill()
     psutil.wait_procs(family, timeout=1)
     receiver.answers.clear()
     receiver.calls.clear()
-    caller.start()
+    platform.start()
     assert until(lambda: receiver.calls.get("/late"))[0][1]["type"] == "job.cancelled"

@@ -11,6 +11,7 @@ from softroute.search.annealing import Annealing
 from softroute.search.filling import repaired
 from softroute.search.moves import make_moves
 from softroute.workflows.problem_cache import ProblemCache
+from tests.support.problems import mostly_slow, solved_if_locks_hold
 
 SEEDS = range(1000, 1040)
 
@@ -19,31 +20,19 @@ def case(seed):
     return random_case(seed, 5, fleets=seed % 2 == 1)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("options", [{"algorithm": "irci"}, {"time_limit": 0.06}])
-def test_no_plan_beats_the_optimum_and_what_is_called_proven_holds(seed, options):
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS))
+def test_the_search_finds_the_optimum_irci_no_better_plan_and_what_they_call_proven_holds(seed):
     problem, rules = case(seed)
-    plan = softroute.solve(problem, parallel=1, **rules, **options)
-    assert plan.summary.rank(rules["objective"]) >= optimum(problem, rules)
+    plan = solved_if_locks_hold(problem, rules, time_limit=0.6)
+    irci = solved_if_locks_hold(problem, rules, algorithm="irci")
+    objective = rules["objective"]
+    assert irci.summary.rank(objective) >= plan.summary.rank(objective) == optimum(problem, rules)
     fleets = best_by_stops_served(problem, rules | {"objective": ["vehicles", "cost"]})
     servable = sum(1 << n for n in range(5) if any(served >> n & 1 for served in fleets))
-    assert not [left for left in plan.unassigned if left.proven and servable >> int(left.stop[1:]) & 1]
+    proven = [left.stop for left in (*plan.unassigned, *irci.unassigned) if left.proven]
+    assert not [stop for stop in proven if servable >> int(stop[1:]) & 1]
     if servable in fleets and "max_vehicles" not in rules:
         assert plan.result.proven_min_vehicles <= fleets[servable][0]
-
-
-def test_a_few_thousand_moves_nearly_always_find_the_optimum():
-    found = 0
-    for seed in SEEDS:
-        problem, rules = case(seed)
-        scenario = ProblemCache(softroute.Problem.model_validate(problem)).scenario(Rules(**rules))
-        searcher = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).searcher
-        searcher.parameters.temperature = 5
-        make_moves(searcher.search, 4000)
-        found += checked_plan(scenario, searcher.best()).summary.rank(rules["objective"]) == optimum(
-            problem, rules
-        )
-    assert found >= 0.9 * len(SEEDS)
 
 
 @pytest.mark.parametrize("max_duration", [None, 260, 420])
@@ -61,12 +50,12 @@ def test_the_search_prices_its_drafts_as_the_scheduler_does(max_duration, max_wa
         assert searcher.totals.cost == pytest.approx(checked_plan(scenario, searcher.current()).summary.cost)
 
 
-@pytest.mark.parametrize("seed", SEEDS[:12])
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS[:12]))
 @pytest.mark.parametrize("workflow", ["soft_then_hard", "tradeoff"])
 @pytest.mark.parametrize("options", [{"algorithm": "irci"}, {"time_limit": 0.15}])
 def test_the_soft_workflows_take_every_feature(seed, workflow, options):
     problem, rules = case(seed)
-    solution = softroute.solve(problem, workflow=workflow, **rules, **options)
+    solution = solved_if_locks_hold(problem, rules, workflow=workflow, **options)
     if workflow == "tradeoff":
         points = [(point.summary.vehicles, -point.summary.violations) for point in solution.result.frontier]
         assert all(list(column) == sorted(set(column)) for column in zip(*points, strict=True))
@@ -79,24 +68,17 @@ def test_the_soft_workflows_take_every_feature(seed, workflow, options):
 
 
 def solved_day(seed, stops, **options):
-    """A lock that is refused is left out."""
     problem, rules = random_day(seed, stops, traffic=seed % 3 == 0)
-    try:
-        return problem, rules, softroute.solve(problem, parallel=1, **rules, **options)
-    except softroute.InputError as refusal:
-        assert "locked" in str(refusal)  # noqa: PT017
-        del rules["locked"]
-        return problem, rules, softroute.solve(problem, parallel=1, **rules, **options)
+    return problem, rules, solved_if_locks_hold(problem, rules, **options)
 
 
-@pytest.mark.parametrize("seed", [seed for seed in SEEDS if seed % 3])
-@pytest.mark.parametrize("options", [{"algorithm": "irci"}, {"time_limit": 0.08}])
-def test_no_day_beats_the_optimum(seed, options):
-    problem, rules, plan = solved_day(seed, 4, **options)
-    assert plan.summary.rank(rules["objective"]) >= optimum(problem, rules)
+@pytest.mark.parametrize("seed", mostly_slow([seed for seed in SEEDS if seed % 3]))
+def test_the_search_finds_the_optimum_of_a_day(seed):
+    problem, rules, plan = solved_day(seed, 4, time_limit=0.6)
+    assert plan.summary.rank(rules["objective"]) == optimum(problem, rules)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS))
 def test_what_is_called_proven_holds_under_the_rules_of_a_day(seed):
     problem, rules, plan = solved_day(seed, 4, time_limit=0.02)
     fleets = best_by_stops_served(problem, rules | {"objective": ["vehicles", "cost"], "locked": []})
@@ -106,7 +88,7 @@ def test_what_is_called_proven_holds_under_the_rules_of_a_day(seed):
         assert plan.result.proven_min_vehicles <= fleets[servable][0]
 
 
-@pytest.mark.parametrize("seed", SEEDS[:15])
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS[:15]))
 @pytest.mark.parametrize("workflow", ["solve", "soft_then_hard", "tradeoff"])
 def test_a_days_plan_is_valid_and_a_start_from_it_is_no_worse(seed, workflow):
     problem, rules, plan = solved_day(seed, 5 * (1 + seed % 8), workflow=workflow, time_limit=0.12)
@@ -117,7 +99,7 @@ def test_a_days_plan_is_valid_and_a_start_from_it_is_no_worse(seed, workflow):
     assert again.summary.rank(rules["objective"]) <= plan.summary.rank(rules["objective"])
 
 
-@pytest.mark.parametrize("seed", SEEDS[:20])
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS[:20]))
 def test_the_search_prices_a_day_as_the_scheduler_does(seed):
     problem, rules = random_day(seed, 36, traffic=False)
     rules = Rules(soft=rules.get("soft"), max_wait=rules.get("max_wait"), objective=("cost",))

@@ -36,7 +36,7 @@ def test_every_fault_is_listed_with_its_stop():
     assert {fault.message for fault in faults(softroute.Problem, problem)} == {
         'stop "bakery": unknown key "demnad"; the nearest known key is "demand"',
         'stop "bakery": windows[0]: the window ends at 09:00, before it starts at 11:00',
-        'stop "clinic": service: must be greater than or equal to 0, not -1',
+        'stop "clinic": service: must be at least 0, not -1',
     }
 
 
@@ -116,7 +116,7 @@ def test_a_copy_with_other_stops_has_its_own_places_and_is_checked_again():
         ({"travel": {"durations": np.ones((2, 2))}}, "must be 3 by 3"),
         ({"travel": {"durations": [np.ones(2)] * 3}}, "this row has 2 cells"),
         ({"travel": {"distances": np.full((3, 3), np.nan)}}, "NaN"),
-        ({"travel": {"distances": -np.ones((3, 3))}}, "greater than or equal to 0"),
+        ({"travel": {"distances": -np.ones((3, 3))}}, "at least 0"),
         ({"stops": [{"id": "a", "x": 0, "y": 0, "windows": np.array([[9, 1]])}]}, "before it starts"),
         ({"stops": ({"id": "a", "x": 0, "y": 0} for _ in range(2))}, "used twice"),
     ],

@@ -5,7 +5,7 @@ import pytest
 import softroute
 from benchmarks.exhaustive import every_route
 from benchmarks.tiny import random_case, random_day
-from tests.support.problems import LATE_BY_FIVE, starts, two_stops
+from tests.support.problems import LATE_BY_FIVE, mostly_slow, starts, two_stops
 
 
 def on_a_line(*stops, **vehicle):
@@ -32,7 +32,7 @@ KINDS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", mostly_slow(range(30)))
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_schedule_is_the_best_of_all_start_times(kind, seed):
     """In traffic it may be better than any of whole times, or valid where none of those is."""

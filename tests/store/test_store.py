@@ -16,21 +16,10 @@ from softroute_store.jobs import NewJob
 from softroute_store.plans import PackedPlan, unpack_plan
 from softroute_store.problems import NewInstance
 from softroute_store.rows import Paging
-from softroute_store.store import Store
 from softroute_store.tables import Base
-from tests.support.problems import ONE_CELL, two_stops
+from tests.support.problems import two_stops
 
 SPEC = RunSpec(stage="search", rules=Rules())
-
-
-@pytest.fixture
-def store(cluster, tmp_path):
-    opened = Store(cluster.new_database() if cluster else f"sqlite:///{tmp_path}/test.db")
-    opened.database.migrate()
-    for slot in "abc":
-        opened.slots.announce(slot, "worker", 3)
-    yield opened
-    opened.database.close()
 
 
 def queued(store, **options):
@@ -200,7 +189,7 @@ def test_runs_that_end_with_one_plan_share_it_and_an_overtaken_offer_is_dropped(
 
 
 def test_a_stored_plan_reads_back_to_the_last_bit_and_is_smaller_than_its_json():
-    solution = softroute.solve(scattered(200, 1), soft={"max_early": 9, "max_late": 9}, **ONE_CELL)
+    solution = softroute.solve(scattered(200, 1), soft={"max_early": 9, "max_late": 9}, time_limit=0.1)
     plan = softroute.Plan(**dict(solution))
     packed = PackedPlan.of(plan)
     assert unpack_plan(packed.content) == plan

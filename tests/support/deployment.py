@@ -1,4 +1,4 @@
-"""A running softroute: `serve` on SQLite, or on PostgreSQL its separate parts and a broker."""
+"""A running softroute."""
 
 import os
 import shutil
@@ -24,12 +24,12 @@ ENDED = ("succeeded", "failed", "cancelled")
 
 def until(condition, patience=60):
     """The first true value of `condition`. The patience only keeps a broken test from hanging."""
-    deadline = time.monotonic() + patience
-    while time.monotonic() < deadline:
+    began = time.monotonic()
+    while (waited := time.monotonic() - began) < patience:
         with suppress(httpx.TransportError):
             if value := condition():
                 return value
-        time.sleep(0.05)
+        time.sleep(min(0.02 + waited / 10, 0.25))
     raise AssertionError("it never happened")
 
 
@@ -56,29 +56,19 @@ def broker_server():
     return broker_program() or pytest.skip("this tests the broker: put valkey-server or redis-server on PATH")
 
 
-class Deployment:
-    def __init__(
-        self, cluster=None, *, slots=2, data_dir=None, database_url=None, command=SOFTROUTE, **settings
-    ):
-        self.command = command
+class Server:
+    """What tests ask of a running softroute, whether it runs in their process or in its own."""
+
+    def __init__(self, cluster, data_dir, database_url):
         self.cluster = cluster
-        self.slots = slots
         self.port = free_port()
         self.folder = Path(tempfile.mkdtemp(prefix="sr-", dir="/tmp"))
         self.url = f"http://127.0.0.1:{self.port}"
         self.data_dir = data_dir or self.folder / "data"
-        self.database_url = f"sqlite:///{self.data_dir}/softroute.db"
-        if cluster:
-            self.database_url = settings["database_url"] = database_url or cluster.new_database()
-            settings["broker_url"] = (
-                f"redis+socket://{self.folder}/broker" if broker_program() else f"filesystem://{self.folder}"
-            )
-        self.environment = os.environ | {
-            f"SOFTROUTE_{name.upper()}": str(value) for name, value in settings.items()
-        }
-        self.environment["TMPDIR"] = str(self.folder)
+        self.database_url = database_url or (
+            cluster.new_database() if cluster else f"sqlite:///{self.data_dir}/softroute.db"
+        )
         self.http = httpx.Client(base_url=self.url, timeout=60, trust_env=False)
-        self.processes = {}
 
     def __enter__(self):
         try:
@@ -94,64 +84,11 @@ class Deployment:
         print(self.log()[-5000:])
         shutil.rmtree(self.folder)
 
-    def start(self):
-        port = f"--port={self.port}"
-        slots = f"--workers={self.slots}"
-        if self.cluster:
-            self.migrate()
-            self.launch("api", *self.command, "api", port)
-            self.launch("worker", *self.command, "worker", slots)
-            self.start_broker()
-        else:
-            self.launch("serve", *self.command, "serve", port, slots, f"--data-dir={self.data_dir}")
-        self.wait_until_ready()
-
-    def migrate(self):
-        if self.command == SOFTROUTE:
-            with closing(Database(self.database_url)) as database:
-                database.migrate()
-        else:
-            assert self.launch("migrate", *self.command, "migrate").wait() == 0
-
-    def start_broker(self):
-        if server := broker_program():
-            self.launch("broker", server, "--port", "0", "--unixsocket", self.folder / "broker", "--save", "")
-
-    def launch(self, name, *command):
-        if name in self.processes:
-            self.processes[name].wait()
-        with (self.folder / "log").open("ab") as log:
-            self.processes[name] = subprocess.Popen(
-                command, cwd=self.folder, env=self.environment, stdout=log, stderr=log
-            )
-        return self.processes[name]
-
     def wait_until_ready(self):
         until(lambda: self.http.get("/readyz").is_success, patience=300)
 
-    def stop(self):
-        for process in self.processes.values():
-            process.terminate()
-            process.wait(30)
-
     def log(self):
         return (self.folder / "log").read_text()
-
-    def family(self):
-        """Every process that it runs."""
-        roots = [psutil.Process(process.pid) for process in self.processes.values() if process.poll() is None]
-        return [
-            process
-            for root in roots
-            for process in (root, *root.children(recursive=True))
-            if is_alive(process)
-        ]
-
-    def broker(self):
-        return next(process for process in self.family() if process.name().endswith("-server"))
-
-    def broker_socket(self):
-        return str(next(self.folder.rglob("broker")))
 
     @contextmanager
     def writing(self):
@@ -199,3 +136,80 @@ class Deployment:
                 (r for r in self.runs(job_id) if (r["stage"], r["status"]) == ("search", "running")), None
             )
         )
+
+
+class Deployment(Server):
+    """Its real processes: `serve` on SQLite, or on PostgreSQL its separate parts and a broker."""
+
+    def __init__(
+        self, cluster=None, *, slots=2, data_dir=None, database_url=None, command=SOFTROUTE, **settings
+    ):
+        super().__init__(cluster, data_dir, database_url)
+        self.command = command
+        self.slots = slots
+        if cluster:
+            settings["database_url"] = self.database_url
+            settings["broker_url"] = (
+                f"redis+socket://{self.folder}/broker" if broker_program() else f"filesystem://{self.folder}"
+            )
+        self.environment = os.environ | {
+            f"SOFTROUTE_{name.upper()}": str(value) for name, value in settings.items()
+        }
+        self.environment["TMPDIR"] = str(self.folder)
+        self.processes = {}
+
+    def start(self):
+        port = f"--port={self.port}"
+        slots = f"--workers={self.slots}"
+        if self.cluster:
+            self.migrate()
+            self.launch("api", *self.command, "api", port)
+            self.launch("worker", *self.command, "worker", slots)
+            self.start_broker()
+        else:
+            self.launch("serve", *self.command, "serve", port, slots, f"--data-dir={self.data_dir}")
+        self.wait_until_ready()
+
+    def migrate(self):
+        if self.command == SOFTROUTE:
+            with closing(Database(self.database_url)) as database:
+                database.migrate()
+        else:
+            assert self.launch("migrate", *self.command, "migrate").wait() == 0
+
+    def start_broker(self):
+        if server := broker_program():
+            self.launch("broker", server, "--port", "0", "--unixsocket", self.folder / "broker", "--save", "")
+
+    def launch(self, name, *command):
+        if name in self.processes:
+            self.processes[name].wait()
+        with (self.folder / "log").open("ab") as log:
+            self.processes[name] = subprocess.Popen(
+                command, cwd=self.folder, env=self.environment, stdout=log, stderr=log
+            )
+        return self.processes[name]
+
+    def stop(self):
+        for process in self.processes.values():
+            process.terminate()
+            process.wait(30)
+
+    def family(self):
+        """Every process that it runs."""
+        roots = [psutil.Process(process.pid) for process in self.processes.values() if process.poll() is None]
+        return [
+            process
+            for root in roots
+            for process in (root, *root.children(recursive=True))
+            if is_alive(process)
+        ]
+
+    def slot_processes(self):
+        return [process for process in self.family() if "slot" in process.cmdline()]
+
+    def broker(self):
+        return next(process for process in self.family() if process.name().endswith("-server"))
+
+    def broker_socket(self):
+        return str(next(self.folder.rglob("broker")))

@@ -2,6 +2,11 @@
 
 from pathlib import Path
 
+import pytest
+
+import softroute
+from tests.support.work_clock import work_clock
+
 ROOT = Path(__file__).parents[2]
 DELIVERIES = ROOT / "examples/deliveries.csv"
 ONE_CELL = {"algorithm": "irci", "sweep": {"deltas": [[1000, 1, 0, 0, 0, 0, 0]], "widths": [2]}}
@@ -22,6 +27,18 @@ def two_stops(**changes):
 
 def starts(plan):
     return {visit.stop: visit.start for route in plan.routes for visit in route.visits}
+
+
+def solved_if_locks_hold(problem, rules, **options):
+    """By the work clock. A random lock that is refused is taken out of `rules`."""
+    with work_clock():
+        try:
+            return softroute.solve(problem, parallel=1, **rules, **options)
+        except softroute.InputError as refusal:
+            if [fault.code for fault in refusal.faults] != ["broken_rule"]:
+                raise
+            del rules["locked"]
+            return softroute.solve(problem, parallel=1, **rules, **options)
 
 
 def working_day():
@@ -55,3 +72,8 @@ def working_day():
         "shipments": [{"pickup": "mill", "delivery": "shop", "load": 4}],
         "travel": {"traffic": [{"from": "09:00", "speed_factor": 0.8}, {"from": "10:00", "speed_factor": 1}]},
     }
+
+
+def mostly_slow(seeds):
+    """As parameters, of which `make test-fast` takes every third."""
+    return [pytest.param(seed, marks=[pytest.mark.slow] if at % 3 else []) for at, seed in enumerate(seeds)]

@@ -11,14 +11,17 @@ from contextlib import closing
 from pathlib import Path
 
 from benchmarks.generated import road_like, scattered
-from tests.support.deployment import Deployment, until
+from softroute_client import Client
+from tests.support.deployment import Deployment, free_port, until
 from tests.support.postgres import Postgres
-from tests.support.problems import DELIVERIES, ONE_CELL, two_stops
+from tests.support.problems import DELIVERIES, ONE_CELL, two_stops, working_day
+from tests.support.webhooks import WEBHOOK_SETTINGS
 
 FOLDER = Path(__file__).parent / "recorded"
 WORKFLOWS = ("solve", "soft_then_hard", "tradeoff")
 SOFT = {"max_early": 20, "max_late": "5%"}
-WIDE_SWEEP = {"algorithm": "irci", "sweep": ONE_CELL["sweep"] | {"widths": list(range(30, 50))}}
+WIDE_SWEEP = {"algorithm": "irci", "sweep": ONE_CELL["sweep"] | {"widths": list(range(10, 16))}}
+TEAMS = {"api_keys": "root", "team_keys": "north=n-key", **WEBHOOK_SETTINGS}
 
 
 def uploads():
@@ -28,8 +31,22 @@ def uploads():
     return [*map(json.dumps, problems), DELIVERIES.read_text()]
 
 
-def record(server):
+def record_office(server):
+    """What format 2 added: a working day, a team, its study, a driver's link and a webhook's call."""
+    with Client(server.url, key="n-key") as north:
+        instance = north.upload(working_day())
+        study = north.wait_for_study(north.submit_study([instance], {"paper": ONE_CELL}, seeds=[1, 2]))
+        job = north.wait(north.submit(instance, webhook=f"http://127.0.0.1:{free_port()}", **ONE_CELL))
+        link = north.links(job.best_run_id)[0].url.removeprefix(server.url)
+        waiting = north.submit_study([instance], {"search": {"time_limit": 0.5}}, seeds=range(6))
+    paths = [f"/v1/studies/{study.id}", f"/v1/instances/{instance.id}", f"/v1/jobs/{job.id}/solution"]
+    answers = {path: server.get(path) for path in paths}
+    return {"answers": answers, "link": link, "called_job": job.id, "unfinished_study": waiting.id}
+
+
+def record(server, format):
     """Leaves ended and unfinished jobs of each workflow. Gives what the server said of them."""
+    server.http.headers["Authorization"] = "Bearer root"
     instances = {server.http.post("/v1/instances", content=body).json()["id"]: body for body in uploads()}
     problem = scattered(20, 1)
     for workflow in WORKFLOWS:
@@ -43,6 +60,7 @@ def record(server):
         paths += [f"/v1/jobs/{job['id']}", f"/v1/jobs/{job['id']}/runs"]
         paths += [f"/v1/runs/{run['id']}/solution" for run in server.runs(job["id"])[::4] if run["summary"]]
     answers = {path: server.get(path) for path in paths}
+    office = record_office(server) if format > 1 else None
     unfinished = [server.submit(problem, workflow=name, soft=SOFT, time_limit=4) for name in WORKFLOWS]
     for job_id in unfinished:
         searched(server, job_id)
@@ -50,8 +68,8 @@ def record(server):
     until(lambda: server.get(f"/v1/jobs/{unfinished[-1]}")["best"])
     unfinished.append(server.submit(problem, time_limit=0.5))
     server.stop()
-    assert len(server.sql("SELECT id FROM jobs WHERE finished_at IS NULL")) == len(unfinished)
-    return {"instances": instances, "answers": answers, "unfinished": unfinished}
+    assert {*unfinished} <= {name for (name,) in server.sql("SELECT id FROM jobs WHERE finished_at IS NULL")}
+    return {"instances": instances, "answers": answers, "unfinished": unfinished, "office": office}
 
 
 def searched(server, job_id):
@@ -68,12 +86,12 @@ def save(name, recorded, dump):
 
 def main(release, format):
     command = [f"{release}/softroute"]
-    with Deployment(command=command) as server:
-        recorded = record(server)
+    with Deployment(command=command, **TEAMS) as server:
+        recorded = record(server, int(format))
         with closing(sqlite3.connect(server.data_dir / "softroute.db")) as database:
             save(f"format-{format}-sqlite", recorded, "\n".join(database.iterdump()))
-    with Postgres() as cluster, Deployment(cluster, command=command) as server:
-        save(f"format-{format}-postgresql", record(server), cluster.dump(server.database_url))
+    with Postgres() as cluster, Deployment(cluster, command=command, **TEAMS) as server:
+        save(f"format-{format}-postgresql", record(server, int(format)), cluster.dump(server.database_url))
 
 
 if __name__ == "__main__":

@@ -7,12 +7,15 @@ from contextlib import closing
 
 import pytest
 
-from softroute_store.documents import FORMAT
-from tests.support.deployment import Deployment
-from tests.upgrades.record import FOLDER
+from softroute_client import Client
+from tests.support.in_process import InProcess
+from tests.support.work_clock import work_clock
+from tests.upgrades.record import FOLDER, TEAMS
+
+pytestmark = pytest.mark.slow
 
 
-@pytest.fixture(scope="module", params=range(1, FORMAT), ids="format {}".format)
+@pytest.fixture(scope="module", params=[1, 2], ids="format {}".format)
 def upgraded(request, cluster, tmp_path_factory):
     name = f"format-{request.param}-{'postgresql' if cluster else 'sqlite'}.json.gz"
     recorded = json.loads(gzip.decompress((FOLDER / name).read_bytes()))
@@ -23,7 +26,8 @@ def upgraded(request, cluster, tmp_path_factory):
         where = {"data_dir": tmp_path_factory.mktemp("data")}
         with closing(sqlite3.connect(where["data_dir"] / "softroute.db")) as database:
             database.executescript(recorded["dump"])
-    with Deployment(cluster, **where) as server:
+    with work_clock(), InProcess(cluster, **where, **TEAMS) as server:
+        server.http.headers["Authorization"] = "Bearer root"
         server.recorded = recorded
         yield server
 
@@ -67,6 +71,19 @@ def test_old_jobs_have_their_pages_and_exports(upgraded):
     for job in upgraded.get("/v1/jobs", status="succeeded")["items"]:
         for path in ("/jobs/{id}", "/instances/{instance_id}", "/v1/jobs/{id}/solution?format=xlsx"):
             assert upgraded.http.get(path.format(**job)).status_code == 200
+
+
+@pytest.mark.parametrize("upgraded", [2], indirect=True, ids="format {}".format)
+def test_a_team_keeps_its_studies_links_and_calls(upgraded):
+    office = upgraded.recorded["office"]
+    with Client(upgraded.url, key="n-key") as north:
+        assert north.wait_for_study(office["unfinished_study"]).status == "succeeded"
+        assert north.job(office["called_job"]).delivery.attempts > 0
+    for path, then in office["answers"].items():
+        now = upgraded.http.get(path, headers={"Authorization": "Bearer n-key"}).json()
+        assert without_additions(now, then) == then, path
+    upgraded.sql("UPDATE links SET expires_at = 1e11")
+    assert "bakery" in upgraded.http.get(office["link"], headers={"Authorization": ""}).text
 
 
 def test_old_jobs_are_compared(upgraded):

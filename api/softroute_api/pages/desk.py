@@ -38,7 +38,7 @@ async def keep(request: Request, services: ServicesDependency, run_id: str) -> J
         evaluated, services.settings.database_url, job.instance_id, run_id, draft
     )
     if found.broken:
-        raise InputError("the plan breaks a rule: mend that, or re-plan")
+        raise InputError("the plan breaks a rule: mend that, or re-plan", code="broken_rule")
     new = await to_thread.run_sync(_successor, services.store, job, run_id, draft, "changed")
     least = job.result.proven_min_vehicles if job.result else 0
     return await to_thread.run_sync(services.store.jobs.keep, new, found.plan, least)

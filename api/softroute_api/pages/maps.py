@@ -4,17 +4,20 @@ import cmath
 import math
 from collections.abc import Sequence
 from itertools import count
+from typing import Any
 from urllib.parse import urlencode
+
+import numpy as np
+from numpy.typing import NDArray
 
 from softroute.model.problem import Place, Problem
 from softroute.model.sphere import Position
-from softroute.roads.view import View
+from softroute.roads.view import View, flattened
 
 _WIDTH = 800
 _LOWEST = 400
 _HIGHEST = 720
 _MARGIN = 45
-_LAST_LATITUDE = 85
 _NARROWEST = 1e-5
 """Of the world's width: some 300 m."""
 _MOST_LABELS = 25
@@ -29,7 +32,7 @@ class Projection:
     ) -> None:
         self.on_globe = on_globe
         self._meridian = positions[0][0]
-        across, down = zip(*map(self._flat, positions), strict=True)
+        across, down = self._flat(positions).T.tolist()
         wide = max(across) - min(across)
         high = max(down) - min(down)
         least = _NARROWEST if on_globe else 1e-9
@@ -38,6 +41,7 @@ class Projection:
         left = (min(across) + max(across) - width / scale) / 2
         top = (min(down) + max(down) - height / scale) / 2
         self.view = View(left, top, scale, width, height)
+        self._places = dict(zip(positions, self._points(positions), strict=True))
         self.radius = 5.0 if len(positions) <= 150 else 3.5 if len(positions) <= 500 else 2.5
         self.labelled = len(positions) <= _MOST_LABELS
         self._labels: list[tuple[float, float, float]] = []
@@ -54,7 +58,7 @@ class Projection:
         return "{:.2f},{:.2f}".format(*self._point(position))
 
     def through(self, line: Sequence[Position]) -> str:
-        return " ".join(map(self.at_position, line))
+        return " ".join(f"{x:.2f},{y:.2f}" for x, y in self._points(line))
 
     def claim_room(self, place: Place, label: str) -> bool:
         """Whether a label fits above the place, beside those that have claimed theirs."""
@@ -82,18 +86,19 @@ class Projection:
         return [(round(px - x, 1), round(py - y, 1)) for (px, py), (x, y) in zip(taken, points, strict=True)]
 
     def _point(self, position: Position) -> Position:
-        x, y = self._flat(position)
-        view = self.view
-        return (x - view.left) * view.scale, (y - view.top) * view.scale
+        """The places are projected beforehand, all at once, as a page asks for each several times."""
+        return self._places.get(position) or self._points([position])[0]
 
-    def _flat(self, position: Position) -> Position:
-        """On the globe the world is 1 wide, and is cut on the far side from the first place."""
-        x, y = position
+    def _points(self, positions: Sequence[Position]) -> list[Position]:
+        return [(x, y) for x, y in self.view.pixels(self._flat(positions)).tolist()]
+
+    def _flat(self, positions: Sequence[Position]) -> NDArray[Any]:
+        """The globe is cut on the far side from the first place."""
+        points = np.array(positions, dtype=float).reshape(-1, 2)
         if not self.on_globe:
-            return x, -y
-        longitude = self._meridian + (x - self._meridian + 180) % 360 - 180
-        latitude = math.radians(min(max(y, -_LAST_LATITUDE), _LAST_LATITUDE))
-        return longitude / 360 + 0.5, 0.5 - math.asinh(math.tan(latitude)) / math.tau
+            return np.multiply(points, (1, -1))
+        points[:, 0] = self._meridian + (points[:, 0] - self._meridian + 180) % 360 - 180
+        return flattened(points)
 
 
 def projection_of(problem: Problem) -> Projection | None:

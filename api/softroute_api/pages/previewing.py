@@ -14,8 +14,9 @@ from softroute.formats.raw_problem import AddressDoubt, RawProblem
 from softroute.formats.reading import inspect_problem
 from softroute.formats.tables.cells import text_of
 from softroute.formats.tables.vocabulary import fields_of
+from softroute.model.complaints import quoted
 from softroute.model.consistency import entries
-from softroute.model.faults import InputError, quoted, validated
+from softroute.model.faults import InputError, validated
 from softroute.model.preview import Preview
 from softroute.model.problem import Place
 from softroute.model.times import SECONDS_IN
@@ -107,18 +108,17 @@ def sheet_view(
     content: bytes, parameters: Parameters, file_name: str | None, settings: Settings
 ) -> SheetView:
     preview, raw = inspect_problem(content, parameters, file_name, settings.limits, settings.geography)
-    lacks_depot = [fault for fault in preview.errors if fault.message.startswith("the table has no depot")]
-    doubts = [
-        _doubt(raw, fault.message, is_fault=True) for fault in preview.errors if fault not in lacks_depot
-    ]
-    doubts += [_doubt(raw, notice.message, is_fault=False) for notice in preview.warnings]
+    # The page asks for a missing depot with a field of its own.
+    faults = [fault for fault in preview.errors if fault.code != "no_depot"]
+    doubts = [_doubt(raw, fault.message, fault.path) for fault in faults]
+    doubts += [_doubt(raw, notice.message, None) for notice in preview.warnings]
     depots, stops = (list(_places(raw, part)) for part in ("depots", "stops"))
     travel = raw.fields["travel"] if isinstance(raw.fields.get("travel"), dict) else {}
     headers = "\n".join(sorted(column.header for column in preview.columns))
     facts = {
         "headers": hashlib.sha256(headers.encode()).hexdigest()[:16],
         "isTable": raw.is_table,
-        "lacksDepot": bool(lacks_depot),
+        "lacksDepot": len(faults) < len(preview.errors),
         "hasFleet": raw.has_own_fleet,
         "mayUseRoads": any(stop.lat is not None for stop in stops)
         and not travel.keys() & {"distances", "durations"},
@@ -127,8 +127,10 @@ def sheet_view(
     return SheetView(preview, doubts, depots, stops, facts)
 
 
-def _doubt(raw: RawProblem, message: str, *, is_fault: bool) -> Doubt:
-    named = [] if message.startswith("vehicle") else re.findall(r"\d+", " ".join(_ROWS.findall(message)))
+def _doubt(raw: RawProblem, message: str, path: str | None) -> Doubt:
+    """A fault at this path, or without one a warning, beside the rows or the column that it names."""
+    is_of_another_sheet = (path or "").startswith(("vehicles", "traffic"))
+    named = [] if is_of_another_sheet else re.findall(r"\d+", " ".join(_ROWS.findall(message)))
     rows = {
         number: " · ".join(text_of(cell) for cell in raw.cells[number] if cell != "")
         for number in map(int, named)
@@ -137,9 +139,9 @@ def _doubt(raw: RawProblem, message: str, *, is_fault: bool) -> Doubt:
     headers = (column.header for column in raw.columns if quoted(column.header) in message)
     column = None if rows else min(headers, key=lambda header: message.index(quoted(header)), default=None)
     address = raw.address_doubts.get(message)
-    text = message.partition(". It may be: ")[0] if address else message
+    text = address.complaint if address else message
     text = re.sub(f"parameter ({'|'.join(_CONTROLS)})", lambda found: _CONTROLS[found[1]], text)
-    return Doubt(text[:1].upper() + text[1:], is_fault, column, rows, address)
+    return Doubt(text[:1].upper() + text[1:], path is not None, column, rows, address)
 
 
 def _places(raw: RawProblem, part: str) -> Iterator[Place]:

@@ -2,21 +2,17 @@
 
 import math
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pydantic_core import to_json
 
-from softroute.model.options import Rules
 from softroute.model.plan import Evaluation
 from softroute.roads.geography import Geography
-from softroute_api.evaluating import network_of, store_at
+from softroute_api.evaluating import problem_at, store_at
 from softroute_api.pages.charts import time_axis
 from softroute_api.pages.drafts import Desk, Draft, with_spare_routes
 from softroute_api.pages.rendering import macros_of
 from softroute_api.pages.views import Edits, PlanView
-
-if TYPE_CHECKING:
-    from softroute.routes.scenario import Scenario
 
 _BY_HAND = "It was taken out by hand."
 
@@ -25,7 +21,7 @@ def evaluated(database_url: str, instance_id: str, run_id: str, draft: Draft) ->
     from softroute.routes.plans import evaluation_in
 
     desk = _desk(database_url, instance_id, run_id)
-    scenario = _scenario(database_url, instance_id, desk.rules_for(draft).model_dump_json())
+    scenario = problem_at(database_url, instance_id, None).scenario(desk.rules_for(draft))
     found = evaluation_in(scenario, draft.routes)
     reasons = {left.stop: left for left in desk.plan.unassigned}
     unassigned = [
@@ -71,12 +67,4 @@ def _lateness_to_accept(found: Evaluation, draft: Draft) -> float | None:
 @lru_cache(maxsize=4)
 def _desk(database_url: str, instance_id: str, run_id: str) -> Desk:
     """The plan of a job that has ended never changes."""
-    return Desk.of(store_at(database_url), run_id, network_of(database_url, instance_id, None).problem)
-
-
-@lru_cache(maxsize=1)
-def _scenario(database_url: str, instance_id: str, rules: str) -> "Scenario":
-    """Laying one out takes a third of an evaluation, and moving a stop does not change it."""
-    from softroute.routes.scenario import Scenario
-
-    return Scenario(network_of(database_url, instance_id, None), Rules.model_validate_json(rules))
+    return Desk.of(store_at(database_url), run_id, problem_at(database_url, instance_id, None).problem)

@@ -15,7 +15,9 @@ def find_addresses(
 ) -> Items[Address]:
     """The places in the server's region that an address may mean, the best first."""
     if (region := services.settings.geography.region) is None:
-        raise InputError("addresses are not set up: the operator has to set SOFTROUTE_REGION", "q")
+        raise InputError(
+            "addresses are not set up: the operator has to set SOFTROUTE_REGION", "q", code="not_set_up"
+        )
     candidates = region.geocoder.look_up([q])[q].candidates
     return Items(
         items=[

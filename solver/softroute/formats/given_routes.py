@@ -7,7 +7,7 @@ from itertools import accumulate
 from softroute.formats.json_text import parse_json
 from softroute.formats.limits import Limits
 from softroute.formats.text import decode
-from softroute.model.faults import InputError, validated
+from softroute.model.faults import InputError, MalformedError, validated
 from softroute.model.options import GivenReload, GivenRoute, StartFrom
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
@@ -22,7 +22,7 @@ def read_routes(content: bytes, problem: Problem) -> list[GivenRoute]:
         return validated(StartFrom, data if isinstance(data, dict) else {"routes": data}).routes or []
     lines = re.findall(r"(?im)^\s*route([^:\n]*):(.*)$", text)
     if not lines:
-        raise InputError('the routes must be JSON, or lines such as "Route #1: 4 2 7"')
+        raise MalformedError('the routes must be JSON, or lines such as "Route #1: 4 2 7"')
     return [_route(problem, label, line.split()) for label, line in lines if line.strip()]
 
 
@@ -53,11 +53,13 @@ def _vehicle_numbered(problem: Problem, label: str) -> str | None:
         for vehicle, first in zip(problem.vehicles, firsts, strict=False)
     )
     if not number or not is_in_order:
-        raise InputError(
+        raise MalformedError(
             f'"Route{label[:60]}" does not say which type of vehicle drives it: give the routes as JSON'
         )
     if not 1 <= int(number[1]) < firsts[-1]:
-        raise InputError(f'"Route{label[:60]}" names no vehicle: the fleet has {firsts[-1] - 1}')
+        raise InputError(
+            f'"Route{label[:60]}" names no vehicle: the fleet has {firsts[-1] - 1}', code="unknown_id"
+        )
     return problem.vehicles[bisect_right(firsts, int(number[1])) - 1].id
 
 
@@ -68,5 +70,7 @@ def _stop_numbered(problem: Problem, word: str) -> str:
         and len(word) < 10
         and len(problem.depots) <= int(word) < len(problem.depots) + len(problem.stops)
     ):
-        raise InputError(f'"{word[:60]}" is not the number of a stop, counting depots first and from 0')
+        raise InputError(
+            f'"{word[:60]}" is not the number of a stop, counting depots first and from 0', code="unknown_id"
+        )
     return problem.stops[int(word) - len(problem.depots)].id

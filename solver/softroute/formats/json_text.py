@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from softroute.formats.limits import LimitError, Limits
-from softroute.model.faults import InputError, quoted
+from softroute.model.complaints import quoted
+from softroute.model.faults import InputError, MalformedError
 from softroute.model.matrix import PackedMatrix, Row
 
 _STRING_OR_BRACKET = re.compile(r'[^"\[\]{}]*+(?:"(?:[^"\\]++|\\.)*+"|([\[{])|([\]}])|\Z|".*)', re.DOTALL)
@@ -24,13 +25,13 @@ def parse_json(text: str, limits: Limits) -> Any:
     try:
         return _Decoder().decode(text)
     except json.JSONDecodeError as error:
-        raise InputError(
+        raise MalformedError(
             f"the JSON is broken at line {error.lineno}, column {error.colno}: {error.msg}"
         ) from None
     except InputError:
         raise
     except ValueError as error:
-        raise InputError(f"the JSON cannot be read: {error}") from None
+        raise MalformedError(f"the JSON cannot be read: {error}") from None
 
 
 class _Decoder(json.JSONDecoder):
@@ -99,5 +100,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(fields) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
         owner = f" with the id {quoted(fields['id'])}" if "id" in fields else ""
-        raise InputError(f"the key {quoted(key)} comes twice in one object{owner}", key[:100])
+        raise InputError(
+            f"the key {quoted(key)} comes twice in one object{owner}", key[:100], code="duplicate"
+        )
     return fields

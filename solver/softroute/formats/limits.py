@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from softroute.model.faults import Fault, InputError, quoted
+from softroute.model.complaints import quoted
+from softroute.model.faults import Fault, InputError
 from softroute.model.problem import Problem
 from softroute.model.soft import Soft
 
@@ -12,6 +13,8 @@ _BYTES_IN_A_CELL = 8
 
 class LimitError(InputError):
     """The input is larger than a setting allows."""
+
+    _usual_code = "over_limit"
 
 
 @dataclass(frozen=True)
@@ -45,22 +48,22 @@ class Limits:
             owner = f"stop {quoted(stop.id)}: "
             if len(stop.windows) > self.max_windows:
                 complaint = f"has {len(stop.windows):,} windows; max_windows allows {self.max_windows:,}"
-                yield Fault(f"stops[{number}].windows", owner + complaint)
-            for path, message in self.soft_faults(stop.soft):
-                yield Fault(f"stops[{number}].{path}", owner + message)
+                yield Fault(f"stops[{number}].windows", owner + complaint, "over_limit")
+            yield from (fault.inside(f"stops[{number}]", owner) for fault in self.soft_faults(stop.soft))
         for number, vehicle in enumerate(problem.vehicles if problem.travel.traffic else ()):
             if len(vehicle.breaks) > self.max_breaks_in_traffic:
                 yield Fault(
                     f"vehicles[{number}].breaks",
                     f"vehicle {quoted(vehicle.id)}: has {len(vehicle.breaks)} breaks;"
                     f" max_breaks_in_traffic allows {self.max_breaks_in_traffic}",
+                    "over_limit",
                 )
 
     def soft_faults(self, soft: Soft | None) -> Iterator[Fault]:
         for name in ("early_penalty", "late_penalty"):
             if isinstance(segments := getattr(soft, name, None), list) and len(segments) > self.max_segments:
                 complaint = f"has {len(segments):,} segments; max_segments allows {self.max_segments:,}"
-                yield Fault(f"soft.{name}", f"{name} {complaint}")
+                yield Fault(f"soft.{name}", f"{name} {complaint}", "over_limit")
 
 
 IN_PROCESS = Limits(max_windows=1000, max_segments=100, max_breaks_in_traffic=10)

@@ -43,6 +43,7 @@ def refuse_unlocated(problem: Problem, raw: RawProblem) -> None:
             f"{raw.name_of(part, at)} has an address but no position, and addresses are not looked up"
             " without a region: add lat and lon, or have the operator set SOFTROUTE_REGION",
             f"{part}[{at}]",
+            code="not_set_up",
         )
 
 
@@ -63,13 +64,15 @@ def _take(raw: RawProblem, part: str, at: int, typed: str, lookup: Lookup) -> No
     if lookup.refusal:
         labels = "; ".join(match.label for match in lookup.candidates[:_CANDIDATES_NAMED])
         way_out = f"It may be: {labels}" if labels else "Correct it, or give its position"
-        message = f"{owner}: the address {address} {lookup.refusal}. {way_out}"
-        raw.refuse(message, f"{part}[{at}].address")
+        found = f"{owner}: the address {address} {lookup.refusal}"
+        message = f"{found}. {way_out}"
+        complaint = found if labels else message
+        raw.refuse(message, f"{part}[{at}].address", code="unknown_address")
     else:
         best = lookup.candidates[0]
         place["lon"], place["lat"] = (round(degrees, 7) for degrees in best.position)
         if not best.doubt:
             return
-        message = f"For the {owner}, {address} was taken for {best.label}, but {best.doubt}."
+        message = complaint = f"For the {owner}, {address} was taken for {best.label}, but {best.doubt}."
         raw.warn("approximate_address", message)
-    raw.address_doubts[message] = AddressDoubt(typed, lookup.candidates)
+    raw.address_doubts[message] = AddressDoubt(typed, lookup.candidates, complaint)

@@ -93,7 +93,9 @@ def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
 
     for name in TABLE_PARAMETERS:
         if getattr(parameters, name) is not None and not raw.is_table:
-            raw.refuse(f"the parameter {name} is for tables, and this file is none", name)
+            raw.refuse(
+                f"the parameter {name} is for tables, and this file is none", name, code="contradiction"
+            )
     raw.has_own_fleet = bool(fields.get("vehicles"))
     if parameters.fleet:
         if raw.has_own_fleet:
@@ -114,7 +116,9 @@ def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
     types = fields["vehicles"] if isinstance(fields["vehicles"], list) else []
     if parameters.vehicles is not None and len(types) > 1:
         raw.refuse(
-            "the parameter vehicles cannot say how many of each of the file's several types", "vehicles"
+            "the parameter vehicles cannot say how many of each of the file's several types",
+            "vehicles",
+            code="contradiction",
         )
     for vehicle in types:
         put(vehicle, "capacity", "capacity")

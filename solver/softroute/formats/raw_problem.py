@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from softroute.formats.tables.cells import Cell
 from softroute.formats.vroom.labels import Labels
+from softroute.model.fault_codes import Code
 from softroute.model.faults import Fault, Location, owner_named
 from softroute.model.plan import Notice
 from softroute.model.preview import PreviewColumn
@@ -20,6 +21,8 @@ class AddressDoubt(NamedTuple):
 
     address: str
     candidates: list[Match]
+    complaint: str
+    """Its message, for where the candidates are shown apart."""
 
 
 @dataclass
@@ -50,8 +53,8 @@ class RawProblem:
         """Such as `stop "bakery" (row 14)`."""
         return owner_named((part, index), self.fields, self.rows)[0]
 
-    def refuse(self, message: str, path: str = "") -> None:
-        self.faults.append(Fault(path, message))
+    def refuse(self, message: str, path: str = "", *, code: Code) -> None:
+        self.faults.append(Fault(path, message, code))
         self.unread.add(path)
 
     def warn(self, code: str, message: str) -> None:

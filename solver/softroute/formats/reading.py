@@ -23,7 +23,7 @@ from softroute.formats.validation import validated_problem
 from softroute.formats.vroom.free_starts import with_free_starts
 from softroute.formats.vroom.labels import Labels
 from softroute.formats.vroom.reading import is_vroom, read_vroom
-from softroute.model.faults import InputError
+from softroute.model.faults import InputError, MalformedError
 from softroute.model.plan import Notice
 from softroute.model.preview import Preview, PreviewError
 from softroute.model.problem import Problem
@@ -85,7 +85,7 @@ def inspect_problem(
         raw.warnings += input_warnings(problem)
         check_roads(problem, raw, geography, limits)
     except InputError as error:
-        errors = [PreviewError(path=path, message=message) for path, message in error.faults]
+        errors = [PreviewError(path=f.path, code=f.code, message=f.message) for f in error.faults]
     preview = Preview(
         sheets=raw.sheets,
         columns=raw.columns,
@@ -144,11 +144,13 @@ def _from_file(content: bytes, parameters: Parameters, limits: Limits, *, has_re
 
 def _from_text(text: str, parameters: Parameters, limits: Limits, *, has_region: bool) -> RawProblem:
     if not (opening := text[:10_000].lstrip()):
-        raise InputError("the file is empty")
+        raise MalformedError("the file is empty")
     if opening[0] in "{[":
         return _from_json(parse_json(text, limits), limits)
     if re.match(r"(?:(?://|/\*|#|```).*\n\s*)+\{", opening):
-        raise InputError("JSON cannot have comments or a code fence: remove what comes before the first {")
+        raise MalformedError(
+            "JSON cannot have comments or a code fence: remove what comes before the first {"
+        )
     if is_vrplib(text):
         return read_vrplib(text, limits, is_rounding_given=parameters.rounding is not None)
     if is_solomon(text):
@@ -163,7 +165,7 @@ def _from_text(text: str, parameters: Parameters, limits: Limits, *, has_region:
 
 def _from_json(data: Any, limits: Limits) -> RawProblem:
     if not isinstance(data, dict):
-        raise InputError('the JSON must be an object with "depots" and "stops"')
+        raise MalformedError('the JSON must be an object with "depots" and "stops"')
     if isinstance(data.get("stops"), list):
         limits.check_stops(len(data["stops"]))
     return read_vroom(data, limits) if is_vroom(data) else RawProblem(data)

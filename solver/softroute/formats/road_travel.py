@@ -66,10 +66,18 @@ def _engines(problem: Problem, geography: Geography, limits: Limits) -> dict[Roa
     engines = {}
     for number, (path, kind, has_matrix) in enumerate(_askers(problem.travel), 1):
         if has_matrix:
-            raise InputError(f"{path} and a travel matrix contradict each other: give one of them", path)
+            raise InputError(
+                f"{path} and a travel matrix contradict each other: give one of them",
+                path,
+                code="contradiction",
+            )
         if (engine := geography.engine(kind)) is None:
             settings = "SOFTROUTE_REGION or SOFTROUTE_OSRM_URL" if kind == "car" else "SOFTROUTE_REGION"
-            raise InputError(f"road travel by {kind} is not set up: the operator has to set {settings}", path)
+            raise InputError(
+                f"road travel by {kind} is not set up: the operator has to set {settings}",
+                path,
+                code="not_set_up",
+            )
         if number * size * size * _BYTES_IN_A_LEG > limits.max_body_bytes:
             raise LimitError(f"road matrices for {size:,} places are more than max_body_bytes allows", path)
         engines[kind] = engine
@@ -88,7 +96,7 @@ def _check_offsets(problem: Problem, raw: RawProblem, by_kind: Sequence[list[flo
             message = (
                 f"is off the map, {min(offsets) / 1000:,.0f} km from the nearest road: check its position"
             )
-            faults.append(Fault(f"{part}[{at}]", f"{raw.name_of(part, at)} {message}"))
+            faults.append(Fault(f"{part}[{at}]", f"{raw.name_of(part, at)} {message}", "off_the_map"))
         elif max(offsets) > OFF_ROAD:
             raw.warn(
                 "off_road",

@@ -8,7 +8,7 @@ from typing import Any
 from charset_normalizer import from_bytes
 
 from softroute.formats.raw_problem import is_number
-from softroute.model.faults import InputError
+from softroute.model.faults import MalformedError
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,14 +28,14 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
         text = content.decode(encoding or _unicode_form(content))
     except (LookupError, ValueError) as error:
         if encoding or _unicode_form(content) != "utf-8":
-            raise InputError(
+            raise MalformedError(
                 f"the file cannot be read as {encoding or 'Unicode'}: {error}", "encoding"
             ) from None
         _refuse_damaged_utf8(content)
         guessed = _code_page(content)
         text = content.decode(guessed, errors="replace")
     if "\0" in text:
-        raise InputError("the file is binary, and not of a kind that softroute reads")
+        raise MalformedError("the file is binary, and not of a kind that softroute reads")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), guessed
 
 
@@ -61,7 +61,7 @@ def _refuse_damaged_utf8(content: bytes) -> None:
     foreign = len(text) - len(text.encode("ascii", errors="ignore"))
     if foreign - damaged > 2 * damaged:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
-        raise InputError(
+        raise MalformedError(
             f"the file is UTF-8 but for a stray byte in line {line}: retype that line", "encoding"
         )
 

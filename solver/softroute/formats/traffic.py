@@ -6,7 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from softroute.formats.raw_problem import is_number
-from softroute.model.faults import InputError, quoted, validated
+from softroute.model.complaints import quoted
+from softroute.model.faults import InputError, validated
 from softroute.model.problem import Problem
 from softroute.model.times import SECONDS_IN, Clock, read_time
 from softroute.model.travel import Travel
@@ -25,7 +26,7 @@ def with_traffic(problem: Problem, text: str) -> Problem:
     """In place of its own. Between the periods traffic is free. Clock times hold on each of its days."""
     spells = sorted(spell for part in re.split("[,;]", text) for spell in _spells(problem, part.strip()))
     if any(later.start < earlier.end for earlier, later in pairwise(spells)):
-        raise InputError("traffic: the periods overlap", "traffic")
+        raise InputError("traffic: the periods overlap", "traffic", code="contradiction")
     factors = {spell.end: 1.0 for spell in spells} | {spell.start: spell.factor for spell in spells}
     periods = [{"from": start, "speed_factor": factor} for start, factor in sorted(factors.items())]
     traffic = validated(Travel, {"traffic": periods}).traffic

@@ -51,4 +51,4 @@ def _with_rows(fault: Fault, rows: list[int | None]) -> Fault:
         return fault
     named = ", ".join(f"row {row}" for row in rows[:_ROWS_NAMED])
     more = f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else ""
-    return Fault(fault.path, f"{fault.message}. Likewise {named}{more}")
+    return Fault(fault.path, f"{fault.message}. Likewise {named}{more}", fault.code)

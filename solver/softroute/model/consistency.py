@@ -74,7 +74,7 @@ def _repeated_ids(problem: Fields) -> Iterator[Finding]:
             name = as_text(entry.get("id"))
             if isinstance(name, str):
                 if name in seen:
-                    yield Finding((*location, "id"), f"is used twice among the {part}")
+                    yield Finding((*location, "id"), f"is used twice among the {part}", "duplicate")
                 seen.add(name)
 
 
@@ -89,11 +89,21 @@ def _positions(problem: Fields, travel: Fields) -> Iterator[Finding]:
         given = tuple(key for key in ("x", "y", "lat", "lon") if key in place)
         if not given:
             if not has_matrices and "address" not in place:
-                yield Finding(location, "has no position: give x and y, lat and lon, or a travel matrix")
+                yield Finding(
+                    location, "has no position: give x and y, lat and lon, or a travel matrix", "no_position"
+                )
         elif given not in (("x", "y"), ("lat", "lon")):
-            yield Finding(location, f"a position is x and y, or lat and lon, but this has {', '.join(given)}")
+            yield Finding(
+                location,
+                f"a position is x and y, or lat and lon, but this has {', '.join(given)}",
+                "contradiction",
+            )
         elif usual and given != usual:
-            yield Finding(location, f"has {' and '.join(given)}, but other places have {' and '.join(usual)}")
+            yield Finding(
+                location,
+                f"has {' and '.join(given)}, but other places have {' and '.join(usual)}",
+                "contradiction",
+            )
 
 
 def _matrix_sizes(problem: Fields, travel: Fields) -> Iterator[Finding]:
@@ -103,11 +113,13 @@ def _matrix_sizes(problem: Fields, travel: Fields) -> Iterator[Finding]:
         if not isinstance(matrix := owner.get(name), list | PackedMatrix):
             continue
         if len(matrix) != size:
-            yield Finding((*location, name), f"{needed}, but has {len(matrix)} rows")
+            yield Finding((*location, name), f"{needed}, but has {len(matrix)} rows", "contradiction")
             continue
         for index, row in enumerate(matrix if isinstance(matrix, list) else ()):
             if isinstance(row, list) and len(row) != size:
-                yield Finding((*location, name, index), f"{needed}, but this row has {len(row)} cells")
+                yield Finding(
+                    (*location, name, index), f"{needed}, but this row has {len(row)} cells", "contradiction"
+                )
 
 
 def _roads(problem: Fields, travel: Fields) -> Iterator[Finding]:
@@ -115,7 +127,9 @@ def _roads(problem: Fields, travel: Fields) -> Iterator[Finding]:
     if not all("lat" in place or ("address" in place and "x" not in place) for place in places):
         for location, owner in _travel_and_profiles(travel).items():
             if owner.get("roads") in (True, *get_args(RoadKind)):
-                yield Finding((*location, "roads"), "needs lat and lon for every depot and stop")
+                yield Finding(
+                    (*location, "roads"), "needs lat and lon for every depot and stop", "no_position"
+                )
 
 
 def _vehicle_depots(problem: Fields) -> Iterator[Finding]:
@@ -123,13 +137,15 @@ def _vehicle_depots(problem: Fields) -> Iterator[Finding]:
     for location, vehicle in entries(problem, "vehicles"):
         for key in ("depot", "end_depot"):
             if key in vehicle and as_text(vehicle[key]) not in depots:
-                yield Finding((*location, key), f'there is no depot "{vehicle[key]}"')
+                yield Finding((*location, key), f'there is no depot "{vehicle[key]}"', "unknown_id")
         reload_depots = vehicle.get("reload_depots")
         for depot in reload_depots if isinstance(reload_depots, list) else ():
             if as_text(depot) not in depots:
-                yield Finding((*location, "reload_depots"), f'there is no depot "{depot}"')
+                yield Finding((*location, "reload_depots"), f'there is no depot "{depot}"', "unknown_id")
         if "end_depot" in vehicle and vehicle.get("open_end") is True:
-            yield Finding(location, "end_depot and open_end contradict each other: give one of them")
+            yield Finding(
+                location, "end_depot and open_end contradict each other: give one of them", "contradiction"
+            )
 
 
 def _load_lengths(problem: Fields) -> Iterator[Finding]:
@@ -146,6 +162,7 @@ def _load_lengths(problem: Fields) -> Iterator[Finding]:
                 location,
                 f"has {length} number(s), but the first {first[-1]} has {expected}:"
                 " every demand and capacity needs one number for each kind of load",
+                "contradiction",
             )
 
 
@@ -155,21 +172,25 @@ def _shipments(problem: Fields) -> Iterator[Finding]:
     for (location, shipment), end in product(entries(problem, "shipments"), ("pickup", "delivery")):
         if isinstance(stop := as_text(shipment.get(end)), str):
             if stop not in stops:
-                yield Finding((*location, end), f'there is no stop "{stop}"')
+                yield Finding((*location, end), f'there is no stop "{stop}"', "unknown_id")
             elif stop in taken:
-                yield Finding((*location, end), f'stop "{stop}" is already one end of a shipment')
+                yield Finding(
+                    (*location, end), f'stop "{stop}" is already one end of a shipment', "duplicate"
+                )
             taken.add(stop)
 
 
 def _rising_periods(problem: Fields) -> Iterator[Finding]:
     for (_, earlier), (location, later) in pairwise(periods_of(problem)):
         if _are_numbers(earlier.get("from"), later.get("from")) and later["from"] <= earlier["from"]:
-            yield Finding((*location, "from"), "must be later than that of the period before")
+            yield Finding(
+                (*location, "from"), "must be later than that of the period before", "contradiction"
+            )
 
 
 def _profile_name(location: Location, vehicle: Fields, travel: Fields) -> Iterator[Finding]:
     if isinstance(name := as_text(vehicle.get("profile")), str) and name not in _profiles(travel):
-        yield Finding((*location, "profile"), f'travel.profiles has no "{name}"')
+        yield Finding((*location, "profile"), f'travel.profiles has no "{name}"', "unknown_id")
 
 
 def _names(location: Location, vehicle: Fields) -> Iterator[Finding]:
@@ -178,6 +199,7 @@ def _names(location: Location, vehicle: Fields) -> Iterator[Finding]:
         yield Finding(
             (*location, "names"),
             f"needs one name for each vehicle: it has {len(names)}, and count is {count}",
+            "contradiction",
         )
 
 
@@ -187,5 +209,7 @@ def _breaks_apart(owner: Location, vehicle: Fields) -> Iterator[Finding]:
             case {"window": [_, closes], "duration": duration}, {"window": [opens, _]}:
                 if _are_numbers(closes, duration, opens) and closes + duration > opens:
                     yield Finding(
-                        location, "opens while the break before it may still last: breaks go in order"
+                        location,
+                        "opens while the break before it may still last: breaks go in order",
+                        "contradiction",
                     )

@@ -1,39 +1,74 @@
 """Refusals, worded for the person who has to fix the input."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
-from typing import Any, NamedTuple, TypeVar, get_args
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
+
+from softroute.model.complaints import complaint_of, quoted
+from softroute.model.fault_codes import Code
 
 M = TypeVar("M", bound=BaseModel)
 Location = tuple[str | int, ...]
 
 MOST_FAULTS = 1000
 _OWNERS = {"stops": "stop", "depots": "depot", "vehicles": "vehicle", "jobs": "job"}
+_NO_FIELDS = ("<list>", "<number>", "<terms>", "<off>", "[key]")
+"""What Pydantic adds to a location, to say which branch of a union it took or that a key is at fault."""
+_ALIKE = 0.65
+"""How much of two keys must be the same for one to be a slip for the other."""
 
 
-class Fault(NamedTuple):
-    """One thing wrong with the input, and where, as in `stops[3].demand`."""
-
+class _PathAndMessage(NamedTuple):
     path: str
     message: str
+
+
+class Fault(_PathAndMessage):
+    """One thing wrong with the input. `path` says where, as in `stops[3].demand`, and `code` what kind it is.
+
+    It unpacks as `path, message`.
+    """
+
+    code: Code
+
+    def __new__(cls, path: str, message: str, code: Code) -> Self:
+        fault = super().__new__(cls, _encodable(path), _encodable(message))
+        fault.code = code
+        return fault
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (*self, self.code)
+
+    def inside(self, path: str, preface: str = "") -> "Fault":
+        """The same fault, seen from what holds the faulty part at `path`."""
+        return Fault(f"{path}.{self.path}".rstrip("."), preface + self.message, self.code)
 
 
 class InputError(ValueError):
     """The input was refused. `faults` lists everything found wrong with it."""
 
-    def __init__(self, faults: str | Iterable[Fault], path: str = "") -> None:
-        found = [Fault(path, faults)] if isinstance(faults, str) else list(faults)
-        if len(found) > MOST_FAULTS:
-            found[MOST_FAULTS:] = [Fault("", f"and {len(found) - MOST_FAULTS} more faults")]
-        # Messages quote the input, which may hold halves of surrogate pairs.
-        self.faults = [Fault(*(text.encode(errors="replace").decode() for text in f)) for f in found]
+    _usual_code: ClassVar[Code] = "invalid_value"
+
+    def __init__(self, faults: str | Iterable[Fault], path: str = "", *, code: Code | None = None) -> None:
+        self.faults = (
+            [Fault(path, faults, code or self._usual_code)] if isinstance(faults, str) else list(faults)
+        )
+        if (more := len(self.faults) - MOST_FAULTS) > 0:
+            self.faults[MOST_FAULTS:] = [Fault("", f"and {more} more faults", "more_faults")]
         super().__init__("\n".join(fault.message for fault in self.faults))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.faults,)
+
+
+class MalformedError(InputError):
+    """A file or a body does not keep to its format, so that its values cannot even be told apart."""
+
+    _usual_code = "malformed"
 
 
 class Finding(NamedTuple):
@@ -41,9 +76,12 @@ class Finding(NamedTuple):
 
     location: Location
     message: str
+    code: Code
 
     def as_error(self) -> InitErrorDetails:
-        kind = PydanticCustomError("finding", "{message}", {"message": self.message})
+        kind = PydanticCustomError(
+            "finding", "{message}", {"code": self.code, "message": _encodable(self.message)}
+        )
         return {"type": kind, "loc": self.location, "input": None}
 
 
@@ -57,39 +95,38 @@ def validated(model: type[M], data: Any, rows: Mapping[Location, int] | None = N
 
 
 def unknown_key(key: str, known: Iterable[str]) -> str:
-    nearest = get_close_matches(key[:100].lower(), list(known), n=1, cutoff=0)
+    """The complaint about a key, with the known one that was probably meant if there is any."""
+    typed = key[:100].lower()
+    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", key[:100]).lower())
+    names = list(known)
+    akin = [
+        name for name in names if any(_share_a_stem(word, part) for word in words for part in name.split("_"))
+    ]
+    nearest = get_close_matches(typed, names, 1, _ALIKE) or get_close_matches(typed, akin, 1, 0)
     return f'unknown key "{key[:100]}"' + (f'; the nearest known key is "{nearest[0]}"' if nearest else "")
 
 
-def quoted(value: Any) -> str:
-    text = f'"{value}"' if isinstance(value, str) else repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+def _encodable(text: str) -> str:
+    """Paths and messages quote the input, which may hold halves of surrogate pairs."""
+    return text.encode(errors="replace").decode()
+
+
+def _share_a_stem(one: str, other: str) -> bool:
+    """As "lat" and "latitude" do."""
+    shorter, longer = sorted((one, other), key=len)
+    return len(shorter) > 2 and shorter != "max" and longer.startswith(shorter)
 
 
 def _fault(detail: ErrorDetails, model: type[BaseModel], data: Any, rows: Mapping[Location, int]) -> Fault:
-    location = tuple(part for part in detail["loc"] if part not in ("<list>", "<number>", "<terms>", "<off>"))
+    location = tuple(part for part in detail["loc"] if part not in _NO_FIELDS)
     owner, inside = owner_named(location, data, rows)
+    code: Code = "unknown_key"
     if detail["type"] == "extra_forbidden":
         inside = inside[:-1]
         complaint = unknown_key(str(location[-1]), _keys_at(model, location[:-1]))
     else:
-        complaint = _complaint(detail)
-    return Fault(_path(location), ": ".join(filter(None, [owner, _path(inside), complaint])))
-
-
-def _complaint(detail: ErrorDetails) -> str:
-    kind = detail["type"]
-    given = detail["input"]
-    message = detail["msg"].removeprefix("Value error, ").replace("Input should", "must")
-    if kind == "missing":
-        return "is required"
-    if kind == "finite_number" or (isinstance(given, float) and given != given):
-        return "must be a finite number, not NaN or Infinity"
-    if kind == "model_type":
-        message = "must be an object"
-    if kind in ("finding", "value_error") or isinstance(given, dict | list | tuple):
-        return message
-    return f"{message}, not {quoted(given)}"
+        code, complaint = complaint_of(detail)
+    return Fault(_path(location), ": ".join(filter(None, [owner, _path(inside), complaint])), code)
 
 
 def owner_named(location: Location, data: Any, rows: Mapping[Location, int]) -> tuple[str, Location]:

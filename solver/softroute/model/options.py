@@ -7,6 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from softroute.model.base import Count, Id, Model, NonNegative, Positive, PositiveCount, added_field
+from softroute.model.complaints import CodedError
+from softroute.model.fault_codes import Code
 from softroute.model.faults import Fault, InputError
 from softroute.model.problem import Problem
 from softroute.model.soft import TEN_PERCENT, Limit, Soft
@@ -54,9 +56,9 @@ class Sweep(Model):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if self.preset and (self.deltas or self.widths):
-            raise ValueError("give a preset, or deltas and widths, but not both")
+            raise CodedError("contradiction", "give a preset, or deltas and widths, but not both")
         if bool(self.deltas) != bool(self.widths):
-            raise ValueError("deltas and widths go together: give both")
+            raise CodedError("missing", "deltas and widths go together: give both")
         return self
 
 
@@ -94,7 +96,9 @@ class StartFrom(Model):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if (self.job_id is None) == (self.routes is None):
-            raise ValueError("give either job_id or routes")
+            raise CodedError(
+                "missing" if self.routes is None else "contradiction", "give either job_id or routes"
+            )
         return self
 
 
@@ -137,7 +141,9 @@ class Options(Rules):
     @model_validator(mode="after")
     def _soft_workflows_are_soft(self) -> Self:
         if self.soft is False and self.workflow != "solve":
-            raise ValueError(f'"soft": false leaves the workflow {self.workflow} nothing to compare')
+            raise CodedError(
+                "contradiction", f'"soft": false leaves the workflow {self.workflow} nothing to compare'
+            )
         return self
 
     def completed(self, stops: int) -> "Options":
@@ -189,36 +195,39 @@ def check_routes(
     faults = []
     seen = set()
     for index, route in enumerate(routes):
-        complaints = []
+        complaints: list[tuple[Code, str]] = []
         if route.vehicle is None and len(vehicles) > 1:
-            complaints.append("name its vehicle, as the problem has several types")
+            complaints.append(("missing", "name its vehicle, as the problem has several types"))
         elif route.vehicle is not None and route.vehicle not in vehicles:
-            complaints.append(f'there is no vehicle "{route.vehicle}"')
+            complaints.append(("unknown_id", f'there is no vehicle "{route.vehicle}"'))
         elif route.name and not allow_unknown_stops:
             vehicle = vehicles[route.vehicle or problem.vehicles[0].id]
             if route.name not in (vehicle.names or ()):
-                complaints.append(f'"{route.name}" is not among the names of "{vehicle.id}"')
+                complaints.append(("unknown_id", f'"{route.name}" is not among the names of "{vehicle.id}"'))
             elif (vehicle.id, route.name) in named and (vehicle.names or []).count(route.name) == 1:
-                complaints.append(f'"{route.name}" drives another route')
+                complaints.append(("duplicate", f'"{route.name}" drives another route'))
             named.add((vehicle.id, route.name))
         for stop in route.stops:
             if stop in seen:
-                complaints.append(f'stop "{stop}" is served twice')
+                complaints.append(("duplicate", f'stop "{stop}" is served twice'))
             elif stop not in stops and not allow_unknown_stops:
-                complaints.append(f'there is no stop "{stop}"')
+                complaints.append(("unknown_id", f'there is no stop "{stop}"'))
             seen.add(stop)
         if isinstance(route, GivenRoute):
             complaints += _misplaced_reloads(problem, route)
-        faults += [Fault(f"{path}[{index}]", f"{path}[{index}]: {complaint}") for complaint in complaints]
+        faults += [Fault(f"{path}[{index}]", f"{path}[{index}]: {text}", code) for code, text in complaints]
     if faults:
         raise InputError(faults)
 
 
-def _misplaced_reloads(problem: Problem, route: GivenRoute) -> Iterator[str]:
+def _misplaced_reloads(problem: Problem, route: GivenRoute) -> Iterator[tuple[Code, str]]:
     done = 0
     for reload in route.reloads:
         if all(depot.id != reload.depot for depot in problem.depots):
-            yield f'there is no depot "{reload.depot}"'
+            yield "unknown_id", f'there is no depot "{reload.depot}"'
         if not done < reload.after < len(route.stops):
-            yield f"the reload after {reload.after} stop(s) leaves a trip without stops, or is out of order"
+            yield (
+                "out_of_range",
+                f"the reload after {reload.after} stop(s) leaves a trip without stops, or is out of order",
+            )
         done = reload.after

@@ -1,5 +1,7 @@
 """How a file would be read, for its owner to check before anything is stored."""
 
+from pydantic import Field
+
 from softroute.model.plan import Notice, Output
 
 
@@ -15,6 +17,7 @@ class PreviewError(Output):
     """A reason for which the file would be refused."""
 
     path: str
+    code: str = Field(default="invalid_value", description="As in any other error.")
     message: str
 
 

@@ -30,6 +30,7 @@ from softroute.model.base import (
     number_or_list,
     without_nulls,
 )
+from softroute.model.complaints import CodedError
 from softroute.model.consistency import contradictions
 from softroute.model.faults import Finding
 from softroute.model.matrix import PackedMatrix
@@ -44,7 +45,9 @@ _PLAIN_CELLS = {int, float, type(None)}
 
 def _latitude(degrees: float) -> float:
     if abs(degrees) > 90:
-        raise ValueError(f"{degrees:g} is no latitude (-90 to 90); are latitude and longitude swapped?")
+        raise CodedError(
+            "out_of_range", f"{degrees:g} is no latitude (-90 to 90); are latitude and longitude swapped?"
+        )
     return degrees
 
 
@@ -254,5 +257,5 @@ def _refusal(findings: list[Finding], error: ValidationError | None = None) -> V
     kept: list[Any] = error.errors(include_url=False) if error else []
     for index, detail in enumerate(kept):
         if detail["type"] == "soft_type":  # Pydantic can only rebuild its own kinds of error.
-            kept[index] = Finding(detail["loc"], detail["msg"]).as_error()
+            kept[index] = Finding(detail["loc"], detail["msg"], "wrong_type").as_error()
     return ValidationError.from_exception_data("Problem", kept + [found.as_error() for found in findings])

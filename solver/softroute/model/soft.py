@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from softroute.model.base import LARGEST, Model, NonNegative, number_or_list, without_nulls
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 _SHARE = re.compile(r"\d{1,6}(\.\d+)?\s*%", re.ASCII)
 

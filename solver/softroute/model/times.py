@@ -8,8 +8,9 @@ from datetime import datetime, timedelta
 from typing import Any, Literal, NamedTuple
 
 from softroute.model.base import LARGEST
+from softroute.model.complaints import quoted
 from softroute.model.consistency import Fields, entries, listed_under, periods_of
-from softroute.model.faults import Finding, Location, quoted
+from softroute.model.faults import Finding, Location
 
 TimeUnit = Literal["second", "minute", "hour"]
 TimeStyle = Literal["number", "clock", "clock12", "date"]
@@ -80,7 +81,7 @@ def _spans_as_numbers(problem: Fields) -> Iterator[Finding]:
                 moments.append(read_time(value))
             except ValueError:
                 kinds = 'a number, a clock time such as "08:30", or an ISO 8601 date with a time'
-                yield Finding(location, f"{quoted(value)} is not a time: write {kinds}")
+                yield Finding(location, f"{quoted(value)} is not a time: write {kinds}", "invalid_value")
         pair[:] = 0, 0
         if len(moments) == 2:
             spans.append(_Span(location, written, moments, pair))
@@ -90,7 +91,11 @@ def _spans_as_numbers(problem: Fields) -> Iterator[Finding]:
     try:
         origin = _origin(problem, spans)
     except (TypeError, ValueError, OverflowError):
-        yield Finding(("time_origin",), "must be an ISO 8601 date, with an offset if the times have one")
+        yield Finding(
+            ("time_origin",),
+            "must be an ISO 8601 date, with an offset if the times have one",
+            "invalid_value",
+        )
         return
     _pass_midnight(spans)
     unit = SECONDS_IN.get(str(problem.get("time_unit")), 60)
@@ -99,7 +104,9 @@ def _spans_as_numbers(problem: Fields) -> Iterator[Finding]:
         if end < start:
             what = "shift" if "shift" in span.location else "window"
             yield Finding(
-                span.location, f"the {what} ends at {span.written[1]}, before it starts at {span.written[0]}"
+                span.location,
+                f"the {what} ends at {span.written[1]}, before it starts at {span.written[0]}",
+                "contradiction",
             )
     clocks = [moment for span in spans for moment in span.moments if isinstance(moment, Clock)]
     if clocks:
@@ -148,7 +155,7 @@ def _mixtures(spans: list[_Span]) -> Iterator[Finding]:
                 first = first or (written, kind(moment))
                 if kind(moment) != first[1]:
                     clash = f"{written} is {kind(moment)}, but {first[0]} is {first[1]}"
-                    yield Finding(span.location, f"{clash}: write all times the same way")
+                    yield Finding(span.location, f"{clash}: write all times the same way", "contradiction")
                     break
 
 
@@ -158,7 +165,11 @@ def _milliseconds(spans: list[_Span]) -> Iterator[Finding]:
         for moment in span.moments:
             if isinstance(moment, int | float) and LARGEST < moment < 10 * LARGEST:
                 advice = 'divide all times by 1000, and set time_unit to "second"'
-                yield Finding(span.location, f"{moment:.0f} looks like milliseconds since 1970: {advice}")
+                yield Finding(
+                    span.location,
+                    f"{moment:.0f} looks like milliseconds since 1970: {advice}",
+                    "invalid_value",
+                )
                 return
 
 

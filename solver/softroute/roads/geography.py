@@ -1,11 +1,14 @@
 """Where roads and addresses come from: the operator's region, an OSRM server, or neither."""
 
-import os
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import polyline
+from pydantic import PositiveInt, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from softroute.model.complaints import complaint_of
+from softroute.model.faults import Fault, InputError
 from softroute.model.sphere import Position
 from softroute.model.travel import RoadKind
 from softroute.roads.engine import OFF_THE_MAP, Engine
@@ -36,11 +39,38 @@ class Geography(NamedTuple):
 NOWHERE = Geography()
 
 
+class GeographySettings(BaseSettings):
+    """Where to find them, each from the environment variable SOFTROUTE_ and its name."""
+
+    model_config = SettingsConfigDict(
+        env_prefix="SOFTROUTE_", env_ignore_empty=True, hide_input_in_errors=True
+    )
+
+    region: str = ""
+    osrm_url: str = ""
+    osrm_max_table_size: PositiveInt = OsrmServer._field_defaults["max_table_size"]
+
+    @classmethod
+    def of_environment(cls) -> Self:
+        """Raises InputError, which names each variable that is at fault. It quotes none: some are keys."""
+        try:
+            return cls()
+        except ValidationError as error:
+            faults = []
+            for detail in error.errors():
+                name = f"SOFTROUTE_{str(detail['loc'][0]).upper()}"
+                code, complaint = complaint_of({**detail, "input": ()})
+                faults.append(Fault(name, f"{name}: {complaint}", code))
+            raise InputError(faults) from None
+
+    @property
+    def geography(self) -> Geography:
+        server = OsrmServer(self.osrm_url, self.osrm_max_table_size) if self.osrm_url else None
+        return Geography(self.region, server)
+
+
 def geography_of_environment() -> Geography:
-    url = os.environ.get("SOFTROUTE_OSRM_URL")
-    size = os.environ.get("SOFTROUTE_OSRM_MAX_TABLE_SIZE")
-    server = None if not url else OsrmServer(url, int(size)) if size else OsrmServer(url)
-    return Geography(os.environ.get("SOFTROUTE_REGION", ""), server)
+    return GeographySettings.of_environment().geography
 
 
 def road_line(engine: Engine, positions: tuple[Position, ...]) -> list[Position] | None:

@@ -5,12 +5,11 @@ import sqlite3
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
 import shapely
 
 from softroute.roads.databases import opened
 from softroute.roads.shapes import wkb_of
-from softroute.roads.view import View
+from softroute.roads.view import View, flattened
 
 Kind = Literal[
     "green", "water", "coast", "river", "building", "rail", "path", "street", "road", "main", "town", "number"
@@ -129,32 +128,22 @@ class StreetMap:
 
     def features(self, view: View) -> list[Feature]:
         """What shows in the view, cut to it, and no finer than its pixels. The most prominent come first."""
-        west, north = _degrees(view.left, view.top)
-        east, south = _degrees(view.left + view.width / view.scale, view.top + view.height / view.scale)
         with opened(self._path) as database:
             rows = database.execute(
                 "SELECT kind, name, shape FROM features JOIN ("
                 " SELECT id, first_zoom FROM extents"
                 " WHERE east >= ? AND west <= ? AND north >= ? AND south <= ?"
                 " AND first_zoom <= ? ORDER BY first_zoom LIMIT ?) USING (id) ORDER BY first_zoom",
-                (west, east, south, north, round(view.zoom), _MOST_FEATURES),
+                (*view.bounds, round(view.zoom), _MOST_FEATURES),
             ).fetchall()
-        shapes = shapely.transform(shapely.from_wkb([row[2] for row in rows]), lambda at: _pixels(at, view))
+        shapes = shapely.transform(
+            shapely.from_wkb([row[2] for row in rows]), lambda at: view.pixels(flattened(at))
+        )
         shapes = shapely.clip_by_rect(shapes, -8, -8, view.width + 8, view.height + 8)
         shapes = shapely.simplify(shapes, 0.4, preserve_topology=False)
         features = [Feature(kind, name, shape) for (kind, name, _), shape in zip(rows, shapes, strict=True)]
         shown = [feature for feature in features if not feature.shape.is_empty]
         return shown + _sea([feature.shape for feature in shown if feature.kind == "coast"], view)
-
-
-def _degrees(x: float, y: float) -> tuple[float, float]:
-    return (x - 0.5) * 360, math.degrees(math.atan(math.sinh(min(max(0.5 - y, -1), 1) * math.tau)))
-
-
-def _pixels(degrees: Any, view: View) -> Any:
-    x = degrees[:, 0] / 360 + 0.5
-    y = 0.5 - np.arcsinh(np.tan(np.radians(degrees[:, 1].clip(-85, 85)))) / math.tau
-    return np.column_stack([x - view.left, y - view.top]) * view.scale
 
 
 def _sea(coasts: list[Any], view: View) -> list[Feature]:

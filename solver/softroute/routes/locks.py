@@ -29,11 +29,17 @@ def check_locks(network: Network, options: Options) -> None:
 
 def _check_fleet(network: Network, rules: Rules) -> None:
     if rules.max_vehicles and len(rules.locked) > rules.max_vehicles:
-        raise InputError(f"locked: {len(rules.locked)} routes are more than max_vehicles", "locked")
+        raise InputError(
+            f"locked: {len(rules.locked)} routes are more than max_vehicles", "locked", code="broken_rule"
+        )
     for vehicle in network.problem.vehicles:
         taken = sum(1 for lock in rules.locked if lock.vehicle in (None, vehicle.id))
         if vehicle.count is not None and taken > vehicle.count:
-            raise InputError(f'locked: {taken} routes are more than the count of "{vehicle.id}"', "locked")
+            raise InputError(
+                f'locked: {taken} routes are more than the count of "{vehicle.id}"',
+                "locked",
+                code="broken_rule",
+            )
 
 
 def bare_tour(scenario: Scenario, number: int) -> Tour:
@@ -53,7 +59,11 @@ def bare_tour(scenario: Scenario, number: int) -> Tour:
     where = f' at stop "{fewest[0].stop}"' if fewest[0].stop else ""
     kept = " with hard windows" if scenario.rules.soft is False else ""
     path = f"locked[{number}]"
-    raise InputError(f"{path}: by themselves{kept}, these stops break the rule {fewest[0].rule}{where}", path)
+    raise InputError(
+        f"{path}: by themselves{kept}, these stops break the rule {fewest[0].rule}{where}",
+        path,
+        code="broken_rule",
+    )
 
 
 def with_locks(scenario: Scenario, tours: Sequence[Tour], *, bare: bool) -> list[Tour]:

@@ -53,7 +53,11 @@ class VehicleTravel(NamedTuple):
 class Network:
     def __init__(self, problem: Problem) -> None:
         if problem.needs_geography:
-            raise InputError("the problem's roads and addresses have not been looked up", "travel.roads")
+            raise InputError(
+                "the problem's roads and addresses have not been looked up",
+                "travel.roads",
+                code="no_position",
+            )
         self.problem = problem
         self.index = ProblemIndex(problem)
         self.first_stop = len(problem.depots)

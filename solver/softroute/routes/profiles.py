@@ -98,7 +98,7 @@ def append(profiles: Profiles, row: int, piece: Piece) -> None:
 def _make_room(profiles: Profiles, row: int) -> None:
     """Thin a full row. If none of its pieces touch, as with many hard windows, the last one is dropped."""
     profiles.overflowed = True
-    profiles.sizes[row] = min(thin(profiles.pieces[row], profiles.losses), profiles.pieces.shape[1] - 1)
+    profiles.sizes[row] = min(thin(profiles.pieces[row, :], profiles.losses), profiles.pieces.shape[1] - 1)
 
 
 @kernel

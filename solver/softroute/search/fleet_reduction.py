@@ -6,7 +6,7 @@ import numpy as np
 
 from softroute.model.runs import Checkpoint, Tour
 from softroute.routes.data import SLACK
-from softroute.routes.reasons import priority_left_out, required, surely_servable
+from softroute.routes.reasons import priority_left_out, required, servable, surely_servable
 from softroute.routes.scenario import Scenario
 from softroute.search.packing import is_nearly_full, packer
 from softroute.search.reducing import pricing_for, reducer
@@ -34,7 +34,9 @@ class FleetReduction:
         data = scenario.priced(pricing_for(max_violations))
         wanted = [stop for tour in tours for stop in tour.stops]
         if floor >= len(tours):  # Then the task is to serve more.
-            wanted += surely_servable(scenario)
+            # Stops that can be served only beside others are left to annealing, unless `longest` limits it.
+            is_last_chance = "longest" in scenario.rules.objective
+            wanted += servable(scenario).tolist() if is_last_chance else surely_servable(scenario)
         self.searcher = reducer(
             scenario, data, np.unique(wanted).astype(np.uint32), tours, max_violations, seed
         )

@@ -52,7 +52,7 @@ class Searcher:
             self._take_up(with_locks(self.scenario, tours, bare=bare), locks, eagerness)
             if not self.search.move.failed:
                 return
-        raise InputError("locked: the routes cannot hold under these rules", "locked")
+        raise InputError("locked: the routes cannot hold under these rules", "locked", code="broken_rule")
 
     def _take_up(self, tours: Sequence[Tour], locks: list[int], eagerness: float) -> None:
         """The first tours have these locks."""

@@ -26,7 +26,11 @@ class LocalJob:
         stop: threading.Event,
     ) -> None:
         if options.start_from and options.start_from.job_id:
-            raise InputError("start_from.job_id needs a server: give routes instead", "start_from.job_id")
+            raise InputError(
+                "start_from.job_id needs a server: give routes instead",
+                "start_from.job_id",
+                code="unsupported",
+            )
         if options.start_from:
             check_routes(
                 problem, options.start_from.routes or [], "start_from.routes", allow_unknown_stops=True

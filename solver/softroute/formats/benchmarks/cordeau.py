@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from softroute.formats.limits import Limits
 from softroute.formats.raw_problem import RawProblem, is_number
-from softroute.model.faults import InputError
+from softroute.model.faults import InputError, MalformedError
 
 Fields = dict[str, Any]
 
@@ -30,10 +30,11 @@ def read_cordeau(text: str, limits: Limits) -> RawProblem:
     limits.check_stops(stop_count)
     if kind in _UNSUPPORTED:
         raise InputError(
-            f"this is a {_UNSUPPORTED[kind]} problem of Cordeau's (type {kind}), which is not supported"
+            f"this is a {_UNSUPPORTED[kind]} problem of Cordeau's (type {kind}), which is not supported",
+            code="unsupported",
         )
     if len(lines) != (needed := stop_count + 2 * depot_count):
-        raise InputError(
+        raise MalformedError(
             f"line {sizes.number} declares {stop_count:,} stops and {depot_count:,} depot(s), which take"
             f" {needed:,} more lines, but the file has {len(lines):,}"
         )
@@ -57,7 +58,7 @@ def _lines(text: str) -> list[_Line]:
     lines = [_Line(number, line.split()) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
     for line in lines:
         if not all(map(is_number, line.words)):
-            raise InputError(f'line {line.number}: expected numbers, not "{" ".join(line.words)[:80]}"')
+            raise MalformedError(f'line {line.number}: expected numbers, not "{" ".join(line.words)[:80]}"')
     return lines
 
 
@@ -65,7 +66,7 @@ def _window(line: _Line, has_windows: bool) -> list[float] | None:
     """After seven numbers come as many codes of visits as the seventh says, and then the window."""
     codes = float(line.words[6]) if len(line.words) > 6 else 0
     if len(line.words) != (needed := 7 + codes + (2 if has_windows else 0)):
-        raise InputError(f"line {line.number}: expected {needed:g} numbers, not {len(line.words)}")
+        raise MalformedError(f"line {line.number}: expected {needed:g} numbers, not {len(line.words)}")
     return [float(word) for word in line.words[-2:]] if has_windows else None
 
 
@@ -73,7 +74,9 @@ def _depot(line: _Line, has_windows: bool) -> Fields:
     window = _window(line, has_windows)
     x, y, service, demand = map(float, line.words[1:5])
     if service or demand:
-        raise InputError(f"line {line.number}: this row is a depot, which can have no demand or service time")
+        raise MalformedError(
+            f"line {line.number}: this row is a depot, which can have no demand or service time"
+        )
     return {"id": line.words[0], "x": x, "y": y, "window": window}
 
 
@@ -87,7 +90,7 @@ def _stop(line: _Line, has_windows: bool) -> Fields:
 def _vehicle(bounds: _Line, depot: _Line, count: int) -> Fields:
     """A longest duration of 0 stands for none."""
     if len(bounds.words) != 2:
-        raise InputError(f"line {bounds.number}: expected the longest duration and the capacity")
+        raise MalformedError(f"line {bounds.number}: expected the longest duration and the capacity")
     duration, capacity = map(float, bounds.words)
     return {
         "id": f"from-depot-{depot.words[0]}",

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from softroute.formats.limits import LimitError
 from softroute.model.base import LARGEST
-from softroute.model.faults import InputError
+from softroute.model.faults import InputError, MalformedError
 from softroute.model.matrix import PackedMatrix
 
 Floats = NDArray[np.float64]
@@ -48,7 +48,7 @@ METRICS: dict[str, Callable[[Floats, int], Floats]] = {
 def measured(metric: str, positions: list[list[float]]) -> PackedMatrix:
     points = np.array(positions).reshape(-1, 2)
     if not (np.abs(points) <= LARGEST).all():
-        raise InputError(f"NODE_COORD_SECTION holds a number beyond {LARGEST:g}", "NODE_COORD")
+        raise MalformedError(f"NODE_COORD_SECTION holds a number beyond {LARGEST:g}", "NODE_COORD")
     return PackedMatrix.of(METRICS[metric](points, origin).tolist() for origin in range(len(points)))
 
 
@@ -62,7 +62,9 @@ def listed(numbers: "array[float]", layout: str, order: list[int]) -> PackedMatr
             f"EDGE_WEIGHT_SECTION has {len(weights)} numbers, but {layout} for DIMENSION {size} has {needed}"
         )
     if not (np.isfinite(weights) & (weights >= 0)).all():
-        raise InputError("EDGE_WEIGHT_SECTION holds a number that is negative or not finite", "EDGE_WEIGHT")
+        raise MalformedError(
+            "EDGE_WEIGHT_SECTION holds a number that is negative or not finite", "EDGE_WEIGHT"
+        )
     matrix = np.zeros((size, size))
     taken = 0
     for row, span in enumerate(spans):
@@ -78,7 +80,9 @@ def _row_spans(layout: str, size: int) -> list[range]:
     """The columns that each row lists. A triangle by columns is the other triangle by rows."""
     parts = re.fullmatch(r"FULL_MATRIX|(LOWER|UPPER)(_DIAG)?_(ROW|COL)", layout)
     if not parts:
-        raise InputError(f"EDGE_WEIGHT_FORMAT {layout[:60]} is not supported", "EDGE_WEIGHT_FORMAT")
+        raise InputError(
+            f"EDGE_WEIGHT_FORMAT {layout[:60]} is not supported", "EDGE_WEIGHT_FORMAT", code="unsupported"
+        )
     if not parts[1]:
         return [range(size)] * size
     skipped = 0 if parts[2] else 1  # The diagonal.

@@ -5,7 +5,7 @@ from typing import Any
 
 from softroute.formats.limits import Limits
 from softroute.formats.raw_problem import RawProblem, is_number
-from softroute.model.faults import InputError
+from softroute.model.faults import MalformedError
 
 _OPENING = re.compile(r"\s*\d+([ \t]+[\d.]+){1,2}[ \t]*\r?\n\s*0([ \t]+-?[\d.]+){8}[ \t]*\r?\n", re.ASCII)
 _COLUMNS = "number, x, y, load, ready time, due date, service time, pickup and delivery"
@@ -21,9 +21,9 @@ def read_li_and_lim(text: str, limits: Limits) -> RawProblem:
     limits.check_stops(len(lines) - 1)
     for number, words in lines:
         if len(words) != 9 or not all(map(is_number, words)):
-            raise InputError(f"line {number}: expected {_COLUMNS}")
+            raise MalformedError(f"line {number}: expected {_COLUMNS}")
     if not all(map(is_number, fleet)):
-        raise InputError("the first line must have the number of vehicles and their capacity")
+        raise MalformedError("the first line must have the number of vehicles and their capacity")
     (_, depot), *stops = lines
     rows = {words[0]: words for _, words in stops}
     raw = RawProblem(rows={("stops", index): number for index, (number, _) in enumerate(stops)})
@@ -31,7 +31,8 @@ def read_li_and_lim(text: str, limits: Limits) -> RawProblem:
         other = rows.get(pickup if delivery == "0" else delivery)
         if not other or other[8 if delivery == "0" else 7] != name or float(other[3]) != -float(load):
             raw.refuse(
-                f"line {number}: stop {name} and its partner must name each other, with opposite loads"
+                f"line {number}: stop {name} and its partner must name each other, with opposite loads",
+                code="malformed",
             )
     raw.fields = {
         "depots": [_position(depot) | {"window": _window(depot)}],

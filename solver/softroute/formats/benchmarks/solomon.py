@@ -38,7 +38,10 @@ def read_solomon(text: str, limits: Limits) -> RawProblem:
         elif len(words) == 7 and all(map(is_number, words)):
             _add_place(raw, words, number)
         elif words != ["EOF"]:
-            raw.refuse(f'line {number}: expected seven numbers ({_COLUMNS}), not "{line.strip()[:80]}"')
+            raw.refuse(
+                f'line {number}: expected seven numbers ({_COLUMNS}), not "{line.strip()[:80]}"',
+                code="malformed",
+            )
         limits.check_stops(len(fields["stops"]) + len(raw.faults))
     return raw
 
@@ -52,4 +55,7 @@ def _add_place(raw: RawProblem, words: list[str], line: int) -> None:
         return
     raw.fields["depots"].append(place | {"window": [ready, due]})
     if demand or service:
-        raw.refuse(f"line {line}: the first row is the depot, which can have no demand or service time")
+        raw.refuse(
+            f"line {line}: the first row is the depot, which can have no demand or service time",
+            code="malformed",
+        )

@@ -7,7 +7,7 @@ from typing import Any
 from softroute.formats.benchmarks.edge_weights import METRICS, listed, measured
 from softroute.formats.limits import LimitError, Limits
 from softroute.formats.raw_problem import RawProblem, is_number
-from softroute.model.faults import InputError
+from softroute.model.faults import InputError, MalformedError
 
 Fields = dict[str, Any]
 
@@ -61,7 +61,7 @@ def read_vrplib(text: str, limits: Limits, *, is_rounding_given: bool) -> RawPro
     ] or nodes[:1]
     depots = list(dict.fromkeys(map(_id, depots)))
     for depot in set(depots) - set(nodes):
-        raw.refuse(f"DEPOT_SECTION names node {depot}, which the file does not have")
+        raw.refuse(f"DEPOT_SECTION names node {depot}, which the file does not have", code="malformed")
     if raw.faults:
         raise InputError(raw.faults)
     stops = [node for node in nodes if node not in depots]
@@ -73,7 +73,7 @@ def read_vrplib(text: str, limits: Limits, *, is_rounding_given: bool) -> RawPro
         "travel": _travel(file, nodes, depots + stops),
     }
     if "DEMAND" in file.tables and "LINEHAUL" in file.tables:
-        raw.refuse("DEMAND_SECTION and LINEHAUL_SECTION both give the demands: keep one")
+        raw.refuse("DEMAND_SECTION and LINEHAUL_SECTION both give the demands: keep one", code="malformed")
     if file.specs.get("TYPE", "").upper() == "VRPB":
         raw.warn("mixed_backhauls", "Backhauls may come between deliveries here, which TYPE VRPB forbids.")
     if file.metric == "EUC_2D" and not is_rounding_given:
@@ -101,7 +101,9 @@ class _File:
         self.tables = {name: self._table(name) for name in sorted(present)}
         unknown = [f"{name}_SECTION" for name in self.sections if name not in _SECTIONS]
         for name in [*unknown, *(name for name in self.specs if name not in _SPECS | _DESCRIPTIVE)]:
-            self.raw.refuse(f"{name} is not supported: softroute could not honour it", name)
+            self.raw.refuse(
+                f"{name} is not supported: softroute could not honour it", name, code="unsupported"
+            )
         if self.raw.faults:
             raise InputError(self.raw.faults)
 
@@ -112,7 +114,7 @@ class _File:
 
     def number(self, name: str) -> float | None:
         if name in self.specs and not is_number(self.specs[name]):
-            raise InputError(f'{name} must be a number, not "{self.specs[name][:60]}"', name)
+            raise MalformedError(f'{name} must be a number, not "{self.specs[name][:60]}"', name)
         return float(self.specs[name]) if name in self.specs else None
 
     def values(self, name: str, key: str) -> list[float] | None:
@@ -132,7 +134,9 @@ class _File:
         self.limits.check_places(int(min(declared or 0, 1e18)))
         for name, table in tables.items():
             if missing := [node for node in nodes if node not in table]:
-                self.raw.refuse(f"{name}_SECTION has no row for node {', '.join(missing[:10])}", name)
+                self.raw.refuse(
+                    f"{name}_SECTION has no row for node {', '.join(missing[:10])}", name, code="malformed"
+                )
         return nodes or [str(node) for node in range(1, int(max(declared or 0, 0)) + 1)]
 
     def _split(self, text: str) -> None:
@@ -153,7 +157,9 @@ class _File:
                     rows.append((number, words))
                     self.limits.check_places(len(rows))
             else:
-                self.raw.refuse(f'line {number}: expected numbers or "KEY: value", not "{line[:80]}"')
+                self.raw.refuse(
+                    f'line {number}: expected numbers or "KEY: value", not "{line[:80]}"', code="malformed"
+                )
                 self.limits.check_places(len(self.raw.faults))
 
     def _table(self, name: str) -> dict[str, list[float]]:
@@ -162,10 +168,14 @@ class _File:
         columns = 1 if name in _VEHICLE_FIELDS and name != "CAPACITY" else columns
         for line, (key, *values) in self.sections[name]:
             if _id(key) in table:
-                self.raw.refuse(f"line {line}: {name}_SECTION has a second row for {key}", name)
+                self.raw.refuse(
+                    f"line {line}: {name}_SECTION has a second row for {key}", name, code="malformed"
+                )
             elif name not in _VEHICLE_LISTS and len(values) != (columns or len(values) or 1):
                 self.raw.refuse(
-                    f"line {line}: {name}_SECTION needs {columns or 1} number(s) after {key}", name
+                    f"line {line}: {name}_SECTION needs {columns or 1} number(s) after {key}",
+                    name,
+                    code="malformed",
                 )
             table[_id(key)] = [float(value) for value in values]
         return table
@@ -183,7 +193,11 @@ def _place(file: _File, node: str) -> Fields:
 def _depot(file: _File, node: str) -> Fields:
     for name in ("DEMAND", "LINEHAUL", "BACKHAUL", "SERVICE_TIME", "PRIZE"):
         if any(file.tables.get(name, {}).get(node, ())):
-            file.raw.refuse(f"{name}_SECTION gives depot {node} a value, which a depot cannot have", name)
+            file.raw.refuse(
+                f"{name}_SECTION gives depot {node} a value, which a depot cannot have",
+                name,
+                code="malformed",
+            )
     return _place(file, node) | {"window": file.values("TIME_WINDOW", node)}
 
 
@@ -208,11 +222,16 @@ def _vehicles(file: _File, depots: list[str]) -> list[Fields]:
     keys = sorted({key for table in tables.values() for key in table}, key=float)
     for name, table in tables.items():
         if len(table) != (count or len(keys)):
-            file.raw.refuse(f"{name}_SECTION has {len(table)} rows for {count or len(keys):g} vehicles", name)
+            file.raw.refuse(
+                f"{name}_SECTION has {len(table)} rows for {count or len(keys):g} vehicles",
+                name,
+                code="malformed",
+            )
     if not keys and len(depots) > 1 and "VEHICLES_DEPOT" not in file.specs:
         if count is not None:
             file.raw.refuse(
-                "with several depots and VEHICLES, a VEHICLES_DEPOT_SECTION must say where each starts"
+                "with several depots and VEHICLES, a VEHICLES_DEPOT_SECTION must say where each starts",
+                code="malformed",
             )
         return [{"id": f"from-depot-{depot}", **_vehicle(file, ""), "depot": depot} for depot in depots]
     types: dict[str, Fields] = {}
@@ -246,14 +265,15 @@ def _travel(file: _File, nodes: list[str], order: list[str]) -> Fields:
         return {}
     if file.metric in METRICS and "EDGE_WEIGHT" not in file.sections:
         if "NODE_COORD" not in file.tables:
-            raise InputError(f"EDGE_WEIGHT_TYPE {file.metric} needs a NODE_COORD_SECTION")
+            raise MalformedError(f"EDGE_WEIGHT_TYPE {file.metric} needs a NODE_COORD_SECTION")
         file.limits.check_matrix(len(order))
         return {"distances": measured(file.metric, [file.tables["NODE_COORD"][node] for node in order])}
     if file.metric != "EXPLICIT":
         known = ", ".join(["EUC_2D", *METRICS])
         raise InputError(
             f"EDGE_WEIGHT_TYPE {file.metric[:60]} is not supported here: use {known}, or EXPLICIT with a"
-            " matrix"
+            " matrix",
+            code="unsupported",
         )
     numbers = {node: number for number, node in enumerate(nodes)}
     layout = file.specs.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX").upper()

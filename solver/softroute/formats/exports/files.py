@@ -7,7 +7,8 @@ from typing import Any, Literal, NamedTuple
 from softroute.formats.exports.csv_text import csv_of
 from softroute.formats.exports.driver_sheets import driver_sheets
 from softroute.formats.exports.itinerary import Itinerary
-from softroute.model.faults import InputError, quoted
+from softroute.model.complaints import quoted
+from softroute.model.faults import InputError
 from softroute.model.plan import Plan, Visit
 from softroute.model.problem import Problem
 from softroute.model.times import plain_number
@@ -35,7 +36,7 @@ def _csv(itinerary: Itinerary) -> bytes:
 
 def _geojson(itinerary: Itinerary) -> bytes:
     if not all(place.position for place in itinerary.problem.places):
-        raise InputError("geojson needs a position for every depot and stop", "format")
+        raise InputError("geojson needs a position for every depot and stop", "format", code="no_position")
 
     def feature(shape: str, coordinates: object, **properties: Any) -> dict[str, Any]:
         return {

@@ -5,7 +5,7 @@ import re
 from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.addresses import address_columns
 from softroute.formats.tables.sheets import Column, Sheet
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 _STREET_AND_NUMBER = re.compile(
     r"[^\W\d]{4}\.? \d{1,4}[a-z]?(,| |$)|^\d{1,4}\w{0,3},? [^\W\d]+\.? [^\W\d]{2}"

@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple, Self
 
 from softroute.formats.tables.vocabulary import means
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 Cell = str | float | bool | time | date | datetime | timedelta
 

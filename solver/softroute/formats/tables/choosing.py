@@ -10,7 +10,8 @@ from softroute.formats.tables.columns import EXTRA, assign_fields, chosen_field,
 from softroute.formats.tables.sheets import Sheet, sheet_of
 from softroute.formats.tables.traffic_sheet import traffic_text
 from softroute.formats.tables.vocabulary import Role, fields_of, folded, means
-from softroute.model.faults import InputError, quoted
+from softroute.model.complaints import quoted
+from softroute.model.faults import MalformedError
 
 _NO_TABLE = (
     "the file is not of a kind that softroute reads: JSON, Solomon, VRPLIB, or a table whose header row names"
@@ -34,7 +35,7 @@ def choose_sheets(raw: RawProblem, grids: list[Grid], parameters: Parameters, *,
     stops = _stops_grid(raw, grids, parameters)
     found = _sheet(raw, stops, "stops", chosen) if stops else None
     if found is None:
-        raise InputError(_NO_TABLE)
+        raise MalformedError(_NO_TABLE)
     sheets = Sheets(found, [], [])
     for grid in grids:
         if grid is stops:
@@ -55,6 +56,7 @@ def choose_sheets(raw: RawProblem, grids: list[Grid], parameters: Parameters, *,
                 raw.refuse(
                     f"the sheet {quoted(grid.name)} needs a header row, such as: id, count, capacity",
                     "vehicles",
+                    code="malformed",
                 )
         elif not parameters.sheet:
             raw.warn(
@@ -73,7 +75,9 @@ def _stops_grid(raw: RawProblem, grids: list[Grid], parameters: Parameters) -> G
             if folded(grid.name).strip() == folded(parameters.sheet).strip():
                 return grid
         names = ", ".join(quoted(grid.name) for grid in grids if grid.name) or "none"
-        raw.refuse(f"there is no sheet {quoted(parameters.sheet)}; the file has {names}", "sheet")
+        raw.refuse(
+            f"there is no sheet {quoted(parameters.sheet)}; the file has {names}", "sheet", code="unknown_id"
+        )
     roles = ("depots_sheet", "vehicles_sheet", "drivers_sheet", "traffic_sheet")
     shown = [grid for grid in grids if not grid.is_hidden and not means(grid.name, *roles)] or grids
     if len(shown) == 1:
@@ -125,10 +129,13 @@ def _check_choices(raw: RawProblem, sheets: Sheets, chosen: Mapping[str, str]) -
         fields = [field for sheet in owners for field in fields_of(sheet.role)]
         if not owners:
             headers = ", ".join(quoted(column.name) for column in sheets.stops.columns[:30])
-            raw.refuse(f"columns names {quoted(header)}, but the table has {headers}", "columns")
+            raw.refuse(
+                f"columns names {quoted(header)}, but the table has {headers}", "columns", code="unknown_id"
+            )
         elif chosen_field(text)[0] not in (EXTRA, *fields):
             known = ", ".join(dict.fromkeys([*fields, EXTRA]))
             raw.refuse(
                 f"columns gives {quoted(header)} the field {quoted(text)}, which is not one of {known}",
                 "columns",
+                code="invalid_value",
             )

@@ -15,7 +15,7 @@ from softroute.formats.tables.position_columns import settle_positions
 from softroute.formats.tables.shapes import Shape
 from softroute.formats.tables.sheets import Column, Sheet
 from softroute.formats.tables.vocabulary import Role, Wording, fields_of, folded, means
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 EXTRA = "extra"
 ADDRESS = "address"
@@ -199,6 +199,7 @@ def _settle_rivals(raw: RawProblem, sheet: Sheet) -> None:
             raw.refuse(
                 f"columns gives {column.field} to both {quoted(holder.name)} and {quoted(column.name)}",
                 "columns",
+                code="contradiction",
             )
         elif column.cells and not holder.is_chosen and column.field not in ("id", "type"):
             raw.warn(

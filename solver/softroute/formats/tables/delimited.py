@@ -10,7 +10,7 @@ from statistics import median_low
 from softroute.formats.limits import LimitError, Limits
 from softroute.formats.tables.cells import MOST_COLUMNS, Cell, Grid
 from softroute.formats.tables.sheets import HEADER_WITHIN, header_score
-from softroute.model.faults import InputError
+from softroute.model.faults import InputError, MalformedError
 
 _SEPARATORS = ",;\t| "
 _LONGEST_LINE = 100 * MOST_COLUMNS
@@ -73,6 +73,6 @@ def _rows(text: str, separator: str, *, strict: bool = True) -> Iterator[tuple[i
             if any(row) and not (row[0].startswith("#") and not any(row[1:])):
                 yield number, list(row)
     except (csv.Error, ValueError) as error:
-        raise InputError(
+        raise MalformedError(
             f"row {number + 1} cannot be read ({error}): is a quote missing or out of place?"
         ) from None

@@ -14,7 +14,7 @@ from softroute.formats.tables.rows import Entry
 from softroute.formats.tables.shapes import Shape
 from softroute.formats.tables.sheets import Column, Sheet
 from softroute.formats.tables.vocabulary import means
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 _ROWS_NAMED = 5
 _LONG_SERVICE = 240

@@ -6,7 +6,7 @@ from softroute.formats.tables.numbers import any_number
 from softroute.formats.tables.shapes import Shape
 from softroute.formats.tables.sheets import Column, Sheet
 from softroute.formats.tables.vocabulary import phrases
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 _LAST_RANK = 10**6
 _LONGEST_SERVICE = 240

@@ -7,7 +7,7 @@ from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.guesses import guess_load
 from softroute.formats.tables.numbers import any_number, conversion, kind_of_load, split_unit
 from softroute.formats.tables.sheets import Column, Sheet
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 _MOST_KINDS_TO_ORDER = 5
 

@@ -8,7 +8,7 @@ from functools import cache
 from softroute.formats.raw_problem import is_number
 from softroute.formats.tables.cells import Cell, text_of
 from softroute.formats.tables.vocabulary import folded, means, phrases
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 MINUTES_AND_SECONDS = "mm:ss"
 

@@ -6,7 +6,7 @@ from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.doubts import rows_named
 from softroute.formats.tables.rows import Entry
 from softroute.formats.tables.vocabulary import means
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 
 def settle_pickups(raw: RawProblem, stops: list[Entry]) -> None:
@@ -33,7 +33,9 @@ def _shipment(raw: RawProblem, name: str, ends: list[Entry]) -> dict[str, Any] |
     if len(ends) != 2 or len(pickups) != 1:
         if pickups:
             raw.refuse(
-                f"shipment {quoted(name)} ({rows}) needs one row of type pickup and one other", "shipments"
+                f"shipment {quoted(name)} ({rows}) needs one row of type pickup and one other",
+                "shipments",
+                code="contradiction",
             )
         else:
             for end in ends:
@@ -43,7 +45,9 @@ def _shipment(raw: RawProblem, name: str, ends: list[Entry]) -> dict[str, Any] |
     given = [end.fields.pop("demand", None) for end in ends] + [pickups[0].fields.pop("pickup", None)]
     loads = [load for load in given if (any(load) if isinstance(load, list) else load)]
     if any(load != loads[0] for load in loads):
-        raw.refuse(f"shipment {quoted(name)} ({rows}) has two different loads", "shipments")
+        raw.refuse(
+            f"shipment {quoted(name)} ({rows}) has two different loads", "shipments", code="contradiction"
+        )
     return {
         "pickup": pickups[0].fields["id"],
         "delivery": delivery.fields["id"],

@@ -14,7 +14,7 @@ from softroute.formats.tables.sheets import Sheet
 from softroute.formats.tables.time_phrases import spans_in
 from softroute.formats.tables.times import TimeNotation
 from softroute.formats.tables.vocabulary import folded, means, mentions, words_in
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 _SOFT_TERMS = ("max_early", "max_late", "early_penalty", "late_penalty")
 _DEPOT_FIELDS = ("id", "x", "y", "lat", "lon", "address", "window")
@@ -133,10 +133,15 @@ def _place_depot(
                 f"the parameter depot, {quoted(text)}, is neither a row's id nor a position such as"
                 f" {example}",
                 "depots",
+                code="invalid_value",
             )
             return
     if len(depots) > 1:
-        raw.refuse("the parameter depot cannot say which of the table's several depots it moves", "depots")
+        raw.refuse(
+            "the parameter depot cannot say which of the table's several depots it moves",
+            "depots",
+            code="contradiction",
+        )
     elif depots:
         raw.warn("overridden", f"The parameter depot overrides the position in row {depots[0].row}.")
     else:
@@ -155,7 +160,11 @@ def set_hours(raw: RawProblem, depots: list[Entry], hours: str) -> None:
         numbers = NumberNotation(".", "", [], [])
         span = TimeNotation(edges, numbers, None, expects_clocks=True).span(typed, 1)
     except ValueError:
-        raw.refuse(f'the parameter hours, {quoted(hours)}, is not one window such as "07:00-17:00"', "hours")
+        raw.refuse(
+            f'the parameter hours, {quoted(hours)}, is not one window such as "07:00-17:00"',
+            "hours",
+            code="invalid_value",
+        )
         return
     for depot in depots:
         if depot.spans or depot.opening_hours:

@@ -8,7 +8,7 @@ from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.positions import degrees_of, pair_of
 from softroute.formats.tables.shapes import Shape
 from softroute.formats.tables.sheets import Column, Sheet
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 POSITIONS = ("lat", "lon", "x", "y", "position")
 

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 from softroute.formats.tables.cells import Cell, text_of
 from softroute.formats.tables.numbers import any_number
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 _FIGURE = r"\d{1,3}(?:[.,]\d+)?"
 _ANGLE = re.compile(

@@ -13,7 +13,7 @@ from softroute.formats.tables.rows import Complaint, Entry, RowReader
 from softroute.formats.tables.sheets import Column, Sheet
 from softroute.formats.tables.vehicles import vehicle_entries
 from softroute.formats.tables.windows import settle_windows
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 from softroute.model.preview import PreviewColumn
 
 _SAMPLES = 5
@@ -42,7 +42,7 @@ def read_table(grids: list[Grid], parameters: Parameters, limits: Limits, *, has
         _read_rows(raw, sheets, parameters, has_region=has_region)
         limits.check_stops(raw.stop_count)
     else:
-        raw.refuse(_why_no_positions(sheets.stops, has_region=has_region), "stops")
+        raw.refuse(_why_no_positions(sheets.stops, has_region=has_region), "stops", code="no_position")
         raw.unread.add("depots")
     return raw
 
@@ -99,9 +99,10 @@ def _read_rows(raw: RawProblem, sheets: Sheets, parameters: Parameters, *, has_r
         raw.refuse(
             'the table has no depot: set the parameter depot, or add a row whose id or type is "depot"',
             "depots",
+            code="no_depot",
         )
     if not stops:
-        raw.refuse("the table has no stops below its header", "stops")
+        raw.refuse("the table has no stops below its header", "stops", code="no_stops")
     for part, entries in (("depots", depots), ("vehicles", vehicles), ("stops", stops)):
         if entries:
             _add(raw, part, entries)
@@ -142,4 +143,4 @@ def _add(raw: RawProblem, part: str, entries: list[Entry]) -> None:
             message += f". Likewise {', '.join(likewise)}{more}"
         if column and len(others) >= len(entries) / 2:
             message += ". If the column is something else, set the parameter columns"
-        raw.refuse(message, f"{part}[{index}].{field}".rstrip("."))
+        raw.refuse(message, f"{part}[{index}].{field}".rstrip("."), code="unreadable_cell")

@@ -25,7 +25,7 @@ from softroute.formats.tables.sheets import Column, Sheet
 from softroute.formats.tables.time_phrases import TypedSpan, TypedTime, spans_in, time_in
 from softroute.formats.tables.times import Span, TimeNotation
 from softroute.formats.tables.vocabulary import fields_of, means
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 from softroute.model.times import SECONDS_IN
 
 _TEXTS = ("id", "type", "depot", "end_depot", "plate", "driver", "shipment")

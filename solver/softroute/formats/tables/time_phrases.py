@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from softroute.formats.tables.vocabulary import any_of, folded, means, month_names, phrases
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 _DASH = re.compile(r"[-\u2010-\u2015−~]+")
 _LONGEST = 50_000

@@ -3,7 +3,7 @@
 from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.cells import Grid, text_of
 from softroute.formats.tables.numbers import any_number
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 
 def traffic_text(raw: RawProblem, grid: Grid) -> str | None:
@@ -19,7 +19,9 @@ def traffic_text(raw: RawProblem, grid: Grid) -> str | None:
         factor = any_number(speed.removesuffix("%").strip())
         if factor is None or len(edges) not in (1, 2):
             raw.refuse(
-                f"the sheet {quoted(grid.name)}, row {number}: expected from, to and a speed factor", "travel"
+                f"the sheet {quoted(grid.name)}, row {number}: expected from, to and a speed factor",
+                "travel",
+                code="unreadable_cell",
             )
             return None
         if len(edges) == 1 and not any(dash in edges[0] for dash in "-–"):

@@ -7,7 +7,7 @@ from softroute.formats.tables.loads import capacity_factors
 from softroute.formats.tables.rows import Entry, RowReader
 from softroute.formats.tables.sheets import Sheet
 from softroute.formats.tables.vocabulary import means
-from softroute.model.faults import quoted
+from softroute.model.complaints import quoted
 
 _PLATE = re.compile(r"(?=.*\d)(?=.*[A-Z].*[A-Z])(?=.{6})[A-ZÄÖÜ\d]{1,4}([ -][A-Z\d]{1,4}){1,3}")
 

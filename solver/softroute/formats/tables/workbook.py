@@ -13,7 +13,7 @@ from softroute.formats.tables.cells import Grid
 from softroute.formats.tables.ods import ods_sheets
 from softroute.formats.tables.xls import XLS_ERRORS, xls_sheets
 from softroute.formats.tables.xlsx import xlsx_sheets
-from softroute.model.faults import InputError
+from softroute.model.faults import InputError, MalformedError
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _DAMAGE = (
@@ -42,9 +42,11 @@ def workbook_grids(content: bytes, limits: Limits) -> list[Grid]:
             elif "content.xml" in archive.namelist():
                 sheets = ods_sheets(archive, limits)
             else:
-                raise InputError("the file is an archive, but not a workbook: save it as XLSX or CSV")
+                raise MalformedError("the file is an archive, but not a workbook: save it as XLSX or CSV")
         return [grid for sheet in sheets if (grid := sheet.grid()).rows]
     except InputError:
         raise
     except _DAMAGE as error:
-        raise InputError(f"the workbook is damaged, or a size that it declares is false: {error}") from None
+        raise MalformedError(
+            f"the workbook is damaged, or a size that it declares is false: {error}"
+        ) from None

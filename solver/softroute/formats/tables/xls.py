@@ -18,7 +18,7 @@ XLS_ERRORS = xlrd.XLRDError, CompDocError, AssertionError, AttributeError, TypeE
 
 def xls_sheets(content: bytes, limits: Limits) -> Iterator[Worksheet]:
     if "EncryptedPackage".encode("utf-16-le") in content:
-        raise InputError("the workbook has a password: save a copy without one")
+        raise InputError("the workbook has a password: save a copy without one", code="unsupported")
     book = xlrd.open_workbook(
         file_contents=content, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
     )

@@ -43,7 +43,11 @@ class Fleet:
             and sites.has_matrix
             and not sites.matrices[vehicle.profile].distances
         ):
-            self._raw.refuse(f'vehicle "{vehicle.id}": max_distance needs a matrix of distances', "vehicles")
+            self._raw.refuse(
+                f'vehicle "{vehicle.id}": max_distance needs a matrix of distances',
+                "vehicles",
+                code="missing",
+            )
         if vehicle.breaks:
             self._raw.warn(
                 "breaks_not_owed",
@@ -70,7 +74,7 @@ class Fleet:
         matrices = self._sites.matrices[vehicle.profile]
         per_distance = costs.per_km * metres / 1000
         if costs.per_km and matrices.durations and not matrices.distances:
-            self._raw.refuse("costs.per_km needs a matrix of distances", "vehicles")
+            self._raw.refuse("costs.per_km needs a matrix of distances", "vehicles", code="missing")
         if self._by_time or (matrices.durations and matrices.distances):
             return {
                 "fixed_cost": costs.fixed,

@@ -10,7 +10,8 @@ from softroute.formats.vroom.fleet import Fleet, amount_of
 from softroute.formats.vroom.labels import Kind, Labels, TaskLabel, as_given
 from softroute.formats.vroom.request import Job, Request, Shipment, Task
 from softroute.formats.vroom.sites import Fields, Site, Sites
-from softroute.model.faults import quoted, validated
+from softroute.model.complaints import quoted
+from softroute.model.faults import validated
 from softroute.model.options import GivenRoute
 
 _KEYS_NAMED = 20
@@ -87,7 +88,7 @@ def _stop_fields(raw: RawProblem, stop: _Stop, count: int) -> Fields:
     loads: Fields = {}
     if isinstance(owner, Job):
         if owner.delivery and owner.amount:
-            raw.refuse(f'job "{owner.id}": give delivery or amount, not both', "jobs")
+            raw.refuse(f'job "{owner.id}": give delivery or amount, not both', "jobs", code="contradiction")
         pickup = owner.pickup if any(owner.pickup or ()) else None
         loads = {"demand": amount_of(owner.delivery or owner.amount), "pickup": amount_of(pickup)}
     described = {"description": task.description} if task.description else {}
@@ -118,7 +119,9 @@ def _steps(raw: RawProblem, fleet: Fleet, stops: list[_Stop]) -> Iterator[GivenR
         tasks = [(step.type, step.id) for step in vehicle.steps if step.type not in ("start", "break", "end")]
         if unknown := next((task for task in tasks if task not in ids), None):
             raw.refuse(
-                f'vehicle "{vehicle.id}": steps: there is no {unknown[0]} {quoted(unknown[1])}', "vehicles"
+                f'vehicle "{vehicle.id}": steps: there is no {unknown[0]} {quoted(unknown[1])}',
+                "vehicles",
+                code="unknown_id",
             )
         elif tasks:
             yield GivenRoute(vehicle=name, stops=[ids[task] for task in tasks])

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, ConfigDict, Field, StrictFloat, model_validator
 
 from softroute.model.base import Count, Id, Model, NonNegative, Number, Positive
+from softroute.model.complaints import CodedError
 from softroute.model.faults import unknown_key
 from softroute.model.matrix import Matrix
 
@@ -15,7 +16,7 @@ _NEARLY = 0.9
 def _refused(why: str, *, is_zero_neutral: bool = True) -> AfterValidator:
     def check(value: Any) -> Any:
         if any(value) if isinstance(value, list) and is_zero_neutral else value:
-            raise ValueError(f"is not supported: {why}")
+            raise CodedError("unsupported", f"is not supported: {why}")
         return value
 
     return AfterValidator(check)
@@ -27,7 +28,7 @@ Span = tuple[StrictFloat, StrictFloat]
 
 def _one_window(windows: list[Span]) -> list[Span]:
     if len(windows) > 1:
-        raise ValueError("is not supported: a break has one window")
+        raise CodedError("unsupported", "is not supported: a break has one window")
     return windows
 
 
@@ -45,7 +46,7 @@ class _WithOwnKeys(Model):
         unused = type(self).model_fields.keys() - self.model_fields_set
         for key in self.own_keys:
             if get_close_matches(key[:100].lower(), unused, cutoff=_NEARLY):
-                raise ValueError(unknown_key(key, unused))
+                raise CodedError("unknown_key", unknown_key(key, unused))
         return self
 
 

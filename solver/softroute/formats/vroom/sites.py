@@ -93,7 +93,11 @@ class Sites:
         rows = [-1 if site.row is None else site.row for site in [*self.depots.values(), *self._stops]]
         for owner, row in zip(owners, rows, strict=True):
             if not 0 <= row < size:
-                raw.refuse(f"{owner} must be a row of the matrix, from 0 to {size - 1}", "matrices")
+                raw.refuse(
+                    f"{owner} must be a row of the matrix, from 0 to {size - 1}",
+                    "matrices",
+                    code="out_of_range",
+                )
         if raw.faults:
             raise InputError(raw.faults)
         return rows
@@ -107,5 +111,7 @@ def _matrices(request: Request) -> dict[str, Matrices]:
     for profile in profiles:
         found = request.matrices.get(profile)
         if found is None or (len(profiles) > 1 and not (found.durations or found.distances)):
-            raise InputError(f'matrices has no entry for the profile "{profile[:60]}"', "matrices")
+            raise InputError(
+                f'matrices has no entry for the profile "{profile[:60]}"', "matrices", code="missing"
+            )
     return {profile: request.matrices[profile] for profile in profiles}
