@@ -14,7 +14,6 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session
 
-import softroute_migrations
 from softroute_store.errors import SchemaError, UnavailableError
 from softroute_store.reserve import Reserve
 from softroute_store.tables import Base
@@ -97,19 +96,22 @@ class Database:
             self._reserve.refill(self._write_lock)
 
     def migrate(self) -> None:
+        import softroute_migrations  # Alembic is slow to load, and a slot never needs it.
+
         with self.writing() as session:
             if not self._is_sqlite:
                 session.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
                 session.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
-            _refuse_newer(session.connection())
+            _known_revision(session.connection())
             softroute_migrations.upgrade(session.connection())
         if self._reserve:
             self._reserve.refill(self._write_lock)
 
     def require_schema(self) -> None:
+        import softroute_migrations
+
         with self.reading() as session:
-            _refuse_newer(session.connection())
-            if softroute_migrations.revision_of(session.connection()) != softroute_migrations.revisions()[0]:
+            if _known_revision(session.connection()) != softroute_migrations.revisions()[0]:
                 raise SchemaError("the database is not set up for this version: run `softroute migrate`")
 
     def close(self) -> None:
@@ -151,14 +153,16 @@ def _outages() -> Iterator[None]:
         raise UnavailableError(f"the database is unavailable: {cause}") from error
 
 
-def _refuse_newer(connection: Connection) -> None:
-    if (revision := softroute_migrations.revision_of(connection)) not in (
-        None,
-        *softroute_migrations.revisions(),
-    ):
+def _known_revision(connection: Connection) -> str | None:
+    """Raises SchemaError if the database's is of a later softroute."""
+    import softroute_migrations
+
+    revision = softroute_migrations.revision_of(connection)
+    if revision not in (None, *softroute_migrations.revisions()):
         raise SchemaError(
             f"the database (revision {revision}) is newer than this softroute: upgrade softroute"
         )
+    return revision
 
 
 def _sqlite(url: URL) -> Engine:

@@ -119,6 +119,7 @@ ENDLESS_CELLS = ONE_CELL["sweep"] | {"widths": [500, 600], "rollout": "full"}
 
 
 @pytest.mark.parametrize("options", [{"time_limit": 600}, {"algorithm": "irci", "sweep": ENDLESS_CELLS}])
+@pytest.mark.slow
 def test_a_tiny_job_ends_while_a_long_one_holds_every_slot(api, options):
     long = api.submit(scattered(1500, 9), **options)
     until(lambda: [run["status"] for run in api.runs(long)].count("running") == 2)
@@ -147,6 +148,7 @@ def test_a_job_continues_from_another_and_says_which_stops_have_gone(api):
     assert '"bakery"' in job["warnings"][0]["message"]
 
 
+@pytest.mark.slow
 def test_a_late_listener_gets_the_present_state_and_an_early_one_each_better_plan(api):
     def events(job_id):
         blocks = api.http.get(f"/v1/jobs/{job_id}/events").text.replace("\r", "").strip().split("\n\n")
@@ -172,6 +174,7 @@ def test_metrics_and_logs_tell_of_a_job(api):
     assert f"job={job['id']} succeeded" in api.log()
 
 
+@pytest.mark.slow
 def test_the_openapi_examples_run(api):
     paths = api.get("/openapi.json")["paths"]
     for path in ("/v1/instances", "/v1/jobs", "/v1/evaluations"):

@@ -15,7 +15,7 @@ from tests.support.deployment import SOFTROUTE, broker_server, free_port, is_ali
 from tests.support.problems import ONE_CELL, two_stops
 
 PROBLEM = scattered(60, 1)
-LONG_RUNS = {"time_limit": 3, "parallel": 1, "objective": ["cost"]}
+LONG_RUNS = {"time_limit": 2.5, "parallel": 1, "objective": ["cost"]}
 
 
 def solver_of(run):

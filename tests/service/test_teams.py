@@ -82,6 +82,7 @@ def requests_about(ids):
         yield "POST", path, body
 
 
+@pytest.mark.slow
 def test_another_teams_ids_answer_exactly_as_ids_of_nothing_do(shared, norths):
     north, south, _ = shared.clients
     nobodys = {name: "0" * len(value) for name, value in norths.items()}

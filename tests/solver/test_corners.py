@@ -52,7 +52,7 @@ def test_a_reload_may_come_between_locked_stops(lock):
     assert (plan.summary.distance, [reload.after for reload in plan.routes[0].reloads]) == (122, [1])
 
 
-@pytest.mark.parametrize("seed", mostly_slow([11, 40, 63, 65, 68, 77, 85, 119]))
+@pytest.mark.parametrize("seed", mostly_slow([11, 65, 40, 63, 68, 77, 85, 119]))
 def test_the_search_finds_the_optimum_of_a_corner(seed):
     """These need several visits to be moved at once, such as a stop and a reload in a locked route."""
     problem, rules = random_corner(seed, 5, traffic=False)

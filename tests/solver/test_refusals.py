@@ -59,6 +59,7 @@ def spoilt(value):
         yield from ([odd, *value[1:]] for odd in spoilt(value[0]))
 
 
+@pytest.mark.slow
 def test_no_refusal_has_pydantics_wording():
     problem = working_day() | {"time_unit": "minute", "name": "day"}
     problem["stops"][0] |= {"soft": {"late_penalty": [{"after": 1}]}, "extra": {}, "skills": []}

@@ -7,6 +7,7 @@ import pytest
 import softroute
 from benchmarks.generated import long_route
 from softroute.routes import scenario
+from tests.support.problems import mostly_slow
 from tests.support.work_clock import work_clock
 
 SOFT = {"early_penalty": 1, "late_penalty": 1}
@@ -31,7 +32,7 @@ def test_a_soft_schedule_is_no_worse_than_the_hard_one(stops, periods, breaks, o
     assert_soft_is_no_worse(long_route(stops, 1, periods=periods, breaks=breaks), objective)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", mostly_slow(range(30)))
 def test_that_holds_however_little_room_there_is(seed, monkeypatch):
     monkeypatch.setattr(scenario, "_MOST_PIECES", 0)
     draw = random.Random(seed)

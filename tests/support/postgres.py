@@ -29,7 +29,7 @@ class Postgres:
         shutil.rmtree(self.folder)
 
     def start(self):
-        options = f"-c listen_addresses= -c unix_socket_directories={self.folder}"
+        options = f"-c fsync=off -c listen_addresses= -c unix_socket_directories={self.folder}"
         self._run("pg_ctl", "start", "--wait", "--pgdata=data", "--log=log", "-o", options)
 
     def stop(self):

@@ -17,7 +17,9 @@ _STOPS_EXAMINED_IN_A_SECOND = 2e7
 
 
 class _WorkClock:
-    now = 0.0
+    def __init__(self, moves_in_a_second):
+        self.now = 0.0
+        self._rate = moves_in_a_second
 
     def perf_counter(self):
         self.now += 1e-6
@@ -28,7 +30,7 @@ class _WorkClock:
         before = search.moves
         make_moves(search, count)
         is_done = search.parameters.reducing and search.absent_count == 0
-        self.now += (search.moves - before + 1 if is_done else count) / MOVES_IN_A_SECOND
+        self.now += (search.moves - before + 1 if is_done else count) / self._rate
 
     def look_ahead(self, data, rules, work, *limits):
         before = work.cursor.examined
@@ -38,8 +40,8 @@ class _WorkClock:
 
 
 @contextmanager
-def work_clock():
-    clock = _WorkClock()
+def work_clock(moves_in_a_second=MOVES_IN_A_SECOND):
+    clock = _WorkClock(moves_in_a_second)
     with ExitStack() as patches:
         for module in (construction, improvement, searcher, running):
             patches.enter_context(patch.object(module, "time", clock))

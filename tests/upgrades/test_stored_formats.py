@@ -26,7 +26,7 @@ def upgraded(request, cluster, tmp_path_factory):
         where = {"data_dir": tmp_path_factory.mktemp("data")}
         with closing(sqlite3.connect(where["data_dir"] / "softroute.db")) as database:
             database.executescript(recorded["dump"])
-    with work_clock(), InProcess(cluster, **where, **TEAMS) as server:
+    with work_clock(moves_in_a_second=300), InProcess(cluster, **where, **TEAMS) as server:
         server.http.headers["Authorization"] = "Bearer root"
         server.recorded = recorded
         yield server
