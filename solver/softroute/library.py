@@ -42,6 +42,7 @@ def read(
     depot: str | None = None,
     hours: str | None = None,
     sheet: str | None = None,
+    lines: Literal["merge", "separate"] | None = None,
     addresses: Mapping[str, str] | None = None,
     fleet: Sequence[Json] | None = None,
     **unknown: Never,
@@ -69,6 +70,7 @@ def read(
         depot: A table's depot: "lat,lon" or "x,y", an address, or the id of its row.
         hours: That depot's, such as "07:00-17:00".
         sheet: The workbook's sheet that holds the stops.
+        lines: With "separate", each line of an order is a stop of its own.
         addresses: Positions for addresses that are in doubt, such as `{"Mill Lane": "52.09,5.12"}`.
         fleet: The problem's `vehicles`, such as `[{"id": "van", "count": 2, "capacity": 60}]`.
 
@@ -109,6 +111,7 @@ def preview(
     depot: str | None = None,
     hours: str | None = None,
     sheet: str | None = None,
+    lines: Literal["merge", "separate"] | None = None,
     addresses: Mapping[str, str] | None = None,
     fleet: Sequence[Json] | None = None,
     **unknown: Never,

@@ -96,7 +96,8 @@ class Projection:
         """The globe is cut on the far side from the first place."""
         points = np.array(positions, dtype=float).reshape(-1, 2)
         if not self.on_globe:
-            return points * np.array([1, -1])
+            points[:, 1] *= -1
+            return points
         points[:, 0] = self._meridian + (points[:, 0] - self._meridian + 180) % 360 - 180
         return flattened(points)
 

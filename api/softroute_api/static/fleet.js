@@ -25,10 +25,16 @@ export function fill(types) {
   for (const type of types?.length ? types : [{}]) add("type", box.querySelector(".types"), type);
 }
 
-/** A comma is a decimal mark, but for one before three digits. Several kinds of load have semicolons between them. */
+/**
+ * A comma is a decimal mark, but for one before three digits. Several kinds of load have semicolons between them.
+ * "1.200" stays text, for the server to read with the loads in view.
+ */
 function capacity(text) {
-  const amounts = text.split(";").map((part) => part.trim().replace(/,(\d{3})\b/g, "$1").replace(",", "."));
-  const read = amounts.map((amount) => (amount === "" || Number.isNaN(Number(amount)) ? amount : Number(amount)));
+  const read = text.split(";").map((part) => {
+    const amount = part.trim().replace(/,(\d{3})\b/g, "$1").replace(",", ".");
+    const staysText = amount === "" || Number.isNaN(Number(amount)) || /^[1-9]\d{0,2}\.\d{3}$/.test(amount);
+    return staysText ? amount : Number(amount);
+  });
   return text === "" ? null : read.length > 1 ? read : read[0];
 }
 

@@ -5,9 +5,10 @@ import re
 from copy import deepcopy
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, WrapValidator
 
 from softroute.formats.raw_problem import RawProblem, is_number
+from softroute.formats.thousands import marked, settle_thousands, typed
 from softroute.model.base import Count, Model, Positive, Text, as_text
 from softroute.model.problem import Amount, as_list
 from softroute.model.times import TimeUnit
@@ -19,6 +20,14 @@ def _from_text(value: Any) -> Any:
     if isinstance(value, str) and all(map(is_number, words := re.split(r"\s*[,;]\s*", value.strip()))):
         return float(words[0]) if len(words) == 1 else [float(word) for word in words]
     return value
+
+
+def _with_groups(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    amount = validate(value)
+    if not isinstance(value, str):
+        return amount
+    amounts = [*map(marked, as_list(amount), re.split("[,;]", value))]
+    return amounts if isinstance(amount, list) else amounts[0]
 
 
 def _as_json(shape: str) -> BeforeValidator:
@@ -35,14 +44,16 @@ _AS_TEXT = BeforeValidator(_from_text)
 _COLUMNS = _as_json('object from header to field, such as {"Qty": "demand"}')
 _ADDRESSES = _as_json('object from address to position, such as {"Mill Lane": "52.09,5.12"}')
 _FLEET = _as_json('list of vehicles, such as [{"id": "van", "count": 2}]')
-TABLE_PARAMETERS = ("columns", "depot", "hours", "sheet")
+TABLE_PARAMETERS = ("columns", "depot", "hours", "sheet", "lines")
 
 
 class Parameters(Model):
     """Each fills in what the file does not say, and overrides with a warning what it does."""
 
     name: Text | None = None
-    capacity: Annotated[Amount, _AS_TEXT] | None = Field(default=None, description="Of every vehicle.")
+    capacity: Annotated[Amount, _AS_TEXT, WrapValidator(_with_groups)] | None = Field(
+        default=None, description="Of every vehicle."
+    )
     vehicles: Annotated[Count, _AS_TEXT] | None = Field(default=None, description="How many there are.")
     rounding: Rounding | None = None
     speed: Annotated[Positive, _AS_TEXT] | None = None
@@ -63,6 +74,9 @@ class Parameters(Model):
     )
     hours: Text | None = Field(default=None, description="The hours of a table's depot, as 07:00-17:00.")
     sheet: Text | None = Field(default=None, description="The workbook's sheet that holds the stops.")
+    lines: Literal["merge", "separate"] | None = Field(
+        default=None, description="Whether a table's rows of one order at one place are one stop."
+    )
     addresses: Annotated[dict[Text, Text], _ADDRESSES] | None = Field(
         default=None, description='Positions for doubtful addresses, as JSON: {"Mill Lane": "52.09,5.12"}.'
     )
@@ -74,7 +88,7 @@ class Parameters(Model):
     def capacities(self) -> list[float]:
         """Of each kind of load, as far as the parameters tell."""
         given = [self.capacity, *(vehicle.get("capacity") for vehicle in self.fleet or ())]
-        amounts = as_list(next((capacity for capacity in given if capacity is not None), None))
+        amounts = [*map(typed, as_list(next((capacity for capacity in given if capacity is not None), None)))]
         return amounts if all(isinstance(amount, int | float) for amount in amounts) else []
 
 
@@ -123,3 +137,4 @@ def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
     for vehicle in types:
         put(vehicle, "capacity", "capacity")
         put(vehicle, "count", "vehicles")
+    settle_thousands(raw, types)

@@ -24,6 +24,8 @@ class Row(NamedTuple):
     number: int
     """As a spreadsheet shows it."""
     cells: list[Cell]
+    width: int = 0
+    """With the empty cells at its end."""
 
     def at(self, index: int) -> Cell:
         return self.cells[index] if index < len(self.cells) else ""
@@ -46,7 +48,7 @@ class Grid:
         while tidy and tidy[-1] == "":
             tidy.pop()
         if tidy:
-            self.rows.append(Row(number, tidy))
+            self.rows.append(Row(number, tidy, len(cells)))
 
 
 class Formatted(float):
@@ -63,9 +65,11 @@ class Formatted(float):
 
 def as_shown(number: float, number_format: str) -> Cell:
     """Only the formats that change what a number means: percentages, and patterns like 00000 or 00":"00."""
-    pattern = re.sub(r'["\\]|\[[^]]*\]', "", number_format.split(";")[0])
+    section = re.sub(r"\[[^]]*\]", "", number_format.split(";")[0])
+    pattern = re.sub(r'["\\]', "", section)
     if re.fullmatch(r"[0#.,]+ ?%", pattern):
-        return f"{100 * number:.12g}%"
+        is_only_a_sign = "%" not in re.sub(r'"[^"]*"|\\.', "", section)
+        return f"{number if is_only_a_sign else 100 * number:.12g}%"
     places = pattern.count("0")
     if not (re.fullmatch(r"[0 ()+:/-]+", pattern) and places > 1 and number >= 0 and number % 1 == 0):
         return number

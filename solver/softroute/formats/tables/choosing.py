@@ -15,7 +15,7 @@ from softroute.model.faults import MalformedError
 
 _NO_TABLE = (
     "the file is not of a kind that softroute reads: JSON, Solomon, VRPLIB, or a table whose header row names"
-    " an id and a position (lat and lon, or x and y)"
+    " an id and a position (lat and lon, or x and y). The parameter columns can name a table's own headers"
 )
 
 

@@ -2,18 +2,21 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from itertools import count
+from itertools import count, pairwise
 
 from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.address_columns import settle_addresses
 from softroute.formats.tables.addresses import address_part
 from softroute.formats.tables.cells import text_of
+from softroute.formats.tables.flags import FLAGS, codes_of, settle_flags
 from softroute.formats.tables.guesses import guess_times
 from softroute.formats.tables.headers import REPEATABLE, TIMES, header_of, meanings_of
 from softroute.formats.tables.numbers import MINUTES_AND_SECONDS, seconds_in
-from softroute.formats.tables.position_columns import settle_positions
+from softroute.formats.tables.origins import settle_origins
+from softroute.formats.tables.position_columns import POSITIONS, settle_positions
 from softroute.formats.tables.shapes import Shape
 from softroute.formats.tables.sheets import Column, Sheet
+from softroute.formats.tables.units import settle_units
 from softroute.formats.tables.vocabulary import Role, Wording, fields_of, folded, means
 from softroute.model.complaints import quoted
 
@@ -52,11 +55,15 @@ def assign_fields(raw: RawProblem, sheet: Sheet, chosen: Mapping[str, str]) -> N
         if not _take_as_chosen(column, sheet.role, chosen):
             _take_by_header(raw, column, sheet.role, collects=collects)
     if sheet.role == "stops":
+        _share_headers(sheet)
+        settle_origins(sheet)
         settle_positions(raw, sheet)
+        settle_flags(raw, sheet)
         guess_times(raw, sheet)
     _drop_lone_edges(sheet)
     _number_windows(sheet)
     _settle_rivals(raw, sheet)
+    settle_units(sheet)
     if sheet.role == "stops":
         settle_addresses(raw, sheet)
 
@@ -114,6 +121,10 @@ def _fits(column: Column, wording: Wording) -> bool:
     """A plain header holds unless its cells clearly are not that. A loose one needs them on its side."""
     field = wording.field
     shapes = _SHAPES.get(field, ~Shape(0))
+    if field in FLAGS:
+        return _is_flag(column, wording)
+    if codes_of(column, field):
+        return True
     if field == "service" and column.unit == MINUTES_AND_SECONDS:
         shapes |= Shape.CLOCK
     if wording.is_loose:
@@ -126,8 +137,20 @@ def _fits(column: Column, wording: Wording) -> bool:
     return column.share(shapes | Shape.UNCLEAR) > 1 / 3 or is_one_bad_cell
 
 
+def _is_flag(column: Column, wording: Wording) -> bool:
+    """Under "Pickup" 1 may be a load, and under "Warehouse" the number of the one that has the goods."""
+    if not (column.is_yes_or_no and wording.is_loose):
+        return column.is_yes_or_no
+    if wording.field == "is_pickup":
+        return not column.is_mostly(Shape.NUMBER)
+    marked = sum(1 for cell in column.cells if means(text_of(cell), "yes"))
+    return marked == 1 or 0 < 2 * marked < len(column.cells)
+
+
 def _is_plausible(column: Column, wording: Wording) -> bool:
     is_whole = "".join(wording.words) == "".join(column.header.words)
+    if wording.field in TIMES and column.is_mostly(Shape.BRIEF):
+        return False
     match wording.field:
         case "id":
             is_distinct = len(set(column.sample)) > len(column.sample) / 2
@@ -146,18 +169,35 @@ def _is_plausible(column: Column, wording: Wording) -> bool:
                 is_specific
                 or column.header.names_a_time_unit
                 or column.share(Shape.LENGTH) > column.share(Shape.CLOCK)
+                or column.is_mostly(Shape.BRIEF)
             )
         case "windows":
             return column.is_mostly(Shape.WINDOW) or (is_whole and not column.is_mostly(Shape.LENGTH))
         case "from" | "to":
             return is_whole or len("".join(wording.words)) > 2 or column.is_mostly(Shape.CLOCK)
         case "demand":
-            return not seconds_in(column.unit) and not column.header.mentions("origin")
+            is_of_one_item = column.header.mentions("each")
+            return not (seconds_in(column.unit) or column.header.mentions("origin") or is_of_one_item)
         case "shipment":
             return max(Counter(map(text_of, column.cells)).values(), default=0) == 2
         case "type":
             return any(means(text, "depot", "collection") for text in column.sample)
     return True
+
+
+def _share_headers(sheet: Sheet) -> None:
+    """One header may stand over two columns: "GPS" over degrees, or "Window" over times."""
+    for first, second in pairwise(sheet.columns):
+        if first.is_chosen or second.is_chosen or second.header.text not in ("", first.header.text):
+            continue
+        fields = {wording.field for wording in meanings_of(first.header, "stops")}
+        if "position" in fields and first.is_mostly(Shape.DEGREES) and second.is_mostly(Shape.DEGREES):
+            is_lon_first = "".join(first.header.words).startswith(("lon", "lng"))
+            first.field, second.field = ("lon", "lat") if is_lon_first else ("lat", "lon")
+        elif "windows" in fields and first.is_mostly(Shape.CLOCK) and second.is_mostly(Shape.CLOCK):
+            first.field, second.field = "from", "to"
+            second.number = first.number
+            second.is_opening = first.is_opening
 
 
 def _drop_lone_edges(sheet: Sheet) -> None:
@@ -173,7 +213,13 @@ def _number_windows(sheet: Sheet) -> None:
     columns = sheet.holding(*TIMES)
     seen: dict[tuple[object, ...], count[int]] = {}
     for column in columns:
-        same = column.field, column.is_opening, column.number, column.is_chosen or column.header.words
+        same = (
+            column.field,
+            column.is_origin,
+            column.is_opening,
+            column.number,
+            column.is_chosen or column.header.words,
+        )
         column.number += next(seen.setdefault(same, count()))
         if column.header.mentions("second") and not column.header.mentions("morning") and column.number == 1:
             column.number = 2
@@ -182,16 +228,22 @@ def _number_windows(sheet: Sheet) -> None:
             column.is_opening = False
 
 
+def _is_billing(column: Column) -> bool:
+    return column.field in POSITIONS and column.header.mentions("billing")
+
+
 def _settle_rivals(raw: RawProblem, sheet: Sheet) -> None:
     """Of several columns for one field, the first by the order of the wordings holds it."""
     holders: dict[tuple[object, ...], Column] = {}
     for column in sorted(
-        sheet.columns, key=lambda column: (not column.is_chosen, not column.cells, column.rank)
+        sheet.columns,
+        key=lambda column: (not column.is_chosen, not column.cells, _is_billing(column), column.rank),
     ):
         if column.field in (None, "demand", "capacity"):
             continue
         holder = holders.setdefault(
-            (column.field, column.number, column.field in TIMES and column.is_opening), column
+            (column.field, column.is_origin, column.number, column.field in TIMES and column.is_opening),
+            column,
         )
         if holder is column:
             continue
@@ -201,7 +253,7 @@ def _settle_rivals(raw: RawProblem, sheet: Sheet) -> None:
                 "columns",
                 code="contradiction",
             )
-        elif column.cells and not holder.is_chosen and column.field not in ("id", "type"):
+        elif column.cells and not (holder.is_chosen or column.field in ("id", "type") or _is_billing(column)):
             raw.warn(
                 "suspect_column",
                 f"{quoted(holder.name)} was taken as {column.field}, and not {quoted(column.name)}, which is"

@@ -7,16 +7,19 @@ from collections.abc import Collection
 from statistics import median
 
 from softroute.formats.raw_problem import RawProblem
-from softroute.formats.tables.cells import text_of
+from softroute.formats.tables.cells import is_given, text_of
+from softroute.formats.tables.guesses import holds_hours
 from softroute.formats.tables.headers import meanings_of, whole_wordings
 from softroute.formats.tables.numbers import kind_of_load, seconds_in, split_unit
 from softroute.formats.tables.rows import Entry
-from softroute.formats.tables.shapes import Shape
+from softroute.formats.tables.shapes import Shape, shape_of
 from softroute.formats.tables.sheets import Column, Sheet
-from softroute.formats.tables.vocabulary import means
+from softroute.formats.tables.time_phrases import speaks_of_hours
+from softroute.formats.tables.vocabulary import means, mentions, words_in
 from softroute.model.complaints import quoted
 
 _ROWS_NAMED = 5
+_LONGEST_STATE = 40
 _LONG_SERVICE = 240
 """In minutes, for the usual stop."""
 
@@ -49,7 +52,7 @@ def warn_of_columns(raw: RawProblem, sheet: Sheet) -> None:
     for column in sheet.columns:
         if column.field in (None, "type") and column.cells and not column.is_chosen:
             _warn_of_states(raw, sheet, column)
-            if column.field is None:
+            if column.field is None and not _warn_of_hours(raw, column):
                 _warn_of_unused(raw, column)
 
 
@@ -79,13 +82,9 @@ def _warn_of_states(raw: RawProblem, sheet: Sheet, column: Column) -> None:
         ("cancelled", "is planned all the same"),
         ("collection", 'is planned as a delivery, unless columns makes that the "type"'),
     ):
-        marked = [
-            row
-            for row in sheet.rows
-            if isinstance(cell := row.at(column.index), str) and means(cell, meaning)
-        ]
+        marked = [row for row in sheet.rows if _is_marked(column, text_of(row.at(column.index)), meaning)]
         if marked and not (meaning == "collection" and column.field == "type"):
-            word = quoted(marked[0].at(column.index))
+            word = quoted(text_of(marked[0].at(column.index)))
             raw.warn(
                 meaning,
                 f"{word} under {quoted(column.name)} {outcome}: {rows_named([r.number for r in marked])}.",
@@ -97,6 +96,33 @@ def _warn_of_states(raw: RawProblem, sheet: Sheet, column: Column) -> None:
             f"{quoted(column.name)} has several dates, such as {quoted(days[0])} and {quoted(days[1])}, but"
             " all rows are planned as one day. Filter the sheet to plan one date.",
         )
+
+
+def _is_marked(column: Column, text: str, meaning: str) -> bool:
+    """As by "Refunded" or "wc-cancelled" under any header, and by a yes or a date under "Cancelled at"."""
+    if means(text, meaning):
+        return True
+    if meaning != "cancelled" or not is_given(text) or len(text) > _LONGEST_STATE:
+        return False
+    if column.header.mentions(meaning):
+        return means(text, "yes") or bool(shape_of(text) & (Shape.DATE | Shape.CLOCK))
+    return not column.header.mentions("name", "address") and mentions(words_in(text)[:2], meaning)
+
+
+def _warn_of_hours(raw: RawProblem, column: Column) -> bool:
+    """Hours matter under any header, and amid other words. True if there are some."""
+    is_a_place = column.header.mentions("address", "phone")
+    texts = dict.fromkeys(map(text_of, column.cells))
+    example = next((text for text in texts if speaks_of_hours(text)), None)
+    if example is None and holds_hours(column) and not is_a_place:
+        example = column.sample[0]
+    if example:
+        raw.warn(
+            "suspect_column",
+            f"The column {quoted(column.name)} looks like times, such as {quoted(example)}, but is not"
+            " used in planning. The parameter columns can give it a field.",
+        )
+    return example is not None
 
 
 def _warn_of_unused(raw: RawProblem, column: Column) -> None:

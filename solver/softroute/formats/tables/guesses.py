@@ -1,5 +1,7 @@
 """Columns whose headers are not known, but whose cells say what they are. Each guess gets a warning."""
 
+import re
+
 from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.headers import TIMES, meanings_of, whole_wordings
 from softroute.formats.tables.numbers import any_number
@@ -30,6 +32,19 @@ def guess_load(raw: RawProblem, sheet: Sheet) -> None:
         _take(raw, counts[0], "demand", "the load")
 
 
+def holds_hours(column: Column) -> bool:
+    """Without a colon, "8-12" is hours only if the whole column could be, unlike sizes or house numbers."""
+    if column.is_mostly(Shape.DAY_WINDOW):
+        return True
+    bare = [re.fullmatch(r"(\d\d?)(?:[.,]\d\d)? ?[-–] ?(\d\d?)(?:[.,]\d\d)?", text) for text in column.sample]
+    edges = [(int(found[1]), int(found[2])) for found in bare if found]
+    return (
+        column.is_mostly(Shape.WINDOW)
+        and any(start >= 6 for start, _ in edges)
+        and all(start != end and max(start, end) <= 24 for start, end in edges)
+    )
+
+
 def _guess_windows(raw: RawProblem, sheet: Sheet) -> None:
     """Cells such as "9:00-11:00" are windows under any header, unless it says otherwise."""
     for column in sheet.columns:
@@ -39,7 +54,7 @@ def _guess_windows(raw: RawProblem, sheet: Sheet) -> None:
         if any(wording.field in TIMES for wording in meanings_of(column.header, sheet.role)):
             column.field = "windows"
             column.rank = _LAST_RANK
-        elif column.is_mostly(Shape.DAY_WINDOW) and not sheet.holding(*TIMES):
+        elif holds_hours(column) and not sheet.holding(*TIMES):
             _take(raw, column, "windows", "time windows")
 
 
@@ -56,7 +71,8 @@ def _guess_edges(raw: RawProblem, sheet: Sheet) -> None:
     clocks = [
         column
         for column in sheet.columns
-        if column.field in TIMES or (column in unclaimed and column.is_mostly(Shape.CLOCK))
+        if column.field in TIMES
+        or (column in unclaimed and column.is_mostly(Shape.CLOCK) and not column.is_mostly(Shape.BRIEF))
     ]
     if len(clocks) != 2 or clocks[1].index != clocks[0].index + 1:
         return
@@ -76,7 +92,7 @@ def _holds_lengths(column: Column) -> bool:
         return column.is_mostly(Shape.NUMBER | Shape.LENGTH)
     if _speaks_of_time(column) and column.is_mostly(Shape.NUMBER):
         return all((any_number(text) or 0) <= _LONGEST_SERVICE for text in column.sample)
-    return column.share(Shape.LENGTH) - column.share(Shape.CLOCK) > 0.5
+    return column.is_mostly(Shape.BRIEF) or column.share(Shape.LENGTH) - column.share(Shape.CLOCK) > 0.5
 
 
 def _speaks_of_time(column: Column) -> bool:

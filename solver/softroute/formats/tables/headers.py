@@ -8,10 +8,12 @@ from softroute.formats.tables.numbers import MINUTES_AND_SECONDS, kind_of_load, 
 from softroute.formats.tables.vocabulary import (
     Role,
     Wording,
+    any_of,
     folded,
     holds,
     means,
     mentions,
+    phrases,
     wordings,
     words_in,
 )
@@ -31,6 +33,7 @@ _IN_LONGER_HEADERS = (
     "plate",
     "driver",
 )
+_AT_THE_END_OF_PATHS = ("lat", "lon", "x", "y", "type", "skills", "pickup", "setup", "is_depot", "is_pickup")
 _PART_OF_A_HEADER = 10_000
 """Added to the rank of a wording that is not the whole header."""
 _LONGEST = 200
@@ -55,7 +58,12 @@ class Header(NamedTuple):
 
     @property
     def is_money(self) -> bool:
-        return self.mentions("money") or any(sign in self.text for sign in "€$£")
+        is_a_sum = not self.unit and means(" ".join(self.words), "total")
+        return is_a_sum or self.mentions("money") or any(sign in self.text for sign in "€$£")
+
+    @property
+    def is_an_order_number(self) -> bool:
+        return _order_number().fullmatch("".join(self.words)) is not None
 
 
 @lru_cache(maxsize=4096)
@@ -92,7 +100,7 @@ def whole_wordings(header: Header, role: Role) -> list[Wording]:
 @lru_cache(maxsize=4096)
 def meanings_of(header: Header, role: Role) -> list[Wording]:
     """The likeliest first: the whole header, and then the longest wordings within it."""
-    whole = whole_wordings(header, role)
+    whole = whole_wordings(header, role) + _at_end_of_path(header, role)
     if header.is_money:
         return [wording for wording in whole if wording.field not in ("demand", "service", "capacity")]
     if header.mentions("address", "remark", "contact") and not header.mentions("name"):
@@ -105,13 +113,40 @@ def meanings_of(header: Header, role: Role) -> list[Wording]:
     return whole if role == "stops" and header.mentions("not_the_plan") else whole + _parts(header, role)
 
 
+def _at_end_of_path(header: Header, role: Role) -> list[Wording]:
+    """As in "route.stop.lat" and "Order/Skills". Other fields are found anywhere in a header."""
+    path = re.split(r"(?<=\w\w)(?:[./]|__|: | > )(?=\w)", header.text[:_LONGEST])
+    last = whole_wordings(header_of(path[-1]), role) if len(path) > 1 else []
+    return [_as_part(wording) for wording in last if wording.field in _AT_THE_END_OF_PATHS]
+
+
 def _parts(header: Header, role: Role) -> list[Wording]:
     words = (*header.words, header.unit) if kind_of_load(header.unit) else header.words
     found = [w for w in wordings(role) if w.field in _IN_LONGER_HEADERS and holds(words, w.words)]
+    at_the_ends = {*words[:1], *words[-1:]}
+    found = [w for w in found if w.field not in TIMES or not _is_small(w) or w.words[0] in at_the_ends]
     found.sort(key=lambda w: (-len(w.words), -len("".join(w.words))))
     # In "Opening hours to" the last word says which edge it is, but not in "Latest start".
     found.sort(key=lambda w: (not mentions(w.words, "extreme"), w.words[-1] not in words[-1:]))
-    return [wording._replace(rank=wording.rank + _PART_OF_A_HEADER, is_loose=True) for wording in found]
+    return [*map(_as_part, found)]
+
+
+def _as_part(wording: Wording) -> Wording:
+    return wording._replace(rank=wording.rank + _PART_OF_A_HEADER, is_loose=True)
+
+
+def _is_small(wording: Wording) -> bool:
+    """Amid other words, "de" and "to" only join them."""
+    return len("".join(wording.words)) <= 2 or means(" ".join(wording.words), "joining")
+
+
+@cache
+def _order_number() -> re.Pattern[str]:
+    order, number, joining = (
+        any_of("".join(words_in(phrase)) for phrase in phrases(meaning))
+        for meaning in ("order", "number", "joining")
+    )
+    return re.compile(rf"(?:{number}{joining}?)?{order}s?{number}?")
 
 
 def _is_unit(word: str) -> bool:

@@ -1,5 +1,6 @@
 """Which columns are the loads, and which of the vehicles' capacities each counts against."""
 
+import re
 from collections import Counter
 from itertools import permutations
 
@@ -14,6 +15,7 @@ _MOST_KINDS_TO_ORDER = 5
 
 def settle_loads(raw: RawProblem, stops: Sheet, vehicles: Sheet | None, given: list[float]) -> None:
     """`given` are the capacities of the parameter. Columns that are left end up numbered from 1."""
+    _leave_out_money(raw, stops)
     if not stops.has("demand") and (given or (vehicles and vehicles.has("capacity"))):
         guess_load(raw, stops)
     demands = _candidates(stops.holding("demand"))
@@ -81,7 +83,25 @@ def _unit(column: Column) -> str:
 
 def _may_be_money(column: Column) -> bool:
     has_cents = any((any_number(text) or 0) % 1 for text in column.sample)
-    return column.header.words == ("amount",) and has_cents and not column.unit and not column.is_chosen
+    return _is_an_amount(column) and has_cents
+
+
+def _is_an_amount(column: Column) -> bool:
+    return column.header.words[-1:] == ("amount",) and not _unit(column) and not column.is_chosen
+
+
+def _leave_out_money(raw: RawProblem, stops: Sheet) -> None:
+    """An amount is money if the sheet names a currency, or if each has its cents."""
+    has_currency = any(column.header.mentions("currency") for column in stops.columns)
+    for column in filter(_is_an_amount, stops.holding("demand")):
+        if has_currency or (_may_be_money(column) and all(re.search(r"[.,]\d\d$", t) for t in column.sample)):
+            column.keep_only(explained=True)
+            if not stops.has("demand"):
+                raw.warn(
+                    "suspect_column",
+                    f"The column {quoted(column.name)} was taken for money. If it is the load, give it the"
+                    ' field "demand" with the parameter columns.',
+                )
 
 
 def _by_kind(demands: list[Column], capacities: list[Column]) -> list[tuple[Column, Column]]:

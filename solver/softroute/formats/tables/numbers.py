@@ -22,6 +22,8 @@ _MEASURES = {
     "kilogram": ("mass", 1),
     "tonne": ("mass", 1000),
     "pound": ("mass", 0.45359237),
+    "ounce": ("mass", 0.45359237 / 16),
+    "millilitre": ("volume", 0.001),
     "litre": ("volume", 1),
     "cubic_metre": ("volume", 1000),
     "pallet": ("pallets", 1),
@@ -143,7 +145,8 @@ def conversion(unit: str, wanted: str) -> float | None:
 def priority_in_words(text: str) -> float | None:
     if text.isdecimal():
         return None
-    return next((priority for meaning, priority in _PRIORITIES.items() if means(text, meaning)), None)
+    word = re.sub(r"^\d\W+(?=[^\W\d])", "", text)  # As in "1 - High".
+    return next((priority for meaning, priority in _PRIORITIES.items() if means(word, meaning)), None)
 
 
 def _plain_digits(text: str) -> str:

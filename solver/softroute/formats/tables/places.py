@@ -1,22 +1,24 @@
 """From rows to depots and stops."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.addresses import Part, joined_address
-from softroute.formats.tables.cells import Row, text_of
 from softroute.formats.tables.doubts import rows_named
 from softroute.formats.tables.numbers import NumberNotation
 from softroute.formats.tables.positions import pair_of
-from softroute.formats.tables.rows import Entry, RowReader
+from softroute.formats.tables.rows import Complaint, Entry, RowReader
 from softroute.formats.tables.sheets import Sheet
 from softroute.formats.tables.time_phrases import spans_in
 from softroute.formats.tables.times import TimeNotation
+from softroute.formats.tables.totals import Totals
 from softroute.formats.tables.vocabulary import folded, means, mentions, words_in
 from softroute.model.complaints import quoted
 
+NEEDS_A_REGION = "addresses are not looked up without a region (SOFTROUTE_REGION), so add their positions"
 _SOFT_TERMS = ("max_early", "max_late", "early_penalty", "late_penalty")
+_OF_STOPS_ALONE = ("demand", "pickup", "service", "setup", "priority", "skip_cost", "soft", *_SOFT_TERMS)
 _DEPOT_FIELDS = ("id", "x", "y", "lat", "lon", "address", "window")
 
 
@@ -24,18 +26,16 @@ def place_entries(raw: RawProblem, sheet: Sheet, reader: RowReader, *, has_regio
     """Its rows, but for totals, headings and footnotes."""
     entries = []
     left_out: dict[str, list[int]] = {"totals": [], "headings or notes": []}
-    parts = {column.name: column.address_part for column in sheet.columns if column.address_part}
+    totals = Totals(sheet)
     for row in sheet.rows:
         entry = reader.entry(sheet, row)
-        if has_region and not entry.has_position and not _is_totals_by_words(row):
-            _take_address(entry, parts)
-        if _is_totals(row, entry, is_last=row is sheet.rows[-1]):
+        if totals.is_total(row, entry):
             left_out["totals"].append(row.number)
-        elif sum(1 for cell in row.cells if cell != "") == 1 and not entry.fields.keys() & {
-            "x",
-            "lat",
-            "address",
-        }:
+            continue
+        if has_region:
+            _take_addresses(entry, sheet)
+        is_alone = sum(1 for cell in row.cells if cell != "") == 1
+        if is_alone and not entry.fields.keys() & {"x", "lat", "address"}:
             left_out["headings or notes"].append(row.number)
         else:
             entries.append(entry)
@@ -45,24 +45,26 @@ def place_entries(raw: RawProblem, sheet: Sheet, reader: RowReader, *, has_regio
     return entries
 
 
-def _is_totals(row: Row, entry: Entry, *, is_last: bool) -> bool:
-    if is_last and means(entry.fields.get("id", ""), "total") and "lat" not in entry.fields:
-        return True
-    if entry.has_position:
-        return False
-    texts = [text_of(cell) for cell in row.cells if cell != ""]
-    has_only_sums = is_last and all(text[0].isdecimal() for text in texts) and "id" not in entry.fields
-    return has_only_sums or any(mentions(words_in(text)[:2], "total") for text in texts)
+def _address_parts(sheet: Sheet, *, of_origin: bool) -> dict[str, Part]:
+    return {c.name: c.address_part for c in sheet.columns if c.address_part and c.is_origin == of_origin}
 
 
-def _is_totals_by_words(row: Row) -> bool:
-    return any(means(text_of(cell), "total") for cell in row.cells)
+def _take_addresses(entry: Entry, sheet: Sheet) -> None:
+    for end in filter(None, (entry, entry.origin)):
+        parts = _address_parts(sheet, of_origin=end is not entry)
+        if not end.has_position and (address := joined_address(entry.extra, parts)):
+            end.fields["address"] = address
+            entry.extra = {header: text for header, text in entry.extra.items() if header not in parts}
 
 
-def _take_address(entry: Entry, parts: Mapping[str, Part]) -> None:
-    if address := joined_address(entry.extra, parts):
-        entry.fields["address"] = address
-        entry.extra = {header: text for header, text in entry.extra.items() if header not in parts}
+def ask_for_a_region(sheet: Sheet, entries: list[Entry]) -> None:
+    """For the rows that have only an address, where there is no region to look it up in."""
+    parts = _address_parts(sheet, of_origin=False)
+    for entry in entries:
+        if not entry.has_position and joined_address(entry.extra, parts):
+            entry.complaints.append(
+                Complaint("", f"has no position, and {NEEDS_A_REGION}", code="no_position")
+            )
 
 
 def split_depots(
@@ -179,6 +181,9 @@ def finish_depot(raw: RawProblem, entry: Entry) -> None:
         value = entry.fields.pop(field)
         if any(value) if isinstance(value, list) else value:
             raw.warn("no_effect", f"The {field} in row {entry.row} has no effect: that row is a depot.")
+    for complaint in [c for c in entry.complaints if c.field in _OF_STOPS_ALONE]:
+        entry.complaints.remove(complaint)
+        raw.warn("no_effect", f"The {complaint.field} in row {entry.row} has no effect: that row is a depot.")
     entry.fields = {"id": "depot", **entry.fields, "extra": entry.extra or None}
 
 

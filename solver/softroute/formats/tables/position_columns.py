@@ -49,11 +49,19 @@ def _keep_one_kind(sheet: Sheet) -> None:
     kinds = [sheet.holding(*kind) for kind in (("lat", "lon"), ("position",), ("x", "y")) if sheet.has(*kind)]
     if not kinds:
         return
-    best = min(kinds, key=lambda kind: (not any(c.is_chosen for c in kind), all(c.is_loose for c in kind)))
+    best = min(kinds, key=_claim)
     for column in sheet.holding(*POSITIONS):
         fills_in = column.field == "position" and not column.is_loose and best[0].field in ("lat", "lon")
-        if column not in best and not (fills_in and not best[0].is_chosen):
+        if column not in best and not column.is_origin and not (fills_in and not best[0].is_chosen):
             column.keep_only(explained=True)
+
+
+def _claim(kind: list[Column]) -> tuple[bool, ...]:
+    return (
+        not any(column.is_chosen for column in kind),
+        all(column.is_origin or column.header.mentions("billing") for column in kind),
+        all(column.is_loose for column in kind),
+    )
 
 
 def _values(column: Column) -> list[float]:

@@ -8,10 +8,12 @@ from softroute.formats.tables.cells import Grid, text_of
 from softroute.formats.tables.choosing import Sheets, choose_sheets
 from softroute.formats.tables.columns import ADDRESS, EXTRA
 from softroute.formats.tables.loads import settle_loads
-from softroute.formats.tables.pickups import settle_pickups
+from softroute.formats.tables.order_lines import merge_lines
+from softroute.formats.tables.pickups import pair_by_signs, settle_pickups, with_origins
 from softroute.formats.tables.rows import Complaint, Entry, RowReader
 from softroute.formats.tables.sheets import Column, Sheet
-from softroute.formats.tables.vehicles import vehicle_entries
+from softroute.formats.tables.units import warn_of_units
+from softroute.formats.tables.vehicles import spell_skills_alike, vehicle_entries
 from softroute.formats.tables.windows import settle_windows
 from softroute.model.complaints import quoted
 from softroute.model.preview import PreviewColumn
@@ -37,6 +39,7 @@ def read_table(grids: list[Grid], parameters: Parameters, limits: Limits, *, has
     raw.cells = {row.number: row.cells for row in sheets.stops.rows}
     for sheet in sheets.all:
         doubts.warn_of_rows(raw, sheet)
+        warn_of_units(raw, sheet)
     if sheets.stops.has_positions or (has_region and sheets.stops.has_addresses):
         doubts.warn_of_columns(raw, sheets.stops)
         _read_rows(raw, sheets, parameters, has_region=has_region)
@@ -60,9 +63,7 @@ def _why_no_positions(sheet: Sheet, *, has_region: bool) -> str:
     found = ", ".join(quoted(column.name) for column in sheet.columns[:30] if column.header.text)
     has_addresses = any(column.header.mentions("address") for column in sheet.columns)
     way_out = (
-        "addresses are not looked up without a region (SOFTROUTE_REGION), so add their positions"
-        if has_addresses and not has_region
-        else "the parameter columns can name them"
+        places.NEEDS_A_REGION if has_addresses and not has_region else "the parameter columns can name them"
     )
     needed = f"{'an address, or ' if has_region else ''}the columns lat and lon, or x and y"
     return f"the table needs {needed}, but has {found}: {way_out}"
@@ -76,6 +77,9 @@ def _read_rows(raw: RawProblem, sheets: Sheets, parameters: Parameters, *, has_r
     )
     listed = [entry for entries in of_depots for entry in entries]
     depots = places.split_depots(raw, sheets.stops, stops, listed, parameters.depot, has_region=has_region)
+    stops = merge_lines(raw, sheets.stops, stops, are_separate=parameters.lines == "separate")
+    if not has_region:
+        places.ask_for_a_region(sheets.stops, stops)
     is_counted = parameters.vehicles is not None
     vehicles = [
         entry
@@ -84,16 +88,19 @@ def _read_rows(raw: RawProblem, sheets: Sheets, parameters: Parameters, *, has_r
     ]
     if parameters.hours:
         places.set_hours(raw, depots, parameters.hours)
-    settle_windows(raw, depots, vehicles, stops)
+    _warn_of_times(raw, reader)
+    settle_windows(raw, depots, vehicles, [*stops, *(stop.origin for stop in stops if stop.origin)])
+    pair_by_signs(raw, stops)
     places.give_ids(raw, sheets.stops, stops)
+    stops = with_origins(raw, stops)
     settle_pickups(raw, stops)
+    spell_skills_alike([*(parameters.fleet or ()), *(entry.fields for entry in vehicles)], stops)
     for depot in depots:
         places.finish_depot(raw, depot)
     for stop in stops:
         places.finish_stop(stop)
     if not parameters.time_unit:
         doubts.warn_of_service(raw, sheets.stops, stops)
-    _warn_of_times(raw, reader)
     raw.stop_count = len(stops)
     if not depots and "depots" not in raw.unread:
         raw.refuse(
@@ -143,4 +150,6 @@ def _add(raw: RawProblem, part: str, entries: list[Entry]) -> None:
             message += f". Likewise {', '.join(likewise)}{more}"
         if column and len(others) >= len(entries) / 2:
             message += ". If the column is something else, set the parameter columns"
-        raw.refuse(message, f"{part}[{index}].{field}".rstrip("."), code="unreadable_cell")
+        elif column and "parameter" not in message:
+            message += ". Correct it, or keep the column as extra with the parameter columns"
+        raw.refuse(message, f"{part}[{index}].{field}".rstrip("."), code=first.code)

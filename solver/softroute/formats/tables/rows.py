@@ -17,20 +17,24 @@ from softroute.formats.tables.cells import (
     text_of,
     truth_of,
 )
+from softroute.formats.tables.flags import FLAGS
 from softroute.formats.tables.headers import TIMES
-from softroute.formats.tables.numbers import NumberNotation, seconds_in
+from softroute.formats.tables.numbers import NumberNotation, conversion, seconds_in
 from softroute.formats.tables.position_columns import POSITIONS
 from softroute.formats.tables.positions import degrees_of, pair_of
 from softroute.formats.tables.sheets import Column, Sheet
 from softroute.formats.tables.time_phrases import TypedSpan, TypedTime, spans_in, time_in
 from softroute.formats.tables.times import Span, TimeNotation
-from softroute.formats.tables.vocabulary import fields_of, means
+from softroute.formats.tables.units import unit_in
+from softroute.formats.tables.vocabulary import fields_of, folded, means
+from softroute.formats.thousands import marked
 from softroute.model.complaints import quoted
+from softroute.model.fault_codes import Code
 from softroute.model.times import SECONDS_IN
 
 _TEXTS = ("id", "type", "depot", "end_depot", "plate", "driver", "shipment")
 _LISTS = ("skills", "reload_depots", "names")
-_NOT_NUMBERS = (*_TEXTS, *_LISTS, *TIMES, "break_window", "lat", "lon", "position")
+_NOT_NUMBERS = (*_TEXTS, *_LISTS, *TIMES, "break_window", "lat", "lon", "position", *FLAGS)
 
 
 class Complaint(NamedTuple):
@@ -38,6 +42,7 @@ class Complaint(NamedTuple):
     message: str
     column: str = ""
     cell: str = ""
+    code: Code = "unreadable_cell"
 
 
 @dataclass
@@ -48,8 +53,12 @@ class Entry:
     fields: dict[str, Any] = field(default_factory=dict)
     spans: list[Span] = field(default_factory=list)
     opening_hours: list[Span] = field(default_factory=list)
+    limits: list[Span] = field(default_factory=list)
+    """Edges that stand beside a whole window, and narrow it."""
     extra: dict[str, str] = field(default_factory=dict)
     complaints: list[Complaint] = field(default_factory=list)
+    origin: "Entry | None" = None
+    """Where its load is collected, if the row says that too."""
 
     def complain(self, field: str, message: str) -> None:
         self.complaints.append(Complaint(field, message))
@@ -96,10 +105,15 @@ class RowReader:
                 entry.extra[name] = text_of(cell)
             elif column.field and (cell != "" if column.field in _TEXTS else is_given(cell)):
                 try:
-                    values[column] = self._value(column, cell, row.number)
+                    values[column] = self._value(column, cell, row)
                 except ValueError as error:
                     entry.complaints.append(Complaint(column.field, str(error), column.name, text_of(cell)))
-        _gather(entry, sheet, values)
+        _gather(entry, sheet, {column: value for column, value in values.items() if not column.is_origin})
+        if any(column.is_origin and is_given(row.at(column.index)) for column in sheet.columns):
+            entry.origin = Entry(row.number)
+            _gather(
+                entry.origin, sheet, {column: value for column, value in values.items() if column.is_origin}
+            )
         return entry
 
     def _typed_times(self, columns: list[Column]) -> list[TypedTime]:
@@ -120,8 +134,11 @@ class RowReader:
             return (TypedSpan(typed, None) if column.field == "from" else TypedSpan(None, typed),)
         return spans_in(text)
 
-    def _value(self, column: Column, cell: Cell, row: int) -> Any:
+    def _value(self, column: Column, cell: Cell, row: Row) -> Any:
         numbers = self._numbers
+        unit = column.unit if column.unit_index is None else unit_in(row.at(column.unit_index)) or column.unit
+        if column.codes:
+            cell = column.codes.get(folded(text_of(cell)), cell)
         if cell == NOT_CALCULATED:
             raise ValueError("a formula has no result: open the workbook in a spreadsheet, and save it")
         if is_error(cell):
@@ -134,26 +151,32 @@ class RowReader:
             case "position":
                 pair = pair_of(text_of(cell))
                 return pair[1::-1] if column.lon_first and not pair.is_ordered else pair[:2]
-            case "from" | "to" | "windows":
-                return self._spans(column, cell, row)
+            case "from" | "to" | "windows" | "break_window":
+                return self._spans(column, cell, row.number)
             case "max_early" | "max_late":
                 return self._limit(column, cell)
-            case "break_window":
-                return self._spans(column, cell, row)
             case "service" | "setup" | "max_duration" | "reload_time" | "break_duration":
-                return numbers.length(cell, column.unit, self._unit)
+                return numbers.length(cell, unit, self._unit)
             case "demand" | "pickup" | "capacity":
-                parts = re.split(r"\s*(?:[;|]|,\s)\s*", cell) if isinstance(cell, str) else [cell]
-                return [numbers.load(part, column.unit) for part in parts]
+                return self._loads(column, cell, unit)
             case "count" if means(text_of(cell), "yes", "no"):
                 return 1 if truth_of(cell) else 0
-            case "soft" | "open_end":
+            case "soft" | "open_end" | "is_depot" | "is_pickup":
                 return truth_of(cell)
             case list_field if list_field in _LISTS:
                 return items_of(cell)
             case "priority":
                 return numbers.priority(cell)
         return numbers.number(cell)
+
+    def _loads(self, column: Column, cell: Cell, unit: str) -> list[float]:
+        """In the column's unit, where the row's is `unit`."""
+        parts = re.split(r"\s*(?:[;|]|,\s)\s*", cell) if isinstance(cell, str) else [cell]
+        loads = [self._numbers.load(part, unit) for part in parts]
+        if unit != column.unit:
+            return [round(load * (conversion(unit, column.unit) or 1), 9) for load in loads]
+        is_typed = column.field == "capacity" and isinstance(cell, str)
+        return [*map(marked, loads, map(text_of, parts))] if is_typed else loads
 
     def _spans(self, column: Column, cell: Cell, row: int) -> list[Span]:
         typed = self._typed_spans(column, cell)
@@ -196,11 +219,24 @@ def _gather(entry: Entry, sheet: Sheet, values: dict[Column, Any]) -> None:
     fields = entry.fields
     fields |= {str(column.field): value for column, value in values.items() if column.field not in TIMES}
     for load in {"demand", "pickup", "capacity"} & fields.keys():
-        columns = sorted(sheet.holding(load), key=lambda column: column.number)
-        amounts = [amount for column in columns for amount in values.get(column, [0.0])]
+        amounts: list[float] = []
+        for column in sorted(sheet.holding(load), key=lambda column: column.number):
+            if load == "pickup" and column.number <= len(sheet.holding("demand")):
+                amounts += [0.0] * (column.number - 1 - len(amounts))
+            amounts += values.get(column, [0.0])
+        if load == "pickup":
+            amounts += [0.0] * (len(sheet.holding("demand")) - len(amounts))
         fields[load] = amounts if len(amounts) > 1 else amounts[0]
+    for flag, kind in FLAGS.items():
+        if fields.pop(flag, False):
+            fields["type"] = kind
     if "position" in fields:
         fields["lat"], fields["lon"] = fields.pop("position")
+    _gather_times(entry, values)
+
+
+def _gather_times(entry: Entry, values: dict[Column, Any]) -> None:
+    whole = {(c.is_opening, c.number) for c, spans in values.items() if c.field == "windows" and spans}
     halves: dict[tuple[bool, int], Span] = {}
     for column, spans in values.items():
         if column.field not in TIMES:
@@ -210,5 +246,8 @@ def _gather(entry: Entry, sheet: Sheet, values: dict[Column, Any]) -> None:
             halves[key] = Span(spans[0].start or other.start, spans[0].end or other.end)
         else:
             (entry.opening_hours if column.is_opening else entry.spans).extend(spans)
-    for is_opening, number in sorted(halves):
-        (entry.opening_hours if is_opening else entry.spans).append(halves[is_opening, number])
+    for (is_opening, number), span in sorted(halves.items(), key=lambda item: item[0]):
+        if (is_opening, number) in whole:
+            entry.limits.append(span)
+        else:
+            (entry.opening_hours if is_opening else entry.spans).append(span)

@@ -32,6 +32,8 @@ class Shape(Flag):
     """A window that can only be of clock times."""
     DATE = auto()
     PRIORITY = auto()
+    BRIEF = auto()
+    """Such as 0:20, which is seldom a time of day."""
 
 
 @lru_cache(maxsize=4096)
@@ -74,6 +76,8 @@ def _place_shape(text: str) -> Shape | None:
 
 def _time_shape(text: str) -> Shape | None:
     is_length = length_parts(text) or re.fullmatch(r"0?[0-6]:\d\d(:\d\d)?", text)
+    if re.fullmatch(r"0?0:(?!00)\d\d(:\d\d)?|0?1:[0-3]\d(:00)?", text):
+        return Shape.CLOCK | Shape.LENGTH | Shape.BRIEF
     if time_in(text):
         return Shape.CLOCK | Shape.LENGTH if is_length else Shape.CLOCK
     if is_length:

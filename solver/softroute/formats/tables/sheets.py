@@ -1,6 +1,6 @@
 """Finding a grid's header, below any titles and in one row or two."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from softroute.formats.tables.cells import MOST_COLUMNS, Cell, Grid, Row, is_err
 from softroute.formats.tables.headers import Header, header_of, is_unit, meanings_of, whole_wordings
 from softroute.formats.tables.numbers import any_number
 from softroute.formats.tables.shapes import Shape, shape_of
-from softroute.formats.tables.vocabulary import Role, folded
+from softroute.formats.tables.vocabulary import Role, folded, means
 
 HEADER_WITHIN = 50
 _CELLS_SAMPLED = 200
@@ -39,6 +39,14 @@ class Column:
     lon_first: bool = False
     address_part: Part | None = None
     """It locates the rows that have no position."""
+    is_origin: bool = False
+    """It is about where the row's load is collected."""
+    codes: Mapping[str, str] | None = None
+    """The words that its letters stand for."""
+    unit_index: int | None = None
+    """Of the column that gives each row's unit."""
+    mixed_units: str = ""
+    """Says which, if the rows' units cannot be brought to one."""
 
     @property
     def name(self) -> str:
@@ -59,6 +67,10 @@ class Column:
 
     def is_mostly(self, shapes: Shape) -> bool:
         return self.share(shapes) > 0.5
+
+    @property
+    def is_yes_or_no(self) -> bool:
+        return bool(self.sample) and all(means(text, "yes", "no") for text in self.sample)
 
     def keep_only(self, *, explained: bool) -> None:
         self.field = None
@@ -108,7 +120,7 @@ def sheet_of(grid: Grid, role: Role, named: Collection[str]) -> Sheet | None:
                 cells.append(cell)
     padded = headers + [""] * (width - len(headers))
     columns = [Column(index, header_of(padded[index]), cells) for index, cells in enumerate(given)]
-    return Sheet(grid, role, columns, rows, len(headers))
+    return Sheet(grid, role, columns, rows, max(len(headers), grid.rows[at].width))
 
 
 def header_index(rows: list[Row], role: Role, named: Collection[str]) -> int | None:

@@ -1,6 +1,7 @@
 """Finding the times in a cell such as "9-12, 2-5pm" or "before 11". `times` says what each stands for."""
 
 import re
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from softroute.model.complaints import quoted
 
 _DASH = re.compile(r"[-\u2010-\u2015−~]+")
 _LONGEST = 50_000
+_LONGEST_PHRASE = 500
 
 
 class TypedTime(NamedTuple):
@@ -54,17 +56,100 @@ def _time_pattern() -> re.Pattern[str]:
 
 @cache
 def _word_pattern() -> re.Pattern[str]:
-    known = phrases("before", "after", "between", "through", "and", "filler")
+    known = phrases("before", "after", "between", "through", "and", "filler", "only")
     return re.compile(rf"{any_of(known)}(?![a-z])|[^\s,;|&()=.]")
 
 
 @lru_cache(maxsize=4096)
 def spans_in(text: str) -> tuple[TypedSpan, ...]:
     """Nothing for "any time". Raises ValueError if a word is not understood, as it might be "not"."""
-    if means(text, "any_time"):
+    if len(text) <= _LONGEST_PHRASE and (parts := _open_and_closed(folded(text))):
+        with suppress(ValueError):  # Then the whole cell is named below.
+            return _without(*map(_plain_spans, parts))
+    return _plain_spans(text)
+
+
+def speaks_of_hours(text: str) -> bool:
+    """Whether a remark such as "ring twice, not before 10am" holds a limit of time."""
+    if len(text) > _LONGEST_PHRASE:
+        return False
+    return (
+        _half_of_the_day(text) is not None
+        or _hours_pattern().search(_DASH.sub("-", folded(text))) is not None
+    )
+
+
+@cache
+def _hours_pattern() -> re.Pattern[str]:
+    marks = any_of([*phrases("o_clock"), "am", "pm"])
+    clock = rf"\d\d?(?:[:hu][0-5]\d|(?:\.[0-5]\d)? ?{marks})\b"
+    edge = rf"\b{any_of(phrases('before', 'after', 'through'))}(?: {any_of(phrases('filler'))})? {clock}"
+    closed = rf"\b{any_of(phrases('closed'))}\W+\d\d?(?:[.:]\d\d)? ?- ?\d"
+    half = rf"\b{any_of(phrases('morning', 'afternoon'))}"
+    only = any_of(phrases("only"))
+    span = rf"(?<![\d:./-])\b\d\d?(?:[:.hu]\d\d)? ?{marks}? ?- ?{clock}"
+    return re.compile(rf"{edge}|{closed}|{span}|{half} {only}\b|\b{only} {half}\b")
+
+
+@cache
+def _closed_pattern() -> re.Pattern[str]:
+    edges = [phrase for phrase in phrases("before", "after") if " " in phrase]
+    closed = any_of(phrases("closed"))
+    return re.compile(rf"\b(?!{any_of(edges)}\b){closed}\b(?:\W+{closed}\b)*:?")
+
+
+def _open_and_closed(text: str) -> tuple[str, str] | None:
+    """The two parts of "9-5 (closed 12-1)", "9-5, 12-1 closed" or "not between 12 and 1"."""
+    if not (word := _closed_pattern().search(text)):
+        return None
+    before, after = text[: word.start()], text[word.end() :]
+    if not re.search(r"\w", after) and (last := re.fullmatch(r"(?:(.*)[,;(])?([^,;(]*)", before, re.DOTALL)):
+        before, after = last[1] or "", last[2]
+    return before.strip(" ,;(\n"), after.strip(" ).")
+
+
+def _without(opened: tuple[TypedSpan, ...], closed: tuple[TypedSpan, ...]) -> tuple[TypedSpan, ...]:
+    """Raises ValueError unless the closed hours lie within one open window."""
+    (whole,) = opened or [TypedSpan(None, None)]
+    inner = [edge for span in closed for edge in (span.start, span.end)]
+    if not closed or any(span.is_lone for span in (whole, *closed)):
+        raise ValueError
+    edges = [whole.start, *inner, whole.end]
+    if None in inner[1:-1] or not _are_in_order([edge for edge in edges if edge]):
+        raise ValueError
+    spans = [TypedSpan(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True)]
+    return tuple(spans[inner[0] is None : len(spans) - (inner[-1] is None)])
+
+
+def _are_in_order(times: list[TypedTime]) -> bool:
+    """Within one day, where 1 may follow 12."""
+    latest = -1
+    for typed in times:
+        if not (found := re.fullmatch(r"(\d\d?)[:.]?(\d\d)?", typed.figure)):
+            return False
+        minute = 60 * int(found[1]) + int(found[2] or 0)
+        may_be_pm = minute < 720 and typed.mark != "a" and not typed.figure.startswith("0")
+        if may_be_pm and (typed.mark == "p" or (minute < latest and minute < 540)):
+            minute += 720
+        if minute <= latest:
+            return False
+        latest = minute
+    return True
+
+
+def _half_of_the_day(text: str) -> TypedSpan | None:
+    words = " ".join(word for word in folded(text).split() if word not in phrases("only", "filler"))
+    for meaning, span in (("morning", TypedSpan(None, NOON)), ("afternoon", TypedSpan(NOON, None))):
+        if means(text, meaning) or means(words, meaning):
+            return span
+    return None
+
+
+def _plain_spans(text: str) -> tuple[TypedSpan, ...]:
+    if not text or means(text, "any_time"):
         return ()
-    if means(text, "morning", "afternoon"):
-        return (TypedSpan(None, NOON) if means(text, "morning") else TypedSpan(NOON, None),)
+    if half := _half_of_the_day(text):
+        return (half,)
     plain = _tidy(text[:_LONGEST])
     found = list(_time_pattern().finditer(plain))
     edges = [0, *(edge for match in found for edge in match.span()), len(plain)]
@@ -88,7 +173,7 @@ def _tidy(text: str) -> str:
 
 def _words(link: str) -> list[str]:
     """A mark that ends one window and begins the next is kept as ";"."""
-    words = [word for word in _word_pattern().findall(link) if word not in phrases("filler")]
+    words = [word for word in _word_pattern().findall(link) if word not in phrases("filler", "only")]
     return [";", *words] if re.match(r"\s*[,;|&]", link) else words
 
 

@@ -1,6 +1,7 @@
 """From the rows of a sheet of vehicles or drivers to the fleet."""
 
 import re
+from typing import Any
 
 from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.loads import capacity_factors
@@ -23,12 +24,15 @@ def vehicle_entries(
     factors = [factor for _, factor in sorted(capacity_factors(stops, sheet).items())]
     for entry in entries:
         fields = entry.fields
+        driver = fields.get("driver")
         names = [fields.pop(field) for field in ("plate", "driver") if field in fields]
         if names and not ids_will_do:
             fields["id"] = names[0]
         fields.setdefault("id", "vehicle" if len(entries) == 1 else f"row {entry.row}")
         if names or means(sheet.grid.name, "drivers_sheet") or _PLATE.fullmatch(fields["id"]):
             fields.setdefault("count", None if is_counted else 1)
+        if driver and driver != fields["id"] and fields.get("count") == 1:
+            fields.setdefault("names", [driver])
         if "names" in fields:
             fields.setdefault("count", len(fields["names"]))
         if "capacity" in fields and set(factors) != {1}:
@@ -42,6 +46,14 @@ def vehicle_entries(
         if column.field is None and column.cells and not column.is_explained and not is_remark:
             raw.warn("unknown_column", f"The column {quoted(column.name)} of the vehicles sheet is not used.")
     return entries
+
+
+def spell_skills_alike(vehicles: list[dict[str, Any]], stops: list[Entry]) -> None:
+    """A stop that needs "Cold" goes with a vehicle that has "cold"."""
+    listed = [vehicle["skills"] for vehicle in vehicles if isinstance(vehicle.get("skills"), list)]
+    spellings: dict[str, str] = {}
+    for skills in [*listed, *(stop.fields["skills"] for stop in stops if "skills" in stop.fields)]:
+        skills[:] = [spellings.setdefault(s.casefold(), s) if isinstance(s, str) else s for s in skills]
 
 
 def _convert_capacity(entry: Entry, factors: list[float]) -> None:

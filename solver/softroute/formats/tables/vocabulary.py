@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 Role = Literal["stops", "vehicles"]
 
-_ACCENTS = dict.fromkeys(range(0x300, 0x370))
+_ACCENTS = dict.fromkeys(range(0x300, 0x370)) | str.maketrans("łŁøØıđĐ", "lLoOidD")
 _SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
@@ -59,6 +59,13 @@ def phrases(*meanings: str) -> frozenset[str]:
     """All that mean one of these, folded."""
     lists = (language["words"].get(meaning, "") for language in _languages() for meaning in meanings)
     return frozenset(folded(phrase) for listed in lists for phrase in _phrases(listed))
+
+
+@cache
+def series(meaning: str) -> list[tuple[str, ...]]:
+    """Phrases whose words go together, as the letters of a scale do. English comes first."""
+    lists = (language["words"].get(meaning, "") for language in _languages())
+    return [tuple(folded(phrase).split()) for listed in lists for phrase in _phrases(listed)]
 
 
 @cache

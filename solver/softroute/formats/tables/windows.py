@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.doubts import rows_named
 from softroute.formats.tables.rows import Entry
 from softroute.formats.tables.times import DAY, HALF_DAY, HOUR, Moment, Span
 
@@ -16,11 +17,13 @@ _USUAL_OPENING = 6 * HOUR
 def settle_windows(raw: RawProblem, depots: list[Entry], vehicles: list[Entry], stops: list[Entry]) -> None:
     """Give each its field `windows`, `window` or `shift`, as a problem takes it."""
     entries = [*depots, *vehicles, *stops]
+    _drop_empty_windows(raw, entries)
     _move_to_afternoon(raw, depots, entries)
     _give_dates(raw, entries)
     for entry in entries:
         _keep_both(entry)
     day = _day(depots)
+    _doubt_windows(raw, stops, day)
     for name, owners in (("window", depots), ("shift", vehicles)):
         for entry in owners:
             if len(entry.spans) > 1:
@@ -34,6 +37,39 @@ def settle_windows(raw: RawProblem, depots: list[Entry], vehicles: list[Entry], 
     for entry in stops:
         entry.fields["windows"] = [_closed(span, day) for span in entry.spans]
     _warn_of_midnight(raw, depots, vehicles, stops)
+
+
+def _drop_empty_windows(raw: RawProblem, entries: list[Entry]) -> None:
+    """An ERP writes 00:00 to 00:00 where nobody has entered a window."""
+    rows = set()
+    for entry, spans in _lists(entries):
+        kept = [
+            span for span in spans if not all(edge and edge.is_clock and edge.value == 0 for edge in span)
+        ]
+        kept += [span for span in spans if span not in kept and _opens(span) != _closes(span)]
+        if len(kept) < len(spans):
+            rows.add(entry.row)
+            spans[:] = kept
+    if rows:
+        raw.warn("empty_window", f"00:00 to 00:00 was read as no window: {rows_named(rows)}.")
+
+
+def _doubt_windows(raw: RawProblem, stops: list[Entry], day: Span | None) -> None:
+    spans = [(stop.row, span) for stop in stops for span in stop.spans if span.start and span.start.is_clock]
+    is_told = any(warning.code == "appointments" for warning in raw.warnings)
+    if not is_told and (instants := {row for row, span in spans if _opens(span) == _closes(span)}):
+        raw.warn(
+            "appointments",
+            f"A window ends as it starts, and allows that minute only: {rows_named(instants)}.",
+        )
+    starts = [span.start.value for _, span in spans if span.start and span.start.value]
+    is_by_day = day and day.start and day.end and _closes(day) == day.end.order
+    if day and day.start and is_by_day and starts and max(starts) < day.start.value - HOUR:
+        raw.warn(
+            "suspect_column",
+            f"Every window starts well before the depot opens, at {day.start.written()}. If those times are"
+            " something else, such as the time spent at a stop, set the parameter columns.",
+        )
 
 
 def _give_breaks(vehicle: Entry, dated: Moment | None) -> None:
@@ -54,7 +90,7 @@ def _day(depots: list[Entry]) -> Span | None:
 
 
 def _lists(entries: list[Entry]) -> Iterator[tuple[Entry, list[Span]]]:
-    return ((entry, spans) for entry in entries for spans in (entry.spans, entry.opening_hours) if spans)
+    return ((e, spans) for e in entries for spans in (e.spans, e.opening_hours, e.limits) if spans)
 
 
 def _moments(entries: list[Entry]) -> list[Moment]:
@@ -145,20 +181,21 @@ def _on_day_of(moment: Moment, other: Moment) -> Moment:
 
 
 def _keep_both(entry: Entry) -> None:
-    """Opening hours and a booked slot both hold."""
-    if not (entry.spans and entry.opening_hours):
-        entry.spans = entry.spans or entry.opening_hours
-        return
-    shared = [span for pair in product(entry.spans, entry.opening_hours) if (span := _overlap(*pair))]
-    if not shared:
-        slot, hours = (
-            "-".join(str(edge.written()) if edge else "" for edge in spans[0])
-            for spans in (entry.spans, entry.opening_hours)
-        )
-        entry.complain(
-            "windows", f"the window {slot} lies outside the opening hours {hours}: correct one of them"
-        )
-    entry.spans = shared
+    """Opening hours, a booked slot and a limit all hold."""
+    for name, others in (("opening hours", entry.opening_hours), ("limits", entry.limits)):
+        if not (entry.spans and others):
+            entry.spans = entry.spans or others
+            continue
+        shared = [span for pair in product(entry.spans, others) if (span := _overlap(*pair))]
+        if not shared:
+            slot, hours = (
+                "-".join(str(edge.written()) if edge else "" for edge in spans[0])
+                for spans in (entry.spans, others)
+            )
+            entry.complain(
+                "windows", f"the window {slot} lies outside the {name} {hours}: correct one of them"
+            )
+        entry.spans = shared
 
 
 def _overlap(slot: Span, hours: Span) -> Span | None:

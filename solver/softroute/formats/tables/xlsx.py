@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from datetime import date, timedelta
 from typing import NamedTuple
 from xml.etree import ElementTree
 
@@ -16,6 +17,8 @@ from softroute.formats.tables.worksheet import Worksheet, check_reach
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]{0,200}?\br=["']([A-Za-z]+)(\d+)["'][^>]{0,200}(?<!/)>""")
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _TRUE = ("1", "true")
+_Results = dict[tuple[int, int], str]
+"""What is stored for each formula, by row and column."""
 
 
 class _Style(NamedTuple):
@@ -28,23 +31,30 @@ def xlsx_sheets(content: bytes, archive: zipfile.ZipFile, limits: Limits) -> Ite
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     styles = _styles(archive)
     paths = _paths(archive)
+    awaits_calculation = re.search(rb"""fullCalcOnLoad=["'](1|true)""", archive.read("xl/workbook.xml"))
     for about in book.sheets_metadata:
         source = book.get_sheet_by_name(about.name)
         sheet = Worksheet(about.name, limits, is_hidden=about.visible != SheetVisibleEnum.Visible)
         sheet.rows = {row: list(cells) for row, cells in enumerate(source.to_python(skip_empty_area=False))}
         for (first, column), (last, _) in source.merged_cell_ranges or ():
             sheet.merge_downwards(first, last, column)
+        results: _Results = {}
         with archive.open(paths[about.name]) as xml:
             row = -1
             for _, element in ElementTree.iterparse(xml):
                 if element.tag.endswith("}row"):
                     row = int(element.get("r", row + 2)) - 1
-                    _apply_looks(sheet, row, element, styles)
+                    _apply_looks(sheet, row, element, styles, results)
                     element.clear()
+        if awaits_calculation and all(result in ("", "0") for result in results.values()):
+            for row, column in results:  # XlsxWriter stores 0 for each.
+                sheet.put(row, column, NOT_CALCULATED)
         yield sheet
 
 
-def _apply_looks(sheet: Worksheet, row: int, element: ElementTree.Element, styles: dict[str, _Style]) -> None:
+def _apply_looks(
+    sheet: Worksheet, row: int, element: ElementTree.Element, styles: dict[str, _Style], results: _Results
+) -> None:
     if element.get("hidden") in _TRUE:
         sheet.hide(row)
     column = -1
@@ -53,10 +63,16 @@ def _apply_looks(sheet: Worksheet, row: int, element: ElementTree.Element, style
         column = _column_number(letters) - 1 if letters else column + 1
         value = sheet.get(row, column)
         style = styles.get(cell.get("s", "0"), _Style())
+        stored = cell.findtext("{*}v") or ""
+        is_number = cell.get("t", "n") == "n"
+        if is_number and cell.find("{*}f") is not None:
+            results[row, column] = stored
         if cell.get("t") == "e":
-            sheet.put(row, column, cell.findtext("{*}v") or "#N/A")
-        elif value == "" and cell.get("t", "n") == "n" and cell.find("{*}f") is not None:
+            sheet.put(row, column, stored or "#N/A")
+        elif value == "" and (row, column) in results:
             sheet.put(row, column, NOT_CALCULATED)
+        elif is_number and isinstance(value, date) and float(stored) < 2:
+            sheet.put(row, column, timedelta(days=float(stored)))  # As 24:00 is, whichever year is day 0.
         elif style.number_format and isinstance(value, float):
             sheet.put(row, column, as_shown(value, style.number_format))
         if style.is_struck and value != "":

@@ -1,0 +1,121 @@
+"""Rows that are the lines of one order, and so one visit."""
+
+import re
+from itertools import zip_longest
+from typing import Any
+
+from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.doubts import rows_named
+from softroute.formats.tables.pickups import is_collected
+from softroute.formats.tables.rows import Entry
+from softroute.formats.tables.sheets import Column, Sheet
+from softroute.model.complaints import quoted
+
+_PLACE = ("lat", "lon", "x", "y", "address")
+
+
+def order_column(sheet: Sheet) -> Column | None:
+    """The one that numbers the orders. A customer's name or number does not."""
+    named = [c for c in sheet.columns if c.field in ("id", None) and c.cells and c.header.is_an_order_number]
+    if named:
+        return min(named, key=lambda column: column.field != "id")
+    has_items = any(column.header.mentions("item") for column in sheet.columns)
+    for column in sheet.holding("id"):
+        if all(re.fullmatch(r"#\w+", text) for text in column.sample) or (
+            has_items and not column.header.mentions("name")
+        ):
+            return column
+    return None
+
+
+def merge_lines(raw: RawProblem, sheet: Sheet, entries: list[Entry], *, are_separate: bool) -> list[Entry]:
+    """A line that leaves its order or place empty has those of the line before."""
+    if (column := order_column(sheet)) is None:
+        return entries
+    visits: list[list[Entry]] = []
+    by_order: dict[str, list[list[Entry]]] = {}
+    order = None
+    for line in entries:
+        own = line.fields.get("id") if column.field else line.extra.get(column.name)
+        order = own or (order if not line.has_position and "demand" in line.fields else None)
+        earlier = by_order.setdefault(order, []) if order else []
+        if visit := next((visit for visit in reversed(earlier[-20:]) if _goes_with(line, visit[0])), None):
+            visit.append(line)
+        else:
+            visits.append([line])
+            earlier.append(visits[-1])
+    several = [visit for visit in visits if len(visit) > 1]
+    if are_separate:
+        for first, *further in several:
+            for line in further:
+                line.fields |= {
+                    key: first.fields[key] for key in ("id", *_PLACE) if key in first.fields
+                } | line.fields
+                line.spans = line.spans or list(first.spans)
+        return entries
+    if several:
+        _merge_all(raw, sheet, column, several)
+    return [visit[0] for visit in visits]
+
+
+def _goes_with(line: Entry, first: Entry) -> bool:
+    places = [[entry.fields.get(key) for key in _PLACE] for entry in (line, first)]
+    if line.has_position and first.has_position and places[0] != places[1]:
+        return False
+    if line.origin and first.origin and line.origin.fields != first.origin.fields:
+        return False
+    is_same_kind = "type" not in line.fields or is_collected(line) == is_collected(first)
+    return is_same_kind and not (line.spans and first.spans and line.spans != first.spans)
+
+
+def _merge_all(raw: RawProblem, sheet: Sheet, column: Column, visits: list[list[Entry]]) -> None:
+    totals = [
+        load
+        for load in sheet.holding("demand")
+        if load.header.mentions("total", "order") and not load.header.mentions("item")
+        if all(
+            len({str(_amounts(line, "demand")[load.number - 1 : load.number]) for line in v}) == 1
+            for v in visits
+        )
+    ]
+    once = "".join(f" {quoted(load.name)} is the same on each line, and so counts once." for load in totals)
+    raw.warn(
+        "merged_lines",
+        f"Rows with one place and the same {quoted(column.name)} are one visit, whose loads add up:"
+        f" {rows_named([line.row for visit in visits for line in visit])}.{once} With the parameter"
+        " lines=separate, each row is a stop.",
+    )
+    for first, *further in visits:
+        for line in further:
+            _merge(first, line, {load.number - 1 for load in totals})
+
+
+def _amounts(line: Entry, field: str) -> list[float]:
+    amount = line.fields.get(field, [])
+    return amount if isinstance(amount, list) else [amount]
+
+
+def _merge(visit: Entry, line: Entry, counted_once: set[int]) -> None:
+    both: dict[str, Any] = {}
+    for field in visit.fields.keys() & line.fields.keys():
+        if field in ("demand", "pickup"):
+            pairs = enumerate(zip_longest(_amounts(visit, field), _amounts(line, field), fillvalue=0))
+            sums = [
+                a if field == "demand" and kind in counted_once else round(a + b, 9) for kind, (a, b) in pairs
+            ]
+            both[field] = sums if len(sums) > 1 else sums[0]
+        elif field in ("service", "setup", "priority", "skip_cost"):
+            both[field] = max(visit.fields[field], line.fields[field])
+        elif field == "skills":
+            both[field] = list(dict.fromkeys(visit.fields[field] + line.fields[field]))
+    visit.fields = line.fields | visit.fields | both
+    visit.spans = visit.spans or line.spans
+    visit.opening_hours = visit.opening_hours or line.opening_hours
+    visit.limits = visit.limits or line.limits
+    visit.origin = visit.origin or line.origin
+    visit.complaints += [
+        c._replace(message=f"in its line in row {line.row}, {c.message}") for c in line.complaints
+    ]
+    for header, text in line.extra.items():
+        if text != visit.extra.setdefault(header, text):
+            visit.extra[header] += f"; {text}"

@@ -1,0 +1,63 @@
+"""Columns that give the unit of the figures beside them, as ERPs export them."""
+
+from collections import Counter
+
+from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.cells import Cell, text_of
+from softroute.formats.tables.numbers import kind_of_load, seconds_in
+from softroute.formats.tables.shapes import Shape
+from softroute.formats.tables.sheets import Column, Sheet
+from softroute.formats.tables.vocabulary import folded
+from softroute.model.complaints import quoted
+
+_TRADE_CODES = {"to": "t", "tne": "t", "kgm": "kg", "grm": "g", "lbr": "lb", "mtq": "m3", "hur": "h"}
+"""Those of SAP and of UN/ECE Recommendation 20."""
+_MEASURED = ("demand", "pickup", "capacity", "service", "setup")
+
+
+def unit_in(cell: Cell) -> str:
+    unit = folded(text_of(cell)).rstrip(".")
+    return _TRADE_CODES.get(unit, unit)
+
+
+def settle_units(sheet: Sheet) -> None:
+    """A column of units goes with the figures that share a word with it, or else with those on its left."""
+    for column in filter(_holds_units, sheet.columns):
+        free = [other for other in sheet.holding(*_MEASURED) if other.unit_index is None]
+        alike = [other for other in free if set(other.header.words) & set(column.header.words)]
+        beside = [other for other in free if other.index == column.index - 1]
+        for figures in alike or beside:
+            _attach(figures, column)
+
+
+def _holds_units(column: Column) -> bool:
+    if column.field or column.is_chosen or not column.cells:
+        return False
+    if column.header.mentions("unit"):
+        return column.is_mostly(Shape.WORDS) and not column.header.is_money
+    return all(kind_of_load(unit_in(text)) for text in column.sample)
+
+
+def _attach(figures: Column, column: Column) -> None:
+    units = Counter(map(unit_in, column.cells))
+    kinds = {kind_of_load(unit) for unit in [*units, *filter(kind_of_load, [figures.unit])]}
+    column.is_explained = True
+    if figures.field in ("service", "setup") and all(map(seconds_in, units)):
+        figures.unit_index = column.index
+    elif figures.field not in ("service", "setup") and len(kinds) == 1 and None not in kinds:
+        figures.unit_index = column.index
+        if not kind_of_load(figures.unit):
+            figures.unit = "kg" if kinds == {"mass"} and len(units) > 1 else units.most_common(1)[0][0]
+    elif len(units) > 1:
+        figures.mixed_units = f"{quoted(column.name)} has {', '.join(map(quoted, list(units)[:4]))}"
+
+
+def warn_of_units(raw: RawProblem, sheet: Sheet) -> None:
+    """For the columns that count in the end."""
+    for column in sheet.holding(*_MEASURED):
+        if column.mixed_units:
+            raw.warn(
+                "suspect_column",
+                f"The figures under {quoted(column.name)} count as they are, although {column.mixed_units}."
+                " Bring them to one unit, or choose another column with the parameter columns.",
+            )
