@@ -43,7 +43,7 @@ class Door(NamedTuple):
 def doors_of(region: Path) -> list[Door]:
     query = "SELECT DISTINCT text, written, postcode, town, lon, lat FROM spots JOIN names ON id = street"
     with closing(sqlite3.connect(region / ADDRESSES)) as database:
-        return [*map(Door._make, database.execute(f"{query} WHERE number NOT NULL ORDER BY lon, lat"))]
+        return [*map(Door._make, database.execute(f"{query} WHERE number != '' ORDER BY lon, lat"))]
 
 
 def retyped(door: Door, country: str, rng: random.Random) -> str:

@@ -82,6 +82,7 @@ def matrices(folder: Path) -> None:
         coordinates=positions, annotations=["duration", "distance"], generate_hints=False
     )
     engine = open_region(str(folder)).engine("car")
+    assert engine is not None
     pairs = [
         (_seconds(lambda: bare.Table(request)), _seconds(lambda: road_table(engine, positions, 60)))
         for _ in range(9)

@@ -16,7 +16,7 @@ from tests.support.postgres import Postgres  # noqa: E402
 from tests.support.regions import built  # noqa: E402
 from tests.support.webhooks import WEBHOOK_SETTINGS  # noqa: E402
 
-_SLOW_FIXTURES = {"browser", "deployment", "postgres", "region"}
+_SLOW_FIXTURES = {"browser", "deployment", "postgres", "region", "town"}
 
 
 @pytest.hookimpl(tryfirst=True)

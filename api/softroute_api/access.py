@@ -17,7 +17,7 @@ from softroute_service.settings import Settings
 COOKIE = "softroute"
 SIGNED_IN_FOR = 12 * 3600
 
-_OPEN = re.compile(r"/healthz|/readyz|/sign-in|/static/.*|/links/[^/]*")
+_OPEN = re.compile(r"/healthz?|/v1/vroom/health|/readyz|/sign-in|/static/.*|/links/[^/]*")
 _LOOPBACK = re.compile(r"localhost|127(\.\d{1,3}){3}|\[::1\]")
 
 
@@ -36,7 +36,9 @@ def check_access(request: Request, settings: Settings) -> Response | None:
         )
     if bearer:
         return None
-    if origin is not None and origin.lower().partition("://")[2] not in (host, public.netloc or host):
+    if origin and origin.lower() in settings.origins and route_path(request).startswith("/v1/"):
+        key = request.state.team = None  # The page of another site is not signed in by the user's cookie.
+    elif origin is not None and origin.lower().partition("://")[2] not in (host, public.netloc or host):
         return refusal(request, 403, "requests from another Origin are refused")
     if key or not settings.keys or _OPEN.fullmatch(route_path(request)):
         return None

@@ -3,6 +3,7 @@
 from importlib.metadata import version
 
 from fastapi import Depends, FastAPI
+from fastapi.middleware.cors import CORSMiddleware
 from fastapi.staticfiles import StaticFiles
 from xstatic.pkg import leaflet
 
@@ -48,6 +49,14 @@ def create_app(settings: Settings) -> FastAPI:
     app.mount("/static/leaflet", StaticFiles(directory=leaflet.BASE_DIR))
     app.mount("/static", StaticFiles(packages=[("softroute_api", "static")]))
     app.add_middleware(AccessMiddleware, settings=settings)
+    if settings.origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.origins,
+            allow_methods=["*"],
+            allow_headers=["*"],
+            expose_headers=["Location", "Retry-After"],
+        )
     handle_errors(app)
     app.state.paths = complete_openapi(app)["paths"]
     return app

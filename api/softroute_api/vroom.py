@@ -25,6 +25,8 @@ QUERY = [*Options.model_fields, *SoftTerms.model_fields, "label"]
 
 _LEAST_SECONDS = 0.3
 _SECONDS_A_STOP = 0.02
+_NO_SEARCH = 0.01
+"""For a limit of 0, which asks for the first plan."""
 
 
 class Call(NamedTuple):
@@ -46,8 +48,9 @@ def call_of(body: bytes, query: Mapping[str, str], settings: Settings) -> Call:
         for key in asked.own_keys
     ]
     usual = min(_LEAST_SECONDS + _SECONDS_A_STOP * len(problem.stops), settings.max_time_limit)
+    limit = usual if asked.limit is None else asked.limit or _NO_SEARCH
     start_from = {"routes": labels.steps} if labels and labels.steps else None
-    defaults = {"objective": ["cost"], "time_limit": asked.limit or usual, "start_from": start_from}
+    defaults = {"objective": ["cost"], "time_limit": limit, "start_from": start_from}
     options = validated(Options, defaults | _options_in(query))
     check_limits(options, settings)
     instance = NewInstance.of(problem, warnings, labels)

@@ -3,8 +3,10 @@
 import base64
 import hmac
 import logging
+import re
 import time
 from contextlib import suppress
+from email.utils import parsedate_to_datetime
 
 import anyio
 import httpx
@@ -12,12 +14,13 @@ import httpx
 from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
 from softroute_service.settings import Settings
-from softroute_store.deliveries import LEASE_SECONDS, Call, Deliveries
+from softroute_store.deliveries import LEASE_SECONDS, Call, Deliveries, Failure
 from softroute_store.errors import UnavailableError
 
 _TIMEOUT = LEASE_SECONDS - 5
 _MOST_AT_ONCE = 64
 _POLL = 0.25
+_SHORTEST_SECRET = 24
 
 _log = logging.getLogger("softroute.webhooks")
 
@@ -48,6 +51,7 @@ class Caller:
         self._under_way = 0
 
     async def run(self) -> None:
+        self._warn_of_short_secrets()
         limits = httpx.Limits(max_connections=None, max_keepalive_connections=0)
         client = httpx.AsyncClient(timeout=None, limits=limits, follow_redirects=False, trust_env=False)
         async with client, anyio.create_task_group() as calls:
@@ -60,39 +64,61 @@ class Caller:
                         calls.start_soon(self._make, client, call)
                 await anyio.sleep(_POLL)
 
+    def _warn_of_short_secrets(self) -> None:
+        teams = {None, *self._settings.teams_by_key.values()}
+        if any(len(key) < _SHORTEST_SECRET for team in teams for key in self._settings.signing_keys(team)):
+            _log.warning(
+                "a webhook secret has fewer than %d bytes: make one with `openssl rand -base64 32`",
+                _SHORTEST_SECRET,
+            )
+
     async def _make(self, client: httpx.AsyncClient, call: Call) -> None:
-        if error := await self._error_of(client, call):
-            _log.warning("delivery=%s attempt %d failed: %s", call.id, call.attempt, error)
+        if failure := await self._failure_of(client, call):
+            _log.warning("delivery=%s attempt %d failed: %s", call.id, call.attempt, failure.error)
         with suppress(UnavailableError):  # Then its lease runs out, and it is made again.
-            await anyio.to_thread.run_sync(self._deliveries.report, call, error)
+            await anyio.to_thread.run_sync(self._deliveries.report, call, failure)
         self._under_way -= 1
 
-    async def _error_of(self, client: httpx.AsyncClient, call: Call) -> str | None:
+    async def _failure_of(self, client: httpx.AsyncClient, call: Call) -> Failure | None:
         """The answer's body is never read."""
         try:
-            check_webhook(
-                call.url, self._settings
-            )  # The operator may since have taken its host off the list.
+            # The operator may since have taken its host off the list.
+            check_webhook(call.url, self._settings)
             with anyio.fail_after(_TIMEOUT):
                 async with client.stream(
                     "POST", call.url, content=call.body, headers=self._headers(call)
                 ) as answer:
-                    return None if answer.is_success else f"the receiver answered {answer.status_code}"
+                    return None if answer.is_success else _refusal(answer)
         except InputError as error:
-            return str(error)
+            return Failure(str(error))
         except TimeoutError:
-            return f"the receiver did not answer within {_TIMEOUT} seconds"
+            return Failure(f"the receiver did not answer within {_TIMEOUT} seconds")
         except Exception as error:  # No receiver may stop the calls to the others.
-            return f"the receiver could not be reached ({type(error).__name__})"
+            return Failure(f"the receiver could not be reached ({type(error).__name__})")
 
     def _headers(self, call: Call) -> dict[str, str]:
         timestamp = str(int(time.time()))
-        signature = hmac.digest(
-            self._settings.signing_key, f"{call.id}.{timestamp}.".encode() + call.body, "sha256"
-        )
+        signed = f"{call.id}.{timestamp}.".encode() + call.body
+        signatures = (hmac.digest(key, signed, "sha256") for key in self._settings.signing_keys(call.team))
         return {
             "Content-Type": "application/json",
             "webhook-id": call.id,
             "webhook-timestamp": timestamp,
-            "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
+            "webhook-signature": " ".join(f"v1,{base64.b64encode(each).decode()}" for each in signatures),
         }
+
+
+def _refusal(answer: httpx.Response) -> Failure:
+    """With 410 a receiver says that it wants no more calls."""
+    wait = _seconds_in(answer.headers.get("retry-after", ""))
+    return Failure(f"the receiver answered {answer.status_code}", wait, is_final=answer.status_code == 410)
+
+
+def _seconds_in(retry_after: str) -> float:
+    """It is a number of seconds, or a date."""
+    if re.fullmatch("[0-9]{1,12}", retry_after):
+        return int(retry_after)
+    try:
+        return parsedate_to_datetime(retry_after).timestamp() - time.time()
+    except (ValueError, OverflowError):
+        return 0

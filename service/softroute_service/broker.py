@@ -10,6 +10,7 @@ from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 from celery import Celery
 from kombu.transport import resolve_transport
+from pydantic import PositiveFloat, PositiveInt, TypeAdapter, ValidationError
 
 from softroute_service.errors import SettingError
 
@@ -17,6 +18,14 @@ QUEUE = "softroute"
 WORK = "softroute.work"
 
 _VERIFIED = {"ssl_cert_reqs": "required", "ssl_check_hostname": "true"}
+_OPTIONS: dict[str, Any] = {
+    "socket_timeout": PositiveFloat,
+    "socket_connect_timeout": PositiveFloat,
+    "health_check_interval": PositiveInt,
+    "max_connections": PositiveInt,
+    "socket_keepalive": bool,
+    "retry_on_timeout": bool,
+}
 
 _log = logging.getLogger("softroute.broker")
 
@@ -68,14 +77,29 @@ def _server_settings(url: str) -> dict[str, Any]:
         raise SettingError(
             "SOFTROUTE_BROKER_URL must start with redis://, rediss:// or redis+socket://"
         ) from None
+    address = urlsplit(url)
+    parameters = dict(parse_qsl(address.query))
+    # Kombu would hand these on as text, which no socket takes.
+    given = {name: _option(name, parameters.pop(name)) for name in _OPTIONS if name in parameters}
+    for name in parameters:
+        if not name.startswith(("ssl_", "virtual_host", "credential_provider")):
+            _log.warning("the parameter %s of SOFTROUTE_BROKER_URL has no effect", name)
     if scheme == "rediss":  # Left to itself, Kombu would accept any certificate.
-        address = urlsplit(url)
-        url = address._replace(query=urlencode(_VERIFIED | dict(parse_qsl(address.query)))).geturl()
+        parameters = _VERIFIED | parameters
+    usual = {"max_retries": 0, "socket_timeout": 1, "socket_connect_timeout": 1}
     return {
-        "broker_url": url,
-        "broker_transport_options": {"max_retries": 0, "socket_timeout": 1, "socket_connect_timeout": 1},
+        "broker_url": url.partition("?")[0] + (f"?{urlencode(parameters)}" if parameters else ""),
+        "broker_transport_options": usual | given,
         "worker_disable_prefetch": True,
     }
+
+
+def _option(name: str, text: str) -> object:
+    try:
+        return TypeAdapter(_OPTIONS[name]).validate_strings(text)
+    except ValidationError:
+        kind = "true or false" if _OPTIONS[name] is bool else "a number above 0"
+        raise SettingError(f"SOFTROUTE_BROKER_URL: {name} must be {kind}") from None
 
 
 def _folder_settings(url: str) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from softroute.formats.limits import Limits
 from softroute.roads.geography import GeographySettings
 
 _USUAL = Limits()
+_SECRET = r"(whsec_)?([A-Za-z0-9+/]{4})+([A-Za-z0-9+/]{2,3})?=*"
 _SECONDS_IN = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 
 
@@ -20,9 +21,11 @@ class Settings(GeographySettings):
     api_keys: SecretStr = SecretStr("")
     team_keys: SecretStr = SecretStr("")
     webhook_secret: SecretStr = SecretStr("")
+    team_webhook_secrets: SecretStr = SecretStr("")
     webhook_hosts: str = ""
     keep_for: str = ""
     allowed_hosts: str = ""
+    cors_origins: str = ""
     public_url: str = ""
     tile_url: str = ""
     tile_credit: str = ""
@@ -60,11 +63,26 @@ class Settings(GeographySettings):
     @field_validator("webhook_secret")
     @classmethod
     def _in_base64(cls, secret: SecretStr) -> SecretStr:
-        if (text := secret.get_secret_value()) and not re.fullmatch(
-            r"(whsec_)?([A-Za-z0-9+/]{4})+([A-Za-z0-9+/]{2,3})?=*", text
-        ):
+        if not all(re.fullmatch(_SECRET, text) for text in _listed(secret.get_secret_value())):
             raise ValueError('must be "whsec_" and base64, such as from `openssl rand -base64 32`')
         return secret
+
+    @field_validator("team_webhook_secrets")
+    @classmethod
+    def _teams_and_secrets(cls, given: SecretStr, info: ValidationInfo) -> SecretStr:
+        if not all(re.fullmatch(_SECRET, secret) for secret, _ in _team_keys(given)):
+            raise ValueError("must be like north=whsec_BASE64,south=whsec_BASE64")
+        known = {team for _, team in _team_keys(info.data.get("team_keys", given))}
+        if any(team not in known for _, team in _team_keys(given)):
+            raise ValueError("names a team that is not in SOFTROUTE_TEAM_KEYS")
+        return given
+
+    @field_validator("cors_origins")
+    @classmethod
+    def _whole_origins(cls, origins: str) -> str:
+        if not all(re.fullmatch(r"https?://[^/?#@*\s]+/?", origin) for origin in _listed(origins)):
+            raise ValueError("must list origins such as https://example.org, without a path or a *")
+        return origins
 
     @field_validator("webhook_hosts")
     @classmethod
@@ -91,9 +109,15 @@ class Settings(GeographySettings):
     def keys(self) -> list[str]:
         return list(self.teams_by_key)
 
+    def signing_keys(self, team: str | None) -> list[bytes]:
+        """A team's own secrets take the place of the common ones. There are several during a rotation."""
+        own = [secret for secret, owner in _team_keys(self.team_webhook_secrets) if owner == team]
+        secrets = own or _listed(self.webhook_secret.get_secret_value())
+        return [base64.b64decode(secret.removeprefix("whsec_") + "==") for secret in secrets]
+
     @property
-    def signing_key(self) -> bytes:
-        return base64.b64decode(self.webhook_secret.get_secret_value().removeprefix("whsec_") + "==")
+    def origins(self) -> list[str]:
+        return [origin.rstrip("/") for origin in _listed(self.cors_origins.lower())]
 
     @property
     def callable_hosts(self) -> list[str]:

@@ -15,6 +15,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session
 
 from softroute_store.errors import SchemaError, UnavailableError
+from softroute_store.postgresql import SCHEME, advice_on, postgresql_engine
 from softroute_store.reserve import Reserve
 from softroute_store.tables import Base
 from softroute_store.teams import TeamSession
@@ -42,13 +43,13 @@ Owner = TypeVar("Owner", bound=_Part)
 
 class Database:
     def __init__(self, url: str) -> None:
-        try:
-            address = make_url(url.replace("postgres://", "postgresql://", 1))
-        except exc.ArgumentError:
-            raise SchemaError("the database URL must start with sqlite:/// or postgresql://") from None
         self._team: str | None = None
-        self._is_sqlite = address.get_backend_name() == "sqlite"
-        self.engine = _sqlite(address) if self._is_sqlite else _postgresql(address)
+        self._is_sqlite = not SCHEME.match(url)
+        if self._is_sqlite:
+            self.engine = _sqlite(url)
+        else:
+            self.engine = postgresql_engine(url, json_deserializer=_json_or_none)
+        address = self.engine.url
         self._reserve = (
             Reserve(self.engine, Path(address.database)) if self._is_sqlite and address.database else None
         )
@@ -151,6 +152,10 @@ def _outages() -> Iterator[None]:
     except _OUTAGES as error:
         cause = str(getattr(error, "orig", None) or "no connection is free").partition("\n")[0]
         raise UnavailableError(f"the database is unavailable: {cause}") from error
+    except exc.ProgrammingError as error:
+        if advice := advice_on(error.orig):
+            raise UnavailableError(advice) from error
+        raise
 
 
 def _known_revision(connection: Connection) -> str | None:
@@ -165,7 +170,13 @@ def _known_revision(connection: Connection) -> str | None:
     return revision
 
 
-def _sqlite(url: URL) -> Engine:
+def _sqlite(url: str) -> Engine:
+    try:
+        backend = make_url(url).get_backend_name()
+    except (exc.ArgumentError, ValueError):
+        raise SchemaError("the database URL must start with sqlite:/// or postgresql://") from None
+    if backend != "sqlite":
+        raise SchemaError(f"softroute works with SQLite and PostgreSQL, not {backend}")
     engine = create_engine(
         url,
         connect_args={"timeout": 20, "isolation_level": None},
@@ -189,32 +200,6 @@ def _sqlite(url: URL) -> Engine:
         connection.exec_driver_sql(
             "BEGIN IMMEDIATE" if connection.get_execution_options().get("writing") else "BEGIN"
         )
-
-    return engine
-
-
-def _postgresql(url: URL) -> Engine:
-    """It keeps nothing in a session, so a pooler such as PgBouncer may hand each transaction to another."""
-    if url.get_backend_name() != "postgresql":
-        raise SchemaError(f"softroute works with SQLite and PostgreSQL, not {url.get_backend_name()}")
-    try:
-        engine = create_engine(
-            url.set(drivername="postgresql+psycopg"),
-            connect_args={"connect_timeout": 3, "prepare_threshold": None},
-            pool_pre_ping=True,
-            max_overflow=15,
-            json_deserializer=_json_or_none,
-        )
-    except ImportError:
-        raise SchemaError(
-            "PostgreSQL needs its driver: in softroute's folder, run pip install '.[postgres]'"
-        ) from None
-
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        # A process that freezes inside a transaction loses its locks.
-        if connection.get_execution_options().get("writing"):
-            connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '10s'")
 
     return engine
 

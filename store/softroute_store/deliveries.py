@@ -1,5 +1,6 @@
 """The calls of webhooks: recorded with the end that they announce, and leased to whoever makes them."""
 
+import random
 from typing import NamedTuple
 
 from pydantic_core import to_json
@@ -11,11 +12,12 @@ from softroute_store.database import Database, now
 from softroute_store.rows import new_id
 from softroute_store.tables import DeliveryRow, JobRow, StudyRow
 
-LEASE_SECONDS = 15
+LEASE_SECONDS = 20
 """After which a call is made again, if its caller has not reported."""
 
 _FIRST_PAUSE = 2
 _PAUSE_GROWTH = 3
+_JITTER = 0.25
 _LONGEST_PAUSE = 3600
 _GIVE_UP_AFTER = 24 * 3600
 
@@ -25,6 +27,14 @@ class Call(NamedTuple):
     attempt: int
     url: str
     body: bytes
+    team: str | None
+
+
+class Failure(NamedTuple):
+    error: str
+    retry_after: float = 0
+    """In seconds, as the receiver asks."""
+    is_final: bool = False
 
 
 def record_delivery(owner: JobRow | StudyRow, ended: Job | Study) -> None:
@@ -58,22 +68,26 @@ class Deliveries:
             for row in rows:
                 row.attempts += 1
                 row.due_at = now(session) + LEASE_SECONDS
-            return [Call(row.id, row.attempts, row.url, row.body) for row in rows]
+            return [Call(row.id, row.attempts, row.url, row.body, row.team) for row in rows]
 
-    def report(self, call: Call, error: str | None) -> None:
+    def report(self, call: Call, failure: Failure | None = None) -> None:
         """How a call went. A failure is not heard once another attempt has begun."""
         with self._database.writing() as session:
             row = session.get(DeliveryRow, call.id, with_for_update=True)
-            if row and row.status == "pending" and (error is None or row.attempts == call.attempt):
-                _settle(session, row, error)
+            if row and row.status == "pending" and (failure is None or row.attempts == call.attempt):
+                _settle(session, row, failure)
 
 
-def _settle(session: Session, row: DeliveryRow, error: str | None) -> None:
+def _settle(session: Session, row: DeliveryRow, failure: Failure | None) -> None:
     moment = now(session)
-    row.error = error
-    if error and moment < row.created_at + _GIVE_UP_AFTER:
-        row.due_at = moment + min(_FIRST_PAUSE * _PAUSE_GROWTH ** (row.attempts - 1), _LONGEST_PAUSE)
+    last_chance = row.created_at + _GIVE_UP_AFTER
+    row.error = failure.error if failure else None
+    if failure and not failure.is_final and moment < last_chance:
+        pause = min(_FIRST_PAUSE * _PAUSE_GROWTH ** (row.attempts - 1), _LONGEST_PAUSE)
+        asked = min(failure.retry_after, last_chance - moment)
+        # Calls that failed together do not all come back together.
+        row.due_at = moment + max(pause * random.uniform(1 - _JITTER, 1), asked)
     else:
-        row.status = "failed" if error else "delivered"
+        row.status = "failed" if failure else "delivered"
         row.due_at = None
         row.body = b""

@@ -1,4 +1,4 @@
-"""Sheets as different trades keep them."""
+"""Sheets as different trades keep them, and as their programs export them."""
 
 import csv
 import re
@@ -11,7 +11,11 @@ import pytest
 from softroute import InputError
 from tests.support.files import delimited, open_document, read, workbook
 
-OFFICES = tomllib.loads(Path(__file__).with_name("offices.toml").read_text("utf-8"))
+OFFICES = {
+    name: office
+    for file in ("offices.toml", "erps.toml")
+    for name, office in tomllib.loads(Path(__file__).with_name(file).read_text("utf-8")).items()
+}
 READABLE = [name for name, office in OFFICES.items() if "lat" in office]
 REFUSED = [name for name, office in OFFICES.items() if "refused" in office]
 
@@ -40,7 +44,7 @@ def rows_of(office):
 
 
 def read_office(office, save=delimited):
-    return read(save(rows_of(office)), depot=office["depot"], columns=office.get("columns"))
+    return read(save(rows_of(office)), **{key: office.get(key) for key in ("depot", "hours", "columns")})
 
 
 def minutes(clock, otherwise):
@@ -52,12 +56,14 @@ def test_a_sheet_is_read_as_its_dispatcher_means_it(name):
     office = OFFICES[name]
     problem, warnings = read_office(office)
     nothing = [0] * len(office["lat"])
-    meant = {"demand": nothing, "service": nothing} | office
-    for field in meant.keys() & {"id", "lat", "demand", "service", "setup", "skills"}:
+    meant = {"demand": nothing, "pickup": nothing, "service": nothing} | office
+    for field in meant.keys() & {"id", "lat", "demand", "pickup", "service", "setup", "skills", "priority"}:
         assert [getattr(stop, field) for stop in problem.stops] == meant[field]
+    assert [shipment.load for shipment in problem.shipments] == office.get("shipped", [])
+    opens, closes = problem.depots[0].window or (0, 1440)
     for stop, text in zip(problem.stops, office.get("windows", [""] * len(nothing)), strict=True):
         edges = [window.split("-") for window in text.split()]
-        assert stop.windows == [(minutes(start, 0), minutes(end, 1440)) for start, end in edges]
+        assert stop.windows == [(minutes(start, opens), minutes(end, closes)) for start, end in edges]
     assert office.get("queried", "") in " ".join(warnings.values())
 
 
@@ -68,7 +74,7 @@ def test_a_sheet_that_cannot_be_read_alone_is_refused_with_the_cause(name):
         read(delimited(rows_of(office)), depot=office["depot"])
 
 
-@pytest.mark.parametrize("way", SAVED_AS)
 @pytest.mark.parametrize("name", READABLE)
-def test_a_sheet_is_the_same_however_it_is_saved(name, way):
-    assert read_office(OFFICES[name], SAVED_AS[way])[0] == read_office(OFFICES[name])[0]
+def test_a_sheet_is_the_same_however_it_is_saved(name):
+    problem, _ = read_office(OFFICES[name])
+    assert [way for way, save in SAVED_AS.items() if read_office(OFFICES[name], save)[0] != problem] == []

@@ -19,8 +19,8 @@ from tests.support.regions import extract, needed
 pytestmark = pytest.mark.slow
 
 
-def build(source, folder):
-    return subprocess.run([*SOFTROUTE, "region", source, folder], capture_output=True, text=True)
+def build(source, folder, *flags):
+    return subprocess.run([*SOFTROUTE, "region", source, folder, *flags], capture_output=True, text=True)
 
 
 def test_the_readmes_commands_lead_from_addresses_to_drivers_sheets_and_a_map(tmp_path):
@@ -32,7 +32,8 @@ def test_the_readmes_commands_lead_from_addresses_to_drivers_sheets_and_a_map(tm
         ["bash", "-ec", script], cwd=tmp_path, capture_output=True, text=True, env=os.environ
     )
     assert done.returncode == 0, done.stderr
-    assert ("3. Roads for cars" in done.stderr, "0 not served" in done.stdout) == (True, True)
+    assert ("3. Roads for travel by car" in done.stderr, "0 not served" in done.stdout) == (True, True)
+    assert "nanobind" not in done.stderr
     book = CalamineWorkbook.from_path(tmp_path / "drivers.xlsx")
     rows = [row[1:4] for name in book.sheet_names[1:] for row in book.get_sheet_by_name(name).to_python()]
     assert ["Customer", "Address", "Window"] in rows
@@ -61,7 +62,7 @@ def test_a_build_that_is_stopped_leaves_the_old_region_as_it_was(tmp_path):
     with subprocess.Popen(
         [*SOFTROUTE, "region", extract("monaco"), old], stderr=subprocess.PIPE, text=True
     ) as process:
-        next(line for line in process.stderr if "Roads for cars" in line)
+        next(line for line in process.stderr if "by car" in line)
         process.send_signal(signal.SIGTERM)
     assert [path.name for path in tmp_path.rglob("*")] == ["region", "region.json"]
     with pytest.raises(errors.RegionError, match="is no region"):
@@ -99,7 +100,7 @@ def test_in_a_village_a_stop_on_a_cut_off_street_is_served_from_the_next_one(tmp
             )
         for number, nodes in enumerate(streets, 1):
             writer.add_way(osmium.osm.mutable.Way(id=number, nodes=nodes, tags={"highway": "residential"}))
-    assert build(tmp_path / "village.osm.pbf", tmp_path / "region").returncode == 0
+    assert build(tmp_path / "village.osm.pbf", tmp_path / "region", "--roads=car").returncode == 0
     monkeypatch.setenv("SOFTROUTE_REGION", str(tmp_path / "region"))
     (tmp_path / "day.csv").write_text("id,lat,lon\ndepot,47,9.0005\nfarm,47.005,9.0025")
     problem = softroute.read(tmp_path / "day.csv", roads=True)

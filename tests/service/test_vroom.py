@@ -6,6 +6,7 @@ import polyline
 import pytest
 
 from softroute_client import RefusedError
+from tests.support.in_process import InProcess
 from tests.support.problems import two_stops
 
 REQUEST = {
@@ -118,12 +119,75 @@ def test_a_vehicle_without_a_start_begins_at_its_first_stop(call):
     request = {"vehicles": [{"id": 1, "end": home}], "jobs": jobs, "options": {"g": True, "l": 0.2}}
     (route,) = call(request).json()["routes"]
     assert [(step["type"], step["location"]) for step in route["steps"]] == [
+        ("start", far),
         ("job", far),
         ("job", near),
         ("end", home),
     ]
     assert route["steps"][0]["duration"] == 0
     assert [list(point) for point in polyline.decode(route["geometry"], geojson=True)] == [far, near, home]
+
+
+def test_a_vehicle_without_a_start_owes_its_first_setup_and_has_no_depot_on_the_map(call, server):
+    jobs = [{"id": 1, "location": [5.2, 52.0]}, {"id": 2, "location": [5.3, 52.0], "setup": 90}]
+    response = call({"vehicles": [{"id": 1, "end": [5.1, 52.0]}], "jobs": jobs})
+    assert response.json()["summary"]["setup"] == 90
+    features = server.get(f"{response.headers['location']}/solution", format="geojson")["features"]
+    assert [f["geometry"]["coordinates"] for f in features if f["properties"]["kind"] == "depot"] == [
+        [5.1, 52]
+    ]
+    assert features[0]["geometry"]["coordinates"][:2] == [[5.3, 52], [5.3, 52]]
+
+
+def test_a_matrix_of_costs_chooses_the_route_and_distances_are_still_told(call):
+    one_way = [[0, 1, 9], [9, 0, 1], [1, 9, 0]]
+    other_way = [list(column) for column in zip(*one_way, strict=True)]
+    request = {
+        "vehicles": [{"id": 1, "start_index": 0, "end_index": 0}],
+        "jobs": [{"id": 1, "location_index": 1}, {"id": 2, "location_index": 2}],
+        "matrices": {"car": {"durations": one_way, "distances": one_way, "costs": other_way}},
+    }
+    (route,) = call(request).json()["routes"]
+    assert [step.get("id") for step in route["steps"]] == [None, 2, 1, None]
+    assert (route["cost"], route["duration"], route["distance"]) == (3, 27, 27)
+
+
+def test_a_break_with_too_much_on_board_says_so(call):
+    request = copy.deepcopy(REQUEST)
+    request["vehicles"][0]["breaks"][0]["max_load"] = [0]
+    request["jobs"][0]["pickup"] = request["jobs"][0]["delivery"] = [1]
+    answer = call(request).json()
+    assert answer["summary"]["violations"] == [{"cause": "max_load"}]
+    assert "break_load" in [warning["code"] for warning in answer["warnings"]]
+
+
+def test_like_vroom_express_it_has_a_limit_a_sign_of_life_and_cors():
+    page = {"Origin": "https://maps.example.org"}
+    with InProcess(slots=1, max_stops=1, cors_origins=page["Origin"]) as server:
+        refused = server.http.post("/v1/vroom", json=REQUEST, headers=page)
+        assert (refused.status_code, refused.json()["code"]) == (413, 4)
+        assert refused.headers["access-control-allow-origin"] == page["Origin"]
+        asking = page | {"Access-Control-Request-Method": "POST"}
+        assert server.http.options("/v1/vroom", headers=asking).status_code == 200
+        assert server.http.post("/v1/vroom", headers={"Origin": "https://example.org"}).status_code == 403
+        assert [server.http.get(path).status_code for path in ("/health", "/v1/vroom/health")] == [200, 200]
+
+
+def test_on_roads_the_profile_counts_and_distances_are_those_of_the_geometry(region):
+    def ask(vehicle, job=(), **request):
+        vehicle = {"id": 1, "start": [9.503, 47.168], **vehicle}
+        job = {"id": 1, "location": [9.521, 47.141], **dict(job)}
+        return server.http.post("/v1/vroom", json={"vehicles": [vehicle], "jobs": [job], **request})
+
+    with InProcess(slots=1, region=str(region)) as server:
+        by_car, by_bike = (ask({"profile": name}, options={"g": True}).json() for name in ("car", "bike"))
+        assert by_bike["summary"]["duration"] > 2 * by_car["summary"]["duration"]
+        matrices = {"car": {"durations": [[0, 9], [9, 0]]}}
+        timed = ask({"start_index": 0}, {"location_index": 1}, matrices=matrices, options={"g": True}).json()
+        assert timed["summary"]["distance"] == pytest.approx(by_car["summary"]["distance"], rel=0.01)
+        assert "--roads car --roads bicycle --roads lorry" in ask({"profile": "truck"}).json()["error"]
+        far_off = ask({}, {"location": [12.0, 47.0]})
+        assert (far_off.status_code, far_off.json()["code"]) == (500, 3)
 
 
 @pytest.mark.parametrize(

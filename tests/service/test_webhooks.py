@@ -1,3 +1,4 @@
+import base64
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -17,13 +18,15 @@ class Receiver(BaseHTTPRequestHandler):
 
     def do_POST(self):
         body = self.rfile.read(int(self.headers["Content-Length"]))
-        event = Webhook(SECRET).verify(body, dict(self.headers))
+        event, *_ = (Webhook(secret).verify(body, dict(self.headers)) for secret in self.server.secrets)
         self.server.calls.setdefault(self.path, []).append((self.headers["webhook-id"], event))
         if (status := (self.server.answers.get(self.path) or [204]).pop(0)) is None:
             self.server.closing.wait()
             return
         self.send_response(status)
         self.send_header("Location", "/elsewhere")
+        if status == 429:
+            self.send_header("Retry-After", "600")
         self.end_headers()
 
     def log_message(self, *_):
@@ -35,6 +38,7 @@ def receiver():
     with ThreadingHTTPServer(("127.0.0.1", 0), Receiver) as server:
         server.calls = {}
         server.answers = {}
+        server.secrets = [SECRET]
         server.closing = threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
@@ -94,9 +98,30 @@ def test_pauses_grow_and_after_a_day_it_gives_up(caller, receiver):
             0
         ]
 
-    assert fail_again("attempts = 4")[1] == pytest.approx(2 * 3**4, abs=60)
-    assert fail_again("attempts = 20")[1] == pytest.approx(3600, abs=60)
+    assert fail_again("attempts = 4")[1] == pytest.approx(0.875 * 2 * 3**4, abs=60)
+    assert fail_again("attempts = 20")[1] == pytest.approx(0.875 * 3600, abs=500)
     assert fail_again("created_at = created_at - 86400") == ("failed", None)
+
+
+def test_a_receiver_may_ask_for_a_pause_or_for_no_more_calls(caller, receiver):
+    receiver.answers |= {"/busy": [429], "/gone": [410]}
+    busy, gone = (
+        caller.solved(two_stops(), webhook=f"{receiver.url}/{path}", **ONE_CELL)["id"]
+        for path in ("busy", "gone")
+    )
+    until(lambda: delivery(caller, busy)["error"] and delivery(caller, gone)["error"])
+    assert (delivery(caller, gone)["status"], delivery(caller, gone)["attempts"]) == ("failed", 1)
+    assert caller.sql("SELECT due_at - created_at FROM deliveries WHERE job_id = :job", job=busy)[0][0] >= 600
+
+
+def test_a_teams_calls_are_signed_with_each_of_its_own_secrets(receiver):
+    receiver.secrets = ["whsec_" + base64.b64encode(key).decode() for key in (b"short key", bytes(32))]
+    own = ",".join(f"north={secret}" for secret in receiver.secrets)
+    with InProcess(slots=1, team_keys="north=k", team_webhook_secrets=own, **WEBHOOK_SETTINGS) as server:
+        server.http.headers["Authorization"] = "Bearer k"
+        job = server.solved(two_stops(), webhook=f"{receiver.url}/north", **ONE_CELL)["id"]
+        until(lambda: delivery(server, job)["status"] == "delivered")
+        assert "fewer than 24 bytes" in server.log()
 
 
 @pytest.mark.parametrize(

@@ -26,13 +26,13 @@ def built(name, folder):
     source = extract(name)
     from softroute.roads.building import build_region
 
-    build_region(source, folder, lambda *_: None)
+    build_region(source, folder, lambda *_: None, ["car", "bicycle"])
     return folder
 
 
 @contextmanager
 def osrm_routed(region, max_table_size=100):
-    from softroute.roads.building import OSRM_FOLDER
+    from softroute.roads.profiles import OSRM_FOLDER
 
     port = free_port()
     flags = "--ip=127.0.0.1", f"--port={port}", f"--max-table-size={max_table_size}", "--threads=1"

@@ -6,6 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from jinja2.environment import TemplateModule
 
+from softroute.formats.exports.route_lines import drawn_depots
 from softroute.model.times import plain_number
 
 WORKFLOWS = {
@@ -64,7 +65,7 @@ _templates = Environment(
     lstrip_blocks=True,
 )
 _templates.filters |= {
-    function.__name__: function for function in (figure, signed, counted, weights, option, when)
+    function.__name__: function for function in (figure, signed, counted, weights, option, when, drawn_depots)
 }
 _templates.globals["workflows"] = WORKFLOWS
 

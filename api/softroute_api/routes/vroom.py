@@ -6,6 +6,7 @@ from anyio import to_thread
 from fastapi import APIRouter, Request
 from fastapi.responses import JSONResponse
 
+from softroute.formats.limits import LimitError
 from softroute.model.faults import InputError
 from softroute.roads.errors import RoadsError
 from softroute_api.bodies import parse_off_loop
@@ -18,7 +19,21 @@ from softroute_api.vroom import answer_of, call_of
 
 router = APIRouter(tags=["VROOM"])
 
-_INTERNAL, _INPUT, _ROUTING = range(1, 4)
+_INTERNAL, _INPUT, _ROUTING, _TOO_LARGE = range(1, 5)
+
+
+def _outcome(error: InputError) -> tuple[int, int]:
+    """The code and the status that vroom-express has for it."""
+    if isinstance(error, LimitError):
+        return _TOO_LARGE, 413
+    return (_ROUTING, 500) if all(fault.code == "off_the_map" for fault in error.faults) else (_INPUT, 400)
+
+
+@router.get("/health", include_in_schema=False)
+@router.get("/v1/vroom/health")
+async def get_vroom_health() -> dict[str, str]:
+    """Where clients of vroom-express look for a sign of life."""
+    return {"status": "alive"}
 
 
 @router.post("/v1/vroom", openapi_extra=VROOM)
@@ -31,7 +46,8 @@ async def solve_as_vroom(request: Request, services: ServicesDependency) -> JSON
         call = await parse_off_loop(call_of, request.stream(), dict(request.query_params), services.settings)
         job = await accept(services, call.job)
     except InputError as error:
-        return JSONResponse({"code": _INPUT, "error": str(error)}, 400)
+        code, status = _outcome(error)
+        return JSONResponse({"code": code, "error": str(error)}, status)
     except RoadsError as error:
         return JSONResponse({"code": _ROUTING, "error": str(error)}, 500)
     loading = time.monotonic() - began

@@ -121,8 +121,10 @@ def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
             fields[key] = default
     for key in ("name", "time_unit"):
         put(fields, key, key)
-    for key in ("rounding", "speed", "detour", "roads"):
+    for key in ("rounding", "speed", "detour"):
         put(fields["travel"], key, key)
+    if not (raw.labels and fields["travel"].get("roads")):  # A VROOM request's profiles say which roads.
+        put(fields["travel"], "roads", "roads")
     if parameters.traffic:
         if raw.traffic or (isinstance(fields["travel"], dict) and fields["travel"].get("traffic")):
             raw.warn("overridden", "The parameter traffic overrides the file's.")

@@ -22,7 +22,8 @@ from softroute.formats.text import decode
 from softroute.formats.validation import validated_problem
 from softroute.formats.vroom.free_starts import with_free_starts
 from softroute.formats.vroom.labels import Labels
-from softroute.formats.vroom.reading import is_vroom, read_vroom
+from softroute.formats.vroom.reading import is_vroom, read_vroom, require_capacities
+from softroute.formats.vroom.sites import Roads
 from softroute.model.faults import InputError, MalformedError
 from softroute.model.plan import Notice
 from softroute.model.preview import Preview, PreviewError
@@ -59,8 +60,15 @@ def read_problem(
 
 def read_vroom_call(data: dict[str, Any], limits: Limits, geography: Geography) -> Reading:
     """A request as VROOM's own server takes it: at VROOM's default costs, and by road if it has no matrix."""
-    raw = read_vroom(data, limits, is_call=True, has_roads=geography.has_roads)
+    raw = read_vroom(
+        data, limits, _roads(geography.has_roads, has_region=bool(geography.region_folder)), is_call=True
+    )
+    require_capacities(raw)
     return _completed(raw, limits, geography)
+
+
+def _roads(is_wanted: bool | None, *, has_region: bool) -> Roads:
+    return "none" if not is_wanted else "of each kind" if has_region else "for cars"
 
 
 def _completed(raw: RawProblem, limits: Limits, geography: Geography) -> Reading:
@@ -114,11 +122,14 @@ def _raw_problem(
     limits: Limits,
     geography: Geography,
 ) -> RawProblem:
+    has_region = bool(geography.region_folder)
     if isinstance(content, dict):
-        raw = _from_json(content, limits)
+        raw = _from_json(content, limits, _roads(parameters.roads, has_region=has_region))
     else:
-        raw = _from_file(content, parameters, limits, has_region=bool(geography.region_folder))
+        raw = _from_file(content, parameters, limits, has_region=has_region)
     apply_parameters(raw, parameters)
+    if raw.labels:
+        require_capacities(raw)
     locate(raw, geography.region, parameters.addresses or {})
     if raw.fields.get("name") is None and file_name:
         raw.fields["name"] = PurePath(file_name).stem[:500]
@@ -146,7 +157,7 @@ def _from_text(text: str, parameters: Parameters, limits: Limits, *, has_region:
     if not (opening := text[:10_000].lstrip()):
         raise MalformedError("the file is empty")
     if opening[0] in "{[":
-        return _from_json(parse_json(text, limits), limits)
+        return _from_json(parse_json(text, limits), limits, _roads(parameters.roads, has_region=has_region))
     if re.match(r"(?:(?://|/\*|#|```).*\n\s*)+\{", opening):
         raise MalformedError(
             "JSON cannot have comments or a code fence: remove what comes before the first {"
@@ -163,9 +174,9 @@ def _from_text(text: str, parameters: Parameters, limits: Limits, *, has_region:
     return read_table([grid], parameters, limits, has_region=has_region)
 
 
-def _from_json(data: Any, limits: Limits) -> RawProblem:
+def _from_json(data: Any, limits: Limits, roads: Roads) -> RawProblem:
     if not isinstance(data, dict):
         raise MalformedError('the JSON must be an object with "depots" and "stops"')
     if isinstance(data.get("stops"), list):
         limits.check_stops(len(data["stops"]))
-    return read_vroom(data, limits) if is_vroom(data) else RawProblem(data)
+    return read_vroom(data, limits, roads) if is_vroom(data) else RawProblem(data)

@@ -72,16 +72,18 @@ def _engines(problem: Problem, geography: Geography, limits: Limits) -> dict[Roa
                 code="contradiction",
             )
         if (engine := geography.engine(kind)) is None:
-            settings = "SOFTROUTE_REGION or SOFTROUTE_OSRM_URL" if kind == "car" else "SOFTROUTE_REGION"
-            raise InputError(
-                f"road travel by {kind} is not set up: the operator has to set {settings}",
-                path,
-                code="not_set_up",
-            )
+            message = f"road travel by {kind} is not set up: the operator has to {_remedy(geography, kind)}"
+            raise InputError(message, path, code="not_set_up")
         if number * size * size * _BYTES_IN_A_LEG > limits.max_body_bytes:
             raise LimitError(f"road matrices for {size:,} places are more than max_body_bytes allows", path)
         engines[kind] = engine
     return engines
+
+
+def _remedy(geography: Geography, kind: RoadKind) -> str:
+    if region := geography.region:
+        return f"add it to the region, with `{region.command_that_adds(kind)}`"
+    return "set SOFTROUTE_REGION or SOFTROUTE_OSRM_URL" if kind == "car" else "set SOFTROUTE_REGION"
 
 
 def _positions(problem: Problem) -> list[Position]:

@@ -11,9 +11,11 @@ from softroute.model.matrix import MATRIX_NAMES, Matrix, MatrixPath, PackedMatri
 USUAL_KM_AN_HOUR = 40
 MOST_PERIODS = 288
 MOST_PROFILES = 20
+FREE_START = "first-stop"
+"""The id of the depot that stands for starting at the first stop, and so is nowhere."""
 
 Rounding = Literal["none", "dimacs", "nearest"]
-RoadKind = Literal["car", "bicycle"]
+RoadKind = Literal["car", "van", "lorry", "bicycle", "foot"]
 
 
 class Period(Model):
@@ -27,7 +29,7 @@ class Period(Model):
 
 def _as_roads(value: Any) -> Any:
     if not (isinstance(value, bool) or value in get_args(RoadKind)):
-        raise ValueError('must be true, false, "car" or "bicycle"')
+        raise ValueError('must be true, false, "car", "van", "lorry", "bicycle" or "foot"')
     return value
 
 

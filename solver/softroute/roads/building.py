@@ -4,22 +4,20 @@ import re
 import sqlite3
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
 import osmium
-import osrm
 
 from softroute.model.travel import RoadKind
 from softroute.roads import street_map
 from softroute.roads.addresses import indexing
 from softroute.roads.databases import created
 from softroute.roads.errors import RegionError
+from softroute.roads.profiles import OSRM_FOLDER, profile_of
 from softroute.roads.region import ADDRESSES, MANIFEST, STREETS, Manifest, graph_in
-
-OSRM_FOLDER = Path(osrm.__file__).parent
 
 Progress = Callable[[str, str], None]
 """Is told the step, and how far it has got."""
@@ -28,7 +26,9 @@ _REPORT_EVERY = 5000
 _NO_LARGE_NETWORK = re.compile(r"Generated (\d+) nodes.* SCC \(0 large", re.DOTALL)
 
 
-def build_region(extract: Path, folder: Path, on_progress: Progress) -> Manifest:
+def build_region(
+    extract: Path, folder: Path, on_progress: Progress, kinds: Iterable[RoadKind] = get_args(RoadKind)
+) -> Manifest:
     """Works in a hidden folder beside `folder`, which is replaced only once the region is whole."""
     folder = folder.resolve()
     if not extract.is_file():
@@ -49,14 +49,21 @@ def build_region(extract: Path, folder: Path, on_progress: Progress) -> Manifest
             raise RegionError(f"the region cannot be written: {error}") from None
         except RuntimeError as error:
             raise RegionError(f"{extract} is damaged, or was cut short: {error}") from None
-        for kind in get_args(RoadKind):
+        for kind in dict.fromkeys(kinds):
             _build_graph(source, graph_in(new, kind), kind, on_progress)
         manifest = Manifest(extract=extract.name, addresses=addresses, streets=streets)
         (new / MANIFEST).write_text(manifest.model_dump_json(indent=2), "utf-8")
+        _make_readable(new)
         if folder.exists():
             folder.rename(Path(work, "replaced"))
         new.rename(folder)
     return manifest
+
+
+def _make_readable(folder: Path) -> None:
+    """A server often runs as another user, and OSRM keeps one of its files to their owner."""
+    for path in (folder, *folder.rglob("*")):
+        path.chmod(0o755 if path.is_dir() else 0o644)
 
 
 def _check_opening(extract: Path) -> None:
@@ -94,8 +101,8 @@ def _things(extract: Path, keys: set[str]) -> Iterator[Any]:
 
 def _build_graph(extract: Path, graph: Path, kind: RoadKind, on_progress: Progress) -> None:
     graph.parent.mkdir()
-    profile = OSRM_FOLDER / f"share/profiles/{kind}.lua"
-    report = partial(on_progress, f"Roads for {kind}s")
+    profile = profile_of(kind, extract.parent)
+    report = partial(on_progress, f"Roads for travel by {kind}")
     files = ["--profile", profile, "--output", graph.with_suffix(""), extract]
     if village := _NO_LARGE_NETWORK.search(_run("osrm-extract", files, kind, report)):
         # OSRM moves a place from a cut-off piece of road to a network of 1,000 nodes, and here is none.
@@ -119,5 +126,5 @@ def _run(program: str, arguments: list[Any], kind: RoadKind, report: Callable[[s
             raise
     if process.returncode:
         cause = "it was killed, perhaps for lack of memory" if process.returncode == -9 else log[-1]
-        raise RegionError(f"roads for {kind}s could not be built: {cause}")
+        raise RegionError(f"the roads for travel by {kind} could not be built: {cause}")
     return "\n".join(log)

@@ -1,5 +1,6 @@
 """OSRM in this process, on a region's files."""
 
+import atexit
 import pathlib
 from collections.abc import Sequence
 
@@ -23,6 +24,8 @@ class EmbeddedOsrm:
             raise RegionError(
                 "the region's roads are damaged, or of another version of OSRM: run `softroute region` again"
             ) from None
+        # The binding lists as leaked whatever is still alive when the interpreter ends.
+        atexit.register(delattr, self, "_engine")
 
     def block_shape(self, places: int) -> tuple[int, int]:
         return max(_MOST_CELLS // places, 1), places

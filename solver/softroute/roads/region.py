@@ -5,13 +5,13 @@ Its parts load when they are first used, because their libraries are an extra.
 
 from functools import cache, cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from softroute.model.travel import RoadKind
 from softroute.roads.engine import Engine
-from softroute.roads.errors import RegionError, require_extra
+from softroute.roads.errors import RegionError, require_extra, require_permission
 
 if TYPE_CHECKING:
     from softroute.roads.addresses.geocoder import Geocoder
@@ -40,14 +40,26 @@ def graph_in(folder: Path, kind: RoadKind) -> Path:
 
 
 class Region:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, manifest: Manifest) -> None:
         self._folder = folder
+        self._manifest = manifest
         self._engines: dict[RoadKind, Engine] = {}
 
-    def engine(self, kind: RoadKind) -> Engine:
+    @property
+    def kinds(self) -> list[RoadKind]:
+        return [kind for kind in get_args(RoadKind) if graph_in(self._folder, kind).parent.is_dir()]
+
+    def command_that_adds(self, kind: RoadKind) -> str:
+        kinds = (f"--roads {each}" for each in (*self.kinds, kind))
+        return f"softroute region {self._manifest.extract} {self._folder.name} {' '.join(kinds)}"
+
+    def engine(self, kind: RoadKind) -> Engine | None:
+        """None if it was built without these roads."""
         from softroute.roads.embedded import EmbeddedOsrm
 
         if kind not in self._engines:
+            if kind not in self.kinds:
+                return None
             self._engines[kind] = EmbeddedOsrm(graph_in(self._folder, kind))
         return self._engines[kind]
 
@@ -68,6 +80,7 @@ class Region:
 def open_region(folder: str) -> Region:
     require_extra()
     path = Path(folder).resolve()
+    require_permission(path, path, *path.glob("*"), *path.glob("*/*"))
     try:
         manifest = Manifest.model_validate_json((path / MANIFEST).read_bytes())
     except (OSError, ValidationError):
@@ -76,4 +89,4 @@ def open_region(folder: str) -> Region:
         ) from None
     if manifest.format > FORMAT:
         raise RegionError(f"the region {folder} is newer than this softroute: upgrade, or build it again")
-    return Region(path)
+    return Region(path, manifest)

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 from softroute.formats.exports.csv_text import csv_of
 from softroute.formats.exports.driver_sheets import driver_sheets
 from softroute.formats.exports.itinerary import Itinerary
+from softroute.formats.exports.route_lines import drawn_depots
 from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
 from softroute.model.plan import Plan, Visit
@@ -60,7 +61,8 @@ def _geojson(itinerary: Itinerary) -> bytes:
         for number, route in enumerate(itinerary.plan.routes, 1)
     ]
     features += [
-        feature("Point", d.position, kind="depot", id=d.id, extra=d.extra) for d in itinerary.problem.depots
+        feature("Point", d.position, kind="depot", id=d.id, extra=d.extra)
+        for d in drawn_depots(itinerary.problem)
     ]
     features += [
         feature(

@@ -7,7 +7,7 @@ from itertools import count, pairwise, zip_longest
 from typing import NamedTuple
 
 from softroute.formats.exports.cards import Card, cards_of
-from softroute.formats.exports.route_lines import RouteLines, point_along, straight_line
+from softroute.formats.exports.route_lines import RouteLines, drawn_depots, point_along, straight_line
 from softroute.model.plan import Plan, Reload, Rest, Route, Visit
 from softroute.model.problem import Depot, Place, Problem, Stop, as_list
 from softroute.model.problem_index import ProblemIndex
@@ -37,6 +37,7 @@ class Itinerary:
         self.stops = {stop.id: stop for stop in problem.stops}
         self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
         self._depots = {depot.id: depot for depot in problem.depots}
+        self._drawn_depots = {depot.id for depot in drawn_depots(problem)}
         self.cards = cards_of(problem.places)
         self.extra_keys = self.cards.headers
         self.route_lines = RouteLines(problem, geography)
@@ -55,7 +56,9 @@ class Itinerary:
 
     def places(self, route: Route) -> list[Place]:
         start, end = self.ends(route)
-        return [start, *map(self._place_of, route.calls()), *([end] if end else [])]
+        calls = [*map(self._place_of, route.calls())]
+        # A route without a start of its own begins at its first stop.
+        return [start if start.id in self._drawn_depots else calls[0], *calls, *([end] if end else [])]
 
     def line(self, route: Route) -> list[Position]:
         return self.route_lines.through(self.vehicles[route.vehicle], self.places(route))

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, starmap
 
-from softroute.model.problem import Place, Problem, Vehicle
-from softroute.model.sphere import Position
+from softroute.model.problem import Depot, Place, Problem, Vehicle
+from softroute.model.sphere import Position, great_circle
+from softroute.model.travel import FREE_START
 from softroute.roads.errors import RoadsError
 from softroute.roads.geography import Geography, road_line
 
@@ -35,6 +36,11 @@ class RouteLines:
             self.trouble = "the map has no road for them"
         return line
 
+    def metres(self, vehicle: Vehicle, places: Sequence[Place]) -> list[float]:
+        """The length of each leg's line, on the globe."""
+        lines = (self.through(vehicle, leg) for leg in pairwise(places))
+        return [1000 * math.fsum(starmap(great_circle, pairwise(line))) for line in lines]
+
     def through(self, vehicle: Vehicle, places: Sequence[Place]) -> list[Position]:
         return self.along_roads(vehicle, places) or straight_line(places)
 
@@ -50,3 +56,8 @@ def point_along(line: Sequence[Position], share: float) -> Position:
             back = min(beyond / (math.dist((x, y), (next_x, next_y)) or 1), 1)
             return next_x + back * (x - next_x), next_y + back * (y - next_y)
     return line[-1]
+
+
+def drawn_depots(problem: Problem) -> list[Depot]:
+    """Without the one that stands for starting at the first stop."""
+    return [depot for depot in problem.depots if depot.id != FREE_START or not problem.travel.has_matrix]

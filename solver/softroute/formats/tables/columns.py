@@ -1,5 +1,6 @@
 """Which field each column holds: as the user says, or else by its header and its cells together."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from itertools import count, pairwise
@@ -43,6 +44,7 @@ _SHAPES = {
     "priority": Shape.NUMBER | Shape.PRIORITY,
 }
 _MAY_BE_CONTRADICTED = ("demand", "pickup", "service", "setup", "priority", "break_window", *TIMES)
+_AXES = ("lat", "lon", "lng", "latitude", "longitude")
 _VAGUE_SERVICES = ("time", "service", "servicio", "svc")
 
 
@@ -127,6 +129,8 @@ def _fits(column: Column, wording: Wording) -> bool:
         return True
     if field == "service" and column.unit == MINUTES_AND_SECONDS:
         shapes |= Shape.CLOCK
+    if field in ("lat", "lon") and wording.words[0] in _AXES and column.share(Shape.DEGREES):
+        shapes |= Shape.NUMBER  # An ERP has 0 where it has no position.
     if wording.is_loose:
         return column.is_mostly(shapes) and _is_plausible(column, wording)
     if field not in _MAY_BE_CONTRADICTED or not column.sample:
@@ -204,7 +208,8 @@ def _drop_lone_edges(sheet: Sheet) -> None:
     """Plain numbers under "Van" or "Tot" are times only as a pair."""
     for field, other in (("from", "to"), ("to", "from")):
         for column in sheet.holding(field):
-            if column.is_loose and column.is_mostly(Shape.NUMBER) and not sheet.has(other):
+            are_dotted = all(re.fullmatch(r"\d\d?\.(00|15|30|45)", text) for text in column.sample)
+            if column.is_loose and column.is_mostly(Shape.NUMBER) and not (are_dotted or sheet.has(other)):
                 column.keep_only(explained=False)
 
 

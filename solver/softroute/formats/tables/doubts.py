@@ -89,7 +89,8 @@ def _warn_of_states(raw: RawProblem, sheet: Sheet, column: Column) -> None:
                 meaning,
                 f"{word} under {quoted(column.name)} {outcome}: {rows_named([r.number for r in marked])}.",
             )
-    days = list(dict.fromkeys(map(text_of, column.cells))) if column.is_mostly(Shape.DATE) else []
+    texts = dict.fromkeys(map(text_of, column.cells)) if column.is_mostly(Shape.DATE) else {}
+    days = [text for text in texts if shape_of(text) & Shape.DATE]
     if len(days) > 1 and not column.header.mentions("not_the_plan"):
         raw.warn(
             "several_days",
@@ -127,7 +128,8 @@ def _warn_of_hours(raw: RawProblem, column: Column) -> bool:
 
 def _warn_of_unused(raw: RawProblem, column: Column) -> None:
     header = column.header
-    if column.is_explained or header.is_money or header.mentions("address", "contact", "label"):
+    is_a_label = header.mentions("address", "contact", "label") and not column.is_mostly(Shape.BRIEF)
+    if column.is_explained or header.is_money or is_a_label:
         return
     # A word as short as "de" or "to" says nothing within a longer header.
     in_part = [wording for wording in meanings_of(header, "stops") if len("".join(wording.words)) > 2]

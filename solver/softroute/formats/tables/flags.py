@@ -27,6 +27,8 @@ def settle_flags(raw: RawProblem, sheet: Sheet) -> None:
     for column in sheet.columns:
         if column.field is None and not column.is_chosen and _asks_which_type(column):
             column.field = "type"
+        elif column.field is None and not column.is_chosen and _marks_collections(column):
+            column.field = "is_pickup"
         if column.field and (readings := codes_of(column, column.field)):
             column.codes = readings[0]
             if column.field == "type" or any(_order(codes) != _order(readings[0]) for codes in readings):
@@ -51,6 +53,13 @@ def _asks_which_type(column: Column) -> bool:
     if not (names_both or sorted(words) in map(sorted, series("type_letters"))):
         return False
     return bool(codes_of(column, "type")) or any(means(text, "collection") for text in column.sample)
+
+
+def _marks_collections(column: Column) -> bool:
+    """As "Es recogida" does. A longer header, such as "Customer will collect", may mean the opposite."""
+    words = column.header.words
+    is_plain = len(words) == 2 and len(words[0]) <= 3 and means(words[1], "collection")
+    return is_plain and not means(words[0], "no", "closed") and column.is_yes_or_no
 
 
 def _order(codes: dict[str, str]) -> list[str]:

@@ -7,7 +7,7 @@ from softroute.formats.tables.headers import TIMES, meanings_of, whole_wordings
 from softroute.formats.tables.numbers import any_number
 from softroute.formats.tables.shapes import Shape
 from softroute.formats.tables.sheets import Column, Sheet
-from softroute.formats.tables.vocabulary import phrases
+from softroute.formats.tables.vocabulary import mentions, phrases
 from softroute.model.complaints import quoted
 
 _LAST_RANK = 10**6
@@ -106,8 +106,16 @@ def _unclaimed(sheet: Sheet) -> list[Column]:
         column
         for column in sheet.columns
         if not (column.field or column.is_explained)
-        if not (column.header.is_money or column.header.mentions("label", *_OTHER_THINGS))
+        if not _is_something_else(column)
     ]
+
+
+def _is_something_else(column: Column) -> bool:
+    """Times are no address, though "time at the address" names one, and the "max" of a time is its end."""
+    if not column.is_mostly(Shape.CLOCK):
+        return column.header.is_money or column.header.mentions("label", *_OTHER_THINGS)
+    words = tuple(word for word in column.header.all_words if word != "max")
+    return column.header.is_money or mentions(words, "label", "not_the_plan", "remark", "origin")
 
 
 def _take(raw: RawProblem, column: Column, field: str, meaning: str) -> None:

@@ -61,7 +61,7 @@ def _candidates(columns: list[Column]) -> list[Column]:
             for number, column in enumerate(chosen, 1):
                 column.number = number
         return chosen
-    ranked = sorted(columns, key=lambda column: (not column.cells, _may_be_money(column), column.rank))
+    ranked = sorted(columns, key=lambda column: (not column.cells, _may_be_no_load(column), column.rank))
     numbered = {column.number: column for column in reversed(ranked)}
     return [numbered[number] for number in sorted(numbered)] if len(numbered) > 1 else ranked
 
@@ -79,6 +79,11 @@ def _unit(column: Column) -> str:
     if len(units) > 1 and all(kind_of_load(unit) == "mass" for unit in units):
         return "kg" if any(conversion(unit, next(iter(units))) != 1 for unit in units) else next(iter(units))
     return units.most_common(1)[0][0] if units else ""
+
+
+def _may_be_no_load(column: Column) -> bool:
+    """A figure with zeros in front is more likely a load's number than its size."""
+    return _may_be_money(column) or all(re.fullmatch(r"0\d+", text) for text in column.sample)
 
 
 def _may_be_money(column: Column) -> bool:

@@ -9,6 +9,7 @@ from softroute.formats.tables.doubts import rows_named
 from softroute.formats.tables.pickups import is_collected
 from softroute.formats.tables.rows import Entry
 from softroute.formats.tables.sheets import Column, Sheet
+from softroute.formats.tables.vocabulary import means
 from softroute.model.complaints import quoted
 
 _PLACE = ("lat", "lon", "x", "y", "address")
@@ -19,11 +20,11 @@ def order_column(sheet: Sheet) -> Column | None:
     named = [c for c in sheet.columns if c.field in ("id", None) and c.cells and c.header.is_an_order_number]
     if named:
         return min(named, key=lambda column: column.field != "id")
-    has_items = any(column.header.mentions("item") for column in sheet.columns)
-    for column in sheet.holding("id"):
-        if all(re.fullmatch(r"#\w+", text) for text in column.sample) or (
-            has_items and not column.header.mentions("name")
-        ):
+    for column in sheet.columns:
+        is_bare = column.field in ("id", None) and means(" ".join(column.header.words), "number")
+        numbers_something = (is_bare or column.field == "id") and not column.header.mentions("name")
+        has_hashes = column.field == "id" and all(re.fullmatch(r"#\w+", text) for text in column.sample)
+        if column.cells and (has_hashes or (numbers_something and sheet.items)):
             return column
     return None
 

@@ -53,7 +53,8 @@ def pair_by_signs(raw: RawProblem, stops: list[Entry]) -> None:
             continue
         rivals = with_plus.get(load, [])
         named = [other for other in rivals if _pairing(other) == _pairing(stop)]
-        if len(found := named or rivals) != 1:
+        above = [other for other in rivals if other.row == stop.row - 1]
+        if not (found := next((some for some in (named, rivals, above) if len(some) == 1), None)):
             stop.complain("demand", _UNPAIRED)
             continue
         (pickup,) = found

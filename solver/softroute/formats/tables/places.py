@@ -210,6 +210,7 @@ def give_ids(raw: RawProblem, sheet: Sheet, stops: list[Entry]) -> None:
     repeated = []
     contents = set()
     is_name = any(c.header.mentions("name") and not c.header.mentions("label") for c in sheet.holding("id"))
+    may_be_lines = bool(sheet.items)
     for stop in stops:
         name = stop.fields.setdefault("id", f"row {stop.row}" if sheet.has("id") else str(stop.row))
         content = repr((stop.fields, stop.spans, stop.extra))
@@ -218,7 +219,7 @@ def give_ids(raw: RawProblem, sheet: Sheet, stops: list[Entry]) -> None:
             while (numbered := f"{name} ({times_seen[name]})") in taken:
                 times_seen[name] += 1
             stop.fields["id"] = numbered
-            if not is_name or content in contents:
+            if not is_name or may_be_lines or content in contents:
                 repeated.append(stop.row)
         contents.add(content)
     if repeated:

@@ -99,6 +99,11 @@ class Sheet(NamedTuple):
     def has_addresses(self) -> bool:
         return any(column.address_part for column in self.columns)
 
+    @property
+    def items(self) -> list[Column]:
+        """The columns that name an article, as order lines have."""
+        return [column for column in self.columns if column.header.mentions("item") and not column.field]
+
     def cells(self, *fields: str) -> Iterator[Cell]:
         return (cell for column in self.holding(*fields) for cell in column.cells)
 

@@ -198,7 +198,7 @@ def _spans(times: list[TypedTime], links: list[list[str]]) -> list[TypedSpan]:
     spans = []
     at = 0
     while at < len(times):
-        lead = links[at][-1] if links[at] else ""
+        lead = _lead(links[at])
         trail = links[at + 1][0] if links[at + 1] else ""
         is_last = at + 1 == len(times)
         if not is_last and _is_through(lead, trail):
@@ -214,6 +214,13 @@ def _spans(times: list[TypedTime], links: list[list[str]]) -> list[TypedSpan]:
             spans.append(TypedSpan(times[at], times[at], is_lone=True))
         at += 1
     return spans
+
+
+def _lead(link: list[str]) -> str:
+    """The word that says which edge follows. In "após as 14h" an article comes between."""
+    if len(link) > 1 and means(link[-2], "before", "after") and not means(link[-1], "before", "after"):
+        return link[-2] if means(link[-1], "through") else link[-1]
+    return link[-1] if link else ""
 
 
 def _is_through(lead: str, trail: str) -> bool:

@@ -22,9 +22,7 @@ class Totals:
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
-        self._items = [
-            column for column in sheet.columns if column.header.mentions("item") and not column.field
-        ]
+        self._items = sheet.items
         self._all = self._since_subtotal = _Sum()
         self._ids: set[str] = set()
 

@@ -12,6 +12,7 @@ from softroute.model.complaints import quoted
 
 _TRADE_CODES = {"to": "t", "tne": "t", "kgm": "kg", "grm": "g", "lbr": "lb", "mtq": "m3", "hur": "h"}
 """Those of SAP and of UN/ECE Recommendation 20."""
+_LONGEST = 10
 _MEASURED = ("demand", "pickup", "capacity", "service", "setup")
 
 
@@ -35,7 +36,9 @@ def _holds_units(column: Column) -> bool:
         return False
     if column.header.mentions("unit"):
         return column.is_mostly(Shape.WORDS) and not column.header.is_money
-    return all(kind_of_load(unit_in(text)) for text in column.sample)
+    are_short = all(len(text) <= _LONGEST for text in column.sample)
+    units = [unit_in(text) for text in column.sample if len(text) > 1]
+    return are_short and any(kind_of_load(unit) or seconds_in(unit) for unit in units)
 
 
 def _attach(figures: Column, column: Column) -> None:

@@ -3,12 +3,13 @@
 import math
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import polyline
 
 from softroute.formats.exports.route_lines import RouteLines
-from softroute.formats.vroom.labels import Label, Labels, VehicleLabel
+from softroute.formats.vroom.labels import BreakLabel, Label, Labels, VehicleLabel
 from softroute.model.plan import Notice, Plan, Rest, Route, Visit
 from softroute.model.problem import Place, Problem, as_list
 from softroute.model.problem_index import NO_STRETCH, ProblemIndex, Stretch
@@ -82,9 +83,12 @@ class _Route:
         self._free = route.start
         self._driving = 0.0
         self._distance = 0.0
+        self._metres = 0.0
+        self._legs_metres: deque[float] = deque()
 
     def answer(self, geometry: RouteLines | None) -> Json:
         vehicle = self._vehicle
+        self._legs_metres.extend(self._measured_legs(geometry))
         steps = list(self._steps())
         stops = [self._index.stop(place) for place in self._places]
         shipped = [self._index.shipped[place] for place in self._places if place in self._index.shipped]
@@ -103,16 +107,31 @@ class _Route:
             "steps": steps,
             "violations": _merged(violation for step in steps for violation in step["violations"]),
         }
-        located = [step["location"] for step in steps if "location" in step]
+        own = steps[self._label.start is None : len(steps) - (self._label.end is None)]
+        located = [step["location"] for step in own if "location" in step]
         if geometry and located:
             places = [Place(id="step", lon=lon, lat=lat) for lon, lat in located]
             line = (located[1:] and geometry.along_roads(vehicle, places)) or located
             answer["geometry"] = polyline.encode(line, geojson=True)
         return answer
 
+    def _measured_legs(self, geometry: RouteLines | None) -> list[float]:
+        """The metres of each leg, where the problem's own distances are not the true ones."""
+        duty = self._index.duties[self._number]
+        path = [duty.start, *self._places, *([] if duty.end is None else [duty.end])]
+        legs = self._index.problem.travel.of(self._vehicle.profile)
+        if matrix := self._labels.distances.get(self._vehicle.profile or ""):
+            metres = [matrix[here][there] or 0 for here, there in pairwise(path)]
+        elif geometry and legs.has_matrix and self._labels.lacks_distances:
+            metres = geometry.metres(self._vehicle, [self._index.problem.places[at] for at in path])
+        else:
+            return []
+        return metres if self._label.start else [0, *metres[1:]]
+
     def _steps(self) -> Iterator[Json]:
-        if self._label.start:
-            yield self._step("start", self._label.start, self._route.start)
+        """Without a place of its own, the start is at the first task and the end at the last."""
+        first, last = (self._labels.tasks[self._route.visits[at].stop] for at in (0, -1))
+        yield self._step("start", self._label.start or _place_of(first), self._route.start)
         for place, visit in zip(self._places, self._route.visits, strict=True):
             setup = yield from self._drive_to(place, visit.arrival, visit.start)
             self._loads.popleft()
@@ -122,31 +141,38 @@ class _Route:
             yield step | {"job": label.id, "violations": _violations(visit)}
             self._free = visit.end
         yield from self._drive_to(self._index.duties[self._number].end, self._route.end, self._route.end)
-        if self._label.end:
-            yield self._step("end", self._label.end, self._route.end)
+        yield self._step("end", self._label.end or _place_of(last), self._route.end)
 
     def _drive_to(self, there: int | None, arrival: float, start: float) -> Generator[Json, None, float]:
         """Yields the breaks until `start`, and gives the setup."""
         leg = self._index.leg(self._number, self._here, there) or NO_STRETCH
         left = leg.driving
+        metres = self._legs_metres.popleft() if self._legs_metres else leg.distance * self._labels.metres
         while self._breaks and self._breaks[0].start < start:
             rest = self._breaks.popleft()
             driven = min(left, max(rest.start - self._free, 0))
             left -= driven
-            self._advance(leg, driven)
+            self._advance(leg, metres, driven)
             reached = min(rest.start, max(arrival, self._free))
-            yield self._step("break", self._break_label(rest), reached, rest.start, 0, rest.end - rest.start)
+            label = self._break_label(rest)
+            step = self._step("break", label, reached, rest.start, 0, rest.end - rest.start)
+            is_heavy = any(
+                load > most for load, most in zip(step["load"], label.max_load or (), strict=False)
+            )
+            yield step | {"violations": [{"cause": "max_load"}] if is_heavy else []}
             self._free = rest.end
-        self._advance(leg, left)
+        self._advance(leg, metres, left)
+        self._metres += 0 if leg.driving else metres
         self._distance += 0 if leg.driving else leg.distance
         self._here = self._here if there is None else there
         return leg.duration - leg.driving
 
-    def _advance(self, leg: Stretch, driven: float) -> None:
+    def _advance(self, leg: Stretch, metres: float, driven: float) -> None:
+        self._metres += metres * driven / leg.driving if driven else 0
         self._driving += driven
         self._distance += leg.distance * driven / leg.driving if driven else 0
 
-    def _break_label(self, rest: Rest) -> Label:
+    def _break_label(self, rest: Rest) -> BreakLabel:
         pauses = zip(self._vehicle.breaks, self._label.breaks, strict=True)
         return next(label for pause, label in pauses if rest.start <= pause.window[1] + 1e-3)
 
@@ -170,11 +196,15 @@ class _Route:
         return {"type": kind, **_keys(label), **times, **self._so_far(), "load": load, "violations": []}
 
     def _so_far(self) -> Json:
-        return {"duration": round(self._driving), "distance": round(self._distance * self._labels.metres)}
+        return {"duration": round(self._driving), "distance": round(self._metres)}
 
 
 def _keys(label: Label) -> Json:
-    return label.model_dump(exclude_none=True, exclude={"priority"})
+    return label.model_dump(exclude_none=True, exclude={"priority", "max_load"})
+
+
+def _place_of(task: Label) -> Label:
+    return Label(location=task.location, location_index=task.location_index)
 
 
 def _violations(visit: Visit) -> list[Json]:
@@ -185,8 +215,8 @@ def _violations(visit: Visit) -> list[Json]:
 def _merged(violations: Iterable[Json]) -> list[Json]:
     totals: dict[str, int] = {}
     for violation in violations:
-        totals[violation["cause"]] = totals.get(violation["cause"], 0) + violation["duration"]
-    return [{"cause": cause, "duration": duration} for cause, duration in totals.items()]
+        totals[violation["cause"]] = totals.get(violation["cause"], 0) + violation.get("duration", 0)
+    return [{"cause": cause, **({"duration": time} if time else {})} for cause, time in totals.items()]
 
 
 def _total(amounts: Sequence[float | list[float]], kinds: int) -> list[float]:

@@ -1,8 +1,9 @@
 """The vehicles of a VROOM request, as types."""
 
 from softroute.formats.raw_problem import RawProblem
-from softroute.formats.vroom.labels import Label, VehicleLabel, as_given
-from softroute.formats.vroom.request import Break, Costs, Span, Vehicle
+from softroute.formats.vroom.breaks import timed_breaks, warn_of_breaks
+from softroute.formats.vroom.labels import BreakLabel, Label, VehicleLabel, as_given
+from softroute.formats.vroom.request import Costs, Vehicle
 from softroute.formats.vroom.sites import Fields, Sites, ends_of
 from softroute.model.travel import USUAL_KM_AN_HOUR
 
@@ -19,7 +20,7 @@ class Fleet:
         self._sites = sites
         shifts = [vehicle.time_window for vehicle in vehicles if vehicle.time_window]
         self.day = (min(shifts)[0], max(end for _, end in shifts)) if len(shifts) == len(vehicles) else None
-        is_priced = is_call or any(vehicle.costs for vehicle in vehicles)
+        is_priced = is_call or any(v.costs or sites.matrices[v.profile].costs for v in vehicles)
         self._by_time = is_call or len(sites.matrices) > 1 or any(v.speed_factor != 1 for v in vehicles)
         alike: dict[str, tuple[Fields, list[Vehicle]]] = {}
         for vehicle in vehicles:
@@ -48,12 +49,13 @@ class Fleet:
                 "vehicles",
                 code="missing",
             )
-        if vehicle.breaks:
-            self._raw.warn(
-                "breaks_not_owed",
-                "Unlike in VROOM, a route owes no break if it ends within the break's window or leaves"
-                " after the break, and a break without a window or a length is never taken.",
+        if vehicle.max_distance is not None and sites.matrices[vehicle.profile].costs:
+            self._raw.refuse(
+                f'vehicle "{vehicle.id}": max_distance is not supported beside a matrix of costs',
+                "vehicles",
+                code="unsupported",
             )
+        warn_of_breaks(self._raw, vehicle)
         return {
             "capacity": amount_of(vehicle.capacity),
             "depot": start,
@@ -64,14 +66,24 @@ class Fleet:
             "max_stops": vehicle.max_tasks or None,
             "max_distance": None if vehicle.max_distance is None else vehicle.max_distance / sites.metres,
             "speed_factor": vehicle.speed_factor,
-            "profile": vehicle.profile if sites.has_matrix and vehicle.profile != sites.own_profile else None,
-            "breaks": [{"window": window, "duration": pause.service} for window, pause in _breaks(vehicle)],
+            "profile": sites.profile_of(vehicle),
+            "breaks": [
+                {"window": window, "duration": pause.service} for window, pause in timed_breaks(vehicle)
+            ],
         }
 
     def _costs(self, vehicle: Vehicle) -> Fields:
         costs = vehicle.costs or Costs()
         metres = self._sites.metres
         matrices = self._sites.matrices[vehicle.profile]
+        if matrices.costs:
+            if (costs.per_hour, costs.per_km) != (Costs().per_hour, 0):
+                self._raw.refuse(
+                    f'vehicle "{vehicle.id}": per_hour and per_km contradict a matrix of costs',
+                    "vehicles",
+                    code="contradiction",
+                )
+            return {"fixed_cost": costs.fixed, "distance_cost": metres}
         per_distance = costs.per_km * metres / 1000
         if costs.per_km and matrices.durations and not matrices.distances:
             self._raw.refuse("costs.per_km needs a matrix of distances", "vehicles", code="missing")
@@ -87,19 +99,14 @@ class Fleet:
         return {"fixed_cost": costs.fixed, "distance_cost": per_distance + costs.per_hour / an_hour}
 
 
-def _breaks(vehicle: Vehicle) -> list[tuple[Span, Break]]:
-    """Those that a route can owe, in order."""
-    timed = [
-        (pause.time_windows[0], pause) for pause in vehicle.breaks if pause.time_windows and pause.service
-    ]
-    return sorted(timed, key=lambda pair: pair[0])
-
-
 def _label(vehicle: Vehicle) -> VehicleLabel:
     start, end = (
         site and Label(location=site.position, location_index=site.row) for site in ends_of(vehicle)
     )
-    breaks = [Label(id=as_given(pause.id), description=pause.description) for _, pause in _breaks(vehicle)]
+    breaks = [
+        BreakLabel(id=as_given(pause.id), description=pause.description, max_load=pause.max_load)
+        for _, pause in timed_breaks(vehicle)
+    ]
     return VehicleLabel(
         id=as_given(vehicle.id), description=vehicle.description, start=start, end=end, breaks=breaks
     )

@@ -8,6 +8,9 @@ from softroute.model.problem import Problem
 from softroute.model.problem_index import USUAL_DETOUR
 from softroute.model.sphere import great_circle
 
+A_STEP = 1e-9
+"""A leg that is too short to count, but after which a setup is due."""
+
 
 def with_free_starts(problem: Problem, depots: list[str], limits: Limits) -> Problem:
     if not depots:
@@ -18,8 +21,10 @@ def with_free_starts(problem: Problem, depots: list[str], limits: Limits) -> Pro
         limits.check_matrix(len(problem.places))
         travel = travel.model_copy(update={"distances": PackedMatrix.of(_direct(problem)), "detour": None})
 
+    no_way: Row = [0.0] * len(problem.depots) + [A_STEP if stop.setup else 0.0 for stop in problem.stops]
+
     def freed(matrix: PackedMatrix) -> PackedMatrix:
-        return PackedMatrix.of([0] * len(row) if number in free else row for number, row in enumerate(matrix))
+        return PackedMatrix.of(no_way if number in free else row for number, row in enumerate(matrix))
 
     return problem.model_copy(update={"travel": travel.with_matrices(freed)})
 

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from softroute.model.options import GivenRoute
 from softroute.model.plan import Output
 
@@ -22,10 +24,14 @@ class TaskLabel(Label):
     priority: float
 
 
+class BreakLabel(Label):
+    max_load: list[float] | None = None
+
+
 class VehicleLabel(Label):
     start: Label | None = None
     end: Label | None = None
-    breaks: list[Label]
+    breaks: list[BreakLabel]
     """In the order of its type's."""
 
 
@@ -37,7 +43,11 @@ class Labels(Output):
     metres: float
     """In the problem's unit of distance."""
     has_distances: bool
+    lacks_distances: bool = False
+    """It has matrices, but not those."""
     steps: list[GivenRoute]
+    distances: dict[str, list[list[float | None]]] = Field(default_factory=dict)
+    """In metres between the problem's places, by each profile whose costs have taken their place there."""
 
 
 def as_given(text: str) -> int | str:

@@ -9,7 +9,7 @@ from softroute.formats.raw_problem import RawProblem
 from softroute.formats.vroom.fleet import Fleet, amount_of
 from softroute.formats.vroom.labels import Kind, Labels, TaskLabel, as_given
 from softroute.formats.vroom.request import Job, Request, Shipment, Task
-from softroute.formats.vroom.sites import Fields, Site, Sites
+from softroute.formats.vroom.sites import Fields, Roads, Site, Sites
 from softroute.model.complaints import quoted
 from softroute.model.faults import validated
 from softroute.model.options import GivenRoute
@@ -28,7 +28,7 @@ def is_vroom(data: Fields) -> bool:
     return "stops" not in data and ("jobs" in data or "shipments" in data)
 
 
-def read_vroom(data: Fields, limits: Limits, *, is_call: bool = False, has_roads: bool = False) -> RawProblem:
+def read_vroom(data: Fields, limits: Limits, roads: Roads, *, is_call: bool = False) -> RawProblem:
     """A call has VROOM's default costs, and its options and steps take effect. An upload's do not."""
     jobs, shipments = (
         len(part) if isinstance(part, list) else 0 for part in map(data.get, ("jobs", "shipments"))
@@ -37,7 +37,7 @@ def read_vroom(data: Fields, limits: Limits, *, is_call: bool = False, has_roads
     request = validated(Request, data)
     raw = RawProblem()
     stops = _stops(request)
-    sites = Sites(request, [(stop.kind, stop.task) for stop in stops])
+    sites = Sites(request, [(stop.kind, stop.task) for stop in stops], roads)
     fleet = Fleet(raw, request.vehicles, sites, is_call=is_call)
     ends = stops[len(request.jobs) :]
     raw.fields = {
@@ -45,7 +45,7 @@ def read_vroom(data: Fields, limits: Limits, *, is_call: bool = False, has_roads
         "depots": [{"id": name, **site.fields(), "window": fleet.day} for name, site in sites.depots.items()],
         "vehicles": fleet.types,
         "stops": [_stop_fields(raw, stop, len(stops)) for stop in stops],
-        "travel": sites.travel(raw, limits, has_roads=has_roads),
+        "travel": sites.travel(raw, limits),
         "shipments": [
             {"pickup": pickup.id, "delivery": delivery.id, "load": amount_of(pickup.owner.amount)}
             for pickup, delivery in zip(ends[::2], ends[1::2], strict=True)
@@ -57,7 +57,9 @@ def read_vroom(data: Fields, limits: Limits, *, is_call: bool = False, has_roads
         vehicles=fleet.labels(),
         metres=sites.metres,
         has_distances=all(matrices.distances for matrices in sites.matrices.values()),
+        lacks_distances=sites.has_matrix and not all(m.distances for m in sites.matrices.values()),
         steps=list(_steps(raw, fleet, stops)),
+        distances=sites.displaced_distances(raw),
     )
     if request.options and not is_call:
         raw.warn("no_effect", "VROOM's options have no effect here.")
@@ -65,12 +67,27 @@ def read_vroom(data: Fields, limits: Limits, *, is_call: bool = False, has_roads
         raw.warn(
             "no_effect", "The vehicles' steps take effect only in POST /v1/vroom. A job takes start_from."
         )
+    if any(step.has_times for vehicle in request.vehicles for step in vehicle.steps):
+        raw.warn("no_effect", "The times in a vehicle's steps have no effect outside VROOM's plan mode.")
     if any(stop.task.setup for stop in stops):
         raw.warn(
             "setup_before_window", "Unlike in VROOM, a setup comes before a task's window, and not in it."
         )
     _warn_of_own_keys(raw, request, stops)
     return raw
+
+
+def require_capacities(raw: RawProblem) -> None:
+    """VROOM knows no unlimited vehicle. It comes after the parameters, which may give the capacity."""
+    fields = raw.fields
+    loads = [
+        part.get(key)
+        for part in (*fields["stops"], *fields["shipments"])
+        for key in ("demand", "pickup", "load")
+    ]
+    has_loads = any(isinstance(load, int | float | list) for load in loads)
+    if has_loads and any(vehicle.get("capacity") is None for vehicle in fields["vehicles"]):
+        raw.refuse("the tasks have loads, so every vehicle needs a capacity", "vehicles", code="missing")
 
 
 def _stops(request: Request) -> list[_Stop]:
@@ -87,10 +104,14 @@ def _stop_fields(raw: RawProblem, stop: _Stop, count: int) -> Fields:
     _, _, task, owner = stop
     loads: Fields = {}
     if isinstance(owner, Job):
-        if owner.delivery and owner.amount:
-            raw.refuse(f'job "{owner.id}": give delivery or amount, not both', "jobs", code="contradiction")
+        has_own_loads = owner.delivery is not None or owner.pickup is not None
+        if has_own_loads and owner.amount:
+            raw.warn("no_effect", "As in VROOM, a job's amount is passed over beside its delivery or pickup.")
         pickup = owner.pickup if any(owner.pickup or ()) else None
-        loads = {"demand": amount_of(owner.delivery or owner.amount), "pickup": amount_of(pickup)}
+        loads = {
+            "demand": amount_of(owner.delivery if has_own_loads else owner.amount),
+            "pickup": amount_of(pickup),
+        }
     described = {"description": task.description} if task.description else {}
     return {
         "id": stop.id,
@@ -128,7 +149,8 @@ def _steps(raw: RawProblem, fleet: Fleet, stops: list[_Stop]) -> Iterator[GivenR
 
 
 def _warn_of_own_keys(raw: RawProblem, request: Request, stops: list[_Stop]) -> None:
-    others = [request, *(part for v in request.vehicles for part in (v, *v.breaks, *v.steps))]
+    of_vehicles = (part for v in request.vehicles for part in (v, v.costs, *v.breaks, *v.steps) if part)
+    others = [request, *of_vehicles, *request.matrices.values()]
     fates = {
         "are kept in extra": [key for stop in stops for key in stop.owner.own_keys | stop.task.own_keys],
         "are passed over": [key for part in others for key in part.own_keys],

@@ -1,9 +1,9 @@
-"""The shape of a VROOM request, including what softroute has to refuse."""
+"""The shape of a VROOM request, with what softroute has to refuse."""
 
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, StrictFloat, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StrictFloat, model_validator
 
 from softroute.model.base import Count, Id, Model, NonNegative, Number, Positive
 from softroute.model.complaints import CodedError
@@ -13,23 +13,21 @@ from softroute.model.matrix import Matrix
 _NEARLY = 0.9
 
 
-def _refused(why: str, *, is_zero_neutral: bool = True) -> AfterValidator:
+def _refused(why: str) -> AfterValidator:
     def check(value: Any) -> Any:
-        if any(value) if isinstance(value, list) and is_zero_neutral else value:
+        if any(value) if isinstance(value, list) else value:
             raise CodedError("unsupported", f"is not supported: {why}")
         return value
 
     return AfterValidator(check)
 
 
-LonLat = tuple[Number, Number]
+def _without_height(value: Any) -> Any:
+    return value[:2] if isinstance(value, list) else value
+
+
+LonLat = Annotated[tuple[Number, Number], BeforeValidator(_without_height)]
 Span = tuple[StrictFloat, StrictFloat]
-
-
-def _one_window(windows: list[Span]) -> list[Span]:
-    if len(windows) > 1:
-        raise CodedError("unsupported", "is not supported: a break has one window")
-    return windows
 
 
 class _WithOwnKeys(Model):
@@ -84,19 +82,24 @@ class Break(_WithOwnKeys):
     id: Id
     description: str | None = None
     service: NonNegative = 0
-    time_windows: Annotated[list[Span], AfterValidator(_one_window)] = Field(default_factory=list)
-    max_load: Annotated[Any, _refused("a break may be taken with any load", is_zero_neutral=False)] = None
+    time_windows: list[Span] = Field(default_factory=list)
+    max_load: list[NonNegative] | None = None
 
 
 class Step(_WithOwnKeys):
     type: Literal["start", "job", "pickup", "delivery", "break", "end"]
     id: Id | None = None
-    service_at: Annotated[Any, _refused("it is for plan mode")] = None
-    service_after: Annotated[Any, _refused("it is for plan mode")] = None
-    service_before: Annotated[Any, _refused("it is for plan mode")] = None
+    service_at: NonNegative | None = None
+    service_after: NonNegative | None = None
+    service_before: NonNegative | None = None
+
+    @property
+    def has_times(self) -> bool:
+        """They count in plan mode alone."""
+        return (self.service_at, self.service_after, self.service_before) != (None, None, None)
 
 
-class Costs(Model):
+class Costs(_WithOwnKeys):
     fixed: NonNegative = 0
     per_hour: NonNegative = 3600
     per_km: NonNegative = 0
@@ -107,7 +110,7 @@ class Vehicle(_WithOwnKeys):
     id: Id
     description: str | None = None
     type: str | None = None
-    profile: str = "car"
+    profile: Annotated[str, AfterValidator(lambda name: name or "car")] = "car"
     start: LonLat | None = None
     start_index: Count | None = None
     end: LonLat | None = None
@@ -124,10 +127,10 @@ class Vehicle(_WithOwnKeys):
     max_travel_time: Annotated[Any, _refused("max_duration counts service and waiting too")] = None
 
 
-class Matrices(Model):
+class Matrices(_WithOwnKeys):
     durations: Matrix | None = None
     distances: Matrix | None = None
-    costs: Annotated[Any, _refused("cost follows from distance and duration")] = None
+    costs: Matrix | None = None
 
 
 class Request(_WithOwnKeys):
@@ -142,7 +145,7 @@ class Request(_WithOwnKeys):
 class CallOptions(_WithOwnKeys):
     """Those of vroom-express. Threads and the level of exploration mean nothing here."""
 
-    limit: float | None = Field(default=None, alias="l", gt=0)
+    limit: float | None = Field(default=None, alias="l", ge=0)
     geometry: bool = Field(default=False, alias="g")
     c: Annotated[Any, _refused("for plan mode, send the routes to /v1/evaluations")] = None
     t: Any = None

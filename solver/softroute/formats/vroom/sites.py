@@ -1,17 +1,21 @@
 """The places of a VROOM request, and the travel between them."""
 
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
 
 from softroute.formats.limits import Limits
 from softroute.formats.raw_problem import RawProblem
+from softroute.formats.vroom.free_starts import A_STEP
+from softroute.formats.vroom.profiles import kind_of
 from softroute.formats.vroom.request import LonLat, Matrices, Request, Task, Vehicle
+from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
-from softroute.model.matrix import PackedMatrix
-from softroute.model.travel import USUAL_KM_AN_HOUR
+from softroute.model.matrix import PackedMatrix, Row
+from softroute.model.travel import FREE_START, USUAL_KM_AN_HOUR, RoadKind
 
 Fields = dict[str, Any]
-
-_FREE_START = "first-stop"
+Roads = Literal["none", "for cars", "of each kind"]
+"""What a request without a matrix travels on."""
 
 
 class Site(NamedTuple):
@@ -32,60 +36,104 @@ def ends_of(vehicle: Vehicle) -> list[Site | None]:
 class Sites:
     """The matrices of the first profile by name are the problem's own, and the others become its profiles."""
 
-    def __init__(self, request: Request, tasks: list[tuple[str, Task]]) -> None:
+    def __init__(self, request: Request, tasks: list[tuple[str, Task]], roads: Roads) -> None:
         """`tasks` come with their kinds."""
+        self._roads = roads
         self.matrices = _matrices(request)
         self.own_profile, own = next(iter(self.matrices.items()))
-        self.has_matrix = bool(own.durations or own.distances)
+        self.has_matrix = bool(own.durations or own.distances or own.costs)
         self._tasks = tasks
         self._stops = [Site(task.location_index, task.location) for _, task in tasks]
         ends = {self._key(site): site for vehicle in request.vehicles for site in ends_of(vehicle) if site}
         self._names = {key: "depot" if len(ends) == 1 else f"depot-{n}" for n, key in enumerate(ends, 1)}
         self.depots = {self._names[key]: site for key, site in ends.items()}
-        self.free_depots = [_FREE_START] if any(ends_of(v)[0] is None for v in request.vehicles) else []
+        self.free_depots = [FREE_START] if any(ends_of(v)[0] is None for v in request.vehicles) else []
         self.depots |= dict.fromkeys(self.free_depots, self._stops[0] if tasks else Site(None, None))
         self.metres = 1000 if any(site.position for site in [*self.depots.values(), *self._stops]) else 1
         """In the problem's unit of distance."""
 
     def depots_of(self, vehicle: Vehicle) -> tuple[str, str | None]:
         start, end = (site and self._names[self._key(site)] for site in ends_of(vehicle))
-        return start or _FREE_START, end
+        return start or FREE_START, end
 
     def _key(self, site: Site) -> object:
         return site.row if self.has_matrix else site.position
 
-    def travel(self, raw: RawProblem, limits: Limits, *, has_roads: bool) -> Fields:
+    def profile_of(self, vehicle: Vehicle) -> str | None:
+        """Its key in the problem's profiles."""
+        is_apart = self.has_matrix or self._kind(vehicle.profile) != self._kind(self.own_profile)
+        return vehicle.profile if is_apart and vehicle.profile != self.own_profile else None
+
+    def _kind(self, profile: str) -> RoadKind:
+        return (self._roads == "of each kind" and kind_of(profile)) or "car"
+
+    def travel(self, raw: RawProblem, limits: Limits) -> Fields:
         if not self.has_matrix:
-            if len(self.matrices) > 1:
-                raw.warn("no_effect", "Without matrices, all profiles travel alike.")
-            if not has_roads:
-                raw.warn(
-                    "no_matrix",
-                    "The request has no matrix: travel is by straight lines, unless roads is set.",
-                )
-            return {"roads": has_roads}
+            return self._without_matrices(raw)
         limits.check_matrix(round((len(self.depots) + len(self._stops)) * len(self.matrices) ** 0.5))
-        profiles = {name: self._profile(raw, matrices) for name, matrices in self.matrices.items()}
+        profiles = {name: self._profile(raw, name, matrices) for name, matrices in self.matrices.items()}
         return profiles.pop(self.own_profile) | {"profiles": profiles or None}
 
-    def _profile(self, raw: RawProblem, matrices: Matrices) -> Fields:
-        profile: Fields = {}
+    def _without_matrices(self, raw: RawProblem) -> Fields:
+        if self._roads == "none":
+            if len(self.matrices) > 1:
+                raw.warn("no_effect", "Without matrices, all profiles travel alike.")
+            raw.warn(
+                "no_matrix", "The request has no matrix: travel is by straight lines, unless roads is set."
+            )
+            return {"roads": False}
+        for name in self.matrices:
+            if kind_of(name) != self._kind(name):
+                cause = "names no kind of roads" if kind_of(name) is None else "needs a region"
+                raw.warn(
+                    "no_effect", f"The profile {quoted(name)} {cause}, and travels on the roads for cars."
+                )
+        own = self._kind(self.own_profile)
+        others = {name: {"roads": self._kind(name)} for name in self.matrices if self._kind(name) != own}
+        return {"roads": own == "car" or own, "profiles": others or None}
+
+    def _profile(self, raw: RawProblem, name: str, matrices: Matrices) -> Fields:
+        profile: Fields = {"fetched_for": self._kind(name)}
+        if matrices.costs and not matrices.durations:
+            raise InputError("a matrix of costs needs one of durations", "matrices", code="missing")
+        if matrices.costs:
+            raw.warn("costs_as_distances", "Outside VROOM's answer, the matrix of costs shows as distance.")
         if not matrices.durations:
             raw.warn(
                 "no_durations",
                 f"The request has no durations: travel is at {USUAL_KM_AN_HOUR} km/h, unless speed is set.",
             )
             profile["speed"] = USUAL_KM_AN_HOUR * 1000 / 3600 if self.metres == 1 else None
-        for name, unit in (("durations", 1), ("distances", self.metres)):
-            if matrix := getattr(matrices, name):
-                if any(len(row) != len(matrix) for row in matrix):
-                    raise InputError(f"the matrix of {name} is not square", "matrices")
-                rows = self._rows(raw, len(matrix))
-                profile[name] = PackedMatrix.of(
-                    [None if (cell := row[b]) is None else cell / unit for b in rows]
-                    for row in map(matrix.__getitem__, rows)
-                )
+        if matrices.durations:
+            profile["durations"] = PackedMatrix.of(self._cells(raw, matrices, "durations", 1))
+        if matrices.costs or matrices.distances:
+            lengths = "costs" if matrices.costs else "distances"
+            profile["distances"] = PackedMatrix.of(self._cells(raw, matrices, lengths, self.metres))
         return profile
+
+    def displaced_distances(self, raw: RawProblem) -> dict[str, list[Row]]:
+        """In metres, by each profile that has costs too. The problem's own is under ""."""
+        return {
+            "" if name == self.own_profile else name: list(self._cells(raw, matrices, "distances", 1))
+            for name, matrices in self.matrices.items()
+            if matrices.costs and matrices.distances
+        }
+
+    def _cells(self, raw: RawProblem, matrices: Matrices, name: str, unit: float) -> Iterator[Row]:
+        """Between the problem's places. Another index is another place, where a setup is due again."""
+        matrix = getattr(matrices, name)
+        if any(len(row) != len(matrix) for row in matrix):
+            raise InputError(f"the matrix of {name} is not square", "matrices")
+        rows = self._rows(raw, len(matrix))
+        is_time = name == "durations" or not matrices.durations
+        setups = [at for at, (_, task) in enumerate(self._tasks, len(self.depots)) if task.setup and is_time]
+        for here in rows:
+            given = matrix[here]
+            cells = [None if (cell := given[there]) is None else cell / unit for there in rows]
+            for at in setups:
+                if cells[at] == 0 and rows[at] != here:
+                    cells[at] = A_STEP
+            yield cells
 
     def _rows(self, raw: RawProblem, size: int) -> list[int]:
         owners = ["a vehicle's start_index or end_index"] * len(self.depots)

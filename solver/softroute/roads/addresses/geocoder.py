@@ -21,7 +21,7 @@ from softroute.model.sphere import Position, great_circle
 from softroute.roads.addresses.areas import Areas
 from softroute.roads.addresses.matches import Lookup, Match
 from softroute.roads.addresses.readings import Mention, Reading, TypedAddress
-from softroute.roads.addresses.spelling import postcode_key
+from softroute.roads.addresses.spelling import NAMED, keys_of, postcode_key, words_in
 from softroute.roads.databases import opened
 
 _MOST_CANDIDATES = 10
@@ -112,7 +112,12 @@ class _Search:
         """The best first."""
         readings = list(TypedAddress(self._database, text).readings())
         fewest = min((len(reading.unread) for reading in readings), default=0)
-        found = (c for r in readings if len(r.unread) <= fewest + 1 for c in self._candidates(r))
+        found = (
+            c
+            for r in readings
+            if len(r.unread) <= fewest + 1 or _may_name_a_house(r)
+            for c in self._candidates(r)
+        )
         # Number 14 goes before 14-20.
         return sorted(found, key=lambda candidate: (candidate.rank, len(candidate.spot.written)))
 
@@ -123,9 +128,9 @@ class _Search:
         )
         doors, stretches = (
             [*map(_Spot._make, self._database.execute(f"{query} {condition}", (reading.street.name, number)))]
-            for condition, number in (("= ?", reading.number), ("IS ?", None))
+            for condition, number in (("= ?", reading.number or NAMED), ("IS ?", None))
         )
-        yield from (self._judged(reading, door, is_door=True) for door in doors)
+        yield from (self._judged(_at_door(reading, door), door, is_door=True) for door in doors)
         near = _digits(reading.number)
         neighbours = [number for step in (0, 2, -2, 4, -4, 1, -1) if near for number in [str(near + step)]]
         rows = self._database.execute(
@@ -178,6 +183,19 @@ class _Search:
         )
 
 
+def _may_name_a_house(reading: Reading) -> bool:
+    """Its street is still among the unread words then."""
+    return reading.number is None and reading.street.span.start == 0 and not reading.street.slips
+
+
+def _at_door(reading: Reading, door: _Spot) -> Reading:
+    """A named house's street is no word that was not understood."""
+    if door.number != NAMED or not door.written:
+        return reading
+    is_its_street = keys_of(reading.unread).shortened == keys_of(words_in(door.written)).shortened
+    return reading._replace(unread=[], is_street_whole=True) if is_its_street else reading
+
+
 def _digits(number: str | None) -> int:
     return int(found[0]) if (found := re.match("[0-9]{1,6}", number or "")) else 0
 
@@ -217,7 +235,8 @@ def _verdict(candidates: list[_Candidate]) -> Lookup:
 
 def _label(candidate: _Candidate, number: str | None = None) -> str:
     spot = candidate.spot
-    street = f"{candidate.reading.street.text} {number or spot.written}".strip()
+    between = ", " if spot.number == NAMED and not number else " "
+    street = between.join(filter(None, [candidate.reading.street.text, number or spot.written]))
     return ", ".join(filter(None, [street, f"{spot.postcode} {spot.town}".strip()]))
 
 
@@ -239,6 +258,8 @@ def _doubt(candidate: _Candidate, all_found: list[_Candidate]) -> str | None:
 
 def _rivals(other: _Candidate, door: _Candidate) -> bool:
     """Maps lack many doors, so a street of the same name is a rival until a town or postcode rules it out."""
+    if other.reading.number != door.reading.number and not other.is_door:
+        return False  # The "a" of "5a" was taken for something else, or a named house for its street.
     if other.rank[:3] > door.rank[:3] or (door.postcode == _Fit.CERTAIN and other.postcode >= _Fit.UNKNOWN):
         return False
     return door.town != _Fit.CERTAIN or other.town == _Fit.CERTAIN

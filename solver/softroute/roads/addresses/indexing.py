@@ -10,16 +10,18 @@ from typing import Any
 
 import shapely
 
-from softroute.roads.addresses.spelling import house_numbers, keys_of, postcode_key, variants, words_in
+from softroute.roads.addresses.spelling import NAMED, house_numbers, keys_of, postcode_key, variants, words_in
 from softroute.roads.shapes import middle_of, wkb_of
 
-KEYS = ("addr:housenumber", "highway", "place", "admin_level")
+_DOOR_KEYS = ("addr:housenumber", "addr:streetnumber", "addr:housename")
+KEYS = (*_DOOR_KEYS, "highway", "place", "admin_level")
 SCHEMA = """
 -- A name is that of any number of streets, or of areas. Its spellings are found by their variants.
 CREATE TABLE names (id INTEGER PRIMARY KEY, is_area INTEGER, key TEXT, text TEXT, UNIQUE (is_area, key));
 CREATE TABLE spellings (
     id INTEGER PRIMARY KEY, name INTEGER, key TEXT, is_core INTEGER, UNIQUE (key, name, is_core));
 CREATE TABLE variants (hash INTEGER, spelling INTEGER, PRIMARY KEY (hash, spelling)) WITHOUT ROWID;
+-- A named house is a "street" with one door, whose number is empty. `written` then holds its real street.
 -- A spot is a door, or without a number a stretch of its street. `city` is the door's own word for its town.
 CREATE TABLE spots (
     street INTEGER, number TEXT, written TEXT, postcode TEXT, city INTEGER, town TEXT, lon REAL, lat REAL);
@@ -45,7 +47,7 @@ _SETTLEMENT_LEVEL = 20
 _TOWN_LEVELS = (6, 7, 8)
 """Of administrative boundaries: where countries put their municipalities."""
 _STATE_LEVEL = 4
-_OTHER_NAME = re.compile(r"name:[a-z]{2}|(alt|official|short|int|loc)_name")
+_OTHER_NAME = re.compile(r"name:[a-z]{2}|(alt|official|short|int|loc|old)_name")
 _UPDATED_AT_ONCE = 20_000
 
 
@@ -67,7 +69,7 @@ class AddressWriter:
 
     def add(self, thing: Any) -> None:
         tags = thing.tags
-        if "addr:housenumber" in tags and (thing.is_node() or thing.is_area()):
+        if any(key in tags for key in _DOOR_KEYS) and (thing.is_node() or thing.is_area()):
             self._add_door(thing)
         if "name" not in tags or thing.is_relation():
             return
@@ -100,17 +102,22 @@ class AddressWriter:
     def _add_door(self, thing: Any) -> None:
         tags = thing.tags
         street = tags.get("addr:street") or tags.get("addr:place") or self._street_of_house(thing)
-        if not street or (middle := middle_of(thing)) is None:
+        if (middle := middle_of(thing)) is None:
             return
         postcode = tags.get("addr:postcode", "").strip()
         town = tags.get("addr:city", "").strip()
         city = self._name_id(town, True) if town else None
-        written = tags["addr:housenumber"]
+        written = tags.get("addr:housenumber") or tags.get("addr:streetnumber", "")
+        # In Czech "1987/22", only the 22 counts along the street.
+        numbers = house_numbers(written) | house_numbers(tags.get("addr:streetnumber", ""))
+        doors = [(street, number, written) for number in numbers] if street else []
+        if name := tags.get("addr:housename"):
+            doors.append((name, NAMED, street or ""))
         self._database.executemany(
             "INSERT INTO spots VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
             [
-                (self._name_id(street, False), number, written, postcode, city, town, *middle)
-                for number in house_numbers(written)
+                (self._name_id(along, False), number, text, postcode, city, town, *middle)
+                for along, number, text in doors
             ],
         )
         if postcode:
@@ -142,13 +149,17 @@ class AddressWriter:
         identity = (is_area, keys_of(words_in(text)).shortened)
         database.execute("INSERT OR IGNORE INTO names VALUES (NULL, ?, ?, ?)", (*identity, text))
         (name,) = database.execute("SELECT id FROM names WHERE is_area = ? AND key = ?", identity).fetchone()
-        for keys in (keys_of(words_in(spelling)) for spelling in (text, *others)):
-            rows = [*((key, False) for key in keys.whole), (keys.core, True)]
-            database.executemany(
-                "INSERT OR IGNORE INTO spellings VALUES (NULL, ?, ?, ?)",
-                [(name, key, is_core) for key, is_core in rows if key and not (is_core and is_area)],
-            )
+        for spelling in (text, *others):
+            self._add_spellings(name, spelling, is_area=is_area)
         return int(name)
+
+    def _add_spellings(self, name: int, text: str, *, is_area: bool) -> None:
+        keys = keys_of(words_in(text))
+        rows = [*((key, False) for key in keys.whole), (keys.core, True)]
+        self._database.executemany(
+            "INSERT OR IGNORE INTO spellings VALUES (NULL, ?, ?, ?)",
+            [(name, key, is_core) for key, is_core in rows if key and not (is_core and is_area)],
+        )
 
     def _name_towns(self) -> None:
         """A spot that names no town gets the municipality that it lies in, or else the nearest settlement."""

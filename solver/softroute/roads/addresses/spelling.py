@@ -8,6 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+NAMED = ""
+"""In place of the number of a house that has a name."""
+
 _SHORTEST_WITH_A_SLIP = 4
 _PLAIN = dict.fromkeys(range(0x300, 0x370)) | str.maketrans(
     {"ø": "o", "ł": "l", "æ": "ae", "œ": "oe", "đ": "d"}

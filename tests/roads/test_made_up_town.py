@@ -1,0 +1,114 @@
+"""A region of a few streets, each of which is there to try one rule."""
+
+import os
+import re
+import shutil
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+import softroute
+from softroute.roads.errors import RegionError
+from softroute.roads.region import open_region
+from tests.support.regions import needed
+
+NOBODY = 65534
+
+
+@pytest.fixture(scope="module")
+def town():
+    """Two ends, joined by a low bridge, a longer street that is closed to lorries, and a ring road."""
+    osmium = needed("osmium")
+    from softroute.roads.building import build_region
+
+    corners = [(lon, 47 + north) for north in (0, 0.004, 0.012) for lon in (9.0, 9.01)]
+    door = {"addr:street": "Nová", "addr:city": "Lhota"}
+    nodes = [
+        *((corner, {}) for corner in [*corners, (8.999, 47.0), (9.011, 47.0)]),
+        ((9.002, 47.0001), door | {"addr:housenumber": "1987/22", "addr:streetnumber": "22"}),
+        ((9.004, 47.0001), door | {"addr:housename": "Rose Cottage"}),
+        ((9.006, 47.0001), door | {"addr:housenumber": "5a", "addr:postcode": "6800"}),
+        ((9.005, 47.002), {"place": "village", "name": "Lhota"}),
+    ]
+    ways = [
+        ([1, 2], {"maxheight": "2.2", "name": "Nová", "old_name": "Leninova"}),
+        ([3, 4], {"hgv": "no"}),
+        ([7, 1, 3, 5, 6, 4, 2, 8], {}),
+    ]
+    # Other users may enter it, as they may not pytest's own folders.
+    with tempfile.TemporaryDirectory(dir="/tmp") as name:
+        folder = Path(name)
+        folder.chmod(0o755)
+        with osmium.SimpleWriter(folder / "town.osm.pbf") as writer:
+            for number, (location, tags) in enumerate(nodes, 1):
+                writer.add_node(osmium.osm.mutable.Node(id=number, location=location, tags=tags))
+            for number, (through, tags) in enumerate(ways, 1):
+                writer.add_way(
+                    osmium.osm.mutable.Way(id=number, nodes=through, tags={"highway": "residential"} | tags)
+                )
+        build_region(folder / "town.osm.pbf", folder / "region", lambda *_: None)
+        yield folder / "region"
+
+
+@contextmanager
+def as_another_user():
+    """Where the tests may become one."""
+    if os.geteuid():
+        yield
+        return
+    os.setresuid(NOBODY, NOBODY, 0)
+    try:
+        yield
+    finally:
+        os.setresuid(0, 0, 0)
+
+
+def test_a_van_goes_round_the_bridge_that_a_car_passes_under_for_any_user(town):
+    from softroute.roads import embedded  # noqa: F401 (The other user may not be able to load it.)
+
+    with as_another_user():
+        region = open_region(str(town))
+        engines = {kind: region.engine(kind) for kind in ("car", "van", "lorry", "foot")}
+        blocks = {
+            kind: engine.block([(8.999, 47.0), (9.011, 47.0)], range(1), range(1, 2))
+            for kind, engine in engines.items()
+        }
+        km = {kind: round(next(iter(block.metres))[0] / 1000, 1) for kind, block in blocks.items()}
+    assert km == {"car": 0.9, "foot": 0.9, "van": 1.8, "lorry": 3.6}
+
+
+def test_a_file_that_may_not_be_read_is_not_called_damaged(town):
+    copy = shutil.copytree(town, town.with_name("private"))
+    (copy / "car/roads.osrm.fileIndex").chmod(0)
+    with as_another_user(), pytest.raises(RegionError, match=r"no permission to read .*fileIndex.*chmod"):
+        open_region(str(copy))
+
+
+def test_roads_that_a_region_lacks_are_refused_with_the_command_that_adds_them(town, monkeypatch):
+    copy = shutil.copytree(
+        town, town.with_name("older"), ignore=shutil.ignore_patterns("van", "lorry", "foot")
+    )
+    monkeypatch.setenv("SOFTROUTE_REGION", str(copy))
+    problem = {"depots": [{"id": "d", "lon": 9, "lat": 47}], "stops": [{"id": "a", "lon": 9.01, "lat": 47}]}
+    assert softroute.solve(problem | {"travel": {"roads": "car"}}, time_limit=0.05).summary.unassigned == 0
+    command = "softroute region town.osm.pbf older --roads car --roads bicycle --roads van"
+    with pytest.raises(softroute.InputError, match=re.escape(command)):
+        softroute.solve(problem | {"travel": {"roads": "van"}})
+
+
+@pytest.mark.parametrize(
+    ("address", "lon"),
+    [
+        ("Nová 22, Lhota", 9.002),
+        ("Nová 1987/22", 9.002),
+        ("Leninova 22", 9.002),
+        ("Rose Cottage, Lhota", 9.004),
+        ("Rose Cottage, Nová, Lhota", 9.004),
+        ("Nová 5a, 6800 Lhota", 9.006),
+    ],
+)
+def test_a_door_is_found_without_a_doubt(town, address, lon):
+    best = open_region(str(town)).geocoder.look_up([address])[address].candidates[0]
+    assert (best.position[0], best.doubt) == (pytest.approx(lon), None)
