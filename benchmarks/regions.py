@@ -62,6 +62,7 @@ def build(extract: Path, folder: Path) -> tuple[float, float, float]:
     began = time.perf_counter()
     peaks = [0.0, 0.0]
     command = [sys.executable, "-m", "softroute_cli", "region", str(extract), str(folder)]
+    command += ["--roads=car", "--roads=bicycle"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         root = psutil.Process(process.pid)
         while process.poll() is None:

@@ -74,6 +74,7 @@ def test_a_sheet_that_cannot_be_read_alone_is_refused_with_the_cause(name):
         read(delimited(rows_of(office)), depot=office["depot"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", READABLE)
 def test_a_sheet_is_the_same_however_it_is_saved(name):
     problem, _ = read_office(OFFICES[name])

@@ -1,4 +1,5 @@
 import json
+import random
 import subprocess
 import tempfile
 from contextlib import closing
@@ -46,6 +47,14 @@ def cramped(cluster, small_disk):
         cluster.sql("DROP TABLESPACE small")
 
 
+def bulky():
+    """Even packed, it is more than the free pages that a database keeps in hand."""
+    problem = scattered(1500, 2)
+    for number, stop in enumerate(problem["stops"]):
+        stop["extra"] = {"note": random.Random(number).randbytes(240).hex()}
+    return problem
+
+
 def fill(disk):
     with pytest.raises(OSError, match="No space"):
         (disk / "filler").write_bytes(bytes(32 * 2**20))
@@ -54,7 +63,7 @@ def fill(disk):
 def test_nothing_is_half_stored_and_jobs_go_on_when_there_is_room(cramped, small_disk):
     cramped.searching(job_id := cramped.submit(scattered(600, 1), time_limit=3))
     fill(small_disk)
-    refused = cramped.http.post("/v1/jobs", content=json.dumps({"problem": scattered(1500, 2)}))
+    refused = cramped.http.post("/v1/jobs", content=json.dumps({"problem": bulky()}))
     until(lambda: "cannot be stored yet" in cramped.log())
     (small_disk / "filler").unlink()
     assert (refused.status_code, len(cramped.get("/v1/instances")["items"])) == (503, 1)
@@ -66,7 +75,7 @@ def test_nothing_is_half_stored_and_jobs_go_on_when_there_is_room(cramped, small
 def test_jobs_and_instances_can_be_deleted(cramped, small_disk):
     jobs = [cramped.solved(two_stops(name=name), **ONE_CELL) for name in "ab"]
     fill(small_disk)
-    assert cramped.http.post("/v1/instances", json=scattered(1500, 2)).status_code == 503
+    assert cramped.http.post("/v1/instances", json=bulky()).status_code == 503
     for path in (f"/v1/jobs/{jobs[0]['id']}", f"/v1/instances/{jobs[1]['instance_id']}"):
         assert [cramped.http.request(method, path).status_code for method in ("DELETE", "GET")] == [204, 404]
 

@@ -81,6 +81,8 @@ def as_shown(number: float, number_format: str) -> Cell:
 
 def text_of(cell: Cell) -> str:
     """A workbook's own times become clock times, and its dates ISO 8601."""
+    if isinstance(cell, str) and cell.isascii() and "=" not in cell:
+        return cell.strip()
     if isinstance(cell, date):
         moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         if moment.year > 1900:

@@ -199,7 +199,8 @@ def _share_headers(sheet: Sheet) -> None:
             is_lon_first = "".join(first.header.words).startswith(("lon", "lng"))
             first.field, second.field = ("lon", "lat") if is_lon_first else ("lat", "lon")
         elif "windows" in fields and first.is_mostly(Shape.CLOCK) and second.is_mostly(Shape.CLOCK):
-            first.field, second.field = "from", "to"
+            first.field = "from"
+            second.field = "to"
             second.number = first.number
             second.is_opening = first.is_opening
 

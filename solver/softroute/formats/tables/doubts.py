@@ -82,14 +82,15 @@ def _warn_of_states(raw: RawProblem, sheet: Sheet, column: Column) -> None:
         ("cancelled", "is planned all the same"),
         ("collection", 'is planned as a delivery, unless columns makes that the "type"'),
     ):
-        marked = [row for row in sheet.rows if _is_marked(column, text_of(row.at(column.index)), meaning)]
+        texts = {text for text in column.texts if _is_marked(column, text, meaning)}
+        marked = [row for row in sheet.rows if text_of(row.at(column.index)) in texts] if texts else []
         if marked and not (meaning == "collection" and column.field == "type"):
             word = quoted(text_of(marked[0].at(column.index)))
             raw.warn(
                 meaning,
                 f"{word} under {quoted(column.name)} {outcome}: {rows_named([r.number for r in marked])}.",
             )
-    texts = dict.fromkeys(map(text_of, column.cells)) if column.is_mostly(Shape.DATE) else {}
+    texts = column.texts if column.is_mostly(Shape.DATE) else []
     days = [text for text in texts if shape_of(text) & Shape.DATE]
     if len(days) > 1 and not column.header.mentions("not_the_plan"):
         raw.warn(
@@ -113,8 +114,7 @@ def _is_marked(column: Column, text: str, meaning: str) -> bool:
 def _warn_of_hours(raw: RawProblem, column: Column) -> bool:
     """Hours matter under any header, and amid other words. True if there are some."""
     is_a_place = column.header.mentions("address", "phone")
-    texts = dict.fromkeys(map(text_of, column.cells))
-    example = next((text for text in texts if speaks_of_hours(text)), None)
+    example = next((text for text in column.texts if speaks_of_hours(text)), None)
     if example is None and holds_hours(column) and not is_a_place:
         example = column.sample[0]
     if example:

@@ -9,6 +9,7 @@ from softroute.formats.tables.vocabulary import (
     Role,
     Wording,
     any_of,
+    endings_of,
     folded,
     holds,
     means,
@@ -122,13 +123,19 @@ def _at_end_of_path(header: Header, role: Role) -> list[Wording]:
 
 def _parts(header: Header, role: Role) -> list[Wording]:
     words = (*header.words, header.unit) if kind_of_load(header.unit) else header.words
-    found = [w for w in wordings(role) if w.field in _IN_LONGER_HEADERS and holds(words, w.words)]
+    starts = endings_of(words)
+    found = [w for w in _for_longer_headers(role) if w.words[0] in starts and holds(words, w.words)]
     at_the_ends = {*words[:1], *words[-1:]}
     found = [w for w in found if w.field not in TIMES or not _is_small(w) or w.words[0] in at_the_ends]
     found.sort(key=lambda w: (-len(w.words), -len("".join(w.words))))
     # In "Opening hours to" the last word says which edge it is, but not in "Latest start".
     found.sort(key=lambda w: (not mentions(w.words, "extreme"), w.words[-1] not in words[-1:]))
     return [*map(_as_part, found)]
+
+
+@cache
+def _for_longer_headers(role: Role) -> list[Wording]:
+    return [wording for wording in wordings(role) if wording.field in _IN_LONGER_HEADERS]
 
 
 def _as_part(wording: Wording) -> Wording:

@@ -58,6 +58,11 @@ class Column:
         return [text_of(cell) for cell in self.cells[::step] if not is_error(cell)]
 
     @cached_property
+    def texts(self) -> list[str]:
+        """Of all its cells, each once."""
+        return list(dict.fromkeys(map(text_of, self.cells)))
+
+    @cached_property
     def _shapes(self) -> list[Shape]:
         return [shape_of(text) for text in self.sample]
 

@@ -102,9 +102,10 @@ def _open_and_closed(text: str) -> tuple[str, str] | None:
     """The two parts of "9-5 (closed 12-1)", "9-5, 12-1 closed" or "not between 12 and 1"."""
     if not (word := _closed_pattern().search(text)):
         return None
-    before, after = text[: word.start()], text[word.end() :]
+    before = text[: word.start()]
+    after = text[word.end() :]
     if not re.search(r"\w", after) and (last := re.fullmatch(r"(?:(.*)[,;(])?([^,;(]*)", before, re.DOTALL)):
-        before, after = last[1] or "", last[2]
+        before, after = last.groups("")
     return before.strip(" ,;(\n"), after.strip(" ).")
 
 
@@ -138,7 +139,8 @@ def _are_in_order(times: list[TypedTime]) -> bool:
 
 
 def _half_of_the_day(text: str) -> TypedSpan | None:
-    words = " ".join(word for word in folded(text).split() if word not in phrases("only", "filler"))
+    idle = phrases("only", "filler")
+    words = " ".join(word for word in folded(text).split() if word not in idle)
     for meaning, span in (("morning", TypedSpan(None, NOON)), ("afternoon", TypedSpan(NOON, None))):
         if means(text, meaning) or means(words, meaning):
             return span

@@ -4,13 +4,14 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 Role = Literal["stops", "vehicles"]
 
 _ACCENTS = dict.fromkeys(range(0x300, 0x370)) | str.maketrans("łŁøØıđĐ", "lLoOidD")
+_SHORTEST_ENDING = 5
 _SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
@@ -78,14 +79,23 @@ def means(text: str, *meanings: str) -> bool:
     return folded(text).strip(" .:!") in phrases(*meanings)
 
 
+@lru_cache(maxsize=16_384)
 def mentions(words: tuple[str, ...], *meanings: str) -> bool:
-    return any(holds(words, phrase) for phrase in _as_words(*meanings))
+    starts = _by_first_word(*meanings)
+    return any(holds(words, phrase) for word in endings_of(words) for phrase in starts.get(word, ()))
+
+
+def endings_of(words: tuple[str, ...]) -> set[str]:
+    """All that a phrase which they hold can start with."""
+    return {word[at:] for word in words for at in range(max(len(word) - _SHORTEST_ENDING + 1, 1))}
 
 
 def holds(words: tuple[str, ...], phrase: tuple[str, ...]) -> bool:
     """A long word may also end a compound, as "Gewicht" ends "Bruttogewicht"."""
     if len(phrase) == 1:
-        return phrase[0] in words or (len(phrase[0]) > 4 and any(word.endswith(phrase[0]) for word in words))
+        return phrase[0] in words or (
+            len(phrase[0]) >= _SHORTEST_ENDING and any(word.endswith(phrase[0]) for word in words)
+        )
     return any(words[at : at + len(phrase)] == phrase for at in range(len(words)))
 
 
@@ -95,8 +105,11 @@ def any_of(texts: Iterable[str]) -> str:
 
 
 @cache
-def _as_words(*meanings: str) -> list[tuple[str, ...]]:
-    return [words_in(phrase) for phrase in phrases(*meanings)]
+def _by_first_word(*meanings: str) -> dict[str, list[tuple[str, ...]]]:
+    found: dict[str, list[tuple[str, ...]]] = {}
+    for words in filter(None, map(words_in, phrases(*meanings))):
+        found.setdefault(words[0], []).append(words)
+    return found
 
 
 @cache
