@@ -8,10 +8,10 @@ run: $(VENV)/installed
 	$(BIN)/softroute serve --demo $(FLAGS)
 
 # The tests start many processes, which would each compile the source where bytecode is not written.
-# They often wait for those, so it takes five at a time to keep two cores busy.
+# They often wait for those, so it takes four at a time to keep two cores busy.
 test: $(VENV)/installed-dev
 	$(BIN)/python -m compileall -q $(wildcard */softroute*/)
-	$(BIN)/pytest --numprocesses=5 --dist=loadgroup $(FLAGS)
+	$(BIN)/pytest --numprocesses=4 --dist=loadgroup $(FLAGS)
 
 test-fast: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses=2 --dist=loadgroup -m 'not slow' $(FLAGS)

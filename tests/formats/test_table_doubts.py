@@ -218,3 +218,21 @@ def test_a_formula_that_was_never_calculated_is_no_zero():
     with pytest.raises(InputError, match="a formula has no result"):
         written("demand", lambda _, sheet: sheet.write_formula(1, 4, "=2*3"))
     assert written("demand", lambda _, sheet: sheet.write_formula(1, 4, "=2*3", value=6)).demand == 6
+
+
+def test_a_unit_far_from_the_only_load_goes_with_it():
+    assert each(table("Weight,Note,WUn", "2,dog,TO", "30,gate,KG")[0], "demand") == [2000, 30]
+
+
+def test_a_sum_that_runs_through_the_positions_is_no_stop():
+    problem, _ = read("id,lat,lon,kg\nA,22.1,5.1,2\nB,22.2,5.2,3\nTotal,44.3,10.3,5", depot="22,5")
+    assert each(problem, "id") == ["A", "B"]
+
+
+def test_a_row_of_dashes_is_no_stop():
+    assert each(read("id,lat,lon\n-,-,-\nA,52.121,5.071", **DAY)[0], "id") == ["A"]
+
+
+def test_a_bad_cell_of_the_pickup_is_named():
+    with pytest.raises(InputError, match=r'"A pickup" \(row 2\): pickup lat: "NaN"'):
+        table("pickup lat,pickup lon", "NaN,5.121", "52.095,5.125")

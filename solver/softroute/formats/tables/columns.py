@@ -130,7 +130,7 @@ def _fits(column: Column, wording: Wording) -> bool:
     if field == "service" and column.unit == MINUTES_AND_SECONDS:
         shapes |= Shape.CLOCK
     if field in ("lat", "lon") and wording.words[0] in _AXES and column.share(Shape.DEGREES):
-        shapes |= Shape.NUMBER  # An ERP has 0 where it has no position.
+        return column.share(Shape.DEGREES | Shape.NUMBER) > 1 / 3  # An ERP has 0 where it has no position.
     if wording.is_loose:
         return column.is_mostly(shapes) and _is_plausible(column, wording)
     if field not in _MAY_BE_CONTRADICTED or not column.sample:

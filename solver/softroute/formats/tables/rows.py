@@ -96,6 +96,8 @@ class RowReader:
 
     def entry(self, sheet: Sheet, row: Row) -> Entry:
         entry = Entry(row.number)
+        if any(column.is_origin and is_given(row.at(column.index)) for column in sheet.columns):
+            entry.origin = Entry(row.number)
         values: dict[Column, Any] = {}
         if len(row.cells) > sheet.header_width and sheet.grid.separator == ",":
             entry.complain("", "has more cells than the header; is there a comma outside quotes?")
@@ -107,10 +109,10 @@ class RowReader:
                 try:
                     values[column] = self._value(column, cell, row)
                 except ValueError as error:
-                    entry.complaints.append(Complaint(column.field, str(error), column.name, text_of(cell)))
+                    end = entry.origin if column.is_origin and entry.origin else entry
+                    end.complaints.append(Complaint(column.field, str(error), column.name, text_of(cell)))
         _gather(entry, sheet, {column: value for column, value in values.items() if not column.is_origin})
-        if any(column.is_origin and is_given(row.at(column.index)) for column in sheet.columns):
-            entry.origin = Entry(row.number)
+        if entry.origin:
             _gather(
                 entry.origin, sheet, {column: value for column, value in values.items() if column.is_origin}
             )

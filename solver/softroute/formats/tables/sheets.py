@@ -87,7 +87,7 @@ class Sheet(NamedTuple):
     role: Role
     columns: list[Column]
     rows: list[Row]
-    """Those below the header that are not hidden."""
+    """Those below the header that are not hidden, and hold more than dashes."""
     header_width: int
 
     def holding(self, *fields: str) -> list[Column]:
@@ -120,7 +120,9 @@ def sheet_of(grid: Grid, role: Role, named: Collection[str]) -> Sheet | None:
     headers, body = _headers_and_body(grid.rows, at, role)
     repeats = [row.cells for row in grid.rows[at:body]]
     rows = [
-        row for row in grid.rows[body:] if row.number not in grid.hidden_rows and row.cells not in repeats
+        row
+        for row in grid.rows[body:]
+        if row.number not in grid.hidden_rows and row.cells not in repeats and any(map(is_given, row.cells))
     ]
     width = min(max([len(headers), *(len(row.cells) for row in rows)]), MOST_COLUMNS)
     given: list[list[Cell]] = [[] for _ in range(width)]

@@ -24,6 +24,7 @@ class Totals:
         self._sheet = sheet
         self._items = sheet.items
         self._all = self._since_subtotal = _Sum()
+        self._latitudes = 0.0
         self._ids: set[str] = set()
 
     def is_total(self, row: Row, entry: Entry) -> bool:
@@ -34,6 +35,7 @@ class Totals:
             return True
         self._all = self._all.plus(load)
         self._since_subtotal = self._since_subtotal.plus(load)
+        self._latitudes += entry.fields.get("lat", 0)
         self._ids.add(entry.fields.get("id", ""))
         return False
 
@@ -53,7 +55,8 @@ class Totals:
         if not any(math.isclose(load, total, rel_tol=1e-3) for total in sums):
             return False
         if entry.has_position:
-            return row is self._sheet.rows[-1] and means(name, "total") and "lat" not in entry.fields
+            is_no_place = math.isclose(entry.fields.get("lat", 0), self._latitudes, abs_tol=0.01)
+            return row is self._sheet.rows[-1] and means(name, "total") and is_no_place
         is_a_line = (name and name in self._ids) or any(row.at(column.index) != "" for column in self._items)
         return not (is_a_line or self._has_address(row))
 

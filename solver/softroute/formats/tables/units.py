@@ -13,7 +13,8 @@ from softroute.model.complaints import quoted
 _TRADE_CODES = {"to": "t", "tne": "t", "kgm": "kg", "grm": "g", "lbr": "lb", "mtq": "m3", "hur": "h"}
 """Those of SAP and of UN/ECE Recommendation 20."""
 _LONGEST = 10
-_MEASURED = ("demand", "pickup", "capacity", "service", "setup")
+_LENGTHS = ("service", "setup")
+_MEASURED = ("demand", "pickup", "capacity", *_LENGTHS)
 
 
 def unit_in(cell: Cell) -> str:
@@ -22,13 +23,15 @@ def unit_in(cell: Cell) -> str:
 
 
 def settle_units(sheet: Sheet) -> None:
-    """A column of units goes with the figures that share a word with it, or else with those on its left."""
+    """A column of units goes with figures that share a word with it, stand on its left, or are alone."""
     for column in filter(_holds_units, sheet.columns):
         free = [other for other in sheet.holding(*_MEASURED) if other.unit_index is None]
         alike = [other for other in free if set(other.header.words) & set(column.header.words)]
         beside = [other for other in free if other.index == column.index - 1]
-        for figures in alike or beside:
-            _attach(figures, column)
+        is_time = any(map(seconds_in, map(unit_in, column.sample)))
+        of_its_kind = [other for other in free if (other.field in _LENGTHS) == is_time]
+        for figures in alike or beside or of_its_kind:
+            _attach(figures, column, is_sure=bool(alike or beside) or len(of_its_kind) == 1)
 
 
 def _holds_units(column: Column) -> bool:
@@ -41,13 +44,13 @@ def _holds_units(column: Column) -> bool:
     return are_short and any(kind_of_load(unit) or seconds_in(unit) for unit in units)
 
 
-def _attach(figures: Column, column: Column) -> None:
+def _attach(figures: Column, column: Column, *, is_sure: bool) -> None:
     units = Counter(map(unit_in, column.cells))
     kinds = {kind_of_load(unit) for unit in [*units, *filter(kind_of_load, [figures.unit])]}
     column.is_explained = True
-    if figures.field in ("service", "setup") and all(map(seconds_in, units)):
+    if is_sure and figures.field in _LENGTHS and all(map(seconds_in, units)):
         figures.unit_index = column.index
-    elif figures.field not in ("service", "setup") and len(kinds) == 1 and None not in kinds:
+    elif is_sure and figures.field not in _LENGTHS and len(kinds) == 1 and None not in kinds:
         figures.unit_index = column.index
         if not kind_of_load(figures.unit):
             figures.unit = "kg" if kinds == {"mass"} and len(units) > 1 else units.most_common(1)[0][0]
