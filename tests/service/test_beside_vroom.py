@@ -5,7 +5,6 @@ import random
 
 import httpx
 import pytest
-import vroom
 
 REQUESTS = 200
 PLACES = 6
@@ -98,6 +97,8 @@ FAULTS = [
 
 def by_vroom(request, file):
     """None if it refuses."""
+    import vroom  # It loads pandas, which the quick tests need not wait for.
+
     file.write_text(json.dumps(request))
     try:
         vroom.Input.from_json(file).solve(1, 1).to_json(file)

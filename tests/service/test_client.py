@@ -12,6 +12,7 @@ from tests.support.deployment import free_port
 from tests.support.problems import DELIVERIES, LATE_BY_FIVE, ONE_CELL, two_stops
 
 
+@pytest.mark.slow
 def test_a_job_goes_from_upload_to_plan(client):
     instance = client.upload(softroute.Problem(**two_stops(name=uuid.uuid4().hex)))
     seen = []
@@ -35,6 +36,7 @@ def test_a_job_goes_from_upload_to_plan(client):
     assert instance not in list(client.instances())
 
 
+@pytest.mark.slow
 def test_lists_follow_their_pages(client):
     instance = client.upload(DELIVERIES, capacity=60)
     job = client.wait(

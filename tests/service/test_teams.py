@@ -146,6 +146,7 @@ def test_a_team_may_end_its_job_of_a_study_that_it_cannot_see(shared):
     assert root.study(study).ended
 
 
+@pytest.mark.slow
 def test_a_crowded_team_is_told_to_wait_and_holds_up_nobody(shared):
     north, south, _ = shared.clients
     instance = north.upload(scattered(25, 2))

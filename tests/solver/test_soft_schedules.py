@@ -28,6 +28,7 @@ def assert_soft_is_no_worse(problem, objective, **rules):
     ("stops", "periods", "breaks"), [(25, 96, 2), (120, 24, 1), (400, 0, 1), (500, 12, 1)]
 )
 @pytest.mark.parametrize("objective", [["violations", "cost"], ["cost"]], ids=" ".join)
+@pytest.mark.slow
 def test_a_soft_schedule_is_no_worse_than_the_hard_one(stops, periods, breaks, objective):
     assert_soft_is_no_worse(long_route(stops, 1, periods=periods, breaks=breaks), objective)
 

@@ -114,6 +114,7 @@ def test_irci_gives_one_plan_on_any_number_of_slots_and_improves_on_its_sweep(mo
 
 
 @pytest.mark.parametrize("rollout", ["full", "route"])
+@pytest.mark.slow
 def test_looking_ahead_beats_the_plain_nearest_neighbour(rollout):
     sweep = {"deltas": [[1e9, 0.4, 0.4, 0.2, 0, 0, 0]], "widths": [1, 10], "rollout": rollout}
     plain, wide = softroute.solve(scattered(60, 2), algorithm="irci", sweep=sweep).runs[:2]
