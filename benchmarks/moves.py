@@ -6,8 +6,8 @@ from typing import Any
 import softroute
 from benchmarks import generated, report
 from softroute.model.options import Rules
-from softroute.search.annealing import Annealing
-from softroute.search.filling import repaired
+from softroute.search.phases.annealing import Annealing
+from softroute.search.phases.filling import repaired
 from softroute.workflows.problem_cache import ProblemCache
 from softroute.workflows.warm_up import warm_up
 

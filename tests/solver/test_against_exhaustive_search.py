@@ -7,9 +7,9 @@ from benchmarks.tiny import random_case, random_day
 from softroute.model.options import Rules
 from softroute.routes.plans import checked_plan
 from softroute.routes.reasons import servable as servable_stops
-from softroute.search.annealing import Annealing
-from softroute.search.filling import repaired
-from softroute.search.moves import make_moves
+from softroute.search.moves.loop import make_moves
+from softroute.search.phases.annealing import Annealing
+from softroute.search.phases.filling import repaired
 from softroute.workflows.problem_cache import ProblemCache
 from tests.support.problems import mostly_slow, solved_if_locks_hold
 

@@ -9,7 +9,7 @@ from unittest.mock import patch
 from softroute.irci import construction, improvement
 from softroute.irci.lookahead import look_ahead
 from softroute.search import searcher
-from softroute.search.moves import make_moves
+from softroute.search.moves.loop import make_moves
 from softroute.workflows import running
 
 MOVES_IN_A_SECOND = 10_000

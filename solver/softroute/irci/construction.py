@@ -19,7 +19,7 @@ from softroute.model.runs import RunSpec, Tour
 from softroute.routes.data import ProblemData
 from softroute.routes.reasons import servable
 from softroute.routes.scenario import Scenario
-from softroute.search.filling import repaired
+from softroute.search.phases.filling import repaired
 
 _NO_LIMIT = 2**31
 _FIRST_BUDGET = 10_000

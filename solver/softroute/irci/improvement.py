@@ -18,7 +18,7 @@ from softroute.routes.layout.assembly import with_duration_limit
 from softroute.routes.prices import Pricing
 from softroute.routes.reasons import required
 from softroute.routes.scenario import Scenario
-from softroute.search.filling import filled
+from softroute.search.phases.filling import filled
 
 _MEASURES = ("stops", "distance", "duration", "load", "mix")
 _MOST_STOPS_FOR_FULL_ROLLOUTS = 120

@@ -4,7 +4,7 @@ from softroute.model.runs import Tour
 from softroute.routes.network import Paths
 from softroute.routes.reasons import required, servable
 from softroute.routes.scenario import Scenario
-from softroute.search.filling import repaired
+from softroute.search.phases.filling import repaired
 
 _MOST_TRIES = 20
 

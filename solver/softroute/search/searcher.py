@@ -12,8 +12,8 @@ from softroute.model.runs import Tour
 from softroute.routes.data import LOCKS, ProblemData
 from softroute.routes.locks import with_locks
 from softroute.routes.scenario import Scenario
-from softroute.search.moves import make_moves
-from softroute.search.state import (
+from softroute.search.moves.loop import make_moves
+from softroute.search.solution.state import (
     BEST,
     CURRENT,
     Search,

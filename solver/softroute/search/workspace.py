@@ -12,8 +12,8 @@ from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.profiles import new_profiles
 from softroute.routes.scenario import Scenario
 from softroute.routes.timing import new_schedule_buffers
-from softroute.search.pricing import rows_needed
-from softroute.search.state import (
+from softroute.search.evaluation.pricing import rows_needed
+from softroute.search.solution.state import (
     BEST,
     OUT,
     Addition,

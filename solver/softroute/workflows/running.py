@@ -14,10 +14,10 @@ from softroute.model.plan import Plan
 from softroute.model.runs import Checkpoint, Outcome, PausedRun, RunSpec, Tour
 from softroute.routes.plans import InvalidPlanError
 from softroute.routes.scenario import Scenario
-from softroute.search.annealing import Annealing
-from softroute.search.filling import repaired, with_all_that_fits
-from softroute.search.fleet_reduction import FleetReduction
-from softroute.search.shortening import Shortening
+from softroute.search.phases.annealing import Annealing
+from softroute.search.phases.filling import repaired, with_all_that_fits
+from softroute.search.phases.fleet_reduction import FleetReduction
+from softroute.search.phases.longest_route import Shortening
 from softroute.workflows.best_plan import BestPlan
 from softroute.workflows.problem_cache import ProblemCache
 

@@ -1,0 +1,1 @@
+"""Changing the plan so that its records stay true, and undoing that."""

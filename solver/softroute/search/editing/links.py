@@ -1,0 +1,256 @@
+"""Changing the plan. An edit `touch`es its route, changes links, and ends with `update` or a repair."""
+
+import math
+
+import numpy as np
+
+from softroute.compiling import inline, kernel
+from softroute.routes.data import SLACK
+from softroute.routes.legs import Leg, leg
+from softroute.routes.profiles import Timing
+from softroute.search.evaluation.load_labels import label_loads
+from softroute.search.evaluation.pricing import NO_STOP, timing_with
+from softroute.search.evaluation.time_labels import duration_of, hashed, label_route
+from softroute.search.solution.reload_nodes import give_reloads_their_terms
+from softroute.search.solution.state import CURRENT, OUT, Search, first_slot, head, is_stop, tail
+
+_LIKELY = 0.7
+"""The share of a route's delay that is put down to traffic. The rest may be waiting that saves a penalty."""
+
+
+@inline
+def touch(search: Search, route: int) -> None:
+    record = search.routes[route]
+    if not record.touched:
+        search.journal.routes[route] = record
+        for kind in range(search.loads.shape[1]):
+            search.journal.loads[route, kind] = search.loads[route, kind]
+        record.touched = True
+        record.cut = head(search, route)
+        search.move.routes[search.move.touched] = route
+        search.move.touched += 1
+
+
+@inline
+def save_link(search: Search, at: int) -> None:
+    node = search.nodes[at]
+    if not node.saved:
+        saved = search.journal.links[search.journal.link_count]
+        search.journal.link_count += 1
+        node.saved = True
+        saved.node = at
+        saved.next = node.next
+        saved.route = node.route
+        saved.cost = node.cost
+        saved.distance = node.distance
+        saved.duration = node.duration
+
+
+@inline
+def link(search: Search, before: int, after: int, travel: Leg) -> None:
+    save_link(search, before)
+    node = search.nodes[before]
+    node.next = after
+    node.next_place = search.nodes[after].place
+    node.distance, node.duration, node.cost = travel
+    search.nodes[after].previous = before
+
+
+@kernel
+def connect(search: Search, route: int, before: int, after: int) -> None:
+    vehicle = search.data.vehicles[search.routes[route].vehicle]
+    link(
+        search,
+        before,
+        after,
+        leg(search.data, vehicle, search.nodes[before].place, search.nodes[after].place),
+    )
+
+
+@inline
+def count_leg(search: Search, route: int, before: int, sign: int) -> None:
+    search.routes[route].distance += sign * search.nodes[before].distance
+    search.routes[route].travel_cost += sign * search.nodes[before].cost
+
+
+@inline
+def count_stop(search: Search, route: int, stop: int, sign: int) -> None:
+    """Put a stop on a route's record, or take it off."""
+    record = search.routes[route]
+    record.size += sign
+    record.room -= sign * search.data.places[stop].demand
+    for kind in range(search.loads.shape[1]):
+        search.loads[route, kind] += sign * search.data.demands[stop, kind]
+    save_link(search, stop)
+    search.nodes[stop].route = route if sign > 0 else OUT
+
+
+@kernel
+def count_visit(search: Search, route: int, visit: int, sign: int) -> None:
+    """The same for a stop or a reload."""
+    if is_stop(search, visit):
+        count_stop(search, route, visit, sign)
+    else:
+        search.routes[route].reloads += sign
+        save_link(search, visit)
+        search.nodes[visit].route = route if sign > 0 else OUT
+
+
+@inline
+def pool(search: Search, stop: int) -> None:
+    if not search.nodes[stop].pooled:
+        search.nodes[stop].pooled = True
+        search.move.pool[search.move.pooled] = stop
+        search.move.pooled += 1
+
+
+@kernel
+def take_out(search: Search, before: int, count: int) -> None:
+    """Take out the `count` visits after `before`. The stops go to the pool."""
+    route = search.nodes[before].route
+    at = search.nodes[before].next
+    count_leg(search, route, before, -1)
+    for _ in range(count):
+        count_leg(search, route, at, -1)
+        if is_stop(search, at):
+            count_stop(search, route, at, -1)
+            pool(search, at)
+        else:
+            count_visit(search, route, at, -1)
+        at = search.nodes[at].next
+    connect(search, route, before, at)
+    count_leg(search, route, before, 1)
+    search.routes[route].cut = before
+
+
+@kernel
+def put_in(search: Search, before: int, visit: int) -> None:
+    route = search.nodes[before].route
+    count_leg(search, route, before, -1)
+    connect(search, route, visit, search.nodes[before].next)
+    connect(search, route, before, visit)
+    count_leg(search, route, before, 1)
+    count_leg(search, route, visit, 1)
+    count_visit(search, route, visit, 1)
+
+
+@inline
+def label(search: Search, route: int) -> bool:
+    """Work out all its labels anew. False if they show that it is not valid."""
+    if search.routes[route].reloads:
+        give_reloads_their_terms(search, route)
+    fits = not search.data.has_cargo or label_loads(search, route)
+    return label_route(search, route) and fits
+
+
+@kernel
+def update(search: Search, route: int) -> bool:
+    """End an edit after which the route's record is true.
+
+    False if its times, cargo or length are not valid.
+    """
+    data = search.data
+    record = search.routes[route]
+    timing = Timing(0.0, 0.0, 0.0, 0.0)
+    valid = label(search, route)
+    if record.size:
+        vehicle = data.vehicles[record.vehicle]
+        if not valid or record.distance > vehicle.max_distance + SLACK:
+            return False
+        if data.timed and duration_of(search, route) > vehicle.max_duration + SLACK:
+            return False
+        if data.priced:
+            timing = timing_with(search, record.cut, NO_STOP, 0.0, 0.0)
+    if timing.cost == math.inf:
+        return False
+    book(search, route, timing)
+    return True
+
+
+@inline
+def book(search: Search, route: int, timing: Timing) -> None:
+    """Bring the route's cost and the totals up to date. `timing` counts only where times are priced."""
+    record = search.routes[route]
+    vehicle = search.data.vehicles[record.vehicle]
+    unbook(search, route)
+    if record.size == 0:
+        return
+    if search.data.timed:
+        record.least_duration = duration_of(search, route)
+    if search.data.has_traffic and not (search.parameters.exhaustive or search.parameters.thorough):
+        record.delay = _LIKELY * (min(timing.span, vehicle.max_duration) - record.least_duration)
+    record.violations = timing.violations
+    record.time_cost = timing.cost if search.data.priced else vehicle.duration_cost * record.least_duration
+    record.exact = timing.span <= vehicle.max_duration + SLACK
+    record.signature = search.nodes[tail(search, route)].prefix
+    record.cost = vehicle.fixed_cost + record.travel_cost + record.time_cost
+    record.overload = -record.room if record.room < -SLACK else record.peak_overload
+    record.in_use = True
+    _add_to_totals(search, route, 1)
+
+
+@inline
+def unbook(search: Search, route: int) -> None:
+    record = search.routes[route]
+    if record.in_use:
+        _add_to_totals(search, route, -1)
+        record.in_use = False
+        record.exact = True
+
+
+@inline
+def _add_to_totals(search: Search, route: int, sign: int) -> None:
+    record = search.routes[route]
+    totals = search.totals[CURRENT]
+    search.used[record.vehicle] += sign
+    totals.vehicles += sign
+    totals.violations += sign * record.violations
+    totals.cost += sign * record.cost
+    totals.overload += sign * record.overload
+    totals.overloaded += sign if record.overload > 0 else 0
+
+
+@kernel
+def open_route(search: Search, vehicle: int) -> int:
+    """An empty slot, made ready for this vehicle type."""
+    route = first_slot(search)
+    while search.routes[route].size:
+        route += 1
+    search.slots = max(search.slots, route + 1)
+    touch(search, route)
+    clear(search, route, vehicle)
+    return route
+
+
+@kernel
+def clear(search: Search, route: int, vehicle: int) -> None:
+    record = search.routes[route]
+    assign(search, route, vehicle)
+    connect(search, route, head(search, route), tail(search, route))
+    record.room = room_when_empty(search, vehicle)
+    record.distance = record.travel_cost = record.least_duration = record.delay = 0.0
+    record.violations = record.time_cost = record.overload = 0.0
+    record.exact = True
+    count_leg(search, route, head(search, route), 1)
+    label(search, route)
+
+
+@inline
+def room_when_empty(search: Search, vehicle: int) -> float:
+    return math.inf if search.data.has_cargo else search.data.vehicles[vehicle].capacity
+
+
+@kernel
+def assign(search: Search, route: int, vehicle: int) -> None:
+    """Give a route that is not booked the depots and hours of a vehicle type. Its legs stay as they were."""
+    kind = search.data.vehicles[vehicle]
+    start = search.nodes[head(search, route)]
+    end = search.nodes[tail(search, route)]
+    search.routes[route].vehicle = vehicle
+    start.place = start.terms = kind.start
+    # The shift and the depot's hours may not meet.
+    start.free = kind.opens if kind.opens <= kind.leave_by else math.inf
+    start.free_by = start.leave_by = kind.leave_by
+    end.place = end.terms = kind.end
+    end.closes = kind.closes
+    start.prefix = end.suffix = hashed(hashed(np.uint64(0), vehicle), len(search.nodes))

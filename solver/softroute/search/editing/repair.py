@@ -1,0 +1,98 @@
+"""Ending an edit that may have changed anything about a route."""
+
+from softroute.compiling import inline, kernel, signed
+from softroute.routes.data import SLACK
+from softroute.search.editing.links import count_leg, count_visit, room_when_empty, take_out, update
+from softroute.search.editing.orphans import tidy
+from softroute.search.evaluation.load_labels import is_in_overloaded_trip
+from softroute.search.solution.random_numbers import uniform
+from softroute.search.solution.state import Search, head, is_locked, is_stop, is_visit, tail
+
+_NONE = -1
+_ANY = -2
+
+
+@kernel
+def repair(search: Search, route: int) -> None:
+    """Add the route up anew from its links, and move stops to the pool until it is valid.
+
+    The move has failed if only locked ones are left.
+    """
+    _recount(search, route)
+    while not search.move.failed:
+        tidy(search, route)
+        misfit = _unfit_for_vehicle(search, route)
+        if misfit == _NONE:
+            if update(search, route):
+                return
+            misfit = _late_stop(search, route)
+        if misfit == _ANY or not is_stop(search, misfit) or is_locked(search, misfit):
+            misfit = _any_stop(search, route)
+        if misfit == _NONE:
+            search.move.failed = True
+        else:
+            take_out(search, search.nodes[misfit].previous, 1)
+
+
+@inline
+def _recount(search: Search, route: int) -> None:
+    record = search.routes[route]
+    record.size = record.reloads = 0
+    record.room = room_when_empty(search, record.vehicle)
+    record.distance = record.travel_cost = 0.0
+    for kind in range(search.loads.shape[1]):
+        search.loads[route, kind] = 0.0
+    at = head(search, route)
+    count_leg(search, route, at, 1)
+    while is_visit(search, search.nodes[at].next):
+        at = search.nodes[at].next
+        count_visit(search, route, at, 1)
+        count_leg(search, route, at, 1)
+    if search.nodes[record.cut].route != route:
+        record.cut = head(search, route)
+
+
+@inline
+def _unfit_for_vehicle(search: Search, route: int) -> int:
+    """A stop that has to go for its skills, or for the route's load or size."""
+    data = search.data
+    record = search.routes[route]
+    too_much = record.room < -SLACK - search.parameters.most_overload
+    if data.restricted:
+        at = search.nodes[head(search, route)].next
+        while is_visit(search, at):
+            if is_stop(search, at) and not data.qualified[record.vehicle, at]:
+                return signed(at)
+            at = search.nodes[at].next
+        too_much |= record.size > data.vehicles[record.vehicle].max_stops
+        for kind in range(search.loads.shape[1]):
+            too_much |= search.loads[route, kind] > data.capacities[record.vehicle, kind] + SLACK
+    return _ANY if too_much and record.size else _NONE
+
+
+@inline
+def _late_stop(search: Search, route: int) -> int:
+    """The first that cannot start in time, or the last if the route ends late. Failing that, any."""
+    at = head(search, route)
+    while at != tail(search, route) and search.data.has_times:
+        at = search.nodes[at].next
+        node = search.nodes[at]
+        if node.free > node.free_by + SLACK:
+            return signed(at if is_visit(search, at) else node.previous)
+    return _ANY
+
+
+@kernel
+def _any_stop(search: Search, route: int) -> int:
+    """At random among those that are not locked. One of an overloaded trip goes first."""
+    chosen = _NONE
+    highest = -1.0
+    at = signed(search.nodes[head(search, route)].next)
+    while is_visit(search, at):
+        if is_stop(search, at) and not is_locked(search, at):
+            draw = uniform(search) + (1 if search.data.has_cargo and is_in_overloaded_trip(search, at) else 0)
+            if draw > highest:
+                chosen = at
+                highest = draw
+        at = signed(search.nodes[at].next)
+    return chosen

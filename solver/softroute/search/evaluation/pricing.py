@@ -1,0 +1,228 @@
+"""Exact prices of start times, from profiles that are worked out only when a change asks for them."""
+
+import math
+
+from softroute.compiling import inline, kernel, signed
+from softroute.routes.data import SLACK, VehicleType
+from softroute.routes.legs import leg
+from softroute.routes.profiles import Timing, impossible
+from softroute.routes.scheduler import best_timing, prepare_route
+from softroute.routes.timing import shortest_timing
+from softroute.routes.transit import SCRATCH_ROWS, Transit, begin_ahead, begin_behind, best_origin, extend
+from softroute.search.solution.additions import Walk, add, begin_walk, next_step
+from softroute.search.solution.state import Search, head, is_visit, vehicle_of
+
+NO_STOP = -1
+_TRIALS = 2
+"""The profiles of so many visits that are not in the plan come between the scratch rows and the nodes'."""
+
+
+def rows_needed(nodes: int, layers: int) -> int:
+    return SCRATCH_ROWS + (_TRIALS + 2 * nodes) * layers
+
+
+@kernel
+def timing_with(search: Search, before: int, stop: int, time_in: float, time_out: float) -> Timing:
+    """The route's best timing with `stop` after one of its nodes. With NO_STOP, as it is.
+
+    Profiles from each end cannot see `max_duration`, which ties the ends together. If the timing's span is
+    longer than that, it is only a lower bound. `timing_in_full` has the last word, at once in an exacting
+    move.
+    """
+    vehicle = vehicle_of(search, before)
+    ahead = _profile_ahead(search, before)
+    behind = _profile_behind(search, search.nodes[before].next)
+    last = _transit(search, before)
+    if stop != NO_STOP:
+        extend(
+            search.data,
+            vehicle,
+            search.profiles,
+            ahead,
+            Transit(last.origin, stop, time_in),
+            False,
+            _trial(search, 0),
+        )
+        ahead = _trial(search, 0)
+        last = Transit(stop, last.destination, time_out)
+    timing = best_origin(search.data, vehicle, search.profiles, ahead, last, behind)
+    if timing.cost == math.inf or timing.span <= vehicle.max_duration + SLACK:
+        return timing
+    search.addition.count = 0
+    if stop != NO_STOP:
+        add(search, before, stop)
+    return _beyond_the_limit(search, search.nodes[before].route, timing)
+
+
+@kernel
+def timing_with_addition(search: Search) -> Timing:
+    """As `timing_with`, for all the visits of the addition."""
+    nodes = search.nodes
+    walk = begin_walk(search)
+    vehicle = vehicle_of(search, walk.gap)
+    ahead = _profile_ahead(search, walk.gap)
+    steps = 0
+    while walk.added < search.addition.count:
+        onward = next_step(search, walk)
+        target = _trial(search, steps % _TRIALS)
+        extend(
+            search.data,
+            vehicle,
+            search.profiles,
+            ahead,
+            _between(search, vehicle, walk.at, onward.at),
+            False,
+            target,
+        )
+        ahead = target
+        walk = onward
+        steps += 1
+    after = signed(nodes[walk.gap].next)
+    last = _between(search, vehicle, walk.at, after)
+    timing = best_origin(search.data, vehicle, search.profiles, ahead, last, _profile_behind(search, after))
+    if timing.cost == math.inf or timing.span <= vehicle.max_duration + SLACK:
+        return timing
+    return _beyond_the_limit(search, nodes[walk.gap].route, timing)
+
+
+@kernel
+def _beyond_the_limit(search: Search, route: int, bound: Timing) -> Timing:
+    """For a route, with the addition, whose best schedule would last too long."""
+    data = search.data
+    vehicle = data.vehicles[search.routes[route].vehicle]
+    if not data.has_penalties:
+        return impossible()
+    if search.move.exacting:
+        return timing_in_full(search, route)
+    if (
+        data.has_traffic or vehicle.break_count
+    ):  # Otherwise the labels have shown that some schedule is valid.
+        _copy_path(search, route)
+        prepare_route(data, vehicle, search.buffers)
+        if shortest_timing(data, vehicle, search.buffers).span > vehicle.max_duration + SLACK:
+            return impossible()
+    return bound
+
+
+@kernel
+def timing_in_full(search: Search, route: int) -> Timing:
+    """Slowly, by scheduling the whole route with the addition under all its rules."""
+    _copy_path(search, route)
+    return best_timing(search.data, search.data.vehicles[search.routes[route].vehicle], search.buffers)
+
+
+@kernel
+def _copy_path(search: Search, route: int) -> None:
+    buffers = search.buffers
+    buffers.size = 0
+    walk = next_step(search, Walk(head(search, route), head(search, route), 0))
+    while is_visit(search, walk.at):
+        buffers.size += 1
+        buffers.path[buffers.size] = search.nodes[walk.at].place
+        walk = next_step(search, walk)
+
+
+@kernel
+def _profile_ahead(search: Search, wanted: int) -> int:
+    """Gives its row."""
+    nodes = search.nodes
+    vehicle = vehicle_of(search, wanted)
+    at = wanted
+    while search.made_for[_ahead(search, at)] != nodes[at].prefix:
+        if is_visit(search, at):
+            at = nodes[at].previous
+        else:
+            begin_ahead(
+                search.data,
+                vehicle,
+                search.profiles,
+                _ahead(search, at),
+                vehicle.opens,
+                vehicle.leave_by,
+                _span_rate(vehicle),
+            )
+            search.made_for[_ahead(search, at)] = nodes[at].prefix
+    while at != wanted:
+        after = nodes[at].next
+        extend(
+            search.data,
+            vehicle,
+            search.profiles,
+            _ahead(search, at),
+            _transit(search, at),
+            False,
+            _ahead(search, after),
+        )
+        search.made_for[_ahead(search, after)] = nodes[after].prefix
+        at = after
+    return _ahead(search, at)
+
+
+@kernel
+def _profile_behind(search: Search, wanted: int) -> int:
+    nodes = search.nodes
+    vehicle = vehicle_of(search, wanted)
+    at = wanted
+    while search.made_for[_behind(search, at)] != nodes[at].suffix:
+        if is_visit(search, at):
+            at = nodes[at].next
+        else:
+            begin_behind(
+                search.data,
+                vehicle,
+                search.profiles,
+                _behind(search, at),
+                vehicle.closes,
+                _span_rate(vehicle),
+            )
+            search.made_for[_behind(search, at)] = nodes[at].suffix
+    while at != wanted:
+        before = nodes[at].previous
+        extend(
+            search.data,
+            vehicle,
+            search.profiles,
+            _behind(search, at),
+            _transit(search, before),
+            True,
+            _behind(search, before),
+        )
+        search.made_for[_behind(search, before)] = nodes[before].suffix
+        at = before
+    return _behind(search, at)
+
+
+@inline
+def _trial(search: Search, number: int) -> int:
+    return SCRATCH_ROWS + number * search.profiles.layers
+
+
+@inline
+def _ahead(search: Search, node: int) -> int:
+    return _trial(search, _TRIALS + 2 * node)
+
+
+@inline
+def _behind(search: Search, node: int) -> int:
+    return _trial(search, _TRIALS + 2 * node + 1)
+
+
+@inline
+def _transit(search: Search, before: int) -> Transit:
+    node = search.nodes[before]
+    return Transit(signed(node.terms), signed(search.nodes[node.next].terms), node.duration)
+
+
+@inline
+def _between(search: Search, vehicle: VehicleType, here: int, there: int) -> Transit:
+    one = search.nodes[here]
+    other = search.nodes[there]
+    return Transit(
+        signed(one.terms), signed(other.terms), leg(search.data, vehicle, one.place, other.place).duration
+    )
+
+
+@inline
+def _span_rate(vehicle: VehicleType) -> float:
+    """Profiles have fewer pieces if they need not tell shorter schedules from longer ones."""
+    return 1.0 if vehicle.max_duration < math.inf else 0.0

@@ -1,0 +1,130 @@
+"""Inserting several visits at once: a shipment's two stops, or a stop and the reload for its new trip."""
+
+import math
+
+from softroute.compiling import inline, kernel, signed
+from softroute.routes.data import NOBODY
+from softroute.routes.legs import leg
+from softroute.search.editing.links import open_route, put_in, touch, update
+from softroute.search.evaluation.pricing import timing_with_addition
+from softroute.search.evaluation.restrictions import may_take
+from softroute.search.insertion.gaps import list_further, list_near
+from softroute.search.insertion.new_trips import list_trips, spell_out
+from softroute.search.insertion.shipments import list_pairs
+from softroute.search.insertion.single import Insertion, cost_of_using, lowest_estimate, rise_to
+from softroute.search.solution.additions import begin_walk, next_step
+from softroute.search.solution.state import NOWHERE, Search, first_slot, head, is_stop, vehicle_of
+
+JOINT = -2
+"""In place of an insertion's gap: it is the one in `Search.chosen`."""
+
+
+@kernel
+def cheapest_joint_insertion(search: Search, stop: int, best: Insertion) -> Insertion:
+    """`best` is the one to beat. Of a shipment, `stop` is the pickup."""
+    if search.data.stop_rules[stop].partner != NOBODY:
+        list_near(search, stop)
+        list_pairs(search, stop, best.cost)
+        best = _best_listed(search, stop, best)
+        if best.cost >= (search.parameters.per_vehicle or math.inf):
+            list_further(search, stop)
+            list_pairs(search, stop, best.cost)
+            best = _best_listed(search, stop, best)
+    if search.data.has_reloads and _may_a_trip_be_cheaper(search, stop, best):
+        list_trips(search, stop)
+        best = _best_listed(search, stop, best)
+    return best
+
+
+@inline
+def _may_a_trip_be_cheaper(search: Search, stop: int, best: Insertion) -> bool:
+    """A trip of its own costs about the way from a depot and back."""
+    if best.before == NOWHERE or search.parameters.exhaustive:
+        return True
+    vehicle = vehicle_of(search, search.chosen[0].before if best.before == JOINT else best.before)
+    nearest = leg(search.data, vehicle, vehicle.start, stop).cost
+    for depot in search.data.reload_depots[vehicle.first_reload_depot : vehicle.end_reload_depot]:
+        nearest = min(nearest, leg(search.data, vehicle, depot, stop).cost)
+    return best.cost >= 2 * nearest
+
+
+@kernel
+def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
+    gaps = search.gaps
+    parameters = search.parameters
+    priced = 0
+    while True:
+        index, estimate = lowest_estimate(search, gaps.count)
+        if estimate >= (math.inf if parameters.exhaustive and search.data.priced else best.cost):
+            return best
+        gaps.estimates[index] = math.inf
+        spell_out(search, stop, gaps.candidates[index])
+        cost = _confirmed(search, estimate)
+        if cost < best.cost:
+            best = Insertion(JOINT, cost, best.timing)
+            search.chosen[0] = gaps.candidates[index]
+        priced += 1
+        if priced >= parameters.most_priced and best.cost < (parameters.per_vehicle or math.inf):
+            return best
+
+
+@inline
+def _confirmed(search: Search, estimate: float) -> float:
+    """The true cost of the addition. Infinite if it is not allowed."""
+    data = search.data
+    if not (data.restricted or data.priced):
+        return estimate
+    addition = search.addition
+    distance, cost = _travel_added(search)
+    stops = 0
+    for visit in addition.visits[: addition.count]:
+        stops += 1 if is_stop(search, visit) else 0
+    for index in range(addition.count if data.restricted else 0):
+        visit = addition.visits[index]
+        if is_stop(search, visit) and not may_take(search, addition.befores[index], visit, stops, distance):
+            return math.inf
+    if not data.priced:
+        return estimate
+    timing = timing_with_addition(search)
+    return (
+        cost + rise_to(search, search.nodes[addition.befores[0]].route, timing)
+        if timing.cost < math.inf
+        else math.inf
+    )
+
+
+@inline
+def _travel_added(search: Search) -> tuple[float, float]:
+    """Distance and cost."""
+    nodes = search.nodes
+    walk = begin_walk(search)
+    vehicle = vehicle_of(search, walk.gap)
+    distance = -nodes[walk.gap].distance
+    cost = cost_of_using(search, nodes[walk.gap])
+    while True:
+        onward = next_step(search, walk)
+        step = leg(search.data, vehicle, nodes[walk.at].place, nodes[onward.at].place)
+        distance += step.distance
+        cost += step.cost
+        if walk.added == search.addition.count:
+            return distance, cost
+        if onward.gap != walk.gap:
+            distance -= nodes[onward.gap].distance
+            cost -= nodes[onward.gap].cost
+        walk = onward
+
+
+@kernel
+def insert_jointly(search: Search, stop: int) -> bool:
+    """Make the chosen insertion. False if rounding made the route invalid after all."""
+    chosen = search.chosen[0]
+    route = signed(search.nodes[chosen.before].route)
+    if route < first_slot(search):
+        route = open_route(search, search.routes[route].vehicle)
+        chosen.before = chosen.later = head(search, route)
+    touch(search, route)
+    spell_out(search, stop, chosen)
+    addition = search.addition
+    for index in range(addition.count - 1, -1, -1):
+        put_in(search, addition.befores[index], addition.visits[index])
+    return update(search, route)

@@ -1,0 +1,105 @@
+"""Listing the places that a shipment might go: for each gap of its pickup, the best one for its delivery."""
+
+import math
+
+from softroute.compiling import inline, kernel, signed
+from softroute.routes.data import NOBODY, SLACK
+from softroute.routes.legs import Leg, leg, leg_into
+from softroute.search.evaluation.load_labels import may_carry, may_hold_both
+from softroute.search.evaluation.time_labels import (
+    Clock,
+    after_visit,
+    clock_at,
+    duration_joined,
+    is_missed,
+    joins,
+)
+from softroute.search.insertion.single import blinks, cost_of_using, least_penalty
+from softroute.search.solution.state import NOWHERE, Node, Search, is_stop, vehicle_of
+
+
+@kernel
+def list_pairs(search: Search, pickup: int, bar: float) -> None:
+    """Turn the listed gaps into candidates. Those that cannot be cheaper than `bar` may be passed over."""
+    gaps = search.gaps
+    is_estimate_final = not (search.data.priced or search.data.restricted or search.parameters.exhaustive)
+    for index in range(gaps.count):
+        candidate = gaps.candidates[index]
+        candidate.before = gaps.nodes[index]
+        candidate.depot = NOBODY
+        candidate.later, gaps.estimates[index] = _best_delivery(search, pickup, candidate.before, bar)
+        if is_estimate_final and not blinks(search):
+            bar = min(bar, gaps.estimates[index])
+
+
+@inline
+def _best_delivery(search: Search, pickup: int, before: int, bar: float) -> tuple[int, float]:
+    """It follows the vehicle on from the pickup, for as long as the delivery could still be made."""
+    data = search.data
+    nodes = search.nodes
+    vehicle = vehicle_of(search, before)
+    delivery = data.stop_rules[pickup].partner
+    inward = leg_into(data, vehicle, nodes[before].place, pickup)
+    onward = leg(data, vehicle, pickup, nodes[before].next_place)
+    clock = after_visit(data, clock_at(nodes[before]), inward.duration, nodes[pickup])
+    cost = inward.cost + cost_of_using(search, nodes[before]) + _penalty(search, pickup, clock)
+    best = NOWHERE
+    least = bar
+    here = pickup
+    later = before
+    while not is_missed(clock) and clock.free <= nodes[delivery].closes + SLACK:
+        if (cost + onward.cost > least and not search.parameters.exhaustive) or not may_carry(
+            search, pickup, later
+        ):
+            break
+        into = leg_into(data, vehicle, here, delivery)
+        out = leg(data, vehicle, delivery, nodes[later].next_place)
+        total = cost + into.cost + out.cost
+        if total < least:
+            total += _cost_of_times(search, delivery, clock, into, out, nodes[later])
+            if total < least and may_hold_both(search, pickup, before, later) and not blinks(search):
+                best = later
+                least = total
+        here = later = signed(nodes[later].next)
+        if not is_stop(search, later):
+            break
+        clock = after_visit(data, clock, onward.duration, nodes[later])
+        cost += onward.cost - nodes[later].cost
+        onward = Leg(nodes[later].distance, nodes[later].duration, nodes[later].cost)
+    return best, math.inf if best == NOWHERE else least
+
+
+@inline
+def _cost_of_times(search: Search, delivery: int, clock: Clock, into: Leg, out: Leg, gap: Node) -> float:
+    clock = after_visit(search.data, clock, into.duration, search.nodes[delivery])
+    return _penalty(search, delivery, clock) + cost_of_joining(search, clock, out.duration, gap)
+
+
+@inline
+def cost_of_joining(search: Search, clock: Clock, duration: float, gap: Node) -> float:
+    """The rise in the cost of the route's duration, if it goes on from `clock` with what follows the gap."""
+    data = search.data
+    if not data.has_times:
+        return 0.0
+    if is_missed(clock) or not joins(data, clock, duration, gap):
+        return math.inf
+    if not data.timed:
+        return 0.0
+    route = search.routes[gap.route]
+    vehicle = data.vehicles[route.vehicle]
+    least = duration_joined(data, vehicle, clock, duration, gap)
+    return (
+        vehicle.duration_cost * (least - route.least_duration)
+        if least + route.delay <= vehicle.max_duration + SLACK
+        else math.inf
+    )
+
+
+@inline
+def _penalty(search: Search, stop: int, clock: Clock) -> float:
+    place = search.data.places[stop]
+    return (
+        least_penalty(search, place, clock.free - place.service, math.inf)
+        if search.data.has_penalties
+        else 0.0
+    )

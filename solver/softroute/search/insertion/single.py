@@ -1,0 +1,200 @@
+"""The cheapest place for one stop: estimate every gap in constant time, then confirm the most promising."""
+
+import math
+from typing import NamedTuple
+
+from softroute.compiling import inline, kernel, signed
+from softroute.routes.data import SLACK, Place, drives_plainly
+from softroute.routes.legs import Leg, leg, leg_into
+from softroute.routes.profiles import Timing
+from softroute.search.editing.links import book, count_leg, count_stop, link, open_route, touch
+from softroute.search.evaluation.load_labels import label_loads, overloading_cost
+from softroute.search.evaluation.pricing import timing_with
+from softroute.search.evaluation.restrictions import may_take
+from softroute.search.evaluation.time_labels import duration_with, label_around, start_range
+from softroute.search.insertion.gaps import list_further, list_near
+from softroute.search.solution.random_numbers import uniform
+from softroute.search.solution.state import NOWHERE, Node, Search, first_slot, head
+
+_BLINK = 0.01
+"""The chance of overlooking a gap, which keeps the search from repeating itself."""
+
+
+class Insertion(NamedTuple):
+    before: int
+    cost: float
+    timing: Timing
+    """The route's, with the stop in it, where times are priced."""
+
+
+@inline
+def nowhere() -> Insertion:
+    return Insertion(NOWHERE, math.inf, Timing(0.0, 0.0, 0.0, 0.0))
+
+
+@inline
+def blinks(search: Search) -> bool:
+    """Whether to overlook the gap in hand."""
+    return uniform(search) < _BLINK and not search.parameters.thorough
+
+
+@inline
+def cheapest_insertion(search: Search, stop: int) -> Insertion:
+    """It looks further off only if nothing near will do, or if that would save a vehicle."""
+    list_near(search, stop)
+    best = _best_listed(search, stop, nowhere())
+    if best.cost >= (search.parameters.per_vehicle or math.inf):
+        list_further(search, stop)
+        best = _best_listed(search, stop, best)
+    return best
+
+
+@kernel
+def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
+    gaps = search.gaps
+    parameters = search.parameters
+    count = gaps.count
+    if drives_plainly(search.data):
+        _estimate_all(search, stop)
+    else:
+        _estimate_all(search, stop)
+    for index in range(count if search.data.has_cargo else 0):
+        if gaps.estimates[index] < math.inf:
+            gaps.estimates[index] += overloading_cost(search, gaps.nodes[index], stop)
+    priced = 0
+    while True:
+        index, estimate = lowest_estimate(search, count)
+        if estimate >= (math.inf if parameters.exhaustive and search.data.priced else best.cost):
+            return best
+        gaps.estimates[index] = math.inf
+        at = signed(gaps.nodes[index])
+        if (search.data.restricted and not _is_allowed(search, stop, at)) or blinks(search):
+            continue
+        if not search.data.priced:
+            return Insertion(at, estimate, best.timing)
+        found = _priced(search, stop, at)
+        best = found if found.cost < best.cost else best
+        priced += 1
+        if priced >= parameters.most_priced and best.cost < (parameters.per_vehicle or math.inf):
+            return best
+
+
+@inline
+def lowest_estimate(search: Search, count: int) -> tuple[int, float]:
+    lowest = 0
+    least = math.inf
+    for index in range(count):
+        estimate = search.gaps.estimates[index]
+        lowest = index if estimate < least else lowest
+        least = estimate if estimate < least else least
+    return lowest, least
+
+
+@inline
+def _estimate_all(search: Search, stop: int) -> None:
+    gaps = search.gaps
+    for index in range(gaps.count):
+        gaps.estimates[index] = _estimate(search, stop, search.nodes[gaps.nodes[index]])
+
+
+@inline
+def _estimate(search: Search, stop: int, gap: Node) -> float:
+    """Infinite if the stop cannot fit. Exact with hard windows, and otherwise seldom too high."""
+    data = search.data
+    place = data.places[stop]
+    route = search.routes[gap.route]
+    vehicle = data.vehicles[route.vehicle]
+    inward, outward = _legs(search, stop, gap)
+    cost = _cost_without_times(search, stop, gap, inward, outward)
+    if not data.has_times:
+        return cost
+    earliest, latest = start_range(data, gap, inward.duration, place, outward.duration)
+    fits = earliest <= latest + SLACK
+    if data.timed:
+        duration = duration_with(data, vehicle, gap, inward.duration, place, outward.duration)
+        fits &= duration + route.delay <= vehicle.max_duration + SLACK
+        cost += vehicle.duration_cost * (duration - route.least_duration)
+    if data.has_penalties:
+        cost += least_penalty(search, place, earliest, latest)
+    return cost if fits else math.inf
+
+
+@inline
+def least_penalty(search: Search, place: Place, earliest: float, latest: float) -> float:
+    late = max(earliest - place.due, 0.0)
+    early = max(place.ready - latest, 0.0)
+    violation = search.parameters.per_violation if max(late, early) > SLACK else 0.0
+    return place.late_rate * late + place.early_rate * early + violation
+
+
+@inline
+def _legs(search: Search, stop: int, gap: Node) -> tuple[Leg, Leg]:
+    vehicle = search.data.vehicles[search.routes[gap.route].vehicle]
+    return leg_into(search.data, vehicle, gap.place, stop), leg(search.data, vehicle, stop, gap.next_place)
+
+
+@inline
+def _cost_without_times(search: Search, stop: int, gap: Node, inward: Leg, outward: Leg) -> float:
+    room = search.routes[gap.route].room
+    overload = max(search.data.places[stop].demand - max(room, 0.0), 0.0)
+    return inward.cost + outward.cost + cost_of_using(search, gap) + search.parameters.per_overload * overload
+
+
+@inline
+def cost_of_using(search: Search, gap: Node) -> float:
+    """Its leg is saved, or an empty route is opened."""
+    route = search.routes[gap.route]
+    opening = search.parameters.per_vehicle + search.data.vehicles[route.vehicle].fixed_cost
+    return -gap.cost if route.size else opening
+
+
+@inline
+def _is_allowed(search: Search, stop: int, at: int) -> bool:
+    inward, outward = _legs(search, stop, search.nodes[at])
+    return may_take(search, at, stop, 1, inward.distance + outward.distance - search.nodes[at].distance)
+
+
+@inline
+def _priced(search: Search, stop: int, at: int) -> Insertion:
+    gap = search.nodes[at]
+    inward, outward = _legs(search, stop, gap)
+    timing = timing_with(search, at, stop, inward.duration, outward.duration)
+    if timing.cost == math.inf:
+        return nowhere()
+    cost = _cost_without_times(search, stop, gap, inward, outward) + rise_to(search, gap.route, timing)
+    if search.data.has_cargo:
+        cost += overloading_cost(search, at, stop)
+    return Insertion(at, cost, timing)
+
+
+@inline
+def rise_to(search: Search, route: int, timing: Timing) -> float:
+    record = search.routes[route]
+    return (
+        timing.cost
+        - record.time_cost
+        + search.parameters.per_violation * (timing.violations - record.violations)
+    )
+
+
+@inline
+def insert(search: Search, stop: int, insertion: Insertion) -> bool:
+    """False if rounding made the route invalid after all."""
+    before = insertion.before
+    route = signed(search.nodes[before].route)
+    if route < first_slot(search):
+        route = open_route(search, search.routes[route].vehicle)
+        before = head(search, route)
+    touch(search, route)
+    gap = search.nodes[before]
+    inward, outward = _legs(search, stop, gap)
+    count_leg(search, route, before, -1)
+    link(search, stop, gap.next, outward)
+    link(search, before, stop, inward)
+    count_leg(search, route, before, 1)
+    count_leg(search, route, stop, 1)
+    count_stop(search, route, stop, 1)
+    if not label_around(search, stop) or (search.data.has_cargo and not label_loads(search, route)):
+        return False
+    book(search, route, insertion.timing)
+    return True

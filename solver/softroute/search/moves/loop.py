@@ -1,0 +1,105 @@
+"""The loop of the search."""
+
+import math
+
+from softroute.compiling import entry, inline, kernel, signed
+from softroute.routes.data import NOBODY
+from softroute.search.editing.journal import keep, undo
+from softroute.search.editing.links import assign, clear, connect, pool, touch
+from softroute.search.editing.repair import repair
+from softroute.search.moves.recreate import count_loss, recreate
+from softroute.search.moves.reshaping import reshape
+from softroute.search.moves.ruin import ruin
+from softroute.search.solution.random_numbers import below, uniform
+from softroute.search.solution.state import CURRENT, OUT, Search, first_slot, head, tail
+
+_BESIDE_THE_ABSENT = 0.9
+"""The chance that room is made near the absent stop that a move brings in."""
+_EAGER = 0.5
+"""The share of moves that serve optional stops at more than their skip costs."""
+_MOST_OPTIONAL = 10
+
+
+@entry
+def make_moves(search: Search, count: int) -> None:
+    """Make `count` moves. Fleet reduction stops sooner, once no stop is absent.
+
+    The first move of all takes up the links and the pool that Python has laid out. If that fails, it is
+    not undone.
+    """
+    parameters = search.parameters
+    for _ in range(count):
+        search.move.exacting = parameters.exhaustive or search.moves == 0
+        tolerated = math.inf
+        if search.moves == 0:
+            _take_up_links(search)
+        elif parameters.reducing and search.absent_count == 0:
+            return
+        else:
+            _ruin_somewhere(search)
+            tolerated = -parameters.temperature * math.log(1 - uniform(search))
+        if recreate(search, tolerated):
+            keep(search)
+        elif search.moves == 0:
+            return
+        else:
+            undo(search)
+        search.moves += 1
+        if search.totals[CURRENT].overloaded:
+            search.moves_overloaded += 1
+
+
+@kernel
+def _take_up_links(search: Search) -> None:
+    """Stops that make a route invalid go to the pool."""
+    for vehicle in range(len(search.used)):
+        clear(search, 1 + vehicle, vehicle)
+    for route in range(first_slot(search), search.slots):
+        touch(search, route)
+        assign(search, route, search.routes[route].vehicle)
+        at = head(search, route)
+        while at != tail(search, route):
+            connect(search, route, at, search.nodes[at].next)
+            at = search.nodes[at].next
+        repair(search, route)
+
+
+@inline
+def _ruin_somewhere(search: Search) -> None:
+    """It brings in one absent stop. With more, most moves would lose as much as they gain."""
+    absent = search.absent_count
+    stops = len(search.neighbours) - search.data.first_stop
+    wanted = search.absent[below(search, absent)]
+    seed = search.data.first_stop + below(search, stops)
+    if stops > 1 and absent and uniform(search) < _BESIDE_THE_ABSENT:
+        seed = signed(search.neighbours[wanted, below(search, min(stops - 1, 10))])
+    ruin(search, seed, stops - absent)
+    if absent:
+        _bring_in(search, wanted)
+    if search.data.has_optional:
+        _try_optional_stops(search, seed)
+    reshape(search)
+
+
+@inline
+def _try_optional_stops(search: Search, seed: int) -> None:
+    """Bring in some of those around `seed` that are left out."""
+    draw = uniform(search)
+    usual = 0.0 if search.parameters.reducing else 1.0
+    search.move.eagerness = _EAGER / draw if 0 < draw < _EAGER else usual
+    left = below(search, _MOST_OPTIONAL + 1)
+    for index in range(search.parameters.near + 1):
+        stop = signed(search.neighbours[seed, index - 1]) if index else seed
+        if left and search.nodes[stop].route == OUT and search.data.stop_rules[stop].is_optional:
+            _bring_in(search, stop)
+            left -= 1
+
+
+@kernel
+def _bring_in(search: Search, wanted: int) -> None:
+    """Make a stop that is left out part of the move, with its partner."""
+    for stop in (wanted, search.data.stop_rules[wanted].partner):
+        if stop != NOBODY and not search.nodes[stop].pooled:
+            pool(search, stop)
+            search.worth[stop] += search.data.places[stop].priority
+            count_loss(search, stop, -1)

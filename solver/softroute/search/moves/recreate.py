@@ -1,0 +1,170 @@
+"""Putting the pool's stops back, and judging the move as it goes."""
+
+import math
+
+from softroute.compiling import inline, kernel, signed
+from softroute.routes.data import NOBODY, SLACK
+from softroute.routes.legs import leg
+from softroute.routes.profiles import Timing
+from softroute.search.editing.links import book
+from softroute.search.editing.repair import repair
+from softroute.search.evaluation.pricing import timing_in_full
+from softroute.search.insertion.joint import JOINT, cheapest_joint_insertion, insert_jointly
+from softroute.search.insertion.single import cheapest_insertion, insert, nowhere
+from softroute.search.solution.random_numbers import uniform
+from softroute.search.solution.state import ACCEPTED, CURRENT, NOWHERE, OUT, Search
+
+
+@kernel
+def recreate(search: Search, tolerated: float) -> bool:
+    """Insert each pooled stop at its cheapest place. False as soon as the move is not worth keeping.
+
+    `tolerated` is the rise in cost that annealing allows this move. An infinite one keeps any move.
+    """
+    move = search.move
+    _order_pool(search)
+    index = 0
+    while index < move.pooled and not move.failed:
+        stop = signed(move.pool[index])
+        index += 1
+        if search.nodes[stop].route != OUT or (
+            search.data.has_shipments and search.data.stop_rules[stop].is_delivery
+        ):
+            continue
+        if not _place(search, stop):
+            if tolerated < math.inf:
+                return False
+            repair(search, search.nodes[stop].route)
+        if not search.parameters.exhaustive and not _is_worth_keeping(search, tolerated):
+            return False
+    if move.failed:
+        return False
+    if tolerated == math.inf:
+        _lose_the_rest(search)
+        return True
+    return (
+        _is_worth_keeping(search, tolerated)
+        and _price_exactly(search)
+        and _is_worth_keeping(search, tolerated)
+    )
+
+
+@inline
+def _place(search: Search, stop: int) -> bool:
+    """Insert it, with its delivery if it has one, or leave it out. False if that made a route invalid."""
+    data = search.data
+    partner = data.stop_rules[stop].partner if data.has_shipments else NOBODY
+    insertion = cheapest_insertion(search, stop) if partner == NOBODY else nowhere()
+    if data.has_shipments or data.has_reloads:
+        insertion = cheapest_joint_insertion(search, stop, insertion)
+    if insertion.before == NOWHERE or (
+        data.has_optional and _is_better_skipped(search, stop, insertion.cost)
+    ):
+        count_loss(search, stop, 1)
+        if partner != NOBODY:
+            count_loss(search, partner, 1)
+        return True
+    return insert_jointly(search, stop) if insertion.before == JOINT else insert(search, stop, insertion)
+
+
+@inline
+def _is_better_skipped(search: Search, stop: int, cost: float) -> bool:
+    rules = search.data.stop_rules[stop]
+    skip_cost = rules.skip_cost + (
+        0.0 if rules.partner == NOBODY else search.data.stop_rules[rules.partner].skip_cost
+    )
+    return rules.is_optional and cost > skip_cost * search.move.eagerness
+
+
+@inline
+def count_loss(search: Search, stop: int, sign: int) -> None:
+    """Charge the move for leaving a stop out, or credit it for setting out to bring one in."""
+    search.move.lost += sign * search.data.places[stop].priority
+    search.move.lost_worth += sign * search.worth[stop]
+    search.move.skipped += sign * search.data.stop_rules[stop].skip_cost
+
+
+@inline
+def _lose_the_rest(search: Search) -> None:
+    """A repair may have taken out stops whose turn had passed."""
+    move = search.move
+    move.lost = move.skipped = 0.0
+    for stop in move.pool[: move.pooled]:
+        if search.nodes[stop].route == OUT:
+            count_loss(search, stop, 1)
+
+
+@inline
+def _is_worth_keeping(search: Search, tolerated: float) -> bool:
+    parameters = search.parameters
+    move = search.move
+    totals = search.totals[CURRENT]
+    accepted = search.totals[ACCEPTED]
+    if tolerated == math.inf:
+        return True
+    if parameters.reducing:
+        return (
+            move.lost < -SLACK or move.lost_worth <= SLACK
+        ) and totals.violations <= parameters.max_violations
+    if abs(move.lost) > SLACK:
+        return move.lost < 0
+    rise = totals.cost + move.skipped - accepted.cost
+    rise += parameters.per_vehicle * (totals.vehicles - accepted.vehicles)
+    rise += parameters.per_violation * (totals.violations - accepted.violations)
+    rise += parameters.per_overload * (totals.overload - accepted.overload)
+    return rise <= tolerated
+
+
+@inline
+def _price_exactly(search: Search) -> bool:
+    """Replace each lower bound on a route's times with their true cost. False if a route is not valid."""
+    for route in search.move.routes[: search.move.touched]:
+        record = search.routes[route]
+        if record.exact:
+            continue
+        saved = search.journal.routes[route]
+        if saved.in_use and saved.signature == record.signature:
+            timing = Timing(saved.violations, saved.time_cost, 0.0, 0.0)
+        else:
+            search.addition.count = 0
+            timing = timing_in_full(search, route)
+        if timing.cost == math.inf:
+            return False
+        book(search, route, timing)
+    return True
+
+
+@inline
+def _order_pool(search: Search) -> None:
+    """Sort the pool by one of several measures, drawn at random."""
+    pool = search.move.pool
+    keys = search.move.keys
+    draw = uniform(search)
+    for index in range(search.move.pooled):
+        stop = pool[index]
+        key = _sort_key(search, stop, draw)
+        at = index
+        while at > 0 and keys[at - 1] > key:
+            pool[at] = pool[at - 1]
+            keys[at] = keys[at - 1]
+            at -= 1
+        pool[at] = stop
+        keys[at] = key
+
+
+@inline
+def _sort_key(search: Search, stop: int, draw: float) -> float:
+    data = search.data
+    place = data.places[stop]
+    if draw < 0.30:
+        return uniform(search) / (place.priority or 1e-9)
+    if draw < 0.50:
+        return -place.demand * (1 + 0.2 * uniform(search))
+    if draw < 0.72:
+        from_depot = leg(data, data.vehicles[0], data.vehicles[0].start, stop).duration
+        return -from_depot if draw < 0.65 else from_depot
+    if not data.has_times:
+        return uniform(search)
+    if draw < 0.86:
+        return place.due - place.ready
+    return place.ready if draw < 0.93 else -place.due

@@ -1,0 +1,1 @@
+"""What the moves are used for, level by level of the objective."""

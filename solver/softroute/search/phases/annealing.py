@@ -1,0 +1,152 @@
+"""The phases that lower violations or cost, by simulated annealing."""
+
+import math
+
+import numpy as np
+
+from softroute.model.runs import Checkpoint, Tour
+from softroute.routes.prices import Pricing
+from softroute.routes.reasons import required, servable
+from softroute.routes.scenario import Scenario
+from softroute.search.phases.scales import OUTWEIGHS, leg_cost, leg_cost_with_penalties, weigh_levels
+from softroute.search.searcher import Searcher
+
+# In typical legs:
+_COOLING_COST = 1.8, 0.035
+_COOLING_WITHOUT_TIMES = 1.0, 0.04
+_COOLING_VIOLATIONS = 3.0, 0.5
+_PRICE_OF_A_VIOLATION = 4.0
+"""While they are counted. Short routes leave slack, so cost still steers."""
+_DEAREST_OVERLOAD = 20.0
+
+_INFEASIBLE_SHARE = 0.25
+"""The price of what the search may do but a plan may not adapts, until this share of its moves does it."""
+_ADAPTING = 0.3
+
+
+class Annealing:
+    """On violations if `counting`, or else on cost. The levels above do not get worse."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        tours: list[Tour],
+        violations: int,
+        counting: bool,
+        checkpoint: Checkpoint | None,
+        seed: int,
+    ) -> None:
+        wanted = servable(scenario)
+        # Serving one more stop would be worth a violation.
+        all_served = {stop for tour in tours for stop in tour.stops}.issuperset(required(scenario, wanted))
+        held_at_zero = violations == 0 and "violations" in scenario.rules.objective and all_served
+        pricing = Pricing.COUNTED if counting else Pricing.FORBIDDEN if held_at_zero else Pricing.EXACT
+        self.searcher = searcher = Searcher(scenario, scenario.priced(pricing), wanted, seed)
+        self.counting = counting
+        self._start = tours
+        unit = leg_cost(scenario, tours)
+        if pricing is Pricing.EXACT and scenario.is_soft:
+            unit = max(unit, leg_cost_with_penalties(scenario, tours) / 4)
+        self._unit = unit
+        weigh_levels(searcher, unit)
+        cooling = _COOLING_COST if searcher.data.has_times else _COOLING_WITHOUT_TIMES
+        cooling = _COOLING_VIOLATIONS if counting else cooling
+        self._hot, self._cold = (unit * heat for heat in cooling)
+        if counting:
+            searcher.parameters.per_violation = _PRICE_OF_A_VIOLATION * unit
+            if searcher.data.vehicles_level != 1:  # It must not be saved at the price of a violation.
+                searcher.parameters.per_vehicle = 0
+        else:
+            _ruin_more(searcher)
+        demands = np.maximum(*(searcher.data.cargo[field][wanted, 0] for field in ("demand", "pickup")))
+        self._overload_unit = (
+            unit / demands.mean() if demands.any() and not searcher.data.has_shipments else None
+        )
+        self._holds_violations = False
+        self._guard_levels_above(len(tours) if all_served else None)
+        if self._overload_unit:
+            self._price_overload((checkpoint and checkpoint.per_overload) or 10 * self._overload_unit)
+        if checkpoint:
+            searcher.load(checkpoint.tours)
+        else:
+            # A route of optional stops pays only once it is long, but is easy to dissolve: all start served.
+            searcher.load(tours, math.inf if scenario.rules.objective == ("cost",) else 1)
+
+    def step(self, seconds: float, progress: float) -> bool:
+        searcher = self.searcher
+        search = searcher.search
+        parameters = searcher.parameters
+        parameters.temperature = self._hot * (self._cold / self._hot) ** progress
+        moves = search.moves
+        overloaded = search.moves_overloaded
+        searcher.run(seconds)
+        best = searcher.best_totals
+        if self._overload_unit:
+            share = (search.moves_overloaded - overloaded) / (search.moves - moves)
+            self._price_overload(_adapted(parameters.per_overload, share, 0.01 * self._overload_unit))
+        if self._holds_violations:
+            share = 1.0 if searcher.totals.violations > best.violations else 0.0
+            parameters.per_violation = _adapted(parameters.per_violation, share, self._hot)
+        return not (self.counting and best.violations == 0 and best.unserved < math.inf)
+
+    def tours(self) -> list[Tour]:
+        found = self.searcher.best()
+        return self._start if found is None else found
+
+    def checkpoint(self) -> Checkpoint:
+        parameters = self.searcher.parameters
+        totals = self.searcher.totals
+        weighed = (
+            totals.cost
+            + parameters.per_vehicle * totals.vehicles
+            + parameters.per_violation * totals.violations
+        )
+        return Checkpoint(
+            tours=self.searcher.current(),
+            score=(
+                round(float(totals.unserved), 6),
+                float(weighed + parameters.per_overload * totals.overload),
+            ),
+            max_routes=parameters.max_routes,
+            per_overload=parameters.per_overload or None,
+        )
+
+    def _price_overload(self, price: float) -> None:
+        self.searcher.parameters.per_overload = price
+        self.searcher.parameters.most_overload = _DEAREST_OVERLOAD * self._unit / price
+
+    def _guard_levels_above(self, fleet: int | None) -> None:
+        """An overloaded plan must not seem better at a higher level, or the search would never leave it."""
+        parameters = self.searcher.parameters
+        data = self.searcher.data
+        holds_violations = data.priced and data.violations_level and not self.counting
+        if fleet is None or holds_violations:
+            self._overload_unit = None
+        if (
+            fleet is not None
+            and parameters.per_vehicle
+            and not (holds_violations and data.vehicles_level == 2)
+        ):
+            parameters.max_routes = fleet
+            parameters.per_vehicle = 0
+        if holds_violations and not parameters.per_vehicle:
+            # The search may take on a violation for a while, at a price that brings it back.
+            self._holds_violations = True
+            parameters.per_violation = 10 * self._hot
+
+
+def _ruin_more(searcher: Searcher) -> None:
+    """With windows it pays to cut more routes, and without them to cut longer strings."""
+    parameters = searcher.parameters
+    parameters.mean_removed *= 1.4 if searcher.data.priced else 1.5 if searcher.data.has_times else 1.3
+    if not searcher.data.has_times:
+        parameters.longest_string *= 2
+    elif searcher.data.priced and not parameters.exhaustive:
+        parameters.longest_string = 7
+        parameters.swap_tails = 0.4
+        parameters.empty_route = 0.05
+
+
+def _adapted(price: float, infeasible_share: float, least: float) -> float:
+    wanted = price * math.exp(_ADAPTING * (infeasible_share - _INFEASIBLE_SHARE))
+    return min(max(wanted, least), least * OUTWEIGHS**2)

@@ -1,0 +1,90 @@
+"""The phase that serves every stop, and then takes one route after another away."""
+
+import math
+
+import numpy as np
+
+from softroute.model.runs import Checkpoint, Tour
+from softroute.routes.data import SLACK
+from softroute.routes.reasons import priority_left_out, required, servable, surely_servable
+from softroute.routes.scenario import Scenario
+from softroute.search.phases.absent_stops import pricing_for, reducer
+from softroute.search.phases.bin_packing import is_nearly_full, packer
+from softroute.search.searcher import Searcher
+
+_PACKING_FROM = 0.25
+"""How far into the phase a nearly full fleet is given to packing."""
+
+
+class FleetReduction:
+    """Stops may stay out. The longer one has been absent, the more the search gives up to bring it in."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        tours: list[Tour],
+        violations: int,
+        floor: int,
+        checkpoint: Checkpoint | None,
+        seed: int,
+    ) -> None:
+        levels = scenario.data
+        guarded = 0 < levels.violations_level < (levels.vehicles_level or 3) and floor < len(tours)
+        max_violations = violations if guarded else math.inf
+        data = scenario.priced(pricing_for(max_violations))
+        wanted = [stop for tour in tours for stop in tour.stops]
+        if floor >= len(tours):  # Then the task is to serve more.
+            # Stops that can be served only beside others are left to annealing, unless `longest` limits it.
+            is_last_chance = "longest" in scenario.rules.objective
+            wanted += servable(scenario).tolist() if is_last_chance else surely_servable(scenario)
+        self.searcher = reducer(
+            scenario, data, np.unique(wanted).astype(np.uint32), tours, max_violations, seed
+        )
+        self.floor = max(floor, len(scenario.rules.locked), 1 if required(scenario, wanted) else 0)
+        self._best = tours
+        parameters = self.searcher.parameters
+        if checkpoint:
+            parameters.max_routes = checkpoint.max_routes
+        elif floor < len(tours):
+            parameters.max_routes = len(tours)
+        self.searcher.load(checkpoint.tours if checkpoint else tours)
+        self._may_pack = floor >= len(tours) and is_nearly_full(self.searcher)
+        self._packer: Searcher | None = None
+
+    def step(self, seconds: float, progress: float) -> bool:
+        searcher = self.searcher
+        if searcher.search.absent_count == 0:
+            tours = searcher.current()
+            if searcher.totals.violations <= searcher.parameters.max_violations:
+                self._best = tours
+            if len(tours) <= self.floor:
+                return False
+            unlocked = tours[len(searcher.scenario.rules.locked) :]
+            smallest = min(unlocked, key=lambda tour: len(tour.stops) * searcher.random.uniform(1, 2))
+            searcher.parameters.max_routes = len(tours) - 1
+            searcher.load([tour for tour in tours if tour is not smallest])
+        if self._may_pack and progress > _PACKING_FROM:
+            self._pack(0.8 * seconds)
+            seconds *= 0.2
+        searcher.run(seconds)
+        return True
+
+    def _pack(self, seconds: float) -> None:
+        self._packer = self._packer or packer(self.searcher, self.searcher.current())
+        self._packer.run(seconds)
+        if self._packer.best_totals.unserved < SLACK:
+            self.searcher.load(self._packer.best() or [])
+
+    def tours(self) -> list[Tour]:
+        searcher = self.searcher
+        missing = priority_left_out(searcher.scenario, searcher.wanted, self._best)
+        within_limit = searcher.totals.violations <= searcher.parameters.max_violations
+        solved = searcher.search.absent_count == 0 and within_limit
+        improved = solved or searcher.best_totals.unserved < missing
+        found = searcher.best() if improved else None
+        return self._best if found is None else found
+
+    def checkpoint(self) -> Checkpoint:
+        routes = self.searcher.parameters.max_routes
+        score = routes, float(self.searcher.totals.unserved)
+        return Checkpoint(tours=self.searcher.current(), score=score, max_routes=routes)
