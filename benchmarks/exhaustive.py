@@ -39,6 +39,11 @@ def best_by_stops_served(problem: Json, rules: Json) -> dict[int, Key]:
     """For each set of stops that some plan serves, as bits: the best levels of the objective."""
     stops = problem["stops"]
     summed = [level for level in rules["objective"] if level != "longest"]
+    groups = [
+        sum(1 << number for number, stop in enumerate(stops) if stop["id"] in relation["stops"])
+        for relation in problem.get("relations", ())
+        if relation["kind"] != "apart"
+    ]
     plans: dict[tuple[int, int, float], Key] = {(0, 0, 0): (0.0,) * len(summed)}
     for vehicle in problem["vehicles"]:
         routes = _best_routes(problem, rules, vehicle, summed)
@@ -46,7 +51,8 @@ def best_by_stops_served(problem: Json, rules: Json) -> dict[int, Key]:
             for ((served, used, longest), plan), ((more, span), route) in product(
                 [*plans.items()], routes.items()
             ):
-                if not served & more and used < rules.get("max_vehicles", inf):
+                is_parted = any(served & group and more & group for group in groups)
+                if not (served & more or is_parted) and used < rules.get("max_vehicles", inf):
                     key = tuple(a + b for a, b in zip(plan, route, strict=True))
                     state = served | more, used + 1, max(longest, span)
                     plans[state] = min(plans.get(state, key), key)
@@ -68,7 +74,8 @@ def _best_routes(
     """By their stops, and by their duration if that is a level."""
     routes: dict[tuple[int, float], Key] = {}
     for route in every_route(problem, rules, vehicle):
-        if _keeps_locks(rules, vehicle, [problem["stops"][stop]["id"] for stop in route.order]):
+        visited = [problem["stops"][stop] for stop in route.order]
+        if _keeps_locks(rules, vehicle, [stop["id"] for stop in visited]) and _is_in_order(problem, visited):
             kind = (
                 sum(1 << stop for stop in route.order),
                 route.duration if "longest" in rules["objective"] else 0,
@@ -76,6 +83,16 @@ def _best_routes(
             key = tuple(1.0 if level == "vehicles" else getattr(route, level) for level in levels)
             routes[kind] = min(routes.get(kind, key), key)
     return routes
+
+
+def _is_in_order(problem: Json, visited: list[Json]) -> bool:
+    if "first" in [stop.get("position") for stop in visited[1:]]:
+        return False
+    for relation in problem.get("relations", ()):
+        ranks = [relation["stops"].index(stop["id"]) for stop in visited if stop["id"] in relation["stops"]]
+        if {"together": False, "sequence": ranks != sorted(ranks), "apart": len(ranks) > 1}[relation["kind"]]:
+            return False
+    return "last" not in [stop.get("position") for stop in visited[:-1]]
 
 
 def _keeps_locks(rules: Json, vehicle: Json, names: list[str]) -> bool:
@@ -105,6 +122,9 @@ class _Beginning(NamedTuple):
     driving: float
     free: Prices
     """The time is when the vehicle leaves `here`."""
+    released: int = 0
+    """Its trip leaves no earlier, and so may serve the stops whose goods are ready by then."""
+    visits_cost: float = 0
 
     @property
     def trip(self) -> tuple[int, ...]:
@@ -117,7 +137,7 @@ def every_route(problem: Json, rules: Json, vehicle: Json) -> Iterator[Route]:
     Under the level `longest` it comes again for each shorter schedule.
     """
     routes = _Routes(problem, rules, vehicle)
-    return routes.onwards(routes.departure())
+    return routes.trips_from(routes.departure())
 
 
 class _Routes:
@@ -145,6 +165,17 @@ class _Routes:
         free = np.array([np.where(np.diag(is_open & (time <= _TIMES)), 0, inf) for time in earliest])
         return _Beginning((), (), self.start, 0, 0, free)
 
+    def trips_from(self, route: _Beginning) -> Iterator[Route]:
+        """Each release that the next trip might wait for."""
+        waiting = (stop for number, stop in enumerate(self.stops) if number not in route.order)
+        for release in {0, *(stop.get("release", 0) for stop in waiting)}:
+            yield from self.onwards(
+                route._replace(released=release, free=np.where(release > _TIMES, inf, route.free))
+            )
+
+    def _time_at(self, stop: Json, field: str) -> int:
+        return int(stop.get(f"{field}_by_vehicle", {}).get(self.vehicle["id"], stop.get(field, 0)))
+
     def onwards(self, route: _Beginning) -> Iterator[Route]:
         if route.trip and self._holds(route.trip, is_whole=True):
             yield from self._endings(route)
@@ -158,12 +189,18 @@ class _Routes:
             if (
                 number not in route.order
                 and is_qualified
+                and stop.get("release", 0) <= route.released
                 and self._holds((*route.trip, number), is_whole=False)
             ):
                 there = len(self.depots) + number
-                longer = route._replace(order=(*route.order, number))
+                service = self._time_at(stop, "service")
+                wish = stop.get("prefers", {"vehicles": [], "cost": 0})
+                cost = self.vehicle.get("service_cost", 0) * service + wish["cost"] * (
+                    self.vehicle["id"] not in wish["vehicles"]
+                )
+                longer = route._replace(order=(*route.order, number), visits_cost=route.visits_cost + cost)
                 yield from self._visit(
-                    longer, there, self.rules.get("max_wait"), self.prices[number], stop["service"]
+                    longer, there, self.rules.get("max_wait"), self.prices[number], service
                 )
 
     def _by_way_of_depot(self, route: _Beginning, depot: int) -> Iterator[Route]:
@@ -186,7 +223,9 @@ class _Routes:
         free[..., service:] = (started + prices)[..., : DAY + 1 - service]
         if free.min() < inf:
             moved = route._replace(distance=route.distance + distance, driving=route.driving + driving)
-            yield from self.onwards(moved._replace(here=there, free=free))
+            cost = route.visits_cost + self.vehicle.get("service_cost", 0) * (duration - driving)
+            going_on = self.trips_from if there < len(self.depots) else self.onwards
+            yield from going_on(moved._replace(here=there, free=free, visits_cost=cost))
 
     def _endings(self, route: _Beginning) -> Iterator[Route]:
         vehicle = self.vehicle
@@ -200,7 +239,7 @@ class _Routes:
         )
         prices = route.free + vehicle.get("duration_cost", 0) * spans
         running = vehicle.get("fixed_cost", 0) + vehicle.get("distance_cost", 1) * distance
-        running += vehicle.get("driving_cost", 0) * (route.driving + leg[1])
+        running += vehicle.get("driving_cost", 0) * (route.driving + leg[1]) + route.visits_cost
         valid = (spans <= vehicle.get("max_duration", DAY)) & (prices < inf)
         while valid.any():
             least = prices[valid].min()
@@ -213,7 +252,9 @@ class _Routes:
         if (time := self.travel["durations"][here][there]) is None:
             return None
         driving = time / self.vehicle.get("speed_factor", 1)
-        setup = self.stops[there - len(self.depots)].get("setup", 0) if there >= len(self.depots) else 0
+        setup = (
+            self._time_at(self.stops[there - len(self.depots)], "setup") if there >= len(self.depots) else 0
+        )
         return self.travel["distances"][here][there], driving, driving and driving + setup
 
     def _holds(self, trip: tuple[int, ...], *, is_whole: bool) -> bool:

@@ -7,7 +7,7 @@ from functools import partial
 import softroute
 from benchmarks import report
 from benchmarks.exhaustive import optimum
-from benchmarks.tiny import Json, random_case, random_corner, random_day
+from benchmarks.tiny import Json, random_case, random_corner, random_day, random_rules
 
 KINDS: dict[str, Callable[[int], tuple[Json, Json]]] = {
     "windows": partial(random_case, stops=6, fleets=False),
@@ -15,6 +15,7 @@ KINDS: dict[str, Callable[[int], tuple[Json, Json]]] = {
     "day": partial(random_day, stops=5, traffic=False),
     "traffic": partial(random_day, stops=5, traffic=True),
     "corners": partial(random_corner, stops=5, traffic=False),
+    "rules": partial(random_rules, stops=5, traffic=False),
 }
 
 

@@ -94,6 +94,37 @@ def random_corner(seed: int, stops: int, *, traffic: bool) -> tuple[Json, Json]:
     return problem, rules | draw.some(0.8, locked=[lock])
 
 
+def random_rules(seed: int, stops: int, *, traffic: bool) -> tuple[Json, Json]:
+    """A working day with releases, times by vehicle, preferences, positions and relations."""
+    problem, rules = random_day(seed, stops, traffic=traffic)
+    draw = _Draw(f"rules {seed}")
+    types = [vehicle["id"] for vehicle in problem["vehicles"]]
+    for vehicle in problem["vehicles"]:
+        vehicle |= draw.some(0.3, service_cost=draw.randint(1, 3))
+    share = draw.choice([0, 0.4])
+    for stop in problem["stops"]:
+        times = {
+            f"{field}_by_vehicle": {draw.choice(types): draw.randint(0, 7)} for field in ("service", "setup")
+        }
+        stop |= draw.some(
+            0.25, **times, prefers={"vehicles": [draw.choice(types)], "cost": draw.randint(1, 20)}
+        )
+        stop |= draw.some(share, release=draw.randint(1, 25)) | draw.some(0.3, windows=[])
+    bound = [shipment[end] for shipment in problem["shipments"] for end in ("pickup", "delivery")]
+    bound += [name for lock in rules.get("locked", ()) for name in lock["stops"]]
+    free = [stop for stop in draw.sample(problem["stops"], stops) if stop["id"] not in bound]
+    problem["relations"] = []
+    while free:
+        size = draw.randint(1, 3)
+        group = [free.pop() for _ in range(min(size, len(free)))]
+        if len(group) == 1:
+            group[0] |= draw.some(0.6, position=draw.choice(["first", "last"]))
+        else:
+            kind = draw.choice(["together", "sequence", "apart"])
+            problem["relations"].append({"kind": kind, "stops": [stop["id"] for stop in group]})
+    return problem, rules
+
+
 class _Draw(random.Random):
     def some(self, chance: float, **fields: Any) -> Json:
         return {name: value for name, value in fields.items() if self.random() < chance}

@@ -10,7 +10,7 @@ from softroute.model.faults import InputError
 from softroute.model.options import Lock, Options
 from softroute.model.plan import Evaluation, Plan, Summary
 from softroute.model.preview import Preview
-from softroute.model.problem import Break, Depot, Problem, Shipment, Stop, Vehicle
+from softroute.model.problem import Break, Depot, Preference, Problem, Relation, Shipment, Stop, Vehicle
 from softroute.model.runs import Progress, Solution
 from softroute.model.soft import SoftTerms
 from softroute.model.travel import Period, Profile, Travel
@@ -24,10 +24,12 @@ __all__ = [
     "Options",
     "Period",
     "Plan",
+    "Preference",
     "Preview",
     "Problem",
     "Profile",
     "Progress",
+    "Relation",
     "Shipment",
     "SoftTerms",
     "Solution",

@@ -20,10 +20,9 @@ def appendable(data: ProblemData, stops: Indices) -> Indices:
 
 
 def needs_repair(data: ProblemData) -> bool:
-    is_rough = (
-        data.has_cargo or data.has_breaks or (data.has_traffic and data.timed) or bool(data.setups.any())
-    )
-    return is_rough or data.has_locks
+    has_own_times = data.own_services or bool(data.visits["setup"].any())
+    is_rough = data.has_cargo or data.has_breaks or (data.has_traffic and data.timed) or has_own_times
+    return is_rough or data.has_locks or data.confirms
 
 
 def without_unprofitable(scenario: Scenario, tours: Sequence[Tour]) -> list[Tour]:

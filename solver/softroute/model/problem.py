@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
+    ConfigDict,
     Discriminator,
     Field,
     ModelWrapValidatorHandler,
@@ -34,6 +36,7 @@ from softroute.model.complaints import CodedError
 from softroute.model.consistency import contradictions
 from softroute.model.faults import Finding
 from softroute.model.matrix import PackedMatrix
+from softroute.model.relations import reference_faults, relation_faults
 from softroute.model.soft import Soft
 from softroute.model.times import TimeStyle, TimeUnit, TimeWriter, times_as_numbers
 from softroute.model.travel import Profile, Travel
@@ -95,8 +98,17 @@ class Depot(Place):
     window: Window | None = None
 
 
+class Preference(Model):
+    """The vehicle types that a stop would rather have, and what service by any other adds to the cost."""
+
+    vehicles: list[Id] = Field(min_length=1)
+    cost: NonNegative
+
+
 class Stop(Place):
     """A place to serve. The service starts within one of its `windows`, or as `soft` allows."""
+
+    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
 
     demand: Amount = 0.0
     service: NonNegative = 0
@@ -107,6 +119,20 @@ class Stop(Place):
     pickup: Amount = added_field(0.0, description="Collected here, and carried to the end of the trip.")
     setup: NonNegative = added_field(0.0, description="Time to park, unless the vehicle is already there.")
     skip_cost: NonNegative | None = added_field(description="With this, the stop is optional.")
+    release: Time | None = added_field(description="The trip that serves it leaves no earlier.")
+    service_by_vehicle: dict[Id, NonNegative] = added_field({}, description="By type, in place of service.")
+    setup_by_vehicle: dict[Id, NonNegative] = added_field({}, description="By type, in place of setup.")
+    prefers: Preference | None = added_field()
+    route_position: Literal["first", "last"] | None = added_field(
+        alias="position", description="Among the visits of its route."
+    )
+    """Its key is `position`. The attribute of that name has the stop's coordinates."""
+
+    def service_with(self, vehicle: "Vehicle") -> float:
+        return self.service_by_vehicle.get(vehicle.id, self.service)
+
+    def setup_with(self, vehicle: "Vehicle") -> float:
+        return self.setup_by_vehicle.get(vehicle.id, self.setup)
 
     @property
     def required_priority(self) -> float:
@@ -139,6 +165,7 @@ class Vehicle(Model):
     distance_cost: NonNegative = 1
     duration_cost: NonNegative = 0
     driving_cost: NonNegative = added_field(0.0, description="Per unit of travel time in free traffic.")
+    service_cost: NonNegative = added_field(0.0, description="Per unit of service and of setup.")
     speed_factor: Positive = added_field(1.0, description="Divides its travel times.")
     profile: Id | None = added_field(description="A key of travel.profiles.")
     max_trips: PositiveCount = added_field(1)
@@ -156,6 +183,19 @@ class Shipment(Model):
     load: Amount = 0.0
 
 
+def _without_alternatives(kind: Any) -> Any:
+    if kind == "one_of":
+        raise CodedError("unsupported", '"one_of" is not supported: use together, sequence or apart')
+    return kind
+
+
+class Relation(Model):
+    """Stops that share a route, do so in this order, or keep apart. It binds only those that are served."""
+
+    kind: Annotated[Literal["together", "sequence", "apart"], BeforeValidator(_without_alternatives)]
+    stops: list[Id] = Field(min_length=2)
+
+
 class Problem(Model):
     """What is to be planned. Times may be given as clock times or dates, and are held as numbers."""
 
@@ -168,6 +208,7 @@ class Problem(Model):
     stops: list[Stop] = Field(min_length=1)
     travel: Travel = Travel()
     shipments: list[Shipment] = added_field([])
+    relations: list[Relation] = added_field([])
 
     @model_validator(mode="wrap")
     @classmethod
@@ -181,7 +222,7 @@ class Problem(Model):
             problem = validate(fields)
         except ValidationError as error:
             raise _refusal(findings, error) from None
-        if findings:
+        if findings := findings or [*reference_faults(problem), *relation_faults(problem)]:
             raise _refusal(findings)
         return problem
 

@@ -60,7 +60,6 @@ class ProblemIndex:
         self.vehicle_numbers = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
         self.duties = [self._duty(vehicle) for vehicle in problem.vehicles]
         self.positions = [place.position or (0.0, 0.0) for place in problem.places]
-        self.setups = [0.0] * self.first_stop + [stop.setup for stop in problem.stops]
         travel = problem.travel
         self.modes = [self._mode(travel.of(v.profile)) for v in problem.vehicles]
         self.deliveries = {
@@ -83,8 +82,10 @@ class ProblemIndex:
         if (direct := self._direct(self.modes[vehicle], here, there)) is None:
             return None
         distance, duration = direct
-        driving = duration / self.problem.vehicles[vehicle].speed_factor
-        return Stretch(distance, driving + self.setups[there] if driving else 0.0, driving)
+        kind = self.problem.vehicles[vehicle]
+        driving = duration / kind.speed_factor
+        setup = self.stop(there).setup_with(kind) if there >= self.first_stop else 0.0
+        return Stretch(distance, driving + setup if driving else 0.0, driving)
 
     def drive(self, clock: float, duration: float, until: float = math.inf) -> tuple[float, float]:
         """Drive what takes `duration` in free traffic, but not beyond `until`: the time, and what is left."""

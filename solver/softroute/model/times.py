@@ -63,12 +63,17 @@ class _Span:
 
 def times_as_numbers(problem: Fields) -> Iterator[Finding]:
     """Rewrite the points in time of `problem` as numbers, and note how they were written."""
-    periods = [period for _, period in periods_of(problem) if "from" in period]
-    for period in periods:
-        period["from"] = [period["from"]] * 2
+    for _, owner, key in _single_times(problem):
+        owner[key] = [owner[key]] * 2
     yield from dict.fromkeys(_spans_as_numbers(problem))
-    for period in periods:
-        period["from"] = period["from"][0]
+    for _, owner, key in _single_times(problem):
+        owner[key] = owner[key][0]
+
+
+def _single_times(problem: Fields) -> Iterator[tuple[Location, Fields, str]]:
+    """Each is converted as a window that ends as it starts."""
+    for owners, key in ((periods_of(problem), "from"), (entries(problem, "stops"), "release")):
+        yield from (((*location, key), owner, key) for location, owner in owners if key in owner)
 
 
 def _spans_as_numbers(problem: Fields) -> Iterator[Finding]:
@@ -131,9 +136,7 @@ def _pairs(problem: Fields) -> Iterator[tuple[Location, list[Any]]]:
             if is_pair(pause.get("window")):
                 pause["window"] = list(pause["window"])
                 yield (*location, "window"), pause["window"]
-    yield from (
-        ((*location, "from"), period["from"]) for location, period in periods_of(problem) if "from" in period
-    )
+    yield from ((location, owner[key]) for location, owner, key in _single_times(problem))
     for location, stop in entries(problem, "stops"):
         if isinstance(stop.get("windows"), list | tuple):
             stop["windows"] = [list(window) if is_pair(window) else window for window in stop["windows"]]
@@ -199,7 +202,7 @@ def _pass_midnight(spans: list[_Span]) -> None:
         if not (isinstance(first, Clock) and isinstance(last, Clock)):
             continue
         part = span.location[0]
-        are_hours = len(span.location) == 3
+        are_hours = len(span.location) == 3 and part != "stops"
         start = first.seconds
         end = last.seconds
         is_by_day = start <= end and any(begin < end and start < finish for begin, finish in day_shifts)

@@ -22,7 +22,11 @@ def broken_rules(
     index: ProblemIndex, rules: Rules, allowances: Sequence[Allowance], plan: Plan
 ) -> list[BrokenRule]:
     """Each rule that `plan` breaks. `allowances` has one entry for each stop."""
-    broken = [*_fleet_rules(index, rules, plan), *_lock_rules(rules, plan)]
+    broken = [
+        *_fleet_rules(index, rules, plan),
+        *_lock_rules(rules, plan),
+        *relation_rules(index, orders_of(plan)),
+    ]
     for number, route in enumerate(plan.routes):
         broken += route_rules(index, rules, allowances, route, number)
     return broken
@@ -58,6 +62,30 @@ def _lock_rules(rules: Rules, plan: Plan) -> Iterator[BrokenRule]:
         taken.add(number)
 
 
+def orders_of(plan: Plan) -> list[list[str]]:
+    return [[visit.stop for visit in route.visits] for route in plan.routes]
+
+
+def relation_rules(index: ProblemIndex, routes: Sequence[Sequence[str]]) -> Iterator[BrokenRule]:
+    """Of each relation that these routes break, the first stop that is out of place."""
+    if not index.problem.relations:
+        return
+    where = {stop: (route, at) for route, stops in enumerate(routes) for at, stop in enumerate(stops)}
+    for relation in index.problem.relations:
+        served = [(stop, *where[stop]) for stop in relation.stops if stop in where]
+        taken = set()
+        for (_, last_route, last_at), (stop, route, at) in pairwise(served):
+            taken.add(last_route)
+            is_kept = {
+                "together": route == last_route,
+                "sequence": route == last_route and at > last_at,
+                "apart": route not in taken,
+            }
+            if not is_kept[relation.kind]:
+                yield BrokenRule(rule="relations", route=route, stop=stop)
+                break
+
+
 def _keeps(route: Route, lock: Lock) -> bool:
     stops = [visit.stop for visit in route.visits]
     locked = set(lock.stops)
@@ -74,8 +102,16 @@ def _vehicle_rules(index: ProblemIndex, route: Route) -> Iterator[Breach]:
     places = [index.stop_numbers[visit.stop] for visit in route.visits]
     skills = set(vehicle.skills)
     yield from (("skills", s.id, None) for s in map(index.stop, places) if not skills.issuperset(s.skills))
-    for first, end in pairwise([0, *(reload.after for reload in route.reloads), len(places)]):
+    for at, stop in enumerate(map(index.stop, places)):
+        if stop.route_position and at != {"first": 0, "last": len(places) - 1}[stop.route_position]:
+            yield "position", stop.id, None
+    cuts = pairwise([0, *(reload.after for reload in route.reloads), len(places)])
+    for (first, end), leaves in zip(
+        cuts, [route.start, *(reload.end for reload in route.reloads)], strict=True
+    ):
         yield from _trip_rules(index, vehicle, places[first:end])
+        for stop in map(index.stop, places[first:end]):
+            yield from () if stop.release is None else _past("release", stop.release, leaves, stop.id)
     yield from _past("max_trips", len(route.reloads) + 1, vehicle.max_trips)
     yield from _past("max_stops", len(places), vehicle.max_stops)
     yield from _past("max_distance", route.distance, vehicle.max_distance)
@@ -114,7 +150,7 @@ def _time_rules(
             journey.work(vehicle.reload_time)
             yield from _reload_rules(index, number, place, call.start, journey.clock)
         else:
-            journey.work(index.stop(place).service)
+            journey.work(index.stop(place).service_with(vehicle))
             yield from _past("max_wait", call.start, call.start - wait + max_wait, stop_id)
             yield from _window_rules(index.stop(place), allowances[place - index.first_stop], call.start)
     if not journey.drive_to(index.duties[number].end):

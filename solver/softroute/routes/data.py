@@ -1,14 +1,26 @@
 """A problem and a job's rules as kernels read them.
 
 Places are numbered depots first, then stops, then one more: "anywhere", where open routes end. The table of
-places goes on with a row for each depot and reload time, which has the terms of a reload there.
+places goes on with a row for each depot, reload time and release, which has the terms of a reload there. Last
+come further rows for the stops whose service depends on the vehicle type. A stop's own row has the shortest.
 Times count from the problem's first window, so that seconds since 1970 lose no precision.
 """
 
 import math
 from typing import NamedTuple
 
-from softroute.compiling import Cube, FlagGrid, FloatGrid, Floats, Grid, Index, Indices, Struct, Table, inline
+from softroute.compiling import (
+    Cube,
+    FlagGrid,
+    FloatGrid,
+    Grid,
+    Index,
+    Indices,
+    Struct,
+    Table,
+    inline,
+    signed,
+)
 
 SLACK = 9e-7
 """What kernels let a rule be exceeded by: just under the tolerance that plans are checked with."""
@@ -106,6 +118,35 @@ class StopRules:
     """So is its partner."""
     is_delivery: bool
     lock: Index
+    release: float
+    release_rows: Index
+    """How much further on a reload's row is, if its trip waits for this release."""
+    position: Index
+    first_membership: Index
+    end_membership: Index
+
+
+class VisitTerms:
+    """What one stop takes of one vehicle type."""
+
+    setup: float
+    setup_cost: float
+    cost: float
+    row: Index
+    """That of `ProblemData.places` which has this type's service."""
+
+
+class Relation:
+    kind: Index
+    first_member: Index
+    end_member: Index
+
+
+class Membership:
+    """A stop's part in a relation."""
+
+    relation: Index
+    rank: int
 
 
 class Period:
@@ -158,6 +199,8 @@ class VehicleType:
     end_reload_depot: Index
     first_break: Index
     break_count: Index
+    visits: Index
+    """Its row of `ProblemData.visits`."""
 
 
 class Piece(NamedTuple):
@@ -188,11 +231,14 @@ class ProblemData(Struct, constant=True):
     """By place, for each kind of load after the first."""
     capacities: FloatGrid
     qualified: FlagGrid
-    """By vehicle type and place: has the skills."""
+    """By vehicle type and place: no rule, such as a skill, keeps it away."""
     cargo: Grid[Cargo]
     """By place and kind of load."""
     stop_rules: Table[StopRules]
-    setups: Floats
+    visits: Grid[VisitTerms]
+    relations: Table[Relation]
+    members: Indices
+    memberships: Table[Membership]
     reload_depots: Indices
     breaks: Table[Break]
     pauses: Table[Pause]
@@ -204,6 +250,8 @@ class ProblemData(Struct, constant=True):
     max_vehicles: int
     first_stop: int
     anywhere: int
+    end_reloads: int
+    """The first row of places after those of reloads."""
     vehicles_level: int
     """Where the objective has vehicles: 1, 2, or 0 for not at all."""
     violations_level: int
@@ -216,9 +264,14 @@ class ProblemData(Struct, constant=True):
     has_penalties: bool
     """The best schedule need not be the shortest."""
     restricted: bool
-    """There are skills, further kinds of load, locks, or limits on a route's stops or distance."""
+    """There are skills, further kinds of load, locks, relations, or limits on a route's stops or distance."""
     own_legs: bool
-    """A leg depends on the vehicle type, or has a setup or a driving cost."""
+    """A leg depends on the vehicle type, or has a setup, a driving cost or the cost of a visit."""
+    own_services: bool
+    """A service depends on the vehicle type."""
+    confirms: bool
+    """Some rule can be judged only on the whole route: a release, a position or a relation."""
+    has_releases: bool
     has_cargo: bool
     """The load does not just fall along a route: there are pickups, shipments or reloads."""
     has_shipments: bool
@@ -238,7 +291,14 @@ def drives_plainly(data: ProblemData) -> bool:
 @inline
 def wait_limit(data: ProblemData, place: int) -> float:
     """At a depot there is none."""
-    return data.max_wait if data.first_stop <= place < data.anywhere else math.inf
+    is_stop = data.first_stop <= place < data.anywhere or place >= data.end_reloads
+    return data.max_wait if is_stop else math.inf
+
+
+@inline
+def terms_for(data: ProblemData, vehicle: VehicleType, row: int) -> int:
+    """The row of places that has this type's service, where `row` is a stop's own."""
+    return signed(data.visits[vehicle.visits, row].row if data.own_services and row < data.anywhere else row)
 
 
 @inline

@@ -22,7 +22,7 @@ def timing_by_bisection(data: ProblemData, vehicle: VehicleType, buffers: Schedu
         return impossible()
     best = timing_within(data, vehicle, buffers, shortest.start, shortest.start)
     buffers.profiles.slack = _ROUNDING
-    best = _explore(data, vehicle, buffers, 0, vehicle.opens, vehicle.leave_by, best)
+    best = _explore(data, vehicle, buffers, 0, buffers.opens, vehicle.leave_by, best)
     for count in range(1, len(buffers.ranges)):
         index = _most_promising(buffers, count)
         chosen = buffers.ranges[index]

@@ -25,7 +25,7 @@ def timing_under_limit(
     earliest, latest = _departure_range(data, vehicle, buffers, spare)
     if earliest > latest + SLACK:
         return impossible()
-    earliest = min(earliest, max(latest, vehicle.opens))
+    earliest = min(earliest, max(latest, buffers.opens))
     count = _list_departures(data, vehicle, buffers, spare, earliest, min(latest + SLACK, HORIZON / 2))
     return _best_departure(data, vehicle, buffers, count)
 
@@ -35,7 +35,7 @@ def _departure_range(
     data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers, spare: float
 ) -> tuple[float, float]:
     """Outside this range some stop is missed, or the route waits for more than `spare`."""
-    earliest = vehicle.opens
+    earliest = buffers.opens
     latest = vehicle.leave_by
     elapsed = buffers.durations[0]
     for at in range(1, buffers.size + 1):

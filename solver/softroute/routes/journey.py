@@ -21,6 +21,7 @@ class Journey:
         self.clock = departure
         self.distance = 0.0
         self.driving = 0.0
+        self.setups = 0.0
         self.overlap = 0.0
         """The most by which a break has started while the driver was still busy."""
 
@@ -31,6 +32,7 @@ class Journey:
         self._here = self._here if there is None else there
         self.distance += distance
         self.driving += driving
+        self.setups += duration - driving
         while self.ahead and self.ahead[0].start < self._index.drive(self.clock, duration)[0] - _MOMENT:
             _, duration = self._index.drive(self.clock, duration, self.ahead[0].start)
             self._rest()

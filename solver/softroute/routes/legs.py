@@ -11,7 +11,7 @@ class Leg(NamedTuple):
     distance: float
     duration: float
     cost: float
-    """Without what the route's duration costs."""
+    """With that of the visit at its end, but without what the route's duration costs."""
 
 
 @inline
@@ -29,7 +29,10 @@ def _own_leg(data: ProblemData, vehicle: VehicleType, here: int, there: int) -> 
     distance *= vehicle.distance_scale
     driving *= vehicle.duration_scale
     cost = vehicle.distance_cost * distance + (vehicle.driving_cost * driving if driving < math.inf else 0.0)
-    return Leg(distance, driving + data.setups[there] if driving > 0 else 0.0, cost)
+    visit = data.visits[vehicle.visits, there]
+    if driving > 0:
+        return Leg(distance, driving + visit.setup, cost + visit.cost + visit.setup_cost)
+    return Leg(distance, 0.0, cost + visit.cost)
 
 
 @inline

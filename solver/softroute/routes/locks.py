@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain, combinations, islice, product
 
+from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
 from softroute.model.options import Lock, Options, Rules, check_routes
 from softroute.model.plan import BrokenRule
 from softroute.model.problem import as_list
 from softroute.model.runs import Tour
-from softroute.routes.check import route_rules
+from softroute.routes.check import relation_rules, route_rules
 from softroute.routes.network import Network
 from softroute.routes.priced_route import priced_route
 from softroute.routes.scenario import Scenario
@@ -21,6 +22,13 @@ def check_locks(network: Network, options: Options) -> None:
     rules = options.rules(network.problem)
     check_routes(network.problem, rules.locked, "locked", allow_unknown_stops=False)
     _check_fleet(network, rules)
+    for broken in relation_rules(network.index, [lock.stops for lock in rules.locked]):
+        path = f"locked[{broken.route}]"
+        related = (relation for relation in network.problem.relations if broken.stop in relation.stops)
+        told = "; ".join(f"{each.kind}: {', '.join(map(quoted, each.stops[:10]))}" for each in related)
+        raise InputError(
+            f"{path}: it breaks a relation of {quoted(broken.stop)} ({told})", path, code="broken_rule"
+        )
     for used in [rules] if options.workflow == "solve" else [rules, rules.model_copy(update={"soft": False})]:
         scenario = Scenario(network, used)
         for number in range(len(rules.locked)):

@@ -27,6 +27,7 @@ from softroute.routes.data import (
 )
 from softroute.routes.legs import legs_of
 from softroute.routes.neighbours import find_neighbours
+from softroute.routes.rules.visits import Visits
 
 MOST_PLACES_FOR_A_MATRIX = 2000
 _NEIGHBOURS = 100
@@ -64,7 +65,9 @@ class Network:
         self.anywhere = len(problem.places)
         self.stops = np.arange(self.first_stop, self.anywhere, dtype=np.uint32)
         self.origin = min((window[0] for stop in problem.stops for window in stop.windows), default=0.0)
-        self.service = np.array([0.0] * self.first_stop + [stop.service for stop in problem.stops] + [0.0])
+        self.visits = Visits(problem)
+        self.service: Floats = self.visits.services.min(axis=0)
+        """By place: the shortest of any vehicle type."""
         self.least_pace = 1 / max([1, *(period.speed_factor for period in problem.travel.traffic)])
         self._paths: dict[tuple[VehicleTravel, int, bool, str], Paths] = {}
         used = {id(mode.profile): mode for mode in self.index.modes}.values()

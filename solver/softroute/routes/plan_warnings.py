@@ -3,12 +3,17 @@
 from collections.abc import Iterator
 
 from softroute.formats.input_warnings import idle_skip_costs
+from softroute.model.base import TOLERANCE
 from softroute.model.plan import Notice, Route
+from softroute.model.times import SECONDS_IN
 from softroute.routes.scenario import Scenario
+
+_LONG_DAY = 6 * 3600
 
 
 def plan_warnings(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
     yield from _unlimited_lateness(scenario, routes)
+    yield from _long_days(scenario, routes)
     yield from _outranked_costs(scenario)
     yield from _unlimited_fleet(scenario)
     yield from idle_skip_costs(scenario.problem)
@@ -32,10 +37,30 @@ def _unlimited_lateness(scenario: Scenario, routes: list[Route]) -> Iterator[Not
         )
 
 
+def _long_days(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
+    problem = scenario.problem
+    with_breaks = {vehicle.id for vehicle in problem.vehicles if vehicle.breaks}
+    long_day = _LONG_DAY / SECONDS_IN[problem.time_unit]
+    numbers = [
+        str(number)
+        for number, route in enumerate(routes, 1)
+        if route.vehicle in with_breaks
+        and not route.breaks
+        and route.end - route.start > long_day + TOLERANCE
+    ]
+    if numbers:
+        yield Notice(
+            code="long_day_without_break",
+            message=f"Over six hours without a break, as none falls due while it is out: route"
+            f" {', '.join(numbers)}. Add a break with another window, or narrow the shift.",
+        )
+
+
 def _outranked_costs(scenario: Scenario) -> Iterator[Notice]:
     objective = scenario.rules.objective
     costs = {
-        (v.fixed_cost, v.distance_cost, v.duration_cost, v.driving_cost) for v in scenario.problem.vehicles
+        (v.fixed_cost, v.distance_cost, v.duration_cost, v.driving_cost, v.service_cost)
+        for v in scenario.problem.vehicles
     }
     if len(costs) > 1 and "vehicles" in objective:
         yield Notice(

@@ -1,5 +1,6 @@
 """One route of a plan, with its times, loads and running cost."""
 
+import math
 from itertools import pairwise
 from typing import Any
 
@@ -41,11 +42,14 @@ def priced_route(scenario: Scenario, tour: Tour, name: str | None = None) -> tup
     journey.drive_to(duty.end)
     totals = {"start": departure, "end": journey.clock, "distance": journey.distance}
     parts = {"visits": visits, "breaks": breaks, "reloads": reloads}
+    costs = scenario.network.visits.costs[scenario.network.visits.row_of(tour.vehicle)]
     running = (
         vehicle.fixed_cost
         + vehicle.distance_cost * journey.distance
         + vehicle.duration_cost * (journey.clock - departure)
         + vehicle.driving_cost * journey.driving
+        + vehicle.service_cost * journey.setups
+        + math.fsum(costs[list(tour.stops)])
     )
     return Route.model_validate({"vehicle": vehicle.id, "name": name, **totals, **parts}), running
 
@@ -79,8 +83,8 @@ def _earliest_schedule(scenario: Scenario, tour: Tour) -> tuple[list[float], lis
 
 def _service(scenario: Scenario, tour: Tour, place: int) -> float:
     index = scenario.network.index
-    is_reload = place < index.first_stop
-    return scenario.problem.vehicles[tour.vehicle].reload_time if is_reload else index.stop(place).service
+    vehicle = scenario.problem.vehicles[tour.vehicle]
+    return vehicle.reload_time if place < index.first_stop else index.stop(place).service_with(vehicle)
 
 
 def _earliest_start(scenario: Scenario, place: int, arrival: float) -> float:

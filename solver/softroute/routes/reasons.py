@@ -10,6 +10,7 @@ from softroute.compiling import FloatGrid, Floats
 from softroute.model.plan import Reason, Unassigned
 from softroute.model.runs import Tour
 from softroute.routes.data import SLACK
+from softroute.routes.rules.releases import earliest_arrivals
 from softroute.routes.scenario import Scenario
 
 Flags = NDArray[np.bool_]
@@ -87,7 +88,8 @@ def _is_served_alone(scenario: Scenario, stop: int, passed: NDArray[np.intp]) ->
     network = scenario.network
     data = scenario.data
     # Without these, or waiting that cannot be avoided, the tests that it passed were no estimates.
-    are_exact = not (network.has_short_cuts or data.own_legs or data.has_breaks or data.has_traffic)
+    has_own_times = data.own_legs or data.own_services or data.has_releases
+    are_exact = not (network.has_short_cuts or has_own_times or data.has_breaks or data.has_traffic)
     for vehicle in np.flatnonzero(passed[:, stop] == _FLEET).tolist():
         kind = data.vehicles[vehicle]
         tour = _alone(scenario, vehicle, stop)
@@ -109,9 +111,11 @@ def _tests_passed(scenario: Scenario) -> NDArray[np.intp]:
     deliveries = list(network.index.deliveries.values())
     peaks = _peak_loads(scenario, pickups, deliveries)
     passed = np.zeros((len(data.vehicles), len(peaks)), dtype=np.intp)
+    allowed = np.array([network.visits.allowed(reason) for reason in _REASONS[:_FLEET]])
     for number, kind in enumerate(data.vehicles):
         there = network.paths(number, int(kind.start), inward=False).least * network.least_pace
-        back = network.paths(number, int(kind.end), inward=True).least * network.least_pace + network.service
+        back = network.paths(number, int(kind.end), inward=True).least * network.least_pace
+        back = back + network.visits.services[network.visits.row_of(number)]
         timely, in_limits = _time_tests(scenario, number, there, back)
         if np.isfinite(kind.max_distance):
             out = network.paths(number, int(kind.start), inward=False, by="distance").least
@@ -119,7 +123,7 @@ def _tests_passed(scenario: Scenario) -> NDArray[np.intp]:
             in_limits &= out + home <= kind.max_distance + SLACK
         in_limits[pickups] &= kind.max_stops > 1
         fits = (peaks <= np.append(kind.capacity, data.capacities[number]) + SLACK).all(axis=1)
-        tests = [np.isfinite(there + back), data.qualified[number], fits, timely, in_limits]
+        tests = allowed[:, number] & [np.isfinite(there + back), np.ones_like(fits), fits, timely, in_limits]
         passed[number] = np.cumprod(tests, axis=0).sum(axis=0) if kind.count else tests[0]
     passed[:, pickups] = passed[:, deliveries] = np.minimum(passed[:, pickups], passed[:, deliveries])
     return passed
@@ -145,7 +149,7 @@ def _time_tests(scenario: Scenario, vehicle: int, there: Floats, back: Floats) -
     network = scenario.network
     kind = data.vehicles[vehicle]
     places = data.places[: len(there)]
-    arrival = kind.opens + there
+    arrival = np.maximum(kind.opens + there, earliest_arrivals(network, vehicle))
     for pickup, delivery in network.index.deliveries.items():
         leg = None if network.has_short_cuts else network.index.leg(vehicle, pickup, delivery)
         free = max(arrival[pickup], places[pickup].opens) + places[pickup].service

@@ -6,13 +6,14 @@ earliest that keeps the optimum, which gives the tie-breaks: shortest, first to 
 
 import math
 
-from softroute.compiling import entry, inline, kernel
+from softroute.compiling import entry, inline, kernel, signed
 from softroute.routes.breaks import layer_opens, place_breaks, way_count, way_of
-from softroute.routes.data import SLACK, Piece, ProblemData, VehicleType
+from softroute.routes.data import SLACK, Piece, ProblemData, VehicleType, terms_for
 from softroute.routes.duration_bisection import timing_by_bisection
 from softroute.routes.duration_limit import timing_under_limit
 from softroute.routes.legs import leg
 from softroute.routes.profiles import Timing, append, better, impossible, price_at
+from softroute.routes.rules.releases import hold_trips_back
 from softroute.routes.timing import ScheduleBuffers, row_at, timing_within, transit_after
 from softroute.routes.transit import best_destination
 
@@ -91,7 +92,7 @@ def best_timing(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffer
     busy = prepare_route(data, vehicle, buffers)
     if busy == math.inf or busy > vehicle.max_duration + SLACK:
         return impossible()
-    best = timing_within(data, vehicle, buffers, vehicle.opens, vehicle.leave_by)
+    best = timing_within(data, vehicle, buffers, buffers.opens, vehicle.leave_by)
     if best.cost == math.inf or best.span <= vehicle.max_duration + SLACK:
         return best
     if not data.has_penalties:
@@ -108,7 +109,11 @@ def prepare_route(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuff
     path[0] = buffers.terms[0] = vehicle.start
     path[buffers.size + 1] = buffers.terms[buffers.size + 1] = vehicle.end
     for at in range(1, buffers.size + 1):
-        buffers.terms[at] = path[at] if path[at] >= data.first_stop else vehicle.first_reload + path[at]
+        row = path[at] if path[at] >= data.first_stop else vehicle.first_reload + path[at]
+        buffers.terms[at] = terms_for(data, vehicle, signed(row))
+    buffers.opens = vehicle.opens
+    if data.has_releases:
+        buffers.opens = max(vehicle.opens, hold_trips_back(data, path, buffers.size, buffers.terms))
     busy = 0.0
     for at in range(buffers.size + 1):
         buffers.durations[at] = leg(data, vehicle, path[at], path[at + 1]).duration

@@ -38,9 +38,11 @@ class ScheduleBuffers(Struct):
     """Room to schedule one route. Position 0 is the depot, and the route's end follows its `size` visits."""
 
     size: int = 0
+    opens: float = 0.0
+    """The earliest departure."""
     path: Indices
     terms: Indices
-    """Each position's row of places. It differs from `path` at a reload."""
+    """Each position's row of places. It differs from `path` at a reload, or for a longer service."""
     durations: Floats
     """Of the leg from each position to the next."""
     starts: Floats
@@ -104,6 +106,6 @@ def timing_within(
 def shortest_timing(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> Timing:
     """Whatever its starts cost."""
     buffers.profiles.unpriced = True
-    shortest = timing_within(data, vehicle, buffers, vehicle.opens, vehicle.leave_by)
+    shortest = timing_within(data, vehicle, buffers, buffers.opens, vehicle.leave_by)
     buffers.profiles.unpriced = False
     return shortest

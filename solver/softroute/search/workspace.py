@@ -141,6 +141,7 @@ class Workspace:
             profiles=self._profiles,
             made_for=self._made_for,
             buffers=self._buffers,
+            ranks=np.zeros(len(data.relations), np.int64),
         )
 
     def _unlinked_nodes(self) -> Table[Node]:

@@ -90,8 +90,9 @@ def _warn_of_states(raw: RawProblem, sheet: Sheet, column: Column) -> None:
                 meaning,
                 f"{word} under {quoted(column.name)} {outcome}: {rows_named([r.number for r in marked])}.",
             )
-    texts = column.texts if column.is_mostly(Shape.DATE) else []
-    days = [text for text in texts if shape_of(text) & Shape.DATE]
+    days = (
+        [text for text in column.texts if shape_of(text) & Shape.DATE] if column.is_mostly(Shape.DATE) else []
+    )
     if len(days) > 1 and not column.header.mentions("not_the_plan"):
         raw.warn(
             "several_days",

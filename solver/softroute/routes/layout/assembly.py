@@ -9,10 +9,11 @@ from softroute.model.options import Rules
 from softroute.model.soft import limit_as_time
 from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.layout.fleet import fleet_tables
-from softroute.routes.layout.stops import cargo_of, qualified_of, stop_rules_of
+from softroute.routes.layout.stops import cargo_of, stop_rules_of, visit_terms
 from softroute.routes.layout.times import time_tables
 from softroute.routes.network import Network
 from softroute.routes.prices import Pricing
+from softroute.routes.rules.relations import relation_tables
 
 
 def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing: Pricing) -> ProblemData:
@@ -25,8 +26,13 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
     cargo = cargo_of(network)
     places["demand"][: len(cargo)] = cargo["demand"][:, 0]
     stop_rules = stop_rules_of(network, rules)
-    qualified = qualified_of(problem)
-    setups = np.array([*network.index.setups, 0.0])
+    related = relation_tables(stop_rules, network)
+    qualified = network.visits.allowed()
+    end_reloads = len(places)
+    visits, places = visit_terms(network, places)
+    own_services = len(places) > end_reloads
+    has_releases = bool(stop_rules["release"].max() > -math.inf)
+    confirms = has_releases or bool(problem.relations or stop_rules["position"].any())
     counted = [level for level in rules.objective if level in ("vehicles", "violations")]
     levels = {level: number for number, level in enumerate(counted, 1)}
     limited = any(v.max_stops is not None or v.max_distance is not None for v in problem.vehicles)
@@ -34,11 +40,12 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
     has_traffic = bool(problem.travel.traffic)
     has_breaks = len(fleet.breaks) > 0
     has_reloads = bool(vehicles["max_trips"].max() > 1)
-    priced = has_choices or has_breaks or (has_traffic and timed)
+    priced = has_choices or has_breaks or (has_traffic and timed) or own_services or confirms
     max_wait = limit_as_time(rules.max_wait, problem.day)
     closes = min(places["closes"][network.stops].min(), vehicles["leave_by"].min())
     has_deadlines = closes < HORIZON or (has_reloads and any(depot.window for depot in problem.depots))
     has_usual_legs = set(network.vehicle_travel) == {(network.travel.matrix, 1, 1)}
+    has_visit_terms = bool(visits["setup"].any() or visits["cost"].any())
     return ProblemData(
         travel=network.travel,
         places=places,
@@ -50,7 +57,10 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
         qualified=qualified,
         cargo=cargo,
         stop_rules=stop_rules,
-        setups=setups,
+        visits=visits,
+        relations=related.relations,
+        members=related.members,
+        memberships=related.memberships,
         reload_depots=fleet.reload_depots,
         breaks=fleet.breaks,
         pauses=fleet.pauses,
@@ -62,14 +72,21 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
         ),
         first_stop=network.first_stop,
         anywhere=network.anywhere,
+        end_reloads=end_reloads,
         vehicles_level=levels.get("vehicles", 0),
         violations_level=levels.get("violations", 0),
         has_times=timed or priced or has_deadlines or max_wait < math.inf or network.has_forbidden_legs,
         timed=timed,
         priced=priced,
         has_penalties=any(prices[field].any() for field in ("violations", "cost", "rate")),
-        restricted=limited or cargo.shape[1] > 1 or not qualified.all() or bool(rules.locked),
-        own_legs=not has_usual_legs or bool(setups.any() or vehicles["driving_cost"].any()),
+        restricted=limited
+        or cargo.shape[1] > 1
+        or not qualified.all()
+        or bool(rules.locked or problem.relations),
+        own_legs=not has_usual_legs or has_visit_terms or bool(vehicles["driving_cost"].any()),
+        own_services=own_services,
+        confirms=confirms,
+        has_releases=has_releases,
         has_cargo=has_reloads or bool(problem.shipments or cargo["pickup"].any()),
         has_shipments=bool(problem.shipments),
         has_reloads=has_reloads,

@@ -71,6 +71,7 @@ def _vehicle_types(network: Network) -> Table[VehicleType]:
         row.duration_cost = vehicle.duration_cost
         row.driving_cost = vehicle.driving_cost
         row.matrix, row.distance_scale, row.duration_scale = network.vehicle_travel[number]
+        row.visits = network.visits.row_of(number)
         row.max_trips = min(vehicle.max_trips, stops)
         row.first_reload = network.anywhere + 1 + times.index(vehicle.reload_time) * network.first_stop
     return types

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from softroute.compiling import FlagGrid, Grid, Table, table
+from softroute.compiling import Grid, Table, table
 from softroute.model.options import Rules
-from softroute.model.problem import Problem
-from softroute.routes.data import LOCKS, NOBODY, Cargo, StopRules
+from softroute.routes.data import LOCKS, NOBODY, Cargo, Place, StopRules, VisitTerms
+from softroute.routes.layout.times import reload_times
 from softroute.routes.network import Network
+from softroute.routes.rules.positions import note_positions
+from softroute.routes.rules.releases import note_releases
 
 
 def cargo_of(network: Network) -> Grid[Cargo]:
@@ -37,13 +39,25 @@ def stop_rules_of(network: Network, rules: Rules) -> Table[StopRules]:
             partner = index.stop(index.partners.get(place, place))
             found[place].skip_cost = stop.skip_cost
             found[place].is_optional = partner.skip_cost is not None and not found[place].lock
+    note_releases(found, network, len(reload_times(network.problem)) * network.first_stop)
+    note_positions(found, network.problem)
     return found
 
 
-def qualified_of(problem: Problem) -> FlagGrid:
-    qualified = np.ones((len(problem.vehicles), len(problem.places) + 1), dtype=bool)
-    skills = [set(vehicle.skills) for vehicle in problem.vehicles]
-    for number, stop in enumerate(problem.stops, len(problem.depots)):
-        if stop.skills:
-            qualified[:, number] = [own.issuperset(stop.skills) for own in skills]
-    return qualified
+def visit_terms(network: Network, places: Table[Place]) -> tuple[Grid[VisitTerms], Table[Place]]:
+    """The terms of each visit, and `places` with a further row for each longer service of a stop."""
+    visits = network.visits
+    terms = table(VisitTerms, *visits.costs.shape)
+    terms["setup"] = visits.setups
+    terms["setup_cost"] = visits.setup_costs
+    terms["cost"] = visits.costs
+    terms["row"] = np.arange(terms.shape[1])
+    types, stops = np.nonzero(visits.services > network.service)
+    longer, numbers = np.unique(
+        np.column_stack([stops, visits.services[types, stops]]), axis=0, return_inverse=True
+    )
+    terms["row"][types, stops] = len(places) + numbers.ravel()
+    extended = table(Place, len(places) + len(longer))
+    extended[:] = np.asarray(places)[np.append(np.arange(len(places)), longer[:, 0].astype(int))]
+    extended["service"][len(places) :] = longer[:, 1]
+    return terms, extended

@@ -12,6 +12,7 @@ from softroute.model.soft import Segment
 from softroute.routes.data import HORIZON, Piece, Place, Window
 from softroute.routes.network import Network
 from softroute.routes.prices import Pricing, Span, least_rate, merged, price_pieces
+from softroute.routes.rules.releases import distinct_releases
 
 _NO_PENALTY = (Segment(after=0),)
 
@@ -35,7 +36,8 @@ def time_tables(
     rows: list[tuple[float, ...]] = []
     windows: list[tuple[float, ...]] = []
     prices: list[Piece] = []
-    for stop, own in zip(network.problem.stops, allowances, strict=True):
+    services = network.service[network.stops].tolist()
+    for stop, own, service in zip(network.problem.stops, allowances, services, strict=True):
         allowance, rates = _under(pricing, own)
         spans = merged([(a - network.origin, b - network.origin) for a, b in stop.windows]) or [
             (earliest, HORIZON)
@@ -53,11 +55,13 @@ def time_tables(
         prices += price_pieces(spans, allowance, outer[0][0], violation)
         hull = outer[0][0], outer[-1][1], spans[0][0], spans[-1][1], windows[-1][-1]
         ranges = first_price, len(prices), first_window, len(windows)
-        rows.append((*hull, stop.service, 0, stop.required_priority, *rates, *ranges))
+        rows.append((*hull, service, 0, stop.required_priority, *rates, *ranges))
     has_choices = len(prices) > len(rows)
     reloads = []
-    for service, depot in product(reload_times(network.problem), network.problem.depots):
+    kinds = distinct_releases(network).tolist(), reload_times(network.problem), network.problem.depots
+    for release, service, depot in product(*kinds):
         opens, closes = (min(edge - network.origin, HORIZON) for edge in depot.window or (0, math.inf))
+        opens = max(opens, release - service)
         hours = opens, closes - service
         first_price = len(prices)
         prices += price_pieces([hours] if opens <= hours[1] else [], Allowance(), opens, 0)

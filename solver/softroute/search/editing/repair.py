@@ -4,6 +4,7 @@ from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import SLACK
 from softroute.search.editing.links import count_leg, count_visit, room_when_empty, take_out, update
 from softroute.search.editing.orphans import tidy
+from softroute.search.evaluation.confirming import is_parted
 from softroute.search.evaluation.load_labels import is_in_overloaded_trip
 from softroute.search.solution.random_numbers import uniform
 from softroute.search.solution.state import Search, head, is_locked, is_stop, is_visit, tail
@@ -54,14 +55,16 @@ def _recount(search: Search, route: int) -> None:
 
 @inline
 def _unfit_for_vehicle(search: Search, route: int) -> int:
-    """A stop that has to go for its skills, or for the route's load or size."""
+    """A stop that has to go for its skills or its relations, or for the route's load or size."""
     data = search.data
     record = search.routes[route]
     too_much = record.room < -SLACK - search.parameters.most_overload
     if data.restricted:
         at = search.nodes[head(search, route)].next
         while is_visit(search, at):
-            if is_stop(search, at) and not data.qualified[record.vehicle, at]:
+            if is_stop(search, at) and (
+                not data.qualified[record.vehicle, at] or is_parted(search, at, route)
+            ):
                 return signed(at)
             at = search.nodes[at].next
         too_much |= record.size > data.vehicles[record.vehicle].max_stops

@@ -3,14 +3,15 @@
 import math
 
 from softroute.compiling import inline, kernel, signed
-from softroute.routes.data import SLACK, VehicleType
+from softroute.routes.data import SLACK, VehicleType, terms_for
 from softroute.routes.legs import leg
 from softroute.routes.profiles import Timing, impossible
 from softroute.routes.scheduler import best_timing, prepare_route
 from softroute.routes.timing import shortest_timing
 from softroute.routes.transit import SCRATCH_ROWS, Transit, begin_ahead, begin_behind, best_origin, extend
-from softroute.search.solution.additions import Walk, add, begin_walk, next_step
-from softroute.search.solution.state import Search, head, is_visit, vehicle_of
+from softroute.search.evaluation.confirming import copy_path, is_confirmed
+from softroute.search.solution.additions import add, begin_walk, next_step
+from softroute.search.solution.state import Search, is_visit, vehicle_of
 
 NO_STOP = -1
 _TRIALS = 2
@@ -29,29 +30,35 @@ def timing_with(search: Search, before: int, stop: int, time_in: float, time_out
     longer than that, it is only a lower bound. `timing_in_full` has the last word, at once in an exacting
     move.
     """
+    route = search.nodes[before].route
+    search.addition.count = 0
+    if stop != NO_STOP:
+        add(search, before, stop)
+    if search.data.confirms and not is_confirmed(search, route):
+        return impossible()
+    if search.data.has_releases:  # A release reaches back to the start of its trip, past any profile.
+        return timing_in_full(search, route)
     vehicle = vehicle_of(search, before)
     ahead = _profile_ahead(search, before)
     behind = _profile_behind(search, search.nodes[before].next)
-    last = _transit(search, before)
+    last = _transit(search, vehicle, before)
     if stop != NO_STOP:
+        terms = terms_for(search.data, vehicle, stop)
         extend(
             search.data,
             vehicle,
             search.profiles,
             ahead,
-            Transit(last.origin, stop, time_in),
+            Transit(last.origin, terms, time_in),
             False,
             _trial(search, 0),
         )
         ahead = _trial(search, 0)
-        last = Transit(stop, last.destination, time_out)
+        last = Transit(terms, last.destination, time_out)
     timing = best_origin(search.data, vehicle, search.profiles, ahead, last, behind)
     if timing.cost == math.inf or timing.span <= vehicle.max_duration + SLACK:
         return timing
-    search.addition.count = 0
-    if stop != NO_STOP:
-        add(search, before, stop)
-    return _beyond_the_limit(search, search.nodes[before].route, timing)
+    return _beyond_the_limit(search, route, timing)
 
 
 @kernel
@@ -59,6 +66,11 @@ def timing_with_addition(search: Search) -> Timing:
     """As `timing_with`, for all the visits of the addition."""
     nodes = search.nodes
     walk = begin_walk(search)
+    route = nodes[walk.gap].route
+    if search.data.confirms and not is_confirmed(search, route):
+        return impossible()
+    if search.data.has_releases:
+        return timing_in_full(search, route)
     vehicle = vehicle_of(search, walk.gap)
     ahead = _profile_ahead(search, walk.gap)
     steps = 0
@@ -82,7 +94,7 @@ def timing_with_addition(search: Search) -> Timing:
     timing = best_origin(search.data, vehicle, search.profiles, ahead, last, _profile_behind(search, after))
     if timing.cost == math.inf or timing.span <= vehicle.max_duration + SLACK:
         return timing
-    return _beyond_the_limit(search, nodes[walk.gap].route, timing)
+    return _beyond_the_limit(search, route, timing)
 
 
 @kernel
@@ -94,10 +106,9 @@ def _beyond_the_limit(search: Search, route: int, bound: Timing) -> Timing:
         return impossible()
     if search.move.exacting:
         return timing_in_full(search, route)
-    if (
-        data.has_traffic or vehicle.break_count
-    ):  # Otherwise the labels have shown that some schedule is valid.
-        _copy_path(search, route)
+    # Without these, the labels have shown that some schedule is valid.
+    if data.has_traffic or vehicle.break_count or data.own_services:
+        copy_path(search, route)
         prepare_route(data, vehicle, search.buffers)
         if shortest_timing(data, vehicle, search.buffers).span > vehicle.max_duration + SLACK:
             return impossible()
@@ -107,19 +118,8 @@ def _beyond_the_limit(search: Search, route: int, bound: Timing) -> Timing:
 @kernel
 def timing_in_full(search: Search, route: int) -> Timing:
     """Slowly, by scheduling the whole route with the addition under all its rules."""
-    _copy_path(search, route)
+    copy_path(search, route)
     return best_timing(search.data, search.data.vehicles[search.routes[route].vehicle], search.buffers)
-
-
-@kernel
-def _copy_path(search: Search, route: int) -> None:
-    buffers = search.buffers
-    buffers.size = 0
-    walk = next_step(search, Walk(head(search, route), head(search, route), 0))
-    while is_visit(search, walk.at):
-        buffers.size += 1
-        buffers.path[buffers.size] = search.nodes[walk.at].place
-        walk = next_step(search, walk)
 
 
 @kernel
@@ -149,7 +149,7 @@ def _profile_ahead(search: Search, wanted: int) -> int:
             vehicle,
             search.profiles,
             _ahead(search, at),
-            _transit(search, at),
+            _transit(search, vehicle, at),
             False,
             _ahead(search, after),
         )
@@ -183,7 +183,7 @@ def _profile_behind(search: Search, wanted: int) -> int:
             vehicle,
             search.profiles,
             _behind(search, at),
-            _transit(search, before),
+            _transit(search, vehicle, before),
             True,
             _behind(search, before),
         )
@@ -208,18 +208,20 @@ def _behind(search: Search, node: int) -> int:
 
 
 @inline
-def _transit(search: Search, before: int) -> Transit:
+def _transit(search: Search, vehicle: VehicleType, before: int) -> Transit:
     node = search.nodes[before]
-    return Transit(signed(node.terms), signed(search.nodes[node.next].terms), node.duration)
+    return Transit(_terms(search, vehicle, before), _terms(search, vehicle, node.next), node.duration)
+
+
+@inline
+def _terms(search: Search, vehicle: VehicleType, at: int) -> int:
+    return terms_for(search.data, vehicle, signed(search.nodes[at].terms))
 
 
 @inline
 def _between(search: Search, vehicle: VehicleType, here: int, there: int) -> Transit:
-    one = search.nodes[here]
-    other = search.nodes[there]
-    return Transit(
-        signed(one.terms), signed(other.terms), leg(search.data, vehicle, one.place, other.place).duration
-    )
+    duration = leg(search.data, vehicle, search.nodes[here].place, search.nodes[there].place).duration
+    return Transit(_terms(search, vehicle, here), _terms(search, vehicle, there), duration)
 
 
 @inline

@@ -73,7 +73,7 @@ def _ruin_somewhere(search: Search) -> None:
     seed = search.data.first_stop + below(search, stops)
     if stops > 1 and absent and uniform(search) < _BESIDE_THE_ABSENT:
         seed = signed(search.neighbours[wanted, below(search, min(stops - 1, 10))])
-    ruin(search, seed, stops - absent)
+    ruin(search, seed, signed(wanted) if absent else seed, stops - absent)
     if absent:
         _bring_in(search, wanted)
     if search.data.has_optional:

@@ -1,6 +1,7 @@
 """Taking strings of stops out of routes that lie near each other."""
 
 from softroute.compiling import inline, kernel, signed
+from softroute.routes.rules.relations import mates, memberships_of
 from softroute.search.editing.links import take_out, touch, update
 from softroute.search.editing.orphans import tidy
 from softroute.search.editing.repair import repair
@@ -10,13 +11,14 @@ from softroute.search.solution.state import CURRENT, OUT, Search, is_locked, is_
 _SPLIT = 0.5
 """The chance that a string keeps a piece in its middle."""
 _KEEP_ANOTHER = 0.9
+_WITH_MATES = 0.5
 _LONG_ROUTE = 100
 """It may pass a place several times, so it can lose more than one string."""
 
 
 @kernel
-def ruin(search: Search, seed: int, served: int) -> None:
-    """Cut one string from each of a few routes around `seed`."""
+def ruin(search: Search, seed: int, wanted: int, served: int) -> None:
+    """Cut one string from each of a few routes around `seed`, to make room for the stop `wanted`."""
     parameters = search.parameters
     longest = min(parameters.longest_string, max(served / max(search.totals[CURRENT].vehicles, 1), 1.0))
     strings = 1 + int(uniform(search) * (4 * parameters.mean_removed / (1 + longest) - 1))
@@ -39,11 +41,29 @@ def ruin(search: Search, seed: int, served: int) -> None:
         strings -= 1
         if strings <= 0:
             break
+    if len(search.data.relations):
+        _take_out_mates(search, wanted)
     for route in search.move.routes[: search.move.touched]:
         tidy(search, route)
         if not update(search, route):
             # Without the triangle inequality, or with a limit on waiting, less can be worse.
             repair(search, route)
+
+
+@kernel
+def _take_out_mates(search: Search, wanted: int) -> None:
+    """Stops that must share a route can change it only all at once. One that is absent may need that too."""
+    index = -1
+    while index < search.move.pooled:
+        stop = wanted if index < 0 else signed(search.move.pool[index])
+        index += 1
+        for membership in memberships_of(search.data, stop):
+            if uniform(search) < _WITH_MATES:
+                for row in mates(search.data, membership):
+                    mate = search.data.members[row]
+                    if search.nodes[mate].route != OUT and not is_locked(search, mate):
+                        touch(search, search.nodes[mate].route)
+                        take_out(search, search.nodes[mate].previous, 1)
 
 
 @inline

@@ -282,6 +282,8 @@ class Search(Struct):
     made_for: Hashes
     """By row of `profiles`."""
     buffers: ScheduleBuffers
+    ranks: Integers
+    """By relation, for the use of its kernel alone."""
     moves: int = 0
     moves_overloaded: int = 0
 

@@ -1,0 +1,44 @@
+"""The rules that only a whole route can show to be kept. Only the few priced insertions are tried."""
+
+from softroute.compiling import inline, kernel
+from softroute.routes.rules.positions import keeps_positions
+from softroute.routes.rules.relations import keeps_order_and_apart, mates, memberships_of
+from softroute.search.solution.additions import Walk, next_step
+from softroute.search.solution.state import OUT, Search, head, is_visit
+
+
+@kernel
+def copy_path(search: Search, route: int) -> None:
+    """Put the route, with the addition, into the scheduler's buffers."""
+    buffers = search.buffers
+    buffers.size = 0
+    walk = next_step(search, Walk(head(search, route), head(search, route), 0))
+    while is_visit(search, walk.at):
+        buffers.size += 1
+        buffers.path[buffers.size] = search.nodes[walk.at].place
+        walk = next_step(search, walk)
+
+
+@kernel
+def is_confirmed(search: Search, route: int) -> bool:
+    """Whether the route with the addition keeps its positions and relations. It leaves its path copied."""
+    copy_path(search, route)
+    path = search.buffers.path
+    size = search.buffers.size
+    for place in path[1 : size + 1]:
+        if is_parted(search, place, route):
+            return False
+    return keeps_positions(search.data, path, size) and keeps_order_and_apart(
+        search.data, path, size, search.ranks
+    )
+
+
+@inline
+def is_parted(search: Search, place: int, route: int) -> bool:
+    """Whether a stop that must share its route is on another than this."""
+    for membership in memberships_of(search.data, place):
+        for row in mates(search.data, membership):
+            other = search.nodes[search.data.members[row]].route
+            if other != OUT and other != route:
+                return True
+    return False
