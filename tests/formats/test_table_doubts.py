@@ -5,7 +5,7 @@ import io
 import pytest
 import xlsxwriter
 
-from softroute import InputError
+from softroute import InputError, Relation
 from tests.support.files import read, workbook
 
 DAY = {"depot": "52.09,5.12", "hours": "07:00-18:00"}
@@ -236,3 +236,18 @@ def test_a_row_of_dashes_is_no_stop():
 def test_a_bad_cell_of_the_pickup_is_named():
     with pytest.raises(InputError, match=r'"A pickup" \(row 2\): pickup lat: "NaN"'):
         table("pickup lat,pickup lon", "NaN,5.121", "52.095,5.125")
+
+
+def test_a_wholesalers_columns():
+    fleet = [{"id": "red", "count": 1, "names": ["Early shift"]}, {"id": "blue"}]
+    rows = "10:00,early shift,,last", ",blue,A,", "1:30,,,"
+    problem, warnings = table("Picked by,Usual driver,Deliver with,Position", *rows, fleet=fleet)
+    assert (each(problem, "release"), each(problem, "windows")) == ([600, None, 810], [[], [], []])
+    assert [wish and wish.vehicles for wish in each(problem, "prefers")] == [["red"], ["blue"], None]
+    assert (each(problem, "route_position"), "usual_driver" in warnings) == (["last", None, None], True)
+    assert problem.relations == [Relation(kind="together", stops=["A", "B"])]
+
+
+def test_a_usual_driver_who_is_not_in_the_fleet_is_refused():
+    with pytest.raises(InputError, match='no vehicle or driver "night shift"'):
+        table("Usual driver", "night shift", fleet=[{"id": "van"}])

@@ -203,3 +203,22 @@ def test_a_fault_is_code_2(call, changes, query, words):
     response = call(REQUEST | changes, **query)
     assert (response.status_code, response.json()["code"]) == (400, 2)
     assert words in response.json()["error"]
+
+
+def test_a_task_takes_the_time_of_its_vehicles_type_and_that_has_its_price(call):
+    ends = {"start_index": 0, "end_index": 0, "costs": {"per_task_hour": 7200}}
+    request = {
+        "vehicles": [{"id": 1, "type": "lorry", **ends}, {"id": 2, "type": "van", **ends}],
+        "jobs": [
+            {
+                "id": 1,
+                "location_index": 1,
+                "service": 90,
+                "service_per_type": {"van": 20},
+                "setup_per_type": {"van": 5},
+            }
+        ],
+        "matrices": {"car": {"durations": [[0, 50], [50, 0]]}},
+    }
+    (route,) = call(request).json()["routes"]
+    assert [route[key] for key in ("vehicle", "service", "setup", "cost")] == [2, 20, 5, 100 + 2 * 25]

@@ -51,6 +51,13 @@ _FIELD_NAMES = {
     "pickup": "Load to collect",
     "setup": "Time to park",
     "skip_cost": "Cost of leaving it out",
+    "is_depot": "Marks the depot",
+    "is_pickup": "Marks a collection",
+    "release": "Goods are ready at",
+    "prefers": "Usual driver or vehicle",
+    "prefers_cost": "Cost of another driver",
+    "deliver_with": "Same vehicle as",
+    "first_or_last": "First or last of its route",
     "extra": "Only shown to the driver",
 }
 _CONTROLS = {

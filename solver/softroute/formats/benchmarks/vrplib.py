@@ -41,6 +41,7 @@ _NODE_COLUMNS = {
     "SERVICE_TIME": 1,
     "TIME_WINDOW": 2,
     "PRIZE": 1,
+    "RELEASE_TIME": 1,
     "DEMAND": None,
     "LINEHAUL": None,
     "BACKHAUL": None,
@@ -210,6 +211,7 @@ def _stop(file: _File, node: str) -> Fields:
         "skip_cost": _one_or_all(file.values("PRIZE", node))
         or None,  # A stop without a prize must be served.
         "service": _one_or_all(file.values("SERVICE_TIME", node)),
+        "release": _one_or_all(file.values("RELEASE_TIME", node)) or None,
         "windows": [window] if window else None,
         "skills": [f"site-{node}"] if "VEHICLES_ALLOWED_CLIENTS" in file.tables else None,
     }

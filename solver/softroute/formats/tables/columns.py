@@ -42,6 +42,7 @@ _SHAPES = {
     "to": Shape.NUMBER | Shape.CLOCK,
     "windows": Shape.WINDOW | Shape.CLOCK,
     "priority": Shape.NUMBER | Shape.PRIORITY,
+    "release": Shape.CLOCK,
 }
 _MAY_BE_CONTRADICTED = ("demand", "pickup", "service", "setup", "priority", "break_window", *TIMES)
 _AXES = ("lat", "lon", "lng", "latitude", "longitude")
@@ -184,6 +185,8 @@ def _is_plausible(column: Column, wording: Wording) -> bool:
             return not (seconds_in(column.unit) or column.header.mentions("origin") or is_of_one_item)
         case "shipment":
             return max(Counter(map(text_of, column.cells)).values(), default=0) == 2
+        case "first_or_last":
+            return all(means(text, "first", "last") for text in column.sample)
         case "type":
             return any(means(text, "depot", "collection") for text in column.sample)
     return True

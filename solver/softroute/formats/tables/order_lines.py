@@ -107,12 +107,13 @@ def _merge(visit: Entry, line: Entry, counted_once: set[int]) -> None:
             both[field] = sums if len(sums) > 1 else sums[0]
         elif field in ("service", "setup", "priority", "skip_cost"):
             both[field] = max(visit.fields[field], line.fields[field])
-        elif field == "skills":
+        elif field in ("skills", "deliver_with"):
             both[field] = list(dict.fromkeys(visit.fields[field] + line.fields[field]))
     visit.fields = line.fields | visit.fields | both
     visit.spans = visit.spans or line.spans
     visit.opening_hours = visit.opening_hours or line.opening_hours
     visit.limits = visit.limits or line.limits
+    visit.releases += line.releases
     visit.origin = visit.origin or line.origin
     visit.complaints += [
         c._replace(message=f"in its line in row {line.row}, {c.message}") for c in line.complaints

@@ -191,6 +191,8 @@ def finish_stop(entry: Entry) -> None:
     fields = entry.fields
     if (kind := fields.pop("type", "")).casefold() not in ("", "stop"):
         entry.extra["type"] = kind
+    if "first_or_last" in fields:
+        fields["position"] = fields.pop("first_or_last")
     terms = {name: fields.pop(name) for name in _SOFT_TERMS if name in fields}
     is_soft = fields.pop("soft", True)
     if terms and not is_soft:

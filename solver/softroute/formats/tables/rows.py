@@ -33,8 +33,19 @@ from softroute.model.fault_codes import Code
 from softroute.model.times import SECONDS_IN
 
 _TEXTS = ("id", "type", "depot", "end_depot", "plate", "driver", "shipment")
-_LISTS = ("skills", "reload_depots", "names")
-_NOT_NUMBERS = (*_TEXTS, *_LISTS, *TIMES, "break_window", "lat", "lon", "position", *FLAGS)
+_LISTS = ("skills", "reload_depots", "names", "prefers", "deliver_with")
+_NOT_NUMBERS = (
+    *_TEXTS,
+    *_LISTS,
+    *TIMES,
+    "break_window",
+    "release",
+    "first_or_last",
+    "lat",
+    "lon",
+    "position",
+    *FLAGS,
+)
 
 
 class Complaint(NamedTuple):
@@ -55,6 +66,8 @@ class Entry:
     opening_hours: list[Span] = field(default_factory=list)
     limits: list[Span] = field(default_factory=list)
     """Edges that stand beside a whole window, and narrow it."""
+    releases: list[Span] = field(default_factory=list)
+    """When its goods are ready: one for each of its lines."""
     extra: dict[str, str] = field(default_factory=dict)
     complaints: list[Complaint] = field(default_factory=list)
     origin: "Entry | None" = None
@@ -80,7 +93,7 @@ class RowReader:
         )
         self._numbers = NumberNotation(parameters.decimal, sheets[0].grid.separator, degrees, numbers)
         self._unit = SECONDS_IN[parameters.time_unit or "minute"]
-        columns = [column for sheet in sheets for column in sheet.holding(*TIMES, "break_window")]
+        columns = [column for sheet in sheets for column in sheet.holding(*TIMES, "break_window", "release")]
         # A workbook's 5:00 is stored like its 05:00, so only the other times can tell which was typed.
         stored = [cell for column in columns for cell in column.cells if isinstance(cell, time | timedelta)]
         self._is_24_hour = any(text_of(cell) >= "13" for cell in stored)
@@ -133,7 +146,9 @@ class RowReader:
         if column.field in ("windows", "break_window"):
             return spans_in(text)
         if typed := TypedTime(text) if re.fullmatch(r"-[\d.]+|\d+([ '’]\d{3})+", text) else time_in(text):
-            return (TypedSpan(typed, None) if column.field == "from" else TypedSpan(None, typed),)
+            return (
+                TypedSpan(typed, None) if column.field in ("from", "release") else TypedSpan(None, typed),
+            )
         return spans_in(text)
 
     def _value(self, column: Column, cell: Cell, row: Row) -> Any:
@@ -153,7 +168,7 @@ class RowReader:
             case "position":
                 pair = pair_of(text_of(cell))
                 return pair[1::-1] if column.lon_first and not pair.is_ordered else pair[:2]
-            case "from" | "to" | "windows" | "break_window":
+            case "from" | "to" | "windows" | "break_window" | "release":
                 return self._spans(column, cell, row.number)
             case "max_early" | "max_late":
                 return self._limit(column, cell)
@@ -167,6 +182,8 @@ class RowReader:
                 return truth_of(cell)
             case list_field if list_field in _LISTS:
                 return items_of(cell)
+            case "first_or_last":
+                return _end_of_route(cell)
             case "priority":
                 return numbers.priority(cell)
         return numbers.number(cell)
@@ -206,6 +223,12 @@ def _edges(spans: tuple[TypedSpan, ...]) -> list[TypedTime]:
     return [edge for span in spans for edge in (span.start, span.end) if edge]
 
 
+def _end_of_route(cell: Cell) -> str:
+    if not means(text := text_of(cell), "first", "last"):
+        raise ValueError(f"{quoted(text)} is neither first nor last")
+    return "first" if means(text, "first") else "last"
+
+
 def _checked_degrees(cell: Cell, axis: str) -> float:
     degrees = degrees_of(cell)
     if abs(degrees) > 180:
@@ -234,6 +257,7 @@ def _gather(entry: Entry, sheet: Sheet, values: dict[Column, Any]) -> None:
             fields["type"] = kind
     if "position" in fields:
         fields["lat"], fields["lon"] = fields.pop("position")
+    entry.releases = fields.pop("release", [])
     _gather_times(entry, values)
 
 

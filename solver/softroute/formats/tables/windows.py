@@ -36,6 +36,8 @@ def settle_windows(raw: RawProblem, depots: list[Entry], vehicles: list[Entry], 
         _give_breaks(entry, dated)
     for entry in stops:
         entry.fields["windows"] = [_closed(span, day) for span in entry.spans]
+        if ready := [moment for span in entry.releases for moment in span if moment]:
+            entry.fields["release"] = max(ready, key=lambda moment: moment.order).written()
     _warn_of_midnight(raw, depots, vehicles, stops)
 
 
@@ -90,7 +92,9 @@ def _day(depots: list[Entry]) -> Span | None:
 
 
 def _lists(entries: list[Entry]) -> Iterator[tuple[Entry, list[Span]]]:
-    return ((e, spans) for e in entries for spans in (e.spans, e.opening_hours, e.limits) if spans)
+    return (
+        (e, spans) for e in entries for spans in (e.spans, e.opening_hours, e.limits, e.releases) if spans
+    )
 
 
 def _moments(entries: list[Entry]) -> list[Moment]:

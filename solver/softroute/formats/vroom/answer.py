@@ -94,6 +94,8 @@ class _Route:
         shipped = [self._index.shipped[place] for place in self._places if place in self._index.shipped]
         delivery = _total([*(stop.demand for stop in stops), *shipped], self._index.kinds_of_load)
         running = vehicle.distance_cost * self._distance + vehicle.driving_cost * self._driving
+        tasks = (step for step in steps if step["type"] != "break")
+        running += vehicle.service_cost * sum(step["setup"] + step["service"] for step in tasks)
         answer = {
             "vehicle": self._label.id,
             **({"description": self._label.description} if self._label.description else {}),

@@ -25,13 +25,21 @@ class Fleet:
         alike: dict[str, tuple[Fields, list[Vehicle]]] = {}
         for vehicle in vehicles:
             fields = self._fields(vehicle) | (self._costs(vehicle) if is_priced else {})
-            alike.setdefault(repr(fields), (fields, []))[1].append(vehicle)
+            if vehicle.costs and vehicle.costs.per_task_hour:
+                fields["service_cost"] = vehicle.costs.per_task_hour / 3600
+            timed_as = vehicle.type if vehicle.type in sites.timed_types else None
+            alike.setdefault(repr((fields, timed_as)), (fields, []))[1].append(vehicle)
         self.types: list[Fields] = []
         self.members: dict[str, list[Vehicle]] = {}
         for fields, members in alike.values():
             name = "vehicle" if len(alike) == 1 else members[0].id
             self.members[name] = [vehicle for vehicle in members if vehicle.max_tasks != 0]
             self.types.append({"id": name, "count": len(self.members[name]), **fields})
+
+    def by_vehicle(self, per_type: dict[str, float]) -> dict[str, float]:
+        """A task's times by VROOM's `type`, as times by the problem's vehicle types."""
+        owners = self.members.items() if per_type else ()
+        return {name: per_type[v.type] for name, members in owners for v in members[:1] if v.type in per_type}
 
     def labels(self) -> dict[str, list[VehicleLabel]]:
         return {name: [_label(vehicle) for vehicle in members] for name, members in self.members.items()}

@@ -21,7 +21,8 @@ def with_free_starts(problem: Problem, depots: list[str], limits: Limits) -> Pro
         limits.check_matrix(len(problem.places))
         travel = travel.model_copy(update={"distances": PackedMatrix.of(_direct(problem)), "detour": None})
 
-    no_way: Row = [0.0] * len(problem.depots) + [A_STEP if stop.setup else 0.0 for stop in problem.stops]
+    owed = [A_STEP if stop.setup or stop.setup_by_vehicle else 0.0 for stop in problem.stops]
+    no_way: Row = [0.0] * len(problem.depots) + owed
 
     def freed(matrix: PackedMatrix) -> PackedMatrix:
         return PackedMatrix.of(no_way if number in free else row for number, row in enumerate(matrix))

@@ -44,7 +44,7 @@ def read_vroom(data: Fields, limits: Limits, roads: Roads, *, is_call: bool = Fa
         "time_unit": "second",
         "depots": [{"id": name, **site.fields(), "window": fleet.day} for name, site in sites.depots.items()],
         "vehicles": fleet.types,
-        "stops": [_stop_fields(raw, stop, len(stops)) for stop in stops],
+        "stops": [_stop_fields(raw, stop, len(stops), fleet) for stop in stops],
         "travel": sites.travel(raw, limits),
         "shipments": [
             {"pickup": pickup.id, "delivery": delivery.id, "load": amount_of(pickup.owner.amount)}
@@ -69,7 +69,7 @@ def read_vroom(data: Fields, limits: Limits, roads: Roads, *, is_call: bool = Fa
         )
     if any(step.has_times for vehicle in request.vehicles for step in vehicle.steps):
         raw.warn("no_effect", "The times in a vehicle's steps have no effect outside VROOM's plan mode.")
-    if any(stop.task.setup for stop in stops):
+    if any(stop.task.has_setup for stop in stops):
         raw.warn(
             "setup_before_window", "Unlike in VROOM, a setup comes before a task's window, and not in it."
         )
@@ -100,7 +100,7 @@ def _stops(request: Request) -> list[_Stop]:
     return [s if s.kind == "job" or uses[s.id] == 1 else s._replace(id=f"{s.kind}-{s.id}") for s in stops]
 
 
-def _stop_fields(raw: RawProblem, stop: _Stop, count: int) -> Fields:
+def _stop_fields(raw: RawProblem, stop: _Stop, count: int, fleet: Fleet) -> Fields:
     _, _, task, owner = stop
     loads: Fields = {}
     if isinstance(owner, Job):
@@ -119,6 +119,8 @@ def _stop_fields(raw: RawProblem, stop: _Stop, count: int) -> Fields:
         **loads,
         "setup": task.setup,
         "service": task.service,
+        "setup_by_vehicle": fleet.by_vehicle(task.setup_per_type),
+        "service_by_vehicle": fleet.by_vehicle(task.service_per_type),
         "windows": task.time_windows,
         "skills": owner.skills,
         # In VROOM one point of priority outweighs any number of tasks.

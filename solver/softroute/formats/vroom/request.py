@@ -58,8 +58,12 @@ class Task(_WithOwnKeys):
     setup: NonNegative = 0
     service: NonNegative = 0
     time_windows: list[Span] = Field(default_factory=list)
-    setup_per_type: Annotated[Any, _refused("a stop has one setup time")] = None
-    service_per_type: Annotated[Any, _refused("a stop has one service time")] = None
+    setup_per_type: dict[str, NonNegative] = Field(default_factory=dict)
+    service_per_type: dict[str, NonNegative] = Field(default_factory=dict)
+
+    @property
+    def has_setup(self) -> bool:
+        return any([self.setup, *self.setup_per_type.values()])
 
 
 class Job(Task):
@@ -103,7 +107,7 @@ class Costs(_WithOwnKeys):
     fixed: NonNegative = 0
     per_hour: NonNegative = 3600
     per_km: NonNegative = 0
-    per_task_hour: Annotated[Any, _refused("service has no price of its own")] = None
+    per_task_hour: NonNegative = 0
 
 
 class Vehicle(_WithOwnKeys):

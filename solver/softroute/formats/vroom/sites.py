@@ -43,6 +43,8 @@ class Sites:
         self.own_profile, own = next(iter(self.matrices.items()))
         self.has_matrix = bool(own.durations or own.distances or own.costs)
         self._tasks = tasks
+        self.timed_types = {name for _, task in tasks for name in task.setup_per_type | task.service_per_type}
+        """The vehicles' `type`s that some task has a time for."""
         self._stops = [Site(task.location_index, task.location) for _, task in tasks]
         ends = {self._key(site): site for vehicle in request.vehicles for site in ends_of(vehicle) if site}
         self._names = {key: "depot" if len(ends) == 1 else f"depot-{n}" for n, key in enumerate(ends, 1)}
@@ -126,7 +128,9 @@ class Sites:
             raise InputError(f"the matrix of {name} is not square", "matrices")
         rows = self._rows(raw, len(matrix))
         is_time = name == "durations" or not matrices.durations
-        setups = [at for at, (_, task) in enumerate(self._tasks, len(self.depots)) if task.setup and is_time]
+        setups = [
+            at for at, (_, task) in enumerate(self._tasks, len(self.depots)) if task.has_setup and is_time
+        ]
         for here in rows:
             given = matrix[here]
             cells = [None if (cell := given[there]) is None else cell / unit for there in rows]

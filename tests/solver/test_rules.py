@@ -1,0 +1,117 @@
+"""Releases, times by vehicle, preferences, positions and relations."""
+
+import pytest
+
+import softroute
+from benchmarks.exhaustive import optimum
+from benchmarks.tiny import random_rules
+from softroute.model.problem import as_list
+from softroute.routes.rules import visits
+from tests.support.problems import mostly_slow, solved_if_locks_hold
+
+HUB = {"id": "hub", "x": 0, "y": 0}
+
+
+def day(*stops, **more):
+    """Stops a, b, c and so on lie along one road, 10 apart."""
+    placed = [{"id": "abcd"[at], "x": 10 * (at + 1), "y": 0, **stop} for at, stop in enumerate(stops)]
+    return {"depots": [HUB], "stops": placed, **more}
+
+
+def linked(*relations):
+    return [{"kind": kind, "stops": list(stops)} for kind, stops in relations]
+
+
+@pytest.mark.parametrize("seed", mostly_slow(range(12)))
+@pytest.mark.parametrize("options", [{"algorithm": "irci"}, {"time_limit": 0.12}], ids=["irci", "hybrid"])
+def test_every_plan_keeps_them_among_the_other_rules(seed, options):
+    problem, rules = random_rules(seed, 4 + seed % 7 if seed else 32, traffic=seed % 2 == 0)
+    plan = solved_if_locks_hold(problem, rules, **options)
+    assert not softroute.evaluate(problem, plan.as_routes(), **rules).broken
+
+
+@pytest.mark.parametrize("seed", mostly_slow(range(12)))
+def test_the_search_finds_the_optimum(seed):
+    problem, rules = random_rules(seed, 5, traffic=False)
+    plan = solved_if_locks_hold(problem, rules, time_limit=0.5)
+    assert plan.summary.rank(rules["objective"]) == optimum(problem, rules)
+
+
+def test_a_reload_waits_for_the_goods_of_the_next_trip():
+    van = {"id": "van", "count": 1, "max_trips": 2, "reload_time": 5}
+    problem = day({"windows": [[0, 15]]}, {"release": 100}, vehicles=[van])
+    (route,) = solved_if_locks_hold(problem, {}, time_limit=0.3).routes
+    assert (route.reloads[0].end, route.visits[1].start) == (100, 120)
+
+
+def test_a_release_may_be_a_clock_time_within_a_night():
+    depots = [HUB | {"window": ["22:00", "06:00"]}]
+    assert softroute.Problem(**day({"release": "01:30"}) | {"depots": depots}).stops[0].release == 25.5 * 60
+
+
+def test_a_stop_that_is_released_too_late_is_proven_so():
+    plan = solved_if_locks_hold(day({"release": 50, "windows": [[0, 55]]}, {}), {}, time_limit=0.1)
+    assert [(left.stop, left.reason, left.proven) for left in plan.unassigned] == [("a", "time_window", True)]
+
+
+@pytest.mark.parametrize(
+    ("problem", "routes", "rule", "stop"),
+    [
+        (day({}, {"position": "first"}), ["ab"], "position", "b"),
+        (day({}, {}, relations=linked(("together", "ab"))), ["a", "b"], "relations", "b"),
+        (day({}, {}, relations=linked(("sequence", "ba"))), ["ab"], "relations", "a"),
+        (day({}, {}, {}, relations=linked(("apart", "abc"))), ["ac", "b"], "relations", "c"),
+        (day({"windows": [[0, 20]]}, {"release": 30}), ["ab"], "release", "b"),
+    ],
+)
+def test_an_evaluation_names_the_rule_and_the_stop(problem, routes, rule, stop):
+    broken = softroute.evaluate(problem, [{"stops": list(stops)} for stops in routes]).broken
+    assert [(each.rule, each.stop) for each in broken] == [(rule, stop)]
+
+
+@pytest.mark.parametrize(
+    ("problem", "words"),
+    [
+        (
+            day({}, {}, {}, relations=linked(("together", "ab"), ("sequence", "bc"), ("apart", "ac"))),
+            '"a" and "c" apart',
+        ),
+        (
+            day({}, {}, relations=linked(("sequence", "ba")), shipments=[{"pickup": "a", "delivery": "b"}]),
+            "no order has",
+        ),
+        (day({}, {"position": "first"}, relations=linked(("sequence", "ab"))), 'to come after "a"'),
+        (day(*[{"position": "last"}] * 2, relations=linked(("together", "ab"))), '"a", which is last too'),
+        (day({}, relations=linked(("apart", "az"))), 'no stop "z"'),
+        (day({}, {}, relations=linked(("one_of", "ab"))), "not supported"),
+        (day({"service_by_vehicle": {"lorry": 5}}), 'no vehicle type "lorry"'),
+    ],
+)
+def test_what_cannot_hold_is_refused_with_its_stops(problem, words):
+    with pytest.raises(softroute.InputError, match=words):
+        softroute.solve(problem)
+
+
+def test_locks_that_part_two_stops_are_refused():
+    with pytest.raises(softroute.InputError, match='together: "a", "b"'):
+        softroute.solve(
+            day({}, {}, relations=linked(("together", "ab"))), locked=[{"stops": ["a"]}, {"stops": ["b"]}]
+        )
+
+
+def test_a_stops_position_is_still_its_coordinates():
+    stop = softroute.Stop(id="bank", x=1, y=2, position="last")
+    problem = softroute.Problem(depots=[HUB], stops=[stop])
+    assert (problem.stops[0].position, problem.model_dump()["stops"][0]["position"]) == ((1, 2), "last")
+
+
+@pytest.mark.parametrize("options", [{"algorithm": "irci"}, {"time_limit": 0.1}], ids=["irci", "hybrid"])
+def test_a_rule_of_who_serves_a_stop_needs_only_its_table(monkeypatch, options):
+    def fill(table, problem):
+        for place, stop in enumerate(problem.stops, table.first_stop):
+            table.bar("capacity", place, [as_list(stop.demand)[0] > limit for limit in (5, 50)])
+
+    monkeypatch.setattr(visits, "_fillers", lambda: [fill])
+    fleet = [{"id": "bike"}, {"id": "van", "fixed_cost": 99}]
+    plan = softroute.solve(day({"demand": 20}, {"demand": 80}, vehicles=fleet), **options)
+    assert ([route.vehicle for route in plan.routes], plan.unassigned[0].reason) == (["van"], "capacity")
