@@ -248,6 +248,7 @@ def test_a_wholesalers_columns():
     assert problem.relations == [Relation(kind="together", stops=["A", "B"])]
 
 
-def test_a_usual_driver_who_is_not_in_the_fleet_is_refused():
-    with pytest.raises(InputError, match='no vehicle or driver "night shift"'):
-        table("Usual driver", "night shift", fleet=[{"id": "van"}])
+def test_a_usual_driver_who_is_not_in_the_fleet_is_named_and_kept():
+    problem, warnings = table("Usual driver", "night shift", fleet=[{"id": "van"}])
+    assert (problem.stops[0].prefers, problem.stops[0].extra) == (None, {"Usual driver": "night shift"})
+    assert 'no vehicle or driver "night shift"' in warnings["usual_driver"]

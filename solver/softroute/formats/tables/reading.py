@@ -96,7 +96,7 @@ def _read_rows(raw: RawProblem, sheets: Sheets, parameters: Parameters, *, has_r
     stops = with_origins(raw, stops)
     settle_pickups(raw, stops)
     settle_companions(raw, stops)
-    settle_preferences(raw, stops, parameters.fleet or [entry.fields for entry in vehicles])
+    settle_preferences(raw, sheets.stops, stops, parameters.fleet or [entry.fields for entry in vehicles])
     spell_skills_alike([*(parameters.fleet or ()), *(entry.fields for entry in vehicles)], stops)
     for depot in depots:
         places.finish_depot(raw, depot)

@@ -4,50 +4,46 @@ from typing import Any
 
 from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.rows import Entry
+from softroute.formats.tables.sheets import Sheet
 from softroute.formats.tables.vocabulary import folded
 from softroute.model.complaints import quoted
+
+Fields = dict[str, Any]
 
 _USUAL_COST = 10
 
 
-def settle_preferences(raw: RawProblem, stops: list[Entry], vehicles: list[dict[str, Any]]) -> None:
+def settle_preferences(raw: RawProblem, sheet: Sheet, stops: list[Entry], vehicles: list[Fields]) -> None:
     """A cell names a vehicle type, or a driver who is among the `names` of one."""
     types = {folded(str(name)): vehicle for vehicle in vehicles for name in _names_of(vehicle)}
-    shared = set()
-    is_cost_assumed = False
     for stop in stops:
         cost = stop.fields.pop("prefers_cost", None)
-        if not (names := stop.fields.pop("prefers", None)):
-            continue
-        if unknown := [name for name in names if folded(name) not in types]:
-            stop.complain(
-                "prefers",
-                f"the fleet has no vehicle or driver {quoted(unknown[0])}: name one in a sheet of vehicles"
-                " or the parameter fleet, or keep the column as extra with the parameter columns",
-            )
-            continue
-        owners = {name: types[folded(name)] for name in names}
-        shared |= {
-            name for name, owner in owners.items() if len(_names_of(owner)) > 2 and name in owner["names"]
-        }
-        ids = list(dict.fromkeys(owner.get("id") for owner in owners.values()))
-        stop.fields["prefers"] = {"vehicles": ids, "cost": _USUAL_COST if cost is None else cost}
-        is_cost_assumed |= cost is None
-    if is_cost_assumed:
-        raw.warn(
-            "usual_driver",
-            f"Another driver than the usual one adds {_USUAL_COST} to the cost, as {_USUAL_COST} km would."
-            ' A column "Usual driver cost" can say otherwise.',
-        )
-    if shared:
-        raw.warn(
-            "usual_driver",
-            f"{quoted(min(shared))} shares a vehicle type with other drivers, any of whom counts as the usual"
-            " one. Give each driver a row of their own.",
-        )
+        names = stop.fields.pop("prefers", [])
+        owners = {name: types[folded(name)] for name in names if folded(name) in types}
+        if len(owners) < len(names):  # A driver may be off today.
+            stop.extra[sheet.holding("prefers")[0].name] = ", ".join(names)
+        if owners:
+            ids = list(dict.fromkeys(owner.get("id") for owner in owners.values()))
+            stop.fields["prefers"] = {"vehicles": ids, "cost": _USUAL_COST if cost is None else cost}
+        for name in names:
+            if doubt := _doubt(name, owners.get(name), cost):
+                raw.warn("usual_driver", doubt)
 
 
-def _names_of(vehicle: dict[str, Any]) -> list[Any]:
+def _doubt(name: str, vehicle: Fields | None, cost: float | None) -> str | None:
+    if vehicle is None:
+        return f"The fleet has no vehicle or driver {quoted(name)}, so that name is only kept in extra."
+    if len(_names_of(vehicle)) > 2 and folded(name) != folded(str(vehicle.get("id"))):
+        return f"{quoted(name)} shares a vehicle type with others, any of whom counts as the usual driver."
+    if cost is None:
+        return (
+            f"Another driver than the usual one adds {_USUAL_COST} to the cost. A column"
+            ' "Usual driver cost" can say otherwise.'
+        )
+    return None
+
+
+def _names_of(vehicle: Fields) -> list[Any]:
     names = vehicle.get("names")
     return [vehicle.get("id"), *(names if isinstance(names, list) else ())]
 
