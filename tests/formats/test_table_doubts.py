@@ -252,3 +252,9 @@ def test_a_usual_driver_who_is_not_in_the_fleet_is_named_and_kept():
     problem, warnings = table("Usual driver", "night shift", fleet=[{"id": "van"}])
     assert (problem.stops[0].prefers, problem.stops[0].extra) == (None, {"Usual driver": "night shift"})
     assert 'no vehicle or driver "night shift"' in warnings["usual_driver"]
+
+
+def test_rows_that_name_one_group_go_together():
+    problem, warnings = table("Same van as", "wedding", "", "wedding")
+    assert problem.relations == [Relation(kind="together", stops=["A", "C"])]
+    assert "rows 2, 4" in warnings["deliver_with"]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.doubts import rows_named
 from softroute.formats.tables.rows import Entry
 from softroute.formats.tables.sheets import Sheet
 from softroute.formats.tables.vocabulary import folded
@@ -60,8 +61,10 @@ def settle_companions(raw: RawProblem, stops: list[Entry]) -> None:
         together = list(dict.fromkeys([*([name] if name in ids else []), *(m.fields["id"] for m in members)]))
         if len(together) > 1:
             relations.append({"kind": "together", "stops": together})
-        elif name not in ids:
+        if name not in ids:
+            rows = rows_named([member.row for member in members])
+            outcome = "which share one vehicle" if len(together) > 1 else "where it has no effect"
             raw.warn(
-                "no_effect", f"Row {members[0].row} is to go with {quoted(name)}, which no other row has."
+                "deliver_with", f"{quoted(name)} is no row's id, so it names a group: {rows}, {outcome}."
             )
     raw.fields["relations"] = relations or None
