@@ -10,12 +10,17 @@ def cost_parts(itinerary: Itinerary) -> dict[str, float]:
     vehicles = sum(vehicle.fixed_cost for vehicle, _ in driven)
     distance = sum(vehicle.distance_cost * route.distance for vehicle, route in driven)
     skipped = sum(itinerary.stops[left.stop].skip_cost or 0 for left in plan.unassigned)
+    wishes = [
+        (vehicle, itinerary.stops[visit.stop].prefers) for vehicle, route in driven for visit in route.visits
+    ]
+    unusual = sum(wish.cost for vehicle, wish in wishes if wish and vehicle.id not in wish.vehicles)
     # A plan does not say how much of a route's time is driving, so the cost of time is what is left.
-    time = plan.summary.cost - vehicles - distance - plan.summary.penalty - skipped
+    time = plan.summary.cost - vehicles - distance - plan.summary.penalty - skipped - unusual
     return {
         "vehicles": vehicles,
         "distance": distance,
         "working time": max(round(time, 4), 0),
+        "other drivers than the usual": unusual,
         "missed windows": plan.summary.penalty,
         "stops left out": skipped,
     }

@@ -65,6 +65,7 @@ _CONTROLS = {
     "hours": "depot's hours",
     "depot": "depot",
     "sheet": "menu of sheets",
+    "lines": 'menu "Lines of one order"',
 }
 """What the page has in place of each parameter that a message names."""
 _ROWS = re.compile(r"\brows? (\d+(?:, \d+)*)")

@@ -83,8 +83,8 @@ def _merge_all(raw: RawProblem, sheet: Sheet, column: Column, visits: list[list[
     raw.warn(
         "merged_lines",
         f"Rows with one place and the same {quoted(column.name)} are one visit, whose loads add up:"
-        f" {rows_named([line.row for visit in visits for line in visit])}.{once} With the parameter"
-        " lines=separate, each row is a stop.",
+        f" {rows_named([line.row for visit in visits for line in visit])}.{once} The parameter lines"
+        ' can keep them "separate".',
     )
     for first, *further in visits:
         for line in further:
