@@ -33,7 +33,7 @@ def fault_of(**stop):
         ({"soft": {"late_penalty": []}}, "out_of_range", "soft.late_penalty: must have at least 1 item(s)"),
         ({"soft": True}, "wrong_type", "soft: must be false or an object of soft terms"),
         ({"windows": [[5, 1]]}, "contradiction", "windows[0]: the window ends at 1, before it starts at 5"),
-        ({"release": 5}, "unknown_key", 'unknown key "release"'),
+        ({"reseller": 5}, "unknown_key", 'unknown key "reseller"'),
         ({"latitude": 5}, "unknown_key", 'unknown key "latitude"; the nearest known key is "lat"'),
         ({"timeWindow": 5}, "unknown_key", 'unknown key "timeWindow"; the nearest known key is "windows"'),
         ({"servcie": 5}, "unknown_key", 'unknown key "servcie"; the nearest known key is "service"'),
