@@ -51,6 +51,13 @@ _FIELD_NAMES = {
     "pickup": "Load to collect",
     "setup": "Time to park",
     "skip_cost": "Cost of leaving it out",
+    "is_depot": "Marks the depot",
+    "is_pickup": "Marks a collection",
+    "release": "Goods are ready at",
+    "prefers": "Usual driver or vehicle",
+    "prefers_cost": "Cost of another driver",
+    "deliver_with": "Same vehicle as",
+    "first_or_last": "First or last of its route",
     "extra": "Only shown to the driver",
 }
 _CONTROLS = {
@@ -58,6 +65,7 @@ _CONTROLS = {
     "hours": "depot's hours",
     "depot": "depot",
     "sheet": "menu of sheets",
+    "lines": 'menu "Lines of one order"',
 }
 """What the page has in place of each parameter that a message names."""
 _ROWS = re.compile(r"\brows? (\d+(?:, \d+)*)")

@@ -1,0 +1,70 @@
+"""What a row asks of the plan beyond its own visit: its usual driver, and the orders that it goes with."""
+
+from typing import Any
+
+from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.doubts import rows_named
+from softroute.formats.tables.rows import Entry
+from softroute.formats.tables.sheets import Sheet
+from softroute.formats.tables.vocabulary import folded
+from softroute.model.complaints import quoted
+
+Fields = dict[str, Any]
+
+_USUAL_COST = 10
+
+
+def settle_preferences(raw: RawProblem, sheet: Sheet, stops: list[Entry], vehicles: list[Fields]) -> None:
+    """A cell names a vehicle type, or a driver who is among the `names` of one."""
+    types = {folded(str(name)): vehicle for vehicle in vehicles for name in _names_of(vehicle)}
+    for stop in stops:
+        cost = stop.fields.pop("prefers_cost", None)
+        names = stop.fields.pop("prefers", [])
+        owners = {name: types[folded(name)] for name in names if folded(name) in types}
+        if len(owners) < len(names):  # A driver may be off today.
+            stop.extra[sheet.holding("prefers")[0].name] = ", ".join(names)
+        if owners:
+            ids = list(dict.fromkeys(owner.get("id") for owner in owners.values()))
+            stop.fields["prefers"] = {"vehicles": ids, "cost": _USUAL_COST if cost is None else cost}
+        for name in names:
+            if doubt := _doubt(name, owners.get(name), cost):
+                raw.warn("usual_driver", doubt)
+
+
+def _doubt(name: str, vehicle: Fields | None, cost: float | None) -> str | None:
+    if vehicle is None:
+        return f"The fleet has no vehicle or driver {quoted(name)}, so that name is only kept in extra."
+    if len(_names_of(vehicle)) > 2 and folded(name) != folded(str(vehicle.get("id"))):
+        return f"{quoted(name)} shares a vehicle type with others, any of whom counts as the usual driver."
+    if cost is None:
+        return (
+            f"Another driver than the usual one adds {_USUAL_COST} to the cost. A column"
+            ' "Usual driver cost" can say otherwise.'
+        )
+    return None
+
+
+def _names_of(vehicle: Fields) -> list[Any]:
+    names = vehicle.get("names")
+    return [vehicle.get("id"), *(names if isinstance(names, list) else ())]
+
+
+def settle_companions(raw: RawProblem, stops: list[Entry]) -> None:
+    """A cell names another row by its id, or a group that other rows name too. Stops need their ids first."""
+    ids = {stop.fields["id"] for stop in stops}
+    groups: dict[str, list[Entry]] = {}
+    for stop in stops:
+        for name in stop.fields.pop("deliver_with", ()):
+            groups.setdefault(name, []).append(stop)
+    relations = []
+    for name, members in groups.items():
+        together = list(dict.fromkeys([*([name] if name in ids else []), *(m.fields["id"] for m in members)]))
+        if len(together) > 1:
+            relations.append({"kind": "together", "stops": together})
+        if name not in ids:
+            rows = rows_named([member.row for member in members])
+            outcome = "which share one vehicle" if len(together) > 1 else "where it has no effect"
+            raw.warn(
+                "deliver_with", f"{quoted(name)} is no row's id, so it names a group: {rows}, {outcome}."
+            )
+    raw.fields["relations"] = relations or None
