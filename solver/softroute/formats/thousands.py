@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from softroute.formats.raw_problem import RawProblem
+from softroute.model.problem import as_list
 
 _GROUPED = re.compile(r"\s*[1-9]\d{0,2}[.,]\d{3}\s*", re.ASCII)
 
@@ -29,7 +30,7 @@ def settle_thousands(raw: RawProblem, vehicles: list[Any]) -> None:
     for vehicle in vehicles:
         if not isinstance(vehicle, dict) or (capacity := vehicle.get("capacity")) is None:
             continue
-        amounts = [*map(typed, capacity if isinstance(capacity, list) else [capacity])]
+        amounts = [*map(typed, as_list(capacity))]
         for kind, amount in enumerate(amounts):
             if isinstance(amount, _PerhapsThousands):
                 loads = _loads(raw, kind)
@@ -53,5 +54,9 @@ def _loads(raw: RawProblem, kind: int) -> list[float]:
         if isinstance(stop, dict)
         for field in ("demand", "pickup")
     )
-    amounts = (load if isinstance(load, list) else [load] for load in given)
-    return [part for load in amounts for part in load[kind : kind + 1] if isinstance(part, int | float)]
+    return [
+        part
+        for load in map(as_list, given)
+        for part in load[kind : kind + 1]
+        if isinstance(part, int | float)
+    ]

@@ -1,7 +1,6 @@
 """Columns of letters, or of yes and no: the depot's row, the collections, and how urgent each row is."""
 
 from softroute.formats.raw_problem import RawProblem
-from softroute.formats.tables.cells import text_of
 from softroute.formats.tables.sheets import Column, Sheet
 from softroute.formats.tables.vocabulary import folded, means, series
 from softroute.model.complaints import quoted
@@ -17,7 +16,7 @@ def codes_of(column: Column, field: str) -> list[dict[str, str]]:
     if field not in ("type", "priority"):
         return []
     meanings = ("delivery", "pickup") if field == "type" else _PRIORITIES
-    used = {folded(text_of(cell)) for cell in column.cells if not means(text_of(cell), "depot")}
+    used = {folded(text) for text in column.texts if not means(text, "depot")}
     scales = (dict(zip(letters, meanings, strict=True)) for letters in series(f"{field}_letters"))
     found = [{code: scale[code] for code in sorted(used)} for scale in scales if used <= scale.keys()]
     return [codes for codes in found if codes and (field == "priority" or "pickup" in codes.values())]

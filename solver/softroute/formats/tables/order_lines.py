@@ -11,8 +11,11 @@ from softroute.formats.tables.rows import Entry
 from softroute.formats.tables.sheets import Column, Sheet
 from softroute.formats.tables.vocabulary import means
 from softroute.model.complaints import quoted
+from softroute.model.problem import as_list
 
 _PLACE = ("lat", "lon", "x", "y", "address")
+_VISITS_TRIED = 20
+"""Of one order, the latest. A number that every row shares would otherwise compare each with all."""
 
 
 def order_column(sheet: Sheet) -> Column | None:
@@ -40,7 +43,9 @@ def merge_lines(raw: RawProblem, sheet: Sheet, entries: list[Entry], *, are_sepa
         own = line.fields.get("id") if column.field else line.extra.get(column.name)
         order = own or (order if not line.has_position and "demand" in line.fields else None)
         earlier = by_order.setdefault(order, []) if order else []
-        if visit := next((visit for visit in reversed(earlier[-20:]) if _goes_with(line, visit[0])), None):
+        if visit := next(
+            (visit for visit in reversed(earlier[-_VISITS_TRIED:]) if _goes_with(line, visit[0])), None
+        ):
             visit.append(line)
         else:
             visits.append([line])
@@ -92,8 +97,7 @@ def _merge_all(raw: RawProblem, sheet: Sheet, column: Column, visits: list[list[
 
 
 def _amounts(line: Entry, field: str) -> list[float]:
-    amount = line.fields.get(field, [])
-    return amount if isinstance(amount, list) else [amount]
+    return as_list(line.fields.get(field))
 
 
 def _merge(visit: Entry, line: Entry, counted_once: set[int]) -> None:

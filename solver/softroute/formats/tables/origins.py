@@ -1,7 +1,6 @@
 """Rows that hold a whole shipment: where its load is collected, and where it goes."""
 
 from softroute.formats.tables.addresses import address_part
-from softroute.formats.tables.cells import text_of
 from softroute.formats.tables.headers import TIMES
 from softroute.formats.tables.position_columns import POSITIONS
 from softroute.formats.tables.sheets import Column, Sheet
@@ -16,7 +15,7 @@ def settle_origins(sheet: Sheet) -> None:
         column for column in sheet.columns if not column.is_chosen and address_part(column.name) == "street"
     ]
     origins = [column for column in places if _names_an_origin(column)]
-    if len(origins) == len(places) or all(len(set(map(text_of, c.cells))) < 2 for c in origins):
+    if len(origins) == len(places) or all(len(column.texts) < 2 for column in origins):
         return
     for column in sheet.columns:
         is_of_a_place = column.field in POSITIONS or (column.field is None and address_part(column.name))

@@ -8,6 +8,7 @@ from softroute.formats.tables.doubts import rows_named
 from softroute.formats.tables.rows import Entry
 from softroute.formats.tables.vocabulary import means
 from softroute.model.complaints import quoted
+from softroute.model.problem import as_list
 
 _UNPAIRED = (
     "its load has a minus, and no one row has it with a plus: for a shipment, name both rows alike in a"
@@ -45,6 +46,7 @@ def pair_by_signs(raw: RawProblem, stops: list[Entry]) -> None:
     for stop in stops:
         if max(_load(stop), default=0) > 0 and ("type" not in stop.fields or is_collected(stop)):
             with_plus.setdefault(_load(stop), []).append(stop)
+    pairings = {stop.row: _pairing(stop) for stop in stops} if with_minus else {}
     guessed = []
     for stop in with_minus:
         load = tuple(map(abs, _load(stop)))
@@ -52,7 +54,7 @@ def pair_by_signs(raw: RawProblem, stops: list[Entry]) -> None:
         if is_collected(stop):
             continue
         rivals = with_plus.get(load, [])
-        named = [other for other in rivals if _pairing(other) == _pairing(stop)]
+        named = [other for other in rivals if pairings[other.row] == pairings[stop.row]]
         above = [other for other in rivals if other.row == stop.row - 1]
         if not (found := next((some for some in (named, rivals, above) if len(some) == 1), None)):
             stop.complain("demand", _UNPAIRED)
@@ -72,8 +74,7 @@ def pair_by_signs(raw: RawProblem, stops: list[Entry]) -> None:
 
 
 def _load(stop: Entry) -> tuple[float, ...]:
-    demand = stop.fields.get("demand", [])
-    return tuple(demand) if isinstance(demand, list) else (demand,)
+    return tuple(as_list(stop.fields.get("demand")))
 
 
 def _pairing(stop: Entry) -> str:

@@ -7,6 +7,7 @@ from softroute.formats.tables.cells import Row, text_of
 from softroute.formats.tables.rows import Entry
 from softroute.formats.tables.sheets import Sheet
 from softroute.formats.tables.vocabulary import means, mentions, words_in
+from softroute.model.problem import as_list
 
 
 class _Sum(NamedTuple):
@@ -28,8 +29,7 @@ class Totals:
         self._ids: set[str] = set()
 
     def is_total(self, row: Row, entry: Entry) -> bool:
-        demand = entry.fields.get("demand", 0)
-        load = sum(demand) if isinstance(demand, list) else demand
+        load = sum(as_list(entry.fields.get("demand")))
         if self._says_so(row, entry) or self._adds_up(row, entry, load):
             self._since_subtotal = _Sum()
             return True
