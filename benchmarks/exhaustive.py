@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from benchmarks.exhaustive_hours import Call, Trip, prices_by_duration
 from benchmarks.tiny import DAY, Json
 
 Key = tuple[float, ...]
@@ -31,8 +32,22 @@ def optimum(problem: Json, rules: Json) -> Key:
 
 
 def _unserved(problem: Json, served: int) -> float:
-    left = [stop for number, stop in enumerate(problem["stops"]) if not served >> number & 1]
-    return float(sum(stop.get("priority", 1) for stop in left if "skip_cost" not in stop))
+    return float(
+        sum(stop.get("priority", 1) for stop in _left_out(problem, served) if "skip_cost" not in stop)
+    )
+
+
+def _left_out(problem: Json, served: int) -> list[Json]:
+    """Of alternatives the first, unless one is served."""
+    left = {stop["id"]: stop for number, stop in enumerate(problem["stops"]) if not served >> number & 1}
+    for names in _alternatives(problem):
+        for name in names[1:] if left.keys() >= set(names) else names:
+            left.pop(name, None)
+    return list(left.values())
+
+
+def _alternatives(problem: Json) -> list[list[str]]:
+    return [relation["stops"] for relation in problem.get("relations", ()) if relation["kind"] == "one_of"]
 
 
 def best_by_stops_served(problem: Json, rules: Json) -> dict[int, Key]:
@@ -42,7 +57,7 @@ def best_by_stops_served(problem: Json, rules: Json) -> dict[int, Key]:
     groups = [
         sum(1 << number for number, stop in enumerate(stops) if stop["id"] in relation["stops"])
         for relation in problem.get("relations", ())
-        if relation["kind"] != "apart"
+        if relation["kind"] in ("together", "sequence")
     ]
     plans: dict[tuple[int, int, float], Key] = {(0, 0, 0): (0.0,) * len(summed)}
     for vehicle in problem["vehicles"]:
@@ -60,9 +75,10 @@ def best_by_stops_served(problem: Json, rules: Json) -> dict[int, Key]:
     locked = sum(1 << number for number, stop in enumerate(stops) if stop["id"] in names)
     best: dict[int, Key] = {}
     for (served, _, longest), key in plans.items():
-        if served & locked == locked:
+        taken = {stop["id"] for number, stop in enumerate(stops) if served >> number & 1}
+        if served & locked == locked and all(len(taken & set(own)) <= 1 for own in _alternatives(problem)):
             levels = dict(zip(summed, key, strict=True), longest=longest)
-            levels["cost"] += sum(s.get("skip_cost", 0) for n, s in enumerate(stops) if not served >> n & 1)
+            levels["cost"] += sum(stop.get("skip_cost", 0) for stop in _left_out(problem, served))
             key = tuple(round(float(levels[level]), 6) for level in rules["objective"])
             best[served] = min(best.get(served, key), key)
     return best
@@ -73,15 +89,24 @@ def _best_routes(
 ) -> dict[tuple[int, float], Key]:
     """By their stops, and by their duration if that is a level."""
     routes: dict[tuple[int, float], Key] = {}
-    for route in every_route(problem, rules, vehicle):
-        visited = [problem["stops"][stop] for stop in route.order]
+
+    def entry(route: Route) -> tuple[tuple[int, float], Key]:
+        kind = (
+            sum(1 << stop for stop in route.order),
+            route.duration if "longest" in rules["objective"] else 0,
+        )
+        return kind, tuple(1.0 if level == "vehicles" else getattr(route, level) for level in levels)
+
+    def is_beaten(route: Route) -> bool:
+        (stops, duration), key = entry(route)
+        return any(routes.get((stops, shorter), (inf,)) <= key for shorter in range(int(duration) + 1))
+
+    finder = _Routes(problem, rules, vehicle)
+    for bound in sorted(finder.trips_from(finder.departure()), key=lambda route: entry(route)[1]):
+        visited = [problem["stops"][stop] for stop in bound.order]
         if _keeps_locks(rules, vehicle, [stop["id"] for stop in visited]) and _is_in_order(problem, visited):
-            kind = (
-                sum(1 << stop for stop in route.order),
-                route.duration if "longest" in rules["objective"] else 0,
-            )
-            key = tuple(1.0 if level == "vehicles" else getattr(route, level) for level in levels)
-            routes[kind] = min(routes.get(kind, key), key)
+            for kind, key in map(entry, () if is_beaten(bound) else finder.under_all_rules(bound)):
+                routes[kind] = min(routes.get(kind, key), key)
     return routes
 
 
@@ -90,7 +115,7 @@ def _is_in_order(problem: Json, visited: list[Json]) -> bool:
         return False
     for relation in problem.get("relations", ()):
         ranks = [relation["stops"].index(stop["id"]) for stop in visited if stop["id"] in relation["stops"]]
-        if {"together": False, "sequence": ranks != sorted(ranks), "apart": len(ranks) > 1}[relation["kind"]]:
+        if {"together": False, "sequence": ranks != sorted(ranks)}.get(relation["kind"], len(ranks) > 1):
             return False
     return "last" not in [stop.get("position") for stop in visited[:-1]]
 
@@ -112,6 +137,8 @@ class Route(NamedTuple):
     violations: float
     cost: float
     duration: float
+    running: float
+    """The part of its cost that does not depend on its times."""
 
 
 class _Beginning(NamedTuple):
@@ -137,10 +164,13 @@ def every_route(problem: Json, rules: Json, vehicle: Json) -> Iterator[Route]:
     Under the level `longest` it comes again for each shorter schedule.
     """
     routes = _Routes(problem, rules, vehicle)
-    return routes.trips_from(routes.departure())
+    bounds = routes.trips_from(routes.departure())
+    return (route for bound in bounds for route in routes.under_all_rules(bound))
 
 
 class _Routes:
+    """It finds routes that keep all but the rules of hours and rides, and schedules those on demand."""
+
     def __init__(self, problem: Json, rules: Json, vehicle: Json) -> None:
         self.problem = problem
         self.rules = rules
@@ -199,15 +229,17 @@ class _Routes:
                     self.vehicle["id"] not in wish["vehicles"]
                 )
                 longer = route._replace(order=(*route.order, number), visits_cost=route.visits_cost + cost)
-                yield from self._visit(
-                    longer, there, self.rules.get("max_wait"), self.prices[number], service
-                )
+                wait = None if "rests" in self.vehicle else self.rules.get("max_wait")  # Rests fill waits.
+                yield from self._visit(longer, there, wait, self.prices[number], service)
 
     def _by_way_of_depot(self, route: _Beginning, depot: int) -> Iterator[Route]:
         service = self.vehicle.get("reload_time", 0)
-        prices = np.where(_TIMES + service <= self.problem["depots"][depot]["window"][1], 0, inf)
         longer = route._replace(reloads=(*route.reloads, (depot, len(route.order))))
-        return self._visit(longer, depot, None, prices, service)
+        return self._visit(longer, depot, None, self._reload_prices(depot), service)
+
+    def _reload_prices(self, depot: int) -> Prices:
+        ends = _TIMES + self.vehicle.get("reload_time", 0)
+        return np.where(ends <= self.problem["depots"][depot]["window"][1], 0, inf)
 
     def _visit(
         self, route: _Beginning, there: int, wait: int | None, prices: Prices, service: int
@@ -232,20 +264,68 @@ class _Routes:
         leg = (0.0, 0.0, 0.0) if vehicle.get("open_end") else self._leg(route.here, self.end)
         if leg is None or (distance := route.distance + leg[0]) > vehicle.get("max_distance", inf):
             return
-        closes = DAY if vehicle.get("open_end") else self.problem["depots"][self.end]["window"][1]
         ends = _ends(self.day, leg[2])[:, None, :]
-        spans = np.where(
-            ends <= min(closes, vehicle.get("shift", (0, DAY))[1]), ends - _TIMES[:, None], 2 * DAY
-        )
-        prices = route.free + vehicle.get("duration_cost", 0) * spans
+        spans = np.where(ends <= self._closes(), ends - _TIMES[:, None], 2 * DAY)
         running = vehicle.get("fixed_cost", 0) + vehicle.get("distance_cost", 1) * distance
         running += vehicle.get("driving_cost", 0) * (route.driving + leg[1]) + route.visits_cost
-        valid = (spans <= vehicle.get("max_duration", DAY)) & (prices < inf)
+        yield from self._schedules(Route(route.order, route.reloads, 0, 0, 0, running), route.free, spans)
+
+    def _closes(self) -> int:
+        closes = DAY if self.vehicle.get("open_end") else self.problem["depots"][self.end]["window"][1]
+        return int(min(closes, self.vehicle.get("shift", (0, DAY))[1]))
+
+    def _schedules(self, route: Route, of_starts: Prices, spans: NDArray[Any]) -> Iterator[Route]:
+        overtime = self.vehicle.get("overtime", {"after": 0, "cost": 0})
+        prices = of_starts + self.vehicle.get("duration_cost", 0) * spans
+        prices = prices + overtime["cost"] * np.maximum(spans - overtime["after"], 0)
+        valid = (spans <= self.vehicle.get("max_duration", DAY)) & (prices < inf)
         while valid.any():
             least = prices[valid].min()
             span = spans[valid & (prices == least)].min()
-            yield Route(route.order, route.reloads, least // _VIOLATION, running + least % _VIOLATION, span)
+            yield route._replace(
+                violations=least // _VIOLATION, cost=route.running + least % _VIOLATION, duration=span
+            )
             valid &= spans < (span if "longest" in self.rules["objective"] else -inf)
+
+    def under_all_rules(self, route: Route) -> Iterator[Route]:
+        vehicle = self.vehicle
+        owners = [vehicle, *vehicle.get("breaks", ()), *self.stops, *self.problem.get("shipments", ())]
+        if not any(owner.keys() & {"rests", "max_driving", "owed_after", "max_ride"} for owner in owners):
+            return iter([route])
+        here = self.start
+        trips = []
+        for first, (depot, end) in zip(
+            [0, *(n for _, n in route.reloads)], [*route.reloads, (None, None)], strict=True
+        ):
+            trips.append(self._trip(here, route.order[first:end], depot))
+            here = len(self.depots) + route.order[-1] if depot is None else depot
+        way_home = 0 if vehicle.get("open_end") else self._minutes(here, self.end)
+        opens = vehicle.get("shift", (0, DAY))[0]
+        departures = (opens <= _TIMES) & (self.problem["depots"][self.start]["window"][1] >= _TIMES)
+        return self._schedules(
+            route, prices_by_duration(vehicle, trips, way_home, departures, self._closes()), _TIMES
+        )
+
+    def _trip(self, here: int, order: tuple[int, ...], reload: int | None) -> Trip:
+        limited = [shipment for shipment in self.problem.get("shipments", ()) if "max_ride" in shipment]
+        ends = {shipment["delivery"]: (shipment["pickup"], shipment["max_ride"]) for shipment in limited}
+        stops = [self.stops[number] for number in order]
+        calls = []
+        for number, stop in zip(order, stops, strict=True):
+            driving = self._minutes(here, here := len(self.depots) + number)
+            begins = stop["id"] if any(stop["id"] == pickup for pickup, _ in ends.values()) else None
+            terms = self._time_at(stop, "service"), self.prices[number], self.rules.get("max_wait")
+            calls.append(Call(driving, *terms, ends.get(stop["id"]), begins))
+        if reload is not None:
+            service = self.vehicle.get("reload_time", 0)
+            calls.append(
+                Call(self._minutes(here, reload), service, self._reload_prices(reload), None, None, None)
+            )
+        rides = {at: stop["max_ride"] for at, stop in enumerate(stops) if "max_ride" in stop}
+        return Trip(max(stop.get("release", 0) for stop in stops), calls, rides)
+
+    def _minutes(self, here: int, there: int) -> int:
+        return int((self._leg(here, there) or (0, 0, 0))[2])
 
     def _leg(self, here: int, there: int) -> tuple[float, float, float] | None:
         """Its distance, its driving, and its duration."""

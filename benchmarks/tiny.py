@@ -95,7 +95,7 @@ def random_corner(seed: int, stops: int, *, traffic: bool) -> tuple[Json, Json]:
 
 
 def random_rules(seed: int, stops: int, *, traffic: bool) -> tuple[Json, Json]:
-    """A working day with releases, times by vehicle, preferences, positions and relations."""
+    """A working day with drivers' hours, releases, rides, times by vehicle, preferences and relations."""
     problem, rules = random_day(seed, stops, traffic=traffic)
     draw = _Draw(f"rules {seed}")
     types = [vehicle["id"] for vehicle in problem["vehicles"]]
@@ -120,8 +120,16 @@ def random_rules(seed: int, stops: int, *, traffic: bool) -> tuple[Json, Json]:
         if len(group) == 1:
             group[0] |= draw.some(0.6, position=draw.choice(["first", "last"]))
         else:
-            kind = draw.choice(["together", "sequence", "apart"])
+            kind = draw.choice(["together", "sequence", "apart", "one_of"])
             problem["relations"].append({"kind": kind, "stops": [stop["id"] for stop in group]})
+    for vehicle in problem["vehicles"]:
+        vehicle |= draw.hours()
+        for pause in vehicle["breaks"]:
+            pause |= draw.some(0.4, owed_after=draw.randint(8, 30))
+    for stop in problem["stops"]:
+        stop |= draw.some(0.12, max_ride=draw.randint(5, 25))
+    for shipment in problem["shipments"]:
+        shipment |= draw.some(0.4, max_ride=draw.randint(5, 20))
     return problem, rules
 
 
@@ -141,6 +149,14 @@ class _Draw(random.Random):
         ]
         travel = self.some(0.2, speed_factor=0.5, profile="bike", driving_cost=self.randint(1, 2))
         return (trips if self.random() < 0.4 else {}) | {"breaks": breaks} | travel
+
+    def hours(self) -> Json:
+        limits = self.sample(["after_driving", "after_working", "after_working"], self.choice([1, 1, 2]))
+        rests = [{limit: self.randint(7, 20), "duration": self.randint(1, 5)} for limit in limits]
+        overtime = {"after": self.randint(10, 30), "cost": self.randint(1, 3)}
+        return self.some(0.5, rests=rests) | self.some(
+            0.3, overtime=overtime, max_driving=self.randint(15, 35)
+        )
 
     def terms(self) -> Json:
         limits = {f"max_{side}": self.choice([3, 6, 12, "unlimited"]) for side in ("early", "late")}

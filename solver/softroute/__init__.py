@@ -10,7 +10,18 @@ from softroute.model.faults import InputError
 from softroute.model.options import Lock, Options
 from softroute.model.plan import Evaluation, Plan, Summary
 from softroute.model.preview import Preview
-from softroute.model.problem import Break, Depot, Preference, Problem, Relation, Shipment, Stop, Vehicle
+from softroute.model.problem import (
+    Break,
+    Depot,
+    Overtime,
+    Preference,
+    Problem,
+    Relation,
+    RestRule,
+    Shipment,
+    Stop,
+    Vehicle,
+)
 from softroute.model.runs import Progress, Solution
 from softroute.model.soft import SoftTerms
 from softroute.model.travel import Period, Profile, Travel
@@ -22,6 +33,7 @@ __all__ = [
     "InputError",
     "Lock",
     "Options",
+    "Overtime",
     "Period",
     "Plan",
     "Preference",
@@ -30,6 +42,7 @@ __all__ = [
     "Profile",
     "Progress",
     "Relation",
+    "RestRule",
     "Shipment",
     "SoftTerms",
     "Solution",

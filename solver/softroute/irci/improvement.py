@@ -16,7 +16,7 @@ from softroute.model.options import Level
 from softroute.model.runs import Checkpoint, RunSpec, Tour
 from softroute.routes.layout.assembly import with_duration_limit
 from softroute.routes.prices import Pricing
-from softroute.routes.reasons import required
+from softroute.routes.reasons import serves_all
 from softroute.routes.scenario import Scenario
 from softroute.search.phases.filling import filled
 
@@ -171,8 +171,7 @@ class RouteImprovement:
         if shrink_route and (tail.vehicles, tail.lightest) > old[:2] and not data.has_shipments:
             return None
         routes = self._all_priced(self._completed(tours_of(work.best), stops, spare, ceiling))
-        served = {stop for route in routes for stop in route.tour.stops}
-        is_whole = served.issuperset(required(self.scenario, stops.tolist()))
+        is_whole = serves_all(self.scenario, stops, (route.tour for route in routes))
         return routes if is_whole and self._score(routes, shrink_route) < old else None
 
     def _completed(self, tours: list[Tour], stops: Indices, spare: Integers, ceiling: int) -> list[Tour]:
@@ -180,7 +179,9 @@ class RouteImprovement:
         if needs_repair(data):
             vehicles = data.vehicles.copy()
             vehicles["count"] = spare
-            group_data = data.replace(vehicles=vehicles, max_vehicles=ceiling, has_locks=False)
+            group_data = data.replace(
+                vehicles=vehicles, max_vehicles=ceiling, has_locks=False, has_alternatives=False
+            )
             tours = filled(self.scenario, group_data, stops, tours, int(self._random.integers(2**31)))
             self._done += _WORK_OF_A_REPAIR
         return without_unprofitable(self.scenario, tours) if data.has_optional else tours

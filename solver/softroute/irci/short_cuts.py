@@ -14,10 +14,11 @@ def with_stranded_stops(scenario: Scenario, tours: list[Tour], seed: int) -> lis
     if not scenario.network.has_short_cuts:
         return tours
     priority = scenario.data.places["priority"]
+    index = scenario.network.index
     tries = 0
     served = {stop for tour in tours for stop in tour.stops}
     for stop in required(scenario, servable(scenario).tolist()):
-        if stop in served or not (detour := _by_quickest_paths(scenario, stop)):
+        if not index.left_out([stop], served) or not (detour := _by_quickest_paths(scenario, stop)):
             continue
         others = [tour.without(detour.stops, scenario.network.first_stop) for tour in tours]
         trial = repaired(scenario, [detour, *others], seed)

@@ -67,7 +67,7 @@ class Visit(Output):
 
 
 class Rest(Output):
-    """A break as it is taken."""
+    """A break or a rest, as it is taken."""
 
     start: float
     end: float
@@ -84,6 +84,11 @@ class Reload(Output):
 
 
 class Route(Output):
+    """`driving` is as traffic makes it, with setups, and `work` adds services and reloads.
+
+    `overtime` is the part of its duration that is paid as such. Plans from before 0.4.0 lack these three.
+    """
+
     vehicle: str
     start: float
     end: float
@@ -92,6 +97,14 @@ class Route(Output):
     breaks: list[Rest] = Field(default_factory=list)
     reloads: list[Reload] = Field(default_factory=list)
     name: str | None = None
+    rests: list[Rest] = Field(default_factory=list)
+    driving: float | None = None
+    work: float | None = None
+    overtime: float | None = None
+
+    def pauses(self) -> list[Rest]:
+        """Its breaks and rests, in order."""
+        return sorted([*self.breaks, *self.rests], key=lambda pause: pause.start)
 
     def calls(self) -> list[Visit | Reload]:
         """Its visits and reloads, in order."""
@@ -122,6 +135,7 @@ class Plan(Output):
     unassigned: list[Unassigned]
     warnings: list[Notice]
     time_origin: str | None = None
+    unused: list[str] = Field(default_factory=list, description="The alternatives that were not taken.")
 
     def as_routes(self) -> list[GivenRoute]:
         """The order of stops and reloads alone, as `start_from` and evaluations take it."""

@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     AfterValidator,
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Discriminator,
     Field,
@@ -42,6 +41,8 @@ from softroute.model.times import TimeStyle, TimeUnit, TimeWriter, times_as_numb
 from softroute.model.travel import Profile, Travel
 
 MOST_BREAKS = 10
+MOST_RESTS = 100
+"""On one route."""
 
 _PLAIN_CELLS = {int, float, type(None)}
 
@@ -63,6 +64,7 @@ def _plain_json(extra: dict[str, Any]) -> dict[str, Any]:
 
 
 Window = tuple[Time, Time]
+PauseLength = Annotated[Positive, Field(ge=0.001)]
 Amount = Annotated[
     Annotated[NonNegative, Tag("<number>")]
     | Annotated[list[NonNegative], Field(min_length=1, max_length=100), Tag("<list>")],
@@ -120,6 +122,7 @@ class Stop(Place):
     setup: NonNegative = added_field(0.0, description="Time to park, unless the vehicle is already there.")
     skip_cost: NonNegative | None = added_field(description="With this, the stop is optional.")
     release: Time | None = added_field(description="The trip that serves it leaves no earlier.")
+    max_ride: NonNegative | None = added_field(description="From its trip's leaving to its start.")
     service_by_vehicle: dict[Id, NonNegative] = added_field({}, description="By type, in place of service.")
     setup_by_vehicle: dict[Id, NonNegative] = added_field({}, description="By type, in place of setup.")
     prefers: Preference | None = added_field()
@@ -144,7 +147,33 @@ class Break(Model):
     """It starts within its `window`, unless the route has ended by then or leaves after it."""
 
     window: Window
-    duration: Annotated[Positive, Field(ge=0.001)]
+    duration: PauseLength
+    owed_after: NonNegative | None = added_field(description="A longer route owes it, whenever it leaves.")
+
+
+class RestRule(Model):
+    """So much driving, or work, is allowed between two pauses of at least `duration`."""
+
+    after_driving: PauseLength | None = added_field()
+    after_working: PauseLength | None = added_field()
+    duration: PauseLength
+
+    @model_validator(mode="after")
+    def _with_one_limit(self) -> Self:
+        if (self.after_driving is None) == (self.after_working is None):
+            raise CodedError("contradiction", "needs after_driving or after_working, and not both")
+        return self
+
+    @property
+    def allowed(self) -> float:
+        return self.after_driving or self.after_working or 0.0
+
+
+class Overtime(Model):
+    """Each unit of a route's duration past `after` costs this, on top of `duration_cost`."""
+
+    after: NonNegative
+    cost: NonNegative
 
 
 class Vehicle(Model):
@@ -173,6 +202,9 @@ class Vehicle(Model):
     reload_depots: list[Id] | None = added_field(min_length=1, description="By default its own depot.")
     breaks: list[Break] = added_field([], max_length=MOST_BREAKS)
     names: list[Id] | None = added_field(description="One for each of count.")
+    max_driving: NonNegative | None = added_field(description="Of a route, in traffic and with setups.")
+    rests: list[RestRule] = added_field([], max_length=2)
+    overtime: Overtime | None = added_field()
 
 
 class Shipment(Model):
@@ -181,18 +213,16 @@ class Shipment(Model):
     pickup: Id
     delivery: Id
     load: Amount = 0.0
-
-
-def _without_alternatives(kind: Any) -> Any:
-    if kind == "one_of":
-        raise CodedError("unsupported", '"one_of" is not supported: use together, sequence or apart')
-    return kind
+    max_ride: NonNegative | None = added_field(description="From the pickup's end to the delivery's start.")
 
 
 class Relation(Model):
-    """Stops that share a route, do so in this order, or keep apart. It binds only those that are served."""
+    """Stops that share a route, do so in this order, keep apart, or are alternatives.
 
-    kind: Annotated[Literal["together", "sequence", "apart"], BeforeValidator(_without_alternatives)]
+    It binds only those that are served.
+    """
+
+    kind: Literal["together", "sequence", "apart", "one_of"]
     stops: list[Id] = Field(min_length=2)
 
 

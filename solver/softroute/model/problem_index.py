@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from softroute.model.base import LARGEST
@@ -69,11 +69,32 @@ class ProblemIndex:
         self.pickups = {delivery: pickup for pickup, delivery in self.deliveries.items()}
         self.partners = self.deliveries | self.pickups
         self.shipped = {self.stop_numbers[s.pickup]: as_list(s.load) for s in problem.shipments}
+        choices = ([self.stop_numbers[s] for s in r.stops] for r in problem.relations if r.kind == "one_of")
+        self.alternatives = {place: places for places in choices for place in places}
+        """By each stop of a `one_of`: all its stops."""
+        self.longest_rides = {
+            self.stop_numbers[s.delivery]: s.max_ride for s in problem.shipments if s.max_ride is not None
+        }
+        """By the delivery of each shipment that has a `max_ride`."""
         self._period_starts = [period.from_ for period in travel.traffic]
         self._speed_factors = [1.0, *(period.speed_factor for period in travel.traffic)]
 
     def stop(self, place: int) -> Stop:
         return self.problem.stops[place - self.first_stop]
+
+    def service(self, vehicle: Vehicle, place: int) -> float:
+        """At a depot it is that of a reload."""
+        return vehicle.reload_time if place < self.first_stop else self.stop(place).service_with(vehicle)
+
+    def leader(self, place: int) -> int:
+        """The stop whose terms count if neither this one nor any alternative to it is served."""
+        return self.alternatives[place][0] if place in self.alternatives else place
+
+    def left_out(self, wanted: Iterable[int], served: Iterable[int]) -> list[int]:
+        """The leaders of those `wanted` stops that are not served, and have no alternative that is."""
+        if not self.alternatives:
+            return sorted(set(wanted).difference(served))
+        return sorted(set(map(self.leader, wanted)).difference(map(self.leader, served)))
 
     def leg(self, vehicle: int, here: int, there: int | None) -> Stretch | None:
         """None where the leg is forbidden. An open end is no way off."""

@@ -35,6 +35,7 @@ def relation_faults(problem: "Problem") -> Iterator[Finding]:
         yield from findings
     elif problem.relations or any(stop.route_position for stop in problem.stops):
         route_of = _shared_routes(problem)
+        yield from _shared_alternatives(problem)
         yield from _apart_on_one_route(problem, route_of)
         yield from _rivals_for_an_end(problem, route_of)
         yield from _impossible_orders(problem)
@@ -48,6 +49,16 @@ def _unknown_stops(problem: "Problem") -> Iterator[Finding]:
                 yield Finding(("relations", number), f"there is no stop {quoted(stop)}", "unknown_id")
             elif times > 1:
                 yield Finding(("relations", number), f"names the stop {quoted(stop)} twice", "duplicate")
+
+
+def _shared_alternatives(problem: "Problem") -> Iterator[Finding]:
+    taken = dict.fromkeys((stop for pair in _linked(problem) for stop in pair), "a shipment")
+    for number, relation in enumerate(problem.relations):
+        for stop in relation.stops if relation.kind == "one_of" else ():
+            if stop in taken:
+                message = f"{quoted(stop)} cannot be an alternative here, as it is in {taken[stop]}"
+                yield Finding(("relations", number), message, "contradiction")
+            taken[stop] = "another one_of"
 
 
 def _shared_routes(problem: "Problem") -> dict[str, str]:
@@ -82,11 +93,14 @@ def _apart_on_one_route(problem: "Problem", route_of: dict[str, str]) -> Iterato
 
 
 def _rivals_for_an_end(problem: "Problem", route_of: dict[str, str]) -> Iterator[Finding]:
+    """Alternatives are no rivals."""
+    leaders = {s: r.stops[0] for r in problem.relations if r.kind == "one_of" for s in r.stops}
     holders: dict[tuple[str, str], str] = {}
     for number, stop in enumerate(problem.stops):
-        if (end := stop.route_position) and (
-            holder := holders.setdefault((route_of[stop.id], end), stop.id)
-        ) != stop.id:
+        if not (end := stop.route_position):
+            continue
+        holder = holders.setdefault((route_of[stop.id], end), stop.id)
+        if leaders.get(holder, holder) != leaders.get(stop.id, stop.id):
             message = f"it has to share a route with {quoted(holder)}, which is {end} too"
             yield Finding(("stops", number, "position"), message, "contradiction")
 

@@ -19,7 +19,10 @@ _CLIQUE_STARTS = 30
 
 def proven_min_vehicles(scenario: Scenario) -> int:
     """No plan serves all the stops that can and must be served with fewer vehicles than this."""
-    stops = np.array(required(scenario, surely_servable(scenario)), dtype=np.intp)
+    alternatives = scenario.network.index.alternatives
+    stops = np.array(
+        [s for s in required(scenario, surely_servable(scenario)) if s not in alternatives], np.intp
+    )
     locks = len(scenario.rules.locked)
     if not stops.size:
         return locks

@@ -15,6 +15,9 @@ from softroute.compiling import Floats, inline, kernel, signed
 from softroute.routes.data import SLACK, Break, ProblemData, VehicleType
 from softroute.routes.traffic import arrival, departure
 
+MOMENT = 1e-5
+"""A pause that starts this near the end of a leg counts as coming after it."""
+
 
 class Way(NamedTuple):
     """From the end of a service: `before`, then `driving` in free traffic, then `after`, then any wait."""

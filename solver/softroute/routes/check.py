@@ -8,7 +8,7 @@ from itertools import pairwise
 from softroute.model.allowance import Allowance
 from softroute.model.base import TOLERANCE
 from softroute.model.options import Lock, Rules
-from softroute.model.plan import BrokenRule, Plan, Reload, Route
+from softroute.model.plan import BrokenRule, Plan, Reload, Route, Visit
 from softroute.model.problem import Stop, Vehicle, as_list
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.soft import limit_as_time
@@ -42,7 +42,7 @@ def route_rules(
 
 def _fleet_rules(index: ProblemIndex, rules: Rules, plan: Plan) -> Iterator[BrokenRule]:
     listed = Counter(visit.stop for route in plan.routes for visit in route.visits)
-    listed.update(entry.stop for entry in plan.unassigned)
+    listed.update([*(entry.stop for entry in plan.unassigned), *plan.unused])
     yield from (BrokenRule(rule="stops", stop=stop) for stop in index.stop_numbers if listed[stop] != 1)
     for vehicle in index.problem.vehicles:
         numbers = [number for number, route in enumerate(plan.routes) if route.vehicle == vehicle.id]
@@ -80,6 +80,7 @@ def relation_rules(index: ProblemIndex, routes: Sequence[Sequence[str]]) -> Iter
                 "together": route == last_route,
                 "sequence": route == last_route and at > last_at,
                 "apart": route not in taken,
+                "one_of": False,
             }
             if not is_kept[relation.kind]:
                 yield BrokenRule(rule="relations", route=route, stop=stop)
@@ -110,8 +111,7 @@ def _vehicle_rules(index: ProblemIndex, route: Route) -> Iterator[Breach]:
         cuts, [route.start, *(reload.end for reload in route.reloads)], strict=True
     ):
         yield from _trip_rules(index, vehicle, places[first:end])
-        for stop in map(index.stop, places[first:end]):
-            yield from () if stop.release is None else _past("release", stop.release, leaves, stop.id)
+        yield from _goods_rules(index, route.visits[first:end], leaves)
     yield from _past("max_trips", len(route.reloads) + 1, vehicle.max_trips)
     yield from _past("max_stops", len(places), vehicle.max_stops)
     yield from _past("max_distance", route.distance, vehicle.max_distance)
@@ -131,6 +131,20 @@ def _trip_rules(index: ProblemIndex, vehicle: Vehicle, trip: list[int]) -> Itera
             yield "shipments", index.stop(place).id, None
 
 
+def _goods_rules(index: ProblemIndex, trip: list[Visit], leaves: float) -> Iterator[Breach]:
+    ends: dict[int, float] = {}
+    for visit in trip:
+        place = index.stop_numbers[visit.stop]
+        stop = index.stop(place)
+        ends[place] = visit.end
+        if stop.release is not None:
+            yield from _past("release", stop.release, leaves, stop.id)
+        if stop.max_ride is not None:
+            yield from _past("max_ride", visit.start, leaves + stop.max_ride, stop.id)
+        if place in index.longest_rides and (collected := ends.get(index.pickups[place])) is not None:
+            yield from _past("max_ride", visit.start, collected + index.longest_rides[place], stop.id)
+
+
 def _time_rules(
     index: ProblemIndex, rules: Rules, allowances: Sequence[Allowance], route: Route
 ) -> Iterator[Breach]:
@@ -138,7 +152,7 @@ def _time_rules(
     vehicle = index.problem.vehicles[number]
     max_wait = limit_as_time(rules.max_wait, index.day)
     matrix = "durations" if index.modes[number].profile.durations else "distances"
-    journey = Journey(index, number, route.start, route.breaks)
+    journey = Journey(index, number, route.start, route.pauses())
     for call in route.calls():
         stop_id = None if isinstance(call, Reload) else call.stop
         place = index.depot_numbers[call.depot] if isinstance(call, Reload) else index.stop_numbers[call.stop]
@@ -147,15 +161,16 @@ def _time_rules(
         wait = journey.wait_until(call.start)
         yield from _past(matrix, call.start - wait, call.start, stop_id)
         if isinstance(call, Reload):
-            journey.work(vehicle.reload_time)
+            journey.serve(vehicle.reload_time)
             yield from _reload_rules(index, number, place, call.start, journey.clock)
         else:
-            journey.work(index.stop(place).service_with(vehicle))
+            journey.serve(index.stop(place).service_with(vehicle))
             yield from _past("max_wait", call.start, call.start - wait + max_wait, stop_id)
             yield from _window_rules(index.stop(place), allowances[place - index.first_stop], call.start)
     if not journey.drive_to(index.duties[number].end):
         yield matrix, None, None
     yield from _break_rules(vehicle, route, journey)
+    yield from _rest_rules(vehicle, route, journey)
     yield from _hours(index, number, route.start, journey.clock)
 
 
@@ -180,13 +195,26 @@ def _break_rules(vehicle: Vehicle, route: Route, journey: Journey) -> Iterator[B
     taken = list(route.breaks)
     for pause in vehicle.breaks:
         opens, closes = pause.window
+        is_long = _is_past(journey.clock, route.start + _or_infinite(pause.owed_after))
         if taken and not _is_past(opens, taken[0].start) and not _is_past(taken[0].start, closes):
             rest = taken.pop(0)
             yield from _past("breaks", rest.start + pause.duration, rest.end)
         elif _is_past(opens + pause.duration, route.start) and _is_past(journey.clock, closes):
             yield "breaks", None, None
-    if taken or journey.ahead or _is_past(journey.clock + journey.overlap, journey.clock):
+        elif is_long:
+            yield "owed_after", None, journey.clock - route.start - (pause.owed_after or 0)
+    if taken or journey.ahead or _is_excess(journey.overlap, journey):
         yield "breaks", None, None
+
+
+def _rest_rules(vehicle: Vehicle, route: Route, journey: Journey) -> Iterator[Breach]:
+    if _is_excess(excess := journey.driving - _or_infinite(vehicle.max_driving), journey):
+        yield "max_driving", None, excess
+    if _is_excess(journey.overrun, journey):
+        yield "rests", None, journey.overrun
+    for rest in route.rests:
+        if all(_is_excess(abs(rest.end - rest.start - rule.duration), journey) for rule in vehicle.rests):
+            yield "rests", None, None
 
 
 def _hours(index: ProblemIndex, number: int, start: float, end: float) -> Iterator[Breach]:
@@ -210,6 +238,10 @@ def _past(rule: str, value: float, limit: float | None, stop: str | None = None)
 def _is_past(value: float, limit: float) -> bool:
     """The tolerance grows by a few last digits, which count in seconds since 1970."""
     return value > limit + TOLERANCE + 4 * math.ulp(value)
+
+
+def _is_excess(time: float, journey: Journey) -> bool:
+    return time > 0 and _is_past(journey.clock + time, journey.clock)
 
 
 def _or_infinite(limit: float | None) -> float:

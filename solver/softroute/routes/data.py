@@ -124,6 +124,13 @@ class StopRules:
     position: Index
     first_membership: Index
     end_membership: Index
+    max_ride: float
+    shipment_ride: float
+    """At a delivery: the `max_ride` of its shipment."""
+    leader: Index
+    """The first of its alternatives, or itself."""
+    next_alternative: Index
+    """They form a ring."""
 
 
 class VisitTerms:
@@ -162,6 +169,7 @@ class Break:
     opens: float
     closes: float
     duration: float
+    owed_after: float
     first_pause: Index
     end_pause: Index
 
@@ -171,6 +179,13 @@ class Pause:
 
     start: float
     forgone: float
+
+
+class RestRule:
+    allowed: float
+    duration: float
+    work_share: float
+    """How much of a service counts: all or nothing."""
 
 
 class VehicleType:
@@ -201,6 +216,13 @@ class VehicleType:
     break_count: Index
     visits: Index
     """Its row of `ProblemData.visits`."""
+    rest_rules: Index
+    """Likewise."""
+    max_driving: float
+    overtime_after: float
+    overtime_cost: float
+    owed_after: float
+    """The least among its breaks."""
 
 
 class Piece(NamedTuple):
@@ -242,12 +264,16 @@ class ProblemData(Struct, constant=True):
     reload_depots: Indices
     breaks: Table[Break]
     pauses: Table[Pause]
+    rest_rules: Grid[RestRule]
+    """Two for each type, the one with the shorter rest first. A missing one allows anything."""
     traffic: Grid[Period]
     """With time running forwards, and backwards."""
     least_pace: float
     """In the fastest traffic, a leg takes this share of its usual time."""
     max_wait: float
     max_vehicles: int
+    most_served: int
+    """The number of stops, in which alternatives count as one."""
     first_stop: int
     anywhere: int
     end_reloads: int
@@ -264,14 +290,18 @@ class ProblemData(Struct, constant=True):
     has_penalties: bool
     """The best schedule need not be the shortest."""
     restricted: bool
-    """There are skills, further kinds of load, locks, relations, or limits on a route's stops or distance."""
+    """There are skills, further kinds of load, locks, relations, or limits on stops, distance or driving."""
     own_legs: bool
     """A leg depends on the vehicle type, or has a setup, a driving cost or the cost of a visit."""
     own_services: bool
     """A service depends on the vehicle type."""
     confirms: bool
-    """Some rule can be judged only on the whole route: a release, a position or a relation."""
+    """Some rule can be judged only on the whole order of a route: a position or a relation."""
     has_releases: bool
+    has_rides: bool
+    has_hours: bool
+    """There are rests, overtime, a limit on driving, or breaks that a long route owes."""
+    has_alternatives: bool
     has_cargo: bool
     """The load does not just fall along a route: there are pickups, shipments or reloads."""
     has_shipments: bool

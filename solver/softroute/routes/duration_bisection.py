@@ -1,4 +1,4 @@
-"""The best timing under `max_duration` when there are breaks or traffic.
+"""The best timing under `max_duration` when there are breaks, traffic, or limits on single starts.
 
 The departures worth trying can then no longer be listed, as `duration_limit` does. So ranges of departures
 are halved, the most promising first. The result is always valid, and the best unless the bisections run out.
@@ -7,9 +7,10 @@ are halved, the most promising first. The result is always valid, and the best u
 import math
 
 from softroute.compiling import inline, kernel
+from softroute.routes.buffers import DepartureRange, ScheduleBuffers
 from softroute.routes.data import SLACK, ProblemData, VehicleType
 from softroute.routes.profiles import Timing, better, impossible
-from softroute.routes.timing import DepartureRange, ScheduleBuffers, shortest_timing, timing_within
+from softroute.routes.timing import first_departure, shortest_timing, timing_within
 
 _ROUNDING = 1e-10
 """Bisection would home in on any more slack, and slow traffic would stretch that past the tolerance."""
@@ -22,7 +23,7 @@ def timing_by_bisection(data: ProblemData, vehicle: VehicleType, buffers: Schedu
         return impossible()
     best = timing_within(data, vehicle, buffers, shortest.start, shortest.start)
     buffers.profiles.slack = _ROUNDING
-    best = _explore(data, vehicle, buffers, 0, buffers.opens, vehicle.leave_by, best)
+    best = _explore(data, vehicle, buffers, 0, first_departure(buffers), vehicle.leave_by, best)
     for count in range(1, len(buffers.ranges)):
         index = _most_promising(buffers, count)
         chosen = buffers.ranges[index]

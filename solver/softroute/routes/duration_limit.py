@@ -8,9 +8,10 @@ finitely many departures to try, and a branch and bound passes over most of them
 import math
 
 from softroute.compiling import inline, kernel
+from softroute.routes.buffers import ScheduleBuffers, row_at
 from softroute.routes.data import HORIZON, SLACK, ProblemData, VehicleType
 from softroute.routes.profiles import Timing, better, impossible
-from softroute.routes.timing import ScheduleBuffers, row_at, timing_within
+from softroute.routes.timing import timing_within
 
 _MOST_PIECES = 3_000_000
 """After so much work it settles for the best so far, which is valid. Only thousands of windows need more."""

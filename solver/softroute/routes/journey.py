@@ -3,27 +3,36 @@
 from collections import deque
 from collections.abc import Iterable
 
+from softroute.model.base import TOLERANCE
 from softroute.model.plan import Rest
 from softroute.model.problem_index import NO_STRETCH, ProblemIndex
 
 _MOMENT = 1e-5
-"""A break that starts this near the end of a leg or a wait comes after it."""
+"""A pause that starts this near the end of a leg or a wait comes after it."""
 
 
 class Journey:
-    """The clock and the totals of one route. It pauses for each of `breaks` as its time comes."""
+    """The clock and the totals of one route. It takes each of `pauses` as its time comes."""
 
-    def __init__(self, index: ProblemIndex, vehicle: int, departure: float, breaks: Iterable[Rest]) -> None:
+    def __init__(self, index: ProblemIndex, vehicle: int, departure: float, pauses: Iterable[Rest]) -> None:
         self._index = index
         self._vehicle = vehicle
         self._here = index.duties[vehicle].start
-        self.ahead = deque(breaks)
+        self._rules = index.problem.vehicles[vehicle].rests
+        self.ahead = deque(sorted(pauses, key=lambda pause: pause.start))
         self.clock = departure
         self.distance = 0.0
-        self.driving = 0.0
+        self.free_driving = 0.0
+        """As it would be in free traffic, and without `setups`."""
         self.setups = 0.0
+        self.driving = 0.0
+        self.work = 0.0
+        self.spare = [rule.allowed for rule in self._rules]
+        """By rule of `rests`: the driving, or work, that it still allows."""
+        self.overrun = 0.0
+        """The most by which such a rule has been exceeded."""
         self.overlap = 0.0
-        """The most by which a break has started while the driver was still busy."""
+        """The most by which a pause has started while the driver was still busy."""
 
     def drive_to(self, there: int | None) -> bool:
         """False if the leg is forbidden. It then takes no time."""
@@ -31,28 +40,47 @@ class Journey:
         distance, duration, driving = found or NO_STRETCH
         self._here = self._here if there is None else there
         self.distance += distance
-        self.driving += driving
+        self.free_driving += driving
         self.setups += duration - driving
         while self.ahead and self.ahead[0].start < self._index.drive(self.clock, duration)[0] - _MOMENT:
-            _, duration = self._index.drive(self.clock, duration, self.ahead[0].start)
-            self._rest()
-        self.clock, _ = self._index.drive(self.clock, duration)
+            duration = self.drive(duration, self.ahead[0].start)
+            self.pause(self.ahead.popleft())
+        self.drive(duration)
         return found is not None
 
+    def drive(self, duration: float, until: float = float("inf")) -> float:
+        """For what takes `duration` in free traffic, but not beyond `until`. Gives what is left."""
+        end, left = self._index.drive(self.clock, duration, until)
+        self.driving += end - self.clock
+        self._spend(end - self.clock, is_driving=True)
+        self.clock = end
+        return left
+
     def wait_until(self, start: float) -> float:
-        """Gives the time that is not spent on breaks. It is negative if `start` is too early."""
+        """Gives the time that is not spent on pauses. It is negative if `start` is too early."""
         waited = 0.0
         while self.ahead and self.ahead[0].start < start - _MOMENT:
             waited += self.ahead[0].start - self.clock
-            self._rest()
+            self.pause(self.ahead.popleft())
         waited = start - self.clock + (waited if start >= self.clock - _MOMENT else 0.0)
         self.clock = start
         return waited
 
-    def work(self, duration: float) -> None:
+    def serve(self, duration: float) -> None:
+        """A stop, or a reload."""
+        self._spend(duration, is_driving=False)
         self.clock += duration
 
-    def _rest(self) -> None:
-        rest = self.ahead.popleft()
-        self.overlap = max(self.overlap, self.clock - rest.start)
-        self.clock = rest.end
+    def pause(self, pause: Rest) -> None:
+        self.overlap = max(self.overlap, self.clock - pause.start)
+        self.clock = pause.end
+        for number, rule in enumerate(self._rules):
+            if pause.end >= pause.start + rule.duration - TOLERANCE:
+                self.spare[number] = rule.allowed
+
+    def _spend(self, time: float, *, is_driving: bool) -> None:
+        self.work += time
+        for number, rule in enumerate(self._rules):
+            if is_driving or rule.after_working:
+                self.spare[number] -= time
+                self.overrun = max(self.overrun, -self.spare[number])

@@ -39,27 +39,29 @@ def _unlimited_lateness(scenario: Scenario, routes: list[Route]) -> Iterator[Not
 
 def _long_days(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
     problem = scenario.problem
-    with_breaks = {vehicle.id for vehicle in problem.vehicles if vehicle.breaks}
+    may_escape = {
+        vehicle.id
+        for vehicle in problem.vehicles
+        if vehicle.breaks and not vehicle.rests and all(pause.owed_after is None for pause in vehicle.breaks)
+    }
     long_day = _LONG_DAY / SECONDS_IN[problem.time_unit]
     numbers = [
         str(number)
         for number, route in enumerate(routes, 1)
-        if route.vehicle in with_breaks
-        and not route.breaks
-        and route.end - route.start > long_day + TOLERANCE
+        if route.vehicle in may_escape and not route.breaks and route.end - route.start > long_day + TOLERANCE
     ]
     if numbers:
         yield Notice(
             code="long_day_without_break",
             message=f"Over six hours without a break, as none falls due while it is out: route"
-            f" {', '.join(numbers)}. Add a break with another window, or narrow the shift.",
+            f" {', '.join(numbers)}. Give the break an owed_after, or narrow the shift.",
         )
 
 
 def _outranked_costs(scenario: Scenario) -> Iterator[Notice]:
     objective = scenario.rules.objective
     costs = {
-        (v.fixed_cost, v.distance_cost, v.duration_cost, v.driving_cost, v.service_cost)
+        (v.fixed_cost, v.distance_cost, v.duration_cost, v.driving_cost, v.service_cost, v.overtime)
         for v in scenario.problem.vehicles
     }
     if len(costs) > 1 and "vehicles" in objective:

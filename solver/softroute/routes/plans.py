@@ -53,7 +53,9 @@ def _plan(scenario: Scenario, tours: Sequence[Tour], given: Sequence[GivenRoute 
     names = _names(index, tours, given)
     priced = [priced_route(timed, tour, name) for tour, name in zip(tours, names, strict=True)]
     routes = [route for route, _ in priced]
-    left_out = sorted(set(scenario.network.stops.tolist()).difference(*(tour.stops for tour in tours)))
+    served = {stop for tour in tours for stop in tour.stops}
+    left_out = index.left_out(scenario.network.stops.tolist(), served)
+    unused = sorted(index.alternatives.keys() - served - set(left_out))
     visits = [visit for route in routes for visit in route.visits]
     violations = sum(1 for visit in visits if visit.early or visit.late)
     penalty = math.fsum(visit.penalty for visit in visits)
@@ -61,7 +63,7 @@ def _plan(scenario: Scenario, tours: Sequence[Tour], given: Sequence[GivenRoute 
     summary = Summary(
         vehicles=len(routes),
         violations=violations,
-        on_time_share=(len(visits) - violations) / len(problem.stops),
+        on_time_share=(len(visits) - violations) / (len(problem.stops) - len(unused)),
         unassigned=len(left_out),
         unassigned_priority=math.fsum(index.stop(place).required_priority for place in left_out),
         distance=math.fsum(route.distance for route in routes),
@@ -76,6 +78,7 @@ def _plan(scenario: Scenario, tours: Sequence[Tour], given: Sequence[GivenRoute 
         unassigned=why_unserved(scenario, left_out),
         warnings=list(plan_warnings(scenario, routes)),
         time_origin=problem.time_origin,
+        unused=[index.places[place].id for place in unused],
     )
 
 

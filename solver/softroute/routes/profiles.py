@@ -86,6 +86,12 @@ def better(a: Timing, b: Timing) -> bool:
 
 
 @inline
+def improves(a: Timing, b: Timing) -> bool:
+    """Better, and not just earlier."""
+    return a.cost < math.inf and better(Timing(a.violations, a.cost, a.span, b.start), b)
+
+
+@inline
 def append(profiles: Profiles, row: int, piece: Piece) -> None:
     if profiles.sizes[row] == profiles.pieces.shape[1]:
         _make_room(profiles, row)

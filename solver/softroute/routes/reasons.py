@@ -10,7 +10,9 @@ from softroute.compiling import FloatGrid, Floats
 from softroute.model.plan import Reason, Unassigned
 from softroute.model.runs import Tour
 from softroute.routes.data import SLACK
+from softroute.routes.rules.alternatives import one_of_each
 from softroute.routes.rules.releases import earliest_arrivals
+from softroute.routes.rules.rides import may_ride
 from softroute.routes.scenario import Scenario
 
 Flags = NDArray[np.bool_]
@@ -19,8 +21,8 @@ _DETAILS: dict[Reason, str] = {
     "unreachable": "No legs lead from a depot to this stop and back.",
     "skills": "No vehicle has all the skills it needs.",
     "capacity": "Its load is more than any suitable vehicle can carry.",
-    "time_window": "No suitable vehicle can keep its windows within the depot's hours and the shift.",
-    "route_limit": "No suitable vehicle can serve it within max_duration and max_distance.",
+    "time_window": "No suitable vehicle can keep its windows, release and max_ride within its working hours.",
+    "route_limit": "No suitable vehicle can serve it within max_duration, max_distance and max_driving.",
     "fleet": "It could be served, but this plan has no vehicle with room and time for it.",
     "skip_cost": "It is optional, and this plan is better without it.",
 }
@@ -39,7 +41,7 @@ def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
         proven = reason != "fleet"
         if not proven and not _is_served_alone(scenario, stop, passed):
             suitable = np.flatnonzero(passed[:, stop] == _FLEET).tolist()
-            timely = any(scenario.schedule(_alone(scenario, vehicle, stop)) for vehicle in suitable)
+            timely = any(scenario.can_be_driven(_alone(scenario, vehicle, stop)) for vehicle in suitable)
             reason = "route_limit" if timely else "time_window"
             detail = f"{_DETAILS[reason]} A way by other stops might, but none was found."
         else:
@@ -54,9 +56,11 @@ def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
 
 
 def servable(scenario: Scenario) -> NDArray[np.uint32]:
-    """The stops that are not proven impossible to serve."""
+    """The stops that are not proven impossible to serve. Of alternatives, the first such."""
     stops = scenario.network.stops
-    return np.compress(_tests_passed(scenario).max(axis=0)[stops] == _FLEET, stops)
+    possible = np.compress(_tests_passed(scenario).max(axis=0)[stops] == _FLEET, stops)
+    index = scenario.network.index
+    return np.array(one_of_each(index, possible.tolist()), np.uint32) if index.alternatives else possible
 
 
 def required(scenario: Scenario, stops: Iterable[int]) -> list[int]:
@@ -67,8 +71,14 @@ def required(scenario: Scenario, stops: Iterable[int]) -> list[int]:
 
 def priority_left_out(scenario: Scenario, wanted: NDArray[np.uint32], tours: Iterable[Tour]) -> float:
     """The summed priority of the stops among `wanted` that `tours` do not serve."""
-    left = set(wanted.tolist()).difference(*(tour.stops for tour in tours))
-    return math.fsum(scenario.data.places["priority"][list(left)])
+    left = scenario.network.index.left_out(wanted.tolist(), (stop for tour in tours for stop in tour.stops))
+    return math.fsum(scenario.data.places["priority"][left])
+
+
+def serves_all(scenario: Scenario, wanted: NDArray[np.uint32], tours: Iterable[Tour]) -> bool:
+    """Those of the `wanted` stops that are not optional, or an alternative to each."""
+    served = (stop for tour in tours for stop in tour.stops)
+    return not required(scenario, scenario.network.index.left_out(wanted.tolist(), served))
 
 
 def surely_servable(scenario: Scenario) -> list[int]:
@@ -88,7 +98,9 @@ def _is_served_alone(scenario: Scenario, stop: int, passed: NDArray[np.intp]) ->
     network = scenario.network
     data = scenario.data
     # Without these, or waiting that cannot be avoided, the tests that it passed were no estimates.
-    has_own_times = data.own_legs or data.own_services or data.has_releases
+    has_own_times = (
+        data.own_legs or data.own_services or data.has_releases or data.has_rides or data.has_hours
+    )
     are_exact = not (network.has_short_cuts or has_own_times or data.has_breaks or data.has_traffic)
     for vehicle in np.flatnonzero(passed[:, stop] == _FLEET).tolist():
         kind = data.vehicles[vehicle]
@@ -115,8 +127,12 @@ def _tests_passed(scenario: Scenario) -> NDArray[np.intp]:
     for number, kind in enumerate(data.vehicles):
         there = network.paths(number, int(kind.start), inward=False).least * network.least_pace
         back = network.paths(number, int(kind.end), inward=True).least * network.least_pace
-        back = back + network.visits.services[network.visits.row_of(number)]
-        timely, in_limits = _time_tests(scenario, number, there, back)
+        services = network.visits.services[network.visits.row_of(number)]
+        timely, in_limits = _time_tests(scenario, number, there, back + services)
+        if data.has_rides:
+            timely &= may_ride(data, network, number)
+        if not network.has_short_cuts:  # The quickest ways would include services.
+            in_limits &= there + back <= kind.max_driving + SLACK
         if np.isfinite(kind.max_distance):
             out = network.paths(number, int(kind.start), inward=False, by="distance").least
             home = network.paths(number, int(kind.end), inward=True, by="distance").least

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from copy import copy
 from typing import NamedTuple
 
+from softroute.compiling import Floats
 from softroute.model.allowance import allowances
 from softroute.model.options import GivenRoute, Rules
 from softroute.model.runs import Tour
-from softroute.routes.data import ProblemData
+from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.layout.assembly import lay_out, with_duration_limit
 from softroute.routes.network import Network
 from softroute.routes.prices import Pricing
-from softroute.routes.scheduler import schedule
+from softroute.routes.whole_route import schedule
 from softroute.routes.workspace import Workspace
 
 _USUAL_PIECES = 16
@@ -27,6 +28,7 @@ class Schedule(NamedTuple):
     starts: list[float]
     """The departure, the start of each visit and reload, and the end."""
     breaks: list[tuple[float, float]]
+    rests: list[tuple[float, float]]
 
     @property
     def duration(self) -> float:
@@ -76,13 +78,22 @@ class Scenario:
     def schedule(self, tour: Tour, pricing: Pricing = Pricing.EXACT) -> Schedule | None:
         """The best start times by the objective, or None if none are valid.
 
-        Where finding the very best would take too long, they are at least as good as with hard windows.
+        Where they are not proven the best, they are at least as good as with hard windows.
         """
         found = self._schedule_with_enough_room(self.priced(pricing), tour)
         if self._workspace.was_exact or not self.is_soft or pricing is Pricing.FORBIDDEN:
             return found
         punctual = self._schedule_with_enough_room(self.priced(Pricing.FORBIDDEN), tour)
-        return min(filter(None, [punctual, found]), key=lambda schedule: schedule.rank, default=None)
+        best = min(filter(None, [punctual, found]), key=lambda schedule: schedule.rank, default=None)
+        return best or self._at_any_price(tour, pricing)
+
+    def _at_any_price(self, tour: Tour, pricing: Pricing) -> Schedule | None:
+        """Prices steer where rests go. So a search that had other prices may have found a valid place."""
+        if not (self.data.has_hours or self.data.has_rides):
+            return None
+        others = (self.priced(other) for other in Pricing if other not in (pricing, Pricing.FORBIDDEN))
+        found = next(filter(None, (self._schedule_with_enough_room(data, tour) for data in others)), None)
+        return found and found._replace(violations=len(tour.stops), cost=HORIZON)
 
     def _schedule_with_enough_room(self, data: ProblemData, tour: Tour) -> Schedule | None:
         """Tries more room for pieces until they all fit, or more would take too long.
@@ -105,20 +116,30 @@ class Scenario:
         """Few pieces mostly find some schedule, far sooner than many find the best."""
         return bool(self._schedule_in(self.data, tour, _USUAL_PIECES) or self.schedule(tour))
 
+    def can_be_driven(self, tour: Tour) -> bool:
+        """Whether it has a schedule, were there no `max_driving`."""
+        vehicles = self.data.vehicles.copy()
+        vehicles["max_driving"] = math.inf
+        return bool(
+            self._schedule_with_enough_room(self.data.replace(vehicles=vehicles), tour) or self.schedule(tour)
+        )
+
     def _schedule_in(self, data: ProblemData, tour: Tour, room: int) -> Schedule | None:
         """With room for so many pieces in a profile."""
         buffers = self._workspace.loaded(tour.path, room)
         violations, cost = schedule(data, tour.vehicle, buffers)
-        starts = (buffers.starts[: buffers.size + 2] + self.network.origin).tolist()
-        if starts[-1] + cost == math.inf:
+        if cost == math.inf:
             return None
-        taken = zip(
-            buffers.break_starts + self.network.origin,
-            self.problem.vehicles[tour.vehicle].breaks,
-            strict=False,
-        )
-        breaks = [(float(start), float(start + pause.duration)) for start, pause in taken if start < math.inf]
-        return Schedule(violations, cost, starts, breaks)
+        timetable = buffers.timetable
+        starts = (timetable.starts[: buffers.size + 2] + self.network.origin).tolist()
+        lengths = [pause.duration for pause in self.problem.vehicles[tour.vehicle].breaks]
+        breaks = self._pauses(timetable.break_starts, lengths)
+        rests = self._pauses(timetable.rest_starts, timetable.rest_lengths[: timetable.rest_count].tolist())
+        return Schedule(violations, cost, starts, breaks, rests)
+
+    def _pauses(self, starts: Floats, lengths: list[float]) -> list[tuple[float, float]]:
+        taken = zip((starts[: len(lengths)] + self.network.origin).tolist(), lengths, strict=True)
+        return [(start, start + length) for start, length in taken if start < math.inf]
 
     def distance(self, tour: Tour) -> float:
         """Infinite if it takes a forbidden leg."""

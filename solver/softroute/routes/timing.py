@@ -2,87 +2,11 @@
 
 import math
 
-import numpy as np
-
-from softroute.compiling import (
-    Floats,
-    Indices,
-    Integers,
-    Struct,
-    Table,
-    indices,
-    inline,
-    kernel,
-    signed,
-    table,
-)
+from softroute.compiling import inline, kernel
+from softroute.routes.buffers import ScheduleBuffers, row_at, transit_after
 from softroute.routes.data import ProblemData, VehicleType
-from softroute.routes.profiles import Profiles, Timing, new_profiles
-from softroute.routes.transit import SCRATCH_ROWS, Transit, begin_ahead, begin_behind, best_origin, extend
-
-_DEEPEST_SPLIT = 200
-
-
-class DepartureRange:
-    """With the best timing within it, were there no limit on duration."""
-
-    lo: float
-    hi: float
-    violations: float
-    cost: float
-    span: float
-    start: float
-
-
-class ScheduleBuffers(Struct):
-    """Room to schedule one route. Position 0 is the depot, and the route's end follows its `size` visits."""
-
-    size: int = 0
-    opens: float = 0.0
-    """The earliest departure."""
-    path: Indices
-    terms: Indices
-    """Each position's row of places. It differs from `path` at a reload, or for a longer service."""
-    durations: Floats
-    """Of the leg from each position to the next."""
-    starts: Floats
-    profiles: Profiles
-    departures: Floats
-    splits: Integers
-    ranges: Table[DepartureRange]
-    break_starts: Floats
-    """Infinite for a break that is not taken."""
-    cut_short: bool = False
-    """The search for a departure that keeps `max_duration` ended before it had proven one the best."""
-
-
-def new_schedule_buffers(visits: int, room: int, layers: int, bisections: int) -> ScheduleBuffers:
-    """`room` is for the pieces of each profile, and `bisections` bounds the work of `duration_bisection`."""
-    positions = visits + 2
-    return ScheduleBuffers(
-        path=indices(positions),
-        terms=indices(positions),
-        durations=np.zeros(positions),
-        starts=np.zeros(positions),
-        profiles=new_profiles(SCRATCH_ROWS + positions * layers, room, layers, held=False),
-        departures=np.zeros(8 * positions * room),
-        splits=np.zeros(_DEEPEST_SPLIT, np.int64),
-        ranges=table(DepartureRange, 1 + bisections),
-        break_starts=np.zeros(layers - 1),
-    )
-
-
-@inline
-def row_at(buffers: ScheduleBuffers, position: int) -> int:
-    """The row of the profiles behind a position. At the depot, it is that of the part ahead."""
-    return SCRATCH_ROWS + position * buffers.profiles.layers
-
-
-@inline
-def transit_after(buffers: ScheduleBuffers, position: int) -> Transit:
-    return Transit(
-        signed(buffers.terms[position]), signed(buffers.terms[position + 1]), buffers.durations[position]
-    )
+from softroute.routes.profiles import Timing, clip
+from softroute.routes.transit import begin_ahead, begin_behind, best_origin, extend
 
 
 @kernel
@@ -91,21 +15,44 @@ def timing_within(
 ) -> Timing:
     """Its `start` is the departure. `max_duration` is sure to hold only if the range is a point."""
     profiles = buffers.profiles
+    end_by = min(vehicle.closes, hi + vehicle.max_duration)
     behind = row_at(buffers, buffers.size + 1)
-    begin_behind(data, vehicle, profiles, behind, min(vehicle.closes, hi + vehicle.max_duration), 1.0)
-    for at in range(buffers.size, 0, -1):
-        extend(data, vehicle, profiles, behind, transit_after(buffers, at), True, row_at(buffers, at))
-        behind = row_at(buffers, at)
-    begin_ahead(data, vehicle, profiles, row_at(buffers, 0), lo, hi, 1.0)
+    begin_behind(data, vehicle, profiles, behind, end_by, buffers.span_rate)
+    for at in range(buffers.size, -1, -1):
+        if buffers.is_limited:
+            _keep_within_limits(vehicle, buffers, at + 1)
+        if at:
+            extend(data, vehicle, profiles, behind, transit_after(buffers, at), True, row_at(buffers, at))
+            behind = row_at(buffers, at)
+    begin_ahead(data, vehicle, profiles, row_at(buffers, 0), lo, hi, buffers.span_rate)
+    if buffers.is_limited:
+        _keep_within_limits(vehicle, buffers, 0)
     best = best_origin(data, vehicle, profiles, row_at(buffers, 0), transit_after(buffers, 0), behind)
     departure = min(max(best.start, lo), hi) if best.cost < math.inf else math.inf
     return Timing(best.violations, best.cost, best.span, departure)
+
+
+@kernel
+def _keep_within_limits(vehicle: VehicleType, buffers: ScheduleBuffers, at: int) -> None:
+    """Its profiles must not be held. The times of the two ends are limited elsewhere."""
+    position = buffers.positions[at]
+    for layer in range(vehicle.break_count + 1):
+        row = row_at(buffers, at) + layer
+        if not position.lowest <= layer <= position.highest:
+            buffers.profiles.sizes[row] = 0
+        elif 0 < at <= buffers.size:
+            clip(buffers.profiles, row, 0.0, -position.not_after, -position.not_before, row)
+
+
+@inline
+def first_departure(buffers: ScheduleBuffers) -> float:
+    return max(buffers.opens, buffers.positions[0].not_before) if buffers.is_limited else buffers.opens
 
 
 @inline
 def shortest_timing(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> Timing:
     """Whatever its starts cost."""
     buffers.profiles.unpriced = True
-    shortest = timing_within(data, vehicle, buffers, buffers.opens, vehicle.leave_by)
+    shortest = timing_within(data, vehicle, buffers, first_departure(buffers), vehicle.leave_by)
     buffers.profiles.unpriced = False
     return shortest

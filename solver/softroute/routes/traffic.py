@@ -26,6 +26,15 @@ def departure(data: ProblemData, arrival: float, duration: float) -> float:
     return -_drive(data, BACKWARDS, -arrival, duration) if data.has_traffic else arrival - duration
 
 
+@kernel
+def driving_between(data: ProblemData, start: float, end: float) -> float:
+    """How much of a leg, as it is in free traffic, can be driven from one time to another."""
+    if not data.has_traffic:
+        return end - start
+    done = _progress(data, FORWARDS, period_of(data, start), start)
+    return _progress(data, FORWARDS, period_of(data, end), end) - done
+
+
 @inline
 def period_of(data: ProblemData, departure: float) -> int:
     return _period_at(data, FORWARDS, departure)

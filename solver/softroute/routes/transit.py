@@ -141,7 +141,7 @@ def best_origin(
     return best
 
 
-@inline
+@kernel
 def best_destination(
     data: ProblemData, profiles: Profiles, ahead: int, transit: Transit, way: Way, behind: int
 ) -> Timing:

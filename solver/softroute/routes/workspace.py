@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Sequence
 
-from softroute.routes.timing import ScheduleBuffers, new_schedule_buffers
+from softroute.routes.buffers import ScheduleBuffers, new_schedule_buffers
 
 _BISECTIONS = 100
 
@@ -36,6 +36,7 @@ class Workspace(threading.local):
             self._buffers = new_schedule_buffers(2 * size, room, self._layers, _BISECTIONS)
         buffers = self._buffers
         buffers.size = size
+        buffers.wants_timetable = True
         buffers.path[1 : size + 1] = path
         buffers.profiles.overflowed = buffers.cut_short = False
         return buffers

@@ -11,6 +11,7 @@ from softroute.model.faults import InputError
 from softroute.model.runs import Tour
 from softroute.routes.data import LOCKS, ProblemData
 from softroute.routes.locks import with_locks
+from softroute.routes.rules.alternatives import one_of_each, without_doubles
 from softroute.routes.scenario import Scenario
 from softroute.search.moves.loop import make_moves
 from softroute.search.solution.state import (
@@ -56,10 +57,13 @@ class Searcher:
 
     def _take_up(self, tours: Sequence[Tour], locks: list[int], eagerness: float) -> None:
         """The first tours have these locks."""
+        index = self.scenario.network.index
+        tours = without_doubles(index, tours)
         tours = self._within_fleet([tour for tour in tours if len(tour.stops)], len(locks))
         search = self.search = self._workspace.search_of(tours, int(self.random.integers(1, 2**63)))
         search.routes["lock"][self._workspace.first_slot :][: len(locks)] = locks
-        out = np.setdiff1d(self.wanted, [stop for tour in tours for stop in tour.stops]).astype(np.uint32)
+        served = [stop for tour in tours for stop in tour.stops]
+        out = one_of_each(index, dict.fromkeys([*served, *np.sort(self.wanted).tolist()]))[len(served) :]
         search.move.pool[: len(out)] = out
         search.move.pooled = len(out)
         search.move.eagerness = eagerness
@@ -110,14 +114,14 @@ class Searcher:
 
 
 def _usual_parameters(scenario: Scenario, data: ProblemData) -> SearchParameters:
-    stops = len(scenario.problem.stops)
+    stops = data.most_served
     return SearchParameters(
         max_routes=data.max_vehicles,
         exhaustive=stops <= _FEW_STOPS,
         most_priced=stops * 2 if stops <= _FEW_STOPS else 3,
         mean_removed=min(10, max(stops / 2, 2)),
         longest_string=10,
-        near=min(20, scenario.network.neighbours.shape[1]),
+        near=min(20 * len(scenario.problem.stops) // stops, scenario.network.neighbours.shape[1]),
         swap_tails=0.2 if data.priced else 0.5,
         reverse=0 if data.has_times or data.has_shipments else 0.3,
         change_type=0.1 if len(data.vehicles) > 1 else 0,

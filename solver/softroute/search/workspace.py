@@ -8,10 +8,10 @@ import numpy as np
 
 from softroute.compiling import Indices, Table, indices, table
 from softroute.model.runs import Tour
+from softroute.routes.buffers import new_schedule_buffers
 from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.profiles import new_profiles
 from softroute.routes.scenario import Scenario
-from softroute.routes.timing import new_schedule_buffers
 from softroute.search.evaluation.pricing import rows_needed
 from softroute.search.solution.state import (
     BEST,
@@ -128,7 +128,7 @@ class Workspace:
                 candidates=table(Candidate, gaps if data.has_cargo else 0),
             ),
             addition=Addition(befores=indices(3), visits=indices(3)),
-            chosen=table(Candidate, 1),
+            chosen=table(Candidate, 2),
             journal=Journal(
                 links=table(Link, self._node_count),
                 routes=table(Route, self._route_count),

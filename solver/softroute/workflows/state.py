@@ -8,13 +8,11 @@ import math
 from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import TypeVar
 
-import numpy as np
-
 from softroute.model.base import TOLERANCE
 from softroute.model.options import Level, Options, Rules
 from softroute.model.plan import Plan
-from softroute.model.runs import Outcome, RunSpec, RunSummary
-from softroute.routes.reasons import servable
+from softroute.model.runs import Outcome, RunSpec, RunSummary, Tour
+from softroute.routes.reasons import priority_left_out, servable
 from softroute.workflows.problem_cache import ProblemCache
 
 T = TypeVar("T")
@@ -109,8 +107,8 @@ class WorkflowState:
         if not (missing := outcome.summary.unassigned_priority):
             return False
         scenario = self.cache.scenario(rules)
-        priorities = scenario.data.places["priority"]
-        return missing > math.fsum(np.delete(priorities, servable(scenario))) + TOLERANCE / 2
+        everything = Tour(0, servable(scenario).tolist())
+        return missing > priority_left_out(scenario, scenario.network.stops, [everything]) + TOLERANCE / 2
 
     def _seed(self, number: int) -> int:
         return self.options.seed * 1_000_000 + number

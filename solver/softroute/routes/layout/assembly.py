@@ -14,6 +14,8 @@ from softroute.routes.layout.times import time_tables
 from softroute.routes.network import Network
 from softroute.routes.prices import Pricing
 from softroute.routes.rules.relations import relation_tables
+from softroute.routes.rules.rests import rest_rules_of
+from softroute.routes.rules.rides import narrow_to_rides
 
 
 def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing: Pricing) -> ProblemData:
@@ -27,20 +29,27 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
     places["demand"][: len(cargo)] = cargo["demand"][:, 0]
     stop_rules = stop_rules_of(network, rules)
     related = relation_tables(stop_rules, network)
+    places["priority"][: len(stop_rules)] = places["priority"][stop_rules["leader"]]
+    narrow_to_rides(places, network)
     qualified = network.visits.allowed()
     end_reloads = len(places)
     visits, places = visit_terms(network, places)
     own_services = len(places) > end_reloads
     has_releases = bool(stop_rules["release"].max() > -math.inf)
-    confirms = has_releases or bool(problem.relations or stop_rules["position"].any())
+    has_rides = bool(min(stop_rules["max_ride"].min(), stop_rules["shipment_ride"].min()) < math.inf)
+    has_hours = any(v.rests or v.max_driving is not None for v in problem.vehicles) or bool(
+        min(vehicles["overtime_after"].min(), vehicles["owed_after"].min()) < math.inf
+    )
+    confirms = bool(len(related.relations) or stop_rules["position"].any())
     counted = [level for level in rules.objective if level in ("vehicles", "violations")]
     levels = {level: number for number, level in enumerate(counted, 1)}
-    limited = any(v.max_stops is not None or v.max_distance is not None for v in problem.vehicles)
-    timed = any(v.duration_cost or v.max_duration is not None for v in problem.vehicles)
+    limited = any({v.max_stops, v.max_distance, v.max_driving} != {None} for v in problem.vehicles)
+    timed = has_hours or any(v.duration_cost or v.max_duration is not None for v in problem.vehicles)
     has_traffic = bool(problem.travel.traffic)
     has_breaks = len(fleet.breaks) > 0
     has_reloads = bool(vehicles["max_trips"].max() > 1)
-    priced = has_choices or has_breaks or (has_traffic and timed) or own_services or confirms
+    whole_routes = confirms or has_releases or has_rides or any(v.rests for v in problem.vehicles)
+    priced = has_choices or has_breaks or (has_traffic and timed) or own_services or whole_routes
     max_wait = limit_as_time(rules.max_wait, problem.day)
     closes = min(places["closes"][network.stops].min(), vehicles["leave_by"].min())
     has_deadlines = closes < HORIZON or (has_reloads and any(depot.window for depot in problem.depots))
@@ -64,12 +73,14 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
         reload_depots=fleet.reload_depots,
         breaks=fleet.breaks,
         pauses=fleet.pauses,
+        rest_rules=rest_rules_of(problem),
         traffic=fleet.traffic,
         least_pace=network.least_pace,
         max_wait=max_wait,
         max_vehicles=min(
             rules.max_vehicles or len(problem.stops), vehicles["count"].sum(), len(problem.stops)
         ),
+        most_served=len(np.unique(stop_rules["leader"][network.stops])),
         first_stop=network.first_stop,
         anywhere=network.anywhere,
         end_reloads=end_reloads,
@@ -82,11 +93,14 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
         restricted=limited
         or cargo.shape[1] > 1
         or not qualified.all()
-        or bool(rules.locked or problem.relations),
+        or bool(rules.locked or len(related.relations)),
         own_legs=not has_usual_legs or has_visit_terms or bool(vehicles["driving_cost"].any()),
         own_services=own_services,
         confirms=confirms,
         has_releases=has_releases,
+        has_rides=has_rides,
+        has_hours=has_hours,
+        has_alternatives=bool(network.index.alternatives),
         has_cargo=has_reloads or bool(problem.shipments or cargo["pickup"].any()),
         has_shipments=bool(problem.shipments),
         has_reloads=has_reloads,

@@ -9,6 +9,8 @@ from softroute.compiling import FloatGrid, Grid, Indices, Table, table, table_of
 from softroute.routes.data import HORIZON, Break, Pause, Period, VehicleType
 from softroute.routes.layout.times import reload_times
 from softroute.routes.network import Network
+from softroute.routes.rules.overtime import note_overtime
+from softroute.routes.rules.owed_breaks import binding_length
 from softroute.routes.traffic import BACKWARDS, FORWARDS
 
 _MOST_PAUSES = 12
@@ -44,7 +46,9 @@ def fleet_tables(network: Network) -> FleetTables:
             opens, closes = (edge - network.origin for edge in pause.window)
             first_pause = len(pauses)
             pauses += _pauses(traffic, opens, closes, pause.duration)
-            breaks.append((opens, closes, pause.duration, first_pause, len(pauses)))
+            owed_after = binding_length(row, opens, closes, pause)
+            row.owed_after = min(row.owed_after, owed_after)
+            breaks.append((opens, closes, pause.duration, owed_after, first_pause, len(pauses)))
     types["capacity"] = capacities[:, 0]
     depots = np.array(reload_depots, np.uint32)
     return FleetTables(types, capacities, depots, table_of(Break, breaks), table_of(Pause, pauses), traffic)
@@ -66,6 +70,10 @@ def _vehicle_types(network: Network) -> Table[VehicleType]:
         row.max_stops = vehicle.max_stops or stops
         row.max_duration = math.inf if vehicle.max_duration is None else vehicle.max_duration
         row.max_distance = math.inf if vehicle.max_distance is None else vehicle.max_distance
+        row.max_driving = math.inf if vehicle.max_driving is None else vehicle.max_driving
+        row.rest_rules = number
+        row.owed_after = math.inf
+        note_overtime(row, vehicle)
         row.fixed_cost = vehicle.fixed_cost
         row.distance_cost = vehicle.distance_cost
         row.duration_cost = vehicle.duration_cost

@@ -7,8 +7,10 @@ from softroute.model.options import Rules
 from softroute.routes.data import LOCKS, NOBODY, Cargo, Place, StopRules, VisitTerms
 from softroute.routes.layout.times import reload_times
 from softroute.routes.network import Network
+from softroute.routes.rules.alternatives import note_alternatives
 from softroute.routes.rules.positions import note_positions
 from softroute.routes.rules.releases import note_releases
+from softroute.routes.rules.rides import note_rides
 
 
 def cargo_of(network: Network) -> Grid[Cargo]:
@@ -34,13 +36,15 @@ def stop_rules_of(network: Network, rules: Rules) -> Table[StopRules]:
     found["is_delivery"][list(index.pickups)] = True
     for lock in rules.locked:
         found["lock"][[index.stop_numbers[stop] for stop in lock.stops]] = LOCKS[lock.lock]
-    for place, stop in enumerate(network.problem.stops, network.first_stop):
-        if stop.skip_cost is not None:
-            partner = index.stop(index.partners.get(place, place))
+    for place in range(network.first_stop, network.anywhere):
+        if (stop := index.stop(index.leader(place))).skip_cost is not None:
+            partner = index.stop(index.partners[place]) if place in index.partners else stop
             found[place].skip_cost = stop.skip_cost
             found[place].is_optional = partner.skip_cost is not None and not found[place].lock
     note_releases(found, network, len(reload_times(network.problem)) * network.first_stop)
     note_positions(found, network.problem)
+    note_rides(found, index)
+    note_alternatives(found, index)
     return found
 
 

@@ -28,7 +28,7 @@ def relation_tables(stop_rules: Table[StopRules], network: Network) -> RelationT
     relations = []
     members: list[int] = []
     memberships = []
-    for number, relation in enumerate(network.problem.relations):
+    for number, relation in enumerate(r for r in network.problem.relations if r.kind in _KINDS):
         places = [network.index.stop_numbers[stop] for stop in relation.stops]
         relations.append((_KINDS[relation.kind], len(members), len(members) + len(places)))
         members += places

@@ -35,13 +35,16 @@ def note_releases(stop_rules: Table[StopRules], network: Network, rows_for_each:
 
 def earliest_arrivals(network: Network, vehicle: int) -> Floats:
     """By place: no trip that waits for its release gets there sooner."""
-    duty = network.index.duties[vehicle]
     times = release_times(network)
-    if times.max() == -math.inf:
-        return times
+    return times if times.max() == -math.inf else times + shortest_rides(network, vehicle)
+
+
+def shortest_rides(network: Network, vehicle: int) -> Floats:
+    """By place: no trip gets there sooner after leaving. It is 0 where none gets at all."""
+    duty = network.index.duties[vehicle]
     ways = [network.paths(vehicle, depot, inward=False).least for depot in {duty.start, *duty.reload_depots}]
     quickest = np.minimum.reduce(ways) * network.least_pace
-    return np.asarray(times + np.where(np.isfinite(quickest), quickest, 0))
+    return np.where(np.isfinite(quickest), quickest, 0)
 
 
 @kernel

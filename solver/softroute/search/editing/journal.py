@@ -1,6 +1,6 @@
 """Keeping or undoing a move, and remembering the best plan. The work is that of the links that changed."""
 
-from softroute.compiling import inline, kernel
+from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import Rank, outranks, rank
 from softroute.search.editing.links import assign, label
 from softroute.search.solution.state import ACCEPTED, BEST, CURRENT, OUT, Search, head, is_visit
@@ -102,9 +102,11 @@ def _remember_as_best(search: Search) -> None:
 
 
 @inline
-def _note_absence(search: Search, stop: int) -> None:
+def _note_absence(search: Search, pooled: int) -> None:
+    """Alternatives are absent together, under the name of their leader."""
+    absent = search.nodes[pooled].route == OUT
+    stop = signed(search.data.stop_rules[pooled].leader) if search.data.has_alternatives else pooled
     position = search.absent_at[stop]
-    absent = search.nodes[stop].route == OUT
     if absent and not position:
         search.absent[search.absent_count] = stop
         search.absent_count += 1

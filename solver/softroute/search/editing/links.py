@@ -8,11 +8,12 @@ from softroute.compiling import inline, kernel
 from softroute.routes.data import SLACK
 from softroute.routes.legs import Leg, leg
 from softroute.routes.profiles import Timing
+from softroute.routes.rules.overtime import pay_for
 from softroute.search.evaluation.load_labels import label_loads
-from softroute.search.evaluation.pricing import NO_STOP, timing_with
+from softroute.search.evaluation.pricing import NO_STOP, is_exact, timing_with
 from softroute.search.evaluation.time_labels import duration_of, hashed, label_route
 from softroute.search.solution.reload_nodes import give_reloads_their_terms
-from softroute.search.solution.state import CURRENT, OUT, Search, first_slot, head, is_stop, tail
+from softroute.search.solution.state import CURRENT, OUT, Search, driving_in, first_slot, head, is_stop, tail
 
 _LIKELY = 0.7
 """The share of a route's delay that is put down to traffic. The rest may be waiting that saves a penalty."""
@@ -70,6 +71,7 @@ def connect(search: Search, route: int, before: int, after: int) -> None:
 @inline
 def count_leg(search: Search, route: int, before: int, sign: int) -> None:
     search.routes[route].distance += sign * search.nodes[before].distance
+    search.routes[route].driving += sign * driving_in(search.nodes[before])
     search.routes[route].travel_cost += sign * search.nodes[before].cost
 
 
@@ -157,7 +159,10 @@ def update(search: Search, route: int) -> bool:
         vehicle = data.vehicles[record.vehicle]
         if not valid or record.distance > vehicle.max_distance + SLACK:
             return False
-        if data.timed and duration_of(search, route) > vehicle.max_duration + SLACK:
+        if data.timed and (
+            duration_of(search, route) > vehicle.max_duration + SLACK
+            or record.driving * data.least_pace > vehicle.max_driving + SLACK
+        ):
             return False
         if data.priced:
             timing = timing_with(search, record.cut, NO_STOP, 0.0, 0.0)
@@ -180,8 +185,9 @@ def book(search: Search, route: int, timing: Timing) -> None:
     if search.data.has_traffic and not (search.parameters.exhaustive or search.parameters.thorough):
         record.delay = _LIKELY * (min(timing.span, vehicle.max_duration) - record.least_duration)
     record.violations = timing.violations
-    record.time_cost = timing.cost if search.data.priced else vehicle.duration_cost * record.least_duration
-    record.exact = timing.span <= vehicle.max_duration + SLACK
+    record.time_cost = timing.cost if search.data.priced else pay_for(vehicle, record.least_duration)
+    record.hidden_violations = record.hidden_cost = 0.0
+    record.exact = search.move.exacting or is_exact(search, route, timing)
     record.signature = search.nodes[tail(search, route)].prefix
     record.cost = vehicle.fixed_cost + record.travel_cost + record.time_cost
     record.overload = -record.room if record.room < -SLACK else record.peak_overload
@@ -228,8 +234,9 @@ def clear(search: Search, route: int, vehicle: int) -> None:
     assign(search, route, vehicle)
     connect(search, route, head(search, route), tail(search, route))
     record.room = room_when_empty(search, vehicle)
-    record.distance = record.travel_cost = record.least_duration = record.delay = 0.0
+    record.distance = record.driving = record.travel_cost = record.least_duration = record.delay = 0.0
     record.violations = record.time_cost = record.overload = 0.0
+    record.hidden_violations = record.hidden_cost = 0.0
     record.exact = True
     count_leg(search, route, head(search, route), 1)
     label(search, route)

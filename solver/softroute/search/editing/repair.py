@@ -40,7 +40,7 @@ def _recount(search: Search, route: int) -> None:
     record = search.routes[route]
     record.size = record.reloads = 0
     record.room = room_when_empty(search, record.vehicle)
-    record.distance = record.travel_cost = 0.0
+    record.distance = record.driving = record.travel_cost = 0.0
     for kind in range(search.loads.shape[1]):
         search.loads[route, kind] = 0.0
     at = head(search, route)

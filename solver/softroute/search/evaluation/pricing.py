@@ -6,12 +6,16 @@ from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import SLACK, VehicleType, terms_for
 from softroute.routes.legs import leg
 from softroute.routes.profiles import Timing, impossible
-from softroute.routes.scheduler import best_timing, prepare_route
+from softroute.routes.rules.overtime import lasting
+from softroute.routes.rules.rests import least_duration
+from softroute.routes.rules.rides import are_times_free
+from softroute.routes.scheduler import prepare_route
 from softroute.routes.timing import shortest_timing
 from softroute.routes.transit import SCRATCH_ROWS, Transit, begin_ahead, begin_behind, best_origin, extend
+from softroute.routes.whole_route import may_be_valid, timing_of_route
 from softroute.search.evaluation.confirming import copy_path, is_confirmed
-from softroute.search.solution.additions import add, begin_walk, next_step
-from softroute.search.solution.state import Search, is_visit, vehicle_of
+from softroute.search.solution.additions import add, begin_walk, next_step, travel_added
+from softroute.search.solution.state import Search, is_visit, tail, vehicle_of
 
 NO_STOP = -1
 _TRIALS = 2
@@ -26,17 +30,17 @@ def rows_needed(nodes: int, layers: int) -> int:
 def timing_with(search: Search, before: int, stop: int, time_in: float, time_out: float) -> Timing:
     """The route's best timing with `stop` after one of its nodes. With NO_STOP, as it is.
 
-    Profiles from each end cannot see `max_duration`, which ties the ends together. If the timing's span is
-    longer than that, it is only a lower bound. `timing_in_full` has the last word, at once in an exacting
-    move.
+    Profiles from each end cannot see the rules that tie two times together: `max_duration`, hours and rides.
+    Unless `is_exact` says so, the timing is only a lower bound. `timing_in_full` has the last word, at once
+    in an exacting move.
     """
     route = search.nodes[before].route
     search.addition.count = 0
     if stop != NO_STOP:
         add(search, before, stop)
-    if search.data.confirms and not is_confirmed(search, route):
+    if _is_ruled_out(search, route):
         return impossible()
-    if search.data.has_releases:  # A release reaches back to the start of its trip, past any profile.
+    if _needs_whole_route(search, route):
         return timing_in_full(search, route)
     vehicle = vehicle_of(search, before)
     ahead = _profile_ahead(search, before)
@@ -56,9 +60,7 @@ def timing_with(search: Search, before: int, stop: int, time_in: float, time_out
         ahead = _trial(search, 0)
         last = Transit(terms, last.destination, time_out)
     timing = best_origin(search.data, vehicle, search.profiles, ahead, last, behind)
-    if timing.cost == math.inf or timing.span <= vehicle.max_duration + SLACK:
-        return timing
-    return _beyond_the_limit(search, route, timing)
+    return _under_all_rules(search, route, timing)
 
 
 @kernel
@@ -67,9 +69,9 @@ def timing_with_addition(search: Search) -> Timing:
     nodes = search.nodes
     walk = begin_walk(search)
     route = nodes[walk.gap].route
-    if search.data.confirms and not is_confirmed(search, route):
+    if _is_ruled_out(search, route):
         return impossible()
-    if search.data.has_releases:
+    if _needs_whole_route(search, route):
         return timing_in_full(search, route)
     vehicle = vehicle_of(search, walk.gap)
     ahead = _profile_ahead(search, walk.gap)
@@ -92,9 +94,79 @@ def timing_with_addition(search: Search) -> Timing:
     after = signed(nodes[walk.gap].next)
     last = _between(search, vehicle, walk.at, after)
     timing = best_origin(search.data, vehicle, search.profiles, ahead, last, _profile_behind(search, after))
-    if timing.cost == math.inf or timing.span <= vehicle.max_duration + SLACK:
-        return timing
-    return _beyond_the_limit(search, route, timing)
+    return _under_all_rules(search, route, timing)
+
+
+@inline
+def _is_ruled_out(search: Search, route: int) -> bool:
+    data = search.data
+    if data.confirms and not is_confirmed(search, route):
+        return True
+    return data.has_rides and not _needs_whole_route(search, route) and not _may_keep_rides(search, route)
+
+
+@kernel
+def _may_keep_rides(search: Search, route: int) -> bool:
+    vehicle = search.data.vehicles[search.routes[route].vehicle]
+    copy_path(search, route)
+    prepare_route(search.data, vehicle, search.buffers)
+    return may_be_valid(search.data, vehicle, search.buffers)
+
+
+@inline
+def _needs_whole_route(search: Search, route: int) -> bool:
+    """A release reaches back to the start of its trip, past any profile. Unpriced rides need no profile."""
+    data = search.data
+    if data.has_releases or (search.move.exacting and (data.has_hours or data.has_rides)):
+        return True
+    return data.has_rides and are_times_free(data, data.vehicles[search.routes[route].vehicle])
+
+
+@inline
+def _under_all_rules(search: Search, route: int, timing: Timing) -> Timing:
+    """What is known of the route with the addition, from its timing by profiles."""
+    vehicle = search.data.vehicles[search.routes[route].vehicle]
+    if timing.cost < math.inf and timing.span > vehicle.max_duration + SLACK:
+        timing = _beyond_the_limit(search, route, timing)
+    return _with_hours(search, route, timing) if search.data.has_hours else timing
+
+
+@kernel
+def _with_hours(search: Search, route: int, timing: Timing) -> Timing:
+    """With its overtime, and the time of the pauses that it owes."""
+    data = search.data
+    vehicle = data.vehicles[search.routes[route].vehicle]
+    added = travel_added(search).duration if search.addition.count else 0.0
+    work = search.nodes[tail(search, route)].busy + added * data.least_pace
+    for visit in search.addition.visits[: search.addition.count]:
+        work += search.nodes[visit].service
+    driving = (search.routes[route].driving + added) * data.least_pace
+    return lasting(vehicle, timing, least_duration(data, vehicle, driving, work))
+
+
+@inline
+def is_exact(search: Search, route: int, timing: Timing) -> bool:
+    """Whether the timing that the route was given outside an exacting move is its true one."""
+    data = search.data
+    vehicle = data.vehicles[search.routes[route].vehicle]
+    if not data.priced or _needs_whole_route(search, route):
+        return True
+    if data.has_rides or timing.span > vehicle.max_duration + SLACK:
+        return False
+    return not data.has_hours or _is_within_hours(search, route, timing)
+
+
+@kernel
+def _is_within_hours(search: Search, route: int, timing: Timing) -> bool:
+    """It is too short for any of those rules to bind."""
+    data = search.data
+    vehicle = data.vehicles[search.routes[route].vehicle]
+    driving = timing.span if data.has_traffic else search.routes[route].driving
+    work = timing.span if data.has_traffic or data.own_services else search.nodes[tail(search, route)].busy
+    is_short = (
+        timing.span <= min(vehicle.overtime_after, vehicle.owed_after) and driving <= vehicle.max_driving
+    )
+    return is_short and least_duration(data, vehicle, driving, work) == work
 
 
 @kernel
@@ -119,7 +191,7 @@ def _beyond_the_limit(search: Search, route: int, bound: Timing) -> Timing:
 def timing_in_full(search: Search, route: int) -> Timing:
     """Slowly, by scheduling the whole route with the addition under all its rules."""
     copy_path(search, route)
-    return best_timing(search.data, search.data.vehicles[search.routes[route].vehicle], search.buffers)
+    return timing_of_route(search.data, search.data.vehicles[search.routes[route].vehicle], search.buffers)
 
 
 @kernel
@@ -139,7 +211,7 @@ def _profile_ahead(search: Search, wanted: int) -> int:
                 _ahead(search, at),
                 vehicle.opens,
                 vehicle.leave_by,
-                _span_rate(vehicle),
+                _span_rate(search, vehicle),
             )
             search.made_for[_ahead(search, at)] = nodes[at].prefix
     while at != wanted:
@@ -173,7 +245,7 @@ def _profile_behind(search: Search, wanted: int) -> int:
                 search.profiles,
                 _behind(search, at),
                 vehicle.closes,
-                _span_rate(vehicle),
+                _span_rate(search, vehicle),
             )
             search.made_for[_behind(search, at)] = nodes[at].suffix
     while at != wanted:
@@ -225,6 +297,6 @@ def _between(search: Search, vehicle: VehicleType, here: int, there: int) -> Tra
 
 
 @inline
-def _span_rate(vehicle: VehicleType) -> float:
+def _span_rate(search: Search, vehicle: VehicleType) -> float:
     """Profiles have fewer pieces if they need not tell shorter schedules from longer ones."""
-    return 1.0 if vehicle.max_duration < math.inf else 0.0
+    return 1.0 if vehicle.max_duration < math.inf or search.data.has_hours else 0.0

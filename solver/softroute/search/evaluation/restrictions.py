@@ -2,12 +2,13 @@
 
 from softroute.compiling import inline, kernel
 from softroute.routes.data import ROUTE, SLACK, START
+from softroute.routes.legs import Leg
 from softroute.search.solution.state import Search, is_reload, is_stop
 
 
 @kernel
-def may_take(search: Search, at: int, stop: int, stops: int, distance: float) -> bool:
-    """Whether `stop` may go in the gap after `at`, if the route gains so many stops and so much distance."""
+def may_take(search: Search, at: int, stop: int, stops: int, added: Leg) -> bool:
+    """Whether `stop` may go in the gap after `at`, if the route gains so many stops and so much travel."""
     data = search.data
     number = search.nodes[at].route
     route = search.routes[number]
@@ -20,7 +21,9 @@ def may_take(search: Search, at: int, stop: int, stops: int, distance: float) ->
             > data.capacities[route.vehicle, kind] + SLACK
         ):
             return False
-    return route.distance + distance <= vehicle.max_distance + SLACK and is_open(search, at)
+    if (route.driving + added.duration) * data.least_pace > vehicle.max_driving + SLACK:
+        return False
+    return route.distance + added.distance <= vehicle.max_distance + SLACK and is_open(search, at)
 
 
 @inline

@@ -1,8 +1,8 @@
 """The times kept at each node, which tell in constant time whether a change keeps a route valid.
 
 They are exact for hard single windows, with or without limits on waiting and duration, and in traffic but for
-the duration. Breaks count only towards the duration. Where they are not exact they are optimistic, and
-`pricing` has the last word.
+the duration. Breaks and rests count only towards the duration. Where they are not exact they are optimistic,
+and `pricing` has the last word.
 """
 
 import math
@@ -13,8 +13,10 @@ import numpy as np
 from softroute.compiling import Hash, inline, kernel
 from softroute.routes.breaks import break_of
 from softroute.routes.data import SLACK, Place, ProblemData, VehicleType, drives_plainly, wait_limit
+from softroute.routes.rules.owed_breaks import is_unavoidable
+from softroute.routes.rules.rests import least_duration
 from softroute.routes.traffic import arrival, departure
-from softroute.search.solution.state import Node, Search, head, is_visit, tail
+from softroute.search.solution.state import Node, Route, Search, driving_in, head, is_visit, tail
 
 
 class Clock(NamedTuple):
@@ -161,23 +163,26 @@ def joins(data: ProblemData, clock: Clock, duration: float, other: Node) -> bool
 
 @inline
 def duration_joined(
-    data: ProblemData, vehicle: VehicleType, clock: Clock, duration: float, other: Node
+    data: ProblemData, vehicle: VehicleType, clock: Clock, duration: float, other: Node, driving: float
 ) -> float:
-    """The least duration of that route."""
+    """The least duration of that route, which has at least so much `driving` in free traffic."""
     until = clock.busy + _least(data, duration)
     leave = min(clock.leave_by, other.latest - until)
     end = max(clock.free + _least(data, duration) + other.busy_after, other.end_floor)
-    return max(until + other.busy_after + _rest_owed(data, vehicle, leave, end), end - leave)
+    return _least_duration(data, vehicle, driving, until + other.busy_after, leave, end)
 
 
 @inline
-def _rest_owed(data: ProblemData, vehicle: VehicleType, leave_by: float, earliest_end: float) -> float:
-    owed = 0.0
+def _least_duration(
+    data: ProblemData, vehicle: VehicleType, driving: float, work: float, leave_by: float, earliest_end: float
+) -> float:
+    least = work
     for number in range(vehicle.break_count if data.has_breaks else 0):
         pause = break_of(data, vehicle, number)
-        if leave_by < pause.opens + pause.duration - SLACK and earliest_end > pause.closes + SLACK:
-            owed += pause.duration
-    return owed
+        least += pause.duration if is_unavoidable(pause, leave_by, earliest_end) else 0.0
+    if data.has_hours:
+        least = max(least, least_duration(data, vehicle, _least(data, driving), work))
+    return max(least, earliest_end - leave_by)
 
 
 @inline
@@ -195,17 +200,19 @@ def start_range(
 
 @inline
 def duration_with(
-    data: ProblemData, vehicle: VehicleType, gap: Node, time_in: float, stop: Place, time_out: float
+    data: ProblemData, route: Route, gap: Node, time_in: float, stop: Place, time_out: float
 ) -> float:
     """The least duration of the route with `stop` in the gap."""
+    driving = route.driving + time_in + time_out - driving_in(gap)
     until = gap.busy + _least(data, time_in)
     free = max(gap.free + _least(data, time_in), stop.opens) + stop.service
     clock = Clock(free, math.inf, until + stop.service, min(gap.leave_by, stop.closes - until))
-    return duration_joined(data, vehicle, clock, time_out, gap)
+    return duration_joined(data, data.vehicles[route.vehicle], clock, time_out, gap, driving)
 
 
 @inline
 def duration_of(search: Search, route: int) -> float:
     end = search.nodes[tail(search, route)]
-    vehicle = search.data.vehicles[search.routes[route].vehicle]
-    return max(end.busy + _rest_owed(search.data, vehicle, end.leave_by, end.free), end.free - end.leave_by)
+    record = search.routes[route]
+    vehicle = search.data.vehicles[record.vehicle]
+    return _least_duration(search.data, vehicle, record.driving, end.busy, end.leave_by, end.free)

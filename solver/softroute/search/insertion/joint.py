@@ -10,9 +10,9 @@ from softroute.search.evaluation.pricing import timing_with_addition
 from softroute.search.evaluation.restrictions import may_take
 from softroute.search.insertion.gaps import list_further, list_near
 from softroute.search.insertion.new_trips import list_trips, spell_out
-from softroute.search.insertion.shipments import list_pairs
+from softroute.search.insertion.shipments import best_delivery, list_pairs
 from softroute.search.insertion.single import Insertion, cost_of_using, lowest_estimate, rise_to
-from softroute.search.solution.additions import begin_walk, next_step
+from softroute.search.solution.additions import travel_added
 from softroute.search.solution.state import NOWHERE, Search, first_slot, head, is_stop, vehicle_of
 
 JOINT = -2
@@ -58,11 +58,16 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
         if estimate >= (math.inf if parameters.exhaustive and search.data.priced else best.cost):
             return best
         gaps.estimates[index] = math.inf
-        spell_out(search, stop, gaps.candidates[index])
+        candidate = gaps.candidates[index]
+        spell_out(search, stop, candidate)
         cost = _confirmed(search, estimate)
         if cost < best.cost:
             best = Insertion(JOINT, cost, best.timing)
-            search.chosen[0] = gaps.candidates[index]
+            search.chosen[0] = candidate
+        if cost == math.inf and candidate.depot == NOBODY:
+            candidate.later, gaps.estimates[index] = best_delivery(
+                search, stop, candidate.before, estimate, best.cost
+            )
         priced += 1
         if priced >= parameters.most_priced and best.cost < (parameters.per_vehicle or math.inf):
             return best
@@ -75,43 +80,20 @@ def _confirmed(search: Search, estimate: float) -> float:
     if not (data.restricted or data.priced):
         return estimate
     addition = search.addition
-    distance, cost = _travel_added(search)
+    added = travel_added(search)
     stops = 0
     for visit in addition.visits[: addition.count]:
         stops += 1 if is_stop(search, visit) else 0
     for index in range(addition.count if data.restricted else 0):
         visit = addition.visits[index]
-        if is_stop(search, visit) and not may_take(search, addition.befores[index], visit, stops, distance):
+        if is_stop(search, visit) and not may_take(search, addition.befores[index], visit, stops, added):
             return math.inf
     if not data.priced:
         return estimate
     timing = timing_with_addition(search)
-    return (
-        cost + rise_to(search, search.nodes[addition.befores[0]].route, timing)
-        if timing.cost < math.inf
-        else math.inf
-    )
-
-
-@inline
-def _travel_added(search: Search) -> tuple[float, float]:
-    """Distance and cost."""
-    nodes = search.nodes
-    walk = begin_walk(search)
-    vehicle = vehicle_of(search, walk.gap)
-    distance = -nodes[walk.gap].distance
-    cost = cost_of_using(search, nodes[walk.gap])
-    while True:
-        onward = next_step(search, walk)
-        step = leg(search.data, vehicle, nodes[walk.at].place, nodes[onward.at].place)
-        distance += step.distance
-        cost += step.cost
-        if walk.added == search.addition.count:
-            return distance, cost
-        if onward.gap != walk.gap:
-            distance -= nodes[onward.gap].distance
-            cost -= nodes[onward.gap].cost
-        walk = onward
+    gap = search.nodes[addition.befores[0]]
+    cost = added.cost + gap.cost + cost_of_using(search, gap)
+    return cost + rise_to(search, gap.route, timing) if timing.cost < math.inf else math.inf
 
 
 @kernel

@@ -5,6 +5,7 @@ import math
 from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import NOBODY, SLACK
 from softroute.routes.legs import Leg, leg, leg_into
+from softroute.routes.rules.overtime import pay_for
 from softroute.search.evaluation.load_labels import may_carry, may_hold_both
 from softroute.search.evaluation.time_labels import (
     Clock,
@@ -27,14 +28,19 @@ def list_pairs(search: Search, pickup: int, bar: float) -> None:
         candidate = gaps.candidates[index]
         candidate.before = gaps.nodes[index]
         candidate.depot = NOBODY
-        candidate.later, gaps.estimates[index] = _best_delivery(search, pickup, candidate.before, bar)
+        candidate.later, gaps.estimates[index] = best_delivery(
+            search, pickup, candidate.before, -math.inf, bar
+        )
         if is_estimate_final and not blinks(search):
             bar = min(bar, gaps.estimates[index])
 
 
-@inline
-def _best_delivery(search: Search, pickup: int, before: int, bar: float) -> tuple[int, float]:
-    """It follows the vehicle on from the pickup, for as long as the delivery could still be made."""
+@kernel
+def best_delivery(search: Search, pickup: int, before: int, floor: float, bar: float) -> tuple[int, float]:
+    """The node before the delivery, and the estimate, which lies above `floor` and below `bar`.
+
+    It follows the vehicle on from the pickup, for as long as the delivery could still be made.
+    """
     data = search.data
     nodes = search.nodes
     vehicle = vehicle_of(search, before)
@@ -47,7 +53,8 @@ def _best_delivery(search: Search, pickup: int, before: int, bar: float) -> tupl
     least = bar
     here = pickup
     later = before
-    while not is_missed(clock) and clock.free <= nodes[delivery].closes + SLACK:
+    ride_ends = clock.busy + data.stop_rules[delivery].shipment_ride + SLACK
+    while not is_missed(clock) and clock.free <= nodes[delivery].closes + SLACK and clock.busy <= ride_ends:
         if (cost + onward.cost > least and not search.parameters.exhaustive) or not may_carry(
             search, pickup, later
         ):
@@ -57,7 +64,7 @@ def _best_delivery(search: Search, pickup: int, before: int, bar: float) -> tupl
         total = cost + into.cost + out.cost
         if total < least:
             total += _cost_of_times(search, delivery, clock, into, out, nodes[later])
-            if total < least and may_hold_both(search, pickup, before, later) and not blinks(search):
+            if floor < total < least and may_hold_both(search, pickup, before, later) and not blinks(search):
                 best = later
                 least = total
         here = later = signed(nodes[later].next)
@@ -87,9 +94,9 @@ def cost_of_joining(search: Search, clock: Clock, duration: float, gap: Node) ->
         return 0.0
     route = search.routes[gap.route]
     vehicle = data.vehicles[route.vehicle]
-    least = duration_joined(data, vehicle, clock, duration, gap)
+    least = duration_joined(data, vehicle, clock, duration, gap, route.driving)
     return (
-        vehicle.duration_cost * (least - route.least_duration)
+        pay_for(vehicle, least) - pay_for(vehicle, route.least_duration)
         if least + route.delay <= vehicle.max_duration + SLACK
         else math.inf
     )

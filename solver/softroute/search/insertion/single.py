@@ -7,6 +7,7 @@ from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import SLACK, Place, drives_plainly
 from softroute.routes.legs import Leg, leg, leg_into
 from softroute.routes.profiles import Timing
+from softroute.routes.rules.overtime import pay_for
 from softroute.search.editing.links import book, count_leg, count_stop, link, open_route, touch
 from softroute.search.evaluation.load_labels import label_loads, overloading_cost
 from softroute.search.evaluation.pricing import timing_with
@@ -14,7 +15,7 @@ from softroute.search.evaluation.restrictions import may_take
 from softroute.search.evaluation.time_labels import duration_with, label_around, start_range
 from softroute.search.insertion.gaps import list_further, list_near
 from softroute.search.solution.random_numbers import uniform
-from softroute.search.solution.state import NOWHERE, Node, Search, first_slot, head
+from softroute.search.solution.state import NOWHERE, Node, Search, driving_in, first_slot, head
 
 _BLINK = 0.01
 """The chance of overlooking a gap, which keeps the search from repeating itself."""
@@ -111,9 +112,9 @@ def _estimate(search: Search, stop: int, gap: Node) -> float:
     earliest, latest = start_range(data, gap, inward.duration, place, outward.duration)
     fits = earliest <= latest + SLACK
     if data.timed:
-        duration = duration_with(data, vehicle, gap, inward.duration, place, outward.duration)
+        duration = duration_with(data, route, gap, inward.duration, place, outward.duration)
         fits &= duration + route.delay <= vehicle.max_duration + SLACK
-        cost += vehicle.duration_cost * (duration - route.least_duration)
+        cost += pay_for(vehicle, duration) - pay_for(vehicle, route.least_duration)
     if data.has_penalties:
         cost += least_penalty(search, place, earliest, latest)
     return cost if fits else math.inf
@@ -150,8 +151,12 @@ def cost_of_using(search: Search, gap: Node) -> float:
 
 @inline
 def _is_allowed(search: Search, stop: int, at: int) -> bool:
-    inward, outward = _legs(search, stop, search.nodes[at])
-    return may_take(search, at, stop, 1, inward.distance + outward.distance - search.nodes[at].distance)
+    gap = search.nodes[at]
+    inward, outward = _legs(search, stop, gap)
+    distance = inward.distance + outward.distance - gap.distance
+    return may_take(
+        search, at, stop, 1, Leg(distance, inward.duration + outward.duration - driving_in(gap), 0.0)
+    )
 
 
 @inline
@@ -169,11 +174,12 @@ def _priced(search: Search, stop: int, at: int) -> Insertion:
 
 @inline
 def rise_to(search: Search, route: int, timing: Timing) -> float:
+    """What profiles did not show of the route's times, they do not show of these either."""
     record = search.routes[route]
+    per_violation = search.parameters.per_violation
+    rise = timing.cost - record.time_cost + per_violation * (timing.violations - record.violations)
     return (
-        timing.cost
-        - record.time_cost
-        + search.parameters.per_violation * (timing.violations - record.violations)
+        rise if search.move.exacting else rise + record.hidden_cost + per_violation * record.hidden_violations
     )
 
 

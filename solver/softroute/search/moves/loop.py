@@ -4,6 +4,7 @@ import math
 
 from softroute.compiling import entry, inline, kernel, signed
 from softroute.routes.data import NOBODY
+from softroute.search.editing.alternatives import is_spoken_for
 from softroute.search.editing.journal import keep, undo
 from softroute.search.editing.links import assign, clear, connect, pool, touch
 from softroute.search.editing.repair import repair
@@ -73,7 +74,7 @@ def _ruin_somewhere(search: Search) -> None:
     seed = search.data.first_stop + below(search, stops)
     if stops > 1 and absent and uniform(search) < _BESIDE_THE_ABSENT:
         seed = signed(search.neighbours[wanted, below(search, min(stops - 1, 10))])
-    ruin(search, seed, signed(wanted) if absent else seed, stops - absent)
+    ruin(search, seed, signed(wanted) if absent else seed, search.data.most_served - absent)
     if absent:
         _bring_in(search, wanted)
     if search.data.has_optional:
@@ -99,7 +100,7 @@ def _try_optional_stops(search: Search, seed: int) -> None:
 def _bring_in(search: Search, wanted: int) -> None:
     """Make a stop that is left out part of the move, with its partner."""
     for stop in (wanted, search.data.stop_rules[wanted].partner):
-        if stop != NOBODY and not search.nodes[stop].pooled:
+        if stop != NOBODY and not is_spoken_for(search, stop):
             pool(search, stop)
-            search.worth[stop] += search.data.places[stop].priority
+            search.worth[search.data.stop_rules[stop].leader] += search.data.places[stop].priority
             count_loss(search, stop, -1)

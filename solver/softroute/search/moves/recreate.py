@@ -6,11 +6,12 @@ from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import NOBODY, SLACK
 from softroute.routes.legs import leg
 from softroute.routes.profiles import Timing
+from softroute.search.editing.alternatives import exchange
 from softroute.search.editing.links import book
 from softroute.search.editing.repair import repair
 from softroute.search.evaluation.pricing import timing_in_full
 from softroute.search.insertion.joint import JOINT, cheapest_joint_insertion, insert_jointly
-from softroute.search.insertion.single import cheapest_insertion, insert, nowhere
+from softroute.search.insertion.single import Insertion, cheapest_insertion, insert, nowhere
 from softroute.search.solution.random_numbers import uniform
 from softroute.search.solution.state import ACCEPTED, CURRENT, NOWHERE, OUT, Search
 
@@ -31,10 +32,10 @@ def recreate(search: Search, tolerated: float) -> bool:
             search.data.has_shipments and search.data.stop_rules[stop].is_delivery
         ):
             continue
-        if not _place(search, stop):
+        if not _place(search, index - 1):
             if tolerated < math.inf:
                 return False
-            repair(search, search.nodes[stop].route)
+            repair(search, search.nodes[move.pool[index - 1]].route)
         if not search.parameters.exhaustive and not _is_worth_keeping(search, tolerated):
             return False
     if move.failed:
@@ -50,13 +51,15 @@ def recreate(search: Search, tolerated: float) -> bool:
 
 
 @inline
-def _place(search: Search, stop: int) -> bool:
-    """Insert it, with its delivery if it has one, or leave it out. False if that made a route invalid."""
+def _place(search: Search, index: int) -> bool:
+    """Insert a pooled stop, with its delivery or as an alternative, or leave it out.
+
+    False if that made a route invalid.
+    """
     data = search.data
+    insertion = _cheapest_alternative(search, index)
+    stop = signed(search.move.pool[index])
     partner = data.stop_rules[stop].partner if data.has_shipments else NOBODY
-    insertion = cheapest_insertion(search, stop) if partner == NOBODY else nowhere()
-    if data.has_shipments or data.has_reloads:
-        insertion = cheapest_joint_insertion(search, stop, insertion)
     if insertion.before == NOWHERE or (
         data.has_optional and _is_better_skipped(search, stop, insertion.cost)
     ):
@@ -65,6 +68,29 @@ def _place(search: Search, stop: int) -> bool:
             count_loss(search, partner, 1)
         return True
     return insert_jointly(search, stop) if insertion.before == JOINT else insert(search, stop, insertion)
+
+
+@inline
+def _cheapest_alternative(search: Search, index: int) -> Insertion:
+    """Of a pooled stop and the others of its `one_of`. That one takes its place in the pool."""
+    data = search.data
+    first = stop = signed(search.move.pool[index])
+    best = nowhere()
+    while True:
+        is_single = not data.has_shipments or data.stop_rules[stop].partner == NOBODY
+        insertion = cheapest_insertion(search, stop) if is_single else nowhere()
+        if data.has_shipments or data.has_reloads:
+            insertion = cheapest_joint_insertion(search, stop, insertion)
+        if not data.has_alternatives:
+            return insertion
+        if insertion.cost < best.cost:
+            best = insertion
+            search.chosen[1] = search.chosen[0]
+            exchange(search, index, stop)
+        stop = signed(data.stop_rules[stop].next_alternative)
+        if stop == first:
+            search.chosen[0] = search.chosen[1]
+            return best
 
 
 @inline
@@ -80,7 +106,7 @@ def _is_better_skipped(search: Search, stop: int, cost: float) -> bool:
 def count_loss(search: Search, stop: int, sign: int) -> None:
     """Charge the move for leaving a stop out, or credit it for setting out to bring one in."""
     search.move.lost += sign * search.data.places[stop].priority
-    search.move.lost_worth += sign * search.worth[stop]
+    search.move.lost_worth += sign * search.worth[search.data.stop_rules[stop].leader]
     search.move.skipped += sign * search.data.stop_rules[stop].skip_cost
 
 
@@ -130,7 +156,11 @@ def _price_exactly(search: Search) -> bool:
             timing = timing_in_full(search, route)
         if timing.cost == math.inf:
             return False
+        shown = record.violations, record.time_cost
         book(search, route, timing)
+        record.exact = True
+        record.hidden_violations = timing.violations - shown[0]
+        record.hidden_cost = timing.cost - shown[1]
     return True
 
 

@@ -3,6 +3,7 @@
 from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import SLACK
 from softroute.routes.legs import leg
+from softroute.search.editing.alternatives import exchange_at_random
 from softroute.search.editing.links import (
     assign,
     connect,
@@ -227,6 +228,7 @@ def _insert_at_random(search: Search) -> None:
         if index < count:
             drawn = index + below(search, move.pooled - index)
             move.pool[drawn], move.pool[index] = move.pool[index], move.pool[drawn]
+            exchange_at_random(search, index)
             before = _append(search, route, before, move.pool[index])
     connect(search, route, before, after)
     repair(search, route)

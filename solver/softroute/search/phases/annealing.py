@@ -6,7 +6,7 @@ import numpy as np
 
 from softroute.model.runs import Checkpoint, Tour
 from softroute.routes.prices import Pricing
-from softroute.routes.reasons import required, servable
+from softroute.routes.reasons import servable, serves_all
 from softroute.routes.scenario import Scenario
 from softroute.search.phases.scales import OUTWEIGHS, leg_cost, leg_cost_with_penalties, weigh_levels
 from softroute.search.searcher import Searcher
@@ -38,7 +38,7 @@ class Annealing:
     ) -> None:
         wanted = servable(scenario)
         # Serving one more stop would be worth a violation.
-        all_served = {stop for tour in tours for stop in tour.stops}.issuperset(required(scenario, wanted))
+        all_served = serves_all(scenario, wanted, tours)
         held_at_zero = violations == 0 and "violations" in scenario.rules.objective and all_served
         pricing = Pricing.COUNTED if counting else Pricing.FORBIDDEN if held_at_zero else Pricing.EXACT
         self.searcher = searcher = Searcher(scenario, scenario.priced(pricing), wanted, seed)

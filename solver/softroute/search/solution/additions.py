@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from softroute.compiling import inline, signed
-from softroute.search.solution.state import Search
+from softroute.compiling import inline, kernel, signed
+from softroute.routes.legs import Leg, leg
+from softroute.search.solution.state import Search, driving_in, vehicle_of
 
 
 class Walk(NamedTuple):
@@ -36,3 +37,27 @@ def next_step(search: Search, walk: Walk) -> Walk:
         return Walk(signed(addition.visits[walk.added]), walk.gap, walk.added + 1)
     following = signed(search.nodes[walk.gap].next)
     return Walk(following, following, walk.added)
+
+
+@kernel
+def travel_added(search: Search) -> Leg:
+    """The new legs, less those that they replace."""
+    nodes = search.nodes
+    walk = begin_walk(search)
+    vehicle = vehicle_of(search, walk.gap)
+    gap = nodes[walk.gap]
+    distance, duration, cost = -gap.distance, -driving_in(gap), -gap.cost
+    while True:
+        onward = next_step(search, walk)
+        step = leg(search.data, vehicle, nodes[walk.at].place, nodes[onward.at].place)
+        distance += step.distance
+        duration += step.duration
+        cost += step.cost
+        if walk.added == search.addition.count:
+            return Leg(distance, duration, cost)
+        if onward.gap != walk.gap:
+            gap = nodes[onward.gap]
+            distance -= gap.distance
+            duration -= driving_in(gap)
+            cost -= gap.cost
+        walk = onward

@@ -25,9 +25,9 @@ from softroute.compiling import (
     Table,
     inline,
 )
+from softroute.routes.buffers import ScheduleBuffers
 from softroute.routes.data import UNLOCKED, ProblemData, VehicleType
 from softroute.routes.profiles import Profiles
-from softroute.routes.timing import ScheduleBuffers
 
 OUT = 0
 NOWHERE = -1
@@ -109,13 +109,15 @@ class Route:
     in_use: bool
     """The totals count it."""
     exact: bool
-    """Otherwise its times may cost more under `max_duration`, or not be valid at all."""
+    """Otherwise its times may cost more under the rules that profiles cannot see, or not be valid at all."""
     room: float
     """Capacity less load, of the first kind. With cargo it is infinite, and the boards count."""
     peak_overload: float
     """With cargo: the sum over its trips."""
     overload: float
     distance: float
+    driving: float
+    """In free traffic."""
     travel_cost: float
     least_duration: float
     delay: float
@@ -123,6 +125,9 @@ class Route:
     violations: float
     time_cost: float
     """Penalties, and the cost of the route's duration."""
+    hidden_violations: float
+    """The part of them that profiles did not show. Likewise the next."""
+    hidden_cost: float
     cost: float
     signature: Hash
 
@@ -276,7 +281,7 @@ class Search(Struct):
     gaps: Gaps
     addition: Addition
     chosen: Table[Candidate]
-    """One row: the best candidate so far."""
+    """The best candidate so far, and that among the alternatives to the stop in hand."""
     journal: Journal
     profiles: Profiles
     made_for: Hashes
@@ -321,6 +326,12 @@ def is_locked(search: Search, node: int) -> bool:
 @inline
 def vehicle_of(search: Search, node: int) -> VehicleType:
     return search.data.vehicles[search.routes[search.nodes[node].route].vehicle]
+
+
+@inline
+def driving_in(gap: Node) -> float:
+    """A forbidden leg has none, as it could never be counted off again."""
+    return gap.duration if gap.duration < math.inf else 0.0
 
 
 @inline
