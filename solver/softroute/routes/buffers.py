@@ -80,6 +80,8 @@ class PlannedPause:
     """NOBODY for a rest."""
     length: float
     forgone: float
+    not_before: float
+    """For a break on the road: a start at the position that does not make a rest due before it opens."""
     left: float
     """The driving that follows it on that leg."""
     short: float
@@ -224,6 +226,7 @@ def lift_limits(buffers: ScheduleBuffers) -> None:
             buffers.is_limited = True
             before = buffers.positions[pause.after]
             before.highest = min(before.highest, pause.break_number)
+            before.not_before = max(before.not_before, pause.not_before)
             buffers.positions[pause.after + 1].lowest = pause.break_number + 1
 
 

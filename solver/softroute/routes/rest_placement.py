@@ -269,9 +269,21 @@ def _add_option(
     option.break_number = break_number
     option.length = length
     option.forgone = _forgone(buffers, spot, length) if break_number == NOBODY else 0.0
+    option.not_before = -math.inf
+    if break_number != NOBODY and spot.left > 0:
+        option.not_before = break_of(data, vehicle, break_number).opens - _time_to(data, buffers, spot)
     option.left = spot.left
     option.short, option.long = stamina
     option.violations, option.cost, option.span, option.more = violations, cost, span, more
+
+
+@inline
+def _time_to(data: ProblemData, buffers: ScheduleBuffers, spot: _Spot) -> float:
+    """From the start at its position."""
+    time = service_at(data, buffers, spot.after) + buffers.positions[spot.after].driving - spot.left
+    for pause in buffers.planned[: buffers.planned_count]:
+        time += pause.length if pause.after == spot.after else 0.0
+    return time
 
 
 @inline

@@ -5,7 +5,7 @@ import math
 from softroute.compiling import inline, kernel, signed
 from softroute.model.problem import Break as GivenBreak
 from softroute.routes.breaks import MOMENT, break_of
-from softroute.routes.buffers import ScheduleBuffers
+from softroute.routes.buffers import ScheduleBuffers, service_at
 from softroute.routes.data import SLACK, Break, ProblemData, VehicleType
 from softroute.routes.profiles import Timing
 from softroute.routes.traffic import departure
@@ -48,5 +48,5 @@ def owe_breaks(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers
             positions[buffers.size + 1].lowest = max(positions[buffers.size + 1].lowest, number + 1)
             # The route cannot wait for a break once it has ended.
             leaves = departure(data, pause.opens + 3 * MOMENT, leg)
-            last.not_before = leaves - data.places[buffers.terms[buffers.size]].service
+            last.not_before = max(last.not_before, leaves - service_at(data, buffers, buffers.size))
             last.lowest = last.lowest if leg > 3 * MOMENT else max(last.lowest, number + 1)
