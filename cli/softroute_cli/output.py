@@ -112,6 +112,8 @@ def print_plan(problem: Problem, plan: Plan) -> None:
         print()
     for left in plan.unassigned:
         say(f'Not served: "{left.stop}" ({left.reason}). {left.detail}')
+    for stop, taken in itinerary.unused().items():
+        say(f'Not needed: "{stop}". {itinerary.why_unused(taken)}')
     say(headline(plan.summary))
     warn(plan.warnings)
 

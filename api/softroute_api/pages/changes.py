@@ -35,6 +35,9 @@ class Changes:
             "No longer served": [
                 (left.stop, left.detail) for left in after.plan.unassigned if left.stop in self._was
             ],
+            "Replaced by an alternative": [
+                (stop, after.why_unused(taken)) for stop, taken in after.unused().items() if stop in self._was
+            ],
             "Now early or late": [(stop, why) for stop, why in missed.items() if stop not in was_missed],
             "Moved to another route": [
                 (now.visit.stop, f"from {was.lane.title} to {now.lane.title}") for was, now in self._moved()

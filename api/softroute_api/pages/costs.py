@@ -14,12 +14,14 @@ def cost_parts(itinerary: Itinerary) -> dict[str, float]:
         (vehicle, itinerary.stops[visit.stop].prefers) for vehicle, route in driven for visit in route.visits
     ]
     unusual = sum(wish.cost for vehicle, wish in wishes if wish and vehicle.id not in wish.vehicles)
-    # A plan does not say how much of a route's time is driving, so the cost of time is what is left.
-    time = plan.summary.cost - vehicles - distance - plan.summary.penalty - skipped - unusual
+    overtime = sum(v.overtime.cost * (route.overtime or 0) for v, route in driven if v.overtime)
+    # Driving is paid as in free traffic, which a plan does not give, so the cost of time is what is left.
+    time = plan.summary.cost - vehicles - distance - plan.summary.penalty - skipped - unusual - overtime
     return {
         "vehicles": vehicles,
         "distance": distance,
         "working time": max(round(time, 4), 0),
+        "overtime": overtime,
         "other drivers than the usual": unusual,
         "missed windows": plan.summary.penalty,
         "stops left out": skipped,

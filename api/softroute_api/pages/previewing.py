@@ -57,6 +57,8 @@ _FIELD_NAMES = {
     "prefers": "Usual driver or vehicle",
     "prefers_cost": "Cost of another driver",
     "deliver_with": "Same vehicle as",
+    "alternative_to": "Alternative to",
+    "max_ride": "Longest time on board",
     "first_or_last": "First or last of its route",
     "extra": "Only shown to the driver",
 }

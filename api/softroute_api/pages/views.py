@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from softroute.formats.exports.itinerary import Itinerary
+from softroute.formats.exports.itinerary import Itinerary, pauses_of
 from softroute.model.options import GivenRoute, Lock
 from softroute.model.plan import BrokenRule, Plan, Route, Visit
 from softroute.model.problem import Problem, Stop
@@ -54,6 +54,8 @@ class Edits(NamedTuple):
 
 
 class PlanView(Itinerary):
+    pauses = staticmethod(pauses_of)
+
     def __init__(
         self,
         problem: Problem,

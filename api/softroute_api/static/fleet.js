@@ -1,5 +1,7 @@
 // The form for the fleet, and the vehicles that it describes.
 
+const BREAK_OWED_AFTER_HOURS = 6;
+
 const box = document.querySelector("#fleet");
 const listed = (text) => text.split(/[,;]/).map((item) => item.trim()).filter(Boolean);
 const number = (text, factor = 1) => (text === "" ? null : Number(text) * factor);
@@ -38,8 +40,19 @@ function capacity(text) {
   return text === "" ? null : read.length > 1 ? read : read[0];
 }
 
+/** A rule is on once its hours are typed. Its minutes are then as its empty field shows them. */
+function rests(type, minute) {
+  const rules = [
+    ["after_driving", type.drivingStretch, type.drivingRest || 45],
+    ["after_working", type.workStretch, type.workRest || 30],
+  ];
+  const asked = rules.filter(([, hours]) => hours !== "");
+  return asked.map(([rule, hours, minutes]) => ({ [rule]: number(hours, 60 * minute), duration: number(minutes, minute) }));
+}
+
 /** `minute` is the length of a minute in the problem's own unit of time. */
 export function vehicles(minute) {
+  const hour = 60 * minute;
   return typed().map((type, index, all) => {
     const names = listed(type.names);
     return {
@@ -48,12 +61,20 @@ export function vehicles(minute) {
       names: names.length ? names : null,
       capacity: capacity(type.capacity),
       shift: type.from || type.until ? [type.from || "00:00", type.until || "23:59"] : null,
-      breaks: type.breaks.map((pause) => ({ window: [pause.opens, pause.closes], duration: number(pause.minutes, minute) })),
+      breaks: type.breaks.map((pause) => ({
+        window: [pause.opens, pause.closes],
+        duration: number(pause.minutes, minute),
+        owed_after: BREAK_OWED_AFTER_HOURS * hour,
+      })),
+      max_driving: number(type.driving, hour),
+      rests: rests(type, minute),
+      overtime: type.overtime === "" ? null : { after: number(type.overtime, hour), cost: number(type.perHourOver, 1 / hour) ?? 0 },
       max_trips: number(type.trips),
       reload_time: number(type.reload, minute),
       fixed_cost: number(type.perDay),
       distance_cost: number(type.perKm),
-      duration_cost: number(type.perHour, 1 / 60 / minute),
+      duration_cost: number(type.perHour, 1 / hour),
+      service_cost: number(type.perHourAtStops, 1 / hour),
       skills: listed(type.skills),
     };
   });

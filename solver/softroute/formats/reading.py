@@ -5,6 +5,7 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from softroute.formats.benchmarks.cordeau import is_cordeau, read_cordeau
+from softroute.formats.benchmarks.dial_a_ride import is_dial_a_ride, read_dial_a_ride
 from softroute.formats.benchmarks.li_and_lim import is_li_and_lim, read_li_and_lim
 from softroute.formats.benchmarks.solomon import is_solomon, read_solomon
 from softroute.formats.benchmarks.vrplib import is_vrplib, read_vrplib
@@ -170,6 +171,8 @@ def _from_text(text: str, parameters: Parameters, limits: Limits, *, has_region:
         return read_li_and_lim(text, limits)
     if is_cordeau(text):
         return read_cordeau(text, limits)
+    if is_dial_a_ride(text):
+        return read_dial_a_ride(text, limits)
     grid = delimited_grid(text, parameters.columns or {}, limits)
     return read_table([grid], parameters, limits, has_region=has_region)
 

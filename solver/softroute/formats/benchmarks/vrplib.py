@@ -46,7 +46,8 @@ _NODE_COLUMNS = {
     "LINEHAUL": None,
     "BACKHAUL": None,
 }
-_SECTIONS = {"DEPOT", "EDGE_WEIGHT", *_VEHICLE_LISTS, *_NODE_COLUMNS, *_VEHICLE_FIELDS}
+_GROUPS = "MUTUALLY_EXCLUSIVE_GROUP"
+_SECTIONS = {"DEPOT", "EDGE_WEIGHT", _GROUPS, *_VEHICLE_LISTS, *_NODE_COLUMNS, *_VEHICLE_FIELDS}
 
 
 def is_vrplib(text: str) -> bool:
@@ -72,6 +73,7 @@ def read_vrplib(text: str, limits: Limits, *, is_rounding_given: bool) -> RawPro
         "stops": [_stop(file, node) for node in stops],
         "vehicles": _vehicles(file, depots),
         "travel": _travel(file, nodes, depots + stops),
+        "relations": _alternatives(file),
     }
     if "DEMAND" in file.tables and "LINEHAUL" in file.tables:
         raw.refuse("DEMAND_SECTION and LINEHAUL_SECTION both give the demands: keep one", code="malformed")
@@ -215,6 +217,12 @@ def _stop(file: _File, node: str) -> Fields:
         "windows": [window] if window else None,
         "skills": [f"site-{node}"] if "VEHICLES_ALLOWED_CLIENTS" in file.tables else None,
     }
+
+
+def _alternatives(file: _File) -> list[Fields] | None:
+    """Each row has a group's number, and then its nodes. A group of one is an ordinary stop."""
+    groups = ([*map(_id, words[1:])] for _, words in file.sections.get(_GROUPS, []))
+    return [{"kind": "one_of", "stops": group} for group in groups if len(group) > 1] or None
 
 
 def _vehicles(file: _File, depots: list[str]) -> list[Fields]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import xlsxwriter
 
-from softroute.formats.exports.itinerary import Itinerary, Line, Value
+from softroute.formats.exports.itinerary import Itinerary, Line, Value, time_spent
 from softroute.model.plan import Route, Visit
 from softroute.model.problem import Place
 
@@ -21,6 +21,10 @@ def driver_sheets(itinerary: Itinerary) -> bytes:
     with xlsxwriter.Workbook(file := io.BytesIO(), options) as book:
         pages = _Pages(book)
         _summary(pages, itinerary)
+        if reasons := {left.stop: left.detail for left in itinerary.plan.unassigned}:
+            pages.add("Not served", "Stops not served", [], _left_out(itinerary, reasons))
+        if reasons := {stop: itinerary.why_unused(taken) for stop, taken in itinerary.unused().items()}:
+            pages.add("Not needed", "Alternatives not taken", [], _left_out(itinerary, reasons))
         for number, route in enumerate(itinerary.plan.routes, 1):
             pages.add(
                 f"Route {number}",
@@ -60,41 +64,39 @@ class _Pages:
 
 def _summary(pages: _Pages, itinerary: Itinerary) -> None:
     plan = itinerary.plan
-    summary = itinerary.plan.summary
-    moment = itinerary.times.moment
+    summary = plan.summary
     notes = [
         f"{summary.vehicles} vehicles · {itinerary.distance(summary.distance)} · cost {summary.cost:,.2f}",
         f"{summary.violations} stops early or late · {summary.unassigned} not served",
         *(warning.message for warning in plan.warnings),
     ]
-    table: list[list[Value]] = [
-        ["Route", "Vehicle", "Depot", "Leaves", "Ends", "Stops", "Distance", "Early or late"]
+    headers = ["Route", "Vehicle", "Depot", "Leaves", "Ends", "Stops", "Distance", "Early or late"]
+    rows = [_totals(itinerary, number, route) for number, route in enumerate(plan.routes, 1)]
+    pages.add("Summary", itinerary.problem.name or "Plan", notes, [[*headers, "Driving", "Work", "Overtime"], *rows])
+
+
+def _totals(itinerary: Itinerary, number: int, route: Route) -> list[Value]:
+    times = itinerary.times
+    return [
+        number,
+        route.name or route.vehicle,
+        itinerary.ends(route)[0].id,
+        times.moment(route.start),
+        times.moment(route.end),
+        len(route.visits),
+        round(route.distance, 1),
+        sum(1 for visit in route.visits if visit.early or visit.late),
+        *(times.length(time) if time else None for time in time_spent(route).values()),
     ]
-    for number, route in enumerate(plan.routes, 1):
-        missed = sum(1 for visit in route.visits if visit.early or visit.late)
-        hours = (moment(route.start), moment(route.end))
-        depot = itinerary.ends(route)[0].id
-        table.append(
-            [
-                number,
-                route.name or route.vehicle,
-                depot,
-                *hours,
-                len(route.visits),
-                round(route.distance, 1),
-                missed,
-            ]
-        )
-    pages.add("Summary", itinerary.problem.name or "Plan", notes, table)
-    if plan.unassigned:
-        addressed = any(stop.address for stop in itinerary.problem.stops)
-        left = [
-            [stop.id, entry.detail, *([stop.address] if addressed else []), *itinerary.extra(stop)]
-            for entry in plan.unassigned
-            for stop in [itinerary.stops[entry.stop]]
-        ]
-        headers = ["Stop", "Why", *(["Address"] if addressed else []), *itinerary.extra_keys]
-        pages.add("Not served", "Stops not served", [], [headers, *left])
+
+
+def _left_out(itinerary: Itinerary, reasons: dict[str, str]) -> list[list[Value]]:
+    addressed = any(stop.address for stop in itinerary.problem.stops)
+    rows = [
+        [stop.id, reasons[stop.id], *([stop.address] if addressed else []), *itinerary.extra(stop)]
+        for stop in map(itinerary.stops.__getitem__, reasons)
+    ]
+    return [["Stop", "Why", *(["Address"] if addressed else []), *itinerary.extra_keys], *rows]
 
 
 def _visits(itinerary: Itinerary, route: Route) -> list[list[Value]]:

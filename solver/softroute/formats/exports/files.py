@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from softroute.formats.exports.csv_text import csv_of
 from softroute.formats.exports.driver_sheets import driver_sheets
-from softroute.formats.exports.itinerary import Itinerary
+from softroute.formats.exports.itinerary import Itinerary, pauses_of, time_spent
 from softroute.formats.exports.route_lines import drawn_depots
 from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
@@ -57,6 +57,7 @@ def _geojson(itinerary: Itinerary) -> bytes:
             distance=route.distance,
             start=moment(route.start),
             end=moment(route.end),
+            **time_spent(route),
         )
         for number, route in enumerate(itinerary.plan.routes, 1)
     ]
@@ -79,14 +80,14 @@ def _geojson(itinerary: Itinerary) -> bytes:
     features += [
         feature(
             "Point",
-            itinerary.break_position(route, rest),
-            kind="break",
+            itinerary.pause_position(route, pause),
+            kind=kind,
             route=number,
-            start=moment(rest.start),
-            end=moment(rest.end),
+            start=moment(pause.start),
+            end=moment(pause.end),
         )
         for number, route in enumerate(itinerary.plan.routes, 1)
-        for rest in route.breaks
+        for kind, pause in pauses_of(route)
     ]
     collection = {"type": "FeatureCollection", "features": features}
     if trouble := itinerary.route_lines.trouble:

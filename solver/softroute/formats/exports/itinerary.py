@@ -20,7 +20,7 @@ Line = dict[str, Value]
 
 
 class Event(NamedTuple):
-    """A row of a driver's day between leaving and coming back. A break has no place."""
+    """A row of a driver's day between leaving and coming back. A pause has no place."""
 
     what: Visit | Reload | Rest
     place: Place | None
@@ -71,7 +71,7 @@ class Itinerary:
 
     def events(self, route: Route) -> list[Event]:
         loaded = iter(self.trip_loads(route)[1:])
-        events = [Event(rest, None, "Break", None, None) for rest in route.breaks]
+        events = [Event(pause, None, kind.title(), None, None) for kind, pause in pauses_of(route)]
         for call in route.calls():
             place = self._place_of(call)
             if isinstance(call, Visit):
@@ -82,20 +82,36 @@ class Itinerary:
                 events.append(Event(call, place, f"Reload at {place.id}", call.arrival, next(loaded)))
         return sorted(events, key=lambda event: (round(event.what.start, 4), event.place is None))
 
+    def unused(self) -> dict[str, str | None]:
+        """Each alternative that was not taken, with the one that was, if any."""
+        served = {visit.stop for route in self.plan.routes for visit in route.visits}
+        taken = {
+            stop: next(iter(served.intersection(relation.stops)), None)
+            for relation in self.problem.relations
+            if relation.kind == "one_of"
+            for stop in relation.stops
+        }
+        return {stop: taken[stop] for stop in self.plan.unused}
+
+    def why_unused(self, taken: str | None) -> str:
+        if taken is None:
+            return "None of its alternatives is served either."
+        return f"{self.cards.name_of(self.stops[taken])} is served in its place."
+
     def trip_loads(self, route: Route) -> list[Value]:
         """What each trip leaves its depot with."""
         places = [self._index.stop_numbers[visit.stop] for visit in route.visits]
         cuts = 0, *(reload.after for reload in route.reloads), len(places)
         return [_amount(self._index.loads(places[first:end])[0]) for first, end in pairwise(cuts)]
 
-    def break_position(self, route: Route, rest: Rest) -> Position:
-        """On its leg, by the share of the leg's time that has passed."""
+    def pause_position(self, route: Route, pause: Rest) -> Position:
+        """On its leg, by the share of the leg's driving that is done."""
         calls = route.calls()
-        done = sum(1 for call in calls if call.start < rest.end - 1e-4)
+        done = sum(1 for call in calls if call.start < pause.end - 1e-4)
         left = calls[done - 1].end if done else route.start
         arrival = calls[done].arrival if done < len(calls) else route.end
-        driving = arrival - left - (rest.end - rest.start)
-        share = (rest.start - left) / driving if rest.start - left < driving else 1
+        driven, driving = (_unpaused(route, left, until) for until in (pause.start, arrival))
+        share = driven / driving if driven < driving else 1
         leg = self.places(route)[done : done + 2]
         line = self.route_lines.through(self.vehicles[route.vehicle], leg) if leg[1:] else straight_line(leg)
         return point_along(line, share)
@@ -116,7 +132,8 @@ class Itinerary:
 
     def hours(self, route: Route) -> str:
         stops = f"{len(route.visits)} stop{'s' if len(route.visits) > 1 else ''}"
-        return f"{self.times.window((route.start, route.end))} · {stops} · {self.distance(route.distance)}"
+        spent = (f"{self.times.length(time)} {name}" for name, time in time_spent(route).items() if time)
+        return " · ".join([self.times.window((route.start, route.end)), stops, self.distance(route.distance), *spent])
 
     def distance(self, distance: float) -> str:
         return ("{} km" if self.problem.on_globe else "distance {}").format(plain_number(distance, 1))
@@ -159,12 +176,12 @@ class Itinerary:
         return [v if _fits_a_cell(v) else json.dumps(v, ensure_ascii=False) for v in values]
 
     def lines(self) -> Iterator[tuple[Place | None, Line]]:
-        """One for each stop, served or not, and for each reload and break."""
+        """One for each stop, served or not, and for each reload, break and rest."""
         for number, route in enumerate(self.plan.routes, 1):
             shared: Line = {"route": number, "vehicle": route.vehicle, "depot": self.ends(route)[0].id}
             shared |= {"name": route.name} if route.name else {}
             sequence = count(1)
-            for what, place, _, arrival, on_board in self.events(route):
+            for what, place, event, arrival, on_board in self.events(route):
                 times = {"arrival": arrival, "start": what.start, "end": what.end}
                 line = shared | {name: self._moment(time) for name, time in times.items() if time is not None}
                 line |= {"on_board": on_board} if self.has_cargo else {}
@@ -175,11 +192,13 @@ class Itinerary:
                     }
                     line["status"] = "early" if what.early else "late" if what.late else "on time"
                 else:
-                    line |= {"status": "reload", "depot": place.id} if place else {"status": "break"}
+                    line |= {"status": "reload", "depot": place.id} if place else {"status": event.lower()}
                 yield place, line
         for left in self.plan.unassigned:
             stop = self.stops[left.stop]
             yield stop, self._stop_line(stop) | {"status": "unassigned", "reason": left.reason}
+        for stop in map(self.stops.__getitem__, self.plan.unused):
+            yield stop, self._stop_line(stop) | {"status": "unused"}
 
     def _stop_line(self, stop: Stop) -> Line:
         line: Line = {"stop": stop.id, "windows": self.windows(stop), "demand": self.demand(stop)}
@@ -188,6 +207,20 @@ class Itinerary:
 
     def _moment(self, time: float) -> Value:
         return round(time, 3) if self.times.style == "number" else self.times.moment(time)
+
+
+def pauses_of(route: Route) -> list[tuple[str, Rest]]:
+    """Each with its kind."""
+    return [*(("break", pause) for pause in route.breaks), *(("rest", pause) for pause in route.rests)]
+
+
+def time_spent(route: Route) -> dict[str, float | None]:
+    return {"driving": route.driving, "work": route.work, "overtime": route.overtime}
+
+
+def _unpaused(route: Route, start: float, end: float) -> float:
+    paused = (min(pause.end, end) - max(pause.start, start) for pause in route.pauses())
+    return end - start - sum(time for time in paused if time > 0)
 
 
 def _amount(*parts: Sequence[float]) -> Value:

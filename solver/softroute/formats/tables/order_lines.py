@@ -111,7 +111,9 @@ def _merge(visit: Entry, line: Entry, counted_once: set[int]) -> None:
             both[field] = sums if len(sums) > 1 else sums[0]
         elif field in ("service", "setup", "priority", "skip_cost"):
             both[field] = max(visit.fields[field], line.fields[field])
-        elif field in ("skills", "deliver_with"):
+        elif field == "max_ride":
+            both[field] = min(visit.fields[field], line.fields[field])
+        elif field in ("skills", "deliver_with", "alternative_to"):
             both[field] = list(dict.fromkeys(visit.fields[field] + line.fields[field]))
     visit.fields = line.fields | visit.fields | both
     visit.spans = visit.spans or line.spans

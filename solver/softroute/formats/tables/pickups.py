@@ -108,7 +108,7 @@ def is_collected(stop: Entry) -> bool:
 
 
 def _shipment(raw: RawProblem, name: str, ends: list[Entry]) -> dict[str, Any] | None:
-    """Its load may stand in either row, or in both."""
+    """Its load and its longest ride may stand in either row, or in both."""
     pickups = list(filter(is_collected, ends))
     rows = rows_named([end.row for end in ends])
     if len(ends) != 2 or len(pickups) != 1:
@@ -129,8 +129,10 @@ def _shipment(raw: RawProblem, name: str, ends: list[Entry]) -> dict[str, Any] |
         raw.refuse(
             f"shipment {quoted(name)} ({rows}) has two different loads", "shipments", code="contradiction"
         )
+    rides = [end.fields.pop("max_ride") for end in ends if "max_ride" in end.fields]
     return {
         "pickup": pickups[0].fields["id"],
         "delivery": delivery.fields["id"],
         "load": next(iter(loads), None),
+        "max_ride": min(rides, default=None),
     }

@@ -15,7 +15,7 @@ from softroute.formats.tables.sheets import Column, Sheet
 from softroute.formats.tables.units import warn_of_units
 from softroute.formats.tables.vehicles import spell_skills_alike, vehicle_entries
 from softroute.formats.tables.windows import settle_windows
-from softroute.formats.tables.wishes import settle_companions, settle_preferences
+from softroute.formats.tables.wishes import settle_relations, settle_preferences
 from softroute.model.complaints import quoted
 from softroute.model.preview import PreviewColumn
 
@@ -95,7 +95,7 @@ def _read_rows(raw: RawProblem, sheets: Sheets, parameters: Parameters, *, has_r
     places.give_ids(raw, sheets.stops, stops)
     stops = with_origins(raw, stops)
     settle_pickups(raw, stops)
-    settle_companions(raw, stops)
+    settle_relations(raw, stops)
     settle_preferences(raw, sheets.stops, stops, parameters.fleet or [entry.fields for entry in vehicles])
     spell_skills_alike([*(parameters.fleet or ()), *(entry.fields for entry in vehicles)], stops)
     for depot in depots:

@@ -26,14 +26,20 @@ from softroute.formats.tables.sheets import Column, Sheet
 from softroute.formats.tables.time_phrases import TypedSpan, TypedTime, spans_in, time_in
 from softroute.formats.tables.times import Span, TimeNotation
 from softroute.formats.tables.units import unit_in
-from softroute.formats.tables.vocabulary import fields_of, folded, means
+from softroute.formats.tables.vocabulary import fields_of, folded, means, words_in
 from softroute.formats.thousands import marked
 from softroute.model.complaints import quoted
 from softroute.model.fault_codes import Code
 from softroute.model.times import SECONDS_IN
 
 _TEXTS = ("id", "type", "depot", "end_depot", "plate", "driver", "shipment")
-_LISTS = ("skills", "reload_depots", "names", "prefers", "deliver_with")
+_LISTS = ("skills", "reload_depots", "names", "prefers", "deliver_with", "alternative_to")
+_LENGTHS = (
+    *("service", "setup", "max_ride", "max_duration", "reload_time", "break_duration", "owed_after"),
+    *("max_driving", "overtime_after", "rest_after_driving", "rest_after_working", "rest_duration"),
+    "work_rest_duration",
+)
+_RATES = ("duration_cost", "driving_cost", "service_cost", "overtime_cost")
 _NOT_NUMBERS = (
     *_TEXTS,
     *_LISTS,
@@ -172,8 +178,10 @@ class RowReader:
                 return self._spans(column, cell, row.number)
             case "max_early" | "max_late":
                 return self._limit(column, cell)
-            case "service" | "setup" | "max_duration" | "reload_time" | "break_duration":
+            case length if length in _LENGTHS:
                 return numbers.length(cell, unit, self._unit)
+            case rate if rate in _RATES:
+                return numbers.number(cell) * self._unit / (_seconds_paid_for(unit) or self._unit)
             case "demand" | "pickup" | "capacity":
                 return self._loads(column, cell, unit)
             case "count" if means(text_of(cell), "yes", "no"):
@@ -217,6 +225,11 @@ class RowReader:
                 f'{text} may be a time or {cell:.0%}: write the cell as text, such as "{cell:.0%}"'
             )
         return f"{text}%" if column.unit == "%" else self._numbers.length(cell, column.unit, self._unit)
+
+
+def _seconds_paid_for(unit: str) -> float | None:
+    """As in "per hour" and "EUR/h"."""
+    return next((seconds_in(word) for word in words_in(unit)[-1:]), None)
 
 
 def _edges(spans: tuple[TypedSpan, ...]) -> list[TypedTime]:

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.hours import give_overtime, give_rests
 from softroute.formats.tables.loads import capacity_factors
 from softroute.formats.tables.rows import Entry, RowReader
 from softroute.formats.tables.sheets import Sheet
@@ -37,6 +38,8 @@ def vehicle_entries(
             fields.setdefault("count", len(fields["names"]))
         if "capacity" in fields and set(factors) != {1}:
             _convert_capacity(entry, factors)
+        give_rests(entry)
+        give_overtime(raw, entry)
     if not sheet.has("count") and not is_counted and any("count" not in entry.fields for entry in entries):
         raw.warn(
             "unlimited_fleet", "The vehicles sheet has no count column, so each row stands for any number."

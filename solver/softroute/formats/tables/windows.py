@@ -77,13 +77,14 @@ def _doubt_windows(raw: RawProblem, stops: list[Entry], day: Span | None) -> Non
 def _give_breaks(vehicle: Entry, dated: Moment | None) -> None:
     spans = vehicle.fields.pop("break_window", [])
     duration = vehicle.fields.pop("break_duration", None)
+    owed_after = vehicle.fields.pop("owed_after", None)
     _put_in_order(spans)
     if dated:
         spans = [Span(*(edge and _on_day_of(edge, dated) for edge in span)) for span in spans]
-    if bool(spans) != bool(duration):
+    if not (spans and duration) and (spans or duration or owed_after is not None):
         vehicle.complain("breaks", "a break needs both a window in which it starts, and a break duration")
     elif spans:
-        vehicle.fields["breaks"] = [{"window": _closed(span, None), "duration": duration} for span in spans]
+        vehicle.fields["breaks"] = [{"window": _closed(span, None), "duration": duration, "owed_after": owed_after} for span in spans]
 
 
 def _day(depots: list[Entry]) -> Span | None:

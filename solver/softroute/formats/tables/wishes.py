@@ -1,4 +1,4 @@
-"""What a row asks of the plan beyond its own visit: its usual driver, and the orders that it goes with."""
+"""What a row asks of the plan beyond its own visit: its usual driver, and the rows that it is linked to."""
 
 from typing import Any
 
@@ -49,22 +49,39 @@ def _names_of(vehicle: Fields) -> list[Any]:
     return [vehicle.get("id"), *(names if isinstance(names, list) else ())]
 
 
-def settle_companions(raw: RawProblem, stops: list[Entry]) -> None:
+def settle_relations(raw: RawProblem, stops: list[Entry]) -> None:
     """A cell names another row by its id, or a group that other rows name too. Stops need their ids first."""
+    together = _groups(raw, stops, "deliver_with", "which share one vehicle")
+    alternatives = _joined(_groups(raw, stops, "alternative_to", "of which one is served"))
+    raw.fields["relations"] = [
+        {"kind": kind, "stops": group}
+        for kind, groups in (("together", together), ("one_of", alternatives))
+        for group in groups
+    ] or None
+
+
+def _groups(raw: RawProblem, stops: list[Entry], field: str, meaning: str) -> list[list[str]]:
     ids = {stop.fields["id"] for stop in stops}
-    groups: dict[str, list[Entry]] = {}
+    named: dict[str, list[Entry]] = {}
     for stop in stops:
-        for name in stop.fields.pop("deliver_with", ()):
-            groups.setdefault(name, []).append(stop)
-    relations = []
-    for name, members in groups.items():
-        together = list(dict.fromkeys([*([name] if name in ids else []), *(m.fields["id"] for m in members)]))
-        if len(together) > 1:
-            relations.append({"kind": "together", "stops": together})
+        for name in stop.fields.pop(field, ()):
+            named.setdefault(name, []).append(stop)
+    groups = []
+    for name, members in named.items():
+        group = list(dict.fromkeys([*([name] if name in ids else []), *(m.fields["id"] for m in members)]))
+        if len(group) > 1:
+            groups.append(group)
         if name not in ids:
             rows = rows_named([member.row for member in members])
-            outcome = "which share one vehicle" if len(together) > 1 else "where it has no effect"
-            raw.warn(
-                "deliver_with", f"{quoted(name)} is no row's id, so it names a group: {rows}, {outcome}."
-            )
-    raw.fields["relations"] = relations or None
+            outcome = meaning if len(group) > 1 else "where it has no effect"
+            raw.warn(field, f"{quoted(name)} is no row's id, so it names a group: {rows}, {outcome}.")
+    return groups
+
+
+def _joined(groups: list[list[str]]) -> list[list[str]]:
+    """Groups that share a stop are one, as when two rows name each other."""
+    group_of: dict[str, list[str]] = {}
+    for group in groups:
+        joined = list(dict.fromkeys([*(other for s in group for other in group_of.get(s, ())), *group]))
+        group_of |= dict.fromkeys(joined, joined)
+    return [group for stop, group in group_of.items() if stop == group[0]]

@@ -1,7 +1,7 @@
 """The vehicles of a VROOM request, as types."""
 
 from softroute.formats.raw_problem import RawProblem
-from softroute.formats.vroom.breaks import timed_breaks, warn_of_breaks
+from softroute.formats.vroom.breaks import OWED_AFTER, timed_breaks, warn_of_breaks
 from softroute.formats.vroom.labels import BreakLabel, Label, VehicleLabel, as_given
 from softroute.formats.vroom.request import Costs, Vehicle
 from softroute.formats.vroom.sites import Fields, Sites, ends_of
@@ -73,10 +73,11 @@ class Fleet:
             "skills": sorted(vehicle.skills),
             "max_stops": vehicle.max_tasks or None,
             "max_distance": None if vehicle.max_distance is None else vehicle.max_distance / sites.metres,
+            "max_driving": vehicle.max_travel_time,
             "speed_factor": vehicle.speed_factor,
             "profile": sites.profile_of(vehicle),
             "breaks": [
-                {"window": window, "duration": pause.service} for window, pause in timed_breaks(vehicle)
+                {"window": window, "duration": pause.service, "owed_after": OWED_AFTER} for window, pause in timed_breaks(vehicle)
             ],
         }
 

@@ -128,7 +128,7 @@ class Vehicle(_WithOwnKeys):
     breaks: list[Break] = Field(default_factory=list)
     steps: list[Step] = Field(default_factory=list)
     speed_factor: Positive = 1
-    max_travel_time: Annotated[Any, _refused("max_duration counts service and waiting too")] = None
+    max_travel_time: NonNegative | None = None
 
 
 class Matrices(_WithOwnKeys):
