@@ -17,9 +17,13 @@ from benchmarks.solvers import with_commiv, with_ortools, with_pyvroom, with_pyv
 from benchmarks.solvers.scaled import Found, Scaled
 from softroute.model.options import Level
 
-SECONDS = {"solomon": 3, "large": 30, "roads": 10, "fleets": 10, "days": 10, "shipments": 30, "vroom": 5}
+SECONDS = {"solomon": 3, "large": 30, "shipments": 30, "vroom": 5} | dict.fromkeys(
+    ("roads", "fleets", "days", "releases", "alternatives"), 10
+)
 FLEET_FIRST = ("solomon", "shipments")
-ABLE = {"days": ["softroute", "PyVRP"], "shipments": ["softroute", "commiv"]}
+ABLE = {"shipments": ["softroute", "commiv"]} | {
+    name: ["softroute", "PyVRP"] for name in ("days", "releases", "alternatives")
+}
 """For the sets that the others are not given here."""
 ROAD_SIZES = (200, 300, 400, 550, 700, 900)
 

@@ -67,15 +67,20 @@ def _data(scaled: Scaled) -> Any:
     problem = scaled.problem
     whole = scaled.whole
     locations = [pyvrp.Location(*(place.position or (0, 0))) for place in problem.places]
+    groups = _groups(scaled)
+    group_of = {client: number for number, group in enumerate(groups) for client in group}
     clients = [
         pyvrp.Client(
-            place,
+            scaled.first_stop + client,
             [scaled.load(stop.demand)],
             [scaled.load(stop.pickup)],
             whole(stop.service),
             *scaled.window(stop),
+            release_time=whole(stop.release or 0),
+            required=client not in group_of,
+            group=group_of.get(client),
         )
-        for place, stop in enumerate(problem.stops, scaled.first_stop)
+        for client, stop in enumerate(problem.stops)
     ]
     profiles = list(dict.fromkeys(tuple(scaled.barred(vehicle)) for vehicle in problem.vehicles))
     types = [
@@ -105,7 +110,14 @@ def _data(scaled: Scaled) -> Any:
     ):  # Only a reload takes time, so it has a depot of its own.
         reloading = whole(max(vehicle.reload_time for vehicle in problem.vehicles))
         depots += [pyvrp.Depot(depot, service_duration=reloading) for depot in range(scaled.first_stop)]
-    return pyvrp.ProblemData(locations, clients, depots, types, *matrices)
+    return pyvrp.ProblemData(locations, clients, depots, types, *matrices, [*map(pyvrp.ClientGroup, groups)])
+
+
+def _groups(scaled: Scaled) -> list[list[int]]:
+    """The clients of each `one_of`."""
+    clients = {stop.id: client for client, stop in enumerate(scaled.problem.stops)}
+    relations = scaled.problem.relations
+    return [[clients[stop] for stop in each.stops] for each in relations if each.kind == "one_of"]
 
 
 def _without(matrix: Any, barred: list[int]) -> Any:

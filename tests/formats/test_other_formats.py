@@ -106,7 +106,7 @@ def test_vroom_vehicles_keep_their_differences_and_metres_become_kilometres():
     ("changes", "name"),
     [
         ({"shipments": [{"amount": [1]}]}, "shipments"),
-        ({"vehicles": [{"id": 1, "start_index": 0, "max_travel_time": 9}]}, "max_travel_time"),
+        ({"vehicles": [{"id": 1, "start_index": 0, "max_travel_time": -9}]}, "max_travel_time"),
         ({"vehicles": [{"id": 1, "start_index": 0}]}, "every vehicle needs a capacity"),
         ({"jobs": [{"id": 5, "location_index": 3}]}, 'job "5": location_index'),
     ],

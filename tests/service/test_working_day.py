@@ -6,7 +6,7 @@ import pytest
 
 from softroute_client import RefusedError
 from tests.support.deployment import SOFTROUTE
-from tests.support.problems import two_stops, working_day
+from tests.support.problems import long_haul, two_stops, working_day
 
 
 def test_a_days_plan_is_stored_drawn_and_started_from(server, client):
@@ -45,3 +45,15 @@ def test_a_jobs_routes_are_tried_in_traffic(server, client):
     )
     assert ran.returncode == 1
     assert "3 minutes late" in ran.stdout
+
+
+def test_a_plans_page_shows_rests_hours_and_the_alternative_not_taken(server, client):
+    job = client.wait(client.submit(client.upload(long_haul()), time_limit=0.2))
+    page = httpx.get(f"{server.url}/jobs/{job.id}", trust_env=False).text
+    for words in (
+        "Rest 11:50–12:35",
+        "driving 6 h 40 min",
+        "overtime 45 min",
+        "locker is served in its place",
+    ):
+        assert words in page

@@ -1,4 +1,4 @@
-"""Releases, times by vehicle, preferences, positions and relations."""
+"""Goods, drivers and linked stops, and all rules together."""
 
 import pytest
 
@@ -7,15 +7,7 @@ from benchmarks.exhaustive import optimum
 from benchmarks.tiny import random_rules
 from softroute.model.problem import as_list
 from softroute.routes.rules import visits
-from tests.support.problems import mostly_slow, solved_if_locks_hold
-
-HUB = {"id": "hub", "x": 0, "y": 0}
-
-
-def day(*stops, **more):
-    """Stops a, b, c and so on lie along one road, 10 apart."""
-    placed = [{"id": "abcd"[at], "x": 10 * (at + 1), "y": 0, **stop} for at, stop in enumerate(stops)]
-    return {"depots": [HUB], "stops": placed, **more}
+from tests.support.problems import HUB, day, mostly_slow, solved_if_locks_hold
 
 
 def linked(*relations):
@@ -62,6 +54,8 @@ def test_a_stop_that_is_released_too_late_is_proven_so():
         (day({}, {}, relations=linked(("sequence", "ba"))), ["ab"], "relations", "a"),
         (day({}, {}, {}, relations=linked(("apart", "abc"))), ["ac", "b"], "relations", "c"),
         (day({"windows": [[0, 20]]}, {"release": 30}), ["ab"], "release", "b"),
+        (day({"service": 9}, {"max_ride": 25}), ["ab"], "max_ride", "b"),
+        (day({}, {}, relations=linked(("one_of", "ab"))), ["a", "b"], "relations", "b"),
     ],
 )
 def test_an_evaluation_names_the_rule_and_the_stop(problem, routes, rule, stop):
@@ -83,13 +77,41 @@ def test_an_evaluation_names_the_rule_and_the_stop(problem, routes, rule, stop):
         (day({}, {"position": "first"}, relations=linked(("sequence", "ab"))), 'to come after "a"'),
         (day(*[{"position": "last"}] * 2, relations=linked(("together", "ab"))), '"a", which is last too'),
         (day({}, relations=linked(("apart", "az"))), 'no stop "z"'),
-        (day({}, {}, relations=linked(("one_of", "ab"))), "not supported"),
+        (day({}, {}, {}, relations=linked(("one_of", "ab"), ("one_of", "bc"))), '"b"'),
+        (
+            day({}, {}, relations=linked(("one_of", "ab")), shipments=[{"pickup": "a", "delivery": "b"}]),
+            '"a"',
+        ),
         (day({"service_by_vehicle": {"lorry": 5}}), 'no vehicle type "lorry"'),
     ],
 )
 def test_what_cannot_hold_is_refused_with_its_stops(problem, words):
     with pytest.raises(softroute.InputError, match=words):
         softroute.solve(problem)
+
+
+def test_a_pickup_is_put_off_so_that_its_ride_stays_short():
+    shipment = {"pickup": "b", "delivery": "c", "max_ride": 15}
+    problem = day({"windows": [[0, 10]]}, {}, {"windows": [[100, 110]]}, shipments=[shipment])
+    (route,) = softroute.evaluate(problem, [{"stops": list("abc")}]).plan.routes
+    assert [visit.start for visit in route.visits] == [10, 85, 100]
+
+
+def test_a_stop_beyond_its_longest_ride_is_proven_so():
+    plan = solved_if_locks_hold(day({}, {"max_ride": 19}), {}, time_limit=0.1)
+    assert [(left.stop, left.reason, left.proven) for left in plan.unassigned] == [("b", "time_window", True)]
+
+
+@pytest.mark.parametrize("options", [{"algorithm": "irci"}, {"time_limit": 0.1}], ids=["irci", "hybrid"])
+def test_an_alternative_that_is_not_taken_counts_nowhere(options):
+    plan = softroute.solve(day({"skills": ["crane"]}, {}, relations=linked(("one_of", "ab"))), **options)
+    assert (plan.unused, plan.unassigned, plan.summary.on_time_share) == (["a"], [], 1)
+
+
+def test_the_first_alternative_stands_for_all_if_none_is_served():
+    problem = day({}, *[{"skills": ["crane"]}] * 2, relations=linked(("one_of", "cb")))
+    plan = softroute.solve(problem, time_limit=0.1)
+    assert ([(left.stop, left.reason) for left in plan.unassigned], plan.unused) == ([("c", "skills")], ["b"])
 
 
 def test_locks_that_part_two_stops_are_refused():

@@ -77,3 +77,27 @@ def working_day():
 def mostly_slow(seeds):
     """As parameters, of which `make test-fast` takes every third."""
     return [pytest.param(seed, marks=[pytest.mark.slow] if at % 3 else []) for at, seed in enumerate(seeds)]
+
+
+HUB = {"id": "hub", "x": 0, "y": 0}
+
+
+def day(*stops, **more):
+    """Stops a, b, c and so on lie along one road, 10 apart."""
+    placed = [{"id": "abcd"[at], "x": 10 * (at + 1), "y": 0, **stop} for at, stop in enumerate(stops)]
+    return {"depots": [HUB], "stops": placed, **more}
+
+
+def long_haul():
+    """400 minutes of driving, with a rest after 270, to the nearer of two alternatives."""
+    lorry = {
+        "id": "lorry",
+        "rests": [{"after_driving": 270, "duration": 45}],
+        "overtime": {"after": 420, "cost": 1},
+    }
+    return {
+        "depots": [HUB | {"window": ["07:00", "19:00"]}],
+        "vehicles": [lorry],
+        "stops": [{"id": "home", "x": 220, "y": 0}, {"id": "locker", "x": 200, "y": 0, "service": 20}],
+        "relations": [{"kind": "one_of", "stops": ["home", "locker"]}],
+    }

@@ -86,7 +86,7 @@ class Reload(Output):
 class Route(Output):
     """`driving` is as traffic makes it, with setups, and `work` adds services and reloads.
 
-    `overtime` is the part of its duration that is paid as such. Plans from before 0.4.0 lack these three.
+    `overtime` is the part of its duration that is paid as such. Plans from before 0.3.0 lack these three.
     """
 
     vehicle: str

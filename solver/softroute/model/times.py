@@ -281,6 +281,13 @@ class TimeWriter(NamedTuple):
         amount = plain_number(time) if self.unit == "hour" or time < 1 else plain_number(time, 1)
         return f"{amount} {self.unit}{'' if amount == '1' else 's'}"
 
+    def span(self, time: float) -> str:
+        """A part of a driver's day, such as "5 h 07 min". Among times that are numbers it is a number."""
+        if self.style == "number":
+            return plain_number(time, 1)
+        hours, minutes = divmod(round(time * SECONDS_IN[self.unit] / 60), 60)
+        return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
 
 def plain_number(value: float, decimals: int = 2) -> str:
     """At most `decimals` decimals, and no trailing zeros."""

@@ -68,4 +68,9 @@ def _depot(start: _Row, end: _Row) -> dict[str, Any]:
             raise MalformedError(
                 f"line {row.line}: this row is the depot, which has one position, and no load or service time"
             )
-    return {"id": start.id, "x": start.x, "y": start.y, "window": [start.opens, min(start.closes, end.closes)]}
+    return {
+        "id": start.id,
+        "x": start.x,
+        "y": start.y,
+        "window": [start.opens, min(start.closes, end.closes)],
+    }

@@ -72,7 +72,9 @@ def _summary(pages: _Pages, itinerary: Itinerary) -> None:
     ]
     headers = ["Route", "Vehicle", "Depot", "Leaves", "Ends", "Stops", "Distance", "Early or late"]
     rows = [_totals(itinerary, number, route) for number, route in enumerate(plan.routes, 1)]
-    pages.add("Summary", itinerary.problem.name or "Plan", notes, [[*headers, "Driving", "Work", "Overtime"], *rows])
+    pages.add(
+        "Summary", itinerary.problem.name or "Plan", notes, [[*headers, "Driving", "Work", "Overtime"], *rows]
+    )
 
 
 def _totals(itinerary: Itinerary, number: int, route: Route) -> list[Value]:
@@ -86,7 +88,7 @@ def _totals(itinerary: Itinerary, number: int, route: Route) -> list[Value]:
         len(route.visits),
         round(route.distance, 1),
         sum(1 for visit in route.visits if visit.early or visit.late),
-        *(times.length(time) if time else None for time in time_spent(route).values()),
+        *(times.span(time) if time else None for time in time_spent(route).values()),
     ]
 
 

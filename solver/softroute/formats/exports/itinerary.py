@@ -132,8 +132,10 @@ class Itinerary:
 
     def hours(self, route: Route) -> str:
         stops = f"{len(route.visits)} stop{'s' if len(route.visits) > 1 else ''}"
-        spent = (f"{self.times.length(time)} {name}" for name, time in time_spent(route).items() if time)
-        return " · ".join([self.times.window((route.start, route.end)), stops, self.distance(route.distance), *spent])
+        spent = (f"{name} {self.times.span(time)}" for name, time in time_spent(route).items() if time)
+        return " · ".join(
+            [self.times.window((route.start, route.end)), stops, self.distance(route.distance), *spent]
+        )
 
     def distance(self, distance: float) -> str:
         return ("{} km" if self.problem.on_globe else "distance {}").format(plain_number(distance, 1))

@@ -15,7 +15,7 @@ from softroute.formats.tables.sheets import Column, Sheet
 from softroute.formats.tables.units import warn_of_units
 from softroute.formats.tables.vehicles import spell_skills_alike, vehicle_entries
 from softroute.formats.tables.windows import settle_windows
-from softroute.formats.tables.wishes import settle_relations, settle_preferences
+from softroute.formats.tables.wishes import settle_preferences, settle_relations
 from softroute.model.complaints import quoted
 from softroute.model.preview import PreviewColumn
 

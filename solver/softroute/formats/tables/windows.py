@@ -84,7 +84,9 @@ def _give_breaks(vehicle: Entry, dated: Moment | None) -> None:
     if not (spans and duration) and (spans or duration or owed_after is not None):
         vehicle.complain("breaks", "a break needs both a window in which it starts, and a break duration")
     elif spans:
-        vehicle.fields["breaks"] = [{"window": _closed(span, None), "duration": duration, "owed_after": owed_after} for span in spans]
+        vehicle.fields["breaks"] = [
+            {"window": _closed(span, None), "duration": duration, "owed_after": owed_after} for span in spans
+        ]
 
 
 def _day(depots: list[Entry]) -> Span | None:

@@ -35,8 +35,9 @@ def warn_of_breaks(raw: RawProblem, vehicle: Vehicle) -> None:
     if vehicle.breaks:
         raw.warn(
             "breaks_not_owed",
-            "Unlike in VROOM, a route owes no break if it ends within the break's window, or if it leaves after"
-            " the break and lasts six hours at most. A break without a window or a length is never taken.",
+            "Unlike in VROOM, a route owes no break if it ends within the break's window, or if it leaves"
+            " after the break and lasts six hours at most. A break without a window or a length is never"
+            " taken.",
         )
     if any([window] != pause.time_windows for window, pause in timed_breaks(vehicle)):
         raw.warn(

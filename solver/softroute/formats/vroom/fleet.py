@@ -77,7 +77,8 @@ class Fleet:
             "speed_factor": vehicle.speed_factor,
             "profile": sites.profile_of(vehicle),
             "breaks": [
-                {"window": window, "duration": pause.service, "owed_after": OWED_AFTER} for window, pause in timed_breaks(vehicle)
+                {"window": window, "duration": pause.service, "owed_after": OWED_AFTER}
+                for window, pause in timed_breaks(vehicle)
             ],
         }
 

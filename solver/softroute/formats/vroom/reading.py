@@ -70,11 +70,15 @@ def read_vroom(data: Fields, limits: Limits, roads: Roads, *, is_call: bool = Fa
     if any(step.has_times for vehicle in request.vehicles for step in vehicle.steps):
         raw.warn("no_effect", "The times in a vehicle's steps have no effect outside VROOM's plan mode.")
     if any(stop.task.has_setup for stop in stops):
-        raw.warn(
-            "setup_before_window", "Unlike in VROOM, a setup comes before a task's window, and not in it."
-        )
+        _warn_of_setups(raw, request)
     _warn_of_own_keys(raw, request, stops)
     return raw
+
+
+def _warn_of_setups(raw: RawProblem, request: Request) -> None:
+    raw.warn("setup_before_window", "Unlike in VROOM, a setup comes before a task's window, and not in it.")
+    if any(vehicle.max_travel_time is not None for vehicle in request.vehicles):
+        raw.warn("setup_is_driving", "Unlike in VROOM, a setup counts towards max_travel_time.")
 
 
 def require_capacities(raw: RawProblem) -> None:
