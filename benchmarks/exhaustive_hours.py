@@ -110,7 +110,8 @@ class _Day:
         return _closure(states, steps)
 
     def end(self, states: States, closes: int) -> Prices:
-        start, end = TIMES[:, None], TIMES
+        start = TIMES[:, None]
+        end = TIMES
         best = np.full((DAY + 1, DAY + 1), inf)
         for state, prices in states.items():
             is_valid = np.broadcast_to(end <= closes, prices.shape)
@@ -124,7 +125,8 @@ class _Day:
         for rule in self.rules:
             yield self._rested(state, rule["duration"]), _later(prices, rule["duration"])
         for number in range(max(state.taken, default=-1) + 1, len(self.breaks)):
-            (opens, closes), length = self.breaks[number]["window"], self.breaks[number]["duration"]
+            opens, closes = self.breaks[number]["window"]
+            length = self.breaks[number]["duration"]
             in_time = np.where((opens <= TIMES) & (closes >= TIMES), prices, inf)
             yield self._rested(state, length)._replace(taken=(*state.taken, number)), _later(in_time, length)
 

@@ -1,5 +1,6 @@
 """PyVRP with its default parameters."""
 
+import math
 import time
 from itertools import accumulate
 from typing import Any
@@ -8,15 +9,37 @@ import numpy as np
 import pyvrp
 from pyvrp.stop import FirstFeasible, MaxRuntime, MultipleCriteria
 
+import softroute
 from benchmarks.solvers.scaled import Found, Scaled
 
 _FLEET_SHARE = 0.5
+_TIGHT_FLEETS = (1.05, 1.2, 1.4)
+"""Times the fewest vehicles that softroute finds."""
 _BARRED = 10**9
 """A leg too long to take. With the far larger one of PyVRP's own reader, its search did not return."""
 
 
 def solve(scaled: Scaled, seconds: float, *, fleet_first: bool, seed: int) -> Found:
+    found = [_solve(scaled, data, seconds, fleet_first, seed) for data in _models(scaled)]
+    return min(found, key=lambda one: one.history[-1][1] if one.history else math.inf)
+
+
+def _models(scaled: Scaled) -> list[Any]:
+    """PyVRP opens a route rather than reload while it has a vehicle to spare.
+
+    So where vans may reload and are not counted, it gets the best of some tight fleets, with all the time
+    for each.
+    """
     data = _data(scaled)
+    van, *others = scaled.problem.vehicles
+    if others or van.count or van.max_trips == 1:
+        return [data]
+    needed = softroute.solve(scaled.problem, time_limit=2, parallel=1).summary.vehicles
+    fleets = [data.vehicle_type(0).replace(num_available=math.ceil(needed * room)) for room in _TIGHT_FLEETS]
+    return [data.replace(vehicle_types=[fleet]) for fleet in fleets]
+
+
+def _solve(scaled: Scaled, data: Any, seconds: float, fleet_first: bool, seed: int) -> Found:
     began = time.perf_counter()
     start = None
     if fleet_first:

@@ -51,10 +51,10 @@ def test_a_long_route_owes_its_lunch_whenever_it_leaves(owed_after, breaks):
 
 @pytest.mark.parametrize(
     ("van", "rule"),
-    [({"max_driving": 399}, "max_driving"), ({"rests": EU, "shift": [0, 420]}, "rests")],
+    [({"max_driving": 399}, "max_driving"), ({"rests": [{"after_working": 50, "duration": 5}]}, "rests")],
 )
 def test_an_evaluation_names_the_limit_on_hours(van, rule):
-    assert [broken.rule for broken in judged({"x": 200}, **van).broken] == [rule]
+    assert [broken.rule for broken in judged({"x": 200, "service": 60}, **van).broken] == [rule]
 
 
 def test_overtime_is_paid_on_top_of_the_duration():

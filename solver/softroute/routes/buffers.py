@@ -19,7 +19,7 @@ from softroute.compiling import (
     table,
 )
 from softroute.model.problem import MOST_BREAKS, MOST_RESTS
-from softroute.routes.data import ProblemData, VehicleType
+from softroute.routes.data import Place, ProblemData, VehicleType
 from softroute.routes.profiles import Profiles, new_profiles
 from softroute.routes.transit import SCRATCH_ROWS, Transit
 
@@ -232,7 +232,8 @@ def lift_limits(buffers: ScheduleBuffers) -> None:
 
 @inline
 def service_at(data: ProblemData, buffers: ScheduleBuffers, position: int) -> float:
-    return data.places[buffers.terms[position]].service
+    place: Place = data.places[buffers.terms[position]]
+    return place.service
 
 
 @inline

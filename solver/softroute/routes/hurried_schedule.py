@@ -46,7 +46,9 @@ class _HurriedDay:
             if self._owed:
                 opens, closes = self._owed[0].window
                 if opens <= pause < math.inf or (pause == math.inf and start + service > closes):
-                    pause, length, taken = max(journey.clock, opens), self._owed.pop(0).duration, self.breaks
+                    pause = max(journey.clock, opens)
+                    length = self._owed.pop(0).duration
+                    taken = self.breaks
             if pause == math.inf:
                 break
             left = journey.drive(left, pause)

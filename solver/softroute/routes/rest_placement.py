@@ -177,7 +177,10 @@ def _last_planned(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuff
     driving, service = _work_from(data, buffers, 0)
     busy = driving + service
     for pause in buffers.planned[: buffers.planned_count]:
-        after, left, short, long = pause.after, pause.left, pause.short, pause.long
+        after = pause.after
+        left = pause.left
+        short = pause.short
+        long = pause.long
         busy += pause.length
     driving, service = _work_from(data, buffers, after + 1)
     return _Spot(after, left, NO_RULE, short, long, driving + left, service, busy, 0)
@@ -274,7 +277,10 @@ def _add_option(
         option.not_before = break_of(data, vehicle, break_number).opens - _time_to(data, buffers, spot)
     option.left = spot.left
     option.short, option.long = stamina
-    option.violations, option.cost, option.span, option.more = violations, cost, span, more
+    option.violations = violations
+    option.cost = cost
+    option.span = span
+    option.more = more
 
 
 @inline

@@ -43,7 +43,8 @@ def narrow_to_rides(places: Table[Place], network: Network) -> None:
     """The hours of each end of a shipment bound those of the other, which spares the search many gaps."""
     for place, ride in network.index.longest_rides.items():
         first = network.index.pickups[place]
-        pickup, delivery = places[first], places[place]
+        pickup = places[first]
+        delivery = places[place]
         longest = ride + network.visits.services[:, first].max()
         pickup.opens = max(pickup.opens, delivery.opens - longest)
         delivery.closes = min(delivery.closes, pickup.closes + longest)

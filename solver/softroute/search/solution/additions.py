@@ -46,7 +46,9 @@ def travel_added(search: Search) -> Leg:
     walk = begin_walk(search)
     vehicle = vehicle_of(search, walk.gap)
     gap = nodes[walk.gap]
-    distance, duration, cost = -gap.distance, -driving_in(gap), -gap.cost
+    distance = -gap.distance
+    duration = -driving_in(gap)
+    cost = -gap.cost
     while True:
         onward = next_step(search, walk)
         step = leg(search.data, vehicle, nodes[walk.at].place, nodes[onward.at].place)
