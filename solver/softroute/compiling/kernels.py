@@ -11,7 +11,7 @@ import numba
 from numba.core.registry import CPUDispatcher
 
 from softroute.compiling.caching import cached_by_content
-from softroute.compiling.linking import LinkOnly
+from softroute.compiling.linking import LinkAll, LinkOnly
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -21,7 +21,7 @@ _OPTIONS: dict[str, Any] = {"nopython": True, "_nrt": False, "error_model": "num
 def entry(function: F) -> F:
     """A kernel that Python calls. It releases the GIL, and is cached on disk."""
     with cached_by_content():
-        return cast(F, numba.jit(nogil=True, cache=True, **_OPTIONS)(function))
+        return cast(F, numba.jit(nogil=True, cache=True, pipeline_class=LinkAll, **_OPTIONS)(function))
 
 
 def kernel(function: F) -> F:

@@ -1,8 +1,8 @@
-"""A Numba pipeline for kernels that only other kernels call.
+"""The Numba pipelines of kernels.
 
-Numba optimises each function and turns it into machine code, along with everything that it calls. For
+Numba links each function with everything that it calls, optimises that and turns it into machine code. For
 small functions many levels deep that is the same work over and over, and the search took minutes to
-compile. This pipeline leaves a kernel as LLVM code, so the work is done once, in the entry that uses it.
+compile. Here a kernel stays LLVM code of its own, and the work is done once, in the entry that uses it.
 """
 
 from typing import Any
@@ -22,14 +22,52 @@ class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
     def get_pointer_to_function(self, name: str) -> int:
         return 0
 
-    def _optimize_final_module(self) -> None:
-        """Left to the entry."""
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
 
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
 
 
-class LinkOnly(Compiler):  # type: ignore[misc]
+class _EntryLibrary(JITCodeLibrary):  # type: ignore[misc]
+    def finalize(self) -> None:
+        self._linking_libraries: list[Any] = _callers_first(self)[1:]
+        super().finalize()
+
+    def _optimize_final_module(self) -> None:
+        """Without Numba's first pass, which serves reference counting."""
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+def _callers_first(entry: Any) -> list[Any]:
+    """Each library that it needs, once. The linker drops a function that nothing before it has called."""
+    finished: dict[Any, None] = {}
+
+    def visit(library: Any) -> None:
+        if library not in finished:
+            if library is entry or isinstance(library, _LinkOnlyLibrary):
+                for callee in library._linking_libraries:
+                    visit(callee)
+            finished[library] = None
+
+    visit(entry)
+    return list(reversed(finished))
+
+
+class _Pipeline(Compiler):  # type: ignore[misc]
+    library: type[JITCodeLibrary]
+
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
+        if self.library is _EntryLibrary:
+            self.state.library.enable_object_caching()
         return super().compile_extra(function)
+
+
+class LinkOnly(_Pipeline):
+    library = _LinkOnlyLibrary
+
+
+class LinkAll(_Pipeline):
+    library = _EntryLibrary

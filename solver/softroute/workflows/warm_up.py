@@ -1,5 +1,6 @@
 """Compiling the kernels, or loading them from the cache, before any clock starts."""
 
+import gc
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -42,13 +43,24 @@ def warm_up() -> None:
     construct = RunSpec(
         stage="construct", rules=Rules(), delta=(1, 1, 0, 0, 0, 0, 0), width=2, rollout="full"
     )
-    with _compiling_alone():
+    with _compiling_alone(), _collecting_seldom():
         plan = None
         for spec in (construct, RunSpec(stage="search", rules=Rules(), goal="cost", seconds=0)):
             plan = do_run(cache, Options(), Task("", 0, spec, plan), lambda _: None, lambda: False).plan
         if not is_compiled():
             for part in _PARTS:
                 (cache_folder(part) / "ready").touch()
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """The compiler makes millions of objects that last, and the collector would keep going through them."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 @contextmanager

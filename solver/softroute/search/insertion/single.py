@@ -55,7 +55,10 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
     gaps = search.gaps
     parameters = search.parameters
     count = gaps.count
-    if drives_plainly(search.data):
+    # Each call is compiled for what is known in its branch.
+    if drives_plainly(search.data) and not search.data.timed:
+        _estimate_all(search, stop)
+    elif drives_plainly(search.data):
         _estimate_all(search, stop)
     else:
         _estimate_all(search, stop)
