@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 
 from softroute.model.options import MOST_SLOTS, GivenRoute, Options, StartFrom
 from softroute.model.plan import Notice, Plan, Rank
-from softroute.model.runs import Checkpoint, Outcome, PausedRun, Result, RunSpec
+from softroute.model.runs import Checkpoint, PausedRun, Report, Result, RunSpec
 from softroute_store.database import Database, now
 from softroute_store.documents import compress, dump, load
 from softroute_store.errors import UnreadableError
@@ -114,10 +114,10 @@ class Queue:
             return job is not None
 
     def finish(
-        self, claim: Claim, outcome: Outcome, plan: Plan, rank: Rank, checkpoint: Checkpoint | None
+        self, claim: Claim, outcome: Report, plan: Plan | None, rank: Rank, checkpoint: Checkpoint | None
     ) -> bool:
         """A run that was cut short also ends the runs that wait behind it."""
-        packed = PackedPlan.of(plan)
+        packed = PackedPlan.of(plan) if plan else None
         compressed = compress(dump(checkpoint)) if checkpoint else None
         with self._holding(claim, release=True) as (session, job):
             if job is None or claim.run is None:
@@ -130,7 +130,8 @@ class Queue:
             run.paused = None
             job.runs_done += 1
             job.seconds += outcome.seconds
-            _keep_plan(session, job, claim.run, packed, rank)
+            if packed:
+                _keep_plan(session, job, claim.run, packed, rank)
             if compressed:
                 session.add(CheckpointRow(job_id=job.id, number=run.number, checkpoint=compressed))
             if outcome.was_cut_short:
@@ -150,8 +151,8 @@ class Queue:
                 )
                 job.runs_total = job.runs_total + len(rows)
                 job.crashes = 0
-                resumed = list({spec.resume for spec in specs} - {None})
-                session.connection().execute(_DROP_CHECKPOINTS, {"job": job.id, "kept": resumed})
+                needed = list({number for spec in specs for number in spec.checkpoints_needed})
+                session.connection().execute(_DROP_CHECKPOINTS, {"job": job.id, "kept": needed})
             return job is not None
 
     def conclude(self, claim: Claim, result: Result) -> bool:

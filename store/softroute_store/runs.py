@@ -1,13 +1,14 @@
 """Reading runs, their plans, and how the cells of the sweeps have done."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import Select, bindparam, case, func, select
 from sqlalchemy.orm import Session
 
 from softroute.model.plan import Plan, Summary
-from softroute.model.runs import Checkpoint, Outcome, RunSpec
+from softroute.model.runs import Checkpoint, Outcome, Report, RunSpec
 from softroute_resources import CellRecord, Page, Run
 from softroute_store.database import Database
 from softroute_store.documents import decompress, load
@@ -37,6 +38,14 @@ _SUCCEEDED_FROM = (
         RunRow.job_id == bindparam("job"), RunRow.number >= bindparam("number"), RunRow.status == "succeeded"
     )
     .order_by(RunRow.number)
+)
+_CHECKPOINTS = (
+    select(CheckpointRow.checkpoint)
+    .where(
+        CheckpointRow.job_id == bindparam("job"),
+        CheckpointRow.number.in_(bindparam("numbers", expanding=True)),
+    )
+    .order_by(CheckpointRow.number)
 )
 _PLAN_NUMBERED = (
     select(PlanRow.plan)
@@ -79,12 +88,15 @@ class Runs:
             raise ConflictError("the job has been deleted")
         return unpack_plan(content)
 
-    def checkpoint(self, job_id: str, number: int) -> Checkpoint | None:
+    def checkpoints(self, job_id: str, numbers: Sequence[int]) -> list[Checkpoint]:
+        """Of those of these runs that have one, in order of number."""
+        if not numbers:
+            return []
         with self._database.reading() as session:
-            row = session.get(CheckpointRow, (job_id, number))
-        return load(Checkpoint, decompress(row.checkpoint, "checkpoint")) if row else None
+            stored = session.scalars(_CHECKPOINTS, {"job": job_id, "numbers": list(numbers)}).all()
+        return [load(Checkpoint, decompress(content, "checkpoint")) for content in stored]
 
-    def outcomes(self, job_id: str, first: int) -> list[Outcome]:
+    def outcomes(self, job_id: str, first: int) -> list[Report]:
         """Of the runs that have succeeded, from number `first` on."""
         with self._database.reading() as session:
             return [
@@ -140,13 +152,13 @@ def _plan(session: Session, run: RunRow | None, otherwise: str) -> Plan:
     return unpack_plan(row.plan)
 
 
-def _outcome(row: RunRow) -> Outcome:
-    return Outcome(
+def _outcome(row: RunRow) -> Report:
+    report = Report(
         id=row.id,
         number=row.number,
         spec=load(RunSpec, row.spec),
-        summary=load(Summary, row.summary),
         seconds=row.seconds or 0,
         score=tuple(row.score or ()),
         complete=row.complete,
     )
+    return report if report.spec.share else Outcome(**dict(report), summary=load(Summary, row.summary))

@@ -102,7 +102,7 @@ def every_plan(problem, **options):
     )
     with work_clock():
         job.solve()
-    return [run.plan for run in job._runs.values()]
+    return list(job._plans.values())
 
 
 @pytest.mark.parametrize("seed", mostly_slow(range(10)))

@@ -11,6 +11,7 @@ from softroute.irci.lookahead import look_ahead
 from softroute.search import searcher
 from softroute.search.moves.loop import make_moves
 from softroute.workflows import running
+from softroute.workflows.parts import share
 
 MOVES_IN_A_SECOND = 10_000
 _STOPS_EXAMINED_IN_A_SECOND = 2e7
@@ -43,7 +44,7 @@ class _WorkClock:
 def work_clock(moves_in_a_second=MOVES_IN_A_SECOND):
     clock = _WorkClock(moves_in_a_second)
     with ExitStack() as patches:
-        for module in (construction, improvement, searcher, running):
+        for module in (construction, improvement, searcher, running, share):
             patches.enter_context(patch.object(module, "time", clock))
         for module in (construction, improvement):
             patches.enter_context(patch.object(module, "look_ahead", clock.look_ahead))

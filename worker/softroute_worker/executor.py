@@ -102,12 +102,13 @@ class Executor:
 
         outcome, plan, checkpoint, paused = do_run(problem, options, self._task(claim, run), offer, stopped)
         if paused or (self.stopping.is_set() and not outcome.complete):
-            if run.spec.seconds is not None:
+            if plan and run.spec.seconds is not None:
                 offer(plan)
             return partial(queue.hand_back, claim, paused)
         level = logging.INFO if outcome.seconds >= _TURN else logging.DEBUG
         _log.log(level, "job=%s run=%s %s took %.2f s", claim.job_id, run.id, run.spec.stage, outcome.seconds)
-        return partial(queue.finish, claim, outcome, plan, plan.summary.rank(options.ranking), checkpoint)
+        rank = plan.summary.rank(options.ranking) if plan else ()
+        return partial(queue.finish, claim, outcome, plan, rank, checkpoint)
 
     def _watch_queue(self, job_id: str) -> Callable[[], bool]:
         """A function that says whether another job waits for a slot. It looks once in each turn."""
@@ -132,7 +133,7 @@ class Executor:
             number=run.number,
             spec=spec,
             plan=None if spec.parent is None else runs.plan_numbered(claim.job_id, spec.parent),
-            checkpoint=None if spec.resume is None else runs.checkpoint(claim.job_id, spec.resume),
+            checkpoints=runs.checkpoints(claim.job_id, spec.checkpoints_needed),
             paused=run.paused,
             max_seconds=self._max_time_limit - claim.job_seconds / parallel,
         )

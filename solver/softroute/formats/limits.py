@@ -21,7 +21,7 @@ class LimitError(InputError):
 class Limits:
     """What is refused on the way in. No limit applies to what is already stored."""
 
-    max_stops: int = 20_000
+    max_stops: int = 200_000
     max_body_bytes: int = 256 * 2**20
     max_depth: int = 32
     max_windows: int = 100

@@ -12,6 +12,15 @@ Stage = Literal["construct", "improve", "search"]
 Goal = Literal["repair", "vehicles", "violations", "cost"]
 
 
+class Share(Output):
+    """The problem is cut into `parts` with the seed `cut`. The run has those from `first` to `end`."""
+
+    cut: int
+    parts: int
+    first: int
+    end: int
+
+
 class RunSpec(Output):
     """All that a run depends on. Runs of one job are numbered from 0, in the order they were asked for."""
 
@@ -43,6 +52,16 @@ class RunSpec(Output):
     """The stretch of its stage's schedule that this run covers."""
     restarts: bool = False
     """The workflow begins anew with this run, from the best of those before it."""
+    share: Share | None = None
+    """With this it works on a part of the problem, and makes no plan."""
+    sources: tuple[int, ...] = ()
+    """Runs on parts, whose routes together are where it starts. Without a `share`, it only publishes them."""
+    longest: float | None = None
+    """The longest route of the whole plan, which a part cannot see."""
+
+    @property
+    def checkpoints_needed(self) -> tuple[int, ...]:
+        return self.sources if self.resume is None else (self.resume,)
 
     @property
     def rules_in_force(self) -> Rules:
@@ -59,13 +78,12 @@ class RunSpec(Output):
         )
 
 
-class Outcome(Output):
+class Report(Output):
     """What a workflow learns of a finished run."""
 
     id: str
     number: int
     spec: RunSpec
-    summary: Summary
     seconds: float
     score: tuple[float, ...] = ()
     """How far its search has got. Lower is further."""
@@ -76,6 +94,12 @@ class Outcome(Output):
     def was_cut_short(self) -> bool:
         """It had no time limit of its own, and met the operator's."""
         return self.spec.seconds is None and not self.complete
+
+
+class Outcome(Report):
+    """That of a run on the whole problem, which ends with a plan."""
+
+    summary: Summary
 
 
 class Tour(NamedTuple):
@@ -120,6 +144,8 @@ class Checkpoint(Output):
     score: tuple[float, ...]
     max_routes: int
     per_overload: float | None = None
+    worths: dict[int, float] = Field(default_factory=dict)
+    """By each stop that has been absent: how much the search would now give up to bring it in."""
 
 
 class PausedRun(NamedTuple):

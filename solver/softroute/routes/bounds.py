@@ -1,6 +1,7 @@
 """A lower bound on the fleet that always holds."""
 
 import math
+from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
@@ -17,15 +18,21 @@ _MOST_STOPS_FOR_ALL_PATHS = 300
 _CLIQUE_STARTS = 30
 
 
-def proven_min_vehicles(scenario: Scenario) -> int:
+def proven_min_vehicles(scenario: Scenario, *, all_served: bool = False) -> int:
     """No plan serves all the stops that can and must be served with fewer vehicles than this."""
+    possible = scenario.network.stops.tolist() if all_served else surely_servable(scenario)
     alternatives = scenario.network.index.alternatives
-    stops = np.array(
-        [s for s in required(scenario, surely_servable(scenario)) if s not in alternatives], np.intp
-    )
+    stops = [stop for stop in required(scenario, possible) if stop not in alternatives]
+    apart = _largest_clique(_conflicts(scenario, np.array(stops))) if stops else 0
+    return max(vehicles_needed(scenario, stops), apart)
+
+
+def vehicles_needed(scenario: Scenario, served: Sequence[int]) -> int:
+    """For the locks, and for the loads and the work of these stops."""
     locks = len(scenario.rules.locked)
-    if not stops.size:
+    if not served:
         return locks
+    stops = np.array(served)
     data = scenario.data
     kinds = data.vehicles
     holds = np.column_stack([kinds["capacity"], data.capacities]).T * kinds["max_trips"]
@@ -36,7 +43,7 @@ def proven_min_vehicles(scenario: Scenario) -> int:
         (_least_work(scenario, stops), np.minimum(kinds["closes"] - kinds["opens"], kinds["max_duration"])),
     ]
     by_amount = max(_vehicles_to_hold(amounts, sizes, kinds["count"]) for amounts, sizes in needs)
-    return max(locks, by_amount, _largest_clique(_conflicts(scenario, stops)))
+    return max(locks, by_amount)
 
 
 def _vehicles_to_hold(amounts: Floats, sizes: Floats, counts: NDArray[np.intp]) -> int:

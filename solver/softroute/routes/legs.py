@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from softroute.compiling import Table, entry, inline, kernel
+from softroute.compiling import Floats, Indices, Table, entry, inline, kernel
 from softroute.routes.data import DIMACS, GLOBE, MEASURED, NEAREST, Cell, ProblemData, TravelData, VehicleType
 
 
@@ -74,3 +74,10 @@ def legs_of(travel: TravelData, matrix: int, place: int, inward: bool, row: Tabl
     for other in range(len(row)):
         here, there = (other, place) if inward else (place, other)
         row[other].distance, row[other].duration = between(travel, matrix, here, there)
+
+
+@entry
+def legs_between(travel: TravelData, origins: Indices, destinations: Indices, distances: Floats) -> None:
+    """Fill in the distance from each of `origins` to its destination."""
+    for index in range(len(origins)):
+        distances[index] = between(travel, travel.matrix, origins[index], destinations[index])[0]

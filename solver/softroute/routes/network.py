@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from softroute.compiling import Floats, IndexGrid, Table, indices, table
+from softroute.compiling import FloatGrid, Floats, IndexGrid, Table, indices, table
 from softroute.model.base import LARGEST
 from softroute.model.faults import InputError
 from softroute.model.matrix import packed
@@ -212,6 +212,11 @@ class Network:
         if self.index.on_globe:
             return GLOBE
         return {"none": PLANE, "dimacs": DIMACS, "nearest": NEAREST}[self.problem.travel.rounding]
+
+    def positions(self) -> FloatGrid:
+        """By place: x, y and z. A globe has the radius 1."""
+        points = self._points()[:-1]
+        return np.column_stack([points[axis] for axis in "xyz"])
 
     def _points(self) -> Table[Coordinates]:
         points = table(Coordinates, self.anywhere + 1)

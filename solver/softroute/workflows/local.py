@@ -9,11 +9,11 @@ from softroute.model.faults import InputError
 from softroute.model.options import MOST_SLOTS, Options, check_routes
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
-from softroute.model.runs import Progress, Result, RunSpec, Solution
+from softroute.model.runs import Checkpoint, Outcome, Progress, Report, Result, RunSpec, Solution
 from softroute.routes.locks import check_locks
 from softroute.workflows.planner import Planner
 from softroute.workflows.problem_cache import ProblemCache
-from softroute.workflows.running import RunOutput, Task, do_run
+from softroute.workflows.running import Task, do_run
 from softroute.workflows.warm_up import warm_up
 
 
@@ -42,7 +42,9 @@ class LocalJob:
             check_locks(self._cache.network, options)
         self._on_progress = on_progress
         self._stop = stop
-        self._runs: dict[int, RunOutput] = {}
+        self._runs: dict[int, Report] = {}
+        self._checkpoints: dict[int, Checkpoint | None] = {}
+        self._plans: dict[int, Plan] = {}
         self._best: tuple[tuple[float, ...], Plan] | None = None
         self._total = 0
         self._lock = threading.Lock()
@@ -51,16 +53,18 @@ class LocalJob:
     def solve(self) -> Solution:
         """Raises InterruptedError if it is stopped before there is any plan."""
         warm_up()
-        planner = Planner(lambda: self._cache, self._options, lambda number: self._runs[number].plan)
+        planner = Planner(lambda: self._cache, self._options, self._plans.__getitem__)
         with ThreadPoolExecutor(self._options.parallel) as slots:
             try:
                 while isinstance(specs := planner.next, list):
                     numbers = range(self._total, self._total + len(specs))
                     self._total = numbers.stop
+                    needed = {number for spec in specs for number in spec.checkpoints_needed}
+                    self._checkpoints = {number: self._checkpoints[number] for number in needed}
                     list(slots.map(self._run, numbers, specs))
                     if self._stop.is_set():
                         return self._solution(None)
-                    planner.learn([self._runs[number].outcome for number in numbers])
+                    planner.learn([self._runs[number] for number in numbers])
             except BaseException:
                 self._failed = True
                 raise
@@ -72,18 +76,17 @@ class LocalJob:
     def _run(self, number: int, spec: RunSpec) -> None:
         if self._stopped():
             return
-        start = None if spec.parent is None else self._runs[spec.parent].plan
-        task = Task(
-            str(number),
-            number,
-            spec,
-            start,
-            None if spec.resume is None else self._runs[spec.resume].checkpoint,
-        )
-        self._runs[number] = do_run(
+        start = None if spec.parent is None else self._plans[spec.parent]
+        checkpoints = (self._checkpoints.get(earlier) for earlier in spec.checkpoints_needed)
+        task = Task(str(number), number, spec, start, list(filter(None, checkpoints)))
+        report, plan, checkpoint, _ = do_run(
             self._cache, self._options, task, lambda p: self._offer(task, p), self._stopped
         )
-        self._offer(task, self._runs[number].plan)
+        self._runs[number] = report
+        self._checkpoints[number] = checkpoint
+        if plan:
+            self._plans[number] = plan
+            self._offer(task, plan)
 
     def _offer(self, task: Task, plan: Plan) -> None:
         rank = (*plan.summary.rank(self._options.ranking), task.number)
@@ -100,6 +103,6 @@ class LocalJob:
             **dict(self._best[1]),
             options=self._options,
             result=result,
-            runs=[self._runs[number].outcome for number in sorted(self._runs)],
-            plans={run_id: self._runs[int(run_id)].plan for run_id in (result.run_ids if result else [])},
+            runs=[run for _, run in sorted(self._runs.items()) if isinstance(run, Outcome)],
+            plans={run_id: self._plans[int(run_id)] for run_id in (result.run_ids if result else [])},
         )

@@ -5,7 +5,7 @@ from functools import partial
 
 from softroute.model.options import Options
 from softroute.model.plan import Plan
-from softroute.model.runs import Outcome, Result, RunSpec
+from softroute.model.runs import Report, Result, RunSpec
 from softroute.workflows.problem_cache import ProblemCache
 from softroute.workflows.soft_then_hard import soft_then_hard
 from softroute.workflows.solving import solve
@@ -33,7 +33,7 @@ class Planner:
     ) -> None:
         self._new_state = partial(WorkflowState, load_problem, options, plan_of)
         self._workflow = _WORKFLOWS[options.workflow]
-        self._history: list[Outcome] = []
+        self._history: list[Report] = []
         self._start_after(0)
 
     @property
@@ -41,7 +41,7 @@ class Planner:
         """It has been given the outcomes of all runs before this one."""
         return self._history[-1].number + 1 if self._history else 0
 
-    def learn(self, outcomes: Sequence[Outcome]) -> None:
+    def learn(self, outcomes: Sequence[Report]) -> None:
         """Take in the runs from `next_number` on: whole rounds, in order of number."""
         restarts = [at for at, outcome in enumerate(outcomes, len(self._history)) if outcome.spec.restarts]
         self._history += outcomes
@@ -67,7 +67,7 @@ class Planner:
         self._advance(stored)
         return True
 
-    def _advance(self, outcomes: list[Outcome] | None) -> None:
+    def _advance(self, outcomes: list[Report] | None) -> None:
         try:
             self.next = next(self._rounds) if outcomes is None else self._rounds.send(outcomes)
         except StopIteration as end:

@@ -1,12 +1,13 @@
 """A problem with the scenarios and bounds that have been worked out for it."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from softroute.model.options import Rules
 from softroute.model.problem import Problem
 from softroute.routes.bounds import proven_min_vehicles
 from softroute.routes.network import MOST_PLACES_FOR_A_MATRIX, Network
 from softroute.routes.scenario import Scenario
+from softroute.workflows.parts.territory import Territory
 
 _SCENARIOS_KEPT = 4
 _BYTES_PER_PLACE = 10_000
@@ -16,7 +17,7 @@ class ProblemCache:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.network = network = Network(problem)
-        self._bounds: dict[str, int] = {}
+        self._bounds: dict[tuple[str, bool], int] = {}
         self._scenario = lru_cache(_SCENARIOS_KEPT)(
             lambda rules: Scenario(network, Rules.model_validate_json(rules))
         )
@@ -29,11 +30,16 @@ class ProblemCache:
         has_legs = matrices or places <= MOST_PLACES_FOR_A_MATRIX
         return _BYTES_PER_PLACE * places + (places**2 * (16 + 8 * matrices) if has_legs else 0)
 
+    @cached_property
+    def territory(self) -> Territory:
+        return Territory(self.network)
+
     def scenario(self, rules: Rules) -> Scenario:
         return self._scenario(rules.model_dump_json())
 
-    def proven_min_vehicles(self, rules: Rules) -> int:
-        key = rules.model_dump_json(include={"soft", "max_wait", "locked"})
+    def proven_min_vehicles(self, rules: Rules, *, all_served: bool = False) -> int:
+        """`all_served` says that some plan leaves no stop out, which saves trying each."""
+        key = rules.model_dump_json(include={"soft", "max_wait", "locked"}), all_served
         if key not in self._bounds:
-            self._bounds[key] = proven_min_vehicles(self.scenario(rules))
+            self._bounds[key] = proven_min_vehicles(self.scenario(rules), all_served=all_served)
         return self._bounds[key]

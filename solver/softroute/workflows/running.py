@@ -2,60 +2,58 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from enum import Enum, auto
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from softroute.irci.construction import Construction
 from softroute.irci.improvement import RouteImprovement
 from softroute.model.options import Options
 from softroute.model.plan import Plan
-from softroute.model.runs import Checkpoint, Outcome, PausedRun, RunSpec, Tour
+from softroute.model.runs import Checkpoint, Outcome, PausedRun, Report, RunSpec, Share, Tour
+from softroute.routes.locks import with_locks
 from softroute.routes.plans import InvalidPlanError
 from softroute.routes.scenario import Scenario
-from softroute.search.phases.annealing import Annealing
 from softroute.search.phases.filling import repaired, with_all_that_fits
-from softroute.search.phases.fleet_reduction import FleetReduction
-from softroute.search.phases.longest_route import Shortening
 from softroute.workflows.best_plan import BestPlan
+from softroute.workflows.parts.share import ShareOfWork
 from softroute.workflows.problem_cache import ProblemCache
+from softroute.workflows.solvers import Solver, Standing, search_for, step_length
 
-_LONGEST_STEP = 0.02
-_STEPS_IN_A_RUN = 100
-"""At the least, so that the temperature falls smoothly."""
 _FIRST_OFFER = 0.3
 _BETWEEN_OFFERS = 1.0
 _WORK_PER_OFFER = 50
 """Offering plans takes at most one part in this many of the time."""
 
 
-class Solver(Protocol):
-    def step(self, seconds: float, progress: float) -> bool:
-        """Work for about this long. False when there is nothing more to do."""
-
-    def tours(self) -> list[Tour]:
-        """The best plan so far."""
-
-    def checkpoint(self) -> Checkpoint | None: ...
-
-
 class Task(NamedTuple):
-    """A run, with what earlier ones hand on: the plan of its `parent`, and the checkpoint of its `resume`."""
+    """A run, with what earlier ones hand on: the plan of its `parent`, and the checkpoints it needs."""
 
     id: str
     number: int
     spec: RunSpec
     plan: Plan | None = None
-    checkpoint: Checkpoint | None = None
+    checkpoints: Sequence[Checkpoint] = ()
     paused: PausedRun | None = None
     max_seconds: float = math.inf
     """For a run with no time limit of its own."""
 
+    @property
+    def checkpoint(self) -> Checkpoint | None:
+        """That of its `resume`."""
+        return next(iter(self.checkpoints), None)
+
+    @property
+    def gathered_tours(self) -> list[Tour]:
+        """Those of its `sources`."""
+        return [tour for checkpoint in self.checkpoints for tour in checkpoint.tours]
+
 
 class RunOutput(NamedTuple):
-    outcome: Outcome
-    plan: Plan
+    outcome: Report
+    plan: Plan | None
+    """A run on a share of the problem has none."""
     checkpoint: Checkpoint | None = None
     paused: PausedRun | None = None
     """For a construction that was stopped: what it takes to go on, in any process."""
@@ -72,13 +70,17 @@ def do_run(
 
     `offer` is given better plans on the way, and `stopped` is asked between steps.
     """
+    if task.spec.share:
+        return _do_share(cache, task, task.spec.share, stopped)
     began = time.perf_counter() - (task.paused.seconds if task.paused else 0)
     scenario = cache.scenario(task.spec.rules)
     best = BestPlan(cache, options, task.spec.rules, task.plan)
     solver: Solver
-    if options.start_from and task.spec.goal == "repair":
+    if task.spec.sources:
+        solver = _Finished(task.gathered_tours)
+    elif options.start_from and task.spec.goal == "repair":
         given = scenario.tours(options.start_from.routes or [])
-        solver = _Repair(scenario, given, task.spec.seed)
+        solver = _Finished(repaired(scenario, given, task.spec.seed))
         with suppress(InvalidPlanError):
             best.consider([tour for tour in given if tour.stops])
     else:
@@ -103,17 +105,40 @@ def do_run(
     return RunOutput(outcome, plan, checkpoint)
 
 
+def _do_share(cache: ProblemCache, task: Task, share: Share, stopped: Callable[[], bool]) -> RunOutput:
+    began = time.perf_counter()
+    spec = task.spec
+    if task.plan:
+        tours = cache.scenario(spec.rules).tours(task.plan.as_routes())
+    elif spec.rules.locked and not spec.sources:
+        tours = with_locks(cache.scenario(spec.rules), [], bare=True)
+    else:
+        tours = task.gathered_tours
+    worths = {stop: worth for checkpoint in task.checkpoints for stop, worth in checkpoint.worths.items()}
+    work = ShareOfWork(cache.territory, spec, share, tours, worths)
+    checkpoint = work.do(began + (math.inf if spec.seconds is None else spec.seconds), stopped)
+    report = Report(
+        id=task.id,
+        number=task.number,
+        spec=spec,
+        seconds=time.perf_counter() - began,
+        score=checkpoint.score,
+        complete=work.is_complete,
+    )
+    return RunOutput(report, None, checkpoint)
+
+
 class _Ending(Enum):
     COMPLETE = auto()
     OUT_OF_TIME = auto()
     STOPPED = auto()
 
 
-class _Repair:
-    """Makes a user's own routes valid, in one step."""
+class _Finished:
+    """Routes that only have to be written up."""
 
-    def __init__(self, scenario: Scenario, tours: list[Tour], seed: int) -> None:
-        self._tours = repaired(scenario, tours, seed)
+    def __init__(self, tours: list[Tour]) -> None:
+        self._tours = tours
 
     def step(self, seconds: float, progress: float) -> bool:
         return False
@@ -130,17 +155,10 @@ def _solver(scenario: Scenario, task: Task) -> Solver:
     if task.plan is None:
         return Construction(scenario, spec, task.paused.state if task.paused else None)
     tours = scenario.tours(task.plan.as_routes())
-    violations = task.plan.summary.violations
     if spec.stage == "improve":
         return RouteImprovement(scenario, tours, spec, task.checkpoint)
-    if spec.shortens:
-        return Shortening(scenario, tours, violations, spec.seed)
-    serves_more = spec.goal == "vehicles" and spec.floor >= len(tours)
-    if spec.goal != "repair" and "longest" in spec.rules.above(spec.goal or "cost") and not serves_more:
-        scenario = scenario.within(task.plan.summary.longest or 0.0)
-    if spec.goal == "vehicles":
-        return FleetReduction(scenario, tours, violations, spec.floor, task.checkpoint, spec.seed)
-    return Annealing(scenario, tours, violations, spec.goal == "violations", task.checkpoint, spec.seed)
+    summary = task.plan.summary
+    return search_for(scenario, spec, Standing(tours, summary.violations, summary.longest), task.checkpoint)
 
 
 def _run_steps(
@@ -154,7 +172,7 @@ def _run_steps(
     first, last = task.spec.progress
     timed = task.spec.seconds is not None
     seconds = task.max_seconds if task.spec.seconds is None else task.spec.seconds
-    step = min(max(seconds, 0) / _STEPS_IN_A_RUN, _LONGEST_STEP)
+    step = step_length(seconds)
     # Construction only estimates prices, so without a time limit a plan seen midway by chance must not win.
     next_offer = _BETWEEN_OFFERS if best.plan else _FIRST_OFFER if timed else math.inf
     writing_up = 0.0

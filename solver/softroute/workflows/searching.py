@@ -4,7 +4,15 @@ import math
 
 from softroute.model.options import Level, Rules
 from softroute.model.runs import Outcome, RunSpec
-from softroute.workflows.state import DISPATCH_SECONDS, LONGEST_SLICE, Rounds, WorkflowState, in_order
+from softroute.workflows.dividing import divided_phase
+from softroute.workflows.state import (
+    DISPATCH_SECONDS,
+    LONGEST_SLICE,
+    MOST_STOPS_UNDIVIDED,
+    Rounds,
+    WorkflowState,
+    in_order,
+)
 
 _SHORTEST_SLICE = 0.25
 """Slots compare notes after each round, but not so often that handing over takes their time."""
@@ -15,6 +23,8 @@ _REHEARSAL = 0.05
 """Annealing finds good plans only near its end. So a long search is first done in this share of its time,
 and whoever watches or cancels it has a good plan early."""
 _SHORTEST_REHEARSAL = 0.75
+_MOST_STOPS_REDUCED_WHOLE = 5000
+"""Bringing a stop in may need room from anywhere, so those phases are divided later than annealing."""
 
 
 def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: float) -> Rounds[Outcome]:
@@ -44,11 +54,30 @@ def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: f
 def _phase(
     state: WorkflowState, rules: Rules, best: Outcome, goal: Level, floor: int, end: float
 ) -> Rounds[Outcome]:
-    """Every slot goes on from the checkpoint that got furthest in the round before."""
+    spec = RunSpec(
+        stage="search",
+        rules=rules,
+        goal="vehicles" if goal == "longest" else goal,
+        shortens=goal == "longest",
+        floor=floor,
+        progress=(_onset(state, best, goal, end), 1),
+    )
+    most_undivided = _MOST_STOPS_REDUCED_WHOLE if spec.goal == "vehicles" else MOST_STOPS_UNDIVIDED
+    phase = divided_phase if state.stop_count > most_undivided else _raced_phase
+    return (yield from phase(state, spec, best, end))
+
+
+def _onset(state: WorkflowState, best: Outcome, goal: Level, end: float) -> float:
+    """How far into its schedule a phase begins."""
+    return _HALF_COOLED if _is_users_own(best) else 0.0
+
+
+def _raced_phase(state: WorkflowState, spec: RunSpec, best: Outcome, end: float) -> Rounds[Outcome]:
+    """Every slot has the whole problem, and goes on from the checkpoint that got furthest last round."""
     began = state.elapsed
     length = end - state.elapsed
     leader = None
-    onset = _HALF_COOLED if _is_users_own(best) else 0.0
+    onset = spec.progress[0]
     shortest = max(_SHORTEST_SLICE, 10 * state.overhead)
     shared = min(_ROUNDS_IN_A_PHASE, int(length / shortest)) if state.parallel > 1 else 1
 
@@ -59,19 +88,14 @@ def _phase(
         seconds = (end - state.elapsed) / rounds_left
         if seconds <= DISPATCH_SECONDS + 3 * state.overhead:
             break
-        spec = RunSpec(
-            stage="search",
-            rules=rules,
-            goal="vehicles" if goal == "longest" else goal,
-            shortens=goal == "longest",
-            floor=floor,
-            seconds=seconds - DISPATCH_SECONDS - state.overhead,
-            parent=best.number,
-            resume=leader,
-            progress=(progress(state.elapsed), progress(state.elapsed + seconds)),
-        )
-        outcomes = yield from state.round([spec] * state.parallel)
-        best = in_order([best, *outcomes], rules.objective)[0]
+        this_round = {
+            "seconds": seconds - DISPATCH_SECONDS - state.overhead,
+            "parent": best.number,
+            "resume": leader,
+            "progress": (progress(state.elapsed), progress(state.elapsed + seconds)),
+        }
+        outcomes = yield from state.round([spec.model_copy(update=this_round)] * state.parallel)
+        best = in_order([best, *outcomes], spec.rules.objective)[0]
         if any(outcome.complete for outcome in outcomes):
             break
         leader = min(outcomes, key=lambda outcome: outcome.score).number

@@ -21,7 +21,7 @@ def soft_then_hard(state: WorkflowState) -> Rounds[SoftThenHard]:
         fleet_target=soft.summary.vehicles,
         extra_vehicles=hard.summary.vehicles - soft.summary.vehicles if same_stops else None,
         difficult_stops=_difficult_stops(state.cache.problem, soft_plan),
-        proven_min_vehicles=state.cache.proven_min_vehicles(hard.spec.rules),
+        proven_min_vehicles=state.fleet_bound(hard.spec.rules),
         skipped_cells=state.skipped_cells,
     )
 

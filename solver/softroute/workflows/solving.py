@@ -2,8 +2,9 @@
 
 from softroute.model.options import Rules
 from softroute.model.runs import Outcome, Solved
+from softroute.workflows.dividing import first_plans
 from softroute.workflows.searching import search
-from softroute.workflows.state import Rounds, WorkflowState, in_order
+from softroute.workflows.state import MOST_STOPS_UNDIVIDED, Rounds, WorkflowState, in_order
 from softroute.workflows.sweeping import improve, sweep
 
 _SWEEP_BEFORE_SEARCH = 0.02
@@ -14,7 +15,7 @@ _SWEEP_IN_EARNEST = 0.6
 
 def solve(state: WorkflowState) -> Rounds[Solved]:
     best = yield from best_plan(state, state.rules, state.limit)
-    bound = state.cache.proven_min_vehicles(state.rules)
+    bound = state.fleet_bound(state.rules)
     return Solved(run_id=best.id, proven_min_vehicles=bound, skipped_cells=state.skipped_cells)
 
 
@@ -24,8 +25,11 @@ def best_plan(state: WorkflowState, rules: Rules, end: float, fleet_target: int 
     target = fleet_target if rules.objective[0] == "vehicles" else 0
     thin = options.algorithm == "hybrid" and options.sweep.preset == "short"
     share = _SWEEP_BEFORE_SEARCH if thin else _SWEEP_IN_EARNEST
-    starts = yield from sweep(state, rules, target, state.deadline(share, end))
-    floor = max(target, state.cache.proven_min_vehicles(rules)) if "vehicles" in rules.objective else 0
+    if thin and state.stop_count > MOST_STOPS_UNDIVIDED:
+        starts = yield from first_plans(state, rules)
+    else:
+        starts = yield from sweep(state, rules, target, state.deadline(share, end))
+    floor = max(target, state.fleet_bound(rules)) if "vehicles" in rules.objective else 0
     return (yield from refined(state, rules, starts, floor, end))
 
 

@@ -11,15 +11,18 @@ from typing import TypeVar
 from softroute.model.base import TOLERANCE
 from softroute.model.options import Level, Options, Rules
 from softroute.model.plan import Plan
-from softroute.model.runs import Outcome, RunSpec, RunSummary, Tour
+from softroute.model.runs import Outcome, Report, RunSpec, RunSummary, Tour
 from softroute.routes.reasons import priority_left_out, servable
 from softroute.workflows.problem_cache import ProblemCache
 
 T = TypeVar("T")
-Rounds = Generator[list[RunSpec], list[Outcome], T]
+Rounds = Generator[list[RunSpec], list[Report], T]
 
 LONGEST_SLICE = 4.0
 """Seconds. Other jobs get their turn between runs."""
+
+MOST_STOPS_UNDIVIDED = 2000
+"""A larger problem is solved in parts."""
 
 DISPATCH_SECONDS = 0.01
 """Allowed for each run to be handed out and stored."""
@@ -41,18 +44,20 @@ class WorkflowState:
         load_problem: Callable[[], ProblemCache],
         options: Options,
         plan_of: Callable[[int], Plan],
-        earlier: Sequence[Outcome] = (),
+        earlier: Sequence[Report] = (),
     ) -> None:
         problem = load_problem().problem
         self._load_problem = load_problem
         self._is_soft: dict[str, bool] = {}
-        self._earlier = list(earlier)
+        self._earlier = [report for report in earlier if isinstance(report, Outcome)]
+        self._restarts_at = len(earlier)
+        self.next_number = len(earlier)
         self.options = options
         self.plan_of = plan_of
         self.rules = options.rules(problem)
         self.parallel = options.parallel or 1
         self.stop_count = len(problem.stops)
-        self.outcomes = list(earlier)
+        self.outcomes = list(self._earlier)
         self.skipped_cells = 0
         self.overhead = _OVERHEAD_PER_STOP * self.stop_count
         legs = len(problem.places) ** 2 if problem.travel.matrices() else 0
@@ -68,22 +73,30 @@ class WorkflowState:
         return self._load_problem()
 
     def round(self, specs: Sequence[RunSpec]) -> Rounds[list[Outcome]]:
-        """Have these runs done. The time they take is what an idle platform would need."""
+        """Have these runs on the whole problem done."""
+        reports = yield from self.reported(specs)
+        outcomes = [report for report in reports if isinstance(report, Outcome)]
+        self.outcomes += outcomes
+        self.elapsed += self.overhead / 2
+        return outcomes
+
+    def reported(self, specs: Sequence[RunSpec]) -> Rounds[list[Report]]:
+        """Have any runs done. The time they take is what an idle platform would need."""
         rules = specs[0].rules
         shared = {
             "is_soft": self.is_soft(rules),
             "counts": self.options.workflow != "soft_then_hard" or rules.soft is False,
         }
-        outcomes = yield [
+        reports = yield [
             spec.model_copy(
-                update=shared | {"seed": self._seed(number), "restarts": 0 < number == len(self._earlier)}
+                update=shared | {"seed": self.seed_of(number), "restarts": 0 < number == self._restarts_at}
             )
-            for number, spec in enumerate(specs, len(self.outcomes))
+            for number, spec in enumerate(specs, self.next_number)
         ]
-        self.outcomes += outcomes
-        seconds = [outcome.seconds + DISPATCH_SECONDS for outcome in outcomes]
-        self.elapsed += max(sum(seconds) / self.parallel, *seconds) + self.overhead / 2
-        return outcomes
+        self.next_number += len(reports)
+        seconds = [report.seconds + DISPATCH_SECONDS for report in reports]
+        self.elapsed += max(sum(seconds) / self.parallel, *seconds)
+        return reports
 
     def earlier_under(self, rules: Rules) -> list[Outcome]:
         return [outcome for outcome in self._earlier if outcome.spec.rules == rules]
@@ -103,6 +116,14 @@ class WorkflowState:
         """How many stops are not proven impossible to serve."""
         return len(servable(self.cache.scenario(rules)))
 
+    def fleet_bound(self, rules: Rules) -> int:
+        """No plan under these rules serves all that it can with fewer vehicles."""
+        is_large = self.stop_count > MOST_STOPS_UNDIVIDED
+        all_served = is_large and any(
+            o.spec.rules == rules and not o.summary.unassigned for o in self.outcomes
+        )
+        return self.cache.proven_min_vehicles(rules, all_served=all_served)
+
     def could_serve_more(self, rules: Rules, outcome: Outcome) -> bool:
         if not (missing := outcome.summary.unassigned_priority):
             return False
@@ -110,7 +131,7 @@ class WorkflowState:
         everything = Tour(0, servable(scenario).tolist())
         return missing > priority_left_out(scenario, scenario.network.stops, [everything]) + TOLERANCE / 2
 
-    def _seed(self, number: int) -> int:
+    def seed_of(self, number: int) -> int:
         return self.options.seed * 1_000_000 + number
 
 

@@ -31,7 +31,7 @@ def tradeoff(state: WorkflowState) -> Rounds[Tradeoff]:
         yield from refined(state, rules, [start], 0, state.deadline(1 / (len(sizes) - index), state.limit))
     return Tradeoff(
         frontier=[run_summary(outcome) for outcome in _frontier(state.outcomes)],
-        proven_min_vehicles=state.cache.proven_min_vehicles(state.rules),
+        proven_min_vehicles=state.fleet_bound(state.rules),
         skipped_cells=state.skipped_cells,
         notes=[] if state.options.objective == DEFAULT_OBJECTIVE else [_OBJECTIVE_NOTE],
     )

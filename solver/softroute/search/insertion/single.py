@@ -56,7 +56,7 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
     parameters = search.parameters
     count = gaps.count
     # Each call is compiled for what is known in its branch.
-    if drives_plainly(search.data) and not search.data.timed:
+    if drives_plainly(search.data) and not search.data.timed:  # noqa: SIM114
         _estimate_all(search, stop)
     elif drives_plainly(search.data):
         _estimate_all(search, stop)

@@ -2,7 +2,7 @@
 
 import math
 
-from softroute.compiling import inline, kernel, signed
+from softroute.compiling import Floats, Indices, inline, kernel, signed
 from softroute.routes.data import NOBODY, SLACK
 from softroute.routes.legs import leg
 from softroute.routes.profiles import Timing
@@ -171,15 +171,28 @@ def _order_pool(search: Search) -> None:
     keys = search.move.keys
     draw = uniform(search)
     for index in range(search.move.pooled):
-        stop = pool[index]
-        key = _sort_key(search, stop, draw)
-        at = index
-        while at > 0 and keys[at - 1] > key:
-            pool[at] = pool[at - 1]
-            keys[at] = keys[at - 1]
-            at -= 1
-        pool[at] = stop
-        keys[at] = key
+        keys[index] = _sort_key(search, pool[index], draw)
+    _shell_sort(pool, keys, search.move.pooled)
+
+
+@inline
+def _shell_sort(entries: Indices, keys: Floats, count: int) -> None:
+    """On the few stops of a usual move it is an insertion sort."""
+    stride = 1
+    while stride < count // 9:
+        stride = 3 * stride + 1
+    while stride:
+        for index in range(stride, count):
+            entry = entries[index]
+            key = keys[index]
+            at = index
+            while at >= stride and keys[at - stride] > key:
+                entries[at] = entries[at - stride]
+                keys[at] = keys[at - stride]
+                at -= stride
+            entries[at] = entry
+            keys[at] = key
+        stride //= 3
 
 
 @inline

@@ -89,6 +89,10 @@ class Annealing:
             parameters.per_violation = _adapted(parameters.per_violation, share, self._hot)
         return not (self.counting and best.violations == 0 and best.unserved < math.inf)
 
+    def forget_best_cost(self) -> None:
+        """The best plan from now on replaces it, unless that is worse at a level above."""
+        self.searcher.best_totals.cost = math.inf
+
     def tours(self) -> list[Tour]:
         found = self.searcher.best()
         return self._start if found is None else found

@@ -48,6 +48,8 @@ class FleetReduction:
         elif floor < len(tours):
             parameters.max_routes = len(tours)
         self.searcher.load(checkpoint.tours if checkpoint else tours)
+        if checkpoint:
+            self.searcher.search.worth[list(checkpoint.worths)] = list(checkpoint.worths.values())
         self._may_pack = floor >= len(tours) and is_nearly_full(self.searcher)
         self._packer: Searcher | None = None
 
@@ -87,4 +89,7 @@ class FleetReduction:
     def checkpoint(self) -> Checkpoint:
         routes = self.searcher.parameters.max_routes
         score = routes, float(self.searcher.totals.unserved)
-        return Checkpoint(tours=self.searcher.current(), score=score, max_routes=routes)
+        worth = self.searcher.search.worth
+        learnt = np.flatnonzero(worth > self.searcher.data.places["priority"])
+        worths = dict(zip(learnt.tolist(), worth[learnt].tolist(), strict=True))
+        return Checkpoint(tours=self.searcher.current(), score=score, max_routes=routes, worths=worths)

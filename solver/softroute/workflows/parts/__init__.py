@@ -1,0 +1,1 @@
+"""Large problems in parts: sets of neighbouring routes that slots improve side by side."""

@@ -1,0 +1,116 @@
+"""The work of a run that has a share of the problem: its parts, one after another."""
+
+import time
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from softroute.model.runs import Checkpoint, RunSpec, Share, Tour
+from softroute.routes.bounds import vehicles_needed
+from softroute.routes.prices import Pricing
+from softroute.routes.reasons import required
+from softroute.search.phases.annealing import Annealing
+from softroute.search.phases.first_plan import first_tours
+from softroute.workflows.parts.cutting import Cut, cut_up
+from softroute.workflows.parts.part import Part
+from softroute.workflows.parts.spare_vehicles import Fleet, shared_fleet
+from softroute.workflows.parts.territory import Territory
+from softroute.workflows.solvers import Solver, Standing, search_for, step_length
+
+_SETTLING = 0.9
+"""From this share of a part's time on, annealing keeps its best plan to hand on."""
+
+
+class ShareOfWork:
+    """Every part ends with valid routes, so those of any one round's runs together are a plan."""
+
+    def __init__(
+        self,
+        territory: Territory,
+        spec: RunSpec,
+        share: Share,
+        tours: Sequence[Tour],
+        worths: dict[int, float],
+    ) -> None:
+        self._whole = territory.index
+        self._spec = spec
+        self._worths = worths
+        self._serves_more = spec.goal == "vehicles" and spec.floor >= len(self._whole.problem.stops)
+        random = np.random.default_rng(share.cut)
+        cuts = cut_up(territory, tours, share.parts, random)
+        fleets = shared_fleet(territory, cuts, spec.rules.max_vehicles, random, for_absent=self._serves_more)
+        self._parts = list(zip(cuts, fleets, strict=True))[share.first : share.end]
+        self._tours: list[Tour] = []
+        self._learnt: dict[int, float] = {}
+        self._scores: list[tuple[float, ...]] = []
+        self.is_complete = True
+        """No part needed all its time."""
+
+    def do(self, deadline: float, stopped: Callable[[], bool]) -> Checkpoint:
+        """Each part gets time by its size. Those that find none left stay as they are."""
+        left = sum(len(cut.stops) for cut, fleet in self._parts if self._has_work(cut, fleet))
+        for cut, fleet in self._parts:
+            now = time.perf_counter()
+            if not self._has_work(cut, fleet):
+                self._tours += cut.tours
+            elif now >= deadline or stopped():
+                self._tours += cut.tours
+                self.is_complete = False
+            else:
+                part = Part(self._whole, self._spec.rules, cut, fleet)
+                ends = now + (deadline - now) * len(cut.stops) / left
+                self._tours += part.tours_of_whole(self._worked_on(part, ends, stopped))
+                left -= len(cut.stops)
+        score = tuple(map(sum, zip(*self._scores, strict=True)))
+        return Checkpoint(tours=self._tours, score=score, max_routes=len(self._tours), worths=self._learnt)
+
+    def _has_work(self, cut: Cut, fleet: Fleet) -> bool:
+        has_vehicles = bool(fleet.counts) and fleet.most != 0
+        return has_vehicles and (cut.absent if self._serves_more else len(cut.stops)) > 0
+
+    def _worked_on(self, part: Part, ends: float, stopped: Callable[[], bool]) -> list[Tour]:
+        if self._spec.goal == "repair":
+            return first_tours(part.scenario, part.tours, self._spec.seed)
+        if (solver := self._solver(part)) is None:
+            return part.tours
+        began = time.perf_counter()
+        first, last = self._spec.progress
+        is_roaming = last < 1
+        done = 0.0
+        while solver.step(step_length(ends - began), first + (last - first) * done):
+            done = (time.perf_counter() - began) / max(ends - began, 1e-9)
+            if done >= 1 or stopped():
+                self.is_complete = False
+                break
+            if is_roaming and done > _SETTLING and isinstance(solver, Annealing):
+                solver.forget_best_cost()
+                is_roaming = False
+        if checkpoint := solver.checkpoint():
+            self._scores.append(checkpoint.score)
+            self._learnt |= part.by_places_of_whole(checkpoint.worths)
+        return solver.tours()
+
+    def _solver(self, part: Part) -> Solver | None:
+        """None if it already has as few routes as it can."""
+        spec = self._spec
+        scenario = part.scenario
+        most_routes = scenario.data.max_vehicles
+        if spec.goal == "vehicles" and not (self._serves_more or spec.shortens):
+            most_routes = len(part.tours)
+            served = required(scenario, (stop for tour in part.tours for stop in tour.stops))
+            spec = spec.model_copy(update={"floor": vehicles_needed(scenario, served)})
+            if spec.floor >= most_routes:
+                return None
+        start = Checkpoint.model_construct(
+            tours=part.tours, score=(), max_routes=most_routes, worths=part.by_own_places(self._worths)
+        )
+        return search_for(scenario, spec, Standing(part.tours, _violations(part), spec.longest), start)
+
+
+def _violations(part: Part) -> int:
+    """As far as the objective counts them."""
+    scenario = part.scenario
+    if not (scenario.is_soft and "violations" in scenario.rules.objective):
+        return 0
+    schedules = (scenario.schedule(tour, Pricing.COUNTED) for tour in part.tours)
+    return round(sum(schedule.violations for schedule in schedules if schedule))
