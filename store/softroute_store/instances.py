@@ -6,7 +6,7 @@ from functools import partial
 from sqlalchemy import delete, insert, select, update
 from sqlalchemy.orm import Session
 
-from softroute.model.problem import Problem
+from softroute.model.problem import ALREADY_CHECKED, Problem
 from softroute_resources import UNFINISHED, Instance, Page
 from softroute_store import documents
 from softroute_store.database import Database, frees_room, now, upsert
@@ -72,7 +72,7 @@ class Instances:
     def problem(self, instance_id: str) -> Problem:
         """Its matrices stay in the database until a cell is read."""
         try:
-            return Problem.model_validate(self._fields(instance_id))
+            return Problem.model_validate(self._fields(instance_id), context=ALREADY_CHECKED)
         except ValueError as error:
             raise UnreadableError("problem", error) from error
 

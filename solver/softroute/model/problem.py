@@ -14,6 +14,7 @@ from pydantic import (
     StrictBool,
     Tag,
     ValidationError,
+    ValidationInfo,
     model_validator,
 )
 
@@ -44,7 +45,11 @@ MOST_BREAKS = 10
 MOST_RESTS = 100
 """On one route."""
 
+ALREADY_CHECKED = object()
+"""The context in which to validate the dump of a valid problem. It skips the slow checks across fields."""
+
 _PLAIN_CELLS = {int, float, type(None)}
+_SCALARS = {*_PLAIN_CELLS, str, bool}
 
 
 def _latitude(degrees: float) -> float:
@@ -242,9 +247,11 @@ class Problem(Model):
 
     @model_validator(mode="wrap")
     @classmethod
-    def _with_every_fault(cls, data: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+    def _with_every_fault(
+        cls, data: Any, validate: ModelWrapValidatorHandler[Self], info: ValidationInfo
+    ) -> Self:
         """Faults across fields are sought in the raw data, so that one refusal can list them all."""
-        if not isinstance(data, dict):
+        if not isinstance(data, dict) or info.context is ALREADY_CHECKED:
             return validate(data)
         fields = {key: _as_fields(_as_plain(value)) for key, value in without_nulls(data).items()}
         findings = [*times_as_numbers(fields), *contradictions(fields)]
@@ -308,6 +315,8 @@ def _as_fields(value: Any) -> Any:
 
 
 def _as_field(key: str, value: Any) -> Any:
+    if type(value) in _SCALARS:
+        return value
     if key == "profiles" and isinstance(value, Mapping):
         return {name: _as_fields(profile) for name, profile in value.items()}
     return _as_fields(_as_plain(value)) if key in ("breaks", "traffic") else _as_plain(value)
@@ -315,7 +324,11 @@ def _as_field(key: str, value: Any) -> Any:
 
 def _as_plain(value: Any) -> Any:
     """NumPy arrays, generators and the like as lists. Pydantic would take them, but unchecked."""
-    if value is None or isinstance(value, str | int | float | bytes | Mapping | BaseModel | PackedMatrix):
+    if (
+        type(value) is dict
+        or value is None
+        or isinstance(value, str | int | float | bytes | Mapping | BaseModel | PackedMatrix)
+    ):
         return value
     if hasattr(value, "tolist"):
         return value.tolist()

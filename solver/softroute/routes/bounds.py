@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
 from softroute.compiling import Floats
 from softroute.model.base import TOLERANCE
+from softroute.routes.data import HORIZON
 from softroute.routes.reasons import required, surely_servable
 from softroute.routes.scenario import Scenario
 
 _MOST_STOPS_IN_PAIRS = 400
 """How many stops, those with the narrowest windows, are tested in pairs."""
 _MOST_STOPS_FOR_ALL_PATHS = 300
+_MOST_STOPS_FOR_A_CLIQUE = 20_000
 _CLIQUE_STARTS = 30
 
 
@@ -23,7 +24,8 @@ def proven_min_vehicles(scenario: Scenario, *, all_served: bool = False) -> int:
     possible = scenario.network.stops.tolist() if all_served else surely_servable(scenario)
     alternatives = scenario.network.index.alternatives
     stops = [stop for stop in required(scenario, possible) if stop not in alternatives]
-    apart = _largest_clique(_conflicts(scenario, np.array(stops))) if stops else 0
+    is_worth_it = 0 < len(stops) <= _MOST_STOPS_FOR_A_CLIQUE
+    apart = _largest_clique(_conflicts(scenario, np.array(stops))) if is_worth_it else 0
     return max(vehicles_needed(scenario, stops), apart)
 
 
@@ -64,10 +66,13 @@ def _vehicles_to_hold(amounts: Floats, sizes: Floats, counts: NDArray[np.intp]) 
 
 def _least_work(scenario: Scenario, stops: NDArray[np.intp]) -> Floats:
     """Each stop takes its service, and at least the quickest leg into it."""
-    work = scenario.network.service[stops]
-    if (durations := scenario.network.least_durations) is None:
-        return work
-    return np.asarray(work + [np.delete(durations[:-1, stop], stop).min() for stop in stops])
+    network = scenario.network
+    kinds = scenario.data.vehicles
+    is_limited = np.minimum(kinds["closes"], kinds["max_duration"]).max() < HORIZON
+    if network.is_lean or not is_limited:
+        return network.service[stops]
+    legs = (np.delete(network.least_durations(stop, inward=True)[:-1], stop).min() for stop in stops.tolist())
+    return np.asarray(network.service[stops] + list(legs))
 
 
 def _conflicts(scenario: Scenario, stops: NDArray[np.intp]) -> NDArray[np.bool_]:
@@ -86,13 +91,13 @@ def _least_travel(scenario: Scenario, stops: NDArray[np.intp]) -> Floats:
     """A lower bound on the time between each two of `stops`, by whatever way."""
     network = scenario.network
     if network.has_short_cuts and len(network.stops) <= _MOST_STOPS_FOR_ALL_PATHS:
-        least = np.array(network.least_durations)
+        least = np.array(
+            [network.least_durations(place, inward=False) for place in range(network.anywhere + 1)]
+        )
         for via in network.waypoints:
             np.minimum(least, least[:, via, None] + network.service[via] + least[via], out=least)
         return np.asarray(least[np.ix_(stops, stops)])
-    unlike = {travel: vehicle for vehicle, travel in enumerate(network.vehicle_travel)}.values()
-    rows = ([network.legs(v, int(stop), inward=False)["duration"][stops] for stop in stops] for v in unlike)
-    direct = np.asarray(reduce(np.minimum, map(np.array, rows)) * network.least_pace)
+    direct = np.array([network.least_durations(stop, inward=False)[stops] for stop in stops.tolist()])
     return np.minimum(direct, network.service[network.waypoints].min()) if network.has_short_cuts else direct
 
 

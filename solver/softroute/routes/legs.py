@@ -52,7 +52,7 @@ def between(travel: TravelData, matrix: int, here: int, there: int) -> tuple[flo
     return cell.distance, cell.duration
 
 
-@kernel
+@inline
 def _measure(travel: TravelData, here: int, there: int) -> tuple[float, float]:
     if max(here, there) == len(travel.points) - 1:
         return 0.0, 0.0
@@ -60,12 +60,21 @@ def _measure(travel: TravelData, here: int, there: int) -> tuple[float, float]:
     b = travel.points[there]
     distance = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
     if travel.metric == GLOBE:
-        distance = travel.diameter * math.asin(min(distance / 2, 1.0))
+        distance = travel.diameter * _arc_sine(distance / 2)
     elif travel.metric == DIMACS:
         distance = int(distance * 10) / 10
     elif travel.metric == NEAREST:
         distance = float(int(distance + 0.5))
     return distance, distance / travel.speed
+
+
+@inline
+def _arc_sine(sine: float) -> float:
+    """Within 250 km, four terms of its series are exact to the last digit, and much quicker."""
+    if sine > 0.02:
+        return math.asin(min(sine, 1.0))
+    square = sine * sine
+    return sine + sine * square * (1 / 6 + square * (3 / 40 + square * (15 / 336)))
 
 
 @entry

@@ -31,9 +31,9 @@ def find_neighbours(
                 ):
                     looked = True
                     other = order[at]
-                    apart = min(
-                        _remoteness(travel, places, stop, other), _remoteness(travel, places, other, stop)
-                    )
+                    out = between(travel, travel.matrix, stop, other)[1]
+                    back = out if travel.symmetric else between(travel, travel.matrix, other, stop)[1]
+                    apart = min(_remoteness(places, stop, other, out), _remoteness(places, other, stop, back))
                     if apart < bar or found < width:
                         found = insert_sorted(neighbours[stop], keys, found, other, apart)
                         bar = keys[width - 1] if found == width else math.inf
@@ -55,11 +55,10 @@ def insert_sorted(entries: Indices, keys: Floats, found: int, entry: int, key: f
 
 
 @inline
-def _remoteness(travel: TravelData, places: Table[Place], here: int, there: int) -> float:
+def _remoteness(places: Table[Place], here: int, there: int, duration: float) -> float:
     """Travel time, plus the least waiting and lateness that `there` has straight after `here`."""
     first = places[here]
     second = places[there]
-    duration = between(travel, travel.matrix, here, there)[1]
     wait = second.ready - (first.due + first.service + duration)
     lateness = first.ready + first.service + duration - second.due
     return duration + _WAIT_WEIGHT * max(wait, 0.0) + max(lateness, 0.0)

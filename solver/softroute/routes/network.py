@@ -27,10 +27,15 @@ from softroute.routes.data import (
 )
 from softroute.routes.legs import legs_of
 from softroute.routes.neighbours import find_neighbours
+from softroute.routes.paths import settle_paths
 from softroute.routes.rules.visits import Visits
 
-MOST_PLACES_FOR_A_MATRIX = 2000
+MOST_PLACES_FOR_A_MATRIX = 400
+"""Beyond that, working a straight line out is quicker than fetching it from memory."""
+_MOST_PLACES_IN_PAIRS = 2000
+"""Beyond that, nothing that goes through every pair of them is worth its time."""
 _NEIGHBOURS = 100
+_FEWER_NEIGHBOURS = 50
 
 
 class Paths(NamedTuple):
@@ -52,7 +57,8 @@ class VehicleTravel(NamedTuple):
 
 
 class Network:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, is_brief: bool = False) -> None:
+        """One that `is_brief` is used for too short a time to go through every pair of places."""
         if problem.needs_geography:
             raise InputError(
                 "the problem's roads and addresses have not been looked up",
@@ -73,7 +79,8 @@ class Network:
         used = {id(mode.profile): mode for mode in self.index.modes}.values()
         self._given = [mode for mode in used if mode.profile.has_matrix]
         self._measured = next((mode for mode in used if not mode.profile.has_matrix), None)
-        self._measured_matrix = MEASURED if self.anywhere >= MOST_PLACES_FOR_A_MATRIX else len(self._given)
+        self.is_lean = is_brief or self.anywhere >= _MOST_PLACES_IN_PAIRS
+        self._measured_matrix = MEASURED if self.anywhere > MOST_PLACES_FOR_A_MATRIX else len(self._given)
         self.vehicle_travel = [self._travel_of(number) for number in range(len(problem.vehicles))]
 
     def _travel_of(self, vehicle: int) -> VehicleTravel:
@@ -113,15 +120,11 @@ class Network:
         )
         return measured.replace(matrices=matrices, matrix=self.vehicle_travel[0].matrix, symmetric=symmetric)
 
-    @cached_property
-    def least_durations(self) -> Floats | None:
-        """Between each two places, for any vehicle at any time, unless there are too many for a matrix."""
-        paces = {(matrix, scale * self.least_pace) for matrix, _, scale in self.vehicle_travel}
-        if any(matrix == MEASURED for matrix, _ in paces):
-            return None
-        durations = self.travel.matrices["duration"]
-        scaled = (durations[matrix] if pace == 1 else durations[matrix] * pace for matrix, pace in paces)
-        return np.asarray(reduce(np.minimum, scaled))
+    def least_durations(self, place: int, *, inward: bool) -> Floats:
+        """From `place` to every place, or from every place to it, for any vehicle at any time."""
+        unlike = {travel: vehicle for vehicle, travel in enumerate(self.vehicle_travel)}.values()
+        rows = (self.legs(vehicle, place, inward=inward)["duration"] for vehicle in unlike)
+        return np.asarray(reduce(np.minimum, rows) * self.least_pace)
 
     @cached_property
     def has_forbidden_legs(self) -> bool:
@@ -140,7 +143,7 @@ class Network:
         places["ready"][self.stops], places["due"][self.stops] = np.array(edges).T
         places["service"] = self.service
         travel = self.travel
-        width = _NEIGHBOURS // 2 if travel.matrix == MEASURED else _NEIGHBOURS
+        width = _FEWER_NEIGHBOURS if self.is_lean else _NEIGHBOURS
         found = indices(self.anywhere, min(width, len(self.stops) - 1))
         order = self.stops[np.argsort(travel.points["x"][self.stops], kind="stable")]
         pace = (travel.diameter / 2 if travel.metric == GLOBE else 1) / travel.speed
@@ -187,25 +190,17 @@ class Network:
         )
 
     def _find_paths(self, vehicle: int, depot: int, inward: bool, by: str) -> Paths:
-        def lengths(place: int) -> Floats:
-            row = self.legs(vehicle, place, inward=inward)
-            return np.where(np.isinf(row["duration"]), np.inf, row[by])
-
-        paths = Paths(lengths(depot), np.full(self.anywhere + 1, depot))
+        row = self.legs(vehicle, depot, inward=inward)
+        paths = Paths(np.where(np.isinf(row["duration"]), np.inf, row[by]), np.full(self.anywhere + 1, depot))
+        matrix, distance_scale, duration_scale = self.vehicle_travel[vehicle]
         if not self.has_short_cuts or depot == self.anywhere:
             return paths
-        if (
-            self.vehicle_travel[vehicle].matrix == MEASURED
-        ):  # Too many legs to search: only 0 is sure to hold.
+        if matrix == MEASURED and self.is_lean:  # Too many legs to search: only 0 is sure to hold.
             return paths._replace(least=np.zeros_like(paths.least))
-        settled = np.full(self.anywhere + 1, np.inf)
-        settled[self.waypoints] = self.service[self.waypoints] if by == "duration" else 0
-        while np.isfinite((onward := paths.least + settled)[place := int(np.argmin(onward))]):
-            settled[place] = np.inf
-            through = onward[place] + lengths(place)
-            better = through < paths.least
-            paths.least[better] = through[better]
-            paths.via[better] = place
+        stays = np.full(self.anywhere + 1, np.inf)
+        stays[self.waypoints] = self.service[self.waypoints] if by == "duration" else 0
+        scales = np.array([0, duration_scale] if by == "duration" else [distance_scale, 0], float)
+        settle_paths(self.travel, matrix, inward and not self.travel.symmetric, scales, stays, *paths)
         return paths
 
     def _metric(self) -> int:

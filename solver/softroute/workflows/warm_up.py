@@ -11,6 +11,7 @@ from softroute.compiling.caching import cache_folder
 from softroute.model.options import Options, Rules
 from softroute.model.problem import Problem
 from softroute.model.runs import RunSpec
+from softroute.workflows.parts.first_plan import first_tours
 from softroute.workflows.problem_cache import ProblemCache
 from softroute.workflows.running import Task, do_run
 
@@ -37,9 +38,8 @@ def make_cache_folders() -> None:
 def warm_up() -> None:
     """Solves two stops. Of processes that start together, one compiles and the others wait for it."""
     stops = [{"id": "a", "x": 1, "y": 0}, {"id": "b", "x": 0, "y": 1}]
-    cache = ProblemCache(
-        Problem.model_validate({"depots": [{"id": "depot", "x": 0, "y": 0}], "stops": stops})
-    )
+    fields = {"depots": [{"id": "depot", "x": 0, "y": 0}], "stops": stops, "travel": {"rounding": "nearest"}}
+    cache = ProblemCache(Problem.model_validate(fields))
     construct = RunSpec(
         stage="construct", rules=Rules(), delta=(1, 1, 0, 0, 0, 0, 0), width=2, rollout="full"
     )
@@ -47,6 +47,7 @@ def warm_up() -> None:
         plan = None
         for spec in (construct, RunSpec(stage="search", rules=Rules(), goal="cost", seconds=0)):
             plan = do_run(cache, Options(), Task("", 0, spec, plan), lambda _: None, lambda: False).plan
+        first_tours(cache.scenario(Rules()), 0)
         if not is_compiled():
             for part in _PARTS:
                 (cache_folder(part) / "ready").touch()

@@ -36,7 +36,8 @@ def stop_rules_of(network: Network, rules: Rules) -> Table[StopRules]:
     found["is_delivery"][list(index.pickups)] = True
     for lock in rules.locked:
         found["lock"][[index.stop_numbers[stop] for stop in lock.stops]] = LOCKS[lock.lock]
-    for place in range(network.first_stop, network.anywhere):
+    has_optional = any(stop.skip_cost is not None for stop in network.problem.stops)
+    for place in range(network.first_stop, network.anywhere) if has_optional else ():
         if (stop := index.stop(index.leader(place))).skip_cost is not None:
             partner = index.stop(index.partners[place]) if place in index.partners else stop
             found[place].skip_cost = stop.skip_cost

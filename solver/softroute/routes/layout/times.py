@@ -1,11 +1,14 @@
 """When each visit may start, and at what price."""
 
 import math
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import product
-from typing import NamedTuple
+from itertools import chain, product
+from typing import Any, NamedTuple, TypeVar
 
-from softroute.compiling import Table, table, table_of
+import numpy as np
+
+from softroute.compiling import Integers, Table, table, table_of
 from softroute.model.allowance import Allowance, Side
 from softroute.model.problem import Problem
 from softroute.model.soft import Segment
@@ -13,6 +16,8 @@ from softroute.routes.data import HORIZON, Piece, Place, Window
 from softroute.routes.network import Network
 from softroute.routes.prices import Pricing, Span, least_rate, merged, price_pieces
 from softroute.routes.rules.releases import distinct_releases
+
+R = TypeVar("R")
 
 _NO_PENALTY = (Segment(after=0),)
 
@@ -25,51 +30,88 @@ class TimeTables(NamedTuple):
     """Some stop has more than one window or price."""
 
 
+class _Times(NamedTuple):
+    """Those of one stop, and of all others with its windows and terms."""
+
+    fields: tuple[float, ...]
+    """Of its row among the places."""
+    windows: list[tuple[float, ...]]
+    prices: list[Piece]
+
+
 def time_tables(
     network: Network, allowances: list[Allowance], pricing: Pricing, count_violations: bool
 ) -> TimeTables:
+    stops = network.problem.stops
     earliest = min(duty.opens for duty in network.index.duties) - network.origin
-    dues = [window[1] for stop in network.problem.stops for window in stop.windows]
+    dues = [window[1] for stop in stops for window in stop.windows]
     dues += [duty.closes for duty in network.index.duties if duty.closes < math.inf]
-    last_due = max(dues, default=0) - network.origin
+    day = earliest, max(dues, default=0) - network.origin
     violation = 1 if count_violations or pricing is Pricing.COUNTED else 0
-    rows: list[tuple[float, ...]] = []
-    windows: list[tuple[float, ...]] = []
-    prices: list[Piece] = []
-    services = network.service[network.stops].tolist()
-    for stop, own, service in zip(network.problem.stops, allowances, services, strict=True):
-        allowance, rates = _under(pricing, own)
-        spans = merged([(a - network.origin, b - network.origin) for a, b in stop.windows]) or [
-            (earliest, HORIZON)
-        ]
-        outer = _outer(spans, allowance, earliest)
-        if pricing is Pricing.FREE:
-            spans = outer = merged(outer)
-            allowance = Allowance()
-        first_price = len(prices)
-        first_window = len(windows)
-        windows += [
-            (opens, *span, closes, min(span[1], last_due))
-            for span, (opens, closes) in zip(spans, outer, strict=True)
-        ]
-        prices += price_pieces(spans, allowance, outer[0][0], violation)
-        hull = outer[0][0], outer[-1][1], spans[0][0], spans[-1][1], windows[-1][-1]
-        ranges = first_price, len(prices), first_window, len(windows)
-        rows.append((*hull, service, 0, stop.required_priority, *rates, *ranges))
-    has_choices = len(prices) > len(rows)
-    reloads = []
+    numbers: dict[tuple[object, ...], int] = {}
+    distinct: list[_Times] = []
+    kinds = []
+    for stop, allowance in zip(stops, allowances, strict=True):
+        kinds.append(numbers.setdefault((id(allowance), *stop.windows), len(numbers)))
+        if len(distinct) < len(numbers):
+            spans = [(opens - network.origin, closes - network.origin) for opens, closes in stop.windows]
+            distinct.append(_times_of(spans, allowance, pricing, day, violation))
+    reloads = list(_reload_times(network))
+    rows = [*kinds, *range(len(distinct), len(distinct) + len(reloads))]
+    distinct += reloads
+    places = table(Place, network.anywhere + 1 + len(reloads))
+    at = np.r_[network.stops, network.anywhere + 1 : len(places)].astype(int)
+    places[at] = np.asarray(table_of(Place, [times.fields for times in distinct]))[rows]
+    places["service"][network.stops] = network.service[network.stops]
+    places["priority"][network.stops] = [stop.required_priority for stop in stops]
+    windows, places["first_window"][at], places["end_window"][at] = _repeated(
+        Window, [times.windows for times in distinct], rows
+    )
+    prices, places["first_price"][at], places["end_price"][at] = _repeated(
+        Piece, [times.prices for times in distinct], rows
+    )
+    return TimeTables(places, windows, prices, any(len(times.prices) > 1 for times in distinct))
+
+
+def _times_of(windows: list[Span], own: Allowance, pricing: Pricing, day: Span, violation: int) -> _Times:
+    earliest, last_due = day
+    allowance, rates = _under(pricing, own)
+    spans = merged(windows) or [(earliest, HORIZON)]
+    outer = _outer(spans, allowance, earliest)
+    if pricing is Pricing.FREE:
+        spans = outer = merged(outer)
+        allowance = Allowance()
+    rows = [
+        (opens, *span, closes, min(span[1], last_due))
+        for span, (opens, closes) in zip(spans, outer, strict=True)
+    ]
+    hull = outer[0][0], outer[-1][1], spans[0][0], spans[-1][1], rows[-1][-1]
+    return _Times(
+        (*hull, 0, 0, 0, *rates, 0, 0, 0, 0), rows, price_pieces(spans, allowance, hull[0], violation)
+    )
+
+
+def _reload_times(network: Network) -> Iterator[_Times]:
     kinds = distinct_releases(network).tolist(), reload_times(network.problem), network.problem.depots
     for release, service, depot in product(*kinds):
         opens, closes = (min(edge - network.origin, HORIZON) for edge in depot.window or (0, math.inf))
         opens = max(opens, release - service)
         hours = opens, closes - service
-        first_price = len(prices)
-        prices += price_pieces([hours] if opens <= hours[1] else [], Allowance(), opens, 0)
-        reloads.append((*hours, *hours, 0, service, 0, 0, 0, 0, first_price, len(prices), 0, 0))
-    places = table(Place, network.anywhere + 1 + len(reloads))
-    places[network.first_stop : network.anywhere] = rows
-    places[network.anywhere + 1 :] = reloads
-    return TimeTables(places, table_of(Window, windows), table_of(Piece, prices), has_choices)
+        prices = price_pieces([hours] if opens <= hours[1] else [], Allowance(), opens, 0)
+        yield _Times((*hours, *hours, 0, service, 0, 0, 0, 0, 0, 0, 0, 0), [], prices)
+
+
+def _repeated(
+    record: type[R], lists: Sequence[Sequence[tuple[Any, ...]]], chosen: list[int]
+) -> tuple[Table[R], Integers, Integers]:
+    """One table of the `chosen` lists in turn, and where each begins and ends in it."""
+    lengths = np.array([len(each) for each in lists])
+    counts = lengths[chosen]
+    ends = np.cumsum(counts)
+    rows = np.arange(ends[-1]) + np.repeat(np.cumsum(lengths)[chosen] - ends, counts)
+    repeated = table(record, len(rows))
+    repeated[:] = np.asarray(table_of(record, list(chain.from_iterable(lists))))[rows]
+    return repeated, ends - counts, ends
 
 
 def reload_times(problem: Problem) -> list[float]:

@@ -12,7 +12,7 @@ from softroute.search.searcher import Searcher
 OUTWEIGHS = 1e6
 """Makes a level of the objective count for more than any move can change in the one below."""
 
-_ROUTES_SAMPLED = 100
+_STOPS_SAMPLED = 400
 
 
 def weigh_levels(searcher: Searcher, unit: float) -> None:
@@ -25,7 +25,7 @@ def leg_cost(scenario: Scenario, tours: Sequence[Tour]) -> float:
     """What a typical leg costs."""
     index = scenario.network.index
     costs = []
-    for tour in tours[:_ROUTES_SAMPLED]:
+    for tour in _sample(tours):
         kind = scenario.problem.vehicles[tour.vehicle]
         duty = index.duties[tour.vehicle]
         legs = (index.leg(tour.vehicle, a or 0, b) for a, b in pairwise([duty.start, *tour.path, duty.end]))
@@ -39,10 +39,14 @@ def leg_cost(scenario: Scenario, tours: Sequence[Tour]) -> float:
 
 
 def leg_cost_with_penalties(scenario: Scenario, tours: Sequence[Tour]) -> float:
-    sample = tours[:_ROUTES_SAMPLED]
+    sample = _sample(tours)
     running = (
         schedule.cost - scenario.problem.vehicles[tour.vehicle].fixed_cost
         for tour in sample
         if (schedule := scenario.schedule(tour))
     )
     return sum(running) / max(sum(len(tour.stops) + 1 for tour in sample), 1)
+
+
+def _sample(tours: Sequence[Tour]) -> Sequence[Tour]:
+    return tours[:: 1 + sum(len(tour.stops) for tour in tours) // _STOPS_SAMPLED]

@@ -58,7 +58,7 @@ class Part:
     def scenario(self) -> Scenario:
         locked = [lock for lock in self._rules.locked if self._has(lock.stops[0])]
         rules = self._rules.model_copy(update={"max_vehicles": self._fleet.most, "locked": locked})
-        return Scenario(Network(self._problem()), rules)
+        return Scenario(Network(self._problem(), is_brief=True), rules)
 
     def tours_of_whole(self, tours: Iterable[Tour]) -> list[Tour]:
         return [

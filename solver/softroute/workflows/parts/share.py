@@ -10,8 +10,8 @@ from softroute.routes.bounds import vehicles_needed
 from softroute.routes.prices import Pricing
 from softroute.routes.reasons import required
 from softroute.search.phases.annealing import Annealing
-from softroute.search.phases.first_plan import first_tours
 from softroute.workflows.parts.cutting import Cut, cut_up
+from softroute.workflows.parts.first_plan import first_tours
 from softroute.workflows.parts.part import Part
 from softroute.workflows.parts.spare_vehicles import Fleet, shared_fleet
 from softroute.workflows.parts.territory import Territory
@@ -70,7 +70,7 @@ class ShareOfWork:
 
     def _worked_on(self, part: Part, ends: float, stopped: Callable[[], bool]) -> list[Tour]:
         if self._spec.goal == "repair":
-            return first_tours(part.scenario, part.tours, self._spec.seed)
+            return first_tours(part.scenario, self._spec.seed)
         if (solver := self._solver(part)) is None:
             return part.tours
         began = time.perf_counter()

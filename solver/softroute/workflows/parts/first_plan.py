@@ -1,23 +1,31 @@
-"""A first plan in time that grows only in proportion to the stops."""
-
-from collections.abc import Sequence
+"""The first routes of a part, at once."""
 
 import numpy as np
 
 from softroute.compiling import Floats
-from softroute.model.runs import Tour
+from softroute.irci.construction import Construction
+from softroute.model.runs import RunSpec, Tour
 from softroute.routes.legs import legs_between
 from softroute.routes.scenario import Scenario
 from softroute.search.phases.filling import repaired
 
-_NEIGHBOURS_JOINED = 30
+_NEIGHBOURS_JOINED = 50
+_WITH_PAID_TIME = 1e9, 0.2, 0.79, 0.01, 0, 0.1, 0.1
+_WITH_UNPAID_TIME = 1e9, 0.53, 0.4, 0.07, 0, 0, 0
 
 
-def first_tours(scenario: Scenario, locked: Sequence[Tour], seed: int) -> list[Tour]:
-    """By savings where only loads limit a route, and else by cheapest insertion."""
+def first_tours(scenario: Scenario, seed: int) -> list[Tour]:
+    """By savings where only loads limit a route, and else by IRCI's nearest neighbour."""
     data = scenario.data
     is_plain = not (data.has_times or data.has_cargo or data.restricted or data.has_alternatives)
-    return repaired(scenario, _by_savings(scenario) if is_plain and len(data.vehicles) == 1 else locked, seed)
+    if is_plain and len(data.vehicles) == 1:
+        return repaired(scenario, _by_savings(scenario), seed)
+    delta = _WITH_PAID_TIME if data.vehicles["duration_cost"].any() else _WITH_UNPAID_TIME
+    spec = RunSpec(stage="construct", rules=scenario.rules, delta=delta, width=1, rollout="route", seed=seed)
+    construction = Construction(scenario, spec)
+    while construction.step(1, 0):
+        pass
+    return construction.tours()
 
 
 def _by_savings(scenario: Scenario) -> list[Tour]:
