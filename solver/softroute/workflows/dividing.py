@@ -8,12 +8,13 @@ from softroute.model.options import Rules
 from softroute.model.runs import Outcome, Report, RunSpec, Share
 from softroute.workflows.state import DISPATCH_SECONDS, LONGEST_SLICE, Rounds, WorkflowState, in_order
 
-_USUAL_STOPS = 1500
-_USUAL_ROUTES = 25
+_USUAL_STOPS = 2000
+_USUAL_ROUTES = 40
 """A part has about so many stops, or more if it would have fewer routes than this."""
 _FEWEST_STOPS = 200
 _FEWEST_ROUTES = 6
 """Slots that would leave a part less than this race each other on it instead."""
+_STOPS_IN_A_FIRST_PART = 5000
 _STOPS_IN_A_FIRST_RUN = 20_000
 _CUTTING_PER_STOP = 4e-5
 """Seconds of a slot to lay a part out and take its routes up."""
@@ -30,7 +31,7 @@ def first_plans(state: WorkflowState, rules: Rules) -> Rounds[list[Outcome]]:
         return earlier
     spec = RunSpec(stage="improve", rules=rules, goal="repair")
     given = (yield from state.round([spec])) if state.options.start_from else []
-    parts = math.ceil(state.stop_count / _USUAL_STOPS)
+    parts = math.ceil(state.stop_count / _STOPS_IN_A_FIRST_PART)
     runs = state.parallel * math.ceil(state.stop_count / _STOPS_IN_A_FIRST_RUN / state.parallel)
     reports = yield from _in_shares(state, spec, parts, min(runs, parts))
     return [*given, (yield from _published(state, rules, reports))]
@@ -43,7 +44,9 @@ def divided_phase(state: WorkflowState, spec: RunSpec, best: Outcome, end: float
     cutting = _CUTTING_PER_STOP * state.stop_count / state.parallel
     if length < 2 * cutting:
         return best
-    rounds = max(int(length / max(cutting / _SHARE_FOR_CUTTING, _SHORTEST_ROUND)), _FEWEST_ROUNDS)
+    longest = LONGEST_SLICE * max(_most_parts(state, best) // state.parallel, 1)
+    usual = max(cutting / _SHARE_FOR_CUTTING, _SHORTEST_ROUND)
+    rounds = max(int(length / usual), math.ceil(length / longest), _FEWEST_ROUNDS)
     first, last = spec.progress
     marks = [first + (last - first) * done / rounds for done in range(rounds)]
     spec = spec.model_copy(update=_start_from(state, best) | {"longest": best.summary.longest})
@@ -72,16 +75,19 @@ def _start_from(state: WorkflowState, best: Outcome) -> dict[str, object]:
 
 def _round(state: WorkflowState, spec: RunSpec, best: Outcome, seconds: float) -> Rounds[list[Report]]:
     """It takes so many `seconds`, in which every stop is worked on once."""
-    routes = best.summary.vehicles
     waves = max(math.ceil(seconds / LONGEST_SLICE), 1)
-    most = max(min(state.stop_count // _FEWEST_STOPS, routes // _FEWEST_ROUTES), 1)
-    copies = math.ceil(state.parallel / most)
+    most = _most_parts(state, best)
+    copies = max(state.parallel // most, 1)
     runs = min(state.parallel // copies * waves, most)
-    usual = min(state.stop_count / _USUAL_STOPS, routes / _USUAL_ROUTES)
+    usual = min(state.stop_count / _USUAL_STOPS, best.summary.vehicles / _USUAL_ROUTES)
     parts = runs * max(round(usual / runs), 1)
     each = min(seconds / math.ceil(runs * copies / state.parallel), LONGEST_SLICE)
     timed = spec.model_copy(update={"seconds": max(each - DISPATCH_SECONDS, 0)})
     return (yield from _in_shares(state, timed, parts, runs, copies))
+
+
+def _most_parts(state: WorkflowState, best: Outcome) -> int:
+    return max(min(state.stop_count // _FEWEST_STOPS, best.summary.vehicles // _FEWEST_ROUTES), 1)
 
 
 def _in_shares(

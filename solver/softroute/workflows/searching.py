@@ -22,17 +22,18 @@ _HALF_COOLED = 0.5
 _REHEARSAL = 0.05
 """Annealing finds good plans only near its end. So a long search is first done in this share of its time,
 and whoever watches or cancels it has a good plan early."""
-_SHORTEST_REHEARSAL = 0.75
+_SHORTEST_REHEARSAL = 0.5
+_LONGEST_REHEARSAL = 0.07
+"""As a share of the time."""
 _MOST_STOPS_REDUCED_WHOLE = 5000
 """Bringing a stop in may need room from anywhere, so those phases are divided later than annealing."""
 
 
 def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: float) -> Rounds[Outcome]:
     """Each phase takes its share of the time that is left, and hands on what it does not need."""
-    rehearsed = state.deadline(_REHEARSAL, end)
-    worth_it = rehearsed - state.elapsed >= max(_SHORTEST_REHEARSAL, 20 * state.overhead)
-    if worth_it and not _is_users_own(best):
-        best = yield from search(state, rules, best, floor, rehearsed)
+    rehearsal = _rehearsal(state, end - state.elapsed)
+    if rehearsal and not _is_users_own(best):
+        best = yield from search(state, rules, best, floor, state.elapsed + rehearsal)
     is_soft = state.is_soft(rules)
     levels = [level for level in rules.objective if is_soft or level != "violations"]
     shares = {
@@ -51,6 +52,12 @@ def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: f
     return best
 
 
+def _rehearsal(state: WorkflowState, seconds: float) -> float:
+    """The time for it in a search that has so long, or 0 if one would be too short to be of use."""
+    wanted = max(_REHEARSAL * seconds, _SHORTEST_REHEARSAL, 25 * state.overhead)
+    return wanted if wanted <= _LONGEST_REHEARSAL * seconds else 0.0
+
+
 def _phase(
     state: WorkflowState, rules: Rules, best: Outcome, goal: Level, floor: int, end: float
 ) -> Rounds[Outcome]:
@@ -60,16 +67,11 @@ def _phase(
         goal="vehicles" if goal == "longest" else goal,
         shortens=goal == "longest",
         floor=floor,
-        progress=(_onset(state, best, goal, end), 1),
+        progress=(_HALF_COOLED if _is_users_own(best) else 0.0, 1),
     )
     most_undivided = _MOST_STOPS_REDUCED_WHOLE if spec.goal == "vehicles" else MOST_STOPS_UNDIVIDED
     phase = divided_phase if state.stop_count > most_undivided else _raced_phase
     return (yield from phase(state, spec, best, end))
-
-
-def _onset(state: WorkflowState, best: Outcome, goal: Level, end: float) -> float:
-    """How far into its schedule a phase begins."""
-    return _HALF_COOLED if _is_users_own(best) else 0.0
 
 
 def _raced_phase(state: WorkflowState, spec: RunSpec, best: Outcome, end: float) -> Rounds[Outcome]:

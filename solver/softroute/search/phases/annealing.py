@@ -14,11 +14,15 @@ from softroute.search.searcher import Searcher
 # In typical legs:
 _COOLING_COST = 1.8, 0.035
 _COOLING_WITHOUT_TIMES = 1.0, 0.04
+_COOLING_LARGE_PAID = 2.6, 0.035
+_COOLING_LARGE_WITHOUT_TIMES = 1.3, 0.04
 _COOLING_VIOLATIONS = 3.0, 0.5
 _PRICE_OF_A_VIOLATION = 4.0
 """While they are counted. Short routes leave slack, so cost still steers."""
 _DEAREST_OVERLOAD = 20.0
 
+_MOST_STOPS_OF_A_SMALL_PROBLEM = 500
+"""In a larger one no route may be overloaded on the way: one or another always would be."""
 _INFEASIBLE_SHARE = 0.25
 """The price of what the search may do but a plan may not adapts, until this share of its moves does it."""
 _ADAPTING = 0.3
@@ -49,9 +53,7 @@ class Annealing:
             unit = max(unit, leg_cost_with_penalties(scenario, tours) / 4)
         self._unit = unit
         weigh_levels(searcher, unit)
-        cooling = _COOLING_COST if searcher.data.has_times else _COOLING_WITHOUT_TIMES
-        cooling = _COOLING_VIOLATIONS if counting else cooling
-        self._hot, self._cold = (unit * heat for heat in cooling)
+        self._hot, self._cold = _temperatures(searcher, tours, unit, counting)
         if counting:
             searcher.parameters.per_violation = _PRICE_OF_A_VIOLATION * unit
             if searcher.data.vehicles_level != 1:  # It must not be saved at the price of a violation.
@@ -59,9 +61,8 @@ class Annealing:
         else:
             _ruin_more(searcher)
         demands = np.maximum(*(searcher.data.cargo[field][wanted, 0] for field in ("demand", "pickup")))
-        self._overload_unit = (
-            unit / demands.mean() if demands.any() and not searcher.data.has_shipments else None
-        )
+        may_overload = demands.any() and not searcher.data.has_shipments and not _is_large(scenario)
+        self._overload_unit = unit / demands.mean() if may_overload else None
         self._holds_violations = False
         self._guard_levels_above(len(tours) if all_served else None)
         if self._overload_unit:
@@ -137,6 +138,28 @@ class Annealing:
             # The search may take on a violation for a while, at a price that brings it back.
             self._holds_violations = True
             parameters.per_violation = 10 * self._hot
+
+
+def _is_large(scenario: Scenario) -> bool:
+    return scenario.network.is_lean or len(scenario.problem.stops) > _MOST_STOPS_OF_A_SMALL_PROBLEM
+
+
+def _temperatures(searcher: Searcher, tours: list[Tour], unit: float, counting: bool) -> list[float]:
+    """The first and the last."""
+    scenario = searcher.scenario
+    data = searcher.data
+    if counting:
+        cooling = _COOLING_VIOLATIONS
+    elif not _is_large(scenario):
+        cooling = _COOLING_COST if data.has_times else _COOLING_WITHOUT_TIMES
+    elif data.has_times:
+        cooling = _COOLING_LARGE_PAID if data.timed else _COOLING_COST
+    else:
+        # The depot may be a hundred times as far as the next stop. Long routes take more heat to reshape.
+        stops_a_route = sum(len(tour.stops) for tour in tours) / max(len(tours), 1)
+        unit = leg_cost(scenario, tours, with_depots=False) * max(stops_a_route / 20, 1) ** 0.6
+        cooling = _COOLING_LARGE_WITHOUT_TIMES
+    return [unit * heat for heat in cooling]
 
 
 def _ruin_more(searcher: Searcher) -> None:

@@ -21,14 +21,15 @@ def weigh_levels(searcher: Searcher, unit: float) -> None:
     searcher.parameters.per_violation = weights[searcher.data.violations_level]
 
 
-def leg_cost(scenario: Scenario, tours: Sequence[Tour]) -> float:
+def leg_cost(scenario: Scenario, tours: Sequence[Tour], *, with_depots: bool = True) -> float:
     """What a typical leg costs."""
     index = scenario.network.index
     costs = []
     for tour in _sample(tours):
         kind = scenario.problem.vehicles[tour.vehicle]
         duty = index.duties[tour.vehicle]
-        legs = (index.leg(tour.vehicle, a or 0, b) for a, b in pairwise([duty.start, *tour.path, duty.end]))
+        path = [duty.start, *tour.path, duty.end] if with_depots or len(tour.stops) < 2 else [*tour.stops]
+        legs = (index.leg(tour.vehicle, a or 0, b) for a, b in pairwise(path))
         costs += [
             kind.distance_cost * leg.distance
             + kind.duration_cost * leg.duration

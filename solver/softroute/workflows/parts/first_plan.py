@@ -10,6 +10,8 @@ from softroute.routes.scenario import Scenario
 from softroute.search.phases.filling import repaired
 
 _NEIGHBOURS_JOINED = 50
+_SHAPE = 1.3
+"""The weight of a join's own leg, against the ways by the depot that it saves. It keeps routes compact."""
 _WITH_PAID_TIME = 1e9, 0.2, 0.79, 0.01, 0, 0.1, 0.1
 _WITH_UNPAID_TIME = 1e9, 0.53, 0.4, 0.07, 0, 0, 0
 
@@ -64,6 +66,6 @@ def _joins(scenario: Scenario) -> list[tuple[int, int]]:
     out = network.legs(0, int(vehicle.start), inward=False)["distance"]
     direct: Floats = np.zeros(len(lasts))
     legs_between(network.travel, lasts, firsts, direct)
-    savings = home[lasts] + out[firsts] - direct
+    savings = home[lasts] + out[firsts] - _SHAPE * direct
     order = np.argsort(-savings, kind="stable")[: np.count_nonzero(savings >= 0)]
     return list(zip(lasts[order].tolist(), firsts[order].tolist(), strict=True))
