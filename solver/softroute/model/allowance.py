@@ -27,6 +27,11 @@ class Side(NamedTuple):
             if amount > segment.after + TOLERANCE
         )
 
+    def price(self, amount: float) -> tuple[float, float]:
+        """How far it is beyond the limit, and its penalty."""
+        excess = amount - self.limit if amount > self.limit + TOLERANCE else 0.0
+        return excess, self.penalty(amount) if self.limit else 0.0
+
     def stretches(self) -> Iterator[tuple[float, float, float, float]]:
         """The penalty as lines up to the limit: (from, to, penalty just past `from`, rate)."""
         if self.limit > 0 and self.segments[0].after > 0:
@@ -62,15 +67,16 @@ class Allowance(NamedTuple):
 
     def miss(self, stop: Stop, start: float) -> Miss:
         """The cheapest allowed reading of a start, or failing that the one that is least beyond a limit."""
-        readings = []
+        early = late = math.inf
         for opens, closes in stop.windows:
             if opens - TOLERANCE <= start <= closes + TOLERANCE:
                 return _ON_TIME
-            early = max(opens - start, 0.0)
-            late = max(start - closes, 0.0)
-            side, amount = (self.early, early) if early else (self.late, late)
-            excess = amount - side.limit if amount > side.limit + TOLERANCE else 0.0
-            readings.append(Miss(excess, side.penalty(amount) if side.limit else 0.0, early, late))
+            if opens > start:
+                early = min(opens - start, early)
+            else:
+                late = min(start - closes, late)
+        readings = [Miss(*self.late.price(late), 0.0, late)] if late < math.inf else []
+        readings += [Miss(*self.early.price(early), early, 0.0)] if early < math.inf else []
         return min(readings, key=lambda m: (m.excess, m.penalty, m.early + m.late), default=_ON_TIME)
 
 

@@ -19,6 +19,13 @@ from softroute.routes.workspace import Workspace
 _USUAL_PIECES = 16
 _MOST_PIECES = 2_000_000
 """In all the passes over a route's profiles. Beyond that they are thinned."""
+_MOST_PIECES_IN_A_PLAN = 12_000_000
+_FEWEST_PIECES_A_VISIT = 4000
+"""A large plan shares its pieces out among its visits, so that writing it up keeps to a time limit."""
+_BISECTIONS_BY_STOPS = 20_000
+"""Likewise, how often a route's range of departures may be halved."""
+_FEWEST_BISECTIONS = 8
+_MOST_BISECTIONS = 100
 _PASSES_OF_A_PAUSE = 5
 
 
@@ -51,7 +58,10 @@ class Scenario:
         self.longest = math.inf
         self._laid_out: dict[Pricing, ProblemData] = {}
         self._data: dict[Pricing, ProblemData] = {}
-        self._workspace = Workspace(self.layers, _USUAL_PIECES)
+        bisections = min(
+            max(_BISECTIONS_BY_STOPS // len(self.problem.stops), _FEWEST_BISECTIONS), _MOST_BISECTIONS
+        )
+        self._workspace = Workspace(self.layers, _USUAL_PIECES, bisections)
 
     def within(self, longest: float) -> "Scenario":
         """The same, but no route may last longer than this."""
@@ -102,7 +112,8 @@ class Scenario:
         """
         positions = len(tour.path) + 1
         passes = self.layers + _PASSES_OF_A_PAUSE * _pause_count(data, tour.vehicle)
-        affordable = max(_MOST_PIECES // (positions * passes), _USUAL_PIECES)
+        a_visit = max(_MOST_PIECES_IN_A_PLAN // len(self.problem.stops), _FEWEST_PIECES_A_VISIT)
+        affordable = max(min(_MOST_PIECES // positions, a_visit) // passes, _USUAL_PIECES)
         room = min(self._workspace.room, affordable)
         while True:
             found = self._schedule_in(data, tour, room)

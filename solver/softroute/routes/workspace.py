@@ -5,15 +5,14 @@ from collections.abc import Sequence
 
 from softroute.routes.buffers import ScheduleBuffers, new_schedule_buffers
 
-_BISECTIONS = 100
-
 
 class Workspace(threading.local):
     """Each thread has its own buffers, which are kept for as long as they suit the next route."""
 
-    def __init__(self, layers: int, room: int) -> None:
+    def __init__(self, layers: int, room: int, bisections: int) -> None:
         self._layers = layers
-        self._buffers = new_schedule_buffers(0, room, layers, _BISECTIONS)
+        self._bisections = bisections
+        self._buffers = new_schedule_buffers(0, room, layers, bisections)
 
     @property
     def room(self) -> int:
@@ -33,7 +32,7 @@ class Workspace(threading.local):
     def loaded(self, path: Sequence[int], room: int) -> ScheduleBuffers:
         size = len(path)
         if len(self._buffers.path) < size + 2 or self.room != room:
-            self._buffers = new_schedule_buffers(2 * size, room, self._layers, _BISECTIONS)
+            self._buffers = new_schedule_buffers(2 * size, room, self._layers, self._bisections)
         buffers = self._buffers
         buffers.size = size
         buffers.wants_timetable = True

@@ -32,6 +32,8 @@ from softroute.search.solution.state import (
 
 _FEWEST_PIECES = 24
 _MOST_PIECES = 256
+_MOST_PERIODS_WHEN_LEAN = 3
+"""On a large problem more moves gain more than truer prices do."""
 _BISECTIONS = 3
 _SPARE_CANDIDATES = 200
 
@@ -54,7 +56,10 @@ class Workspace:
         self._node_count = self._visit_count + 2 * self._route_count
         self._worth = data.places["priority"].copy()
         most_prices = int((data.places["end_price"] - data.places["first_price"]).max())
-        room = min(max(8 * most_prices, _FEWEST_PIECES) + 4 * (data.traffic.shape[1] - 1), _MOST_PIECES)
+        periods = min(
+            data.traffic.shape[1] - 1, _MOST_PERIODS_WHEN_LEAN if scenario.network.is_lean else math.inf
+        )
+        room = min(max(8 * most_prices, _FEWEST_PIECES) + 4 * int(periods), _MOST_PIECES)
         rows = rows_needed(self._node_count, scenario.layers) if data.priced else 0
         self._profiles = new_profiles(rows, room, scenario.layers, held=data.max_wait == math.inf)
         self._made_for = np.zeros(rows, np.uint64)

@@ -88,10 +88,11 @@ def _raced_phase(state: WorkflowState, spec: RunSpec, best: Outcome, end: float)
 
     for rounds_left in range(max(shared, math.ceil(length / LONGEST_SLICE), 1), 0, -1):
         seconds = (end - state.elapsed) / rounds_left
-        if seconds <= DISPATCH_SECONDS + 3 * state.overhead:
-            break
+        writing_up = max(state.overhead, state.overrun)
+        if seconds <= DISPATCH_SECONDS + 2 * state.overhead + writing_up:
+            continue
         this_round = {
-            "seconds": seconds - DISPATCH_SECONDS - state.overhead,
+            "seconds": seconds - DISPATCH_SECONDS - writing_up,
             "parent": best.number,
             "resume": leader,
             "progress": (progress(state.elapsed), progress(state.elapsed + seconds)),

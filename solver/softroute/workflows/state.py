@@ -27,6 +27,8 @@ MOST_STOPS_UNDIVIDED = 2000
 DISPATCH_SECONDS = 0.01
 """Allowed for each run to be handed out and stored."""
 
+_MOST_STOPS_TRIED_ALONE = 500
+_NOTABLE_OVERRUN = 0.2
 _OVERHEAD_PER_STOP = 2e-5
 """Seconds to lay a problem out, or to write a plan up. It matters from thousands of stops on."""
 _LOADING_PER_LEG = 1e-7
@@ -60,6 +62,8 @@ class WorkflowState:
         self.outcomes = list(self._earlier)
         self.skipped_cells = 0
         self.overhead = _OVERHEAD_PER_STOP * self.stop_count
+        self.overrun = 0.0
+        """Seconds that runs have been seen to take beyond their time, where plans are slow to write up."""
         legs = len(problem.places) ** 2 if problem.travel.matrices() else 0
         loading = 3 * self.overhead + _LOADING_PER_LEG * legs
         self.elapsed = (
@@ -78,6 +82,8 @@ class WorkflowState:
         outcomes = [report for report in reports if isinstance(report, Outcome)]
         self.outcomes += outcomes
         self.elapsed += self.overhead / 2
+        overrun = min(map(_overrun, outcomes))
+        self.overrun = overrun if overrun > _NOTABLE_OVERRUN else self.overrun
         return outcomes
 
     def reported(self, specs: Sequence[RunSpec]) -> Rounds[list[Report]]:
@@ -118,7 +124,7 @@ class WorkflowState:
 
     def fleet_bound(self, rules: Rules) -> int:
         """No plan under these rules serves all that it can with fewer vehicles."""
-        is_large = self.stop_count > MOST_STOPS_UNDIVIDED
+        is_large = self.stop_count > _MOST_STOPS_TRIED_ALONE
         all_served = is_large and any(
             o.spec.rules == rules and not o.summary.unassigned for o in self.outcomes
         )
@@ -133,6 +139,12 @@ class WorkflowState:
 
     def seed_of(self, number: int) -> int:
         return self.options.seed * 1_000_000 + number
+
+
+def _overrun(outcome: Outcome) -> float:
+    """A construction also overruns to lay the problem out, and to finish its first plan."""
+    beyond = outcome.seconds - (math.inf if outcome.spec.seconds is None else outcome.spec.seconds)
+    return beyond / 2 if outcome.spec.stage == "construct" else beyond
 
 
 def in_order(outcomes: Iterable[Outcome], objective: Sequence[Level]) -> list[Outcome]:

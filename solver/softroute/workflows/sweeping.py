@@ -33,6 +33,8 @@ def sweep(state: WorkflowState, rules: Rules, floor: int, end: float) -> Rounds[
     given = [RunSpec(stage="improve", rules=rules, goal="repair")] if options.start_from else []
     if end == math.inf:
         return (yield from state.round(given + cells))
+    if options.algorithm == "hybrid" and any(kind.duration_cost for kind in state.cache.problem.vehicles):
+        cells[:2] = sorted(cells[:2], key=_weight_of_idling, reverse=True)  # There may be time for one alone.
     done: list[Outcome] = []
     count = state.parallel
     seconds = max(end - state.elapsed, 0)
@@ -47,6 +49,10 @@ def sweep(state: WorkflowState, rules: Rules, floor: int, end: float) -> Rounds[
         seconds = min(left, max(_PATIENCE * usual, left * state.parallel / max(len(cells), 1)))
     state.skipped_cells += len(cells)
     return done
+
+
+def _weight_of_idling(cell: RunSpec) -> float:
+    return cell.delta[2] if cell.delta else 0
 
 
 def improve(
