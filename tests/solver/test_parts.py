@@ -1,0 +1,83 @@
+"""Large problems in parts. The sizes are turned down, so that small problems with every rule are cut up."""
+
+import numpy as np
+import pytest
+
+import softroute
+from benchmarks.generated import scattered
+from benchmarks.tiny import random_corner, random_day, random_rules
+from softroute.model.runs import Tour
+from softroute.routes.network import Network
+from softroute.workflows import dividing, searching, solving
+from softroute.workflows.parts.cutting import cut_up
+from softroute.workflows.parts.spare_vehicles import shared_fleet
+from softroute.workflows.parts.territory import Territory
+from tests.support.problems import mostly_slow, solved_if_locks_hold
+from tests.support.work_clock import work_clock
+
+
+@pytest.fixture
+def tiny_parts(monkeypatch):
+    for module in (searching, solving):
+        monkeypatch.setattr(module, "MOST_STOPS_UNDIVIDED", 0)
+    monkeypatch.setattr(searching, "_MOST_STOPS_REDUCED_WHOLE", 0)
+    sizes = {"USUAL_STOPS": 12, "STOPS_IN_A_FIRST_PART": 12, "FEWEST_STOPS": 4, "SHORTEST_ROUND": 0.05}
+    for name, size in (sizes | {"USUAL_ROUTES": 1, "FEWEST_ROUTES": 1}).items():
+        monkeypatch.setattr(dividing, f"_{name}", size)
+
+
+@pytest.mark.usefixtures("tiny_parts")
+@pytest.mark.parametrize("seed", mostly_slow(range(12)))
+@pytest.mark.parametrize("kind", [random_day, random_corner, random_rules])
+def test_parts_keep_every_rule(kind, seed):
+    problem, rules = kind(seed, 36, traffic=seed % 4 == 0)
+    workflow = ("solve", "solve", "tradeoff")[seed % 3]
+    plan = solved_if_locks_hold(problem, rules, time_limit=0.6, workflow=workflow)
+    rules = dict(plan.options.rules(softroute.Problem.model_validate(problem)))
+    assert any(run.spec.sources for run in plan.runs)
+    assert not softroute.evaluate(problem, plan.as_routes(), **rules).broken
+
+
+@pytest.mark.usefixtures("tiny_parts")
+def test_a_users_plan_is_not_made_worse_in_parts():
+    problem = scattered(60, 1)
+    good = softroute.solve(problem, algorithm="irci")
+    again = softroute.solve(problem, time_limit=0.2, start_from={"routes": good.as_routes()})
+    assert again.summary.rank(["vehicles", "cost"]) <= good.summary.rank(["vehicles", "cost"])
+
+
+def test_a_large_problem_gets_much_better_than_its_first_plan():
+    with work_clock():
+        plan = softroute.solve(scattered(4200, 1), time_limit=6, parallel=1, objective=["cost"])
+    assert not plan.unassigned
+    assert plan.summary.cost < 0.9 * plan.runs[0].summary.cost
+
+
+@pytest.fixture(scope="module")
+def territory():
+    problem = scattered(400, 2)
+    ids = [stop["id"] for stop in problem["stops"]]
+    problem["vehicles"][0]["count"] = 50
+    problem["relations"] = [{"kind": "together", "stops": [ids[0], ids[-1]]}]
+    return Territory(Network(softroute.Problem.model_validate(problem)))
+
+
+TOURS = [Tour(0, list(range(first, first + 10))) for first in range(1, 301, 10)]
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 200])
+def test_a_cut_parts_no_route_or_group_and_shares_out_the_whole_fleet(territory, count):
+    random = np.random.default_rng(count)
+    cuts = cut_up(territory, TOURS, count, random)
+    assert sorted(stop for cut in cuts for stop in cut.stops) == list(range(1, 401))
+    assert all(set(tour.stops) <= set(cut.stops) for cut in cuts for tour in cut.tours)
+    assert any({1, 400} <= set(cut.stops) for cut in cuts)
+    fleets = shared_fleet(territory, cuts, 40, random, for_absent=False)
+    assert (sum(fleet.counts.get(0, 0) for fleet in fleets), sum(fleet.most for fleet in fleets)) == (50, 40)
+    assert all(fleet.most >= len(cut.tours) for cut, fleet in zip(cuts, fleets, strict=True))
+
+
+def test_parts_are_of_one_size_and_no_border_lasts(territory):
+    halves = [cut_up(territory, [], 2, np.random.default_rng(seed))[0].stops for seed in range(8)]
+    assert {len(half) for half in halves} <= {199, 200, 201}
+    assert len({tuple(half) for half in halves}) == 8
