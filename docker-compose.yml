@@ -8,6 +8,7 @@ x-settings: &settings
   # These pass on from your shell or .env file. An empty one has its default.
   SOFTROUTE_ALLOWED_HOSTS: ${SOFTROUTE_ALLOWED_HOSTS:-}
   SOFTROUTE_PUBLIC_URL: ${SOFTROUTE_PUBLIC_URL:-}
+  SOFTROUTE_REGION: ${SOFTROUTE_REGION:+/region}
   SOFTROUTE_OSRM_URL: ${SOFTROUTE_OSRM_URL:-}
   SOFTROUTE_OSRM_MAX_TABLE_SIZE: ${SOFTROUTE_OSRM_MAX_TABLE_SIZE:-}
   SOFTROUTE_TILE_URL: ${SOFTROUTE_TILE_URL:-}
@@ -31,7 +32,9 @@ x-softroute: &softroute
   init: true
   restart: unless-stopped
   environment: *settings
-  volumes: [kernels:/var/cache/softroute]
+  volumes:
+    - kernels:/var/cache/softroute
+    - {type: bind, source: "${SOFTROUTE_REGION:-/dev/null}", target: /region, read_only: true}
   depends_on:
     migrate: {condition: service_completed_successfully}
     broker: {condition: service_healthy}
@@ -76,10 +79,6 @@ services:
       SOFTROUTE_TEAM_WEBHOOK_SECRETS: ${SOFTROUTE_TEAM_WEBHOOK_SECRETS:-}
       SOFTROUTE_WEBHOOK_HOSTS: ${SOFTROUTE_WEBHOOK_HOSTS:-}
       SOFTROUTE_CORS_ORIGINS: ${SOFTROUTE_CORS_ORIGINS:-}
-      SOFTROUTE_REGION: ${SOFTROUTE_REGION:+/region}
-    volumes:
-      - kernels:/var/cache/softroute
-      - {type: bind, source: "${SOFTROUTE_REGION:-/dev/null}", target: /region, read_only: true}
     ports: ["${PORT:-8000}:8000"]
     healthcheck:
       test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/readyz')"]

@@ -4,6 +4,7 @@ from importlib.metadata import version
 
 from fastapi import Depends, FastAPI
 from fastapi.middleware.cors import CORSMiddleware
+from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.staticfiles import StaticFiles
 from xstatic.pkg import leaflet
 
@@ -48,6 +49,7 @@ def create_app(settings: Settings) -> FastAPI:
         app.include_router(other.router)
     app.mount("/static/leaflet", StaticFiles(directory=leaflet.BASE_DIR))
     app.mount("/static", StaticFiles(packages=[("softroute_api", "static")]))
+    app.add_middleware(GZipMiddleware, minimum_size=2000, compresslevel=3)
     app.add_middleware(AccessMiddleware, settings=settings)
     if settings.origins:
         app.add_middleware(

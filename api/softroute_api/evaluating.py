@@ -4,16 +4,29 @@ It runs in another process, so that the API's own never loads the kernels.
 """
 
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from softroute.formats.traffic import with_traffic
 from softroute.model.options import Options, Proposal
+from softroute.roads.geography import Geography
 from softroute_resources import EvaluationRequest
+from softroute_service.settings import Settings
 from softroute_store.jobs import NewJob
 from softroute_store.store import Store
 
 if TYPE_CHECKING:
     from softroute.workflows.problem_cache import ProblemCache
+
+
+class Sources(NamedTuple):
+    """Where the other process finds problems and roads."""
+
+    database_url: str
+    geography: Geography
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        return cls(settings.database_url, settings.geography)
 
 
 def proposal_of(store: Store, request: EvaluationRequest) -> tuple[str, Proposal]:
@@ -28,31 +41,31 @@ def proposal_of(store: Store, request: EvaluationRequest) -> tuple[str, Proposal
     return instance.id, Proposal(**own | {"routes": routes} | given)
 
 
-def evaluation_json(database_url: str, instance_id: str, traffic: str | None, proposal: Proposal) -> str:
+def evaluation_json(sources: Sources, instance_id: str, traffic: str | None, proposal: Proposal) -> str:
     from softroute.routes.plans import evaluation
 
-    return evaluation(problem_at(database_url, instance_id, traffic).network, proposal).model_dump_json()
+    return evaluation(problem_at(sources, instance_id, traffic).network, proposal).model_dump_json()
 
 
-def refuse_broken_locks(database_url: str, new: NewJob) -> None:
+def refuse_broken_locks(sources: Sources, new: NewJob) -> None:
     from softroute.routes.locks import check_locks
     from softroute.routes.network import Network
 
     network = (
-        Network(new.instance.problem())
+        Network(new.instance.problem(), sources.geography)
         if new.instance
-        else problem_at(database_url, new.instance_id, None).network
+        else problem_at(sources, new.instance_id, None).network
     )
     check_locks(network, new.options)
 
 
 @lru_cache(maxsize=1)
-def problem_at(database_url: str, instance_id: str, traffic: str | None) -> "ProblemCache":
+def problem_at(sources: Sources, instance_id: str, traffic: str | None) -> "ProblemCache":
     """The last one is kept: whoever edits a plan asks about the same instance again and again."""
     from softroute.workflows.problem_cache import ProblemCache
 
-    problem = store_at(database_url).instances.problem(instance_id)
-    return ProblemCache(with_traffic(problem, traffic) if traffic else problem)
+    problem = store_at(sources.database_url).instances.problem(instance_id)
+    return ProblemCache(with_traffic(problem, traffic) if traffic else problem, sources.geography)
 
 
 store_at = cache(Store)

@@ -13,7 +13,7 @@ from softroute.model.faults import InputError
 from softroute.model.options import GivenRoute, StartFrom, Sweep, check_routes
 from softroute.model.plan import Notice
 from softroute.model.problem import Problem
-from softroute_api.evaluating import refuse_broken_locks
+from softroute_api.evaluating import Sources, refuse_broken_locks
 from softroute_api.services import Services
 from softroute_resources import Job, Study, StudyHead, StudyRequest
 from softroute_store.jobs import NewJob
@@ -82,7 +82,7 @@ async def _prepared(services: Services, new: NewJob) -> NewJob:
     if new.options.locked:
         if not new.instance:
             await to_thread.run_sync(store.instances.get, new.instance_id)
-        await to_process.run_sync(refuse_broken_locks, services.settings.database_url, new)
+        await to_process.run_sync(refuse_broken_locks, Sources.of(services.settings), new)
     if new.options.start_from:
         new = await to_thread.run_sync(_with_start, store, new, new.options.start_from)
     if new.options.sweep.preset == "best":

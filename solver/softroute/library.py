@@ -216,11 +216,13 @@ def evaluate(
     """
     proposal = validated(Proposal, fields_among(locals(), Rules) | unknown | {"routes": list(routes)})
     from softroute.formats.traffic import with_traffic
+    from softroute.roads.geography import geography_for
     from softroute.routes.network import Network
     from softroute.routes.plans import evaluation
 
     checked = _checked(problem)
-    return evaluation(Network(with_traffic(checked, traffic) if traffic else checked), proposal)
+    network = Network(with_traffic(checked, traffic) if traffic else checked, geography_for(checked))
+    return evaluation(network, proposal)
 
 
 def export(problem: Problem, plan: Plan, format: Literal["csv", "xlsx", "geojson", "vrplib"]) -> bytes:

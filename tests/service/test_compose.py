@@ -49,7 +49,7 @@ def test_every_setting_is_passed_on():
     }
     found = services(**dict.fromkeys(names, "/given"))
     assert {name for name in names if not found["api"]["environment"].get(name)} == set()
-    apis_alone = {"API_KEYS", "TEAM_KEYS", "CORS_ORIGINS", "REGION"}
+    apis_alone = {"API_KEYS", "TEAM_KEYS", "CORS_ORIGINS"}
     apis_alone |= {"WEBHOOK_SECRET", "TEAM_WEBHOOK_SECRETS", "WEBHOOK_HOSTS"}
     assert {name[10:] for name in names if not found["worker"]["environment"].get(name)} == apis_alone
 

@@ -54,7 +54,7 @@ def job(**options):
 
 TOO_MUCH = {
     "undeclared body": ("instances", lambda: (bytes(MIB) for _ in range(257)), "max_body_bytes"),
-    "stops": ("instances", lambda: json.dumps(scattered(20_001, 1)), "max_stops"),
+    "stops": ("instances", lambda: json.dumps(scattered(200_001, 1)), "max_stops"),
     "rows": ("instances", lambda: "id,x,y\n" + "a,1,1\n" * 1_000_000, "max_stops"),
     "empty objects": ("instances", lambda: '{"stops": [' + "{}," * 20_000_000 + "{}]}", "max_stops"),
     "nesting": ("jobs", lambda: "[" * 100_000, "max_depth"),
@@ -120,7 +120,8 @@ def test_a_declared_body_over_the_limit_is_refused_before_it_is_sent(capped):
 
 
 def test_the_most_stops_allowed_are_stored(capped):
-    assert capped.http.post("/v1/instances", json=scattered(20_000, 1)).json()["stop_count"] == 20_000
+    answer = capped.http.post("/v1/instances", json=scattered(200_000, 1), timeout=200)
+    assert answer.json()["stop_count"] == 200_000
 
 
 def test_road_matrices_are_stored_with_the_instance_and_a_failure_stores_nothing(capped):

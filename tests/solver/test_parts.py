@@ -8,7 +8,7 @@ from benchmarks.generated import scattered
 from benchmarks.tiny import random_corner, random_day, random_rules
 from softroute.model.runs import Tour
 from softroute.routes.network import Network
-from softroute.workflows import dividing, searching, solving
+from softroute.workflows import dividing, searching, state
 from softroute.workflows.parts.cutting import cut_up
 from softroute.workflows.parts.spare_vehicles import shared_fleet
 from softroute.workflows.parts.territory import Territory
@@ -18,11 +18,10 @@ from tests.support.work_clock import work_clock
 
 @pytest.fixture
 def tiny_parts(monkeypatch):
-    for module in (searching, solving):
-        monkeypatch.setattr(module, "MOST_STOPS_UNDIVIDED", 0)
+    monkeypatch.setattr(state, "_MOST_STOPS_UNDIVIDED", 0)
     monkeypatch.setattr(searching, "_MOST_STOPS_REDUCED_WHOLE", 0)
-    sizes = {"USUAL_STOPS": 12, "STOPS_IN_A_FIRST_PART": 12, "FEWEST_STOPS": 4, "SHORTEST_ROUND": 0.05}
-    for name, size in (sizes | {"USUAL_ROUTES": 1, "FEWEST_ROUTES": 1}).items():
+    usual = dividing._USUAL._replace(stops=12, routes=1, first_stops=12)
+    for name, size in {"USUAL": usual, "FEWEST_STOPS": 4, "FEWEST_ROUTES": 1, "SHORTEST_ROUND": 0.05}.items():
         monkeypatch.setattr(dividing, f"_{name}", size)
 
 

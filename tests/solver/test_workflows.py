@@ -60,7 +60,8 @@ def test_a_long_search_cools_fully_early_on_and_still_ends_at_its_limit(plan):
         for outcome in outcomes
         if outcome.spec.goal == "cost" and outcome.spec.progress[1] == pytest.approx(1)
     ]
-    assert cooled == pytest.approx([9, 180, 3600], rel=0.02)
+    assert cooled[0] < 1
+    assert cooled[1:] == pytest.approx([9, 180, 3600], rel=0.02)
 
 
 @pytest.mark.parametrize("workflow", WORKFLOWS)

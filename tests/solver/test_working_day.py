@@ -4,7 +4,7 @@ import pytest
 
 import softroute
 from softroute import InputError
-from softroute.routes.check import broken_rules
+from softroute.routes.check import route_rules
 from softroute.routes.network import Network
 from softroute.routes.scenario import Scenario
 from softroute_store.problems import NewInstance
@@ -45,9 +45,8 @@ def test_the_checker_notices_a_break_that_is_missed_misplaced_short_or_extra(bre
     fields = plan.model_dump()
     fields["routes"][0]["breaks"] = [{"start": start, "end": end} for start, end in breaks]
     scenario = Scenario(Network(problem), plan.options.rules(problem))
-    broken = broken_rules(
-        scenario.network.index, scenario.rules, scenario.allowances, softroute.Plan(**fields)
-    )
+    route = softroute.Plan(**fields).routes[0]
+    broken = route_rules(scenario.network.index, scenario.rules, scenario.allowances, route, 0)
     assert "breaks" in {rule.rule for rule in broken}
 
 

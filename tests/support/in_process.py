@@ -61,7 +61,7 @@ class InProcess(Server):
 
     def _add_slot(self, name):
         self._stores.append(store := Store(self.database_url))
-        executor = Executor(name, store, self._bell, self._settings.max_time_limit)
+        executor = Executor(name, store, self._bell, self._settings)
         heartbeat = Heartbeat(
             executor, store, self._bell, ("threads", self._slots), self._settings.lease_seconds
         )

@@ -4,6 +4,7 @@ from functools import partial
 
 from cachetools import LRUCache
 
+from softroute.roads.geography import NOWHERE, Geography
 from softroute.workflows.planner import Planner
 from softroute.workflows.problem_cache import ProblemCache
 from softroute_store.queue import JobConfig
@@ -16,15 +17,18 @@ _FEWEST_JOBS_TO_TIDY = 16
 class Problems:
     """The last ones used, within a budget of memory. One that is larger than that is kept alone."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, geography: Geography = NOWHERE) -> None:
         self._store = store
+        self._geography = geography
         self._kept = LRUCache[str, ProblemCache](
             _PROBLEM_BYTES, getsizeof=lambda cache: min(cache.bytes_needed, _PROBLEM_BYTES)
         )
 
     def get(self, instance_id: str) -> ProblemCache:
         if instance_id not in self._kept:
-            self._kept[instance_id] = ProblemCache(self._store.instances.problem(instance_id))
+            self._kept[instance_id] = ProblemCache(
+                self._store.instances.problem(instance_id), self._geography
+            )
         return self._kept[instance_id]
 
 

@@ -8,9 +8,12 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
+from softroute.model.faults import InputError
 from softroute.model.plan import Plan
+from softroute.roads.errors import RoadsError
 from softroute.workflows.running import Task, do_run
 from softroute_service.broker import Broker
+from softroute_service.settings import Settings
 from softroute_store.errors import UnavailableError, UnreadableError
 from softroute_store.queue import Claim, LeasedRun
 from softroute_store.store import Store
@@ -18,6 +21,8 @@ from softroute_worker.caches import Jobs, Problems
 
 _TURN = 1.0
 """Seconds that a slot stays with one job, which lets a small job finish in one go."""
+
+_SPEAK_PLAINLY = InputError, RoadsError, UnreadableError
 
 _log = logging.getLogger("softroute.worker")
 
@@ -32,14 +37,14 @@ class Held(NamedTuple):
 
 
 class Executor:
-    def __init__(self, name: str, store: Store, broker: Broker, max_time_limit: float) -> None:
+    def __init__(self, name: str, store: Store, broker: Broker, settings: Settings) -> None:
         self.name = name
         self.stopping = threading.Event()
         self.held: Held | None = None
         self._store = store
         self._broker = broker
-        self._max_time_limit = max_time_limit
-        self._problems = Problems(store)
+        self._max_time_limit = settings.max_time_limit
+        self._problems = Problems(store, settings.geography)
         self._jobs = Jobs(store, self._problems)
 
     def drain(self) -> None:
@@ -68,7 +73,7 @@ class Executor:
             report = partial(self._store.queue.hand_back, claim)
         except Exception as error:
             _log.exception("%s failed", about)
-            cause = str(error) if isinstance(error, UnreadableError) else f"{type(error).__name__}: {error}"
+            cause = str(error) if isinstance(error, _SPEAK_PLAINLY) else f"{type(error).__name__}: {error}"
             report = partial(self._store.queue.fail, claim, cause)
         try:
             if not self._deliver(report, about):

@@ -26,7 +26,7 @@ def run_slot(settings: Settings, worker: str, worker_size: int) -> None:
     gc.set_threshold(50_000)
     store = Store(settings.database_url)
     broker = Broker(settings.broker_url)
-    executor = Executor(f"{socket.gethostname()}:{os.getpid()}", store, broker, settings.max_time_limit)
+    executor = Executor(f"{socket.gethostname()}:{os.getpid()}", store, broker, settings)
     heartbeat = Heartbeat(executor, store, broker, (worker, worker_size), settings.lease_seconds)
 
     @broker.celery.task(name=WORK)  # type: ignore[untyped-decorator]

@@ -1,5 +1,6 @@
 """The pages of jobs, instances and comparisons."""
 
+import math
 from contextlib import suppress
 from typing import Annotated
 
@@ -18,6 +19,7 @@ from softroute_api.pages.charts import frontier_chart, heat_maps, improvement_ch
 from softroute_api.pages.drafts import Desk, first_draft
 from softroute_api.pages.maps import projection_of
 from softroute_api.pages.page import page
+from softroute_api.pages.portions import MOST_STOPS_ON_A_PAGE
 from softroute_api.pages.views import Edits, PlanView
 from softroute_api.pages.wording import rules_in_words
 from softroute_api.services import Paged, Services, ServicesDependency
@@ -47,16 +49,16 @@ def home(request: Request, services: ServicesDependency, paging: Paged) -> HTMLR
 
 @router.get("/jobs/{job_id}")
 def job_page(
-    request: Request, services: ServicesDependency, job_id: str, run: str | None = None
+    request: Request, services: ServicesDependency, job_id: str, run: str | None = None, route: int = 1
 ) -> HTMLResponse:
     store = services.store
     job = services.store.jobs.get(job_id)
     problem = store.instances.problem(job.instance_id)
     options = Options.model_validate(job.options)
     cells = store.runs.page(job_id, Paging(_MOST_CELLS), cells_only=True)
-    views = [_view(services, problem, *shown) for shown in _shown_plans(store, job, run)]
+    views = [_view(services, problem, *shown, route) for shown in _shown_plans(store, job, run)]
     draft = None
-    if job.ended and len(views) == 1:
+    if job.ended and len(views) == 1 and not views[0].portion:
         desk = Desk.of(store, views[0].run_id or "", problem)
         draft = first_draft(desk)
         views[0].edits = Edits(draft.routes, draft.locks, [])
@@ -90,6 +92,7 @@ def instance_page(
         instance=store.instances.get(instance_id),
         problem=problem,
         map=projection_of(problem),
+        drawn=problem.stops[:: math.ceil(len(problem.stops) / MOST_STOPS_ON_A_PAGE)],
         cards=cards_of(problem.places),
         jobs=store.jobs.page(paging._replace(limit=_JOBS_ON_A_PAGE), instance_id=instance_id),
         cells=store.runs.cell_records(instance_id, Paging(10)).items,
@@ -162,5 +165,7 @@ def _shown_plans(store: Store, job: Job, chosen: str | None) -> list[tuple[str, 
     return [(job.best_run_id, title)] if job.best_run_id else []
 
 
-def _view(services: Services, problem: Problem, run_id: str, title: str) -> PlanView:
-    return PlanView(problem, services.store.runs.plan(run_id), services.settings.geography, title, run_id)
+def _view(services: Services, problem: Problem, run_id: str, title: str, route: int = 1) -> PlanView:
+    return PlanView(
+        problem, services.store.runs.plan(run_id), services.settings.geography, title, run_id, route=route
+    )

@@ -6,6 +6,7 @@ from fastapi import APIRouter, BackgroundTasks, Request, Response
 from softroute.model.faults import InputError, validated
 from softroute.model.options import Options, StartFrom
 from softroute_api.bodies import json_object, parse_off_loop
+from softroute_api.evaluating import Sources
 from softroute_api.pages.drafts import Desk, Draft
 from softroute_api.pages.redrawing import evaluated, redrawn
 from softroute_api.services import Services, ServicesDependency
@@ -24,10 +25,7 @@ _LONGEST_REPLAN = 60
 @router.post("/runs/{run_id}/draft")
 async def redraw(request: Request, services: ServicesDependency, run_id: str) -> Response:
     job, draft = await _asked(request, services, run_id)
-    settings = services.settings
-    answer = await to_process.run_sync(
-        redrawn, settings.database_url, settings.geography, job.instance_id, run_id, draft
-    )
+    answer = await to_process.run_sync(redrawn, Sources.of(services.settings), job.instance_id, run_id, draft)
     return Response(answer, media_type="application/json")
 
 
@@ -35,7 +33,7 @@ async def redraw(request: Request, services: ServicesDependency, run_id: str) ->
 async def keep(request: Request, services: ServicesDependency, run_id: str) -> Job:
     job, draft = await _asked(request, services, run_id)
     found = await to_process.run_sync(
-        evaluated, services.settings.database_url, job.instance_id, run_id, draft
+        evaluated, Sources.of(services.settings), job.instance_id, run_id, draft
     )
     if found.broken:
         raise InputError("the plan breaks a rule: mend that, or re-plan", code="broken_rule")

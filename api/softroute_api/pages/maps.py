@@ -102,6 +102,9 @@ class Projection:
         return flattened(points)
 
 
-def projection_of(problem: Problem) -> Projection | None:
-    positions = [position for place in problem.places if (position := place.position)]
-    return Projection(positions, on_globe=problem.on_globe) if len(positions) == len(problem.places) else None
+def projection_of(problem: Problem, places: Sequence[Place] = ()) -> Projection | None:
+    """It frames these places, or else all."""
+    if not all(place.position for place in problem.places):
+        return None
+    positions = [position for place in places or problem.places if (position := place.position)]
+    return Projection(positions, on_globe=problem.on_globe)

@@ -7,8 +7,7 @@ from typing import Any
 from pydantic_core import to_json
 
 from softroute.model.plan import Evaluation
-from softroute.roads.geography import Geography
-from softroute_api.evaluating import problem_at, store_at
+from softroute_api.evaluating import Sources, problem_at, store_at
 from softroute_api.pages.charts import time_axis
 from softroute_api.pages.drafts import Desk, Draft, with_spare_routes
 from softroute_api.pages.rendering import macros_of
@@ -17,11 +16,11 @@ from softroute_api.pages.views import Edits, PlanView
 _BY_HAND = "It was taken out by hand."
 
 
-def evaluated(database_url: str, instance_id: str, run_id: str, draft: Draft) -> Evaluation:
+def evaluated(sources: Sources, instance_id: str, run_id: str, draft: Draft) -> Evaluation:
     from softroute.routes.plans import evaluation_in
 
-    desk = _desk(database_url, instance_id, run_id)
-    scenario = problem_at(database_url, instance_id, None).scenario(desk.rules_for(draft))
+    desk = _desk(sources, instance_id, run_id)
+    scenario = problem_at(sources, instance_id, None).scenario(desk.rules_for(draft))
     found = evaluation_in(scenario, draft.routes)
     reasons = {left.stop: left for left in desk.plan.unassigned}
     unassigned = [
@@ -31,14 +30,14 @@ def evaluated(database_url: str, instance_id: str, run_id: str, draft: Draft) ->
     return found.model_copy(update={"plan": found.plan.model_copy(update={"unassigned": unassigned})})
 
 
-def redrawn(database_url: str, geography: Geography, instance_id: str, run_id: str, draft: Draft) -> bytes:
+def redrawn(sources: Sources, instance_id: str, run_id: str, draft: Draft) -> bytes:
     """JSON with the draft as it now stands, and the parts of the page to replace."""
-    desk = _desk(database_url, instance_id, run_id)
-    found = evaluated(database_url, instance_id, run_id, draft)
+    desk = _desk(sources, instance_id, run_id)
+    found = evaluated(sources, instance_id, run_id, draft)
     shown = draft.shown
     draft = with_spare_routes(desk.problem, draft)
     edits = Edits(draft.routes, draft.locks, found.broken)
-    view = PlanView(desk.problem, found.plan, geography, edits=edits)
+    view = PlanView(desk.problem, found.plan, sources.geography, edits=edits)
     # The timeline keeps its scale, so that no lane moves under the pointer.
     view.axis = time_axis(desk.problem, desk.plan)
     parts: Any = macros_of("plan_parts.html")
@@ -65,6 +64,6 @@ def _lateness_to_accept(found: Evaluation, draft: Draft) -> float | None:
 
 
 @lru_cache(maxsize=4)
-def _desk(database_url: str, instance_id: str, run_id: str) -> Desk:
+def _desk(sources: Sources, instance_id: str, run_id: str) -> Desk:
     """The plan of a job that has ended never changes."""
-    return Desk.of(store_at(database_url), run_id, problem_at(database_url, instance_id, None).problem)
+    return Desk.of(store_at(sources.database_url), run_id, problem_at(sources, instance_id, None).problem)

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 from softroute.formats.exports.itinerary import Itinerary, pauses_of
 from softroute.model.options import GivenRoute, Lock
-from softroute.model.plan import BrokenRule, Plan, Route, Visit
+from softroute.model.plan import BrokenRule, Plan, Route, Unassigned, Visit
 from softroute.model.problem import Problem, Stop
 from softroute.model.sphere import Position
 from softroute.roads.geography import Geography
 from softroute_api.pages.charts import Axis, time_axis
 from softroute_api.pages.costs import cost_parts
 from softroute_api.pages.maps import Projection, projection_of
+from softroute_api.pages.portions import MOST_STOPS_ON_A_PAGE, Portion, portions_of
 from softroute_api.pages.wording import broken_in_words
 
 _MOST_PINS = 120
@@ -64,15 +65,38 @@ class PlanView(Itinerary):
         title: str = "Plan",
         run_id: str | None = None,
         edits: Edits | None = None,
+        route: int = 1,
     ) -> None:
+        """Of a huge plan it shows the portion that has the `route` with this number."""
         super().__init__(problem, plan, geography)
         self.title = title
         self.run_id = run_id
         self.edits = edits
+        self._route = route
+
+    @cached_property
+    def portions(self) -> list[Portion]:
+        return portions_of(self)
+
+    @cached_property
+    def portion(self) -> Portion | None:
+        holding = (portion for portion in self.portions if self._route in portion.numbers)
+        return next(holding, self.portions[0] if self.portions else None)
+
+    @cached_property
+    def shown_lanes(self) -> list[Lane]:
+        return [self.lanes[number - 1] for number in self.portion.numbers] if self.portion else self.lanes
+
+    @cached_property
+    def shown_left_out(self) -> list[Unassigned]:
+        return self.plan.unassigned[:MOST_STOPS_ON_A_PAGE]
 
     @cached_property
     def map(self) -> Projection | None:
-        return projection_of(self.problem)
+        if self.portion is None:
+            return projection_of(self.problem)
+        places = [place for lane in self.shown_lanes if lane.route for place in self.places(lane.route)]
+        return projection_of(self.problem, places)
 
     @cached_property
     def axis(self) -> Axis:
@@ -124,7 +148,7 @@ class PlanView(Itinerary):
 
     def missed(self) -> Iterator[tuple[str, str]]:
         """Each stop that is early or late, and why."""
-        for lane in self.lanes:
+        for lane in self.shown_lanes:
             for before, visit in pairwise([None, *lane.route.visits] if lane.route else ()):
                 if visit and (visit.early or visit.late):
                     yield visit.stop, self._why_missed(lane, before, visit)

@@ -8,7 +8,7 @@ from fastapi.responses import JSONResponse
 from softroute.formats.exports.files import EXPORTS, Format, export_plan
 from softroute.model.plan import Evaluation, Plan
 from softroute_api.bodies import evaluation_request, parse_off_loop
-from softroute_api.evaluating import evaluation_json, proposal_of
+from softroute_api.evaluating import Sources, evaluation_json, proposal_of
 from softroute_api.openapi import EVALUATION
 from softroute_api.services import Paged, Services, ServicesDependency
 from softroute_api.vroom import answer_of
@@ -56,8 +56,8 @@ async def evaluate_routes(request: Request, services: ServicesDependency) -> Res
     """The best schedule for routes of one's own or a job's, and each rule they break. Nothing is stored."""
     asked = await parse_off_loop(evaluation_request, request.stream(), services.settings)
     instance_id, proposal = await to_thread.run_sync(proposal_of, services.store, asked)
-    database_url = services.settings.database_url
-    answer = await to_process.run_sync(evaluation_json, database_url, instance_id, asked.traffic, proposal)
+    sources = Sources.of(services.settings)
+    answer = await to_process.run_sync(evaluation_json, sources, instance_id, asked.traffic, proposal)
     return Response(answer, media_type="application/json")
 
 

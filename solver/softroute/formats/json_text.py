@@ -76,7 +76,7 @@ def _is_valid_row(row: Any) -> bool:
 
 
 def _check_shape(text: str, limits: Limits) -> None:
-    most = _CONTAINERS_PER_STOP * limits.max_stops
+    most = limits.most_entries(_CONTAINERS_PER_STOP)
     too_many = f"the JSON holds far more entries than the {limits.max_stops:,} stops that max_stops allows"
     if text.count('"') > 4 * most:
         raise LimitError(too_many)

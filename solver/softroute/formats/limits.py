@@ -9,6 +9,7 @@ from softroute.model.problem import Problem
 from softroute.model.soft import Soft
 
 _BYTES_IN_A_CELL = 8
+_MOST_LAVISH_STOPS = 20_000
 
 
 class LimitError(InputError):
@@ -33,6 +34,11 @@ class Limits:
             raise LimitError(
                 f"the problem has more than the {self.max_stops:,} stops that max_stops allows", "stops"
             )
+
+    def most_entries(self, per_stop: int) -> int:
+        """In a file. A huge one has to be leaner, or a small upload could ask for gigabytes."""
+        lavish = min(self.max_stops, _MOST_LAVISH_STOPS)
+        return per_stop * lavish + per_stop // 5 * (self.max_stops - lavish)
 
     def check_places(self, count: int) -> None:
         """For rows that may yet turn out to be depots or blank."""

@@ -6,50 +6,61 @@ from softroute.formats.limits import LimitError, Limits
 from softroute.formats.raw_problem import RawProblem
 from softroute.model.faults import Fault, InputError
 from softroute.model.problem import Problem
-from softroute.model.sphere import Position
-from softroute.model.times import SECONDS_IN
-from softroute.model.travel import Profile, RoadKind, Travel
+from softroute.model.travel import Profile, RoadKind, Travel, road_kind
 from softroute.roads.engine import OFF_ROAD, OFF_THE_MAP, Engine
 from softroute.roads.geography import Geography
+from softroute.roads.legs import positions_of, with_road_legs
 
 _BYTES_IN_A_LEG = 16
+_FEWEST_PLACES_IN_PARTS = 1000
 
 
 def with_roads(problem: Problem, raw: RawProblem, geography: Geography, limits: Limits) -> Problem:
-    """The matrices become part of the problem, so that its runs stay comparable."""
+    """The matrices become part of the problem, so that its runs stay comparable.
+
+    One with too many places for that keeps its `roads`, and each of its parts is looked up when it is solved.
+    """
     if not problem.travel.asks_for_roads:
         return problem
-    from softroute.roads.tables import road_table
-
-    engines = _engines(problem, geography, limits)
-    unit = SECONDS_IN[problem.time_unit]
-    tables = {kind: road_table(engine, _positions(problem), unit) for kind, engine in engines.items()}
-    _check_offsets(problem, raw, [table.offsets for table in tables.values()])
-
-    def fetched(owner: Profile | Travel) -> dict[str, object]:
-        if (kind := _kind(owner)) is None:
-            return {}
-        distances, durations, _ = tables[kind]
-        return {"distances": distances, "durations": durations, "roads": False, "fetched_for": kind}
-
-    travel = problem.travel
-    profiles = {name: own.model_copy(update=fetched(own)) for name, own in travel.profiles.items()}
-    return problem.model_copy(
-        update={"travel": travel.model_copy(update=fetched(travel) | {"profiles": profiles})}
-    )
+    engines = _engines(problem, geography)
+    if _fits_in_matrices(problem, raw, limits):
+        problem, offsets = with_road_legs(problem, engines)
+    else:
+        offsets = _offsets(problem, engines)
+    _check_offsets(problem, raw, offsets)
+    return problem
 
 
 def check_roads(problem: Problem, raw: RawProblem, geography: Geography, limits: Limits) -> None:
     """The warnings and faults of `with_roads`, as far as a region tells them. No server is asked."""
     if problem.travel.asks_for_roads and geography.region_folder and not geography.server:
-        from softroute.roads.tables import road_offsets
+        engines = _engines(problem, geography)
+        _fits_in_matrices(problem, raw, limits)
+        _check_offsets(problem, raw, _offsets(problem, engines))
 
-        engines = _engines(problem, geography, limits).values()
-        _check_offsets(problem, raw, [road_offsets(engine, _positions(problem)) for engine in engines])
+
+def _fits_in_matrices(problem: Problem, raw: RawProblem, limits: Limits) -> bool:
+    """It warns if not, and refuses what cannot be solved in parts. VROOM's answer needs the matrices."""
+    size = len(problem.places)
+    for number, (path, _, _) in enumerate(_askers(problem.travel), 1):
+        if number * size * size * _BYTES_IN_A_LEG > limits.max_body_bytes:
+            if raw.labels or size < _FEWEST_PLACES_IN_PARTS:
+                raise LimitError(
+                    f"road matrices for {size:,} places are more than max_body_bytes allows", path
+                )
+            raw.warn(
+                "roads_in_parts",
+                f"The roads between {size:,} places are too many to store, so they are looked up part by"
+                " part. Solving takes longer, and a later run goes by the map as it is then.",
+            )
+            return False
+    return True
 
 
-def _kind(owner: Profile | Travel) -> RoadKind | None:
-    return "car" if owner.roads is True else owner.roads or None
+def _offsets(problem: Problem, engines: dict[RoadKind, Engine]) -> list[list[float]]:
+    from softroute.roads.tables import road_offsets
+
+    return [road_offsets(engine, positions_of(problem)) for engine in engines.values()]
 
 
 def _askers(travel: Travel) -> Iterator[tuple[str, RoadKind, bool]]:
@@ -57,14 +68,13 @@ def _askers(travel: Travel) -> Iterator[tuple[str, RoadKind, bool]]:
     owners: dict[str, Profile | Travel] = {"travel": travel}
     owners |= {f"travel.profiles.{name}": profile for name, profile in travel.profiles.items()}
     for path, owner in owners.items():
-        if kind := _kind(owner):
+        if kind := road_kind(owner.roads):
             yield f"{path}.roads", kind, owner.has_matrix
 
 
-def _engines(problem: Problem, geography: Geography, limits: Limits) -> dict[RoadKind, Engine]:
-    size = len(problem.places)
+def _engines(problem: Problem, geography: Geography) -> dict[RoadKind, Engine]:
     engines = {}
-    for number, (path, kind, has_matrix) in enumerate(_askers(problem.travel), 1):
+    for path, kind, has_matrix in _askers(problem.travel):
         if has_matrix:
             raise InputError(
                 f"{path} and a travel matrix contradict each other: give one of them",
@@ -74,8 +84,6 @@ def _engines(problem: Problem, geography: Geography, limits: Limits) -> dict[Roa
         if (engine := geography.engine(kind)) is None:
             message = f"road travel by {kind} is not set up: the operator has to {_remedy(geography, kind)}"
             raise InputError(message, path, code="not_set_up")
-        if number * size * size * _BYTES_IN_A_LEG > limits.max_body_bytes:
-            raise LimitError(f"road matrices for {size:,} places are more than max_body_bytes allows", path)
         engines[kind] = engine
     return engines
 
@@ -84,10 +92,6 @@ def _remedy(geography: Geography, kind: RoadKind) -> str:
     if region := geography.region:
         return f"add it to the region, with `{region.command_that_adds(kind)}`"
     return "set SOFTROUTE_REGION or SOFTROUTE_OSRM_URL" if kind == "car" else "set SOFTROUTE_REGION"
-
-
-def _positions(problem: Problem) -> list[Position]:
-    return [place.position or (0, 0) for place in problem.places]
 
 
 def _check_offsets(problem: Problem, raw: RawProblem, by_kind: Sequence[list[float]]) -> None:

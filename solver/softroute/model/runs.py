@@ -5,6 +5,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field, PlainSerializer
 
+from softroute.model.base import added_field
 from softroute.model.options import Options, Rollout, Rules, Workflow
 from softroute.model.plan import Output, Plan, Summary
 
@@ -144,7 +145,7 @@ class Checkpoint(Output):
     score: tuple[float, ...]
     max_routes: int
     per_overload: float | None = None
-    worths: dict[int, float] = Field(default_factory=dict)
+    worths: dict[int, float] = added_field({})
     """By each stop that has been absent: how much the search would now give up to bring it in."""
 
 

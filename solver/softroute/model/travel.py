@@ -33,6 +33,10 @@ def _as_roads(value: Any) -> Any:
     return value
 
 
+def road_kind(roads: bool | RoadKind) -> RoadKind | None:
+    return "car" if roads is True else roads or None
+
+
 Roads = Annotated[StrictBool | RoadKind, BeforeValidator(_as_roads)]
 _ROADS = 'Fetch both matrices by road. True is "car".'
 
@@ -79,9 +83,15 @@ class Travel(Legs):
 
     @property
     def asks_for_roads(self) -> bool:
-        return bool(self.roads) or any(profile.roads for profile in self.profiles.values())
+        return bool(self.road_kinds)
 
-    def of(self, profile: str | None) -> Legs:
+    @property
+    def road_kinds(self) -> set[RoadKind]:
+        """Those that it asks for."""
+        asked = (self.roads, *(profile.roads for profile in self.profiles.values()))
+        return set(filter(None, map(road_kind, asked)))
+
+    def of(self, profile: str | None) -> "Profile | Travel":
         return self.profiles[profile] if profile else self
 
     def matrices(self) -> dict[MatrixPath, Matrix | PackedMatrix]:

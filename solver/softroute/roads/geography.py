@@ -9,6 +9,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from softroute.model.complaints import complaint_of
 from softroute.model.faults import Fault, InputError
+from softroute.model.problem import Problem
 from softroute.model.sphere import Position
 from softroute.model.travel import RoadKind
 from softroute.roads.engine import OFF_THE_MAP, Engine
@@ -71,6 +72,11 @@ class GeographySettings(BaseSettings):
 
 def geography_of_environment() -> Geography:
     return GeographySettings.of_environment().geography
+
+
+def geography_for(problem: Problem) -> Geography:
+    """That of the environment, if the problem's roads are still to be looked up."""
+    return geography_of_environment() if problem.travel.asks_for_roads else NOWHERE
 
 
 def road_line(engine: Engine, positions: tuple[Position, ...]) -> list[Position] | None:

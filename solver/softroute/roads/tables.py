@@ -13,6 +13,8 @@ from softroute.model.matrix import PackedMatrix
 from softroute.model.sphere import Position
 from softroute.roads.engine import Engine, Rows
 
+_OFFSETS_AT_ONCE = 1000
+
 
 class RoadTable(NamedTuple):
     kilometres: PackedMatrix
@@ -38,8 +40,9 @@ def road_table(engine: Engine, positions: Sequence[Position], seconds_in_unit: f
 
 def road_offsets(engine: Engine, positions: Sequence[Position]) -> list[float]:
     """Those of `road_table`, for the price of one of its columns."""
-    parts = _ranges(len(positions), engine.block_shape(len(positions))[0])
-    return [offset for sources in parts for offset in engine.block(positions, sources, range(1)).offsets]
+    step = engine.block_shape(min(len(positions), _OFFSETS_AT_ONCE))[0]
+    chunks = (positions[first : first + step] for first in range(0, len(positions), step))
+    return [offset for chunk in chunks for offset in engine.block(chunk, range(len(chunk)), range(1)).offsets]
 
 
 def _ranges(size: int, step: int) -> list[range]:

@@ -18,24 +18,19 @@ Breach = tuple[str, str | None, float | None]
 """A rule, the stop where it is broken, and by how much."""
 
 
-def broken_rules(
-    index: ProblemIndex, rules: Rules, allowances: Sequence[Allowance], plan: Plan
-) -> list[BrokenRule]:
-    """Each rule that `plan` breaks. `allowances` has one entry for each stop."""
-    broken = [
+def plan_rules(index: ProblemIndex, rules: Rules, plan: Plan) -> list[BrokenRule]:
+    """The rules that a plan's routes break together."""
+    return [
         *_fleet_rules(index, rules, plan),
         *_lock_rules(rules, plan),
         *relation_rules(index, orders_of(plan)),
     ]
-    for number, route in enumerate(plan.routes):
-        broken += route_rules(index, rules, allowances, route, number)
-    return broken
 
 
 def route_rules(
     index: ProblemIndex, rules: Rules, allowances: Sequence[Allowance], route: Route, number: int
 ) -> list[BrokenRule]:
-    """Those that one route breaks by itself."""
+    """Those that one route breaks by itself. `allowances` has one entry for each stop."""
     breaches = (*_vehicle_rules(index, route), *_time_rules(index, rules, allowances, route))
     return [BrokenRule(rule=rule, route=number, stop=stop, by=by) for rule, stop, by in breaches]
 

@@ -9,9 +9,9 @@ from softroute.model.options import Lock, Options, Rules, check_routes
 from softroute.model.plan import BrokenRule
 from softroute.model.problem import as_list
 from softroute.model.runs import Tour
-from softroute.routes.check import relation_rules, route_rules
+from softroute.routes.check import relation_rules
 from softroute.routes.network import Network
-from softroute.routes.priced_route import priced_route
+from softroute.routes.plans import judged_route
 from softroute.routes.scenario import Scenario
 
 _MOST_TRIES = 300
@@ -58,10 +58,7 @@ def bare_tour(scenario: Scenario, number: int) -> Tour:
     tour = _tour_of(scenario, scenario.rules.locked[number])
     fewest: list[BrokenRule] = []
     for trial in islice(_with_reloads(scenario, tour), _MOST_TRIES):
-        route, _ = priced_route(scenario, trial)
-        if not (
-            broken := route_rules(scenario.network.index, scenario.rules, scenario.allowances, route, number)
-        ):
+        if not (broken := judged_route(scenario, trial, number).broken):
             return trial
         fewest = min(fewest or broken, broken, key=len)
     where = f' at stop "{fewest[0].stop}"' if fewest[0].stop else ""

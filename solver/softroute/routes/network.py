@@ -13,6 +13,10 @@ from softroute.model.matrix import packed
 from softroute.model.problem import Problem
 from softroute.model.problem_index import Mode, ProblemIndex
 from softroute.model.sphere import EARTH_RADIUS_KM
+from softroute.model.travel import RoadKind
+from softroute.roads.engine import Engine
+from softroute.roads.geography import NOWHERE, Geography
+from softroute.roads.legs import with_instant_legs
 from softroute.routes.data import (
     DIMACS,
     GLOBE,
@@ -57,15 +61,18 @@ class VehicleTravel(NamedTuple):
 
 
 class Network:
-    def __init__(self, problem: Problem, *, is_brief: bool = False) -> None:
+    """Of a problem that still asks for `roads`, it has only legs that no road can beat. See `part`."""
+
+    def __init__(self, problem: Problem, geography: Geography = NOWHERE, *, is_brief: bool = False) -> None:
         """One that `is_brief` is used for too short a time to go through every pair of places."""
-        if problem.needs_geography:
+        if problem.lacks_positions:
             raise InputError(
-                "the problem's roads and addresses have not been looked up",
-                "travel.roads",
-                code="no_position",
+                "the problem's addresses have not been looked up", "travel.roads", code="no_position"
             )
-        self.problem = problem
+        self.engines = {kind: _engine(geography, kind) for kind in problem.travel.road_kinds}
+        """By each kind of roads that its parts have to look up."""
+        self.asked_travel = problem.travel
+        self.problem = problem = with_instant_legs(problem) if self.engines else problem
         self.index = ProblemIndex(problem)
         self.first_stop = len(problem.depots)
         self.anywhere = len(problem.places)
@@ -237,6 +244,13 @@ class Network:
             allowed = (distances[place] < LARGEST) & (durations[place] < LARGEST)
             cells["distance"][place, :-1] = np.where(allowed, distances[place] * distance_scale, 0)
             cells["duration"][place, :-1] = np.where(allowed, durations[place] / duration_scale, np.inf)
+
+
+def _engine(geography: Geography, kind: RoadKind) -> Engine:
+    if (engine := geography.engine(kind)) is None:
+        message = f"this problem's roads are looked up as it is solved: give the workers roads for a {kind}"
+        raise InputError(f"{message}, with SOFTROUTE_REGION", "travel.roads", code="not_set_up")
+    return engine
 
 
 def _as_array(matrix: Any) -> Floats:

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from itertools import starmap
+from typing import NamedTuple
 
 from softroute.model.options import GivenRoute, Lock, Proposal, check_routes
-from softroute.model.plan import Evaluation, Plan, Summary
+from softroute.model.plan import BrokenRule, Evaluation, Plan, Route, Summary
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
-from softroute.routes.check import broken_rules
+from softroute.routes.check import plan_rules, route_rules
 from softroute.routes.network import Network
+from softroute.routes.part import reasons_for, with_true_legs
 from softroute.routes.plan_warnings import plan_warnings
 from softroute.routes.priced_route import priced_route
-from softroute.routes.reasons import why_unserved
 from softroute.routes.scenario import Scenario
 
 
@@ -19,13 +21,26 @@ class InvalidPlanError(RuntimeError):
     """The solver made a plan that breaks a rule. That is a bug, and such a plan is never given out."""
 
 
+class JudgedRoute(NamedTuple):
+    route: Route
+    running_cost: float
+    broken: list[BrokenRule]
+
+
 def checked_plan(scenario: Scenario, tours: Sequence[Tour]) -> Plan:
-    plan = _plan(
-        scenario, sorted(tours, key=lambda tour: (tour.vehicle, tour.stops[0])), scenario.rules.locked
+    ordered = sorted(tours, key=lambda tour: (tour.vehicle, tour.stops[0]))
+    found = _judged(scenario, ordered, scenario.rules.locked)
+    if found.broken:
+        raise InvalidPlanError(f"the solver's plan breaks a rule: {found.broken[0]}")
+    return found.plan
+
+
+def judged_route(scenario: Scenario, tour: Tour, number: int, name: str | None = None) -> JudgedRoute:
+    own, tour = with_true_legs(scenario, tour)
+    route, running = priced_route(own, tour, name)
+    return JudgedRoute(
+        route, running, route_rules(own.network.index, own.rules, own.allowances, route, number)
     )
-    if broken := broken_rules(scenario.network.index, scenario.rules, scenario.allowances, plan):
-        raise InvalidPlanError(f"the solver's plan breaks a rule: {broken[0]}")
-    return plan
 
 
 def evaluation(network: Network, proposal: Proposal) -> Evaluation:
@@ -38,21 +53,28 @@ def evaluation_in(scenario: Scenario, routes: Sequence[GivenRoute]) -> Evaluatio
     check_routes(scenario.problem, routes, "routes", allow_unknown_stops=False)
     check_routes(scenario.problem, locked, "locked", allow_unknown_stops=False)
     used = [(number, tour) for number, tour in enumerate(scenario.tours(routes)) if tour.stops]
-    plan = _plan(scenario, [tour for _, tour in used], [*locked, *routes])
+    found = _judged(scenario, [tour for _, tour in used], [*locked, *routes])
     broken = [
         rule if rule.route is None else rule.model_copy(update={"route": used[rule.route][0]})
-        for rule in broken_rules(scenario.network.index, scenario.rules, scenario.allowances, plan)
+        for rule in found.broken
     ]
-    return Evaluation(plan=plan, broken=broken)
+    return Evaluation(plan=found.plan, broken=broken)
 
 
-def _plan(scenario: Scenario, tours: Sequence[Tour], given: Sequence[GivenRoute | Lock]) -> Plan:
-    problem = scenario.problem
+def _judged(scenario: Scenario, tours: Sequence[Tour], given: Sequence[GivenRoute | Lock]) -> Evaluation:
     index = scenario.network.index
     timed = _with_least_longest(scenario, tours)
     names = _names(index, tours, given)
-    priced = [priced_route(timed, tour, name) for tour, name in zip(tours, names, strict=True)]
-    routes = [route for route, _ in priced]
+    judged = [judged_route(timed, tour, number, names[number]) for number, tour in enumerate(tours)]
+    plan = _plan(scenario, tours, judged)
+    broken = [*plan_rules(index, scenario.rules, plan), *(rule for each in judged for rule in each.broken)]
+    return Evaluation(plan=plan, broken=broken)
+
+
+def _plan(scenario: Scenario, tours: Sequence[Tour], judged: Sequence[JudgedRoute]) -> Plan:
+    problem = scenario.problem
+    index = scenario.network.index
+    routes = [each.route for each in judged]
     served = {stop for tour in tours for stop in tour.stops}
     left_out = index.left_out(scenario.network.stops.tolist(), served)
     unused = sorted(index.alternatives.keys() - served - set(left_out))
@@ -69,13 +91,13 @@ def _plan(scenario: Scenario, tours: Sequence[Tour], given: Sequence[GivenRoute 
         distance=math.fsum(route.distance for route in routes),
         duration=math.fsum(route.end - route.start for route in routes),
         penalty=penalty,
-        cost=math.fsum(running for _, running in priced) + penalty + skipped,
+        cost=math.fsum(each.running_cost for each in judged) + penalty + skipped,
         longest=max((route.end - route.start for route in routes), default=0),
     )
     return Plan(
         summary=summary,
         routes=routes,
-        unassigned=why_unserved(scenario, left_out),
+        unassigned=reasons_for(scenario, left_out),
         warnings=list(plan_warnings(scenario, routes)),
         time_origin=problem.time_origin,
         unused=[index.places[place].id for place in unused],
@@ -103,5 +125,5 @@ def _with_least_longest(scenario: Scenario, tours: Sequence[Tour]) -> Scenario:
     """Under the level `longest`, no route takes a cheaper schedule that would make the longest day longer."""
     if "longest" not in scenario.rules.objective:
         return scenario
-    durations = [duration for duration in map(scenario.least_duration, tours) if duration < math.inf]
-    return scenario.within(max(durations, default=math.inf))
+    durations = starmap(Scenario.least_duration, (with_true_legs(scenario, tour) for tour in tours))
+    return scenario.within(max(filter(math.isfinite, durations), default=math.inf))

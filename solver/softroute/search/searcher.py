@@ -59,7 +59,8 @@ class Searcher:
         """The first tours have these locks."""
         index = self.scenario.network.index
         tours = without_doubles(index, tours)
-        tours = self._within_fleet([tour for tour in tours if len(tour.stops)], len(locks))
+        used = [tour for tour in tours if len(tour.stops)]
+        tours = within_fleet(self.data, used, len(locks), self.parameters.max_routes)
         search = self.search = self._workspace.search_of(tours, int(self.random.integers(1, 2**63)))
         search.routes["lock"][self._workspace.first_slot :][: len(locks)] = locks
         served = [stop for tour in tours for stop in tour.stops]
@@ -100,17 +101,18 @@ class Searcher:
             else None
         )
 
-    def _within_fleet(self, tours: list[Tour], locked: int) -> list[Tour]:
-        """As many tours as there are vehicles for: the locked, and those that serve the most priority."""
-        priority = self.data.places["priority"]
-        spare = self.data.vehicles["count"].copy()
-        kept: list[Tour] = []
-        unlocked = sorted(tours[locked:], key=lambda tour: -priority[list(tour.stops)].sum())
-        for tour in tours[:locked] + unlocked:
-            if spare[tour.vehicle] > 0 and len(kept) < self.parameters.max_routes:
-                spare[tour.vehicle] -= 1
-                kept.append(tour)
-        return kept
+
+def within_fleet(data: ProblemData, tours: list[Tour], locked: int, most: int) -> list[Tour]:
+    """As many tours as there are vehicles for: the first, which are locked, and those that serve most."""
+    priority = data.places["priority"]
+    spare = data.vehicles["count"].copy()
+    kept: list[Tour] = []
+    unlocked = sorted(tours[locked:], key=lambda tour: -priority[list(tour.stops)].sum())
+    for tour in tours[:locked] + unlocked:
+        if spare[tour.vehicle] > 0 and len(kept) < most:
+            spare[tour.vehicle] -= 1
+            kept.append(tour)
+    return kept
 
 
 def _usual_parameters(scenario: Scenario, data: ProblemData) -> SearchParameters:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from softroute.model.options import Options, Rules
 from softroute.model.plan import Plan, Unassigned
 from softroute.model.runs import Tour
+from softroute.routes.part import reasons_for
 from softroute.routes.plans import checked_plan
-from softroute.routes.reasons import why_unserved
 from softroute.workflows.problem_cache import ProblemCache
 
 _ONLY_WHEN_HARD = " That is with hard windows: the job's soft terms may let it be served."
@@ -38,7 +38,7 @@ class BestPlan:
         if not unassigned or rules.soft == self._scenario.rules.soft:
             return unassigned
         stops = [self._cache.network.index.stop_numbers[left.stop] for left in unassigned]
-        under_soft_terms = why_unserved(self._cache.scenario(rules), stops)
+        under_soft_terms = reasons_for(self._cache.scenario(rules), stops)
         if self._options.workflow == "tradeoff":
             return under_soft_terms
         return [

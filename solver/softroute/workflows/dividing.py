@@ -2,22 +2,32 @@
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 from softroute.irci.presets import cells_of
 from softroute.model.options import Rules
 from softroute.model.runs import Outcome, Report, RunSpec, Share
 from softroute.workflows.state import DISPATCH_SECONDS, LONGEST_SLICE, Rounds, WorkflowState, in_order
 
-_USUAL_STOPS = 2000
-_USUAL_ROUTES = 40
-"""A part has about so many stops, or more if it would have fewer routes than this."""
+
+class _Sizes(NamedTuple):
+    stops: int
+    routes: int
+    """A part has about so many stops, or more if it would have fewer routes than this."""
+    first_stops: int
+    """Of a part of the first plan."""
+    cutting: float
+    """Seconds for each stop, to lay its part out and take its routes up."""
+    publishing: float
+
+
+_USUAL = _Sizes(stops=2000, routes=40, first_stops=5000, cutting=4e-5, publishing=4e-5)
+_WITH_ROADS = _Sizes(stops=400, routes=8, first_stops=500, cutting=3e-4, publishing=2.5e-4)
+"""Their matrices take time that grows with the square of a part."""
 _FEWEST_STOPS = 200
 _FEWEST_ROUTES = 6
 """Slots that would leave a part less than this race each other on it instead."""
-_STOPS_IN_A_FIRST_PART = 5000
-_STOPS_IN_A_FIRST_RUN = 20_000
-_CUTTING_PER_STOP = 4e-5
-"""Seconds of a slot to lay a part out and take its routes up."""
+_PARTS_IN_A_FIRST_RUN = 4
 _SHARE_FOR_CUTTING = 0.08
 _FEWEST_ROUNDS = 2
 _SHORTEST_ROUND = 0.5
@@ -30,19 +40,20 @@ def first_plans(state: WorkflowState, rules: Rules) -> Rounds[list[Outcome]]:
     if earlier := state.earlier_under(rules):
         return earlier
     spec = RunSpec(stage="improve", rules=rules, goal="repair")
-    given = (yield from state.round([spec])) if state.options.start_from else []
-    parts = math.ceil(state.stop_count / _STOPS_IN_A_FIRST_PART)
-    runs = state.parallel * math.ceil(state.stop_count / _STOPS_IN_A_FIRST_RUN / state.parallel)
+    is_repaired_whole = state.options.start_from and not state.has_roads_in_parts
+    given = (yield from state.round([spec])) if is_repaired_whole else []
+    parts = math.ceil(state.stop_count / _sizes(state).first_stops)
+    runs = state.parallel * math.ceil(parts / _PARTS_IN_A_FIRST_RUN / state.parallel)
     reports = yield from _in_shares(state, spec, parts, min(runs, parts))
     return [*given, (yield from _published(state, rules, reports))]
 
 
 def divided_phase(state: WorkflowState, spec: RunSpec, best: Outcome, end: float) -> Rounds[Outcome]:
     """`spec` gives the goal, and the stretch of its schedule that the phase covers."""
-    publishing = 2 * state.overhead
+    publishing = _sizes(state).publishing * state.stop_count
     length = end - publishing - state.elapsed
-    cutting = _CUTTING_PER_STOP * state.stop_count / state.parallel
-    if length < 2 * cutting:
+    cutting = _sizes(state).cutting * state.stop_count / state.parallel
+    if length < 1.5 * _FEWEST_ROUNDS * cutting:
         return best
     longest = LONGEST_SLICE * max(_most_parts(state, best) // state.parallel, 1)
     usual = max(cutting / _SHARE_FOR_CUTTING, _SHORTEST_ROUND)
@@ -67,6 +78,10 @@ def divided_phase(state: WorkflowState, spec: RunSpec, best: Outcome, end: float
     return in_order([best, (yield from _published(state, spec.rules, reports))], spec.rules.objective)[0]
 
 
+def _sizes(state: WorkflowState) -> _Sizes:
+    return _WITH_ROADS if state.has_roads_in_parts else _USUAL
+
+
 def _start_from(state: WorkflowState, best: Outcome) -> dict[str, object]:
     """Checkpoints are quicker to load than a plan, but only those of the last round are kept."""
     is_fresh = best.spec.sources and best.number == state.next_number - 1
@@ -79,7 +94,7 @@ def _round(state: WorkflowState, spec: RunSpec, best: Outcome, seconds: float) -
     most = _most_parts(state, best)
     copies = max(state.parallel // most, 1)
     runs = min(state.parallel // copies * waves, most)
-    usual = min(state.stop_count / _USUAL_STOPS, best.summary.vehicles / _USUAL_ROUTES)
+    usual = min(state.stop_count / _sizes(state).stops, best.summary.vehicles / _sizes(state).routes)
     parts = runs * max(round(usual / runs), 1)
     each = min(seconds / math.ceil(runs * copies / state.parallel), LONGEST_SLICE)
     timed = spec.model_copy(update={"seconds": max(each - DISPATCH_SECONDS, 0)})

@@ -10,6 +10,7 @@ from softroute.model.options import MOST_SLOTS, Options, check_routes
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
 from softroute.model.runs import Checkpoint, Outcome, Progress, Report, Result, RunSpec, Solution
+from softroute.roads.geography import geography_for
 from softroute.routes.locks import check_locks
 from softroute.workflows.planner import Planner
 from softroute.workflows.problem_cache import ProblemCache
@@ -37,7 +38,7 @@ class LocalJob:
             )
         parallel = min(options.parallel or MOST_SLOTS, usable_cores())
         self._options = options.completed(len(problem.stops)).model_copy(update={"parallel": parallel})
-        self._cache = ProblemCache(problem)
+        self._cache = ProblemCache(problem, geography_for(problem))
         if options.locked:
             check_locks(self._cache.network, options)
         self._on_progress = on_progress

@@ -4,6 +4,7 @@ from functools import cached_property, lru_cache
 
 from softroute.model.options import Rules
 from softroute.model.problem import Problem
+from softroute.roads.geography import NOWHERE, Geography
 from softroute.routes.bounds import proven_min_vehicles
 from softroute.routes.network import MOST_PLACES_FOR_A_MATRIX, Network
 from softroute.routes.scenario import Scenario
@@ -14,9 +15,9 @@ _BYTES_PER_PLACE = 10_000
 
 
 class ProblemCache:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, geography: Geography = NOWHERE) -> None:
         self.problem = problem
-        self.network = network = Network(problem)
+        self.network = network = Network(problem, geography)
         self._bounds: dict[tuple[str, bool], int] = {}
         self._scenario = lru_cache(_SCENARIOS_KEPT)(
             lambda rules: Scenario(network, Rules.model_validate_json(rules))

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 from softroute.irci.construction import Construction
 from softroute.irci.improvement import RouteImprovement
-from softroute.model.options import Options
+from softroute.model.options import Options, Rules
 from softroute.model.plan import Plan
 from softroute.model.runs import Checkpoint, Outcome, PausedRun, Report, RunSpec, Share, Tour
 from softroute.routes.locks import with_locks
 from softroute.routes.plans import InvalidPlanError
 from softroute.routes.scenario import Scenario
 from softroute.search.phases.filling import repaired, with_all_that_fits
+from softroute.search.searcher import within_fleet
 from softroute.workflows.best_plan import BestPlan
 from softroute.workflows.parts.share import ShareOfWork
 from softroute.workflows.problem_cache import ProblemCache
@@ -71,7 +72,7 @@ def do_run(
     `offer` is given better plans on the way, and `stopped` is asked between steps.
     """
     if task.spec.share:
-        return _do_share(cache, task, task.spec.share, stopped)
+        return _do_share(cache, options, task, task.spec.share, stopped)
     began = time.perf_counter() - (task.paused.seconds if task.paused else 0)
     scenario = cache.scenario(task.spec.rules)
     best = BestPlan(cache, options, task.spec.rules, task.plan)
@@ -105,15 +106,17 @@ def do_run(
     return RunOutput(outcome, plan, checkpoint)
 
 
-def _do_share(cache: ProblemCache, task: Task, share: Share, stopped: Callable[[], bool]) -> RunOutput:
+def _do_share(
+    cache: ProblemCache, options: Options, task: Task, share: Share, stopped: Callable[[], bool]
+) -> RunOutput:
     began = time.perf_counter()
     spec = task.spec
     if task.plan:
         tours = cache.scenario(spec.rules).tours(task.plan.as_routes())
-    elif spec.rules.locked and not spec.sources:
-        tours = with_locks(cache.scenario(spec.rules), [], bare=True)
-    else:
+    elif spec.sources:
         tours = task.gathered_tours
+    else:
+        tours = _first_routes(cache, options, spec.rules)
     worths = {stop: worth for checkpoint in task.checkpoints for stop, worth in checkpoint.worths.items()}
     work = ShareOfWork(cache.territory, spec, share, tours, worths)
     checkpoint = work.do(began + (math.inf if spec.seconds is None else spec.seconds), stopped)
@@ -126,6 +129,16 @@ def _do_share(cache: ProblemCache, task: Task, share: Share, stopped: Callable[[
         complete=work.is_complete,
     )
     return RunOutput(report, None, checkpoint)
+
+
+def _first_routes(cache: ProblemCache, options: Options, rules: Rules) -> list[Tour]:
+    """The locks. With roads in parts no run can repair the user's own routes whole, so those too."""
+    given = options.start_from.routes if options.start_from and cache.network.engines else None
+    if not (given or rules.locked):
+        return []
+    scenario = cache.scenario(rules)
+    tours = [tour for tour in with_locks(scenario, scenario.tours(given or []), bare=False) if tour.stops]
+    return within_fleet(scenario.data, tours, len(rules.locked), scenario.data.max_vehicles)
 
 
 class _Ending(Enum):

@@ -8,7 +8,6 @@ from softroute.workflows.dividing import divided_phase
 from softroute.workflows.state import (
     DISPATCH_SECONDS,
     LONGEST_SLICE,
-    MOST_STOPS_UNDIVIDED,
     Rounds,
     WorkflowState,
     in_order,
@@ -69,8 +68,8 @@ def _phase(
         floor=floor,
         progress=(_HALF_COOLED if _is_users_own(best) else 0.0, 1),
     )
-    most_undivided = _MOST_STOPS_REDUCED_WHOLE if spec.goal == "vehicles" else MOST_STOPS_UNDIVIDED
-    phase = divided_phase if state.stop_count > most_undivided else _raced_phase
+    is_divided = state.is_divided(_MOST_STOPS_REDUCED_WHOLE if spec.goal == "vehicles" else 0)
+    phase = divided_phase if is_divided else _raced_phase
     return (yield from phase(state, spec, best, end))
 
 

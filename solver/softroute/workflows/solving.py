@@ -1,10 +1,11 @@
 """The workflow `solve`: the best plan under one set of rules."""
 
+from softroute.model.faults import InputError
 from softroute.model.options import Rules
 from softroute.model.runs import Outcome, Solved
 from softroute.workflows.dividing import first_plans
 from softroute.workflows.searching import search
-from softroute.workflows.state import MOST_STOPS_UNDIVIDED, Rounds, WorkflowState, in_order
+from softroute.workflows.state import Rounds, WorkflowState, in_order
 from softroute.workflows.sweeping import improve, sweep
 
 _SWEEP_BEFORE_SEARCH = 0.02
@@ -25,7 +26,10 @@ def best_plan(state: WorkflowState, rules: Rules, end: float, fleet_target: int 
     target = fleet_target if rules.objective[0] == "vehicles" else 0
     thin = options.algorithm == "hybrid" and options.sweep.preset == "short"
     share = _SWEEP_BEFORE_SEARCH if thin else _SWEEP_IN_EARNEST
-    if thin and state.stop_count > MOST_STOPS_UNDIVIDED:
+    if state.has_roads_in_parts and not thin:
+        message = 'with roads in parts there is no sweep: use the algorithm "hybrid" with its usual preset'
+        raise InputError(message, "algorithm", code="unsupported")
+    if thin and state.is_divided():
         starts = yield from first_plans(state, rules)
     else:
         starts = yield from sweep(state, rules, target, state.deadline(share, end))

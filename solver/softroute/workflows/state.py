@@ -21,12 +21,10 @@ Rounds = Generator[list[RunSpec], list[Report], T]
 LONGEST_SLICE = 4.0
 """Seconds. Other jobs get their turn between runs."""
 
-MOST_STOPS_UNDIVIDED = 2000
-"""A larger problem is solved in parts."""
-
 DISPATCH_SECONDS = 0.01
 """Allowed for each run to be handed out and stored."""
 
+_MOST_STOPS_UNDIVIDED = 2000
 _MOST_STOPS_TRIED_ALONE = 500
 _NOTABLE_OVERRUN = 0.2
 _OVERHEAD_PER_STOP = 2e-5
@@ -59,6 +57,7 @@ class WorkflowState:
         self.rules = options.rules(problem)
         self.parallel = options.parallel or 1
         self.stop_count = len(problem.stops)
+        self.has_roads_in_parts = problem.travel.asks_for_roads
         self.outcomes = list(self._earlier)
         self.skipped_cells = 0
         self.overhead = _OVERHEAD_PER_STOP * self.stop_count
@@ -103,6 +102,10 @@ class WorkflowState:
         seconds = [report.seconds + DISPATCH_SECONDS for report in reports]
         self.elapsed += max(sum(seconds) / self.parallel, *seconds)
         return reports
+
+    def is_divided(self, most_stops: int = 0) -> bool:
+        """Whether the problem is solved in parts, by a phase that can work on so many stops at once."""
+        return self.has_roads_in_parts or self.stop_count > max(most_stops, _MOST_STOPS_UNDIVIDED)
 
     def earlier_under(self, rules: Rules) -> list[Outcome]:
         return [outcome for outcome in self._earlier if outcome.spec.rules == rules]

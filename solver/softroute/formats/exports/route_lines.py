@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise, starmap
 
 from softroute.model.problem import Depot, Place, Problem, Vehicle
 from softroute.model.sphere import Position, great_circle
-from softroute.model.travel import FREE_START
+from softroute.model.travel import FREE_START, road_kind
 from softroute.roads.errors import RoadsError
 from softroute.roads.geography import Geography, road_line
 
@@ -23,10 +23,10 @@ class RouteLines:
 
     def along_roads(self, vehicle: Vehicle, places: Sequence[Place]) -> list[Position] | None:
         legs = self._problem.travel.of(vehicle.profile)
-        if not (self._may_follow and legs.has_matrix):
+        if not (self._may_follow and (legs.has_matrix or legs.roads)):
             return None
         try:
-            engine = self._geography.engine(legs.fetched_for)
+            engine = self._geography.engine(road_kind(legs.roads) or legs.fetched_for)
             line = None if engine is None else road_line(engine, tuple(straight_line(places)))
         except RoadsError as error:
             self._may_follow = False  # Each further route would wait for the same failure.

@@ -25,7 +25,7 @@ def delimited_grid(text: str, named: Collection[str], limits: Limits) -> Grid:
         text = text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda separator: _merit(text[:_LONGEST_LINE], separator, named))
-    if text.count("\n") > _MOST_LINES or text.count(separator) > MOST_COLUMNS * limits.max_stops:
+    if text.count("\n") > _MOST_LINES or text.count(separator) > limits.most_entries(MOST_COLUMNS):
         raise LimitError(
             f"the table holds far more than the {limits.max_stops:,} stops that max_stops allows"
         )

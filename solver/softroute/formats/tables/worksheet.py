@@ -50,7 +50,7 @@ class Worksheet:
 
 
 def check_reach(rows: int, columns: int, limits: Limits) -> None:
-    if columns > MOST_COLUMNS or rows * columns > _CELLS_PER_STOP * limits.max_stops:
+    if columns > MOST_COLUMNS or rows * columns > limits.most_entries(_CELLS_PER_STOP):
         raise LimitError(
             f"the workbook reaches to row {rows:,} and column {columns}, further than max_stops allows"
         )

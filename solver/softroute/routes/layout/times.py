@@ -35,7 +35,7 @@ class _Times(NamedTuple):
 
     fields: tuple[float, ...]
     """Of its row among the places."""
-    windows: list[tuple[float, ...]]
+    windows: Sequence[tuple[float, ...]]
     prices: list[Piece]
 
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from softroute.model.runs import Checkpoint, RunSpec, Share, Tour
 from softroute.routes.bounds import vehicles_needed
+from softroute.routes.part import Fleet, Part
 from softroute.routes.prices import Pricing
 from softroute.routes.reasons import required
 from softroute.search.phases.annealing import Annealing
+from softroute.search.phases.filling import repaired
 from softroute.workflows.parts.cutting import Cut, cut_up
 from softroute.workflows.parts.first_plan import first_tours
-from softroute.workflows.parts.part import Part
-from softroute.workflows.parts.spare_vehicles import Fleet, shared_fleet
+from softroute.workflows.parts.spare_vehicles import shared_fleet
 from softroute.workflows.parts.territory import Territory
 from softroute.workflows.solvers import Solver, Standing, search_for, step_length
 
@@ -32,7 +33,7 @@ class ShareOfWork:
         tours: Sequence[Tour],
         worths: dict[int, float],
     ) -> None:
-        self._whole = territory.index
+        self._whole = territory.network
         self._spec = spec
         self._worths = worths
         self._serves_more = spec.goal == "vehicles" and spec.floor >= len(self._whole.problem.stops)
@@ -57,7 +58,7 @@ class ShareOfWork:
                 self._tours += cut.tours
                 self.is_complete = False
             else:
-                part = Part(self._whole, self._spec.rules, cut, fleet)
+                part = Part(self._whole, self._spec.rules, cut.stops.tolist(), cut.tours, fleet)
                 ends = now + (deadline - now) * len(cut.stops) / left
                 self._tours += part.tours_of_whole(self._worked_on(part, ends, stopped))
                 left -= len(cut.stops)
@@ -70,7 +71,10 @@ class ShareOfWork:
 
     def _worked_on(self, part: Part, ends: float, stopped: Callable[[], bool]) -> list[Tour]:
         if self._spec.goal == "repair":
-            return first_tours(part.scenario, self._spec.seed)
+            scenario = part.scenario
+            is_begun = len(part.tours) > len(scenario.rules.locked)
+            seed = self._spec.seed
+            return repaired(scenario, part.tours, seed) if is_begun else first_tours(scenario, seed)
         if (solver := self._solver(part)) is None:
             return part.tours
         began = time.perf_counter()
@@ -101,9 +105,8 @@ class ShareOfWork:
             spec = spec.model_copy(update={"floor": vehicles_needed(scenario, served)})
             if spec.floor >= most_routes:
                 return None
-        start = Checkpoint.model_construct(
-            tours=part.tours, score=(), max_routes=most_routes, worths=part.by_own_places(self._worths)
-        )
+        worths = part.by_own_places(self._worths)
+        start = Checkpoint(tours=part.tours, score=(), max_routes=most_routes, worths=worths)
         return search_for(scenario, spec, Standing(part.tours, _violations(part), spec.longest), start)
 
 

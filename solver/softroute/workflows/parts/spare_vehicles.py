@@ -3,11 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from softroute.compiling import FloatGrid, Floats
+from softroute.routes.part import Fleet
 from softroute.workflows.parts.cutting import Cut
 from softroute.workflows.parts.territory import Territory
 
@@ -17,14 +17,6 @@ _STOPS_SAMPLED = 64
 _FAR_TYPES = 2
 """Each part may try so many types from further off, which may be cheaper or better suited."""
 _FAINT = 1e-6
-
-
-class Fleet(NamedTuple):
-    """What one part may use, its own routes included."""
-
-    counts: dict[int, int | None]
-    """By each type that it has."""
-    most: int | None
 
 
 def shared_fleet(

@@ -13,6 +13,7 @@ _LANDMARKS = 8
 class Territory:
     def __init__(self, network: Network) -> None:
         problem = network.problem
+        self.network = network
         self.index = index = network.index
         has_positions = all(place.position for place in index.places)
         self.points = network.positions() if has_positions else _by_landmarks(network)

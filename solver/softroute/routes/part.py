@@ -1,21 +1,35 @@
-"""One part as a problem of its own, to which every rule applies as it does to any other."""
+"""Some of a problem's stops as a problem of their own, to which every rule applies as to any other.
 
+Where the whole has too many places for matrices by road, only its parts know their legs.
+"""
+
+import math
 from array import array
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from softroute.model.matrix import PackedMatrix, packed
 from softroute.model.options import Rules
+from softroute.model.plan import Unassigned
 from softroute.model.problem import Problem, Relation, Stop
-from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
+from softroute.roads.legs import with_road_legs
 from softroute.routes.network import Network
+from softroute.routes.reasons import why_unserved
 from softroute.routes.scenario import Scenario
-from softroute.workflows.parts.cutting import Cut
-from softroute.workflows.parts.spare_vehicles import Fleet
+
+_STOPS_EXPLAINED_AT_ONCE = 200
+
+
+class Fleet(NamedTuple):
+    """What one part may use, its own routes included."""
+
+    counts: dict[int, int | None]
+    """By each type that it has."""
+    most: int | None = None
 
 
 class _PartOfProblem(Problem):
@@ -41,24 +55,28 @@ class _PartOfProblem(Problem):
 class Part:
     """It has all the depots, and numbers of its own for its stops and vehicle types."""
 
-    def __init__(self, whole: ProblemIndex, rules: Rules, cut: Cut, fleet: Fleet) -> None:
-        self._whole = whole
+    def __init__(
+        self, whole: Network, rules: Rules, stops: Sequence[int], tours: Iterable[Tour], fleet: Fleet
+    ) -> None:
+        self._network = whole
+        self._whole = whole.index
         self._rules = rules
         self._fleet = fleet
-        self._places: list[int] = [*range(whole.first_stop), *cut.stops.tolist()]
+        self._places = [*range(whole.first_stop), *stops]
         self._own_places = {place: own for own, place in enumerate(self._places)}
         self._types = list(fleet.counts)
         own_types = {vehicle: own for own, vehicle in enumerate(self._types)}
         self.tours = [
             Tour(own_types[tour.vehicle], [self._own_places[stop] for stop in tour.stops], tour.reloads)
-            for tour in cut.tours
+            for tour in tours
         ]
 
     @cached_property
     def scenario(self) -> Scenario:
-        locked = [lock for lock in self._rules.locked if self._has(lock.stops[0])]
+        locked = [lock for lock in self._rules.locked if all(map(self._has, lock.stops))]
         rules = self._rules.model_copy(update={"max_vehicles": self._fleet.most, "locked": locked})
-        return Scenario(Network(self._problem(), is_brief=True), rules)
+        problem, _ = with_road_legs(self._problem(), self._network.engines)
+        return Scenario(Network(problem, is_brief=True), rules)
 
     def tours_of_whole(self, tours: Iterable[Tour]) -> list[Tour]:
         return [
@@ -78,13 +96,13 @@ class Part:
         whole = self._whole
         problem = whole.problem
         stops: list[Stop] = [whole.stop(place) for place in self._places[whole.first_stop :]]
-        own = {
+        own: dict[str, Any] = {
             "stops": stops,
             "vehicles": [
                 problem.vehicles[vehicle].model_copy(update={"count": count})
                 for vehicle, count in self._fleet.counts.items()
             ],
-            "travel": problem.travel.with_matrices(partial(_among, self._places)),
+            "travel": self._network.asked_travel.with_matrices(partial(_among, self._places)),
             "shipments": [shipment for shipment in problem.shipments if self._has(shipment.pickup)],
             "relations": [each for each in map(self._own_relation, problem.relations) if len(each.stops) > 1],
         }
@@ -100,6 +118,36 @@ class Part:
 
     def _has(self, stop: str) -> bool:
         return self._whole.stop_numbers[stop] in self._own_places
+
+
+def with_true_legs(scenario: Scenario, tour: Tour) -> tuple[Scenario, Tour]:
+    """Where a route can be scheduled and checked: in its own scenario, or in a part that has its roads."""
+    if not scenario.network.engines:
+        return scenario, tour
+    part = _around(scenario, tour.stops, [tour], Fleet({tour.vehicle: None}))
+    own = part.scenario
+    return own.within(scenario.longest) if scenario.longest < math.inf else own, part.tours[0]
+
+
+def reasons_for(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
+    """Why each of these is left out, judged by the true legs."""
+    if not scenario.network.engines:
+        return why_unserved(scenario, stops)
+    fleet = Fleet({number: vehicle.count for number, vehicle in enumerate(scenario.problem.vehicles)})
+    first_stop = scenario.network.first_stop
+    reasons = []
+    for first in range(0, len(stops), _STOPS_EXPLAINED_AT_ONCE):
+        some = stops[first : first + _STOPS_EXPLAINED_AT_ONCE]
+        part = _around(scenario, some, [], fleet)
+        reasons += why_unserved(part.scenario, range(first_stop, first_stop + len(some)))
+    return reasons
+
+
+def _around(scenario: Scenario, stops: Sequence[int], tours: list[Tour], fleet: Fleet) -> Part:
+    """These stops come first in it, and then the other ends of their shipments."""
+    partners = scenario.network.index.partners
+    paired = dict.fromkeys([*stops, *(partners[stop] for stop in stops if stop in partners)])
+    return Part(scenario.network, scenario.rules, list(paired), tours, fleet)
 
 
 def _among(places: list[int], matrix: Any) -> PackedMatrix:
