@@ -25,9 +25,9 @@ class Scaled:
         self.problem = problem
         self.duties = network.index.duties
         self.first_stop = network.first_stop
-        distances, durations = (
-            network.travel.matrices[field][0, :-1, :-1] for field in ("distance", "duration")
-        )
+        legs = np.array([network.legs(0, place, inward=False)[:-1] for place in range(network.anywhere)])
+        distances = legs["distance"]
+        durations = legs["duration"]
         self.scale = next(
             (s for s in (1, 10) if np.allclose(durations * s, np.round(durations * s), rtol=0)), 1000
         )

@@ -32,7 +32,13 @@ def problem(region):
     }
 
 
-def test_its_plan_has_the_times_and_reasons_of_the_whole_matrices(office, problem, region, monkeypatch):
+@pytest.fixture
+def client(office):
+    with Client(office.url) as connected:
+        yield connected
+
+
+def test_its_plan_has_the_times_and_reasons_of_the_whole_matrices(client, problem, region, monkeypatch):
     client = Client(office.url)
     instance = client.upload(problem)
     assert "roads_in_parts" in {notice.code for notice in instance.warnings}
