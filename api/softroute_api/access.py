@@ -3,10 +3,10 @@
 import hashlib
 import hmac
 import re
-import time
 from collections.abc import Iterable
 from urllib.parse import quote, urlsplit
 
+from anyio import to_thread
 from fastapi import Request, Response
 from fastapi.responses import RedirectResponse
 
@@ -17,14 +17,14 @@ from softroute_service.settings import Settings
 COOKIE = "softroute"
 SIGNED_IN_FOR = 12 * 3600
 
-_OPEN = re.compile(r"/healthz?|/v1/vroom/health|/readyz|/sign-in|/static/.*|/links/[^/]*")
+_OPEN = re.compile(r"/healthz?|/v1/vroom/health|/readyz|/sign-in|/sign-out|/static/.*|/links/[^/]*")
 _LOOPBACK = re.compile(r"localhost|127(\.\d{1,3}){3}|\[::1\]")
 
 
-def check_access(request: Request, settings: Settings) -> Response | None:
+async def check_access(request: Request, settings: Settings) -> Response | None:
     """The answer to a request that may not go on. One that may is given `state.team`."""
     bearer = _bearer_key(request, settings.keys)
-    key = bearer or _cookie_key(request, settings.keys)
+    key = bearer or await _signed_in_key(request, settings.keys)
     request.state.team = settings.teams_by_key[key] if key else None
     host = request.headers.get("host", "").lower()
     origin = request.headers.get("origin")
@@ -57,9 +57,11 @@ def is_among(secret: str, known: Iterable[str]) -> bool:
     return any(matches)
 
 
-def session_cookie(key: str, expires: int) -> str:
+def session_cookie(key: str, nonce: str) -> str:
     """The cookie's value. It does not hold the key, and dies with it."""
-    return f"{expires}.{hmac.new(key.encode(), f'sign-in {expires}'.encode(), 'sha256').hexdigest()}"
+    return (
+        f"{nonce}.{hmac.new(key.encode(), f'sign-in {nonce}'.encode(errors='replace'), 'sha256').hexdigest()}"
+    )
 
 
 def _bearer_key(request: Request, keys: list[str]) -> str | None:
@@ -67,11 +69,17 @@ def _bearer_key(request: Request, keys: list[str]) -> str | None:
     return bearer.strip() if scheme.lower() == "bearer" and is_among(bearer.strip(), keys) else None
 
 
-def _cookie_key(request: Request, keys: list[str]) -> str | None:
+async def _signed_in_key(request: Request, keys: list[str]) -> str | None:
+    """Raises UnavailableError while the database, which knows who has signed out, is away."""
     cookie = request.cookies.get(COOKIE, "")
-    expires = int(found[1]) if (found := re.match(r"([0-9]{1,12})\.", cookie)) else 0
-    signed = [key for key in keys if is_among(cookie, [session_cookie(key, expires)])]
-    return signed[0] if signed and expires > time.time() else None
+    signed = [key for key in keys if is_among(cookie, [session_cookie(key, cookie.partition(".")[0])])]
+    if not signed or route_path(request).startswith(("/static/", "/links/", "/sign-out", "/health")):
+        return None
+    return (
+        signed[0]
+        if await to_thread.run_sync(request.app.state.services.store.sign_ins.holds, cookie)
+        else None
+    )
 
 
 def _digest(text: str) -> bytes:

@@ -12,7 +12,7 @@ from softroute_api.chores import chores
 from softroute_api.errors import handle_errors
 from softroute_api.middleware import AccessMiddleware
 from softroute_api.openapi import complete_openapi
-from softroute_api.pages import dashboard, desk, previewing, sending, sign_in
+from softroute_api.pages import dashboard, desk, keeping, planning, previewing, sending, sign_in
 from softroute_api.pages import studies as study_pages
 from softroute_api.queries import check_query
 from softroute_api.routes import (
@@ -22,6 +22,7 @@ from softroute_api.routes import (
     health,
     instances,
     jobs,
+    kept,
     links,
     plans,
     studies,
@@ -43,9 +44,20 @@ def create_app(settings: Settings) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.services = Services(settings, Store(settings.database_url), Broker(settings.broker_url))
-    for resource in (instances, jobs, events, plans, links, comparisons, studies, addresses):
+    for resource in (instances, jobs, events, plans, links, comparisons, studies, addresses, kept):
         app.include_router(resource.router, dependencies=[Depends(check_query)])
-    for other in (vroom, health, dashboard, previewing, desk, sending, study_pages, sign_in):
+    for other in (
+        vroom,
+        health,
+        dashboard,
+        previewing,
+        planning,
+        keeping,
+        desk,
+        sending,
+        study_pages,
+        sign_in,
+    ):
         app.include_router(other.router)
     app.mount("/static/leaflet", StaticFiles(directory=leaflet.BASE_DIR))
     app.mount("/static", StaticFiles(packages=[("softroute_api", "static")]))

@@ -9,14 +9,20 @@ from typing import Any, TypeVar, TypeVarTuple
 from anyio import NamedTemporaryFile, to_process, to_thread
 
 from softroute.formats.json_text import parse_json
+from softroute.formats.knowledge import NOTHING, Knowledge
 from softroute.formats.limits import LimitError
 from softroute.formats.parameters import Parameters
 from softroute.formats.reading import inspect_problem, read_problem
+from softroute.formats.tables.columns import EXTRA, chosen_field
+from softroute.formats.tables.vocabulary import fields_of
 from softroute.formats.tables.workbook import is_workbook
 from softroute.formats.text import decode
+from softroute.model.complaints import quoted
 from softroute.model.faults import Fault, InputError, MalformedError, validated
+from softroute.model.kept import Fleet, KnownPlace, Layout
 from softroute.model.options import Options
 from softroute.model.preview import Preview
+from softroute.model.problem import Problem
 from softroute_api.webhooks import check_webhook
 from softroute_resources import EvaluationRequest, JobRequest, StudyRequest
 from softroute_service.settings import Settings
@@ -55,13 +61,23 @@ def _parse_file(parser: Callable[[bytes, *Arguments], T], path: Path, arguments:
 
 
 def new_instance(
-    content: bytes | dict[str, Any], parameters: Parameters, file_name: str | None, settings: Settings
+    content: bytes | dict[str, Any],
+    parameters: Parameters,
+    file_name: str | None,
+    knowledge: Knowledge,
+    settings: Settings,
 ) -> NewInstance:
-    return NewInstance.of(*read_problem(content, parameters, file_name, settings.limits, settings.geography))
+    return NewInstance.of(
+        *read_problem(content, parameters, file_name, settings.limits, settings.geography, knowledge)
+    )
 
 
-def preview(content: bytes, parameters: Parameters, file_name: str | None, settings: Settings) -> Preview:
-    return inspect_problem(content, parameters, file_name, settings.limits, settings.geography).preview
+def preview(
+    content: bytes, parameters: Parameters, file_name: str | None, knowledge: Knowledge, settings: Settings
+) -> Preview:
+    return inspect_problem(
+        content, parameters, file_name, settings.limits, settings.geography, knowledge
+    ).preview
 
 
 def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> NewJob:
@@ -72,7 +88,7 @@ def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> New
     digest = _digest(fields) if idempotency_key else ""
     if isinstance(problem := fields.get("problem"), dict):
         try:
-            instance = new_instance(problem, Parameters(), None, settings)
+            instance = new_instance(problem, Parameters(), None, NOTHING, settings)
         except LimitError:
             raise
         except InputError as error:
@@ -124,6 +140,35 @@ def evaluation_request(body: bytes, settings: Settings) -> EvaluationRequest:
     if faults := list(settings.limits.soft_faults(request.soft)):
         raise InputError(faults)
     return request
+
+
+def kept_fleet(body: bytes, settings: Settings) -> Fleet:
+    return checked_fleet(validated(Fleet, json_object(body, settings)), settings)
+
+
+def checked_fleet(fleet: Fleet, settings: Settings) -> Fleet:
+    """The stop that makes a problem of it only repeats its depot's faults."""
+    try:
+        faults = list(settings.limits.problem_faults(validated(Problem, fleet.as_problem())))
+    except InputError as error:
+        faults = [fault for fault in error.faults if not fault.path.startswith("stops")] or error.faults
+    if faults:
+        raise InputError(faults)
+    return fleet
+
+
+def kept_place(body: bytes, settings: Settings) -> KnownPlace:
+    return validated(KnownPlace, json_object(body, settings))
+
+
+def kept_layout(body: bytes, settings: Settings) -> Layout:
+    layout = validated(Layout, json_object(body, settings))
+    known = [*fields_of("stops"), EXTRA]
+    for header, field in layout.columns.items():
+        if chosen_field(field)[0] not in known:
+            message = f"columns gives {quoted(header)} the field {quoted(field)}, which is not one of"
+            raise InputError(f"{message} {', '.join(known)}", "columns", code="invalid_value")
+    return layout
 
 
 def _digest(fields: dict[str, Any]) -> str:

@@ -1,14 +1,18 @@
 """What every request passes before its route: the access rules, and the limit on its size."""
 
+from functools import partial
+
 import anyio
 from fastapi import Request
+from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from softroute.formats.limits import LimitError
 from softroute_api.access import check_access
 from softroute_api.errors import refusal
-from softroute_api.proxy import under_prefix
+from softroute_api.proxy import route_path, under_prefix
 from softroute_service.settings import Settings
+from softroute_store.errors import UnavailableError
 
 _DISCARD_FOR = 3.0
 _DISCARD_PAUSE = 0.5
@@ -30,7 +34,13 @@ class AccessMiddleware:
         if scope["method"] == "HEAD":  # The server leaves the body out.
             scope = {**scope, "method": "GET"}
         request = Request(scope)
-        answer = check_access(request, self._settings)
+        try:
+            answer = await check_access(request, self._settings)
+        except UnavailableError as error:
+            request.state.team = None
+            answer = refusal(request, 503, str(error))
+        if not route_path(request).startswith("/static/"):
+            send = partial(_unless_told_never_stored, send)
         declared = int(request.headers.get("content-length", 0))
         if answer is None and declared > self._settings.max_body_bytes:
             answer = refusal(request, 413, self._too_large)
@@ -56,6 +66,13 @@ class AccessMiddleware:
             return message
 
         return limited
+
+
+async def _unless_told_never_stored(send: Send, message: Message) -> None:
+    """A browser would otherwise show a team's pages again after signing out."""
+    if message["type"] == "http.response.start":
+        MutableHeaders(scope=message).setdefault("Cache-Control", "no-store")
+    await send(message)
 
 
 async def _discard(receive: Receive) -> None:

@@ -5,9 +5,10 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
-from softroute.formats.parameters import Parameters
+from softroute.model.kept import Fleet, KnownPlace, Layout
 from softroute.model.problem import Problem
 from softroute_api.errors import MEDIA_TYPE, ProblemDocument
+from softroute_api.uploads import UploadParameters
 from softroute_api.vroom import QUERY
 from softroute_resources import EvaluationRequest, JobRequest, StudyRequest
 from softroute_store.problems import NewInstance
@@ -54,7 +55,7 @@ UPLOAD = _body(
             else schema["anyOf"][0],
         }
         | {"description": schema.get("description", "")}
-        for name, schema in Parameters.model_json_schema()["properties"].items()
+        for name, schema in UploadParameters.model_json_schema()["properties"].items()
     ]
 }
 JOB = _body(
@@ -66,6 +67,9 @@ JOB = _body(
 EVALUATION = _body(
     _json("EvaluationRequestInput", {"instance_id": _EXAMPLE_ID, "routes": [{"stops": ["bakery", "clinic"]}]})
 )
+FLEET = _body(_json("FleetInput", {"depots": _EXAMPLE["depots"], "vehicles": [{"id": "van", "count": 2}]}))
+PLACE = _body(_json("KnownPlaceInput", {"address": "Mill Lane 4", "lat": 52.09, "lon": 5.12}))
+LAYOUT = _body(_json("LayoutInput", {"headers": ["Nr", "Ort", "Menge"], "columns": {"Menge": "demand"}}))
 _SETTINGS = {"paper": {"algorithm": "irci"}, "search": {"time_limit": 1}}
 STUDY = _body(
     _json("StudyRequestInput", {"instance_ids": [_EXAMPLE_ID], "settings": _SETTINGS, "seeds": [1, 2]})
@@ -93,7 +97,8 @@ def complete_openapi(app: FastAPI) -> Json:
     """FastAPI keeps the document that it made, so changing it here is enough."""
     document = app.openapi()
     schemas = document["components"]["schemas"]
-    models = [(model, "validation") for model in (JobRequest, EvaluationRequest, StudyRequest)]
+    bodies = JobRequest, EvaluationRequest, StudyRequest, Fleet, KnownPlace, Layout
+    models = [(model, "validation") for model in bodies]
     inputs = models_json_schema(models, ref_template=_REFERENCE + "Input")[1]["$defs"]  # type: ignore[arg-type]
     schemas |= {f"{name}Input": schema for name, schema in inputs.items()}
     problem = ProblemDocument.model_json_schema(ref_template=_REFERENCE)

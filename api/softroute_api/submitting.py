@@ -100,14 +100,17 @@ def _with_start(store: Store, new: NewJob, start: StartFrom) -> NewJob:
             f'start_from: the job "{start.job_id}" has no plan', "start_from.job_id", code="conflict"
         )
     else:
-        routes = store.runs.best_plan(start.job_id).as_routes()
+        routes = store.runs.best_plan(start.job_id).as_start()
     # An operator may start one team's job from another's, of which the first must learn nothing.
     is_foreign = bool(
         start.job_id and not new.instance and store.jobs.is_foreign_to(start.job_id, new.instance_id)
     )
     warnings = (*new.warnings, *_changes(problem, routes, may_name=not is_foreign))
-    based_on = None if is_foreign else start.job_id or new.based_on
-    return new._replace(start_routes=routes, warnings=warnings, based_on=based_on)
+    if is_foreign:
+        routes = [route.model_copy(update={"name": None}) for route in routes]
+    elif start.job_id:
+        new = new._replace(based_on=start.job_id, based_on_run=store.jobs.get(start.job_id).best_run_id)
+    return new._replace(start_routes=routes, warnings=warnings)
 
 
 def _with_best_cells(store: Store, new: NewJob) -> NewJob:

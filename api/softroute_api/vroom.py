@@ -36,7 +36,7 @@ class Call(NamedTuple):
 
 def call_of(body: bytes, query: Mapping[str, str], settings: Settings) -> Call:
     fields = json_object(body, settings)
-    problem, warnings, labels = read_vroom_call(fields, settings.limits, settings.geography)
+    problem, warnings, labels, _ = read_vroom_call(fields, settings.limits, settings.geography)
     asked = validated(CallOptions, fields.get("options") or {})
     if asked.geometry and not all(place.position for place in problem.places):
         raise InputError(

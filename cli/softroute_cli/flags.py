@@ -62,10 +62,14 @@ class FileFlags:
     addresses: Annotated[str | None, _reading('Settles addresses, as JSON: {"Mill Lane": "52.1,5.1"}.')] = (
         None
     )
-    fleet: Annotated[str | None, _reading('The vehicles, as JSON: [{"id": "van", "count": 2}].')] = None
+    fleet: Annotated[
+        str | None, _reading("Vehicles as JSON, a JSON file, or a fleet that a server keeps.")
+    ] = None
 
     def given(self) -> dict[str, Any]:
-        return without_nulls(vars(self))
+        is_file = self.fleet and not self.fleet.lstrip().startswith(("[", "{")) and Path(self.fleet).is_file()
+        fleet = Path(self.fleet or "").read_text("utf-8-sig") if is_file else self.fleet
+        return without_nulls(vars(self) | {"fleet": fleet})
 
 
 @dataclass

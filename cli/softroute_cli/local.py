@@ -93,7 +93,7 @@ def evaluate(
 
 def _read(file: Path, flags: FileFlags) -> softroute.Problem:
     parameters = validated(Parameters, flags.given())
-    problem, notices, _ = read_problem(
+    problem, notices, *_ = read_problem(
         file.read_bytes(), parameters, file.name, geography=geography_of_environment()
     )
     output.warn(notices)

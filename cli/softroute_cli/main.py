@@ -8,7 +8,7 @@ import typer
 
 from softroute.model.faults import InputError
 from softroute.roads.errors import RoadsError
-from softroute_cli import garbage, local, regions, remote, server_commands, studies
+from softroute_cli import garbage, kept, local, regions, remote, server_commands, studies
 from softroute_cli.errors import CommandError
 from softroute_client import SoftrouteError
 from softroute_service.errors import SettingError
@@ -21,6 +21,7 @@ _COMMANDS = {
     "With a server": (
         *(remote.submit, remote.status, remote.watch, remote.jobs),
         *(remote.cancel, remote.plan, remote.recheck, remote.history, remote.compare, studies.study),
+        *(kept.fleets, kept.places, kept.layouts),
     ),
     "Running a server": (
         server_commands.serve,

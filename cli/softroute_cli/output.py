@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.table import Table
 
 from softroute.formats.exports.itinerary import Itinerary
-from softroute.model.plan import Evaluation, Notice, Plan, Summary
+from softroute.model.plan import Evaluation, Notice, Plan, Summary, numbered
 from softroute.model.preview import Preview
 from softroute.model.problem import Problem
 from softroute.model.runs import Result, SoftThenHard, Tradeoff
@@ -97,7 +97,7 @@ def progress_bar(text: str | None = None) -> Iterator[Callable[[float, Summary |
 def print_plan(problem: Problem, plan: Plan) -> None:
     itinerary = Itinerary(problem, plan)
     moment = problem.times.moment
-    for number, route in enumerate(plan.routes, 1):
+    for number, route in numbered(plan.routes):
         say(f"{itinerary.heading(number, route)} · {itinerary.hours(route)}")
         rows = []
         for event in itinerary.events(route):

@@ -36,13 +36,16 @@ def submit(
     job: JobFlags,
     label: Annotated[str | None, typer.Option(help="Shown in lists and comparisons.")] = None,
     webhook: Annotated[str | None, typer.Option(help="A URL to call when the job ends.")] = None,
+    remembered: Annotated[
+        bool, typer.Option("--remembered", help="Use the team's addresses and layouts.")
+    ] = False,
     wait: Annotated[bool, typer.Option("--wait", "--watch", help="Follow the job to its end.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Upload a file and start a job. Prints the job's id."""
     options = rules.given() | job.given()
     with server.client() as client:
-        instance = client.upload(file, **reading.given())
+        instance = client.upload(file, remembered=remembered or None, **reading.given())
         if job.start_from and Path(job.start_from).exists():
             options["start_from"] = {
                 "routes": read_routes(Path(job.start_from).read_bytes(), client.problem(instance))

@@ -7,7 +7,19 @@ with Client() as client:
 
 from softroute_client.client import Client
 from softroute_client.errors import JobFailedError, RefusedError, SoftrouteError, UnreachableError
-from softroute_resources import Address, CellRecord, Comparison, Instance, Job, Link, Run, Study
+from softroute_resources import (
+    Address,
+    CellRecord,
+    Comparison,
+    Instance,
+    Job,
+    Link,
+    NamedFleet,
+    Run,
+    StoredLayout,
+    StoredPlace,
+    Study,
+)
 
 __all__ = [
     "Address",
@@ -18,9 +30,12 @@ __all__ = [
     "Job",
     "JobFailedError",
     "Link",
+    "NamedFleet",
     "RefusedError",
     "Run",
     "SoftrouteError",
+    "StoredLayout",
+    "StoredPlace",
     "Study",
     "UnreachableError",
 ]

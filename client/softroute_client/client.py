@@ -31,8 +31,11 @@ from softroute_resources import (
     Job,
     JobRequest,
     Link,
+    NamedFleet,
     Run,
     Status,
+    StoredLayout,
+    StoredPlace,
     Study,
 )
 
@@ -87,11 +90,15 @@ class Client:
         sheet: str | None = None,
         lines: Literal["merge", "separate"] | None = None,
         addresses: Mapping[str, str] | None = None,
-        fleet: Sequence[Json] | None = None,
+        fleet: Sequence[Json] | Json | str | None = None,
+        remembered: bool | None = None,
         **unknown: Never,
     ) -> Instance:
-        """Store a problem, or a file by its path or content. The keywords are those of `softroute.read`."""
-        parameters = fields_among(locals(), Parameters) | unknown
+        """Store a problem, or a file by its path or content. The keywords are those of `softroute.read`.
+
+        `fleet` may also name one of `fleets`. With `remembered`, the team's `places` and `layouts` are used.
+        """
+        parameters = fields_among(locals(), Parameters) | {"remembered": remembered} | unknown
         return Instance.model_validate_json(self._send_file("instances", source, parameters))
 
     def preview(
@@ -116,11 +123,12 @@ class Client:
         sheet: str | None = None,
         lines: Literal["merge", "separate"] | None = None,
         addresses: Mapping[str, str] | None = None,
-        fleet: Sequence[Json] | None = None,
+        fleet: Sequence[Json] | Json | str | None = None,
+        remembered: bool | None = None,
         **unknown: Never,
     ) -> Preview:
         """How `upload` would take a file, without storing it. The keywords are those of `softroute.read`."""
-        parameters = fields_among(locals(), Parameters) | unknown
+        parameters = fields_among(locals(), Parameters) | {"remembered": remembered} | unknown
         return Preview.model_validate_json(self._send_file("previews", source, parameters))
 
     def addresses(self, text: str) -> list[Address]:
@@ -330,6 +338,47 @@ class Client:
         """Remove an instance with its jobs, which must all have ended."""
         self._connection.call("DELETE", f"instances/{_id(instance)}")
 
+    def keep_fleet(self, name: str, vehicles: Sequence[Json], depots: Sequence[Json] = ()) -> NamedFleet:
+        """Keep a fleet for the team, in place of any with this name."""
+        body = to_json({"depots": depots, "vehicles": vehicles})
+        return NamedFleet.model_validate_json(
+            self._connection.call("PUT", f"fleets/{_id(name)}", content=body)
+        )
+
+    def fleets(self) -> Iterator[NamedFleet]:
+        """Those that the team keeps."""
+        return self._items(NamedFleet, "fleets")
+
+    def delete_fleet(self, name: str) -> None:
+        """The instances that were made with it keep their copies."""
+        self._connection.call("DELETE", f"fleets/{_id(name)}")
+
+    def keep_place(self, address: str, lat: float, lon: float, *, customer: str | None = None) -> StoredPlace:
+        """Say what a written address means: in any row, or only in those of one customer."""
+        body = to_json({"address": address, "customer": customer, "lat": lat, "lon": lon})
+        return StoredPlace.model_validate_json(self._connection.call("POST", "places", content=body))
+
+    def places(self) -> Iterator[StoredPlace]:
+        """The team's address book."""
+        return self._items(StoredPlace, "places")
+
+    def delete_place(self, place: StoredPlace | str) -> None:
+        """Take it out of the address book."""
+        self._connection.call("DELETE", f"places/{_id(place)}")
+
+    def keep_layout(self, headers: Sequence[str], columns: Mapping[str, str]) -> StoredLayout:
+        """Say how tables with these headers are read. `columns` is as for `upload`."""
+        body = to_json({"headers": headers, "columns": dict(columns)})
+        return StoredLayout.model_validate_json(self._connection.call("POST", "layouts", content=body))
+
+    def layouts(self) -> Iterator[StoredLayout]:
+        """Those that the team keeps."""
+        return self._items(StoredLayout, "layouts")
+
+    def delete_layout(self, layout: StoredLayout | str) -> None:
+        """Tables with its headers are then read as any other."""
+        self._connection.call("DELETE", f"layouts/{_id(layout)}")
+
     def _create(self, path: str, body: Json, idempotency_key: str | None) -> bytes:
         headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
         return self._connection.call("POST", path, content=to_json(body), headers=headers)
@@ -394,5 +443,5 @@ def _in_query(value: Any) -> Any:
     return ",".join(map(str, value)) if isinstance(value, list | tuple) else value
 
 
-def _id(thing: Instance | Job | Run | Study | str) -> str:
+def _id(thing: Instance | Job | Run | Study | StoredPlace | StoredLayout | str) -> str:
     return quote(thing, safe="") if isinstance(thing, str) else thing.id

@@ -4,10 +4,19 @@ from collections import Counter
 from datetime import datetime
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
-from pydantic import BaseModel, Field, PlainSerializer, SkipValidation, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    SkipValidation,
+    field_validator,
+    model_validator,
+)
 
 from softroute.model.base import Count, Id, Model, Text
 from softroute.model.complaints import CodedError, quoted
+from softroute.model.kept import Fleet, KnownPlace, Layout
 from softroute.model.options import GivenRoute, Options, Rules
 from softroute.model.plan import Notice, Output, Summary
 from softroute.model.problem import Problem
@@ -151,6 +160,7 @@ class Job(Output):
     error: str | None
     warnings: list[Notice]
     based_on: str | None = Field(default=None, description="The job whose plan it edits or starts from.")
+    based_on_run: str | None = Field(default=None, description="The run of that job which has that plan.")
     study_id: str | None = None
     webhook: str | None = None
     delivery: Delivery | None = None
@@ -198,6 +208,24 @@ class Study(StudyHead):
     rows: list[SettingRow]
     instances: list[InstanceMeans]
     notes: list[str]
+
+
+class NamedFleet(Fleet):
+    model_config = ConfigDict(extra="ignore")
+
+    name: str
+
+
+class StoredPlace(KnownPlace):
+    model_config = ConfigDict(extra="ignore")
+
+    id: str
+
+
+class StoredLayout(Layout):
+    model_config = ConfigDict(extra="ignore")
+
+    id: str
 
 
 class Link(Output):

@@ -44,7 +44,7 @@ def read(
     sheet: str | None = None,
     lines: Literal["merge", "separate"] | None = None,
     addresses: Mapping[str, str] | None = None,
-    fleet: Sequence[Json] | None = None,
+    fleet: Sequence[Json] | Json | None = None,
     **unknown: Never,
 ) -> Problem:
     """The problem in a file of any supported kind.
@@ -72,7 +72,7 @@ def read(
         sheet: The workbook's sheet that holds the stops.
         lines: With "separate", each line of an order is a stop of its own.
         addresses: Positions for addresses that are in doubt, such as `{"Mill Lane": "52.09,5.12"}`.
-        fleet: The problem's `vehicles`, such as `[{"id": "van", "count": 2, "capacity": 60}]`.
+        fleet: The problem's `vehicles` as a list, or `{"depots": ..., "vehicles": ...}`.
 
     Raises:
         InputError: With every fault found.
@@ -85,7 +85,7 @@ def _read(content: bytes | dict[str, Any], file_name: str | None, parameters: Pa
     from softroute.formats.reading import read_problem
     from softroute.roads.geography import geography_of_environment
 
-    problem, notices, _ = read_problem(content, parameters, file_name, geography=geography_of_environment())
+    problem, notices, *_ = read_problem(content, parameters, file_name, geography=geography_of_environment())
     for notice in notices:
         warnings.warn(notice.message, stacklevel=3)
     travel = problem.travel.with_matrices(lambda m: m.as_lists() if isinstance(m, PackedMatrix) else m)
@@ -113,7 +113,7 @@ def preview(
     sheet: str | None = None,
     lines: Literal["merge", "separate"] | None = None,
     addresses: Mapping[str, str] | None = None,
-    fleet: Sequence[Json] | None = None,
+    fleet: Sequence[Json] | Json | None = None,
     **unknown: Never,
 ) -> Preview:
     """How `read` would take a file: what each column is taken for, the doubts and the faults.

@@ -24,6 +24,7 @@ def add_instance(session: Session, new: NewInstance) -> tuple[str, bool]:
     moment = now(session)
     touch = update(InstanceRow).where(InstanceRow.id == new.id).values(uploaded_at=moment)
     touch = touch.values(labels=new.labels) if new.labels else touch
+    touch = touch.values(load_names=list(new.load_names)) if any(new.load_names) else touch
     if session.scalar(touch.returning(InstanceRow.id)):
         return new.id, False
     row = upsert(session, InstanceRow).values(
@@ -37,6 +38,7 @@ def add_instance(session: Session, new: NewInstance) -> tuple[str, bool]:
         format=documents.FORMAT,
         problem=new.document,
         labels=new.labels,
+        load_names=list(new.load_names),
     )
     if session.scalar(row.on_conflict_do_nothing().returning(InstanceRow.id)) is None:
         return new.id, False
@@ -62,6 +64,10 @@ class Instances:
     def get(self, instance_id: str) -> Instance:
         with self._database.reading() as session:
             return instance_view(find(session, InstanceRow, instance_id))
+
+    def load_names(self, instance_id: str) -> list[str]:
+        with self._database.reading() as session:
+            return find(session, InstanceRow, instance_id).load_names or []
 
     def page(self, paging: Paging) -> Page[Instance]:
         with self._database.reading() as session:

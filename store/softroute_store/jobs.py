@@ -5,7 +5,7 @@ from collections.abc import Collection
 from functools import partial
 from typing import NamedTuple
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import and_, delete, exists, func, or_, select
 from sqlalchemy.orm import Session, joinedload
 
 from softroute.formats.vroom.labels import Labels
@@ -22,7 +22,7 @@ from softroute_store.lifecycle import end
 from softroute_store.plans import PackedPlan, set_plan
 from softroute_store.problems import NewInstance
 from softroute_store.rows import Paging, find, first_with_key, new_id, once, page
-from softroute_store.tables import ImprovementRow, InstanceRow, JobRow, RunRow
+from softroute_store.tables import ImprovementRow, InstanceRow, JobRow, LinkRow, RunRow
 from softroute_store.teams import own_key, refuse_if_in_foreign_study, team_of
 from softroute_store.views import job_view
 
@@ -40,6 +40,7 @@ class NewJob(NamedTuple):
     idempotency_key: str | None = None
     request_digest: str = ""
     based_on: str | None = None
+    based_on_run: str | None = None
     webhook: str | None = None
 
 
@@ -71,6 +72,20 @@ class Jobs:
                 "",
                 find(session, JobRow, job_id).team,
             )
+
+    def is_replaced(self, job_id: str) -> bool:
+        """Whether a newer plan has been made from it, or sent to the drivers for the same problem."""
+        with self._database.reading() as session:
+            job = find(session, JobRow, job_id)
+            is_sent = exists().where(LinkRow.job_id == JobRow.id)
+            newer = select(JobRow.id).where(
+                JobRow.team == job.team,
+                or_(
+                    and_(JobRow.based_on == job.id, JobRow.status == "succeeded"),
+                    and_(JobRow.instance_id == job.instance_id, JobRow.serial > job.serial, is_sent),
+                ),
+            )
+            return session.scalar(newer.limit(1)) is not None
 
     def labels(self, job_id: str) -> Labels | None:
         """None unless its problem came as a VROOM request."""
@@ -125,6 +140,10 @@ class Jobs:
 
     def keep(self, new: NewJob, plan: Plan, proven_min_vehicles: int) -> Job:
         """Store a plan that was made by hand, as a job that has succeeded. The plan must be valid."""
+        adding = partial(self._keep, new, plan, proven_min_vehicles)
+        return once(adding, partial(self.repeated, new.idempotency_key, new.request_digest))
+
+    def _keep(self, new: NewJob, plan: Plan, proven_min_vehicles: int) -> Job:
         packed = PackedPlan.of(plan)
         rules = Rules(**{name: getattr(new.options, name) for name in Rules.model_fields})
         is_soft = rules.soft is not False and (bool(rules.soft) or bool(plan.summary.violations))
@@ -166,6 +185,7 @@ def add_job(session: Session, new: NewJob, instance: InstanceRow) -> JobRow:
         idempotency_key=own_key(session, new.idempotency_key),
         request_digest=new.request_digest,
         based_on=new.based_on,
+        based_on_run=new.based_on_run,
         webhook=new.webhook,
         status="queued",
         created_at=moment,

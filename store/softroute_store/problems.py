@@ -5,7 +5,7 @@ import json
 import sys
 import zlib
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial, reduce
 from typing import Any, NamedTuple, Self
 
@@ -41,9 +41,16 @@ class NewInstance(NamedTuple):
     document: bytes
     blocks: list[Block]
     labels: bytes | None
+    load_names: Sequence[str]
 
     @classmethod
-    def of(cls, problem: Problem, warnings: list[Notice], labels: Labels | None = None) -> Self:
+    def of(
+        cls,
+        problem: Problem,
+        warnings: list[Notice],
+        labels: Labels | None = None,
+        load_names: Sequence[str] = (),
+    ) -> Self:
         matrices = {path: packed(matrix) for path, matrix in problem.travel.matrices().items()}
         bare = problem.model_copy(update={"travel": problem.travel.with_matrices(lambda _: None)})
         document = bare.model_dump_json(exclude_none=True).encode()
@@ -61,6 +68,7 @@ class NewInstance(NamedTuple):
             zlib.compress(document, 1),
             blocks,
             stored,
+            load_names,
         )
 
     def problem(self) -> Problem:

@@ -1,5 +1,6 @@
 """Finding rows, and paging through them."""
 
+import hashlib
 import secrets
 from collections.abc import Callable
 from functools import cache
@@ -23,6 +24,10 @@ Keyed = TypeVar("Keyed", JobRow, StudyRow)
 class Paging(NamedTuple):
     limit: int = 100
     cursor: int | None = None
+
+
+def digest_of(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
 def new_id() -> str:

@@ -71,6 +71,11 @@ class Runs:
             find(session, JobRow, job_id)
             return page(session, query, RunRow.number, paging, run_view, newest_first=False)
 
+    def with_plans(self, job_id: str) -> list[Run]:
+        query = select(RunRow).where(RunRow.job_id == job_id, RunRow.plan_digest.is_not(None))
+        with self._database.reading() as session:
+            return [run_view(row) for row in session.scalars(query)]
+
     def plan(self, run_id: str) -> Plan:
         with self._database.reading() as session:
             return _plan(session, find(session, RunRow, run_id), "the run has no plan")

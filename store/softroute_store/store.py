@@ -5,15 +5,18 @@ from typing import NamedTuple
 
 from sqlalchemy import func, select
 
+from softroute.model.kept import Fleet, KnownPlace, Layout
 from softroute_resources import UNFINISHED
 from softroute_store.database import Database
 from softroute_store.deliveries import Deliveries
 from softroute_store.instances import Instances
 from softroute_store.jobs import Jobs
+from softroute_store.kept import Kept
 from softroute_store.links import Links
 from softroute_store.pruning import Pruned, prune
 from softroute_store.queue import Queue
 from softroute_store.runs import Runs
+from softroute_store.sign_ins import SignIns
 from softroute_store.slots import Slots, live_slots
 from softroute_store.studies import Studies
 from softroute_store.tables import JobRow, MetricRow
@@ -40,6 +43,10 @@ class Store:
         self.studies = Studies(database)
         self.links = Links(database)
         self.deliveries = Deliveries(database)
+        self.sign_ins = SignIns(database)
+        self.fleets = Kept(database, "fleet", Fleet)
+        self.places = Kept(database, "place", KnownPlace)
+        self.layouts = Kept(database, "layout", Layout)
 
     def of_team(self, team: str | None) -> "Store":
         """As this team sees it. With None, whole."""

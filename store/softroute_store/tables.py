@@ -59,6 +59,8 @@ class InstanceRow(Base):
     """Compressed JSON, without its matrices."""
     labels: Mapped[bytes | None] = mapped_column(deferred=True)
     """Compressed JSON: what the last VROOM request that gave this problem calls things."""
+    load_names: Mapped[list[Any] | None]
+    """The unit or header of each kind of load, in the last table that gave this problem."""
 
 
 class MatrixRow(Base):
@@ -118,7 +120,8 @@ class JobRow(Base):
     """Its instance's, as they were when it was submitted."""
     team: Mapped[str] = mapped_column(server_default="")
     """Its instance's."""
-    based_on: Mapped[str | None]
+    based_on: Mapped[str | None] = mapped_column(index=True)
+    based_on_run: Mapped[str | None]
     """The job whose plan it edits or starts from, which may since have been deleted."""
     study_id: Mapped[str | None]
     setting: Mapped[int | None]
@@ -194,6 +197,28 @@ class LinkRow(Base):
     run_id: Mapped[str]
     route: Mapped[int]
     expires_at: Mapped[float]
+
+
+class SignInRow(Base):
+    """A browser that is signed in. Only a hash of its cookie is kept."""
+
+    __tablename__ = "sign_ins"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    expires_at: Mapped[float]
+
+
+class KeptRow(Base):
+    """One thing that a team keeps, such as a fleet. Its `id` follows from what it is about."""
+
+    __tablename__ = "kept"
+    __table_args__ = (UniqueConstraint("team", "kind", "id"),)
+
+    serial: Mapped[int] = mapped_column(_SERIAL, primary_key=True)
+    team: Mapped[str]
+    kind: Mapped[str]
+    id: Mapped[str]
+    document: Mapped[Document]
 
 
 class RunRow(Base):

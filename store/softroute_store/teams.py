@@ -18,7 +18,7 @@ from softroute_store.errors import ConflictError
 from softroute_store.tables import Base, JobRow, StudyRow
 
 _OWNERS = {"job_id": "jobs", "instance_id": "instances"}
-_OF_THE_PLATFORM = {"slots", "metrics"}
+_OF_THE_PLATFORM = {"slots", "metrics", "sign_ins"}
 """The tables that hold nothing of any team's."""
 
 

@@ -55,7 +55,11 @@ def requests_about(ids):
     job, run, instance = (ids[name] for name in ("job_id", "run_id", "instance_id"))
     for method, path in every_route():
         if "{token}" not in path:
-            yield method, path.format(**ids), {"routes": []}
+            yield (
+                method,
+                path.format(**ids, name=ids["job_id"], place_id=ids["job_id"], layout_id=ids["job_id"]),
+                {"routes": []},
+            )
     for format in ("csv", "xlsx", "geojson", "vrplib", "vroom"):
         yield from (
             ("GET", f"/v1/{owner}/solution?format={format}", None) for owner in (f"jobs/{job}", f"runs/{run}")

@@ -14,7 +14,7 @@ from softroute.formats.reading import read_problem
 
 def read(content, **parameters):
     """The problem, and the text of its warnings by code."""
-    problem, notices, _ = read_problem(
+    problem, notices, *_ = read_problem(
         content.encode() if isinstance(content, str) else content, Parameters(**parameters)
     )
     codes = dict.fromkeys(notice.code for notice in notices)

@@ -37,3 +37,32 @@ def drag(page, source, target):
     page.mouse.move(x + 8, y + 8)
     page.mouse.move(*middle(target), steps=3)
     page.mouse.up()
+
+
+def upload(page, name, content):
+    """Choose a file on the desk, and wait until it has been read."""
+    file = {
+        "name": name,
+        "mimeType": "text/plain",
+        "buffer": content.encode() if isinstance(content, str) else content,
+    }
+    with page.expect_response("**/preview"):
+        page.locator("input[type=file]").set_input_files(file)
+    page.evaluate("async () => void await (await import('./static/sheet.js')).filledIn()")
+
+
+@contextmanager
+def failing(page, path, *, after_it_is_done=False):
+    """Requests whose address ends so get no answer, though the server may have done what they ask."""
+    script = """([path, isDone]) => {
+        const real = fetch;
+        window.mend = () => void (window.fetch = real);
+        window.fetch = async (url, options) => {
+            if (!String(url).endsWith(path)) return real(url, options);
+            if (isDone) await real(url, options);
+            throw new TypeError("no answer");
+        };
+    }"""
+    page.evaluate(script, [path, after_it_is_done])
+    yield
+    page.evaluate("() => mend()")

@@ -1,10 +1,11 @@
 """How one plan differs from another, for the drivers and the customers."""
 
-from collections import Counter
 from typing import NamedTuple
 
+from softroute.model.identities import forerunners
 from softroute.model.plan import Visit
 from softroute.model.times import SECONDS_IN
+from softroute_api.pages.rendering import figure
 from softroute_api.pages.views import Lane, PlanView
 
 _NOTICEABLE = 15 * 60
@@ -19,7 +20,9 @@ class Served(NamedTuple):
 class Changes:
     """Its lists hold a stop's name, and what became of it."""
 
-    def __init__(self, before: PlanView, after: PlanView) -> None:
+    def __init__(self, before: PlanView, after: PlanView, *, are_related: bool) -> None:
+        """They `are_related` if one was made from the other, so that its routes have kept their numbers."""
+        self._are_related = are_related
         self.before = before
         self.after = after
         self._was = _served(before)
@@ -52,14 +55,7 @@ class Changes:
                 for stop in was_missed
                 if stop in self._now and stop not in missed
             ],
-            "At another time": [
-                (
-                    now.visit.stop,
-                    f"{moment(now.visit.start)} instead of {self.before.times.moment(was.visit.start)}",
-                )
-                for was, now in self._both
-                if abs(now.visit.start - was.visit.start) >= _NOTICEABLE / SECONDS_IN[after.problem.time_unit]
-            ],
+            "At another time": self.shifted(),
         }
         named = {title: [(after.name(stop), text) for stop, text in stops] for title, stops in lists.items()}
         gone = [
@@ -69,26 +65,55 @@ class Changes:
         ]
         return {title: stops for title, stops in (named | {"Dropped": gone}).items() if stops}
 
-    def costs(self) -> list[tuple[str, float, float]]:
-        before = self.before.costs | {"in all": self.before.plan.summary.cost}
-        after = self.after.costs | {"in all": self.after.plan.summary.cost}
-        return [(part, before[part], after[part]) for part in before if before[part] or after[part]]
+    def shifted(self) -> list[tuple[str, str]]:
+        """Each stop whose time has changed noticeably, by its id. The furthest first."""
+        noticeable = _NOTICEABLE / SECONDS_IN[self.after.problem.time_unit]
+        visits = [
+            (was.visit, now.visit)
+            for was, now in self._both
+            if abs(now.visit.start - was.visit.start) >= noticeable
+        ]
+        return [
+            (
+                now.stop,
+                f"{self.after.times.moment(now.start)} instead of {self.before.times.moment(was.start)}",
+            )
+            for was, now in sorted(visits, key=lambda pair: -abs(pair[1].start - pair[0].start))
+        ]
+
+    def costs(self) -> list[tuple[str, str, str, float]]:
+        """Each part and the whole: before, after, and the change between those figures."""
+        shown = [
+            dict(view.shown_costs) | {"in all": figure(view.plan.summary.cost)}
+            for view in (self.before, self.after)
+        ]
+        parts = [part for part in (*self.before.costs, "in all") if part in shown[0] or part in shown[1]]
+        rows = [(part, shown[0].get(part, "0"), shown[1].get(part, "0")) for part in parts]
+        return [(part, was, now, _number(now) - _number(was)) for part, was, now in rows]
 
     def _moved(self) -> list[tuple[Served, Served]]:
-        """A named route is its driver's. One without a name is the one with which it shares most stops."""
-        successors: dict[int, int] = {}
-        for (old, new), _ in Counter(
-            (was.lane.number, now.lane.number) for was, now in self._both
-        ).most_common():
-            if old not in successors and new not in successors.values():
-                successors[old] = new
+        """A named route is its driver's. Any other is known by its number, or else by its stops."""
+        earlier, later = ([_stops(lane) for lane in view.lanes] for view in (self.before, self.after))
+        alike = forerunners(earlier, later)
 
         def has_stayed(was: Lane, now: Lane) -> bool:
-            if _driver(was) != _driver(now):
-                return False
-            return _driver(was)[1] is not None or successors.get(was.number) == now.number
+            if _driver(was)[1] or _driver(now)[1]:
+                return _driver(was) == _driver(now)
+            return (
+                was.number == now.number
+                if self._are_related
+                else alike.get(now.position - 1) == was.position - 1
+            )
 
         return [(was, now) for was, now in self._both if not has_stayed(was.lane, now.lane)]
+
+
+def _number(shown: str) -> float:
+    return float(shown.replace(",", ""))
+
+
+def _stops(lane: Lane) -> list[str]:
+    return [visit.stop for visit in lane.route.visits] if lane.route else []
 
 
 def _driver(lane: Lane) -> tuple[str | None, str | None]:

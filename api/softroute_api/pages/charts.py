@@ -55,8 +55,8 @@ class Axis:
         return min(max(value, self._low), self._high)
 
 
-def time_axis(problem: Problem, plan: Plan) -> Axis:
-    """It has room for routes to grow, within the depot's hours."""
+def time_axis(problem: Problem, plan: Plan, changed: Plan | None = None) -> Axis:
+    """It has room for routes to grow within the depot's hours, and moves only if `changed` needs more."""
     times = problem.times
     steps = [] if times.style == "number" else [step / SECONDS_IN[times.unit] for step in _CLOCK_STEPS]
     edges = [edge for route in plan.routes for edge in (route.start, route.end)]
@@ -64,6 +64,7 @@ def time_axis(problem: Problem, plan: Plan) -> Axis:
     if edges:
         room = (max(edges) - min(edges)) / 8
         edges += [max(min(edges) - room, opens), min(max(edges) + room, closes)]
+    edges += [edge for route in (changed.routes if changed else ()) for edge in (route.start, route.end)]
     return Axis(
         edges or [opens, min(closes, opens + (problem.day or 1))],
         2,

@@ -17,6 +17,7 @@ from softroute_api.pages.backdrop import Backdrop
 from softroute_api.pages.changes import Changes
 from softroute_api.pages.charts import frontier_chart, heat_maps, improvement_charts
 from softroute_api.pages.drafts import Desk, first_draft
+from softroute_api.pages.habits import form_of, habits_of
 from softroute_api.pages.maps import projection_of
 from softroute_api.pages.page import page
 from softroute_api.pages.portions import MOST_STOPS_ON_A_PAGE
@@ -31,6 +32,7 @@ from softroute_store.store import Store
 router = APIRouter(include_in_schema=False)
 
 Pixels = Annotated[float, Query(ge=1, le=8192)]
+Cursor = Annotated[int | None, Query(ge=0, le=10**18)]
 
 _JOBS_ON_A_PAGE = 25
 _STUDIES_SHOWN = 10
@@ -39,11 +41,18 @@ _MOST_MAPS = 4
 
 
 @router.get("/")
-def home(request: Request, services: ServicesDependency, paging: Paged) -> HTMLResponse:
-    jobs = services.store.jobs.page(paging._replace(limit=_JOBS_ON_A_PAGE))
-    studies = services.store.studies.page(Paging(_STUDIES_SHOWN)).items
+def home(
+    request: Request, services: ServicesDependency, paging: Paged, studies: Cursor = None
+) -> HTMLResponse:
+    store = services.store
     return page(
-        request, "home.html", jobs=jobs, studies=studies, has_roads=services.settings.geography.has_roads
+        request,
+        "home.html",
+        jobs=store.jobs.page(paging._replace(limit=_JOBS_ON_A_PAGE)),
+        studies=store.studies.page(Paging(_STUDIES_SHOWN, studies)),
+        habits=habits_of(store),
+        fleets={name: form_of(fleet) for name, fleet in store.fleets.all().items()},
+        has_roads=services.settings.geography.has_roads,
     )
 
 
@@ -91,6 +100,7 @@ def instance_page(
         "instance.html",
         instance=store.instances.get(instance_id),
         problem=problem,
+        habits=habits_of(store),
         map=projection_of(problem),
         drawn=problem.stops[:: math.ceil(len(problem.stops) / MOST_STOPS_ON_A_PAGE)],
         cards=cards_of(problem.places),
@@ -100,25 +110,35 @@ def instance_page(
 
 
 @router.get("/compare")
-def compare_page(request: Request, services: ServicesDependency, jobs: str | None = None) -> HTMLResponse:
+def compare_page(
+    request: Request, services: ServicesDependency, jobs: str | None = None, runs: str | None = None
+) -> HTMLResponse:
     store = services.store
-    comparison = compare(services.store, jobs, None)
+    comparison = compare(services.store, jobs, runs)
     rows = comparison.rows
-    compared = [store.jobs.get(row.id) for row in rows]
-    names = [f"{number}. {job.label or job.instance_name or 'Job'}" for number, job in enumerate(compared, 1)]
-    views = [
-        _view(services, store.instances.problem(job.instance_id), job.best_run_id, name)
-        for job, name in zip(compared[:_MOST_MAPS], names, strict=False)
-        if job.best_run_id
+    compared = [store.jobs.get(store.runs.get(row.id)[0].job_id if runs else row.id) for row in rows]
+    run_ids = [
+        row.id if runs and row.summary else job.best_run_id for row, job in zip(rows, compared, strict=True)
     ]
+    names = [f"{number}. {job.label or job.instance_name or 'Job'}" for number, job in enumerate(compared, 1)]
+    shown = [
+        (job, _view(services, store.instances.problem(job.instance_id), run_id, name))
+        for job, run_id, name in zip(compared[:_MOST_MAPS], run_ids, names, strict=False)
+        if run_id
+    ]
+    views = [view for _, view in shown]
     keys = dict.fromkeys(key for row in rows for key in row.options)
     differing = [key for key in keys if any(row.options.get(key) != rows[0].options.get(key) for row in rows)]
-    changes = [Changes(views[0], view) for view in views[1:]]
+    changes = [
+        Changes(views[0], view, are_related=_comes_from(store, job, views[0].run_id))
+        for job, view in shown[1:]
+    ]
     return page(
         request,
         "compare.html",
         comparison=comparison,
         names=names,
+        compared=compared,
         differing=differing,
         views=views,
         changes=changes,
@@ -146,6 +166,21 @@ def _original(store: Store, job: Job) -> Job | None:
     return None
 
 
+def _comes_from(store: Store, job: Job, run_id: str | None) -> bool:
+    """Whether its plan was made from that run's, by however many steps."""
+    step: Job | None = job
+    while step and step.based_on_run != run_id:
+        step = _original(store, step)
+    return step is not None
+
+
+def _best_of_any_rules(store: Store, job: Job) -> list[tuple[str, str]]:
+    """For soft-then-hard that has ended before it had a plan with hard windows."""
+    ranking = Options.model_validate(job.options).ranking
+    ranks = {run.id: run.summary.rank(ranking) for run in store.runs.with_plans(job.id) if run.summary}
+    return [(min(ranks, key=ranks.__getitem__), "Best plan so far, with soft windows")] if ranks else []
+
+
 def _shown_plans(store: Store, job: Job, chosen: str | None) -> list[tuple[str, str]]:
     """Each as its run's id and a title."""
     if chosen:
@@ -155,6 +190,8 @@ def _shown_plans(store: Store, job: Job, chosen: str | None) -> list[tuple[str, 
         return [(run.id, f"Plan of one run ({run.stage}, {run.rules} windows)")]
     if isinstance(job.result, SoftThenHard):
         return [(job.result.soft.run_id, "With soft windows"), (job.result.hard.run_id, "With hard windows")]
+    if job.ended and not job.best_run_id:
+        return _best_of_any_rules(store, job)
     title = (
         "Best plan so far"
         if job.result is None

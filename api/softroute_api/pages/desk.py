@@ -9,7 +9,7 @@ from softroute_api.bodies import json_object, parse_off_loop
 from softroute_api.evaluating import Sources
 from softroute_api.pages.drafts import Desk, Draft
 from softroute_api.pages.redrawing import evaluated, redrawn
-from softroute_api.services import Services, ServicesDependency
+from softroute_api.services import IdempotencyKey, Services, ServicesDependency
 from softroute_api.submitting import accept
 from softroute_resources import Job
 from softroute_service.settings import Settings
@@ -30,7 +30,9 @@ async def redraw(request: Request, services: ServicesDependency, run_id: str) ->
 
 
 @router.post("/runs/{run_id}/keep")
-async def keep(request: Request, services: ServicesDependency, run_id: str) -> Job:
+async def keep(
+    request: Request, services: ServicesDependency, run_id: str, idempotency_key: IdempotencyKey = None
+) -> Job:
     job, draft = await _asked(request, services, run_id)
     found = await to_process.run_sync(
         evaluated, Sources.of(services.settings), job.instance_id, run_id, draft
@@ -39,17 +41,23 @@ async def keep(request: Request, services: ServicesDependency, run_id: str) -> J
         raise InputError("the plan breaks a rule: mend that, or re-plan", code="broken_rule")
     new = await to_thread.run_sync(_successor, services.store, job, run_id, draft, "changed")
     least = job.result.proven_min_vehicles if job.result else 0
-    return await to_thread.run_sync(services.store.jobs.keep, new, found.plan, least)
+    return await to_thread.run_sync(
+        services.store.jobs.keep, new._replace(idempotency_key=idempotency_key), found.plan, least
+    )
 
 
 @router.post("/runs/{run_id}/replan")
 async def replan(
-    request: Request, afterwards: BackgroundTasks, services: ServicesDependency, run_id: str
+    request: Request,
+    afterwards: BackgroundTasks,
+    services: ServicesDependency,
+    run_id: str,
+    idempotency_key: IdempotencyKey = None,
 ) -> Job:
     job, draft = await _asked(request, services, run_id)
     new = await to_thread.run_sync(_successor, services.store, job, run_id, draft, "re-planned")
     afterwards.add_task(services.broker.wake)
-    return await accept(services, new)
+    return await accept(services, new._replace(idempotency_key=idempotency_key))
 
 
 async def _asked(request: Request, services: Services, run_id: str) -> tuple[Job, Draft]:
@@ -76,4 +84,6 @@ def _successor(store: Store, job: Job, run_id: str, draft: Draft, how: str) -> N
         start_from=StartFrom(routes=[route for route in draft.routes if route.stops]),
     )
     name = (job.label or job.instance_name or "Plan").removesuffix(", changed").removesuffix(", re-planned")
-    return NewJob(job.instance_id, options, label=f"{name[:480]}, {how}", based_on=job.id)
+    return NewJob(
+        job.instance_id, options, label=f"{name[:480]}, {how}", based_on=job.id, based_on_run=run_id
+    )

@@ -16,12 +16,12 @@ from softroute_store.store import Store
 
 class Draft(Model):
     routes: list[GivenRoute]
-    """Empty ones stay, so that the others keep their numbers."""
+    """Empty ones stay, so that the others keep their lanes."""
     locks: list[Lock] = Field(default_factory=list)
     max_late: NonNegative | None = None
     """A lateness that the dispatcher has accepted, in place of the job's."""
     shown: dict[str, str] = Field(default_factory=dict)
-    """The digest of each lane on the page, by number. Those need not be sent again."""
+    """The digest of each lane on the page, by position. Those need not be sent again."""
 
 
 class Desk(NamedTuple):
@@ -41,15 +41,23 @@ class Desk(NamedTuple):
         return cls(job, problem, store.runs.plan(run_id), rules)
 
     def rules_for(self, draft: Draft) -> Rules:
+        """A route that is locked whole keeps its reloads too."""
         soft = self.rules.soft
         if draft.max_late is not None:
             soft = (soft or SoftTerms()).model_copy(update={"max_late": draft.max_late})
-        return self.rules.model_copy(update={"soft": soft, "locked": draft.locks})
+        reloads = {tuple(route.stops): route.reloads for route in draft.routes}
+        may_reload = any(vehicle.max_trips > 1 for vehicle in self.problem.vehicles)
+        locks = [
+            lock.model_copy(update={"reloads": reloads.get(tuple(lock.stops))})
+            if may_reload and lock.lock == "route"
+            else lock
+            for lock in draft.locks
+        ]
+        return self.rules.model_copy(update={"soft": soft, "locked": locks})
 
 
 def first_draft(desk: Desk) -> Draft:
-    routes = [route.as_given().model_copy(update={"name": route.name}) for route in desk.plan.routes]
-    return with_spare_routes(desk.problem, Draft(routes=routes, locks=desk.rules.locked))
+    return with_spare_routes(desk.problem, Draft(routes=desk.plan.as_start(), locks=desk.rules.locked))
 
 
 def with_spare_routes(problem: Problem, draft: Draft) -> Draft:
@@ -59,5 +67,8 @@ def with_spare_routes(problem: Problem, draft: Draft) -> Draft:
         own = [route for route in routes if route.vehicle == vehicle.id]
         if all(route.stops for route in own) and (vehicle.count is None or len(own) < vehicle.count):
             free = Counter(vehicle.names) - Counter(route.name or "" for route in own)
-            routes.append(GivenRoute(vehicle=vehicle.id, stops=[], name=next(iter(free), None)))
+            number = 1 + max((route.number or at for at, route in enumerate(routes, 1)), default=0)
+            routes.append(
+                GivenRoute(vehicle=vehicle.id, stops=[], name=next(iter(free), None), number=number)
+            )
     return draft.model_copy(update={"routes": routes})

@@ -1,9 +1,9 @@
 """A plan that is too large for one page, as portions of it: a few routes of one depot each."""
 
-from itertools import groupby
 from typing import NamedTuple
 
 from softroute.formats.exports.itinerary import Itinerary
+from softroute.model.plan import Route, numbered
 
 MOST_STOPS_ON_A_PAGE = 5000
 _STOPS_IN_A_PORTION = 1000
@@ -20,8 +20,10 @@ def portions_of(itinerary: Itinerary) -> list[Portion]:
     if len(itinerary.problem.stops) <= MOST_STOPS_ON_A_PAGE:
         return []
     portions = []
-    numbered = enumerate(itinerary.plan.routes, 1)
-    for depot, routes in groupby(numbered, key=lambda each: itinerary.ends(each[1])[0].id):
+    by_depot: dict[str, list[tuple[int, Route]]] = {}
+    for number, route in numbered(itinerary.plan.routes):
+        by_depot.setdefault(itinerary.ends(route)[0].id, []).append((number, route))
+    for depot, routes in by_depot.items():
         room = 0
         for number, route in routes:
             if room < len(route.visits):

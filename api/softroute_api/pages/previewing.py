@@ -5,12 +5,13 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from anyio import to_thread
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
 from softroute.formats.exports.cards import Cards, cards_of
-from softroute.formats.parameters import Parameters
-from softroute.formats.raw_problem import AddressDoubt, RawProblem
+from softroute.formats.knowledge import Knowledge
+from softroute.formats.raw_problem import AddressDoubt, RawProblem, Settled
 from softroute.formats.reading import inspect_problem
 from softroute.formats.tables.cells import text_of
 from softroute.formats.tables.vocabulary import fields_of
@@ -22,10 +23,13 @@ from softroute.model.problem import Place
 from softroute.model.times import SECONDS_IN
 from softroute_api.bodies import parse_off_loop
 from softroute_api.pages.maps import Projection
+from softroute_api.pages.morning import Morning, posted_morning
 from softroute_api.pages.page import page
+from softroute_api.pages.wording import in_the_desks_words
 from softroute_api.services import ServicesDependency
-from softroute_api.uploads import uploaded
+from softroute_api.uploads import chunks_of, knowledge_of
 from softroute_service.settings import Settings
+from softroute_store.kept import id_of
 
 router = APIRouter(include_in_schema=False)
 
@@ -62,14 +66,6 @@ _FIELD_NAMES = {
     "first_or_last": "First or last of its route",
     "extra": "Only shown to the driver",
 }
-_CONTROLS = {
-    "columns": "column's menu",
-    "hours": "depot's hours",
-    "depot": "depot",
-    "sheet": "menu of sheets",
-    "lines": 'menu "Lines of one order"',
-}
-"""What the page has in place of each parameter that a message names."""
 _ROWS = re.compile(r"\brows? (\d+(?:, \d+)*)")
 _PLACE_FIELDS = ("id", "x", "y", "lat", "lon", "extra")
 
@@ -90,6 +86,8 @@ class SheetView(NamedTuple):
     stops: list[Place]
     facts: dict[str, Any]
     """For the script, which decides what to ask."""
+    name: str
+    settled: list[Settled]
 
     @property
     def map(self) -> Projection | None:
@@ -101,40 +99,61 @@ class SheetView(NamedTuple):
     def cards(self) -> Cards:
         return cards_of(self.stops)
 
-    def menu(self, field: str) -> dict[str, str]:
-        fields = [*fields_of("stops"), "demand 2", "from 2", "to 2", field, "extra"]
-        names = {name: _FIELD_NAMES.get(name) or name.replace("_", " ").capitalize() for name in fields}
-        return dict(sorted(names.items(), key=lambda item: item[1].casefold()))
+
+def field_menu(chosen: str) -> dict[str, str]:
+    """What a column may be read as, with the name that the desk gives each."""
+    fields = [*fields_of("stops"), "demand 2", "from 2", "to 2", chosen, "extra"]
+    names = {name: _FIELD_NAMES.get(name) or name.replace("_", " ").capitalize() for name in fields}
+    return dict(sorted(names.items(), key=lambda item: item[1].casefold()))
 
 
 @router.post("/preview")
 async def preview_part(request: Request, services: ServicesDependency) -> HTMLResponse:
-    async with uploaded(request) as upload:
-        view = await parse_off_loop(sheet_view, *upload, services.settings)
-    return page(request, "preview.html", sheet=view, chosen_sheet=upload.parameters.sheet)
+    knowledge = await to_thread.run_sync(knowledge_of, services.store)
+    async with posted_morning(request, services.settings) as (morning, file):
+        if file is None:
+            raise InputError("choose a file first", "file", code="missing")
+        view = await parse_off_loop(
+            sheet_view, chunks_of(file), morning, file.filename, knowledge, services.settings
+        )
+    return page(request, "preview.html", sheet=view, morning=morning, id_of=id_of, field_menu=field_menu)
 
 
 def sheet_view(
-    content: bytes, parameters: Parameters, file_name: str | None, settings: Settings
+    content: bytes, morning: Morning, file_name: str | None, knowledge: Knowledge, settings: Settings
 ) -> SheetView:
-    preview, raw = inspect_problem(content, parameters, file_name, settings.limits, settings.geography)
-    # The page asks for a missing depot with a field of its own.
-    faults = [fault for fault in preview.errors if fault.code != "no_depot"]
+    preview, raw = inspect_problem(
+        content,
+        morning.reading_parameters(),
+        file_name,
+        settings.limits,
+        settings.geography,
+        morning.added_to(knowledge),
+    )
+    # The page asks for a missing depot with a field of its own, and shows the fleet's faults beside its form.
+    of_fleet = [fault for fault in preview.errors if morning.uses_fleet and fault.path.startswith("vehicles")]
+    faults = [fault for fault in preview.errors if fault.code != "no_depot" and fault not in of_fleet]
     doubts = [_doubt(raw, fault.message, fault.path) for fault in faults]
-    doubts += [_doubt(raw, notice.message, None) for notice in preview.warnings]
+    doubts += [
+        _doubt(raw, w.message, None) for w in preview.warnings if w.code not in ("remembered", "left_out")
+    ]
     depots, stops = (list(_places(raw, part)) for part in ("depots", "stops"))
     travel = raw.fields["travel"] if isinstance(raw.fields.get("travel"), dict) else {}
     headers = "\n".join(sorted(column.header for column in preview.columns))
     facts = {
         "headers": hashlib.sha256(headers.encode()).hexdigest()[:16],
         "isTable": raw.is_table,
-        "lacksDepot": len(faults) < len(preview.errors),
+        "lacksDepot": any(fault.code == "no_depot" for fault in preview.errors),
+        "lacksHours": raw.is_table and not raw.has_own_hours,
+        "layout": raw.layout and id_of(raw.layout.key),
+        "fleetFaults": [in_the_desks_words(fault.message, fault.path) for fault in of_fleet],
         "hasFleet": raw.has_own_fleet,
         "mayUseRoads": any(stop.lat is not None for stop in stops)
         and not travel.keys() & {"distances", "durations"},
         "minute": 60 / next((s for unit, s in SECONDS_IN.items() if unit == raw.fields.get("time_unit")), 60),
     }
-    return SheetView(preview, doubts, depots, stops, facts)
+    settled = list({(each.address, each.customer): each for each in raw.settled}.values())
+    return SheetView(preview, doubts, depots, stops, facts, raw.sheet, settled)
 
 
 def _doubt(raw: RawProblem, message: str, path: str | None) -> Doubt:
@@ -149,9 +168,8 @@ def _doubt(raw: RawProblem, message: str, path: str | None) -> Doubt:
     headers = (column.header for column in raw.columns if quoted(column.header) in message)
     column = None if rows else min(headers, key=lambda header: message.index(quoted(header)), default=None)
     address = raw.address_doubts.get(message)
-    text = address.complaint if address else message
-    text = re.sub(f"parameter ({'|'.join(_CONTROLS)})", lambda found: _CONTROLS[found[1]], text)
-    return Doubt(text[:1].upper() + text[1:], path is not None, column, rows, address)
+    text = in_the_desks_words(address.complaint if address else message, path)
+    return Doubt(text, path is not None, column, rows, address)
 
 
 def _places(raw: RawProblem, part: str) -> Iterator[Place]:

@@ -8,6 +8,7 @@ from pydantic_core import to_json
 
 from softroute.model.plan import Evaluation
 from softroute_api.evaluating import Sources, problem_at, store_at
+from softroute_api.pages.changes import Changes
 from softroute_api.pages.charts import time_axis
 from softroute_api.pages.drafts import Desk, Draft, with_spare_routes
 from softroute_api.pages.rendering import macros_of
@@ -38,19 +39,19 @@ def redrawn(sources: Sources, instance_id: str, run_id: str, draft: Draft) -> by
     draft = with_spare_routes(desk.problem, draft)
     edits = Edits(draft.routes, draft.locks, found.broken)
     view = PlanView(desk.problem, found.plan, sources.geography, edits=edits)
-    # The timeline keeps its scale, so that no lane moves under the pointer.
-    view.axis = time_axis(desk.problem, desk.plan)
+    view.axis = time_axis(desk.problem, desk.plan, found.plan)
+    shifted = Changes(PlanView(desk.problem, desk.plan, sources.geography), view, are_related=True).shifted()
     parts: Any = macros_of("plan_parts.html")
     lanes = {
-        lane.number: [parts.lane(view, lane, "desk"), parts.line(view, lane) if view.map else ""]
+        lane.position: [parts.lane(view, lane, "desk"), parts.line(view, lane) if view.map else ""]
         for lane in view.lanes
-        if shown.get(str(lane.number)) != lane.digest
+        if shown.get(str(lane.position)) != lane.digest(view.axis)
     }
     lateness = _lateness_to_accept(found, draft)
-    summary = parts.figures(view, desk.plan.summary) + parts.attention(view, "desk", lateness)
+    summary = parts.figures(view, desk.plan.summary) + parts.attention(view, "desk", lateness, shifted)
     left_out = parts.left_out(view) if view.map else ""
     answer = {"routes": draft.routes, "lanes": lanes, "summary": summary, "left_out": left_out}
-    return to_json(answer | {"is_valid": not found.broken})
+    return to_json(answer | {"ticks": parts.ticks(view), "is_valid": not found.broken})
 
 
 def _lateness_to_accept(found: Evaluation, draft: Draft) -> float | None:

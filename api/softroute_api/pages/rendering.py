@@ -1,5 +1,7 @@
 """Templates, and how they write figures."""
 
+import math
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -16,8 +18,42 @@ WORKFLOWS = {
 }
 
 
+OPTION_NAMES = {
+    "workflow": "What to know",
+    "soft": "Windows may be missed",
+    "max_early": "May be early by",
+    "max_late": "May be late by",
+    "early_penalty": "Cost of being early",
+    "late_penalty": "Cost of being late",
+    "max_wait": "Longest wait",
+    "max_vehicles": "Most vehicles",
+    "objective": "What matters most",
+    "locked": "Locked",
+    "algorithm": "Algorithm",
+    "time_limit": "Seconds to solve",
+    "parallel": "Runs at one time",
+    "sweep": "Sweep",
+    "seed": "Seed",
+    "start_from": "Starts from",
+    "job_id": "The job",
+    "fleet_name": "Name of the fleet",
+}
+
+
 def figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else plain_number(value, 1 if abs(value) >= 10 else 2)
+
+
+def figures_that_add_up(parts: Sequence[float]) -> list[str]:
+    """To the `figure` of their sum. Those nearest to the next step are rounded up."""
+    total = sum(parts)
+    decimals = 0 if total >= 1000 else 1 if total >= 10 else 2
+    scaled = [part * 10**decimals for part in parts]
+    steps = [math.floor(part) for part in scaled]
+    missing = round(round(total, decimals) * 10**decimals) - sum(steps)
+    for at in sorted(range(len(parts)), key=lambda at: steps[at] - scaled[at])[:missing]:
+        steps[at] += 1
+    return [plain_number(step / 10**decimals, decimals) if decimals else f"{step:,}" for step in steps]
 
 
 def signed(value: float) -> str:
@@ -39,7 +75,11 @@ def option(value: Any) -> str:
     if isinstance(value, list) and any(isinstance(item, dict) and "stops" in item for item in value):
         return counted(len(value), "route")
     if isinstance(value, dict):
-        return "; ".join(f"{key}: {option(item)}" for key, item in value.items() if item is not None)
+        return "; ".join(
+            f"{OPTION_NAMES.get(key, str(key)).lower()}: {option(item)}"
+            for key, item in value.items()
+            if item is not None
+        )
     if isinstance(value, list):
         return ", ".join(map(option, value)) if len(value) <= 7 else f"{len(value)} entries"
     return (
@@ -49,7 +89,7 @@ def option(value: Any) -> str:
         if value is False
         else f"{value:g}"
         if type(value) is float
-        else str(value)
+        else WORKFLOWS.get(str(value), str(value))
     )
 
 
@@ -67,7 +107,7 @@ _templates = Environment(
 _templates.filters |= {
     function.__name__: function for function in (figure, signed, counted, weights, option, when, drawn_depots)
 }
-_templates.globals["workflows"] = WORKFLOWS
+_templates.globals |= {"workflows": WORKFLOWS, "option_names": OPTION_NAMES}
 
 
 def render(template: str, **context: Any) -> str:

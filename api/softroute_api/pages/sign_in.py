@@ -1,8 +1,9 @@
 """Trading an API key for a cookie, so that a browser can use the dashboard."""
 
 import re
-import time
+import secrets
 
+from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
@@ -33,14 +34,17 @@ async def sign_in(request: Request, services: ServicesDependency, then: str = "/
     if not is_among(key, services.settings.keys):
         return page(request, "sign_in.html", 401, refused=True)
     response = RedirectResponse(f".{then}" if re.fullmatch(r"/\w[\w/?=,&%-]*", then) else "./", 303)
-    value = session_cookie(key, int(time.time()) + SIGNED_IN_FOR)
+    value = session_cookie(key, secrets.token_urlsafe(18))
+    await to_thread.run_sync(services.store.sign_ins.add, value, SIGNED_IN_FOR)
     secure = is_https(request, services.settings.public_url)
     response.set_cookie(COOKIE, value, SIGNED_IN_FOR, secure=secure, httponly=True, samesite="strict")
     return response
 
 
 @router.post("/sign-out")
-def sign_out() -> Response:
+def sign_out(request: Request, services: ServicesDependency) -> Response:
+    if cookie := request.cookies.get(COOKIE):
+        services.store.sign_ins.end(cookie)
     response = RedirectResponse("./sign-in", 303)
     response.delete_cookie(COOKIE)
     return response

@@ -4,19 +4,21 @@ import hashlib
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from softroute.formats.exports.itinerary import Itinerary, pauses_of
+from softroute.formats.exports.itinerary import Itinerary, Value, pauses_of
 from softroute.model.options import GivenRoute, Lock
-from softroute.model.plan import BrokenRule, Plan, Route, Unassigned, Visit
+from softroute.model.plan import BrokenRule, Plan, Route, Unassigned, Visit, numbered
 from softroute.model.problem import Problem, Stop
 from softroute.model.sphere import Position
+from softroute.model.travel import road_kind
 from softroute.roads.geography import Geography
 from softroute_api.pages.charts import Axis, time_axis
 from softroute_api.pages.costs import cost_parts
 from softroute_api.pages.maps import Projection, projection_of
 from softroute_api.pages.portions import MOST_STOPS_ON_A_PAGE, Portion, portions_of
+from softroute_api.pages.rendering import figures_that_add_up
 from softroute_api.pages.wording import broken_in_words
 
 _MOST_PINS = 120
@@ -25,6 +27,8 @@ _MOST_PINS = 120
 class Lane(NamedTuple):
     """A vehicle's row on the timeline. One that is spare has no `route`."""
 
+    position: int
+    """Among the lanes, from 1."""
     number: int
     title: str
     route: Route | None
@@ -39,11 +43,10 @@ class Lane(NamedTuple):
     def is_closed(self) -> bool:
         return any(lock.lock == "route" for lock in self.locks)
 
-    @property
-    def digest(self) -> str:
+    def digest(self, axis: Axis) -> str:
         """The same for two lanes that look the same."""
         route = self.route.model_dump_json() if self.route else ""
-        return hashlib.sha256(f"{self._replace(route=None)}{route}".encode()).hexdigest()[:16]
+        return hashlib.sha256(f"{self._replace(route=None)}{route}{axis.extent}".encode()).hexdigest()[:16]
 
 
 class Edits(NamedTuple):
@@ -73,6 +76,7 @@ class PlanView(Itinerary):
         self.run_id = run_id
         self.edits = edits
         self._route = route
+        self.load_names: Sequence[str] = ()
 
     @cached_property
     def portions(self) -> list[Portion]:
@@ -85,7 +89,7 @@ class PlanView(Itinerary):
 
     @cached_property
     def shown_lanes(self) -> list[Lane]:
-        return [self.lanes[number - 1] for number in self.portion.numbers] if self.portion else self.lanes
+        return [lane for lane in self.lanes if not self.portion or lane.number in self.portion.numbers]
 
     @cached_property
     def shown_left_out(self) -> list[Unassigned]:
@@ -109,16 +113,25 @@ class PlanView(Itinerary):
     @cached_property
     def lanes(self) -> list[Lane]:
         if self.edits is None:
-            return [Lane(n, self.heading(n, route), route) for n, route in enumerate(self.plan.routes, 1)]
+            routes = enumerate(numbered(self.plan.routes), 1)
+            return [Lane(position, n, self.heading(n, route), route) for position, (n, route) in routes]
         timed = iter(self.plan.routes)
         broken = {rule.route for rule in self.edits.broken}
         lanes = []
-        for number, given in enumerate(self.edits.routes, 1):
+        for position, given in enumerate(self.edits.routes, 1):
+            number = given.number or position
             route = next(timed) if given.stops else None
             spare = Route(vehicle=given.vehicle or "", name=given.name, start=0, end=0, distance=0, visits=[])
             locks = [lock for lock in self.edits.locks if lock.stops[0] in given.stops]
             lanes.append(
-                Lane(number, self.heading(number, route or spare), route, locks, number - 1 in broken)
+                Lane(
+                    position,
+                    number,
+                    self.heading(number, route or spare),
+                    route,
+                    locks,
+                    position - 1 in broken,
+                )
             )
         return lanes
 
@@ -133,6 +146,23 @@ class PlanView(Itinerary):
             for p, end in zip(periods, ends, strict=False)
         )
         return [(start, end, factor) for start, end, factor in spans if factor < 1 and start < end]
+
+    @property
+    def shown_costs(self) -> list[tuple[str, str]]:
+        parts = {part: cost for part, cost in self.costs.items() if cost}
+        return list(zip(parts, figures_that_add_up(list(parts.values())), strict=True))
+
+    def named_load(self, amount: Value) -> str:
+        """Such as "12 kg, 2 Pallets"."""
+        if not any(self.load_names):
+            return self.written(amount)
+        kinds = zip_longest(self.written(amount).split("; "), self.load_names, fillvalue="")
+        return ", ".join(f"{size} {name}".strip() for size, name in kinds if size not in ("", "0"))
+
+    def travel_mode(self, route: Route) -> str | None:
+        """As Google Maps names it, unless it is driving."""
+        legs = self.problem.travel.of(self.vehicles[route.vehicle].profile)
+        return {"bicycle": "bicycling", "foot": "walking"}.get(road_kind(legs.roads) or legs.fetched_for)
 
     def name(self, stop: str) -> str:
         return self.cards.name_of(self.stops[stop])

@@ -1,6 +1,7 @@
 """Rules, and what breaks them, in a dispatcher's words."""
 
 import math
+import re
 
 from softroute.model.allowance import allowance_of
 from softroute.model.options import Rules
@@ -8,7 +9,8 @@ from softroute.model.plan import BrokenRule
 from softroute.model.problem import Problem
 from softroute.model.soft import SoftTerms, limit_as_time
 from softroute.model.times import plain_number
-from softroute_api.pages.rendering import counted
+from softroute_api.pages.fleet_form import in_the_forms_words
+from softroute_api.pages.rendering import OPTION_NAMES, counted
 
 _BROKEN = {
     "windows": "{stop} would miss its window by {time}",
@@ -37,6 +39,14 @@ _BROKEN = {
     "locked": "the lock on {stop} is not kept",
     **dict.fromkeys(("distances", "durations"), "no road leads to {stop}"),
 }
+_CONTROLS = {
+    "columns": "column's menu",
+    "hours": "depot's hours",
+    "depot": "depot",
+    "sheet": "menu of sheets",
+    "lines": 'menu "Lines of one order"',
+}
+"""What the page has in place of each parameter that a message names."""
 
 
 def broken_in_words(problem: Problem, broken: BrokenRule, stop_name: str | None) -> str:
@@ -72,3 +82,14 @@ def rules_in_words(problem: Problem, rules: Rules) -> list[str]:
     if rules.locked:
         words.append(f"Locks hold on {counted(len(rules.locked), 'route')}.")
     return words
+
+
+def in_the_desks_words(message: str, path: str | None) -> str:
+    """A fault at this path, or a warning, with the form's own controls in place of parameters and fields."""
+    if (path or "").startswith("vehicles") and "(row " not in message:
+        return in_the_forms_words(message)
+    text = re.sub(f"parameter ({'|'.join(_CONTROLS)})", lambda found: _CONTROLS[found[1]], message)
+    text = re.sub(
+        rf"^(?:soft\.)?({'|'.join(OPTION_NAMES)})\b", lambda found: f"“{OPTION_NAMES[found[1]]}”", text
+    )
+    return text[:1].upper() + text[1:]

@@ -23,7 +23,7 @@ router = APIRouter(tags=["instances"])
 )
 async def upload_instance(request: Request, response: Response, services: ServicesDependency) -> Instance:
     """Store a problem: JSON, a table, or a VROOM or benchmark file, raw or as the form field `file`."""
-    async with uploaded(request) as upload:
+    async with uploaded(request, services.store) as upload:
         new = await parse_off_loop(new_instance, *upload, services.settings)
     instance, added = await to_thread.run_sync(services.store.instances.add, new)
     response.status_code = 201 if added else 200
@@ -34,7 +34,7 @@ async def upload_instance(request: Request, response: Response, services: Servic
 @router.post("/v1/previews", openapi_extra=UPLOAD)
 async def preview_instance(request: Request, services: ServicesDependency) -> Preview:
     """How a file would be read, with its doubts and faults. Nothing is stored."""
-    async with uploaded(request) as upload:
+    async with uploaded(request, services.store) as upload:
         return await parse_off_loop(preview, *upload, services.settings)
 
 

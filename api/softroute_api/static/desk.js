@@ -3,7 +3,8 @@
 import { isBarred, isLocked, locked, moved, routeOf } from "./draft.js";
 import { allowDragging } from "./dragging.js";
 import { relabel } from "./maps.js";
-import { address, messagesOf, post } from "./server.js";
+import { held, hold } from "./memory.js";
+import { address, messagesOf, post, repeatable } from "./server.js";
 
 const part = (selector) => document.querySelector(`[data-desk] ${selector}`);
 const lanes = () => [...part(".lanes").children];
@@ -12,9 +13,13 @@ const buttonOf = (stop) => [...document.querySelectorAll("button.stop")].findLas
 const nameOf = (stop) => buttonOf(stop).textContent;
 const path = (action) => `${document.querySelector("[data-desk]").dataset.desk}/${action}`;
 
-const history = [];
+const numberOf = (position) => draft().routes[position].number;
+
+const once = repeatable();
+const earlier = [];
 let current = null;
 let isValid = true;
+let isLeaving = false;
 let latest = Promise.resolve();
 
 const draft = () => (current ??= { locks: [], ...JSON.parse(document.querySelector("[data-desk]").dataset.draft) });
@@ -24,9 +29,10 @@ function replace(parent, at, html) {
   else parent?.insertAdjacentHTML("beforeend", html);
 }
 
-function draw({ routes, lanes: changed, summary, left_out }) {
+function draw({ routes, lanes: changed, summary, left_out, ticks }) {
   const opened = [...document.querySelectorAll(".lanes details[open]")].map(({ id }) => id);
   const focused = document.activeElement.id;
+  const focusedStop = document.activeElement.dataset.stop;
   const parents = [part(".lanes"), part(".lines")];
   for (const [number, htmls] of Object.entries(changed)) parents.forEach((parent, side) => replace(parent, number - 1, htmls[side].trim()));
   for (const parent of parents) while (parent?.children[routes.length]) parent.lastElementChild.remove();
@@ -37,8 +43,9 @@ function draw({ routes, lanes: changed, summary, left_out }) {
   part(".summary").innerHTML = summary;
   if (scrollY) scrollBy(0, top() - before);
   if (left_out) part(".left-out").outerHTML = left_out;
+  part(".ticks").innerHTML = ticks;
   relabel("desk");
-  document.getElementById(focused)?.focus({ preventScroll: true });
+  (document.getElementById(focused) ?? buttonOf(focusedStop))?.focus({ preventScroll: true });
 }
 
 function evaluate(next) {
@@ -56,16 +63,25 @@ async function show(next) {
 function report(done) {
   const cost = part(".figures > :last-child dd").textContent;
   say(`${done} ${isValid ? `The cost is ${cost}.` : part(".broken li").textContent}`);
-  document.querySelector("[data-desk]").classList.toggle("changed", history.length > 0);
+  document.querySelector("[data-desk]").classList.toggle("changed", earlier.length > 0);
   part(".tools").classList.toggle("is-broken", !isValid);
-  part(".outputs").inert = history.length > 0;
-  part("#undo").disabled = !history.length;
-  part("#keep").disabled = !history.length || !isValid;
+  part(".outputs").inert = earlier.length > 0;
+  if (!earlier.length && document.activeElement.id === "undo") part("#replan").focus();
+  part("#undo").disabled = !earlier.length;
+  part("#keep").disabled = !earlier.length || !isValid;
+  hold({ desk: path(""), current, earlier });
+}
+
+/** A tick that the server has not taken must not look like a lock. */
+function fail(refusal) {
+  for (const tick of document.querySelectorAll("[data-lock]")) tick.checked = tick.defaultChecked;
+  part(".tools").classList.add("is-broken");
+  say(messagesOf(refusal).join(" "));
 }
 
 /** One step after the other, each on the draft that the last one left. */
 function inTurn(step) {
-  latest = latest.then(step).catch((refusal) => say(messagesOf(refusal).join(" ")));
+  latest = latest.then(step).catch(fail);
   return latest;
 }
 
@@ -73,28 +89,28 @@ const change = (edit, done) =>
   inTurn(async () => {
     const before = draft();
     await show(edit(before));
-    history.push(before);
+    earlier.push(before);
     report(done);
   });
 
 const undo = () =>
   inTurn(async () => {
-    if (!history.length) return;
-    await show(history.at(-1));
-    history.pop();
+    if (!earlier.length) return;
+    await show(earlier.at(-1));
+    earlier.pop();
     report("Undone.");
   });
 
 const leave = (action) =>
   inTurn(async () => {
-    const { id } = await post(path(action), draft());
-    history.length = 0;
+    const { id } = await post(path(action), draft(), once(`${action} ${JSON.stringify(draft())}`));
+    isLeaving = true;
     location.assign(address(`jobs/${id}`));
   });
 
 function obstacle(stop, drop) {
   if (isLocked(draft(), stop)) return `${nameOf(stop)} is locked.`;
-  return drop && isBarred(draft(), drop) ? `Route ${drop.route + 1} is locked there.` : null;
+  return drop && isBarred(draft(), drop) ? `Route ${numberOf(drop.route)} is locked there.` : null;
 }
 
 const stopsBeside = (stop, route) => draft().routes[route].stops.filter((other) => other !== stop);
@@ -103,7 +119,7 @@ function describe(stop, drop) {
   if (obstacle(stop, drop) || !drop) return obstacle(stop, drop) ?? nameOf(stop);
   if (drop.route === null) return `${nameOf(stop)}: out of the plan.`;
   const before = stopsBeside(stop, drop.route)[drop.place - 1];
-  return `${nameOf(stop)}: route ${drop.route + 1}, ${before === undefined ? "first" : `after ${nameOf(before)}`}.`;
+  return `${nameOf(stop)}: route ${numberOf(drop.route)}, ${before === undefined ? "first" : `after ${nameOf(before)}`}.`;
 }
 
 function move(stop, drop) {
@@ -138,7 +154,8 @@ function choose(stop) {
     if (dialog.returnValue === "lock") await change((before) => locked(before, from, count), `Locked up to ${nameOf(stop)}.`);
     if (!dialog.returnValue) return;
     buttonOf(stop).closest("details").open = true;
-    buttonOf(stop).focus();
+    buttonOf(stop).focus({ preventScroll: true });
+    buttonOf(stop).scrollIntoView({ block: "center" });
   };
   dialog.showModal();
 }
@@ -151,9 +168,9 @@ document.addEventListener("click", ({ target }) => {
   if (target.id === "keep" || target.id === "replan") leave(target.id);
   if (target.dataset.accept) change((before) => ({ ...before, max_late: Number(target.dataset.accept) }), "The lateness is allowed.");
   if (target.matches("[data-lock]")) {
-    const number = target.closest("[data-route]").dataset.route - 1;
+    const position = target.closest("[data-route]").dataset.route - 1;
     const count = target.checked ? undefined : 0;
-    change((before) => locked(before, number, count), `Route ${number + 1} is ${target.checked ? "locked" : "no longer locked"}.`);
+    change((before) => locked(before, position, count), `Route ${numberOf(position)} is ${target.checked ? "locked" : "no longer locked"}.`);
   }
 });
 
@@ -168,4 +185,13 @@ for (const type of ["pointerover", "focusin"]) {
   });
 }
 
-addEventListener("beforeunload", (event) => history.length && event.preventDefault());
+addEventListener("beforeunload", (event) => earlier.length && !isLeaving && event.preventDefault());
+
+const work = document.querySelector("[data-desk]") && held();
+if (work?.earlier?.length && work.desk === path("")) {
+  inTurn(async () => {
+    await show(work.current);
+    earlier.push(...work.earlier);
+    report("Your changes are still here.");
+  });
+}

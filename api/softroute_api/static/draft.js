@@ -2,7 +2,7 @@
 
 export const routeOf = (draft, stop) => draft.routes.findIndex((route) => route.stops.includes(stop));
 export const isLocked = (draft, stop) => draft.locks.some((lock) => lock.stops.includes(stop));
-const locksOn = (draft, number) => draft.locks.filter((lock) => routeOf(draft, lock.stops[0]) === number);
+const locksOn = (draft, position) => draft.locks.filter((lock) => routeOf(draft, lock.stops[0]) === position);
 
 /** Whether a lock keeps a stop from going in at that place. */
 export const isBarred = (draft, { route, place }) =>
@@ -25,9 +25,9 @@ export function moved(draft, stop, { route, place }) {
 }
 
 /** Locks the first `count` stops of a route: with none given the whole route, and with 0 nothing. */
-export function locked(draft, number, count) {
-  const { vehicle, name, stops } = draft.routes[number];
-  const own = locksOn(draft, number);
+export function locked(draft, position, count) {
+  const { vehicle, name, stops } = draft.routes[position];
+  const own = locksOn(draft, position);
   const lock = { vehicle, name, stops: stops.slice(0, count), lock: count === undefined ? "route" : "start" };
   return { ...draft, locks: [...draft.locks.filter((other) => !own.includes(other)), ...(count === 0 ? [] : [lock])] };
 }

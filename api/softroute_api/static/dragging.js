@@ -3,7 +3,8 @@
 import { pointOf } from "./maps.js";
 
 const LEAST_DRAG = 5; // Pixels. Less is a click.
-const EDGE = 70; // Pixels from the top, within which the page scrolls.
+const EDGE = 70; // Pixels from the top, or above the bar at the bottom, within which the page scrolls.
+const FASTEST = 18; // Pixels a frame.
 const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 const detour = (from, by, to) => apart(from, by) + apart(by, to) - apart(from, to);
 const others = (parent, stop) => [...parent.querySelectorAll("[data-stop]")].filter((node) => node.dataset.stop !== stop);
@@ -42,6 +43,12 @@ function dropAt(event, stop) {
   return { route: part.dataset.route - 1, place };
 }
 
+/** How far to scroll in a frame, for a pointer at `y` in a view that ends at `bottom`. Beyond that lies the bar. */
+export function scrollStep(y, bottom) {
+  const depth = y < EDGE ? y - EDGE : y < bottom ? Math.max(y - bottom + EDGE, 0) : 0;
+  return Math.round((FASTEST * Math.max(depth, -EDGE)) / EDGE);
+}
+
 /** `desk` says what a stop is called, whether it may move, and in words what a drop would do. It is then told of it. */
 function drag(down, stop, desk) {
   const ghost = Object.assign(document.createElement("div"), { className: "ghost" });
@@ -52,13 +59,22 @@ function drag(down, stop, desk) {
     ghost.remove();
     document.body.classList.remove("moving");
   };
+  let last = down;
+  const keepScrolling = () => {
+    if (!ghost.isConnected) return;
+    const step = scrollStep(last.y, document.querySelector(".tools").getBoundingClientRect().top);
+    if (step) scrollBy(0, step);
+    if (step) ghost.textContent = desk.describe(stop, dropAt(last, stop));
+    requestAnimationFrame(keepScrolling);
+  };
   listen("pointermove", (event) => {
     if (!ghost.isConnected && apart([event.x, event.y], [down.x, down.y]) < LEAST_DRAG) return;
+    last = event;
+    if (!ghost.isConnected) requestAnimationFrame(keepScrolling);
     if (!ghost.isConnected) document.body.append(ghost);
     document.body.classList.add("moving");
     ghost.textContent = desk.describe(stop, dropAt(event, stop));
     ghost.style.translate = `${Math.min(event.x + 14, innerWidth - ghost.offsetWidth)}px ${event.y - 36}px`;
-    if (event.y < EDGE) scrollBy(0, -20);
   });
   listen("pointerup", (event) => {
     const drop = ghost.isConnected && dropAt(event, stop);
@@ -86,8 +102,9 @@ export function allowDragging(desk) {
       event.stopPropagation();
       if (type === "pointerdown" && event.button === 0) drag(event, stop, desk);
       if (type === "click" && event.detail === 0) desk.choose(stop); // By the keyboard.
-      if (type === "click" || type === "mousedown") event.preventDefault();
+      // Inside a drawing, `touch-action` does not keep a finger from scrolling the page instead.
+      if (type !== "pointerdown") event.preventDefault();
     };
-    document.addEventListener(type, listener, { capture: true });
+    document.addEventListener(type, listener, { capture: true, passive: false });
   }
 }

@@ -1,47 +1,40 @@
 // Submitting, cancelling and comparing.
 
-import { address, messagesOf, post, send, showFaults } from "./server.js";
-import { open, upload } from "./sheet.js";
+import { address, messagesOf, post, repeatable, send, showFaults } from "./server.js";
+import { filledIn, open } from "./sheet.js";
 
-const EXAMPLE = { max_early: "30", max_late: "30", time_limit: "5", workflow: "solve" };
+const EXAMPLE = { types: [{ capacity: "90" }], job: { max_early: "30", max_late: "30", time_limit: "5", workflow: "solve" } };
 const form = document.querySelector("#new-job");
-
-function limit(name) {
-  const text = form.elements[name].value.trim().replace(",", ".");
-  return text === "" ? null : Number.isNaN(Number(text)) ? text : Number(text);
-}
+const once = repeatable();
+const failIn = (id) => (refusal) => showFaults(document.getElementById(id), messagesOf(refusal));
 
 async function submit() {
-  const { workflow, objective, time_limit, label } = form.elements;
-  const soft = { max_early: limit("max_early"), max_late: limit("max_late") };
-  const job = {
-    instance_id: form.dataset.instance ?? (await upload()),
-    workflow: workflow.value,
-    soft: soft.max_early === null && soft.max_late === null ? null : soft,
-    objective: objective.value ? objective.value.split(",") : null,
-    time_limit: Number(time_limit.value),
-    label: label.value || null,
-  };
-  const { id } = await post("v1/jobs", job);
+  const [body, content] = await filledIn();
+  const { id } = await (await send("POST", "plan", body, once(content))).json();
   location.assign(address(`jobs/${id}`));
 }
 
-form?.addEventListener("submit", async (event) => {
+form?.addEventListener("submit", (event) => {
   event.preventDefault();
   const button = form.querySelector(".primary");
   button.disabled = true;
-  await submit().catch((refusal) => showFaults(form.querySelector("#faults"), messagesOf(refusal)));
-  button.disabled = false;
+  submit().catch((refusal) => {
+    button.disabled = false;
+    failIn("faults")(refusal);
+  });
 });
 
-form?.querySelector("#example")?.addEventListener("click", async () => {
-  for (const [name, value] of Object.entries(EXAMPLE)) form.elements[name].value = value;
-  await open(new File([await (await send("GET", "static/example.csv")).blob()], "example.csv"), [{ capacity: "90" }]);
-});
+async function takeExample() {
+  await open(new File([await (await send("GET", "static/example.csv")).blob()], "example.csv"), EXAMPLE);
+}
 
 document.addEventListener("click", ({ target }) => {
-  if (target.dataset.cancel) post(target.dataset.cancel);
+  if (target.id === "example") takeExample().catch(failIn("file-faults"));
+  if (target.dataset.cancel) post(target.dataset.cancel).catch(failIn("cancel-faults"));
 });
+
+// The second click of a double one would send the form again.
+document.addEventListener("click", (event) => event.detail > 1 && event.target.closest("[data-once] button") && event.preventDefault());
 
 document.addEventListener("submit", (event) => {
   if (event.target.id !== "jobs") return;

@@ -1,10 +1,10 @@
-// Keeps the part of a page marked data-live up to date, by fetching the page again.
+// Keeps the parts of a page marked data-live up to date, by fetching the page again.
 
 import { showMaps } from "./maps.js";
 
 const PAUSE = 1500;
 const pause = () => new Promise((resolve) => setTimeout(resolve, PAUSE));
-let shown = null;
+const shown = {};
 
 function showLocalTimes() {
   for (const time of document.querySelectorAll("time")) {
@@ -12,11 +12,15 @@ function showLocalTimes() {
   }
 }
 
-async function refresh(id) {
-  const page = await fetch(location.href).then((response) => response.text(), () => "");
-  const fresh = new DOMParser().parseFromString(page, "text/html").getElementById(id);
-  if (!fresh || fresh.outerHTML === shown) return;
-  shown = fresh.outerHTML;
+async function refresh(ids) {
+  const text = await fetch(location.href).then((response) => response.text(), () => "");
+  const page = new DOMParser().parseFromString(text, "text/html");
+  for (const id of ids) replace(id, page.getElementById(id));
+}
+
+function replace(id, fresh) {
+  if (!fresh || fresh.outerHTML === shown[id]) return;
+  shown[id] = fresh.outerHTML;
   const old = document.getElementById(id);
   const focused = document.activeElement.id;
   const kept = [...old.querySelectorAll("input:checked, details[open]")];
@@ -27,10 +31,10 @@ async function refresh(id) {
   showMaps();
 }
 
-async function poll(id) {
-  while (document.getElementById(id).dataset.live) {
+async function poll(ids) {
+  while (ids.some((id) => document.getElementById(id).dataset.live)) {
     await pause();
-    if (!document.hidden) await refresh(id);
+    if (!document.hidden) await refresh(ids);
   }
 }
 
@@ -46,7 +50,7 @@ async function follow(id, address) {
     await pause();
     if (stale) {
       stale = false;
-      await refresh(id);
+      await refresh([id]);
     }
   }
   events.close();
@@ -54,5 +58,5 @@ async function follow(id, address) {
 
 showLocalTimes();
 const live = document.querySelector("[data-live]");
-if (live?.dataset.live === "poll") poll(live.id);
+if (live?.dataset.live === "poll") poll([...document.querySelectorAll("[data-live=poll]")].map(({ id }) => id));
 else if (live) follow(live.id, live.dataset.live);

@@ -1,17 +1,29 @@
-// What this browser keeps for tomorrow. One that refuses to store anything still works, and remembers nothing.
+// What a page holds on to for Back and reload, and what an earlier version left in this browser.
 
-export function recall(key) {
+const team = () => document.body.dataset.team;
+
+/** It stays with this entry of the tab's history, and for this team alone. */
+export function hold(work) {
   try {
-    return JSON.parse(localStorage.getItem(`softroute ${key}`));
+    history.replaceState({ team: team(), work }, "");
   } catch {
-    return null;
+    history.replaceState(null, ""); // Too large.
   }
 }
 
-export function remember(key, value) {
+export const held = () => (history.state?.team === team() ? history.state.work : null);
+
+const oldKeys = (headers) => ["softroute fleet", `softroute sheet ${headers}`];
+
+/** The fleet's form, and the choices for a file with these headers. Either may be null. */
+export function legacy(headers) {
   try {
-    localStorage.setItem(`softroute ${key}`, JSON.stringify(value));
+    return oldKeys(headers).map((key) => JSON.parse(localStorage.getItem(key)));
   } catch {
-    // See above.
+    return [null, null];
   }
+}
+
+export function dropLegacy(headers) {
+  for (const key of oldKeys(headers)) localStorage.removeItem(key);
 }

@@ -1,118 +1,225 @@
 // The morning's file: how the server reads it, and the dispatcher's corrections to that.
 
+import { NO_CHOICES, withAddress, withColumn, withRow, withSheet } from "./choices.js";
 import * as fleet from "./fleet.js";
 import { showMaps } from "./maps.js";
-import { recall, remember } from "./memory.js";
+import { dropLegacy, held, hold, legacy } from "./memory.js";
 import { messagesOf, send, showFaults } from "./server.js";
 
-const form = document.querySelector("#new-job");
-const part = (id) => document.getElementById(id);
-const MAY_REPEAT = ["extra", "address", "demand"];
+const LARGEST_HELD = 4e6; // Bytes of a file that Back brings back.
+const JOB_FIELDS = ["workflow", "objective", "max_early", "max_late", "time_limit"];
 
-let facts = null; // What the server has said of the file.
-let memoryKey = null; // None for the example, which must not overwrite anything.
-let choices = {};
+const form = document.querySelector("#new-job");
+const kept = JSON.parse(form?.dataset.kept ?? "null");
+const part = (id) => document.getElementById(id);
+const inputs = () => [...form.querySelectorAll("[name]:not([type=file])")];
+const parameterInputs = () => [...form.querySelectorAll("[data-choice]")];
+
+let file = null; // Its name and bytes as they were when it was chosen, and whether it is the example.
+let facts = null; // What the server has said of it.
+let choices = NO_CHOICES;
+let depots = []; // Of a kept fleet that has several.
 let latest = Promise.resolve();
+
+/** One after the other, so that an old answer never replaces a newer one. */
+const inTurn = (step) => (latest = latest.then(step).catch((refusal) => showFaults(part("file-faults"), messagesOf(refusal))));
+
+function morning() {
+  const fields = form.elements;
+  const job = Object.fromEntries(JOB_FIELDS.map((name) => [name, fields[name].value]));
+  if (!kept) return { instance_id: form.dataset.instance, job, label: fields.label.value };
+  const { sheet, ...others } = choices;
+  const shown = parameterInputs().filter((input) => !input.closest("label").hidden);
+  const parameters = { ...Object.fromEntries(shown.map(({ name, value }) => [name, value])), sheet };
+  const once = facts && {
+    types: fleet.typed(),
+    depots,
+    minute: facts.minute,
+    own_fleet: facts.hasFleet ? fields.own_fleet.checked : null,
+    roads: facts.mayUseRoads && fields.roads ? fields.roads.checked : null,
+  };
+  return { ...others, ...once, parameters, job, label: fields.label.value, fleet_name: fields.fleet_name.value.trim() || null, is_example: file.isExample };
+}
 
 function body() {
   const fields = new FormData();
-  fields.set("file", form.elements.file.files[0]);
-  for (const [name, value] of Object.entries(choices)) fields.set(name, typeof value === "string" ? value : JSON.stringify(value));
-  if (facts && !(facts.hasFleet && form.elements.own_fleet.checked)) fields.set("fleet", JSON.stringify(fleet.vehicles(facts.minute)));
-  if (facts?.mayUseRoads && form.elements.roads?.checked) fields.set("roads", "true");
+  if (file) fields.set("file", new File([file.bytes], file.name));
+  fields.set("morning", JSON.stringify(morning()));
   return fields;
 }
 
+/** The whole form, once every preview has been answered, and a text that changes whenever it does. */
+export async function filledIn() {
+  await latest;
+  return [body(), `${file?.chosenAt} ${JSON.stringify(morning())}`];
+}
+
+function holdWork() {
+  const values = inputs().map(({ name, type, value, checked }) => ({ name, type, value, checked }));
+  hold(file && file.bytes.byteLength <= LARGEST_HELD ? { file, facts, choices, depots, values, types: fleet.typed() } : null);
+}
+
 function ask() {
+  const usesOwn = facts.hasFleet && form.elements.own_fleet.checked;
   part("steps").hidden = false;
   part("lacks-depot").hidden = !facts.lacksDepot;
+  part("recalled").hidden = !facts.layout;
+  part("legacy").hidden = file.isExample || !legacy(facts.headers).some(Boolean);
   part("own-fleet").hidden = !facts.hasFleet;
-  part("fleet").hidden = part("fleet").disabled = facts.hasFleet && form.elements.own_fleet.checked;
+  part("fleet").hidden = part("fleet").disabled = part("fleet-names").hidden = usesOwn;
   part("by-road")?.toggleAttribute("hidden", !facts.mayUseRoads);
-  for (const label of form.querySelectorAll("[data-for-tables]")) label.hidden = !facts.isTable;
+  for (const label of form.querySelectorAll("[data-for-tables]")) label.hidden = !facts.isTable || (depots.length > 0 && !usesOwn);
+  showFaults(part("fleet-faults"), facts.fleetFaults, { scroll: false });
+}
+
+/** What is being typed into the preview, and the focus, outlast its being drawn again. */
+function draw(html) {
+  const key = (node) => node.id || node.getAttribute("aria-label");
+  const focused = part("preview").contains(document.activeElement) && key(document.activeElement);
+  const typed = new Map([...part("preview").querySelectorAll("input")].map((input) => [key(input), input.value]));
+  part("preview").innerHTML = html;
+  for (const node of part("preview").querySelectorAll("input, select")) {
+    if (typed.has(key(node))) node.value = typed.get(key(node));
+    if (key(node) === focused) node.focus({ preventScroll: true });
+  }
+  showMaps();
 }
 
 async function preview() {
   part("preview").ariaBusy = "true";
   try {
-    const html = await (await send("POST", "preview", body())).text();
-    const focused = part("preview").contains(document.activeElement) && document.activeElement.id;
     const mayUseRoads = facts?.mayUseRoads;
-    part("preview").innerHTML = html;
+    draw(await (await send("POST", "preview", body())).text());
     facts = JSON.parse(part("preview").firstElementChild.dataset.facts);
-    part(focused)?.focus({ preventScroll: true });
     showFaults(part("file-faults"), []);
     ask();
-    showMaps();
+    holdWork();
     if (mayUseRoads === false && facts.mayUseRoads) await preview();
-  } catch (refusal) {
-    showFaults(part("file-faults"), messagesOf(refusal));
+  } finally {
+    part("preview").ariaBusy = "false";
   }
-  part("preview").ariaBusy = "false";
 }
 
-/** One after the other, so that an old answer never replaces a newer one. */
-const inTurn = (step) => (latest = latest.then(step));
-
-function take(given) {
-  choices = given;
-  for (const input of form.querySelectorAll("[data-choice]")) input.value = choices[input.name] ?? "";
+/** Its depot and hours fill in what the file lacks. */
+function takeFleet(name, lacks) {
+  const chosen = kept.fleets[name] ?? {};
+  fleet.fill(chosen.types);
+  depots = chosen.depots ?? [];
+  form.elements.depot.value = lacks.lacksDepot ? (chosen.depot ?? kept.depot) : "";
+  form.elements.hours.value = lacks.lacksHours ? chosen.hours || kept.hours : "";
 }
 
-/** `example` is its fleet, if the file is the example. */
-export function open(file, example) {
-  const files = new DataTransfer();
-  files.items.add(file);
-  form.elements.file.files = files.files;
-  if (form.elements.roads) form.elements.roads.checked = !example;
+function resetInputs() {
+  for (const input of inputs()) {
+    if (input.options) input.value = ([...input.options].find((option) => option.defaultSelected) ?? input.options[0]).value;
+    else if (input.type === "checkbox" || input.type === "radio") input.checked = input.defaultChecked;
+    else input.value = input.defaultValue;
+  }
+}
+
+function nameFile() {
+  part("file-name").hidden = false;
+  part("file-name").textContent = file.name;
+}
+
+/** `example` has its `types` and its `job`. A file that is chosen again keeps the choices but for its rows. */
+export function open(chosen, example) {
   return inTurn(async () => {
+    const isSame = facts && !example && !file.isExample && file.name === chosen.name;
+    if (file?.isExample) resetInputs();
+    file = { name: chosen.name, bytes: await chosen.arrayBuffer(), isExample: Boolean(example), chosenAt: Date.now() };
+    form.elements.file.value = ""; // Or choosing the same file again would be no change.
+    nameFile();
+    if (isSame) {
+      choices = { ...choices, sheet: "", rows: {} };
+      return preview();
+    }
     facts = null;
-    take({});
+    choices = NO_CHOICES;
+    for (const input of parameterInputs()) input.value = "";
     part("steps").hidden = true;
-    fleet.fill(example ?? recall("fleet"));
     await preview();
-    if (!facts) return;
-    memoryKey = example ? null : `sheet ${facts.headers}`;
-    take((facts.isTable && recall(memoryKey)) || {});
-    part("recalled").hidden = !Object.keys(choices).length;
+    takeFleet(example ? null : form.elements.fleet_name.value, example ? {} : facts);
+    if (example) {
+      fleet.fill(example.types);
+      for (const [name, value] of Object.entries(example.job)) form.elements[name].value = value;
+      if (form.elements.roads) form.elements.roads.checked = false;
+    }
+    ask();
     await preview();
   });
 }
 
-/** Gives the id of the stored problem. */
-export async function upload() {
-  await latest;
-  return (await (await send("POST", "v1/instances", body())).json()).id;
-}
-
-function chooseColumn(header, field) {
-  const columns = (choices.columns ??= {});
-  for (const other in columns) if (columns[other] === field && !MAY_REPEAT.includes(field)) columns[other] = "extra";
-  columns[header] = field;
-}
-
-function changed(target) {
-  const address = target.closest("[data-address]")?.dataset.address;
-  if (address !== undefined) choices.addresses = { ...choices.addresses, [address]: target.value.trim() || address };
-  else if (target.dataset.header !== undefined) chooseColumn(target.dataset.header, target.value);
-  else if (target.id === "sheet") choices = { ...choices, sheet: target.value, columns: {} };
-  else if ("choice" in target.dataset) choices[target.name] = target.value.trim();
-  else if (target.closest("#recalled")) take({});
-  else if (!target.closest("#fleet, #own-fleet, #by-road")) return;
-  if (memoryKey) {
-    remember(memoryKey, choices);
-    remember("fleet", fleet.typed());
+function resume(work) {
+  ({ file, facts, choices, depots } = work);
+  for (const { name, type, value, checked } of work.values) {
+    const input = form.elements[name];
+    if (type === "checkbox" && input) input.checked = checked;
+    else if (input && (type !== "radio" || checked)) input.value = value;
   }
+  fleet.fill(work.types);
+  nameFile();
+  ask();
   inTurn(preview);
 }
 
-if (form?.elements.file) {
+function takeOver(wanted) {
+  const [types, old] = legacy(facts.headers);
+  dropLegacy(facts.headers);
+  if (wanted && types) fleet.fill(types);
+  if (!wanted || !old) return;
+  for (const input of parameterInputs()) input.value = old[input.name] ?? input.value;
+  choices = { ...choices, columns: old.columns ?? {} };
+  for (const { dataset } of part("preview").querySelectorAll("p[data-address]")) {
+    choices = withAddress(choices, dataset.address, dataset.customer, old.addresses?.[dataset.address]);
+  }
+}
+
+function chooseColumn({ dataset, value }) {
+  const shown = [...form.querySelectorAll("[data-header]")].map((menu) => [menu.dataset.header, menu.value]);
+  choices = withColumn(choices, dataset.header, value, Object.fromEntries(shown));
+}
+
+function changeFleet(name) {
+  const lacksDepot = facts.lacksDepot || form.elements.depot.value !== "" || depots.length > 0;
+  form.elements.fleet_name.value = name;
+  takeFleet(name, { ...facts, lacksDepot });
+}
+
+function changed(target) {
+  if (target.closest("[data-address], [data-row]")) return; // It is half typed until "Use this" or Enter.
+  showFaults(part("faults"), []);
+  if (target.dataset.header !== undefined) chooseColumn(target);
+  else if (target.id === "sheet") choices = withSheet(choices, target.value);
+  else if (target.name === "kept_fleet") changeFleet(target.value);
+  else if (!target.closest("[data-choice], #fleet, #own-fleet, #by-road")) return holdWork();
+  ask();
+  inTurn(preview);
+}
+
+function pressed(button) {
+  const { address, customer, row } = button.closest("[data-address], [data-row]")?.dataset ?? {};
+  const typed = button.parentElement.querySelector("input")?.value.trim();
+  const meaning = "undo" in button.dataset ? undefined : "use" in button.dataset ? typed : button.value;
+  const forgotten = button.dataset.forget ?? (button.closest("#recalled") && `v1/layouts/${facts.layout}`);
+  if ("use" in button.dataset && !typed) return;
+  if (forgotten) inTurn(() => send("DELETE", forgotten).catch((refusal) => refusal.status === 404 || Promise.reject(refusal)));
+  else if (address !== undefined) choices = withAddress(choices, address, customer, meaning);
+  else if (row !== undefined) choices = withRow(choices, row, meaning);
+  else if ("confirm" in button.dataset) chooseColumn(button.closest("tr").querySelector("select"));
+  else takeOver(button.value === "take");
+  showFaults(part("faults"), []);
+  inTurn(preview);
+}
+
+if (kept) {
   form.addEventListener("change", ({ target }) => (target.name === "file" ? target.files[0] && open(target.files[0]) : changed(target)));
-  form.addEventListener("click", ({ target }) => target.matches("[data-address] button, #recalled button") && changed(target));
+  form.addEventListener("click", ({ target }) => target.matches(":is(#preview, #recalled, #legacy) button") && pressed(target));
   // In these fields Enter means "look again", and not "plan now".
   form.addEventListener("keydown", (event) => {
-    if (event.key !== "Enter" || !event.target.matches("input[data-choice], [data-address] input, #fleet input")) return;
+    if (event.key !== "Enter" || !event.target.matches("input[data-choice], #preview input, #fleet input")) return;
     event.preventDefault();
+    event.target.parentElement.querySelector(":scope > [data-use]")?.click();
     event.target.blur();
     event.target.focus();
   });
@@ -123,4 +230,5 @@ if (form?.elements.file) {
       if (type === "drop" && event.dataTransfer.files.length) open(event.dataTransfer.files[0]);
     });
   }
+  if (held()) resume(held());
 }

@@ -2,19 +2,23 @@
 
 from collections.abc import Mapping
 
-from softroute.formats.raw_problem import AddressDoubt, RawProblem
-from softroute.formats.tables.positions import pair_of
+from softroute.formats.exports.cards import Cards
+from softroute.formats.knowledge import Knowledge
+from softroute.formats.raw_problem import AddressDoubt, RawProblem, Settled
+from softroute.formats.tables.positions import settled_fields
 from softroute.model.consistency import entries
 from softroute.model.faults import InputError
+from softroute.model.kept import Fields, KnownPlace, plain
 from softroute.model.problem import Problem
 from softroute.roads.addresses.matches import Lookup
 from softroute.roads.region import Region
 
 _CANDIDATES_NAMED = 5
+_NAMED = 10
 _LONGEST = 500
 
 
-def locate(raw: RawProblem, region: Region | None, settled: Mapping[str, str]) -> None:
+def locate(raw: RawProblem, region: Region | None, settled: Mapping[str, str], knowledge: Knowledge) -> None:
     """`settled` is the parameter `addresses`: what the user has chosen in place of some."""
     wanting = [
         (str(part), int(at), place)
@@ -22,17 +26,44 @@ def locate(raw: RawProblem, region: Region | None, settled: Mapping[str, str]) -
         if isinstance(place.get("address"), str) and len(place["address"]) <= _LONGEST
         if all(place.get(axis) is None for axis in ("x", "y", "lat", "lon"))
     ]
+    cards = Cards(list(dict.fromkeys(key for *_, place in wanting for key in _extra_of(place))))
+    book = {known.key: known for known in knowledge.places}
     sought = {}
     for part, at, place in wanting:
         typed = place["address"]
-        if typed in settled:
-            place |= _settled_fields(settled[typed])
+        customer = _customer(place, cards) if part == "stops" else ""
+        if choice := knowledge.choices.get((typed, customer)) or settled.get(typed):
+            place |= settled_fields(choice)
+            raw.settled.append(Settled(typed, customer, place, None))
+        elif known := _in_book(book, place, customer):
+            place |= {"lat": known.lat, "lon": known.lon}
+            raw.settled.append(Settled(typed, customer, place, known))
         if place.get("lat") is None:
-            sought[part, at] = typed
+            sought[part, at] = typed, customer
+    if remembered := list(dict.fromkeys(each.address for each in raw.settled if each.known)):
+        more = f" and {len(remembered) - _NAMED:,} more" if remembered[_NAMED:] else ""
+        named = ", ".join(f'"{address}"' for address in remembered[:_NAMED])
+        raw.warn("remembered", f"The team's address book placed {named}{more}.")
     if region and sought:
         lookups = region.geocoder.look_up(raw.fields[part][at]["address"] for part, at in sought)
-        for (part, at), typed in sought.items():
-            _take(raw, part, at, typed, lookups[raw.fields[part][at]["address"]])
+        for (part, at), written in sought.items():
+            _take(raw, part, at, *written, lookups[raw.fields[part][at]["address"]])
+
+
+def _extra_of(place: Fields) -> Fields:
+    return place["extra"] if isinstance(place.get("extra"), dict) else {}
+
+
+def _customer(place: Fields, cards: Cards) -> str:
+    """An order's number changes from day to day, so an id counts only if it has no digit."""
+    name = _extra_of(place).get(cards.name_header or "")
+    id = str(place.get("id") or "")
+    return name.strip() if isinstance(name, str) else "" if any(map(str.isdigit, id)) else id
+
+
+def _in_book(book: Mapping[tuple[str, str], KnownPlace], place: Fields, customer: str) -> KnownPlace | None:
+    names = customer or str(place.get("id")), str(place.get("id")), ""
+    return next(filter(None, (book.get((plain(place["address"]), plain(name))) for name in names)), None)
 
 
 def refuse_unlocated(problem: Problem, raw: RawProblem) -> None:
@@ -47,17 +78,7 @@ def refuse_unlocated(problem: Problem, raw: RawProblem) -> None:
         )
 
 
-def _settled_fields(choice: str) -> dict[str, object]:
-    """A choice is an address, a position, or both as "Mill Lane 4 @ 52.09,5.12"."""
-    address, _, position = choice.rpartition(" @ ")
-    try:
-        lat, lon, _ = pair_of(position)
-    except ValueError:
-        return {"address": choice}
-    return {"lat": lat, "lon": lon} | ({"address": address} if address else {})
-
-
-def _take(raw: RawProblem, part: str, at: int, typed: str, lookup: Lookup) -> None:
+def _take(raw: RawProblem, part: str, at: int, typed: str, customer: str, lookup: Lookup) -> None:
     place = raw.fields[part][at]
     owner = raw.name_of(part, at)
     address = f'"{place["address"]}"'
@@ -75,4 +96,4 @@ def _take(raw: RawProblem, part: str, at: int, typed: str, lookup: Lookup) -> No
             return
         message = complaint = f"For the {owner}, {address} was taken for {best.label}, but {best.doubt}."
         raw.warn("approximate_address", message)
-    raw.address_doubts[message] = AddressDoubt(typed, lookup.candidates, complaint)
+    raw.address_doubts[message] = AddressDoubt(typed, lookup.candidates, complaint, customer)

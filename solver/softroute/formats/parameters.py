@@ -5,11 +5,13 @@ import re
 from copy import deepcopy
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import BeforeValidator, Field, PlainValidator, ValidatorFunctionWrapHandler, WrapValidator
 
+from softroute.formats.fleet_days import date_clock_times
 from softroute.formats.raw_problem import RawProblem, is_number
 from softroute.formats.thousands import marked, settle_thousands, typed
 from softroute.model.base import Count, Model, Positive, Text, as_text
+from softroute.model.kept import Fields, Fleet
 from softroute.model.problem import Amount, as_list
 from softroute.model.times import TimeUnit
 from softroute.model.travel import Rounding
@@ -30,21 +32,29 @@ def _with_groups(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
     return amounts if isinstance(amount, list) else amounts[0]
 
 
-def _as_json(shape: str) -> BeforeValidator:
-    def parsed(value: Any) -> Any:
-        try:
-            return json.loads(value) if isinstance(value, str) else value
-        except (ValueError, RecursionError):
-            raise ValueError(f"must be a JSON {shape}") from None
+def _parsed(shape: str, value: Any) -> Any:
+    try:
+        return json.loads(value) if isinstance(value, str) else value
+    except (ValueError, RecursionError):
+        raise ValueError(f"must be a JSON {shape}") from None
 
-    return BeforeValidator(parsed)
+
+def _as_json(shape: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: _parsed(shape, value))
 
 
 _AS_TEXT = BeforeValidator(_from_text)
 _COLUMNS = _as_json('object from header to field, such as {"Qty": "demand"}')
 _ADDRESSES = _as_json('object from address to position, such as {"Mill Lane": "52.09,5.12"}')
-_FLEET = _as_json('list of vehicles, such as [{"id": "van", "count": 2}]')
+_FLEET = 'list of vehicles, such as [{"id": "van", "count": 2}], or an object with depots and vehicles'
 TABLE_PARAMETERS = ("columns", "depot", "hours", "sheet", "lines")
+
+
+def _as_fleet(value: Any) -> Fleet | str:
+    if isinstance(value, str) and not value.lstrip().startswith(("[", "{")):
+        return value
+    given = _parsed(_FLEET, value)
+    return Fleet.model_validate(given if isinstance(given, dict | Fleet) else {"vehicles": given})
 
 
 class Parameters(Model):
@@ -80,14 +90,22 @@ class Parameters(Model):
     addresses: Annotated[dict[Text, Text], _ADDRESSES] | None = Field(
         default=None, description='Positions for doubtful addresses, as JSON: {"Mill Lane": "52.09,5.12"}.'
     )
-    fleet: Annotated[list[dict[str, Any]], Field(min_length=1), _FLEET] | None = Field(
-        default=None, description="The problem's vehicles, as JSON."
+    fleet: Annotated[Fleet | str, PlainValidator(_as_fleet, json_schema_input_type=str)] | None = Field(
+        default=None, description="A kept fleet's name, or as JSON the vehicles, or depots and vehicles."
     )
+
+    @property
+    def fleet_types(self) -> list[Fields]:
+        return self.fleet.vehicles if isinstance(self.fleet, Fleet) else []
+
+    @property
+    def fleet_depots(self) -> list[Fields]:
+        return self.fleet.depots if isinstance(self.fleet, Fleet) else []
 
     @property
     def capacities(self) -> list[float]:
         """Of each kind of load, as far as the parameters tell."""
-        given = [self.capacity, *(vehicle.get("capacity") for vehicle in self.fleet or ())]
+        given = [self.capacity, *(vehicle.get("capacity") for vehicle in self.fleet_types)]
         amounts = [*map(typed, as_list(next((capacity for capacity in given if capacity is not None), None)))]
         return amounts if all(isinstance(amount, int | float) for amount in amounts) else []
 
@@ -111,11 +129,8 @@ def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
                 f"the parameter {name} is for tables, and this file is none", name, code="contradiction"
             )
     raw.has_own_fleet = bool(fields.get("vehicles"))
-    if parameters.fleet:
-        if raw.has_own_fleet:
-            raw.warn("overridden", "The parameter fleet overrides the file's vehicles.")
-        fields["vehicles"] = deepcopy(parameters.fleet)
-        raw.rows = {location: row for location, row in raw.rows.items() if location[0] != "vehicles"}
+    if isinstance(parameters.fleet, Fleet):
+        _apply_fleet(raw, parameters, deepcopy(parameters.fleet))
     for key, default in (("travel", {}), ("vehicles", [{"id": "vehicle"}])):
         if fields.get(key) is None:
             fields[key] = default
@@ -140,3 +155,18 @@ def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
         put(vehicle, "capacity", "capacity")
         put(vehicle, "count", "vehicles")
     settle_thousands(raw, types)
+
+
+def _apply_fleet(raw: RawProblem, parameters: Parameters, fleet: Fleet) -> None:
+    if raw.has_own_fleet:
+        raw.warn("overridden", "The parameter fleet overrides the file's vehicles.")
+    if fleet.depots and (parameters.depot or parameters.hours):
+        raw.refuse(
+            "the fleet has its own depots, so leave out depot and hours", "fleet", code="contradiction"
+        )
+    elif fleet.depots and raw.fields.get("depots") and not raw.is_table:
+        raw.warn("overridden", "The fleet's depots override the file's.")
+    given = {"vehicles": fleet.vehicles} | ({"depots": fleet.depots} if fleet.depots else {})
+    raw.fields |= given
+    raw.rows = {location: row for location, row in raw.rows.items() if location[0] not in given}
+    date_clock_times(raw.fields, [*fleet.depots, *fleet.vehicles])

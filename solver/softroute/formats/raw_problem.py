@@ -9,6 +9,7 @@ from softroute.formats.tables.cells import Cell
 from softroute.formats.vroom.labels import Labels
 from softroute.model.fault_codes import Code
 from softroute.model.faults import Fault, Location, owner_named
+from softroute.model.kept import KnownPlace, Layout
 from softroute.model.plan import Notice
 from softroute.model.preview import PreviewColumn
 from softroute.roads.addresses.matches import Match
@@ -23,6 +24,18 @@ class AddressDoubt(NamedTuple):
     candidates: list[Match]
     complaint: str
     """Its message, for where the candidates are shown apart."""
+    customer: str
+
+
+class Settled(NamedTuple):
+    """An address that the user, or the team's address book, has given a meaning."""
+
+    address: str
+    customer: str
+    place: dict[str, Any]
+    """The fields of a place that has it."""
+    known: KnownPlace | None
+    """The entry of the address book, if it comes from there."""
 
 
 @dataclass
@@ -48,6 +61,16 @@ class RawProblem:
     cells: dict[int, Sequence[Cell]] = field(default_factory=dict)
     """Of the sheet of stops, by row."""
     has_own_fleet: bool = False
+    has_own_hours: bool = False
+    """A table's own depot has them."""
+    layout: Layout | None = None
+    """The team's, if one was used."""
+    sheet: str = ""
+    """That of the stops."""
+    headers: list[str] = field(default_factory=list)
+    load_names: list[str] = field(default_factory=list)
+    """The unit or the header of each kind of load."""
+    settled: list[Settled] = field(default_factory=list)
 
     def name_of(self, part: str, index: int) -> str:
         """Such as `stop "bakery" (row 14)`."""

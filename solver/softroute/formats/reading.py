@@ -11,6 +11,7 @@ from softroute.formats.benchmarks.solomon import is_solomon, read_solomon
 from softroute.formats.benchmarks.vrplib import is_vrplib, read_vrplib
 from softroute.formats.input_warnings import input_warnings
 from softroute.formats.json_text import parse_json
+from softroute.formats.knowledge import NOTHING, Knowledge
 from softroute.formats.limits import IN_PROCESS, LimitError, Limits
 from softroute.formats.locating import locate
 from softroute.formats.parameters import Parameters, apply_parameters
@@ -25,6 +26,7 @@ from softroute.formats.vroom.free_starts import with_free_starts
 from softroute.formats.vroom.labels import Labels
 from softroute.formats.vroom.reading import is_vroom, read_vroom, require_capacities
 from softroute.formats.vroom.sites import Roads
+from softroute.model.complaints import quoted
 from softroute.model.faults import InputError, MalformedError
 from softroute.model.plan import Notice
 from softroute.model.preview import Preview, PreviewError
@@ -39,6 +41,7 @@ class Reading(NamedTuple):
     warnings: list[Notice]
     labels: Labels | None
     """Of a VROOM request."""
+    load_names: list[str]
 
 
 class Inspection(NamedTuple):
@@ -54,9 +57,11 @@ def read_problem(
     file_name: str | None = None,
     limits: Limits = IN_PROCESS,
     geography: Geography = NOWHERE,
+    knowledge: Knowledge = NOTHING,
 ) -> Reading:
     """`content` is a file, or parsed JSON. Raises InputError with every fault, or RoadsError."""
-    return _completed(_raw_problem(content, parameters, file_name, limits, geography), limits, geography)
+    raw = raw_problem(content, parameters, file_name, limits, geography, knowledge)
+    return completed(raw, limits, geography)
 
 
 def read_vroom_call(data: dict[str, Any], limits: Limits, geography: Geography) -> Reading:
@@ -65,17 +70,17 @@ def read_vroom_call(data: dict[str, Any], limits: Limits, geography: Geography) 
         data, limits, _roads(geography.has_roads, has_region=bool(geography.region_folder)), is_call=True
     )
     require_capacities(raw)
-    return _completed(raw, limits, geography)
+    return completed(raw, limits, geography)
 
 
 def _roads(is_wanted: bool | None, *, has_region: bool) -> Roads:
     return "none" if not is_wanted else "of each kind" if has_region else "for cars"
 
 
-def _completed(raw: RawProblem, limits: Limits, geography: Geography) -> Reading:
+def completed(raw: RawProblem, limits: Limits, geography: Geography) -> Reading:
     problem = with_roads(validated_problem(raw, limits), raw, geography, limits)
     warnings = _distinct([*raw.warnings, *input_warnings(problem)])
-    return Reading(with_free_starts(problem, raw.free_depots, limits), warnings, raw.labels)
+    return Reading(with_free_starts(problem, raw.free_depots, limits), warnings, raw.labels, raw.load_names)
 
 
 def inspect_problem(
@@ -84,9 +89,10 @@ def inspect_problem(
     file_name: str | None = None,
     limits: Limits = IN_PROCESS,
     geography: Geography = NOWHERE,
+    knowledge: Knowledge = NOTHING,
 ) -> Inspection:
     """Fetches no matrices. Raises InputError only if the file cannot be taken apart at all."""
-    raw = _raw_problem(content, parameters, file_name, limits, geography)
+    raw = raw_problem(content, parameters, file_name, limits, geography, knowledge)
     errors = []
     try:
         problem = validated_problem(raw, limits)
@@ -116,36 +122,45 @@ def _distinct(warnings: list[Notice]) -> list[Notice]:
     return [*(notice for notice in distinct if notice not in dropped), more]
 
 
-def _raw_problem(
+def raw_problem(
     content: bytes | dict[str, Any],
     parameters: Parameters,
     file_name: str | None,
     limits: Limits,
     geography: Geography,
+    knowledge: Knowledge,
 ) -> RawProblem:
+    """The first half of `read_problem`, which `completed` finishes."""
+    if isinstance(parameters.fleet, str):
+        message = f"fleet: {quoted(parameters.fleet)} is no JSON, and only a server keeps fleets by name"
+        raise InputError(message, "fleet", code="unsupported")
     has_region = bool(geography.region_folder)
     if isinstance(content, dict):
         raw = _from_json(content, limits, _roads(parameters.roads, has_region=has_region))
     else:
-        raw = _from_file(content, parameters, limits, has_region=has_region)
+        raw = _from_file(content, parameters, limits, knowledge, has_region=has_region)
     apply_parameters(raw, parameters)
     if raw.labels:
         require_capacities(raw)
-    locate(raw, geography.region, parameters.addresses or {})
+    locate(raw, geography.region, parameters.addresses or {}, knowledge)
     if raw.fields.get("name") is None and file_name:
         raw.fields["name"] = PurePath(file_name).stem[:500]
     return raw
 
 
-def _from_file(content: bytes, parameters: Parameters, limits: Limits, *, has_region: bool) -> RawProblem:
+def _from_file(
+    content: bytes, parameters: Parameters, limits: Limits, knowledge: Knowledge, *, has_region: bool
+) -> RawProblem:
     if len(content) > limits.max_body_bytes:
         raise LimitError(
             f"the file is larger than the {limits.max_body_bytes:,} bytes that max_body_bytes allows"
         )
     if is_workbook(content):
-        return read_table(workbook_grids(content, limits), parameters, limits, has_region=has_region)
+        return read_table(
+            workbook_grids(content, limits), parameters, limits, knowledge, has_region=has_region
+        )
     text, guessed = decode(content, parameters.encoding)
-    raw = _from_text(text, parameters, limits, has_region=has_region)
+    raw = _from_text(text, parameters, limits, knowledge, has_region=has_region)
     if guessed:
         raw.warn(
             "encoding",
@@ -154,7 +169,9 @@ def _from_file(content: bytes, parameters: Parameters, limits: Limits, *, has_re
     return raw
 
 
-def _from_text(text: str, parameters: Parameters, limits: Limits, *, has_region: bool) -> RawProblem:
+def _from_text(
+    text: str, parameters: Parameters, limits: Limits, knowledge: Knowledge, *, has_region: bool
+) -> RawProblem:
     if not (opening := text[:10_000].lstrip()):
         raise MalformedError("the file is empty")
     if opening[0] in "{[":
@@ -173,8 +190,9 @@ def _from_text(text: str, parameters: Parameters, limits: Limits, *, has_region:
         return read_cordeau(text, limits)
     if is_dial_a_ride(text):
         return read_dial_a_ride(text, limits)
-    grid = delimited_grid(text, parameters.columns or {}, limits)
-    return read_table([grid], parameters, limits, has_region=has_region)
+    named = {header: field for layout in knowledge.layouts for header, field in layout.columns.items()}
+    grid = delimited_grid(text, named | (parameters.columns or {}), limits)
+    return read_table([grid], parameters, limits, knowledge, has_region=has_region)
 
 
 def _from_json(data: Any, limits: Limits, roads: Roads) -> RawProblem:

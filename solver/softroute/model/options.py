@@ -78,6 +78,7 @@ class GivenRoute(Model):
     name: Id | None = added_field(
         description="Which of its vehicle's names. By default the first that is free."
     )
+    number: PositiveCount | None = added_field(description="By default its place in the list, from 1.")
 
 
 class Lock(Model):
@@ -87,6 +88,13 @@ class Lock(Model):
     stops: list[Id] = Field(min_length=1)
     lock: Literal["order", "start", "route"] = "order"
     name: Id | None = added_field(description="Which of its vehicle's names drives it.")
+    reloads: list[GivenReload] | None = added_field(description="For a whole route: exactly these, or none.")
+
+    @model_validator(mode="after")
+    def _reloads_of_a_whole_route(self) -> Self:
+        if self.reloads is not None and self.lock != "route":
+            raise CodedError("contradiction", 'reloads can be locked only with "lock": "route"')
+        return self
 
 
 class StartFrom(Model):
@@ -191,6 +199,7 @@ def check_routes(
     """Raise InputError unless each route names a known vehicle and depots, and no stop comes twice."""
     vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
     named = set()
+    numbers = set()
     stops = {stop.id for stop in problem.stops}
     faults = []
     seen = set()
@@ -213,16 +222,19 @@ def check_routes(
             elif stop not in stops and not allow_unknown_stops:
                 complaints.append(("unknown_id", f'there is no stop "{stop}"'))
             seen.add(stop)
-        if isinstance(route, GivenRoute):
-            complaints += _misplaced_reloads(problem, route)
+        if route.stops and isinstance(route, GivenRoute) and route.number:
+            if route.number in numbers:
+                complaints.append(("duplicate", f"another route has the number {route.number}"))
+            numbers.add(route.number)
+        complaints += _misplaced_reloads(problem, route)
         faults += [Fault(f"{path}[{index}]", f"{path}[{index}]: {text}", code) for code, text in complaints]
     if faults:
         raise InputError(faults)
 
 
-def _misplaced_reloads(problem: Problem, route: GivenRoute) -> Iterator[tuple[Code, str]]:
+def _misplaced_reloads(problem: Problem, route: GivenRoute | Lock) -> Iterator[tuple[Code, str]]:
     done = 0
-    for reload in route.reloads:
+    for reload in route.reloads or ():
         if all(depot.id != reload.depot for depot in problem.depots):
             yield "unknown_id", f'there is no depot "{reload.depot}"'
         if not done < reload.after < len(route.stops):

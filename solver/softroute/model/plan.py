@@ -86,7 +86,8 @@ class Reload(Output):
 class Route(Output):
     """`driving` is as traffic makes it, with setups, and `work` adds services and reloads.
 
-    `overtime` is the part of its duration that is paid as such. Plans from before 0.3.0 lack these three.
+    `overtime` is the part of its duration that is paid as such. Its `number` stays with it from one plan
+    to the next. Plans from before 0.3.0 lack these four.
     """
 
     vehicle: str
@@ -101,6 +102,7 @@ class Route(Output):
     driving: float | None = None
     work: float | None = None
     overtime: float | None = None
+    number: int | None = None
 
     def pauses(self) -> list[Rest]:
         """Its breaks and rests, in order."""
@@ -140,6 +142,17 @@ class Plan(Output):
     def as_routes(self) -> list[GivenRoute]:
         """The order of stops and reloads alone, as `start_from` and evaluations take it."""
         return [route.as_given() for route in self.routes]
+
+    def as_start(self) -> list[GivenRoute]:
+        """The same with each route's number and driver, which a plan that starts from these takes over."""
+        return [
+            route.as_given().model_copy(update={"number": number, "name": route.name})
+            for number, route in numbered(self.routes)
+        ]
+
+
+def numbered(routes: Sequence[Route]) -> list[tuple[int, Route]]:
+    return [(route.number or place, route) for place, route in enumerate(routes, 1)]
 
 
 class BrokenRule(Output):

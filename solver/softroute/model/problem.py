@@ -68,6 +68,8 @@ def _plain_json(extra: dict[str, Any]) -> dict[str, Any]:
     return extra
 
 
+Latitude = Annotated[Number, AfterValidator(_latitude)]
+Longitude = Annotated[float, Field(strict=True, ge=-180, le=180)]
 Window = tuple[Time, Time]
 PauseLength = Annotated[Positive, Field(ge=0.001)]
 Amount = Annotated[
@@ -85,8 +87,8 @@ class Place(Model):
     id: Id
     x: Number | None = None
     y: Number | None = None
-    lat: Annotated[Number, AfterValidator(_latitude)] | None = None
-    lon: Annotated[float, Field(strict=True, ge=-180, le=180)] | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
     extra: Annotated[dict[str, Any], AfterValidator(_plain_json)] | None = None
     address: Text | None = added_field(
         description="Gives lat and lon where they are missing. Needs a region."

@@ -90,7 +90,8 @@ def _keeps(route: Route, lock: Lock) -> bool:
         "start": stops[: len(locked)],
         "route": stops,
     }
-    return parts[lock.lock] == lock.stops and lock.vehicle in (None, route.vehicle)
+    has_its_reloads = lock.reloads is None or lock.reloads == route.as_given().reloads
+    return parts[lock.lock] == lock.stops and lock.vehicle in (None, route.vehicle) and has_its_reloads
 
 
 def _vehicle_rules(index: ProblemIndex, route: Route) -> Iterator[Breach]:

@@ -33,7 +33,8 @@ MEASURED = -1
 """In place of a matrix's number: legs are measured between positions when they are needed."""
 
 NOBODY = -1
-UNLOCKED, ORDER, START, ROUTE = range(4)
+UNLOCKED, ORDER, START, ROUTE, TRIPS = range(5)
+"""The last is that of a whole route whose reloads stay too."""
 LOCKS = {"order": ORDER, "start": START, "route": ROUTE}
 
 Rank = tuple[float, float, float, float]

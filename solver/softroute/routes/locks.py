@@ -55,9 +55,11 @@ def bare_tour(scenario: Scenario, number: int) -> Tour:
 
     Raises InputError if none is.
     """
-    tour = _tour_of(scenario, scenario.rules.locked[number])
+    lock = scenario.rules.locked[number]
+    tour = _tour_of(scenario, lock)
+    trials = _with_reloads(scenario, tour) if lock.reloads is None else iter([tour])
     fewest: list[BrokenRule] = []
-    for trial in islice(_with_reloads(scenario, tour), _MOST_TRIES):
+    for trial in islice(trials, _MOST_TRIES):
         if not (broken := judged_route(scenario, trial, number).broken):
             return trial
         fewest = min(fewest or broken, broken, key=len)
@@ -78,8 +80,9 @@ def with_locks(scenario: Scenario, tours: Sequence[Tour], *, bare: bool) -> list
     others = list(tours)
     kept = []
     for number, lock in enumerate(locks):
-        kind = scenario.rules.locked[number].lock
-        own = None if bare else next((tour for tour in others if _keeps(tour, lock, kind, locked)), None)
+        given = scenario.rules.locked[number]
+        keeping = (tour for tour in others if _keeps(tour, lock, given.lock, locked))
+        own = None if bare or given.reloads is not None else next(keeping, None)
         kept.append(own or bare_tour(scenario, number))
         others = [tour for tour in others if tour is not own]
     return kept + [tour.without(locked, scenario.network.first_stop) for tour in others]
@@ -93,7 +96,9 @@ def _keeps(tour: Tour, lock: Tour, kind: str, locked: set[int]) -> bool:
 
 def _tour_of(scenario: Scenario, lock: Lock) -> Tour:
     index = scenario.network.index
-    return Tour(index.vehicle_numbers.get(lock.vehicle or "", 0), [index.stop_numbers[s] for s in lock.stops])
+    stops = [index.stop_numbers[stop] for stop in lock.stops]
+    reloads = tuple((index.depot_numbers[reload.depot], reload.after) for reload in lock.reloads or ())
+    return Tour(index.vehicle_numbers.get(lock.vehicle or "", 0), stops, reloads)
 
 
 def _with_reloads(scenario: Scenario, tour: Tour) -> Iterator[Tour]:

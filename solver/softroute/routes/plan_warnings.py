@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from softroute.formats.input_warnings import idle_skip_costs
 from softroute.model.base import TOLERANCE
-from softroute.model.plan import Notice, Route
+from softroute.model.plan import Notice, Route, numbered
 from softroute.model.times import SECONDS_IN
 from softroute.routes.scenario import Scenario
 
@@ -47,7 +47,7 @@ def _long_days(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
     long_day = _LONG_DAY / SECONDS_IN[problem.time_unit]
     numbers = [
         str(number)
-        for number, route in enumerate(routes, 1)
+        for number, route in numbered(routes)
         if route.vehicle in may_escape and not route.breaks and route.end - route.start > long_day + TOLERANCE
     ]
     if numbers:

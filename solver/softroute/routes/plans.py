@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import starmap
 from typing import NamedTuple
 
-from softroute.model.options import GivenRoute, Lock, Proposal, check_routes
+from softroute.model.identities import Identity, identities
+from softroute.model.options import GivenRoute, Proposal, check_routes
 from softroute.model.plan import BrokenRule, Evaluation, Plan, Route, Summary
-from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
 from softroute.routes.check import plan_rules, route_rules
 from softroute.routes.network import Network
@@ -27,19 +27,24 @@ class JudgedRoute(NamedTuple):
     broken: list[BrokenRule]
 
 
-def checked_plan(scenario: Scenario, tours: Sequence[Tour]) -> Plan:
+def checked_plan(scenario: Scenario, tours: Sequence[Tour], earlier: Sequence[GivenRoute] = ()) -> Plan:
+    """Its routes are in order of number, which they take from those `earlier` that they resemble."""
     ordered = sorted(tours, key=lambda tour: (tour.vehicle, tour.stops[0]))
-    found = _judged(scenario, ordered, scenario.rules.locked)
+    known = zip(ordered, _identities(scenario, ordered, earlier), strict=True)
+    found = _judged(scenario, sorted(known, key=lambda route: route[1].number))
     if found.broken:
         raise InvalidPlanError(f"the solver's plan breaks a rule: {found.broken[0]}")
     return found.plan
 
 
-def judged_route(scenario: Scenario, tour: Tour, number: int, name: str | None = None) -> JudgedRoute:
+def judged_route(
+    scenario: Scenario, tour: Tour, position: int, identity: Identity | None = None
+) -> JudgedRoute:
+    """`position` is where it stands in its plan, from 0."""
     own, tour = with_true_legs(scenario, tour)
-    route, running = priced_route(own, tour, name)
+    route, running = priced_route(own, tour, identity)
     return JudgedRoute(
-        route, running, route_rules(own.network.index, own.rules, own.allowances, route, number)
+        route, running, route_rules(own.network.index, own.rules, own.allowances, route, position)
     )
 
 
@@ -53,7 +58,9 @@ def evaluation_in(scenario: Scenario, routes: Sequence[GivenRoute]) -> Evaluatio
     check_routes(scenario.problem, routes, "routes", allow_unknown_stops=False)
     check_routes(scenario.problem, locked, "locked", allow_unknown_stops=False)
     used = [(number, tour) for number, tour in enumerate(scenario.tours(routes)) if tour.stops]
-    found = _judged(scenario, [tour for _, tour in used], [*locked, *routes])
+    tours = [tour for _, tour in used]
+    known = _identities(scenario, tours, [route for route in routes if route.stops])
+    found = _judged(scenario, list(zip(tours, known, strict=True)))
     broken = [
         rule if rule.route is None else rule.model_copy(update={"route": used[rule.route][0]})
         for rule in found.broken
@@ -61,11 +68,11 @@ def evaluation_in(scenario: Scenario, routes: Sequence[GivenRoute]) -> Evaluatio
     return Evaluation(plan=found.plan, broken=broken)
 
 
-def _judged(scenario: Scenario, tours: Sequence[Tour], given: Sequence[GivenRoute | Lock]) -> Evaluation:
+def _judged(scenario: Scenario, routes: Sequence[tuple[Tour, Identity]]) -> Evaluation:
     index = scenario.network.index
+    tours = [tour for tour, _ in routes]
     timed = _with_least_longest(scenario, tours)
-    names = _names(index, tours, given)
-    judged = [judged_route(timed, tour, number, names[number]) for number, tour in enumerate(tours)]
+    judged = [judged_route(timed, tour, at, identity) for at, (tour, identity) in enumerate(routes)]
     plan = _plan(scenario, tours, judged)
     broken = [*plan_rules(index, scenario.rules, plan), *(rule for each in judged for rule in each.broken)]
     return Evaluation(plan=plan, broken=broken)
@@ -104,21 +111,10 @@ def _plan(scenario: Scenario, tours: Sequence[Tour], judged: Sequence[JudgedRout
     )
 
 
-def _names(
-    index: ProblemIndex, tours: Sequence[Tour], given: Sequence[GivenRoute | Lock]
-) -> list[str | None]:
-    """A name that was given stays with its first stop. The other routes take their type's in order."""
-    wanted = {index.stop_numbers[route.stops[0]]: route.name for route in given if route.name and route.stops}
-    free = [list(vehicle.names or ()) for vehicle in index.problem.vehicles]
-    names: list[str | None] = [None] * len(tours)
-    for number, tour in enumerate(tours if wanted else ()):
-        if name := next(
-            (wanted[stop] for stop in tour.stops if wanted.get(stop) in free[tour.vehicle]), None
-        ):
-            names[number] = name
-            free[tour.vehicle].remove(name)
-    rest = [iter(left) for left in free]
-    return [name or next(rest[tour.vehicle], None) for name, tour in zip(names, tours, strict=True)]
+def _identities(scenario: Scenario, tours: Sequence[Tour], earlier: Sequence[GivenRoute]) -> list[Identity]:
+    places = scenario.network.index.places
+    routes = [(scenario.problem.vehicles[t.vehicle], [places[stop].id for stop in t.stops]) for t in tours]
+    return identities(routes, earlier, scenario.rules.locked)
 
 
 def _with_least_longest(scenario: Scenario, tours: Sequence[Tour]) -> Scenario:

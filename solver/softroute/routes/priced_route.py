@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 from typing import Any
 
+from softroute.model.identities import Identity
 from softroute.model.plan import Reload, Rest, Route
 from softroute.model.runs import Tour
 from softroute.routes.hurried_schedule import hurried_schedule
@@ -11,7 +12,7 @@ from softroute.routes.journey import Journey
 from softroute.routes.scenario import Scenario
 
 
-def priced_route(scenario: Scenario, tour: Tour, name: str | None = None) -> tuple[Route, float]:
+def priced_route(scenario: Scenario, tour: Tour, identity: Identity | None = None) -> tuple[Route, float]:
     """Its cost is without penalties. If it has no valid schedule, each visit starts as soon as it may."""
     index = scenario.network.index
     vehicle = scenario.problem.vehicles[tour.vehicle]
@@ -53,4 +54,5 @@ def priced_route(scenario: Scenario, tour: Tour, name: str | None = None) -> tup
         + vehicle.service_cost * journey.setups
         + math.fsum(costs[list(tour.stops)])
     )
-    return Route.model_validate({"vehicle": vehicle.id, "name": name, **totals, **parts}), running
+    known_as = identity._asdict() if identity else {}
+    return Route.model_validate({"vehicle": vehicle.id, **known_as, **totals, **parts}), running

@@ -9,7 +9,7 @@ import numpy as np
 from softroute.compiling import Indices
 from softroute.model.faults import InputError
 from softroute.model.runs import Tour
-from softroute.routes.data import LOCKS, ProblemData
+from softroute.routes.data import LOCKS, TRIPS, ProblemData
 from softroute.routes.locks import with_locks
 from softroute.routes.rules.alternatives import one_of_each, without_doubles
 from softroute.routes.scenario import Scenario
@@ -48,7 +48,7 @@ class Searcher:
         if not self.data.has_locks:
             self._take_up(tours, [], eagerness)
             return
-        locks = [LOCKS[lock.lock] for lock in self.scenario.rules.locked]
+        locks = [LOCKS[lock.lock] if lock.reloads is None else TRIPS for lock in self.scenario.rules.locked]
         for bare in (False, True):
             self._take_up(with_locks(self.scenario, tours, bare=bare), locks, eagerness)
             if not self.search.move.failed:

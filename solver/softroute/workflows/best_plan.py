@@ -23,7 +23,8 @@ class BestPlan:
 
     def consider(self, tours: Sequence[Tour]) -> Plan:
         """Keep these routes if they are better. Gives the best plan, or raises InvalidPlanError."""
-        found = checked_plan(self._scenario, tours)
+        start = self._options.start_from
+        found = checked_plan(self._scenario, tours, (start and start.routes) or ())
         objective = self._scenario.rules.objective
         if self.plan is None or found.summary.rank(objective) < self.plan.summary.rank(objective):
             self.plan = found.model_copy(update={"unassigned": self._for_the_job(found.unassigned)})

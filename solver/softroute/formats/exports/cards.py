@@ -1,10 +1,10 @@
 """What a driver needs to know of a place, picked from the columns that came with it."""
 
 import json
-import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from softroute.formats.exports.phones import PhoneNumber, phone_numbers
 from softroute.formats.tables.addresses import address_columns, joined_address
 from softroute.formats.tables.headers import header_of
 from softroute.model.problem import Place
@@ -15,14 +15,13 @@ class Card(NamedTuple):
     """Its id, if no column names it."""
     address: str
     phone: str
+    """All its columns of numbers, as they are written."""
     notes: dict[str, str]
     """All its other columns, by header."""
 
     @property
-    def number_to_dial(self) -> str:
-        """The first in the cell. A "(0)" after a country's code is not dialled."""
-        number = re.search(r"\+?[0-9(][0-9 ()./-]{3,}", self.phone.replace("(0)", ""))
-        return re.sub(r"[^+0-9]", "", re.split(" / ", number[0])[0]) if number else ""
+    def numbers(self) -> list[PhoneNumber]:
+        return phone_numbers(self.phone)
 
 
 class Cards:
@@ -30,12 +29,12 @@ class Cards:
         self.headers = headers
         self.address_headers = address_columns(headers)
         others = [header_of(header) for header in headers if header not in self.address_headers]
-        self.phone_header = next((header.text for header in others if header.mentions("phone")), None)
+        self.phone_headers = [header.text for header in others if header.mentions("phone")]
         names = (
             h for h in others if h.mentions("name") and not h.mentions("label", "phone", "remark", "address")
         )
         self.name_header = next((h.text for h in sorted(names, key=lambda h: h.mentions("contact"))), None)
-        taken = {self.phone_header, self.name_header, *self.address_headers}
+        taken = {*self.phone_headers, self.name_header, *self.address_headers}
         self.note_headers = [header for header in headers if header not in taken]
 
     def name_of(self, place: Place) -> str:
@@ -54,7 +53,7 @@ class Cards:
         return Card(
             self.name_of(place),
             place.address or in_extra,
-            cells.get(self.phone_header, "") if self.phone_header else "",
+            "; ".join(cells[header] for header in self.phone_headers if header in cells),
             {header: cells[header] for header in self.note_headers if header in cells},
         )
 

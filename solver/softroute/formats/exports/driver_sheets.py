@@ -8,7 +8,7 @@ from typing import Any
 import xlsxwriter
 
 from softroute.formats.exports.itinerary import Itinerary, Line, Value, time_spent
-from softroute.model.plan import Route, Visit
+from softroute.model.plan import Route, Visit, numbered
 from softroute.model.problem import Place
 
 _WIDEST_COLUMN = 45
@@ -25,7 +25,7 @@ def driver_sheets(itinerary: Itinerary) -> bytes:
             pages.add("Not served", "Stops not served", [], _left_out(itinerary, reasons))
         if reasons := {stop: itinerary.why_unused(taken) for stop, taken in itinerary.unused().items()}:
             pages.add("Not needed", "Alternatives not taken", [], _left_out(itinerary, reasons))
-        for number, route in enumerate(itinerary.plan.routes, 1):
+        for number, route in numbered(itinerary.plan.routes):
             pages.add(
                 f"Route {number}",
                 itinerary.heading(number, route),
@@ -71,7 +71,7 @@ def _summary(pages: _Pages, itinerary: Itinerary) -> None:
         *(warning.message for warning in plan.warnings),
     ]
     headers = ["Route", "Vehicle", "Depot", "Leaves", "Ends", "Stops", "Distance", "Early or late"]
-    rows = [_totals(itinerary, number, route) for number, route in enumerate(plan.routes, 1)]
+    rows = [_totals(itinerary, number, route) for number, route in numbered(plan.routes)]
     pages.add(
         "Summary", itinerary.problem.name or "Plan", notes, [[*headers, "Driving", "Work", "Overtime"], *rows]
     )

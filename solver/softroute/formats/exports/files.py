@@ -10,7 +10,7 @@ from softroute.formats.exports.itinerary import Itinerary, pauses_of, time_spent
 from softroute.formats.exports.route_lines import drawn_depots
 from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
-from softroute.model.plan import Plan, Visit
+from softroute.model.plan import Plan, Visit, numbered
 from softroute.model.problem import Problem
 from softroute.model.times import plain_number
 from softroute.roads.geography import Geography
@@ -59,7 +59,7 @@ def _geojson(itinerary: Itinerary) -> bytes:
             end=moment(route.end),
             **time_spent(route),
         )
-        for number, route in enumerate(itinerary.plan.routes, 1)
+        for number, route in numbered(itinerary.plan.routes)
     ]
     features += [
         feature("Point", d.position, kind="depot", id=d.id, extra=d.extra)
@@ -86,7 +86,7 @@ def _geojson(itinerary: Itinerary) -> bytes:
             start=moment(pause.start),
             end=moment(pause.end),
         )
-        for number, route in enumerate(itinerary.plan.routes, 1)
+        for number, route in numbered(itinerary.plan.routes)
         for kind, pause in pauses_of(route)
     ]
     collection = {"type": "FeatureCollection", "features": features}

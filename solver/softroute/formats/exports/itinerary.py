@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from softroute.formats.exports.cards import Card, cards_of
 from softroute.formats.exports.route_lines import RouteLines, drawn_depots, point_along, straight_line
-from softroute.model.plan import Plan, Reload, Rest, Route, Visit
+from softroute.model.plan import Plan, Reload, Rest, Route, Visit, numbered
 from softroute.model.problem import Depot, Place, Problem, Stop, as_list
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.sphere import Position
@@ -140,6 +140,13 @@ class Itinerary:
     def distance(self, distance: float) -> str:
         return ("{} km" if self.problem.on_globe else "distance {}").format(plain_number(distance, 1))
 
+    def on_day_of(self, route: Route, text: str) -> str:
+        """Times without the date of the route's first day, which its heading has."""
+        return text.replace(f"{day} ", "") if (day := self.day_of(route)) else text
+
+    def day_of(self, route: Route) -> str | None:
+        return self.times.moment(route.start)[:10] if self.times.style == "date" else None
+
     def windows(self, stop: Stop) -> str:
         return "; ".join(map(self.times.window, stop.windows))
 
@@ -179,7 +186,7 @@ class Itinerary:
 
     def lines(self) -> Iterator[tuple[Place | None, Line]]:
         """One for each stop, served or not, and for each reload, break and rest."""
-        for number, route in enumerate(self.plan.routes, 1):
+        for number, route in numbered(self.plan.routes):
             shared: Line = {"route": number, "vehicle": route.vehicle, "depot": self.ends(route)[0].id}
             shared |= {"name": route.name} if route.name else {}
             sequence = count(1)

@@ -79,11 +79,12 @@ def chosen_field(text: str) -> tuple[str, int | None]:
 
 
 def is_named(column: Column, header: str) -> bool:
-    return folded(header).split() == folded(column.name).split()
+    return folded(header).split() in (folded(column.name).split(), folded(column.label).split())
 
 
 def _take_as_chosen(column: Column, role: Role, chosen: Mapping[str, str]) -> bool:
-    for header, text in chosen.items():
+    """A header that repeats stands for all its columns, but for those that are named by their label."""
+    for header, text in sorted(chosen.items(), key=lambda choice: choice[0] != column.label):
         field, number = chosen_field(text)
         if is_named(column, header) and field in (EXTRA, *fields_of(role)):
             column.field = None if field in (EXTRA, ADDRESS) else field

@@ -1,13 +1,14 @@
 """From rows to depots and stops."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
+from softroute.formats.knowledge import LEFT_OUT
 from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.addresses import Part, joined_address
 from softroute.formats.tables.doubts import rows_named
 from softroute.formats.tables.numbers import NumberNotation
-from softroute.formats.tables.positions import pair_of
+from softroute.formats.tables.positions import pair_of, settled_fields
 from softroute.formats.tables.rows import Complaint, Entry, RowReader
 from softroute.formats.tables.sheets import Sheet
 from softroute.formats.tables.time_phrases import spans_in
@@ -19,16 +20,24 @@ from softroute.model.complaints import quoted
 NEEDS_A_REGION = "addresses are not looked up without a region (SOFTROUTE_REGION), so add their positions"
 _SOFT_TERMS = ("max_early", "max_late", "early_penalty", "late_penalty")
 _OF_STOPS_ALONE = ("demand", "pickup", "service", "setup", "priority", "skip_cost", "soft", *_SOFT_TERMS)
+_PLACING = ("x", "y", "lat", "lon", "position", "address")
 _DEPOT_FIELDS = ("id", "x", "y", "lat", "lon", "address", "window")
 
 
-def place_entries(raw: RawProblem, sheet: Sheet, reader: RowReader, *, has_region: bool) -> list[Entry]:
-    """Its rows, but for totals, headings and footnotes."""
+def place_entries(
+    raw: RawProblem, sheet: Sheet, reader: RowReader, mended: Mapping[int, str], *, has_region: bool
+) -> list[Entry]:
+    """Its rows, but for totals, headings and footnotes. `mended` gives some a place, or leaves them out."""
     entries = []
     left_out: dict[str, list[int]] = {"totals": [], "headings or notes": []}
     totals = Totals(sheet)
     for row in sheet.rows:
+        if mended.get(row.number) == LEFT_OUT:
+            raw.warn("left_out", f"Row {row.number} is left out, as you chose.")
+            continue
         entry = reader.entry(sheet, row)
+        if row.number in mended:
+            _put(entry, mended[row.number], on_plane=sheet.has("x", "y"))
         if totals.is_total(row, entry):
             left_out["totals"].append(row.number)
             continue
@@ -43,6 +52,14 @@ def place_entries(raw: RawProblem, sheet: Sheet, reader: RowReader, *, has_regio
         if rows:
             raw.warn(what.split()[0], f"Taken for {what}, and not for stops: {rows_named(rows)}.")
     return entries
+
+
+def _put(entry: Entry, place: str, *, on_plane: bool) -> None:
+    """At an address or a position, whatever its cells say."""
+    given = settled_fields(place)
+    entry.fields = {name: value for name, value in entry.fields.items() if name not in _PLACING}
+    entry.fields |= {"x": given["lat"], "y": given["lon"]} if on_plane and "lat" in given else given
+    entry.complaints = [complaint for complaint in entry.complaints if complaint.field not in _PLACING]
 
 
 def _address_parts(sheet: Sheet, *, of_origin: bool) -> dict[str, Part]:

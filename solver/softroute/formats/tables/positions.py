@@ -88,3 +88,13 @@ def _halves(text: str) -> list[str]:
         if len(halves := [half for half in re.split(between, text) if half]) == 2:
             return halves
     return []
+
+
+def settled_fields(choice: str) -> dict[str, object]:
+    """A choice is an address, a position, or both as "Mill Lane 4 @ 52.09,5.12"."""
+    address, _, position = choice.rpartition(" @ ")
+    try:
+        lat, lon, _ = pair_of(position)
+    except ValueError:
+        return {"address": choice}
+    return {"lat": lat, "lon": lon} | ({"address": address} if address else {})

@@ -1,5 +1,8 @@
 """From a file's grids to a problem's depots, stops and vehicles."""
 
+from collections.abc import Mapping
+
+from softroute.formats.knowledge import Knowledge
 from softroute.formats.limits import Limits
 from softroute.formats.parameters import Parameters
 from softroute.formats.raw_problem import RawProblem
@@ -7,6 +10,7 @@ from softroute.formats.tables import doubts, places
 from softroute.formats.tables.cells import Grid, text_of
 from softroute.formats.tables.choosing import Sheets, choose_sheets
 from softroute.formats.tables.columns import ADDRESS, EXTRA
+from softroute.formats.tables.layouts import with_layout
 from softroute.formats.tables.loads import settle_loads
 from softroute.formats.tables.order_lines import merge_lines
 from softroute.formats.tables.pickups import pair_by_signs, settle_pickups, with_origins
@@ -14,18 +18,24 @@ from softroute.formats.tables.rows import Complaint, Entry, RowReader
 from softroute.formats.tables.sheets import Column, Sheet
 from softroute.formats.tables.units import warn_of_units
 from softroute.formats.tables.vehicles import spell_skills_alike, vehicle_entries
+from softroute.formats.tables.vocabulary import folded
 from softroute.formats.tables.windows import settle_windows
 from softroute.formats.tables.wishes import settle_preferences, settle_relations
 from softroute.model.complaints import quoted
+from softroute.model.kept import Fields
 from softroute.model.preview import PreviewColumn
 
 _SAMPLES = 5
 _CELLS_NAMED = 5
 
 
-def read_table(grids: list[Grid], parameters: Parameters, limits: Limits, *, has_region: bool) -> RawProblem:
+def read_table(
+    grids: list[Grid], parameters: Parameters, limits: Limits, knowledge: Knowledge, *, has_region: bool
+) -> RawProblem:
     """Once there is a table at all, what is wrong with it is among the result's faults."""
     raw = RawProblem(is_table=True, sheets=[grid.name for grid in grids if grid.name])
+    parameters = with_layout(raw, grids, parameters, knowledge.layouts)
+    has_region = has_region or bool(knowledge.places)
     sheets = choose_sheets(raw, grids, parameters, has_region=has_region)
     limits.check_places(len(sheets.stops.rows))
     fleets: list[Sheet | None] = [*sheets.vehicles] or [None]
@@ -36,6 +46,10 @@ def read_table(grids: list[Grid], parameters: Parameters, limits: Limits, *, has
         for column in sheets.stops.columns
         if column.header.text or column.cells
     ]
+    raw.sheet = sheets.stops.grid.name
+    raw.headers = [column.label for column in sheets.stops.columns if column.header.text]
+    loads = sorted(sheets.stops.holding("demand"), key=lambda column: column.number)
+    raw.load_names = [column.unit or _load_name(column) for column in loads]
     raw.stop_count = len(sheets.stops.rows)
     raw.cells = {row.number: row.cells for row in sheets.stops.rows}
     for sheet in sheets.all:
@@ -43,7 +57,7 @@ def read_table(grids: list[Grid], parameters: Parameters, limits: Limits, *, has
         warn_of_units(raw, sheet)
     if sheets.stops.has_positions or (has_region and sheets.stops.has_addresses):
         doubts.warn_of_columns(raw, sheets.stops)
-        _read_rows(raw, sheets, parameters, has_region=has_region)
+        _read_rows(raw, sheets, parameters, knowledge.rows, has_region=has_region)
         limits.check_stops(raw.stop_count)
     else:
         raw.refuse(_why_no_positions(sheets.stops, has_region=has_region), "stops", code="no_position")
@@ -51,12 +65,17 @@ def read_table(grids: list[Grid], parameters: Parameters, limits: Limits, *, has
     return raw
 
 
+def _load_name(column: Column) -> str:
+    """A header such as "Load" says nothing that a driver does not know."""
+    return "" if folded(column.name).rstrip(" 0123456789") in ("demand", "load") else column.header.text
+
+
 def _previewed(column: Column, *, by_address: bool) -> PreviewColumn:
     field = f"{column.field} {column.number}" if column.field and column.number > 1 else column.field
     if column.address_part and (by_address or column.is_chosen):
         field = ADDRESS
     return PreviewColumn(
-        header=column.name, field=field or EXTRA, samples=[*map(text_of, column.cells[:_SAMPLES])]
+        header=column.label, field=field or EXTRA, samples=[*map(text_of, column.cells[:_SAMPLES])]
     )
 
 
@@ -70,14 +89,21 @@ def _why_no_positions(sheet: Sheet, *, has_region: bool) -> str:
     return f"the table needs {needed}, but has {found}: {way_out}"
 
 
-def _read_rows(raw: RawProblem, sheets: Sheets, parameters: Parameters, *, has_region: bool) -> None:
+def _read_rows(
+    raw: RawProblem, sheets: Sheets, parameters: Parameters, mended: Mapping[int, str], *, has_region: bool
+) -> None:
     reader = RowReader(sheets.all, parameters)
     stops, *of_depots = (
-        places.place_entries(raw, sheet, reader, has_region=has_region)
+        places.place_entries(
+            raw, sheet, reader, mended if sheet is sheets.stops else {}, has_region=has_region
+        )
         for sheet in (sheets.stops, *sheets.depots)
     )
     listed = [entry for entries in of_depots for entry in entries]
     depots = places.split_depots(raw, sheets.stops, stops, listed, parameters.depot, has_region=has_region)
+    raw.has_own_hours = any(depot.spans or depot.opening_hours for depot in depots)
+    if parameters.fleet_depots:
+        depots = _depots_of_fleet(raw, depots, parameters.fleet_depots)
     stops = merge_lines(raw, sheets.stops, stops, are_separate=parameters.lines == "separate")
     if not has_region:
         places.ask_for_a_region(sheets.stops, stops)
@@ -96,8 +122,10 @@ def _read_rows(raw: RawProblem, sheets: Sheets, parameters: Parameters, *, has_r
     stops = with_origins(raw, stops)
     settle_pickups(raw, stops)
     settle_relations(raw, stops)
-    settle_preferences(raw, sheets.stops, stops, parameters.fleet or [entry.fields for entry in vehicles])
-    spell_skills_alike([*(parameters.fleet or ()), *(entry.fields for entry in vehicles)], stops)
+    settle_preferences(
+        raw, sheets.stops, stops, parameters.fleet_types or [entry.fields for entry in vehicles]
+    )
+    spell_skills_alike([*parameters.fleet_types, *(entry.fields for entry in vehicles)], stops)
     for depot in depots:
         places.finish_depot(raw, depot)
     for stop in stops:
@@ -116,6 +144,18 @@ def _read_rows(raw: RawProblem, sheets: Sheets, parameters: Parameters, *, has_r
     for part, entries in (("depots", depots), ("vehicles", vehicles), ("stops", stops)):
         if entries:
             _add(raw, part, entries)
+
+
+def _depots_of_fleet(raw: RawProblem, own: list[Entry], given: list[Fields]) -> list[Entry]:
+    """They stand in for the fleet's while the rows are read, whose windows lean on a depot's hours."""
+    if own:
+        raw.warn("overridden", "The fleet's depots override the file's.")
+    depots = [Entry(0) for _ in given]
+    for depot, fields in zip(depots, given, strict=True):
+        window = fields.get("window")
+        if isinstance(window, list) and all(isinstance(edge, str) and "T" not in edge for edge in window):
+            places.set_hours(raw, [depot], "-".join(window))
+    return depots
 
 
 def _warn_of_times(raw: RawProblem, reader: RowReader) -> None:

@@ -1,5 +1,6 @@
 """Finding a grid's header, below any titles and in one row or two."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -47,6 +48,13 @@ class Column:
     """Of the column that gives each row's unit."""
     mixed_units: str = ""
     """Says which, if the rows' units cannot be brought to one."""
+    repeat: int = 1
+    """How many columns up to this one have its header."""
+
+    @property
+    def label(self) -> str:
+        """What tells it from the others, as in "Qty (2)"."""
+        return f"{self.name} ({self.repeat})" if self.repeat > 1 else self.name
 
     @property
     def name(self) -> str:
@@ -132,6 +140,10 @@ def sheet_of(grid: Grid, role: Role, named: Collection[str]) -> Sheet | None:
                 cells.append(cell)
     padded = headers + [""] * (width - len(headers))
     columns = [Column(index, header_of(padded[index]), cells) for index, cells in enumerate(given)]
+    seen = Counter[str]()
+    for column in columns:
+        seen[folded(column.name)] += 1
+        column.repeat = seen[folded(column.name)]
     return Sheet(grid, role, columns, rows, max(len(headers), grid.rows[at].width))
 
 

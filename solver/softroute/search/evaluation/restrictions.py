@@ -31,7 +31,7 @@ def is_open(search: Search, at: int) -> bool:
     """No lock has closed the gap."""
     lock = search.routes[search.nodes[at].route].lock
     if lock != START:
-        return lock != ROUTE
+        return lock < ROUTE
     following = search.nodes[at].next
     if is_reload(search, following):
         following = search.nodes[following].next

@@ -1,7 +1,7 @@
 """Changes to ruined routes that inserting stops one by one cannot make."""
 
 from softroute.compiling import inline, kernel, signed
-from softroute.routes.data import SLACK
+from softroute.routes.data import SLACK, TRIPS
 from softroute.routes.legs import leg
 from softroute.search.editing.alternatives import exchange_at_random
 from softroute.search.editing.links import (
@@ -64,7 +64,7 @@ def _move_reload(search: Search, route: int) -> None:
     record = search.routes[route]
     vehicle = search.data.vehicles[record.vehicle]
     depots = signed(vehicle.end_reload_depot) - signed(vehicle.first_reload_depot)
-    if not (record.size and depots):
+    if not (record.size and depots) or record.lock == TRIPS:
         return
     gap = _gap_to_reshape(search, route)
     puts_in = is_stop(search, gap) and not search.nodes[gap].shipments and uniform(search) < 0.7

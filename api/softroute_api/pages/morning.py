@@ -1,0 +1,94 @@
+"""The desk's form for a morning: a file, the dispatcher's choices about it, the fleet and the job."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Literal
+
+from fastapi import Request
+from pydantic import Field
+from starlette.datastructures import UploadFile
+
+from softroute.formats.knowledge import Knowledge
+from softroute.formats.parameters import Parameters
+from softroute.model.base import Id, Model, Positive, Text
+from softroute.model.faults import InputError, validated
+from softroute.model.kept import FLEET_NAME, Fields
+from softroute.model.options import Options, Workflow
+from softroute_api.bodies import json_object
+from softroute_api.pages.fleet_form import TypedVehicle, number_in, vehicles_of
+from softroute_service.settings import Settings
+
+USUAL_FLEET = "Usual"
+
+
+class JobForm(Model):
+    workflow: Workflow = "solve"
+    objective: Literal["", "violations,cost", "cost"] = ""
+    max_early: Text = ""
+    max_late: Text = ""
+    time_limit: Text = "10"
+
+    def options(self) -> Options:
+        soft = {"max_early": number_in(self.max_early), "max_late": number_in(self.max_late)}
+        given = {
+            "workflow": self.workflow,
+            "objective": self.objective.split(",") if self.objective else None,
+            "soft": soft if self.max_early.strip() or self.max_late.strip() else None,
+            "time_limit": number_in(self.time_limit),
+        }
+        return validated(Options, given)
+
+
+class AddressChoice(Model):
+    address: Text
+    customer: Text
+    meaning: Text
+
+
+class Morning(Model):
+    """With an `instance_id` it has no file, and only its job counts."""
+
+    instance_id: Id | None = None
+    is_example: bool = False
+    parameters: dict[Literal["depot", "hours", "sheet", "decimal", "dates", "lines", "encoding"], Text] = (
+        Field(default_factory=dict)
+    )
+    columns: dict[Text, Text] = Field(default_factory=dict)
+    addresses: list[AddressChoice] = Field(default_factory=list)
+    rows: dict[int, Text] = Field(default_factory=dict)
+    roads: bool | None = None
+    own_fleet: bool | None = None
+    """Each is None where the file leaves no choice."""
+    fleet_name: str = Field(default=USUAL_FLEET, pattern=FLEET_NAME)
+    types: list[TypedVehicle] = Field(default_factory=list)
+    depots: list[Fields] = Field(default_factory=list)
+    """Those of a fleet that has several. A single one is among the parameters."""
+    minute: Positive = 1
+    job: JobForm = JobForm()
+    label: Text = ""
+
+    @property
+    def uses_fleet(self) -> bool:
+        return bool(self.types) and not self.own_fleet
+
+    def reading_parameters(self) -> Parameters:
+        fleet = {"depots": self.depots, "vehicles": vehicles_of(self.types, self.minute)}
+        given: Fields = {name: text.strip() for name, text in self.parameters.items()}
+        given |= {"columns": self.columns, "roads": self.roads, "fleet": self.uses_fleet and fleet}
+        return validated(Parameters, {name: value for name, value in given.items() if value})
+
+    def added_to(self, knowledge: Knowledge) -> Knowledge:
+        choices = {(choice.address, choice.customer): choice.meaning for choice in self.addresses}
+        return knowledge._replace(choices=choices, rows=self.rows)
+
+
+@asynccontextmanager
+async def posted_morning(
+    request: Request, settings: Settings
+) -> AsyncIterator[tuple[Morning, UploadFile | None]]:
+    async with request.form(max_files=1, max_fields=1) as form:
+        file = form.get("file")
+        morning = validated(Morning, json_object(str(form.get("morning") or "{}").encode(), settings))
+        if not (morning.instance_id or isinstance(file, UploadFile)):
+            raise InputError("choose a file first", "file", code="missing")
+        yield morning, file if isinstance(file, UploadFile) else None
