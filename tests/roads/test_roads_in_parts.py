@@ -39,7 +39,6 @@ def client(office):
 
 
 def test_its_plan_has_the_times_and_reasons_of_the_whole_matrices(client, problem, region, monkeypatch):
-    client = Client(office.url)
     instance = client.upload(problem)
     assert "roads_in_parts" in {notice.code for notice in instance.warnings}
     lock = {"stops": ["5", "4"], "lock": "start"}

@@ -57,7 +57,7 @@ def test_a_double_click_re_plans_once_and_a_locked_route_keeps_its_number_and_re
     page.get_by_label("Lock route 5").check()
     page.get_by_role("button", name="Re-plan").dblclick()
     expect(page.locator("h1")).to_have_text(re.compile("re-planned.*succeeded"))
-    (new,) = server.get("/v1/jobs?label=reloading, re-planned")["items"]
+    (new,) = server.get("/v1/jobs", label="reloading, re-planned")["items"]
     routes = server.get(f"/v1/jobs/{new['id']}/solution")["routes"]
     assert [(route["number"], [each["after"] for each in route["reloads"]]) for route in routes] == [
         (2, []),
@@ -169,7 +169,8 @@ def dated_sheet(stops):
         "id,Customer,Street,Town,lat,lon,Weight (kg),Pallets,Mobile,Note," + "from,to,from 2,to 2,from 3,to 3"
     )
     rows = (
-        f"A{n},Customer number {n},Long Mill Lane {n},Schaan,47.1{n:02},9.5{n % 7},12,1,079 123 45 67,Ring twice,{windows}"
+        f"A{n},Customer number {n},Long Mill Lane {n},Schaan,47.1{n:02},9.5{n % 7},12,1,"
+        f"079 123 45 67,Ring twice,{windows}"
         for n in range(stops)
     )
     return "\n".join([headers, *rows]).encode()

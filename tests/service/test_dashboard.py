@@ -15,6 +15,7 @@ MARKUP = "</title></svg><img src=x id=injected>\"'&amp;"
 
 @pytest.fixture
 def page(browser, server):
+    server.sql("DELETE FROM kept")
     with watched_page(browser, server.url) as watched:
         yield watched
 
@@ -54,7 +55,7 @@ def test_a_file_becomes_two_jobs_that_are_compared(page):
     page.get_by_label("Compare second").check()
     page.get_by_role("button", name="Compare ticked jobs").click()
     expect(page.get_by_text("These jobs are not comparable")).to_be_visible()
-    expect(page.get_by_role("rowheader", name="workflow")).to_be_visible()
+    expect(page.get_by_role("rowheader", name="What to know")).to_be_visible()
     expect(page.locator(".map")).to_have_count(2)
 
 
@@ -121,13 +122,13 @@ def test_a_map_keeps_its_proportions_on_the_globe():
     assert east[0] - depot[0] == pytest.approx(depot[1] - north[1], rel=0.01)
 
 
-def test_the_pages_work_under_a_proxys_path_prefix(browser, tmp_path):
+def test_the_pages_work_under_a_tls_proxys_path_prefix(browser, tmp_path):
     port = free_port()
     with InProcess(slots=1, api_keys="key") as server, nginx_proxy(tmp_path, port, "/routing", server.url):
-        page = browser.new_page()
+        page = browser.new_page(ignore_https_errors=True)
         refused = []
         page.on("response", lambda response: response.status >= 400 and refused.append(response.url))
-        page.goto(f"http://127.0.0.1:{port}/routing/")
+        page.goto(f"https://127.0.0.1:{port}/routing/")
         page.get_by_label("API key").fill("key")
         page.get_by_role("button", name="Sign in").click()
         page.get_by_role("button", name="Take the example").click()
@@ -136,7 +137,10 @@ def test_the_pages_work_under_a_proxys_path_prefix(browser, tmp_path):
         expect(page.locator("h1")).to_contain_text("succeeded")
         links = page.locator("a[href]").evaluate_all("links => links.map(link => link.href ?? '')")
         assert [link for link in links if isinstance(link, str) and "/routing/" not in link] == []
+        page.get_by_role("button", name="Send to drivers").click()
+        assert page.get_by_label("Link to Route 1").input_value().startswith(f"https://127.0.0.1:{port}/")
+        assert [cookie["secure"] for cookie in page.context.cookies()] == [True, True]
         page.get_by_role("button", name="Sign out").click()
-        expect(page).to_have_url(f"http://127.0.0.1:{port}/routing/sign-in")
+        expect(page).to_have_url(f"https://127.0.0.1:{port}/routing/sign-in")
         page.close()
     assert refused == []

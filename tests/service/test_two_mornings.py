@@ -160,7 +160,7 @@ def test_the_form_outlasts_back_reload_a_double_click_and_a_server_that_is_away(
         expect(page.locator("#faults")).to_contain_text("did not answer")
     page.get_by_role("button", name="Plan routes").dblclick()
     expect(page.locator("h1")).to_contain_text("succeeded")
-    assert len(office.get("/v1/jobs?label=once only")["items"]) == 1
+    assert len(office.get("/v1/jobs", label="once only")["items"]) == 1
     page.go_back()
     expect(page.locator("#preview")).to_contain_text("3 stops")
     expect(page.get_by_label("Capacity of a vehicle")).to_have_value("50")

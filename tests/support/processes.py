@@ -24,13 +24,25 @@ def running(*command, port, user=None):
 
 
 def nginx_proxy(folder, port, prefix, url):
-    """It takes the prefix off, and tells the server nothing of it."""
+    """It ends TLS and takes the prefix off, of which it tells the server nothing."""
+    request = [
+        program("openssl", otherwise="put openssl on PATH"),
+        "req",
+        "-x509",
+        "-newkey",
+        "rsa:2048",
+        "-nodes",
+    ]
+    files = ["-keyout", folder / "key.pem", "-out", folder / "certificate.pem"]
+    subprocess.run([*request, "-subj", "/CN=proxy", *files], check=True, capture_output=True)
     temporary = "".join(
         f"{kind}_temp_path {folder};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     )
     (settings := folder / "nginx.conf").write_text(
         f"daemon off; master_process off; pid {folder}/pid; events {{}} http {{ access_log off; {temporary}"
-        f" server {{ listen 127.0.0.1:{port}; location / {{ return 404; }}"
-        f" location {prefix}/ {{ proxy_pass {url}/; proxy_set_header Host $http_host; }} }} }}"
+        f" server {{ listen 127.0.0.1:{port} ssl; location / {{ return 404; }}"
+        f" ssl_certificate {folder}/certificate.pem; ssl_certificate_key {folder}/key.pem;"
+        f" location {prefix}/ {{ proxy_pass {url}/; proxy_set_header Host $http_host;"
+        " proxy_set_header X-Forwarded-Proto https; } } }"
     )
     return running(program("nginx", otherwise="put nginx on PATH"), "-e", "stderr", "-c", settings, port=port)

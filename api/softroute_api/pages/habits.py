@@ -103,7 +103,7 @@ def _layout(morning: Morning, raw: RawProblem) -> Layout | None:
     fields |= {
         name: text for name, text in morning.parameters.items() if name in Layout.model_fields and text
     }
-    fields["old_sheets"] = sorted(raw.sheets, key=raw.sheet.__eq__)[-1000:] if raw.sheets[1:] else []
+    fields["old_sheets"] = sorted(raw.sheets, key=raw.sheet.__eq__)[-1000:]
     fields["headers"] = None
     is_worth_it = raw.headers and any(fields.values())
     return Layout(**fields | {"headers": [header[:500] for header in raw.headers]}) if is_worth_it else None

@@ -16,7 +16,7 @@ from softroute_api.pages.fleet_form import TypedVehicle, vehicles_of
 from softroute_api.pages.habits import form_of
 from softroute_api.pages.page import page
 from softroute_api.pages.previewing import field_menu
-from softroute_api.pages.wording import in_the_desks_words
+from softroute_api.pages.wording import reworded
 from softroute_api.services import Paged, ServicesDependency
 from softroute_service.settings import Settings
 
@@ -69,10 +69,7 @@ def _changed_fleet(body: bytes, settings: Settings) -> tuple[str, Fleet]:
             raise InputError(message, "capacity", code="invalid_value")
         return form.fleet_name, checked_fleet(Fleet(depots=_depots(form), vehicles=vehicles), settings)
     except InputError as error:
-        faults = (
-            fault._replace(message=in_the_desks_words(fault.message, fault.path)) for fault in error.faults
-        )
-        raise InputError(faults) from None
+        raise reworded(error) from None
 
 
 def _depots(form: _ChangedFleet) -> list[Fields]:

@@ -9,7 +9,7 @@ from softroute.model.faults import InputError
 from softroute_api.bodies import check_limits, parse_off_loop
 from softroute_api.pages.habits import Lessons, learn, lessons_of
 from softroute_api.pages.morning import Morning, posted_morning
-from softroute_api.pages.wording import in_the_desks_words
+from softroute_api.pages.wording import reworded
 from softroute_api.services import IdempotencyKey, ServicesDependency
 from softroute_api.submitting import accept
 from softroute_api.uploads import chunks_of, knowledge_of
@@ -40,10 +40,7 @@ async def plan(
                     _read, chunks_of(file), morning, file.filename, knowledge, settings
                 )
     except InputError as error:
-        faults = (
-            fault._replace(message=in_the_desks_words(fault.message, fault.path)) for fault in error.faults
-        )
-        raise InputError(faults) from None
+        raise reworded(error) from None
     instance_id = instance.id if instance else morning.instance_id or ""
     new = NewJob(instance_id, options, instance, morning.label or None, idempotency_key=idempotency_key)
     job = await accept(services, new)

@@ -4,6 +4,7 @@ import math
 import re
 
 from softroute.model.allowance import allowance_of
+from softroute.model.faults import Fault, InputError
 from softroute.model.options import Rules
 from softroute.model.plan import BrokenRule
 from softroute.model.problem import Problem
@@ -93,3 +94,7 @@ def in_the_desks_words(message: str, path: str | None) -> str:
         rf"^(?:soft\.)?({'|'.join(OPTION_NAMES)})\b", lambda found: f"“{OPTION_NAMES[found[1]]}”", text
     )
     return text[:1].upper() + text[1:]
+
+
+def reworded(error: InputError) -> InputError:
+    return InputError(Fault(f.path, in_the_desks_words(f.message, f.path), f.code) for f in error.faults)

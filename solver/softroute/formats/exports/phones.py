@@ -11,6 +11,7 @@ _REMARK = re.compile(
     r"|\d\d?:\d\d|\b\d\d?\s*[-–]\s*\d\d?\s*(?:uhr|h|[ap]m)\b",  # 8:30, 8-12 Uhr
     re.IGNORECASE,
 )
+_BETWEEN_NUMBERS = re.compile(r"[;,|\n]|\b(?!ext)[^\W\d]{2,}\b", re.IGNORECASE)
 _COUNTRY_CODE = re.compile(r"(?:\+|^\s*00)\d\d")
 _FEWEST_DIGITS = 5
 _DIGITS_OF_A_WHOLE_NUMBER = 7
@@ -37,7 +38,7 @@ def phone_numbers(cell: str) -> list[PhoneNumber]:
 
 def _parts(cell: str) -> Iterator[str]:
     """A slash parts two whole numbers, and not an area's code from the rest."""
-    for part in re.split(r"[;,|\n]", _REMARK.sub(";", cell)):
+    for part in _BETWEEN_NUMBERS.split(_REMARK.sub(";", cell)):
         begun = ""
         for piece in part.split("/"):
             begun = f"{begun}/{piece}" if begun else piece
