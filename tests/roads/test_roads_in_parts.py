@@ -1,14 +1,15 @@
 """A problem with too many places for whole matrices. The server's limit is turned down to make one."""
 
-import json
 import random
 
 import pytest
 
 import softroute
 from benchmarks.addresses import doors_of
+from softroute.formats.parameters import Parameters
+from softroute.formats.reading import read_problem
+from softroute.roads.geography import Geography
 from softroute_client import Client
-from tests.support.files import read
 from tests.support.in_process import InProcess
 
 
@@ -38,7 +39,7 @@ def client(office):
         yield connected
 
 
-def test_its_plan_has_the_times_and_reasons_of_the_whole_matrices(client, problem, region, monkeypatch):
+def test_its_plan_has_the_times_and_reasons_of_the_whole_matrices(client, problem, region):
     instance = client.upload(problem)
     assert "roads_in_parts" in {notice.code for notice in instance.warnings}
     lock = {"stops": ["5", "4"], "lock": "start"}
@@ -50,8 +51,7 @@ def test_its_plan_has_the_times_and_reasons_of_the_whole_matrices(client, proble
         client.submit(instance, start_from={"job_id": job.id}, objective=["cost"], time_limit=0.1)
     )
     assert again.best.cost <= plan.summary.cost + 1e-6
-    monkeypatch.setenv("SOFTROUTE_REGION", str(region))
-    whole, _ = read(json.dumps(problem))
+    whole = read_problem(problem, Parameters(), geography=Geography(str(region))).problem
     assert whole.travel.has_matrix
     judged = softroute.evaluate(whole, plan.as_routes(), locked=[lock], objective=["cost"])
     assert (judged.broken, judged.plan.summary.cost) == ([], pytest.approx(plan.summary.cost))

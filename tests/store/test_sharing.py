@@ -9,6 +9,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 import softroute
 from benchmarks.generated import road_like
+from softroute.model.kept import Fleet
 from softroute.model.options import Rules
 from softroute.model.runs import Checkpoint, Outcome, RunSpec
 from softroute_store.jobs import NewJob
@@ -41,7 +42,8 @@ def fill_every_table(store):
     outcome = Outcome(id=claim.run.id, number=0, spec=SPEC, summary=plan.summary, seconds=1, complete=True)
     queue.finish(claim, outcome, plan, (0,), Checkpoint(tours=[], score=(), max_routes=1))
     queue.claim("a", job_id)
-    store.links.make(claim.run.id, 1)
+    store.links.make(claim.run.id, 1, "seed")
+    store.fleets.put("usual", Fleet(vehicles=[{"id": "van"}]))
 
 
 def test_no_table_lets_a_team_read_or_delete_the_rows_of_another(store):
