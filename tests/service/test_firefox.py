@@ -5,6 +5,7 @@ import shutil
 import pytest
 from selenium import webdriver
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.expected_conditions import text_to_be_present_in_element
 from selenium.webdriver.support.wait import WebDriverWait
 
@@ -24,7 +25,7 @@ def firefox():
         options.add_argument(argument)
     service = webdriver.FirefoxService(program("geckodriver", otherwise="put geckodriver on PATH"))
     with webdriver.Firefox(options, service) as browser:
-        browser.implicitly_wait(30)
+        browser.implicitly_wait(20)
         yield browser
 
 
@@ -38,11 +39,11 @@ def test_a_morning_from_signing_in_to_signing_out(firefox, tmp_path):
     (sheet := tmp_path / "day.csv").write_text("id,x,y,kg\ndepot,0,0\nA,10,0,5\nB,0,10,5\n")
     with InProcess(slots=1, api_keys="key") as office:
         firefox.get(office.url)
-        part("[name=key]").send_keys("key\n")
+        part("[name=key]").send_keys("key", Keys.ENTER)
         part("[name=file]").send_keys(str(sheet))
         wait_for("#preview[aria-busy=false]", "2 stops")
         part("[name=time_limit]").clear()
-        part("[name=time_limit]").send_keys("0.2\n")
+        part("[name=time_limit]").send_keys("0.2", Keys.ENTER)
         wait_for("h1", "succeeded")
         firefox.back()
         wait_for("#preview", "2 stops")

@@ -15,7 +15,7 @@ from softroute.model.runs import Checkpoint, Outcome, RunSpec
 from softroute_store.jobs import NewJob
 from softroute_store.problems import NewInstance
 from softroute_store.studies import NewStudy
-from softroute_store.tables import Base, MetricRow, SlotRow
+from softroute_store.tables import Base, MetricRow, SignInRow, SlotRow
 from softroute_store.teams import condition_on
 from tests.support.problems import two_stops
 
@@ -48,8 +48,8 @@ def fill_every_table(store):
 
 def test_no_table_lets_a_team_read_or_delete_the_rows_of_another(store):
     fill_every_table(north := store.of_team("north"))
-    tables = {mapper.class_ for mapper in Base.registry.mappers} - {MetricRow, SlotRow}
-    assert len(tables) == len(Base.metadata.tables) - 2
+    tables = {mapper.class_ for mapper in Base.registry.mappers} - {MetricRow, SignInRow, SlotRow}
+    assert len(tables) == len(Base.metadata.tables) - 3
     with store.of_team("south").database.writing() as session:
         assert [table for table in tables if session.scalars(select(table)).first()] == []
         assert [table for table in tables if session.execute(delete(table)).rowcount] == []

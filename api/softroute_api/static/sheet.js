@@ -230,5 +230,6 @@ if (kept) {
       if (type === "drop" && event.dataTransfer.files.length) open(event.dataTransfer.files[0]);
     });
   }
-  if (held()) resume(held());
+  if (form.elements.file.files.length) open(form.elements.file.files[0]); // Chosen before this script had loaded.
+  else if (held()) resume(held());
 }
