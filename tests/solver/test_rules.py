@@ -29,6 +29,13 @@ def test_the_search_finds_the_optimum(seed):
     assert plan.summary.rank(rules["objective"]) == optimum(problem, rules)
 
 
+@pytest.mark.slow
+def test_a_route_whose_rests_cannot_be_placed_within_the_longest_day_still_gets_a_schedule():
+    problem, rules = random_rules(640, 14, traffic=True)
+    plan = softroute.solve(problem, parallel=1, algorithm="irci", **rules)
+    assert not softroute.evaluate(problem, plan.as_routes(), **rules).broken
+
+
 def test_a_reload_waits_for_the_goods_of_the_next_trip():
     van = {"id": "van", "count": 1, "max_trips": 2, "reload_time": 5}
     problem = day({"windows": [[0, 15]]}, {"release": 100}, vehicles=[van])

@@ -72,7 +72,12 @@ def _judged(scenario: Scenario, routes: Sequence[tuple[Tour, Identity]]) -> Eval
     index = scenario.network.index
     tours = [tour for tour, _ in routes]
     timed = _with_least_longest(scenario, tours)
-    judged = [judged_route(timed, tour, at, identity) for at, (tour, identity) in enumerate(routes)]
+    judged = []
+    for position, (tour, identity) in enumerate(routes):
+        found = judged_route(timed, tour, position, identity)
+        # Rests and rides are placed by trial, which can fail under a limit that a route only just keeps.
+        is_missed = found.broken and timed is not scenario
+        judged.append(judged_route(scenario, tour, position, identity) if is_missed else found)
     plan = _plan(scenario, tours, judged)
     broken = [*plan_rules(index, scenario.rules, plan), *(rule for each in judged for rule in each.broken)]
     return Evaluation(plan=plan, broken=broken)
