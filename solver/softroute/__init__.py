@@ -20,6 +20,7 @@ from softroute.model.problem import (
     RestRule,
     Shipment,
     Stop,
+    UnderWay,
     Vehicle,
 )
 from softroute.model.runs import Progress, Solution
@@ -49,6 +50,7 @@ __all__ = [
     "Stop",
     "Summary",
     "Travel",
+    "UnderWay",
     "Vehicle",
     "evaluate",
     "export",

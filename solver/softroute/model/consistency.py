@@ -15,7 +15,13 @@ from softroute.model.travel import RoadKind
 
 Fields = dict[str, Any]
 
-_AMOUNTS = ("vehicles", "capacity"), ("stops", "demand"), ("stops", "pickup"), ("shipments", "load")
+_AMOUNTS = (
+    ("vehicles", "capacity"),
+    ("stops", "demand"),
+    ("stops", "pickup"),
+    ("shipments", "load"),
+    ("under_way", "collected"),
+)
 
 
 def contradictions(problem: Fields) -> Iterator[Finding]:

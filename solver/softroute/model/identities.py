@@ -56,11 +56,12 @@ def _filled(numbers: Sequence[int | None]) -> list[int]:
 
 
 def _names(vehicles: Sequence[Vehicle], wishes: Sequence[tuple[int, str | None]]) -> list[str | None]:
-    free = {id: list(vehicle.names or ()) for id, vehicle in {each.id: each for each in vehicles}.items()}
+    """Types are told apart as objects, since a vehicle under way has the id of its type."""
+    free = {key: list(vehicle.names or ()) for key, vehicle in {id(each): each for each in vehicles}.items()}
     names: list[str | None] = [None] * len(vehicles)
     for route, name in wishes:
-        if name and not names[route] and name in free[vehicles[route].id]:
+        if name and not names[route] and name in free[id(vehicles[route])]:
             names[route] = name
-            free[vehicles[route].id].remove(name)
-    rest = {id: iter(left) for id, left in free.items()}
-    return [name or next(rest[vehicle.id], None) for name, vehicle in zip(names, vehicles, strict=True)]
+            free[id(vehicles[route])].remove(name)
+    rest = {key: iter(left) for key, left in free.items()}
+    return [name or next(rest[id(vehicle)], None) for name, vehicle in zip(names, vehicles, strict=True)]

@@ -184,7 +184,7 @@ class Options(Rules):
             max_wait=self.max_wait,
             max_vehicles=self.max_vehicles,
             objective=self.ranking,
-            locked=self.locked,
+            locked=with_places_locked(problem, self.locked),
         )
 
     def answer_rules(self, problem: Problem) -> Rules:
@@ -193,11 +193,32 @@ class Options(Rules):
         return rules.model_copy(update={"soft": False}) if self.workflow == "soft_then_hard" else rules
 
 
+def with_places_locked(problem: Problem, locks: list[Lock]) -> list[Lock]:
+    """A vehicle at a stop has a route whatever else is planned, which begins with that stop."""
+    found = list(locks)
+    numbers = {lock.name: number for number, lock in enumerate(locks)}
+    for state in problem.under_way:
+        if state.stop is None:
+            continue
+        if state.name not in numbers:
+            vehicle = problem.type_of(state).id
+            found.append(Lock(vehicle=vehicle, name=state.name, stops=[state.stop], lock="start"))
+        elif (own := locks[numbers[state.name]]).stops[0] != state.stop:
+            reloads = own.reloads and [
+                each.model_copy(update={"after": each.after + 1}) for each in own.reloads
+            ]
+            found[numbers[state.name]] = own.model_copy(
+                update={"stops": [state.stop, *own.stops], "reloads": reloads}
+            )
+    return found
+
+
 def check_routes(
     problem: Problem, routes: Sequence[GivenRoute | Lock], path: str, *, allow_unknown_stops: bool
 ) -> None:
     """Raise InputError unless each route names a known vehicle and depots, and no stop comes twice."""
-    vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
+    vehicles = {vehicle.id: vehicle for vehicle in reversed(problem.vehicles)}
+    under_way = {(problem.type_of(state).id, state.name) for state in problem.under_way}
     named = set()
     numbers = set()
     stops = {stop.id for stop in problem.stops}
@@ -211,9 +232,9 @@ def check_routes(
             complaints.append(("unknown_id", f'there is no vehicle "{route.vehicle}"'))
         elif route.name and not allow_unknown_stops:
             vehicle = vehicles[route.vehicle or problem.vehicles[0].id]
-            if route.name not in (vehicle.names or ()):
+            if route.name not in (vehicle.names or ()) and (vehicle.id, route.name) not in under_way:
                 complaints.append(("unknown_id", f'"{route.name}" is not among the names of "{vehicle.id}"'))
-            elif (vehicle.id, route.name) in named and (vehicle.names or []).count(route.name) == 1:
+            elif (vehicle.id, route.name) in named and (vehicle.names or []).count(route.name) <= 1:
                 complaints.append(("duplicate", f'"{route.name}" drives another route'))
             named.add((vehicle.id, route.name))
         for stop in route.stops:

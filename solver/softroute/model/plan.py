@@ -6,6 +6,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from softroute.model.base import added_field
 from softroute.model.options import GivenReload, GivenRoute, Level
 
 Reason = Literal["unreachable", "skills", "capacity", "time_window", "route_limit", "fleet", "skip_cost"]
@@ -103,6 +104,7 @@ class Route(Output):
     work: float | None = None
     overtime: float | None = None
     number: int | None = None
+    under_way: bool = added_field(False, description="It is that of a vehicle in the problem's under_way.")
 
     def pauses(self) -> list[Rest]:
         """Its breaks and rests, in order."""
@@ -117,7 +119,10 @@ class Route(Output):
 
     def as_given(self) -> GivenRoute:
         reloads = [GivenReload(depot=reload.depot, after=reload.after) for reload in self.reloads]
-        return GivenRoute(vehicle=self.vehicle, stops=[visit.stop for visit in self.visits], reloads=reloads)
+        stops = [visit.stop for visit in self.visits]
+        return GivenRoute(
+            vehicle=self.vehicle, stops=stops, reloads=reloads, name=self.name if self.under_way else None
+        )
 
 
 class Unassigned(Output):

@@ -40,6 +40,7 @@ from softroute.model.relations import reference_faults, relation_faults
 from softroute.model.soft import Soft
 from softroute.model.times import TimeStyle, TimeUnit, TimeWriter, times_as_numbers
 from softroute.model.travel import Profile, Travel
+from softroute.model.under_way import state_faults
 
 MOST_BREAKS = 10
 MOST_RESTS = 100
@@ -145,6 +146,10 @@ class Stop(Place):
         return self.setup_by_vehicle.get(vehicle.id, self.setup)
 
     @property
+    def has_demand(self) -> bool:
+        return any(as_list(self.demand))
+
+    @property
     def required_priority(self) -> float:
         """What leaving it out adds to a plan's `unassigned_priority`."""
         return self.priority if self.skip_cost is None else 0.0
@@ -233,6 +238,47 @@ class Relation(Model):
     stops: list[Id] = Field(min_length=2)
 
 
+class UnderWay(Model):
+    """One vehicle of a type as it is now: where, from when, with what, and how much of its day is used."""
+
+    vehicle: Id | None = Field(default=None, description="Its type. It may be left out if there is one.")
+    name: Id
+    time: Time = Field(description="When it can move on.")
+    stop: Id | None = Field(default=None, description="Where it is. Nothing more is done there.")
+    depot: Id | None = Field(default=None, description="Or where it can load. By default its own.")
+    left: Time | None = Field(default=None, description="When its day began, if it has.")
+    on_board: list[Id] = Field(default=[], description="The stops whose goods it has, in their order.")
+    collected: Amount = Field(default=0.0, description="What else it carries to the end of this trip.")
+    trips: Count = Field(default=0, description="Those that it has completed.")
+    stops: Count = Field(default=0, description="Those that it has served.")
+    distance: NonNegative = 0
+    driving: NonNegative = 0
+    breaks: Count = Field(default=0, description="How many of its type's breaks are behind it.")
+    since_rests: list[NonNegative] = Field(default=[], description="What it has used of each of its rests.")
+    planned: list[Id] = Field(default=[], description="Any other vehicle pays change_cost for each.")
+    change_cost: NonNegative = 0
+    keeps: list[Id] = Field(default=[], description="Stops that no other vehicle may serve.")
+    avoids: list[Id] = Field(default=[], description="Stops that it may not serve.")
+
+
+class OneVehicle(Vehicle):
+    """What the solver makes of a vehicle under way: its type, with the limits that are left to it."""
+
+    state: UnderWay
+    back_by: float
+
+
+def state_of(vehicle: Vehicle) -> UnderWay | None:
+    return vehicle.state if isinstance(vehicle, OneVehicle) else None
+
+
+def spent_of_rests(vehicle: Vehicle) -> list[float]:
+    """By rule: how much of it is used up when the route begins."""
+    state = state_of(vehicle)
+    spent = state.since_rests if state and state.since_rests else [0.0] * len(vehicle.rests)
+    return [min(used, rule.allowed) for used, rule in zip(spent, vehicle.rests, strict=True)]
+
+
 class Problem(Model):
     """What is to be planned. Times may be given as clock times or dates, and are held as numbers."""
 
@@ -246,6 +292,7 @@ class Problem(Model):
     travel: Travel = Travel()
     shipments: list[Shipment] = added_field([])
     relations: list[Relation] = added_field([])
+    under_way: list[UnderWay] = added_field([], max_length=1000)
 
     @model_validator(mode="wrap")
     @classmethod
@@ -261,7 +308,11 @@ class Problem(Model):
             problem = validate(fields)
         except ValidationError as error:
             raise _refusal(findings, error) from None
-        if findings := findings or [*reference_faults(problem), *relation_faults(problem)]:
+        if findings := findings or [
+            *reference_faults(problem),
+            *relation_faults(problem),
+            *state_faults(problem),
+        ]:
             raise _refusal(findings)
         return problem
 
@@ -270,12 +321,16 @@ class Problem(Model):
         """Depots and then stops: the order of a matrix."""
         return [*self.depots, *self.stops]
 
+    def type_of(self, state: UnderWay) -> Vehicle:
+        return next(vehicle for vehicle in self.vehicles if state.vehicle in (None, vehicle.id))
+
     @property
     def kinds_of_load(self) -> int:
         amounts = [
             *(vehicle.capacity for vehicle in self.vehicles),
             *(amount for stop in self.stops for amount in (stop.demand, stop.pickup)),
             *(shipment.load for shipment in self.shipments),
+            *(state.collected for state in self.under_way),
         ]
         return max(len(as_list(amount)) for amount in amounts)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from softroute.model.base import LARGEST
-from softroute.model.problem import Problem, Stop, Vehicle, as_list
+from softroute.model.problem import OneVehicle, Problem, Stop, Vehicle, as_list, state_of
 from softroute.model.sphere import great_circle
 from softroute.model.times import SECONDS_IN
 from softroute.model.travel import USUAL_KM_AN_HOUR, Legs
@@ -15,7 +15,10 @@ USUAL_DETOUR = 1.3
 
 
 class Duty(NamedTuple):
-    """Where and when a type of vehicle works. An open route has no `end`."""
+    """Where and when a type of vehicle works. An open route has no `end`.
+
+    A vehicle under way may `start` at a stop.
+    """
 
     start: int
     end: int | None
@@ -57,7 +60,21 @@ class ProblemIndex:
         self.first_stop = len(problem.depots)
         self.depot_numbers = {depot.id: number for number, depot in enumerate(problem.depots)}
         self.stop_numbers = {stop.id: number for number, stop in enumerate(problem.stops, self.first_stop)}
-        self.vehicle_numbers = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
+        self.vehicle_numbers = {v.id: number for number, v in reversed(list(enumerate(problem.vehicles)))}
+        """Of the types. The vehicles under way come after them, and have their type's id."""
+        self.states = {n: state for n, vehicle in enumerate(problem.vehicles) if (state := state_of(vehicle))}
+        """By each vehicle under way."""
+        self._under_way = {(problem.vehicles[n].id, state.name): n for n, state in self.states.items()}
+        self.carriers = {stop: number for number, state in self.states.items() for stop in state.on_board}
+        """By the id of each stop whose goods are on board."""
+        self.keepers = self.carriers | {
+            stop: number
+            for number, state in self.states.items()
+            for stop in [*state.keeps, state.stop]
+            if stop
+        }
+        """Likewise for every stop that only one vehicle may serve."""
+        self._planned = {stop: number for number, state in self.states.items() for stop in state.planned}
         self.duties = [self._duty(vehicle) for vehicle in problem.vehicles]
         self.positions = [place.position or (0.0, 0.0) for place in problem.places]
         travel = problem.travel
@@ -79,12 +96,22 @@ class ProblemIndex:
         self._period_starts = [period.from_ for period in travel.traffic]
         self._speed_factors = [1.0, *(period.speed_factor for period in travel.traffic)]
 
+    def vehicle_number(self, vehicle: str | None, name: str | None) -> int:
+        """That of the vehicle under way with this name, or else of its type. An unknown type is the first."""
+        number = self.vehicle_numbers.get(vehicle or "", 0)
+        return self._under_way.get((self.problem.vehicles[number].id, name or ""), number)
+
     def stop(self, place: int) -> Stop:
         return self.problem.stops[place - self.first_stop]
 
     def service(self, vehicle: Vehicle, place: int) -> float:
         """At a depot it is that of a reload."""
         return vehicle.reload_time if place < self.first_stop else self.stop(place).service_with(vehicle)
+
+    def change_cost(self, vehicle: int, place: int) -> float:
+        """What this vehicle pays for a stop that is planned for another."""
+        planned = self._planned.get(self.places[place].id, vehicle)
+        return 0.0 if planned == vehicle else self.states[planned].change_cost
 
     def leader(self, place: int) -> int:
         """The stop whose terms count if neither this one nor any alternative to it is served."""
@@ -178,11 +205,25 @@ class ProblemIndex:
         closes = math.inf if end is None else (depots[end].window or (0.0, math.inf))[1]
         begins, ends = vehicle.shift or (-math.inf, math.inf)
         reload_depots = [self.depot_numbers[depot] for depot in vehicle.reload_depots or [depots[start].id]]
-        return Duty(
+        duty = Duty(
             start,
             end,
             max(opens, begins),
             min(leave_by, closes, ends),
             min(closes, ends),
             reload_depots if vehicle.max_trips > 1 else [],
+        )
+        return self._rest_of(duty, vehicle) if isinstance(vehicle, OneVehicle) else duty
+
+    def _rest_of(self, duty: Duty, vehicle: OneVehicle) -> Duty:
+        """From a stop it goes on at once. At a depot it may wait."""
+        state = vehicle.state
+        if state.stop in self.stop_numbers:
+            start = self.stop_numbers[state.stop]
+            return duty._replace(start=start, opens=state.time, leave_by=state.time, closes=vehicle.back_by)
+        start = self.depot_numbers[state.depot] if state.depot else duty.start
+        opens, leave_by = self.problem.depots[start].window or (0.0, math.inf)
+        opens = max(opens, state.time, vehicle.shift[0] if vehicle.shift else opens)
+        return duty._replace(
+            start=start, opens=opens, leave_by=min(leave_by, vehicle.back_by), closes=vehicle.back_by
         )

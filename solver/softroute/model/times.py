@@ -72,7 +72,11 @@ def times_as_numbers(problem: Fields) -> Iterator[Finding]:
 
 def _single_times(problem: Fields) -> Iterator[tuple[Location, Fields, str]]:
     """Each is converted as a window that ends as it starts."""
-    for owners, key in ((periods_of(problem), "from"), (entries(problem, "stops"), "release")):
+    fields = ("stops", "release"), ("under_way", "time"), ("under_way", "left")
+    for owners, key in (
+        (periods_of(problem), "from"),
+        *((entries(problem, part), key) for part, key in fields),
+    ):
         yield from (((*location, key), owner, key) for location, owner in owners if key in owner)
 
 
@@ -202,14 +206,14 @@ def _pass_midnight(spans: list[_Span]) -> None:
         if not (isinstance(first, Clock) and isinstance(last, Clock)):
             continue
         part = span.location[0]
-        are_hours = len(span.location) == 3 and part != "stops"
+        are_hours = len(span.location) == 3 and part in ("depots", "vehicles")
         start = first.seconds
         end = last.seconds
         is_by_day = start <= end and any(begin < end and start < finish for begin, finish in day_shifts)
         if are_hours and end < start:
             nights.append((span.location[:2], start, end))
             end += _DAY
-        elif part != "stops" or not is_by_day:
+        elif part not in ("stops", "under_way") or not is_by_day:
             own = [(dusk, dawn) for owner, dusk, dawn in nights if _moves(owner, span.location)]
             start, end = _through_the_night(start, end, own)
             if are_hours and part == "vehicles":
@@ -221,7 +225,7 @@ def _moves(owner: Location, location: Location) -> bool:
     """Whether the night of a depot or a vehicle takes these times along."""
     if owner[0] == "depots":
         return location[0] != "depots"
-    return location[0] == "stops" or location[:2] == owner
+    return location[0] in ("stops", "under_way") or location[:2] == owner
 
 
 def _through_the_night(start: float, end: float, nights: list[tuple[float, float]]) -> tuple[float, float]:

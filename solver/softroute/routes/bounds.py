@@ -21,6 +21,8 @@ _CLIQUE_STARTS = 30
 
 def proven_min_vehicles(scenario: Scenario, *, all_served: bool = False) -> int:
     """No plan serves all the stops that can and must be served with fewer vehicles than this."""
+    if scenario.network.index.states:
+        return len(scenario.rules.locked)
     possible = scenario.network.stops.tolist() if all_served else surely_servable(scenario)
     alternatives = scenario.network.index.alternatives
     stops = [stop for stop in required(scenario, possible) if stop not in alternatives]

@@ -31,7 +31,11 @@ def route_rules(
     index: ProblemIndex, rules: Rules, allowances: Sequence[Allowance], route: Route, number: int
 ) -> list[BrokenRule]:
     """Those that one route breaks by itself. `allowances` has one entry for each stop."""
-    breaches = (*_vehicle_rules(index, route), *_time_rules(index, rules, allowances, route))
+    breaches = (
+        *_vehicle_rules(index, route),
+        *_under_way_rules(index, route),
+        *_time_rules(index, rules, allowances, route),
+    )
     return [BrokenRule(rule=rule, route=number, stop=stop, by=by) for rule, stop, by in breaches]
 
 
@@ -39,8 +43,9 @@ def _fleet_rules(index: ProblemIndex, rules: Rules, plan: Plan) -> Iterator[Brok
     listed = Counter(visit.stop for route in plan.routes for visit in route.visits)
     listed.update([*(entry.stop for entry in plan.unassigned), *plan.unused])
     yield from (BrokenRule(rule="stops", stop=stop) for stop in index.stop_numbers if listed[stop] != 1)
-    for vehicle in index.problem.vehicles:
-        numbers = [number for number, route in enumerate(plan.routes) if route.vehicle == vehicle.id]
+    used = [index.vehicle_number(route.vehicle, route.name) for route in plan.routes]
+    for own, vehicle in enumerate(index.problem.vehicles):
+        numbers = [number for number, taken in enumerate(used) if taken == own]
         if vehicle.count is not None and len(numbers) > vehicle.count:
             yield BrokenRule(rule="count", route=numbers[vehicle.count], by=len(numbers) - vehicle.count)
     if rules.max_vehicles and len(plan.routes) > rules.max_vehicles:
@@ -95,7 +100,7 @@ def _keeps(route: Route, lock: Lock) -> bool:
 
 
 def _vehicle_rules(index: ProblemIndex, route: Route) -> Iterator[Breach]:
-    vehicle = index.problem.vehicles[index.vehicle_numbers[route.vehicle]]
+    vehicle = index.problem.vehicles[index.vehicle_number(route.vehicle, route.name)]
     places = [index.stop_numbers[visit.stop] for visit in route.visits]
     skills = set(vehicle.skills)
     yield from (("skills", s.id, None) for s in map(index.stop, places) if not skills.issuperset(s.skills))
@@ -112,6 +117,22 @@ def _vehicle_rules(index: ProblemIndex, route: Route) -> Iterator[Breach]:
     yield from _past("max_stops", len(places), vehicle.max_stops)
     yield from _past("max_distance", route.distance, vehicle.max_distance)
     yield from _past("max_duration", route.end, route.start + _or_infinite(vehicle.max_duration))
+
+
+def _under_way_rules(index: ProblemIndex, route: Route) -> Iterator[Breach]:
+    number = index.vehicle_number(route.vehicle, route.name)
+    state = index.states.get(number)
+    first_trip = route.reloads[0].after if route.reloads else len(route.visits)
+    for at, visit in enumerate(route.visits if index.states else ()):
+        stop = index.stop(index.stop_numbers[visit.stop])
+        has_left = bool(state and state.stop) and at < first_trip
+        is_on_board = stop.id in index.carriers
+        if (is_on_board or stop.has_demand) and is_on_board != has_left:
+            yield "on_board", stop.id, None
+        elif index.keepers.get(stop.id, number) != number:
+            yield "on_board" if is_on_board else "keeps", stop.id, None
+        elif state and stop.id in state.avoids:
+            yield "avoids", stop.id, None
 
 
 def _trip_rules(index: ProblemIndex, vehicle: Vehicle, trip: list[int]) -> Iterator[Breach]:
@@ -144,7 +165,7 @@ def _goods_rules(index: ProblemIndex, trip: list[Visit], leaves: float) -> Itera
 def _time_rules(
     index: ProblemIndex, rules: Rules, allowances: Sequence[Allowance], route: Route
 ) -> Iterator[Breach]:
-    number = index.vehicle_numbers[route.vehicle]
+    number = index.vehicle_number(route.vehicle, route.name)
     vehicle = index.problem.vehicles[number]
     max_wait = limit_as_time(rules.max_wait, index.day)
     matrix = "durations" if index.modes[number].profile.durations else "distances"
@@ -215,6 +236,11 @@ def _rest_rules(vehicle: Vehicle, route: Route, journey: Journey) -> Iterator[Br
 
 def _hours(index: ProblemIndex, number: int, start: float, end: float) -> Iterator[Breach]:
     duty = index.duties[number]
+    if number in index.states:
+        yield from _past("under_way", duty.opens, start)
+        yield from _past("under_way", start, duty.leave_by)
+        yield from _past("under_way", end, duty.closes)
+        return
     depots = index.problem.depots
     opens, closes = depots[duty.start].window or (0.0, math.inf)
     yield from _past("window", opens, start)

@@ -123,6 +123,8 @@ class StopRules:
     release_rows: Index
     """How much further on a reload's row is, if its trip waits for this release."""
     position: Index
+    goods: Index
+    """Where they are, if any vehicle is under way."""
     first_membership: Index
     end_membership: Index
     max_ride: float
@@ -187,6 +189,8 @@ class RestRule:
     duration: float
     work_share: float
     """How much of a service counts: all or nothing."""
+    spent: float
+    """Before the route begins, by a vehicle under way."""
 
 
 class VehicleType:
@@ -297,7 +301,7 @@ class ProblemData(Struct, constant=True):
     own_services: bool
     """A service depends on the vehicle type."""
     confirms: bool
-    """Some rule can be judged only on the whole order of a route: a position or a relation."""
+    """Some rule can be judged only on a route's whole order: a position, a relation or goods on board."""
     has_releases: bool
     has_rides: bool
     has_hours: bool

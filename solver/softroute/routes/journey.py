@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from softroute.model.base import TOLERANCE
 from softroute.model.plan import Rest
+from softroute.model.problem import spent_of_rests
 from softroute.model.problem_index import NO_STRETCH, ProblemIndex
 
 _MOMENT = 1e-5
@@ -17,8 +18,9 @@ class Journey:
     def __init__(self, index: ProblemIndex, vehicle: int, departure: float, pauses: Iterable[Rest]) -> None:
         self._index = index
         self._vehicle = vehicle
-        self._here = index.duties[vehicle].start
+        self.here = index.duties[vehicle].start
         self._rules = index.problem.vehicles[vehicle].rests
+        spent = spent_of_rests(index.problem.vehicles[vehicle])
         self.ahead = deque(sorted(pauses, key=lambda pause: pause.start))
         self.clock = departure
         self.distance = 0.0
@@ -27,7 +29,7 @@ class Journey:
         self.setups = 0.0
         self.driving = 0.0
         self.work = 0.0
-        self.spare = [rule.allowed for rule in self._rules]
+        self.spare = [rule.allowed - used for rule, used in zip(self._rules, spent, strict=True)]
         """By rule of `rests`: the driving, or work, that it still allows."""
         self.overrun = 0.0
         """The most by which such a rule has been exceeded."""
@@ -36,9 +38,9 @@ class Journey:
 
     def drive_to(self, there: int | None) -> bool:
         """False if the leg is forbidden. It then takes no time."""
-        found = self._index.leg(self._vehicle, self._here, there)
+        found = self._index.leg(self._vehicle, self.here, there)
         distance, duration, driving = found or NO_STRETCH
-        self._here = self._here if there is None else there
+        self.here = self.here if there is None else there
         self.distance += distance
         self.free_driving += driving
         self.setups += duration - driving

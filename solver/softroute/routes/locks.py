@@ -1,5 +1,6 @@
 """Locked routes: whether they can hold, and the routes that a search starts from."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, combinations, islice, product
 
@@ -40,8 +41,9 @@ def _check_fleet(network: Network, rules: Rules) -> None:
         raise InputError(
             f"locked: {len(rules.locked)} routes are more than max_vehicles", "locked", code="broken_rule"
         )
-    for vehicle in network.problem.vehicles:
-        taken = sum(1 for lock in rules.locked if lock.vehicle in (None, vehicle.id))
+    numbers = Counter(network.index.vehicle_number(lock.vehicle, lock.name) for lock in rules.locked)
+    for number, taken in numbers.items():
+        vehicle = network.problem.vehicles[number]
         if vehicle.count is not None and taken > vehicle.count:
             raise InputError(
                 f'locked: {taken} routes are more than the count of "{vehicle.id}"',
@@ -98,7 +100,7 @@ def _tour_of(scenario: Scenario, lock: Lock) -> Tour:
     index = scenario.network.index
     stops = [index.stop_numbers[stop] for stop in lock.stops]
     reloads = tuple((index.depot_numbers[reload.depot], reload.after) for reload in lock.reloads or ())
-    return Tour(index.vehicle_numbers.get(lock.vehicle or "", 0), stops, reloads)
+    return Tour(index.vehicle_number(lock.vehicle, lock.name), stops, reloads)
 
 
 def _with_reloads(scenario: Scenario, tour: Tour) -> Iterator[Tour]:

@@ -33,6 +33,7 @@ from softroute.routes.legs import legs_of
 from softroute.routes.neighbours import find_neighbours
 from softroute.routes.paths import settle_paths
 from softroute.routes.rules.visits import Visits
+from softroute.routes.under_way import with_single_vehicles
 
 MOST_PLACES_FOR_A_MATRIX = 400
 """Beyond that, working a straight line out is quicker than fetching it from memory."""
@@ -72,7 +73,10 @@ class Network:
         self.engines = {kind: _engine(geography, kind) for kind in problem.travel.road_kinds}
         """By each kind of roads that its parts have to look up."""
         self.asked_travel = problem.travel
-        self.problem = problem = with_instant_legs(problem) if self.engines else problem
+        if self.engines and problem.under_way:
+            message = "under_way needs travel that is known whole, and these roads are looked up in parts"
+            raise InputError(message, "under_way", code="unsupported")
+        self.problem = problem = with_instant_legs(problem) if self.engines else with_single_vehicles(problem)
         self.index = ProblemIndex(problem)
         self.first_stop = len(problem.depots)
         self.anywhere = len(problem.places)

@@ -61,7 +61,10 @@ class Part:
         self._network = whole
         self._whole = whole.index
         self._rules = rules
-        self._fleet = fleet
+        # Without its vehicle, nothing would say that a stop's goods are on board.
+        kept = (self._whole.keepers.get(self._whole.places[stop].id) for stop in stops if whole.index.keepers)
+        keepers = {number: 0 for number in kept if number is not None and number not in fleet.counts}
+        self._fleet = fleet = fleet._replace(counts=fleet.counts | keepers)
         self._places = [*range(whole.first_stop), *stops]
         self._own_places = {place: own for own, place in enumerate(self._places)}
         self._types = list(fleet.counts)
@@ -98,6 +101,7 @@ class Part:
         stops: list[Stop] = [whole.stop(place) for place in self._places[whole.first_stop :]]
         own: dict[str, Any] = {
             "stops": stops,
+            "under_way": [],
             "vehicles": [
                 problem.vehicles[vehicle].model_copy(update={"count": count})
                 for vehicle, count in self._fleet.counts.items()

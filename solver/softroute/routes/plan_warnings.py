@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from softroute.formats.input_warnings import idle_skip_costs
 from softroute.model.base import TOLERANCE
 from softroute.model.plan import Notice, Route, numbered
+from softroute.model.problem import state_of
 from softroute.model.times import SECONDS_IN
 from softroute.routes.scenario import Scenario
 
@@ -48,7 +49,9 @@ def _long_days(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
     numbers = [
         str(number)
         for number, route in numbered(routes)
-        if route.vehicle in may_escape and not route.breaks and route.end - route.start > long_day + TOLERANCE
+        if route.vehicle in may_escape
+        and not (route.breaks or route.under_way)
+        and route.end - route.start > long_day + TOLERANCE
     ]
     if numbers:
         yield Notice(
@@ -63,6 +66,7 @@ def _outranked_costs(scenario: Scenario) -> Iterator[Notice]:
     costs = {
         (v.fixed_cost, v.distance_cost, v.duration_cost, v.driving_cost, v.service_cost, v.overtime)
         for v in scenario.problem.vehicles
+        if not state_of(v)
     }
     if len(costs) > 1 and "vehicles" in objective:
         yield Notice(

@@ -6,14 +6,15 @@ from itertools import starmap
 from typing import NamedTuple
 
 from softroute.model.identities import Identity, identities
-from softroute.model.options import GivenRoute, Proposal, check_routes
-from softroute.model.plan import BrokenRule, Evaluation, Plan, Route, Summary
+from softroute.model.options import GivenRoute, Proposal, check_routes, with_places_locked
+from softroute.model.plan import BrokenRule, Evaluation, Plan, Route
 from softroute.model.runs import Tour
 from softroute.routes.check import plan_rules, route_rules
+from softroute.routes.hurried_day import HurriedDay
 from softroute.routes.network import Network
 from softroute.routes.part import reasons_for, with_true_legs
 from softroute.routes.plan_warnings import plan_warnings
-from softroute.routes.priced_route import priced_route
+from softroute.routes.priced_route import Times, priced_route, summary_of
 from softroute.routes.scenario import Scenario
 
 
@@ -40,16 +41,19 @@ def checked_plan(scenario: Scenario, tours: Sequence[Tour], earlier: Sequence[Gi
 def judged_route(
     scenario: Scenario, tour: Tour, position: int, identity: Identity | None = None
 ) -> JudgedRoute:
-    """`position` is where it stands in its plan, from 0."""
+    """`position` is where it stands in its plan, from 0. Without a valid schedule it gets a hurried one."""
     own, tour = with_true_legs(scenario, tour)
-    route, running = priced_route(own, tour, identity)
+    timed = own.schedule(tour) or HurriedDay(own.network.index, own.allowances, tour)
+    times = Times(timed.starts, timed.breaks, timed.rests)
+    route, running = priced_route(own.network.index, own.allowances, tour, times, identity)
     return JudgedRoute(
         route, running, route_rules(own.network.index, own.rules, own.allowances, route, position)
     )
 
 
 def evaluation(network: Network, proposal: Proposal) -> Evaluation:
-    return evaluation_in(Scenario(network, proposal), proposal.routes)
+    rules = proposal.model_copy(update={"locked": with_places_locked(network.problem, proposal.locked)})
+    return evaluation_in(Scenario(network, rules), proposal.routes)
 
 
 def evaluation_in(scenario: Scenario, routes: Sequence[GivenRoute]) -> Evaluation:
@@ -84,34 +88,18 @@ def _judged(scenario: Scenario, routes: Sequence[tuple[Tour, Identity]]) -> Eval
 
 
 def _plan(scenario: Scenario, tours: Sequence[Tour], judged: Sequence[JudgedRoute]) -> Plan:
-    problem = scenario.problem
     index = scenario.network.index
     routes = [each.route for each in judged]
     served = {stop for tour in tours for stop in tour.stops}
     left_out = index.left_out(scenario.network.stops.tolist(), served)
     unused = sorted(index.alternatives.keys() - served - set(left_out))
-    visits = [visit for route in routes for visit in route.visits]
-    violations = sum(1 for visit in visits if visit.early or visit.late)
-    penalty = math.fsum(visit.penalty for visit in visits)
-    skipped = math.fsum(index.stop(place).skip_cost or 0 for place in left_out)
-    summary = Summary(
-        vehicles=len(routes),
-        violations=violations,
-        on_time_share=(len(visits) - violations) / (len(problem.stops) - len(unused)),
-        unassigned=len(left_out),
-        unassigned_priority=math.fsum(index.stop(place).required_priority for place in left_out),
-        distance=math.fsum(route.distance for route in routes),
-        duration=math.fsum(route.end - route.start for route in routes),
-        penalty=penalty,
-        cost=math.fsum(each.running_cost for each in judged) + penalty + skipped,
-        longest=max((route.end - route.start for route in routes), default=0),
-    )
+    running_cost = math.fsum(each.running_cost for each in judged)
     return Plan(
-        summary=summary,
+        summary=summary_of(routes, running_cost, [index.stop(place) for place in left_out]),
         routes=routes,
         unassigned=reasons_for(scenario, left_out),
         warnings=list(plan_warnings(scenario, routes)),
-        time_origin=problem.time_origin,
+        time_origin=scenario.problem.time_origin,
         unused=[index.places[place].id for place in unused],
     )
 

@@ -19,6 +19,7 @@ from softroute.routes.rules.rests import (
     Stamina,
     after_pause,
     after_work,
+    at_departure,
     fresh,
     next_due,
     overrun_rule,
@@ -39,7 +40,7 @@ def rehearse(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) 
     timetable = buffers.timetable
     copy_timetable(buffers.draft, timetable, buffers.size)
     driver.clock = timetable.starts[0]
-    driver.short, driver.long = fresh(data, vehicle)
+    driver.short, driver.long = at_departure(data, vehicle)
     driver.next_break = timetable.layers[0]
     driver.next_planned = 0
     driver.is_valid = True

@@ -21,7 +21,7 @@ from softroute.routes.rules.rests import (
     Stamina,
     after_pause,
     after_work,
-    fresh,
+    at_departure,
     least_resting,
     next_due,
     overrun_rule,
@@ -80,7 +80,7 @@ def _has_rested(buffers: ScheduleBuffers) -> bool:
 @kernel
 def _needs_a_pause(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> bool:
     driving, service = _work_from(data, buffers, 0)
-    return overrun_rule(after_work(data, vehicle, fresh(data, vehicle), driving, service)) != NO_RULE
+    return overrun_rule(after_work(data, vehicle, at_departure(data, vehicle), driving, service)) != NO_RULE
 
 
 @kernel
@@ -173,7 +173,7 @@ def _last_planned(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuff
     """Or the departure."""
     after = 0
     left = buffers.positions[0].driving
-    short, long = fresh(data, vehicle)
+    short, long = at_departure(data, vehicle)
     driving, service = _work_from(data, buffers, 0)
     busy = driving + service
     for pause in buffers.planned[: buffers.planned_count]:

@@ -176,7 +176,7 @@ class Scenario:
             path = [index.stop_numbers.get(stop) for stop in route.stops]
             for reload in reversed(route.reloads):
                 path.insert(reload.after, index.depot_numbers.get(reload.depot))
-            vehicle = index.vehicle_numbers.get(route.vehicle or "", 0)
+            vehicle = index.vehicle_number(route.vehicle, route.name)
             tours.append(
                 Tour.along(vehicle, [place for place in path if place is not None], index.first_stop)
             )

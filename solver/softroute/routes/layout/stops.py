@@ -8,6 +8,7 @@ from softroute.routes.data import LOCKS, NOBODY, Cargo, Place, StopRules, VisitT
 from softroute.routes.layout.times import reload_times
 from softroute.routes.network import Network
 from softroute.routes.rules.alternatives import note_alternatives
+from softroute.routes.rules.goods_on_board import note_goods
 from softroute.routes.rules.positions import note_positions
 from softroute.routes.rules.releases import note_releases
 from softroute.routes.rules.rides import note_rides
@@ -45,6 +46,7 @@ def stop_rules_of(network: Network, rules: Rules) -> Table[StopRules]:
     note_releases(found, network, len(reload_times(network.problem)) * network.first_stop)
     note_positions(found, network.problem)
     note_rides(found, index)
+    note_goods(found, index)
     note_alternatives(found, index)
     return found
 

@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from softroute.compiling import Grid, inline, kernel, table
-from softroute.model.problem import Problem
+from softroute.model.problem import Problem, spent_of_rests
 from softroute.routes.breaks import break_of
 from softroute.routes.data import SLACK, ProblemData, RestRule, VehicleType
 
@@ -28,9 +28,11 @@ def rest_rules_of(problem: Problem) -> Grid[RestRule]:
     rules = table(RestRule, len(problem.vehicles), 2)
     rules["allowed"] = math.inf
     for number, vehicle in enumerate(problem.vehicles):
-        ordered = sorted(vehicle.rests, key=lambda rule: rule.duration)
-        for kind, rule in enumerate(ordered, 2 - len(ordered)):
-            rules[number, kind] = rule.allowed, rule.duration, rule.after_working is not None
+        ordered = sorted(
+            zip(vehicle.rests, spent_of_rests(vehicle), strict=True), key=lambda pair: pair[0].duration
+        )
+        for kind, (rule, spent) in enumerate(ordered, 2 - len(ordered)):
+            rules[number, kind] = rule.allowed, rule.duration, rule.after_working is not None, spent
     return rules
 
 
@@ -57,6 +59,13 @@ def after_pause(data: ProblemData, vehicle: VehicleType, stamina: Stamina, lengt
 @inline
 def fresh(data: ProblemData, vehicle: VehicleType) -> Stamina:
     return Stamina(rule_of(data, vehicle, SHORT).allowed, rule_of(data, vehicle, LONG).allowed)
+
+
+@inline
+def at_departure(data: ProblemData, vehicle: VehicleType) -> Stamina:
+    short = rule_of(data, vehicle, SHORT)
+    long = rule_of(data, vehicle, LONG)
+    return Stamina(short.allowed - short.spent, long.allowed - long.spent)
 
 
 @kernel
@@ -102,7 +111,7 @@ def least_duration(data: ProblemData, vehicle: VehicleType, driving: float, work
     """Of a route with so much of each, and the rests and breaks that it owes for that alone."""
     if work == math.inf:
         return work
-    spent = after_work(data, vehicle, fresh(data, vehicle), driving, work - driving)
+    spent = after_work(data, vehicle, at_departure(data, vehicle), driving, work - driving)
     owed = 0.0
     for number in range(vehicle.break_count):
         pause = break_of(data, vehicle, number)

@@ -2,6 +2,7 @@
 
 from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import SLACK
+from softroute.routes.rules.goods_on_board import lacks_its_goods
 from softroute.search.editing.links import count_leg, count_visit, room_when_empty, take_out, update
 from softroute.search.editing.orphans import tidy
 from softroute.search.evaluation.confirming import is_parted
@@ -55,15 +56,19 @@ def _recount(search: Search, route: int) -> None:
 
 @inline
 def _unfit_for_vehicle(search: Search, route: int) -> int:
-    """A stop that has to go for its skills or its relations, or for the route's load or size."""
+    """A stop that has to go for its skills, relations or goods, or for the route's load or size."""
     data = search.data
     record = search.routes[route]
     too_much = record.room < -SLACK - search.parameters.most_overload
     if data.restricted:
         at = search.nodes[head(search, route)].next
+        is_first_trip = True
         while is_visit(search, at):
+            is_first_trip &= is_stop(search, at)
             if is_stop(search, at) and (
-                not data.qualified[record.vehicle, at] or is_parted(search, at, route)
+                not data.qualified[record.vehicle, at]
+                or is_parted(search, at, route)
+                or lacks_its_goods(data, data.vehicles[record.vehicle], at, is_first_trip)
             ):
                 return signed(at)
             at = search.nodes[at].next

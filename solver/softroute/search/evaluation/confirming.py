@@ -1,6 +1,7 @@
 """The rules that only a whole route can show to be kept. Only the few priced insertions are tried."""
 
 from softroute.compiling import inline, kernel
+from softroute.routes.rules.goods_on_board import has_all_goods
 from softroute.routes.rules.positions import keeps_positions
 from softroute.routes.rules.relations import keeps_order_and_apart, mates, memberships_of
 from softroute.search.solution.additions import Walk, next_step
@@ -21,16 +22,18 @@ def copy_path(search: Search, route: int) -> None:
 
 @kernel
 def is_confirmed(search: Search, route: int) -> bool:
-    """Whether the route with the addition keeps its positions and relations. It leaves its path copied."""
+    """Whether the route with the addition keeps its positions, relations and goods. Its path is copied."""
     copy_path(search, route)
     path = search.buffers.path
     size = search.buffers.size
     for place in path[1 : size + 1]:
         if is_parted(search, place, route):
             return False
-    return keeps_positions(search.data, path, size) and keeps_order_and_apart(
-        search.data, path, size, search.ranks
-    )
+    data = search.data
+    vehicle = data.vehicles[search.routes[route].vehicle]
+    if data.has_locks and not has_all_goods(data, vehicle, path, size):
+        return False
+    return keeps_positions(data, path, size) and keeps_order_and_apart(data, path, size, search.ranks)
 
 
 @inline

@@ -1,40 +1,44 @@
-"""Times for a route that has no valid schedule, so that an evaluation can show where it breaks."""
+"""Times for a route that need not have a valid schedule, such as one that an evaluation finds broken."""
 
 import math
+from collections.abc import Sequence
 
+from softroute.model.allowance import Allowance
 from softroute.model.base import TOLERANCE
 from softroute.model.plan import Rest
 from softroute.model.problem import MOST_RESTS
-from softroute.model.problem_index import NO_STRETCH
+from softroute.model.problem_index import NO_STRETCH, ProblemIndex
 from softroute.model.runs import Tour
 from softroute.routes.journey import Journey
-from softroute.routes.scenario import Scenario, Schedule
 
 
-def hurried_schedule(scenario: Scenario, tour: Tour) -> Schedule:
+class HurriedDay:
     """Each visit starts as soon as it may, and each pause comes when it can wait no longer."""
-    index = scenario.network.index
-    duty = index.duties[tour.vehicle]
-    day = _HurriedDay(scenario, tour.vehicle)
-    path = tour.path
-    for here, there, visit in zip([duty.start, *path], [*path, duty.end], [*path, None], strict=True):
-        day.go((index.leg(tour.vehicle, here, there) or NO_STRETCH).duration, visit)
-    return Schedule(math.inf, math.inf, day.starts, day.breaks, day.rests)
 
-
-class _HurriedDay:
-    def __init__(self, scenario: Scenario, vehicle: int) -> None:
-        self._scenario = scenario
-        self._index = scenario.network.index
-        self._vehicle = scenario.problem.vehicles[vehicle]
+    def __init__(self, index: ProblemIndex, allowances: Sequence[Allowance], tour: Tour) -> None:
+        vehicle = tour.vehicle
+        self._index = index
+        self._allowances = allowances
+        self._vehicle = index.problem.vehicles[vehicle]
         opens = self._index.duties[vehicle].opens
         self._journey = Journey(self._index, vehicle, opens, ())
         self._owed = [pause for pause in self._vehicle.breaks if opens < pause.window[0] + pause.duration]
         self.starts = [opens]
         self.breaks: list[tuple[float, float]] = []
         self.rests: list[tuple[float, float]] = []
+        self.distance = 0.0
+        duty = index.duties[vehicle]
+        path = tour.path
+        for here, there, visit in zip([duty.start, *path], [*path, duty.end], [*path, None], strict=True):
+            leg = index.leg(vehicle, here, there) or NO_STRETCH
+            self.distance += leg.distance
+            self._go(leg.duration, visit)
 
-    def go(self, left: float, visit: int | None) -> None:
+    @property
+    def driving(self) -> float:
+        return self._journey.driving
+
+    def _go(self, left: float, visit: int | None) -> None:
         """Over a leg this long, and through the visit at its end if there is one."""
         journey = self._journey
         service = 0 if visit is None else self._index.service(self._vehicle, visit)
@@ -77,6 +81,6 @@ class _HurriedDay:
         if number < 0:
             return max(arrival, (self._index.problem.depots[place].window or (0, 0))[0])
         stop = self._index.stop(place)
-        allowance = self._scenario.allowances[number]
+        allowance = self._allowances[number]
         starts = (max(arrival, opens - allowance.early.limit) for opens, _ in stop.windows)
         return min((start for start in starts if not allowance.miss(stop, start).excess), default=arrival)

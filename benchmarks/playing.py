@@ -1,0 +1,91 @@
+"""A live day played in this process, by drivers who run late at random."""
+
+import random
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import count
+from typing import Any
+
+import softroute
+from softroute.formats.knowledge import NOTHING
+from softroute.formats.limits import IN_PROCESS
+from softroute.live.additions import read_additions
+from softroute.live.clock import DayClock
+from softroute.live.day import Day, Orders
+from softroute.live.forecast import Course, courses_at, live_routes
+from softroute.live.offers import Offering
+from softroute.live.replanning import Replanning
+from softroute.live.reports import event_of
+from softroute.live.steps import first_revision
+from softroute.model.live import Additions, Change, EventRequest, LiveRoute, Offer
+from softroute.model.options import Rules
+from softroute.model.plan import Plan
+from softroute.model.problem import Problem
+from softroute.roads.geography import NOWHERE
+
+Json = dict[str, Any]
+
+
+class PlayedDay:
+    def __init__(self, problem: Json, rules: Json, plan: Plan, seed: int) -> None:
+        checked = Problem.model_validate(problem)
+        empty = Day(Orders(checked, Rules(**rules)), DayClock.of(checked, date(2027, 1, 4), "UTC"))
+        self.day = empty.after(first_revision(empty, plan))
+        self.now = 0.0
+        self.random = random.Random(seed)
+        self._ids = map(str, count())
+
+    def routes(self) -> list[LiveRoute]:
+        return live_routes(self.day, courses_at(self.day, self.now), self.now)
+
+    def report(self, **fields: Any) -> None:
+        request = EventRequest(**{"at": self.now} | fields)
+        self.day = self.day.after(event_of(self.day, request, next(self._ids)))
+
+    def events_until(self, end: float, delays: Sequence[float], failing: float = 0) -> list[Json]:
+        """What the drivers would report by then. Each stop holds its driver up by one of `delays`."""
+        courses = (course for course in courses_at(self.day, self.now) if not course.record.out)
+        events = [event for course in courses for event in self._events_of(course, delays, failing)]
+        return [event for event in events if event["at"] <= end]
+
+    def _events_of(self, course: Course, delays: Sequence[float], failing: float) -> Iterator[Json]:
+        delay = 0.0
+        for step, deed, start, end, _ in course.passages:
+            own = {"driver": course.driver.name}
+            is_new = not deed or deed.status == "assumed"
+            if step.kind == "leave" and is_new:
+                yield own | {"kind": "left", "at": start + delay}
+            elif step.kind == "serve" and (is_new or (deed and deed.status == "arrived")):
+                own["stop"] = step.place or ""
+                if is_new:
+                    yield own | {"kind": "arrived", "at": start + delay}
+                delay += 0 if deed else self.random.choice(delays)
+                has_failed = not deed and self.random.random() < failing
+                yield own | {"kind": "failed" if has_failed else "done", "at": end + delay}
+                if has_failed and step.place and self._is_a_pickup(step.place):
+                    return
+
+    def _is_a_pickup(self, stop: str) -> bool:
+        return any(shipment.pickup == stop for shipment in self.day.orders.problem.shipments)
+
+    def additions(self, **given: Any) -> Additions:
+        return read_additions(self.day, given, (), IN_PROCESS, NOWHERE, NOTHING)[0]
+
+    def offers(self, stop: Json, windows: Sequence[Any], max_shift: float | None = None) -> list[Offer]:
+        added = self.additions(stops=[stop])
+        return Offering(self.day, self.now, added, [[window] for window in windows], max_shift).offers()
+
+    def book(self, stop: Json, max_shift: float | None = None) -> Offer | None:
+        added = self.additions(stops=[stop])
+        if found := Offering(self.day, self.now, added, [added.stops[0].windows], max_shift).booking():
+            self.day = self.day.after(found[0])
+        return found[1] if found else None
+
+    def replan(self, seconds: float, change_cost: float | None = None, **change: Any) -> Plan:
+        replanning = Replanning(self.day, Change(at=self.now, **change))
+        problem, rules, start = replanning.assignment(self.day.orders.rules, change_cost, None)
+        plan = softroute.solve(
+            problem, **dict(rules), start_from={"routes": start}, time_limit=seconds, parallel=1
+        )
+        self.day = self.day.after(replanning.revision(plan))
+        return plan

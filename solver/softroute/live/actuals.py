@@ -1,0 +1,82 @@
+"""Plan against actual: what was reported of each visit, beside what was planned for it."""
+
+import math
+from collections.abc import Iterator
+
+from softroute.live.day import Day
+from softroute.live.forecast import Course, Passage, courses_at, earliest_start, lateness
+from softroute.live.steps import place_of
+from softroute.model.live import Actuals, DriverActuals, StopActuals
+
+_AT_ONCE = 1e-3
+
+
+def actuals_of(day: Day) -> Actuals:
+    at = day.moment()
+    by_driver = {course.driver.name: list(_visits(day, course)) for course in courses_at(day, at)}
+    stops = [visit for visits in by_driver.values() for visit in visits]
+    drivers = [_totals(name, visits) for name, visits in by_driver.items() if visits]
+    return Actuals(on_time_share=_on_time_share(stops), stops=stops, drivers=drivers)
+
+
+def _visits(day: Day, course: Course) -> Iterator[StopActuals]:
+    index = day.orders.index
+    number = index.vehicle_numbers[course.driver.vehicle]
+    for before, passage in zip([None, *course.passages], course.passages, strict=False):
+        step, deed, *_ = passage
+        if step.kind != "serve":
+            continue
+        is_reported = bool(deed and deed.status != "assumed")
+        planned_travel = _planned_travel(day, number, before, passage) if before else None
+        yield StopActuals(
+            stop=step.place or "",
+            driver=course.driver.name,
+            status=deed.status if deed else "open",
+            planned=step.planned,
+            actual=passage.start if is_reported else None,
+            late=lateness(day, passage) if is_reported else None,
+            planned_service=index.service(index.problem.vehicles[number], place_of(index, step) or 0),
+            service=deed.end - deed.start if deed and all(deed.told) and deed.status == "done" else None,
+            planned_travel=planned_travel,
+            travel=_travel(day, course, before, passage) if before and planned_travel is not None else None,
+            note=deed.note if deed else None,
+        )
+
+
+def _planned_travel(day: Day, vehicle: int, before: Passage, passage: Passage) -> float | None:
+    """In the traffic of the time at which it was driven."""
+    index = day.orders.index
+    leg = index.leg(vehicle, place_of(index, before.step) or 0, place_of(index, passage.step))
+    return index.drive(before.end, leg.duration)[0] - before.end if leg else None
+
+
+def _travel(day: Day, course: Course, before: Passage, passage: Passage) -> float | None:
+    """None unless both ends were reported, with no pause, hold or wait for a window between them."""
+    if not (before.deed and before.deed.told[1] and passage.deed and passage.deed.told[0]) or passage.pauses:
+        return None
+    opens = earliest_start(day.orders.stop(passage.step.place or ""), passage.step.planned)
+    holds = (e for e in day.events.values() if e.kind == "held" and e.driver == course.driver.name)
+    is_held = any(hold.at < passage.start and (hold.until or hold.at) > before.end for hold in holds)
+    return None if is_held or abs(passage.start - opens) < _AT_ONCE else max(passage.start - before.end, 0.0)
+
+
+def _totals(driver: str, visits: list[StopActuals]) -> DriverActuals:
+    served = [visit for visit in visits if visit.service is not None]
+    driven = [visit for visit in visits if visit.travel is not None]
+    return DriverActuals(
+        driver=driver,
+        stops=len(visits),
+        done=sum(1 for visit in visits if visit.status == "done"),
+        failed=sum(1 for visit in visits if visit.status == "failed"),
+        on_time_share=_on_time_share(visits),
+        late=math.fsum(visit.late or 0 for visit in visits),
+        planned_service=math.fsum(visit.planned_service for visit in served),
+        service=math.fsum(visit.service or 0 for visit in served),
+        planned_travel=math.fsum(visit.planned_travel or 0 for visit in driven),
+        travel=math.fsum(visit.travel or 0 for visit in driven),
+    )
+
+
+def _on_time_share(visits: list[StopActuals]) -> float | None:
+    reported = [visit.late for visit in visits if visit.late is not None]
+    return reported.count(0) / len(reported) if reported else None

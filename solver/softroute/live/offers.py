@@ -1,0 +1,181 @@
+"""The cheapest place for one more stop, with every other stop keeping its driver and its order."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from softroute.live.day import Day
+from softroute.live.forecast import Course, lateness
+from softroute.live.gaps import Gaps, gaps_of
+from softroute.live.merging import Merger
+from softroute.live.problems import among
+from softroute.live.remainder import Remainder
+from softroute.live.terms import no_later_than, within
+from softroute.model.allowance import Allowance
+from softroute.model.base import TOLERANCE
+from softroute.model.live import Additions, Change, Offer, Revision
+from softroute.model.options import GivenRoute
+from softroute.model.plan import Route
+from softroute.model.problem import Problem, Stop, Window
+from softroute.routes.network import Network
+from softroute.routes.plans import judged_route
+from softroute.routes.scenario import Scenario
+
+
+class _Place(NamedTuple):
+    extra_cost: float
+    tour: int
+    route: Route
+    start: float
+
+
+class Offering:
+    """The places for one stop in each of some sets of windows. They share one layout of the day."""
+
+    def __init__(
+        self, day: Day, at: float, added: Additions, choices: Sequence[list[Window]], max_shift: float | None
+    ) -> None:
+        self._change = Change(at=at, added=added)
+        self._remainder = remainder = Remainder(day.changed(self._change), at)
+        self._choices = choices
+        self._max_shift = max_shift
+        self._singles = [c for c in remainder.working if c.fixed or c.record.held]
+        self._courses = [c for c in remainder.working if c.passages or c.record.held]
+        routes = [remainder.route_of(course) for course in self._courses]
+        planned = {stop for route in routes for stop in route.stops}
+        stops = [stop for stop in remainder.open_stops if stop.id in planned]
+        problem = _with_copies(
+            remainder.problem(self._singles, self._terms, [*stops, *added.stops]), len(stops), choices
+        )
+        self._scenario = Scenario(Network(problem, is_brief=True), remainder.rules(self._courses))
+        self._first_copy = len(problem.places) - len(choices)
+        self._tours = self._scenario.tours([*routes, *self._spare_routes(routes)])
+        self._costs: dict[int, float] = {}
+        self._gaps = gaps_of(self._scenario, self._tours, self._first_copy)
+
+    def offers(self) -> list[Offer]:
+        offers = []
+        for number, windows in enumerate(self._choices):
+            offer = Offer(window=windows[0] if len(windows) == 1 else None, possible=False)
+            if place := self._cheapest(number):
+                driver = self._course(Merger(self._remainder, self._singles), place).driver.name
+                found = {
+                    "possible": True,
+                    "extra_cost": place.extra_cost,
+                    "driver": driver,
+                    "start": place.start,
+                }
+                offer = offer.model_copy(update=found)
+            offers.append(offer)
+        return offers
+
+    def booking(self) -> tuple[Revision, Offer] | None:
+        """For the first choice. None if there is no room."""
+        if (place := self._cheapest(0)) is None:
+            return None
+        copy = self._scenario.network.index.places[self._first_copy].id
+        stop = self._change.added.stops[0].id
+        visits = [v.model_copy(update={"stop": stop}) if v.stop == copy else v for v in place.route.visits]
+        merger = Merger(self._remainder, self._singles)
+        driver = merger.driver(self._course(merger, place), place.route.model_copy(update={"visits": visits}))
+        offer = Offer(
+            window=None, possible=True, extra_cost=place.extra_cost, driver=driver.name, start=place.start
+        )
+        return Revision(change=self._change, drivers=[driver]), offer
+
+    def _terms(self, stop: Stop, allowance: Allowance) -> tuple[Stop, Allowance]:
+        if stop.id not in self._remainder.promised:
+            return stop, allowance
+        _, passage = self._remainder.promised[stop.id]
+        if (late := lateness(self._remainder.day, passage)) or allowance.late.limit:
+            allowance = no_later_than(allowance, late)
+        if self._max_shift is None:
+            return stop, allowance
+        return within(stop, allowance, passage.start - self._max_shift, passage.start + self._max_shift)
+
+    def _spare_routes(self, routes: Sequence[GivenRoute]) -> Iterator[GivenRoute]:
+        index = self._scenario.network.index
+        used = [index.vehicle_number(route.vehicle, route.name) for route in routes]
+        for number in index.vehicle_numbers.values():
+            vehicle = index.problem.vehicles[number]
+            if vehicle.count is None or used.count(number) < vehicle.count:
+                yield GivenRoute(vehicle=vehicle.id, stops=[])
+
+    def _course(self, merger: Merger, place: _Place) -> Course:
+        return (
+            self._courses[place.tour]
+            if place.tour < len(self._courses)
+            else merger.spare(place.route.vehicle)
+        )
+
+    def _cheapest(self, choice: int) -> _Place | None:
+        """Gaps are tried from the least that they can cost, until none can beat the best."""
+        stop = self._first_copy + choice
+        gaps = self._gaps
+        best = None
+        for gap in _open_to(gaps, self._choices[choice], self._scenario.network.origin):
+            least = best.extra_cost - TOLERANCE if best else math.inf
+            if gaps.least_cost[gap] >= least:
+                break
+            number = int(gaps.tour[gap])
+            if not self._may_grow(number):
+                continue
+            tour = gaps.filled(gap, self._tours[number], stop, self._scenario.network.first_stop)
+            schedule = self._scenario.schedule(tour)
+            if schedule and (extra := schedule.cost - self._cost(number)) < least and math.isfinite(extra):
+                route, _, broken = judged_route(self._scenario, tour, number)
+                if not broken and self._keeps_still(route):
+                    best = _Place(extra, number, route, route.visits[list(tour.stops).index(stop)].start)
+        return best
+
+    def _may_grow(self, number: int) -> bool:
+        """A vehicle that has not worked yet counts against `max_vehicles`."""
+        most = self._remainder.day.orders.rules.max_vehicles
+        is_in_use = number < len(self._courses) and bool(self._courses[number].passages)
+        return is_in_use or not most or sum(1 for course in self._remainder.courses if course.passages) < most
+
+    def _cost(self, number: int) -> float:
+        """Of a route as it is. It is infinite for one that breaks a rule already."""
+        if number not in self._costs:
+            tour = self._tours[number]
+            schedule = self._scenario.schedule(tour) if tour.stops else None
+            self._costs[number] = schedule.cost if schedule else math.inf if tour.stops else 0.0
+        return self._costs[number]
+
+    def _keeps_still(self, route: Route) -> bool:
+        promised = self._remainder.promised
+        shifts = (
+            abs(visit.start - promised[visit.stop][1].start)
+            for visit in route.visits
+            if visit.stop in promised
+        )
+        return self._max_shift is None or max(shifts, default=0) <= self._max_shift + 10 * TOLERANCE
+
+
+def _with_copies(problem: Problem, number: int, choices: Sequence[list[Window]]) -> Problem:
+    """The stop with this number gives way to a copy for each choice, at the end, which is never late."""
+    stop = problem.stops[number]
+    copies = [
+        stop.model_copy(update={"id": f"\0{choice}", "windows": windows, "soft": False})
+        for choice, windows in enumerate(choices)
+    ]
+    place = len(problem.depots) + number
+    places = [*range(place), *range(place + 1, len(problem.places)), *[place] * len(copies)]
+    stops = [*problem.stops[:number], *problem.stops[number + 1 :], *copies]
+    return problem.model_copy(
+        update={"stops": stops, "travel": problem.travel.with_matrices(partial(among, places))}
+    )
+
+
+def _open_to(gaps: Gaps, windows: list[Window], origin: float) -> list[int]:
+    """Those in which one of these windows may be kept."""
+    is_open = np.full(len(gaps.tour), not windows)
+    for opens, closes in windows:
+        is_open |= (
+            np.maximum(gaps.earliest, opens - origin)
+            <= np.minimum(gaps.latest, closes - origin) + 10 * TOLERANCE
+        )
+    return [int(gap) for gap in np.flatnonzero(is_open)]

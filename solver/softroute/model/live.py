@@ -1,0 +1,231 @@
+"""A day as it happens: what is stored of it, and what is said of it."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from softroute.model.base import Id, Model, Text
+from softroute.model.complaints import CodedError
+from softroute.model.plan import Notice, Output, Unassigned
+from softroute.model.problem import Shipment, Stop, Vehicle
+
+Kind = Literal["left", "arrived", "done", "failed", "held", "out"]
+VisitStatus = Literal["open", "arrived", "done", "failed", "assumed"]
+DriverStatus = Literal["waiting", "under_way", "held", "out", "finished"]
+
+AT_A_STOP = ("arrived", "done", "failed")
+
+
+def _may_be_a_time(value: Any) -> Any:
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        raise CodedError("wrong_type", "must be a number, a clock time or a date with a time")
+    return value
+
+
+WrittenTime = Annotated[Any, AfterValidator(_may_be_a_time), Field(examples=["10:30"])]
+At = Annotated[WrittenTime | None, Field(description="The moment that it speaks of. By default now.")]
+
+
+class EventRequest(Model):
+    """What a driver reports. Sending the same `id` again changes nothing."""
+
+    id: Id | None = Field(default=None, description="Chosen by the sender. By default a new one.")
+    at: At = None
+    driver: Id
+    kind: Kind
+    stop: Id | None = None
+    until: WrittenTime | None = None
+    note: Text | None = None
+
+    @model_validator(mode="after")
+    def _with_what_its_kind_needs(self) -> Self:
+        for field, is_needed in (("stop", self.kind in AT_A_STOP), ("until", self.kind == "held")):
+            if is_needed and getattr(self, field) is None:
+                raise CodedError("missing", f'"{self.kind}" needs {field}')
+            if not is_needed and getattr(self, field) is not None:
+                raise CodedError("contradiction", f'"{self.kind}" takes no {field}')
+        return self
+
+
+class Event(Output):
+    """A driver's report, with its times as numbers."""
+
+    id: str
+    at: float
+    driver: str
+    kind: Kind
+    stop: str | None = None
+    until: float | None = None
+    note: str | None = None
+
+
+class TakenBack(Output):
+    """The event with this id no longer counts."""
+
+    id: str
+
+
+class Pause(Output):
+    """A break or a rest, which is planned so long `after` the step before it has ended."""
+
+    start: float
+    after: float
+    length: float
+    number: int | None = None
+    """Among its vehicle's breaks. A rest has none."""
+
+
+class Step(Output):
+    """Leaving a depot with a trip's goods, serving a stop, or ending the route."""
+
+    kind: Literal["leave", "serve", "end"]
+    place: str | None
+    """An open route ends nowhere."""
+    start: float
+    """At a depot: when it leaves. Once a later plan has found the step in the past: when it happened."""
+    planned: float
+    pauses: list[Pause] = Field(default_factory=list)
+    """On the way here."""
+    attempt: int = 0
+    """How often its stop has been retried."""
+    surplus: list[float] = Field(default_factory=list)
+    """Of a trip: the goods of stops that were cancelled once it had left."""
+
+
+class Driver(Output):
+    """One vehicle for the whole day, and its route in the plan in force. An idle one has no steps."""
+
+    name: str
+    vehicle: str
+    number: int | None = None
+    given_name: str | None = None
+    """Among its type's `names`, which `name` is unless two are alike."""
+    steps: list[Step] = Field(default_factory=list)
+    revision: int = 1
+    """The last that changed what lies ahead of it."""
+
+
+class Reach(Output):
+    """The legs between one more stop and each place before it, in one matrix. None is no way."""
+
+    path: tuple[str, ...]
+    outward: list[float | None]
+    inward: list[float | None]
+
+
+class Additions(Output):
+    stops: list[Stop] = Field(default_factory=list)
+    shipments: list[Shipment] = Field(default_factory=list)
+    vehicles: list[Vehicle] = Field(default_factory=list)
+    legs: list[list[Reach]] = Field(default_factory=list)
+    """By stop, for a problem with matrices."""
+
+
+class Change(Output):
+    """What happens to the day's problem at some moment."""
+
+    at: float | None = None
+    added: Additions = Additions()
+    cancelled: list[str] = Field(default_factory=list)
+    retried: list[str] = Field(default_factory=list)
+
+
+class Revision(Output):
+    """A new plan in force, as far as it differs from the one before."""
+
+    change: Change = Change()
+    drivers: list[Driver] = Field(default_factory=list)
+    unassigned: list[Unassigned] | None = None
+    """None leaves them as they are."""
+
+
+Entry = Event | TakenBack | Revision
+"""A day is its first problem and a log of these."""
+
+
+class LiveVisit(Output):
+    """`expected` is None where the driver is out, and `until` is when the service ended."""
+
+    stop: str
+    status: VisitStatus
+    loaded: float
+    planned: float
+    expected: float | None
+    late: float
+    until: float | None = None
+    note: str | None = None
+
+
+class LiveRoute(Output):
+    """`revision` is the last that changed it, and `back` when it is expected to end."""
+
+    driver: str
+    vehicle: str
+    number: int | None
+    status: DriverStatus
+    revision: int
+    held_until: float | None
+    back: float | None
+    visits: list[LiveVisit]
+
+
+class Offer(Output):
+    """The cheapest place for a stop in one window. Without one, the last three are None."""
+
+    window: tuple[float, float] | None
+    possible: bool
+    extra_cost: float | None = None
+    driver: str | None = None
+    start: float | None = None
+
+
+class Offers(Output):
+    items: list[Offer]
+    warnings: list[Notice] = Field(default_factory=list)
+
+
+class Booking(Output):
+    revision: int
+    driver: str
+    start: float
+    extra_cost: float
+    warnings: list[Notice] = Field(default_factory=list)
+
+
+class StopActuals(Output):
+    """What was reported of one visit. A time that no reports tell is None."""
+
+    stop: str
+    driver: str
+    status: VisitStatus
+    planned: float
+    actual: float | None
+    late: float | None
+    planned_service: float
+    service: float | None
+    planned_travel: float | None
+    travel: float | None
+    note: str | None
+
+
+class DriverActuals(Output):
+    """Its sums of times are over the visits that have both a planned and a real one."""
+
+    driver: str
+    stops: int
+    done: int
+    failed: int
+    on_time_share: float | None
+    late: float
+    planned_service: float
+    service: float
+    planned_travel: float
+    travel: float
+
+
+class Actuals(Output):
+    """`on_time_share` is among the visits that were reported."""
+
+    on_time_share: float | None
+    stops: list[StopActuals]
+    drivers: list[DriverActuals]
