@@ -7,7 +7,6 @@ from itertools import count
 from typing import Any
 
 import softroute
-from softroute.formats.knowledge import NOTHING
 from softroute.formats.limits import IN_PROCESS
 from softroute.live.additions import read_additions
 from softroute.live.clock import DayClock
@@ -69,7 +68,7 @@ class PlayedDay:
         return any(shipment.pickup == stop for shipment in self.day.orders.problem.shipments)
 
     def additions(self, **given: Any) -> Additions:
-        return read_additions(self.day, given, (), IN_PROCESS, NOWHERE, NOTHING)[0]
+        return read_additions(self.day, given, (), IN_PROCESS, NOWHERE)[0]
 
     def offers(self, stop: Json, windows: Sequence[Any], max_shift: float | None = None) -> list[Offer]:
         added = self.additions(stops=[stop])

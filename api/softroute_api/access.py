@@ -17,7 +17,10 @@ from softroute_service.settings import Settings
 COOKIE = "softroute"
 SIGNED_IN_FOR = 12 * 3600
 
-_OPEN = re.compile(r"/healthz?|/v1/vroom/health|/readyz|/sign-in|/sign-out|/static/.*|/links/[^/]*")
+_OPEN = re.compile(
+    r"/healthz?|/v1/vroom/health|/readyz|/sign-in|/sign-out|/static/.*|/links/[^/]*"
+    r"|/links/(drivers|stops)/[^/]*(/taps)?"
+)
 _LOOPBACK = re.compile(r"localhost|127(\.\d{1,3}){3}|\[::1\]")
 
 

@@ -9,15 +9,27 @@ from fastapi.staticfiles import StaticFiles
 from xstatic.pkg import leaflet
 
 from softroute_api.chores import chores
+from softroute_api.days.warm import WarmDays
 from softroute_api.errors import handle_errors
 from softroute_api.middleware import AccessMiddleware
 from softroute_api.openapi import complete_openapi
-from softroute_api.pages import dashboard, desk, keeping, planning, previewing, sending, sign_in
+from softroute_api.pages import (
+    dashboard,
+    desk,
+    keeping,
+    phones,
+    planning,
+    previewing,
+    sending,
+    sign_in,
+    today,
+)
 from softroute_api.pages import studies as study_pages
 from softroute_api.queries import check_query
 from softroute_api.routes import (
     addresses,
     comparisons,
+    days,
     events,
     health,
     instances,
@@ -43,8 +55,10 @@ def create_app(settings: Settings) -> FastAPI:
         lifespan=chores,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.services = Services(settings, Store(settings.database_url), Broker(settings.broker_url))
-    for resource in (instances, jobs, events, plans, links, comparisons, studies, addresses, kept):
+    app.state.services = Services(
+        settings, Store(settings.database_url), Broker(settings.broker_url), WarmDays()
+    )
+    for resource in (instances, jobs, events, plans, links, comparisons, studies, addresses, kept, days):
         app.include_router(resource.router, dependencies=[Depends(check_query)])
     for other in (
         vroom,
@@ -55,6 +69,8 @@ def create_app(settings: Settings) -> FastAPI:
         keeping,
         desk,
         sending,
+        today,
+        phones,
         study_pages,
         sign_in,
     ):

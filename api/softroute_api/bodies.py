@@ -85,7 +85,7 @@ def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> New
     fields = json_object(body, settings)
     instance = None
     faults = list[Fault]()
-    digest = _digest(fields) if idempotency_key else ""
+    digest = digest_of_fields(fields) if idempotency_key else ""
     if isinstance(problem := fields.get("problem"), dict):
         try:
             instance = new_instance(problem, Parameters(), None, NOTHING, settings)
@@ -132,7 +132,7 @@ def study_request(body: bytes, settings: Settings) -> tuple[StudyRequest, str]:
             owner = f"settings.{name}"
             raise InputError(fault.inside(owner, f"{owner}: ") for fault in error.faults) from None
     check_webhook(request.webhook, settings)
-    return request, _digest(fields | {"order": list(request.settings)})
+    return request, digest_of_fields(fields | {"order": list(request.settings)})
 
 
 def evaluation_request(body: bytes, settings: Settings) -> EvaluationRequest:
@@ -171,7 +171,7 @@ def kept_layout(body: bytes, settings: Settings) -> Layout:
     return layout
 
 
-def _digest(fields: dict[str, Any]) -> str:
+def digest_of_fields(fields: dict[str, Any]) -> str:
     """That of `json.dumps(fields, sort_keys=True)`. Requests with a large matrix hash its cells instead."""
     text = json.dumps(fields, sort_keys=True, default=lambda matrix: hashlib.sha256(matrix.cells).hexdigest())
     return hashlib.sha256(text.encode()).hexdigest()

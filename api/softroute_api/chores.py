@@ -8,23 +8,30 @@ from functools import partial
 import anyio
 from fastapi import FastAPI
 
+from softroute.live.day import Day
+from softroute_api.days.warm import WarmDays
 from softroute_api.webhooks import Caller
 from softroute_service.settings import seconds_in_age
-from softroute_store.errors import UnavailableError
+from softroute_store.days import NewEntry
+from softroute_store.errors import NotFoundError, UnavailableError
 from softroute_store.store import Store
 
 _LONGEST_PAUSE = 600
 _PAUSE_AFTER_A_FAULT = 5
+_BETWEEN_LOOKS = 60
+_LONGEST_SILENCE = 3 * 3600
+"""A day of which nothing has been heard for so long is taken to be over."""
 
 _log = logging.getLogger("softroute.api")
 
 
 @asynccontextmanager
 async def chores(app: FastAPI) -> AsyncIterator[None]:
-    settings, store, _ = app.state.services
+    settings, store, _, warm_days = app.state.services
     async with anyio.create_task_group() as tasks:
         if settings.webhook_hosts:
             tasks.start_soon(_forever, lambda: Caller(store.deliveries, settings).run())
+            tasks.start_soon(_forever, partial(_watch_the_clock, store, warm_days))
         if settings.keep_for:
             tasks.start_soon(_forever, partial(_prune, store, seconds_in_age(settings.keep_for)))
         yield
@@ -38,6 +45,29 @@ async def _forever(chore: Callable[[], Awaitable[None]]) -> None:
         except Exception:
             _log.exception("a chore failed, and will be done again")
             await anyio.sleep(_PAUSE_AFTER_A_FAULT)
+
+
+async def _watch_the_clock(store: Store, warm_days: WarmDays) -> None:
+    """A stop also moves when nothing is reported, as its driver is overdue."""
+
+    def tell(day_id: str) -> None:
+        with suppress(NotFoundError):
+            warm_days.append(
+                store.days, day_id, lambda snapshot: NewEntry(None) if _is_running(snapshot.day) else None
+            )
+
+    await anyio.sleep(_BETWEEN_LOOKS)
+    with suppress(UnavailableError):
+        for day_id in await anyio.to_thread.run_sync(store.days.with_webhooks, _LONGEST_SILENCE):
+            await anyio.to_thread.run_sync(tell, day_id)
+
+
+def _is_running(day: Day) -> bool:
+    return (
+        bool(day.events)
+        and day.clock.knows_now
+        and (day.moment() - day.latest) * day.clock.unit < _LONGEST_SILENCE
+    )
 
 
 async def _prune(store: Store, age: float) -> None:

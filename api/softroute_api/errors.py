@@ -13,6 +13,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from softroute.formats.limits import LimitError
+from softroute.live.day import ContradictionError
 from softroute.model.complaints import complaint_of
 from softroute.model.fault_codes import Code
 from softroute.model.faults import Fault, InputError
@@ -29,6 +30,7 @@ _STATUSES: dict[type[Exception], int] = {
     InputError: 422,
     NotFoundError: 404,
     ConflictError: 409,
+    ContradictionError: 409,
     QuotaError: 429,
     RoadsError: 502,
     UnavailableError: 503,

@@ -1,13 +1,14 @@
 """Work that needs the scheduler.
 
-It runs in another process, so that the API's own never loads the kernels.
+It runs in another process, as it may take long. Only live days load the kernels into the API's own.
 """
 
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 from softroute.formats.traffic import with_traffic
-from softroute.model.options import Options, Proposal
+from softroute.model.options import Options, Proposal, Rules
+from softroute.model.problem import Problem
 from softroute.roads.geography import Geography
 from softroute_resources import EvaluationRequest
 from softroute_service.settings import Settings
@@ -39,6 +40,14 @@ def proposal_of(store: Store, request: EvaluationRequest) -> tuple[str, Proposal
     own = dict(Options.model_validate(job.options).answer_rules(store.instances.problem(job.instance_id)))
     instance = store.instances.get(request.instance_id or job.instance_id)
     return instance.id, Proposal(**own | {"routes": routes} | given)
+
+
+def rules_of_run(store: Store, run_id: str, problem: Problem) -> Rules:
+    """Those that its plan keeps, without the limits that its workflow set on the way."""
+    run, spec = store.runs.get(run_id)
+    job = store.jobs.get(run.job_id)
+    options = Options.model_validate(job.options)
+    return options.answer_rules(problem) if run_id == job.best_run_id else spec.rules_of_answer(options)
 
 
 def evaluation_json(sources: Sources, instance_id: str, traffic: str | None, proposal: Proposal) -> str:

@@ -6,11 +6,13 @@ from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
 from softroute.model.kept import Fleet, KnownPlace, Layout
+from softroute.model.live import EventRequest
 from softroute.model.problem import Problem
 from softroute_api.errors import MEDIA_TYPE, ProblemDocument
 from softroute_api.uploads import UploadParameters
 from softroute_api.vroom import QUERY
 from softroute_resources import EvaluationRequest, JobRequest, StudyRequest
+from softroute_resources.days import BookingRequest, DayRequest, OfferRequest, PlanRequest, ReplanRequest
 from softroute_store.problems import NewInstance
 
 Json = dict[str, Any]
@@ -74,6 +76,13 @@ _SETTINGS = {"paper": {"algorithm": "irci"}, "search": {"time_limit": 1}}
 STUDY = _body(
     _json("StudyRequestInput", {"instance_ids": [_EXAMPLE_ID], "settings": _SETTINGS, "seeds": [1, 2]})
 )
+_ORDER = {"id": "school", "x": 5, "y": 5, "demand": 1}
+DAY = _body(_json("DayRequestInput", {"problem": _EXAMPLE, "time_limit": 0.1, "time_zone": "Europe/Berlin"}))
+OFFERS = _body(_json("OfferRequestInput", {"stop": _ORDER, "windows": [[20, 40], [40, 60]]}))
+BOOKING = _body(_json("BookingRequestInput", {"stop": _ORDER | {"windows": [[20, 40]]}}))
+EVENT = _body(_json("EventRequestInput", {"id": "1", "driver": "Driver 1", "kind": "done", "stop": "bakery"}))
+REPLAN = _body(_json("ReplanRequestInput", {"at": 12, "add": {"stops": [_ORDER]}, "time_limit": 1}))
+PLAN = _body(_json("PlanRequestInput", {"job_id": "0123456789abcdef"}))
 _VROOM_ANSWER = {"application/json": {"schema": {"type": "object", "required": ["code"]}}}
 _VROOM_EXAMPLE = {
     "vehicles": [{"id": 1, "start_index": 0, "end_index": 0}],
@@ -98,7 +107,8 @@ def complete_openapi(app: FastAPI) -> Json:
     document = app.openapi()
     schemas = document["components"]["schemas"]
     bodies = JobRequest, EvaluationRequest, StudyRequest, Fleet, KnownPlace, Layout
-    models = [(model, "validation") for model in bodies]
+    of_days = DayRequest, OfferRequest, BookingRequest, EventRequest, ReplanRequest, PlanRequest
+    models = [(model, "validation") for model in (*bodies, *of_days)]
     inputs = models_json_schema(models, ref_template=_REFERENCE + "Input")[1]["$defs"]  # type: ignore[arg-type]
     schemas |= {f"{name}Input": schema for name, schema in inputs.items()}
     problem = ProblemDocument.model_json_schema(ref_template=_REFERENCE)

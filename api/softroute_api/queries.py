@@ -11,7 +11,7 @@ _MOST_NAMED = 100
 async def check_query(request: Request) -> None:
     if not (given := request.query_params):
         return
-    operation = request.app.state.paths[request.scope["route"].path][request.method.lower()]
+    operation = request.app.state.paths[request.scope["route"].path_format][request.method.lower()]
     known = [parameter["name"] for parameter in operation.get("parameters", ()) if parameter["in"] == "query"]
     if unknown := [key for key in list(given)[:_MOST_NAMED] if key not in known]:
         raise InputError(Fault(key, unknown_key(key, known), "unknown_key") for key in unknown)

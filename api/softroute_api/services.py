@@ -4,6 +4,7 @@ from typing import Annotated, NamedTuple
 
 from fastapi import Depends, Header, Query, Request
 
+from softroute_api.days.warm import WarmDays
 from softroute_service.broker import Broker
 from softroute_service.settings import Settings
 from softroute_store.rows import Paging
@@ -14,6 +15,7 @@ class Services(NamedTuple):
     settings: Settings
     store: Store
     broker: Broker
+    warm_days: WarmDays
 
 
 async def _services(request: Request) -> Services:

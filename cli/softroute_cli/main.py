@@ -8,7 +8,7 @@ import typer
 
 from softroute.model.faults import InputError
 from softroute.roads.errors import RoadsError
-from softroute_cli import garbage, kept, local, regions, remote, server_commands, studies
+from softroute_cli import days, garbage, kept, local, regions, remote, server_commands, studies
 from softroute_cli.errors import CommandError
 from softroute_client import SoftrouteError
 from softroute_service.errors import SettingError
@@ -34,6 +34,7 @@ _COMMANDS = {
 for _panel, _commands in _COMMANDS.items():
     for _command in _commands:
         app.command(rich_help_panel=_panel)(_command)
+app.add_typer(days.app, name="day", rich_help_panel="With a server")
 
 
 def _print_version(asked: bool) -> None:

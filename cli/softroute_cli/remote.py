@@ -55,7 +55,7 @@ def submit(
         submitted = client.submit(instance, label=label, webhook=webhook, **options)
         output.warn([*instance.warnings, *submitted.warnings])
         if wait:
-            _show(client, _watched(client, submitted.id), as_json)
+            _show(client, watched(client, submitted.id), as_json)
         elif as_json:
             output.print_json(submitted)
         else:
@@ -73,7 +73,7 @@ def status(job: JobId, server: Server, as_json: AsJson = False) -> None:
 def watch(job: JobId, server: Server, as_json: AsJson = False) -> None:
     """Follow a job to its end. Ctrl-C leaves it running."""
     with server.client() as client:
-        _show(client, _watched(client, job), as_json)
+        _show(client, watched(client, job), as_json)
 
 
 @with_groups
@@ -160,7 +160,7 @@ def compare(
     (output.print_json if as_json else output.print_comparison)(comparison)
 
 
-def _watched(client: Client, job_id: str) -> Job:
+def watched(client: Client, job_id: str) -> Job:
     with output.progress_bar() as show:
         try:
             return client.wait(job_id, on_progress=lambda job: show(job.share_done, job.best))

@@ -5,7 +5,9 @@ with Client() as client:
     plan = client.plan(client.wait(job))
 """
 
+from softroute.model.live import Actuals, Booking, Event, Offer
 from softroute_client.client import Client
+from softroute_client.days import LiveDay
 from softroute_client.errors import JobFailedError, RefusedError, SoftrouteError, UnreachableError
 from softroute_resources import (
     Address,
@@ -20,17 +22,26 @@ from softroute_resources import (
     StoredPlace,
     Study,
 )
+from softroute_resources.days import Day, DayHead, DayLinks
 
 __all__ = [
+    "Actuals",
     "Address",
+    "Booking",
     "CellRecord",
     "Client",
     "Comparison",
+    "Day",
+    "DayHead",
+    "DayLinks",
+    "Event",
     "Instance",
     "Job",
     "JobFailedError",
     "Link",
+    "LiveDay",
     "NamedFleet",
+    "Offer",
     "RefusedError",
     "Run",
     "SoftrouteError",

@@ -1,8 +1,8 @@
 """The client. Wherever an id is asked for, the instance, job or run itself will do."""
 
+import datetime
 import os
 import time
-import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, Never, Self, TypeVar
@@ -20,6 +20,7 @@ from softroute.model.problem import Problem
 from softroute.model.times import TimeUnit
 from softroute.model.travel import Rounding
 from softroute_client.connection import Connection
+from softroute_client.days import LiveDay
 from softroute_client.errors import JobFailedError
 from softroute_resources import (
     Address,
@@ -38,6 +39,7 @@ from softroute_resources import (
     StoredPlace,
     Study,
 )
+from softroute_resources.days import DayHead
 
 M = TypeVar("M", bound=BaseModel)
 Ending = TypeVar("Ending", Job, Study)
@@ -168,7 +170,7 @@ class Client:
         """
         fields = fields_among(locals(), JobRequest) | unknown
         body = {"instance_id": getattr(instance, "id", instance), **fields}
-        return Job.model_validate_json(self._create("jobs", body, idempotency_key))
+        return Job.model_validate_json(self._connection.create("jobs", body, idempotency_key))
 
     def job(self, job: Job | str) -> Job:
         """The job as it is now."""
@@ -301,7 +303,7 @@ class Client:
         ids = [getattr(instance, "id", instance) for instance in instances]
         body = {"instance_ids": ids, "settings": dict(settings), "seeds": list(seeds)}
         return Study.model_validate_json(
-            self._create("studies", body | {"label": label, "webhook": webhook}, idempotency_key)
+            self._connection.create("studies", body | {"label": label, "webhook": webhook}, idempotency_key)
         )
 
     def study(self, study: Study | str) -> Study:
@@ -329,6 +331,43 @@ class Client:
     def delete_study(self, study: Study | str) -> None:
         """Remove a study that has ended, with its jobs."""
         self._connection.call("DELETE", f"studies/{_id(study)}")
+
+    def start_day(
+        self,
+        source: Job | Run | Problem | Json | str,
+        *,
+        label: str | None = None,
+        date: datetime.date | str | None = None,
+        time_zone: str | None = None,
+        webhook: str | None = None,
+        idempotency_key: str | None = None,
+        **options: Any,
+    ) -> LiveDay:
+        """Put a plan in force, to book into it, report on it and re-plan it.
+
+        Args:
+            source: A job or its id, a run, or a problem. That is solved first, and may have no stops.
+            label: Shown in lists.
+            date: By default that of its times, or else today.
+            time_zone: Such as "Europe/Berlin". With `date` it says what time it is now. By default UTC.
+            webhook: A URL that is told of new plans, and of stops that are done, fail or move.
+            idempotency_key: Starting again with the same one gives the first day.
+            options: With a problem, those of `submit`.
+        """
+        key = (
+            "run_id" if isinstance(source, Run) else "job_id" if isinstance(source, Job | str) else "problem"
+        )
+        body = {key: getattr(source, "id", source), "label": label, "date": date, "time_zone": time_zone}
+        answer = self._connection.create("days", body | {"webhook": webhook} | options, idempotency_key)
+        return self.day(DayHead.model_validate_json(answer))
+
+    def day(self, day: DayHead | str) -> LiveDay:
+        """One that has been started. This asks nothing of the server."""
+        return LiveDay(self._connection, day if isinstance(day, str) else day.id)
+
+    def days(self) -> Iterator[DayHead]:
+        """Newest first."""
+        return self._items(DayHead, "days")
 
     def delete_job(self, job: Job | str) -> None:
         """Remove a job that has ended, with its runs and plans."""
@@ -378,10 +417,6 @@ class Client:
     def delete_layout(self, layout: StoredLayout | str) -> None:
         """Tables with its headers are then read as any other."""
         self._connection.call("DELETE", f"layouts/{_id(layout)}")
-
-    def _create(self, path: str, body: Json, idempotency_key: str | None) -> bytes:
-        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
-        return self._connection.call("POST", path, content=to_json(body), headers=headers)
 
     def _ended(
         self,

@@ -1,10 +1,12 @@
 """Requests to a server, tried again while it is away or busy."""
 
 import time
+import uuid
 from collections.abc import Mapping
 from typing import Any
 
 import httpx
+from pydantic_core import to_json
 
 from softroute_client.errors import RefusedError, UnreachableError
 
@@ -22,6 +24,11 @@ class Connection:
 
     def close(self) -> None:
         self._http.close()
+
+    def create(self, path: str, body: Mapping[str, Any], idempotency_key: str | None) -> bytes:
+        """A POST that the server does once, however often it is tried."""
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
+        return self.call("POST", path, content=to_json(body), headers=headers)
 
     def call(self, method: str, path: str, query: Mapping[str, Any] | None = None, **request: Any) -> bytes:
         given = {name: value for name, value in (query or {}).items() if value is not None}

@@ -1,16 +1,19 @@
-"""The calls of webhooks: recorded with the end that they announce, and leased to whoever makes them."""
+"""The calls of webhooks: recorded with what they announce, and leased to whoever makes them."""
 
 import random
+from collections.abc import Sequence
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 from pydantic_core import to_json
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from softroute.model.live import News
 from softroute_resources import Job, Study
 from softroute_store.database import Database, now
 from softroute_store.rows import new_id
-from softroute_store.tables import DeliveryRow, JobRow, StudyRow
+from softroute_store.tables import DayRow, DeliveryRow, Document, JobRow, StudyRow
 
 LEASE_SECONDS = 20
 """After which a call is made again, if its caller has not reported."""
@@ -41,15 +44,31 @@ def record_delivery(owner: JobRow | StudyRow, ended: Job | Study) -> None:
     """In the transaction that ends it."""
     data = ended.model_dump(mode="json")
     kind = "job" if isinstance(ended, Job) else "study"
-    owner.delivery = DeliveryRow(
+    message = {"type": f"{kind}.{ended.status}", "timestamp": data["finished_at"], "data": data}
+    owner.delivery = _pending(owner, message, owner.finished_at)
+
+
+def record_news(session: Session, day: DayRow, news: Sequence[News]) -> None:
+    """In the transaction that stores their cause."""
+    moment = now(session)
+    timestamp = datetime.fromtimestamp(moment, UTC).isoformat(timespec="microseconds")
+    for kind, data in news:
+        about = {"day_id": day.id, "revision": day.revision}
+        row = _pending(day, {"type": kind, "timestamp": timestamp, "data": about | data}, moment)
+        row.day_id = day.id
+        session.add(row)
+
+
+def _pending(owner: DayRow | JobRow | StudyRow, message: Document, moment: float | None) -> DeliveryRow:
+    return DeliveryRow(
         id=f"msg_{new_id()}{new_id()}",
         team=owner.team,
         url=owner.webhook,
-        body=to_json({"type": f"{kind}.{ended.status}", "timestamp": data["finished_at"], "data": data}),
+        body=to_json(message),
         status="pending",
         attempts=0,
-        created_at=owner.finished_at,
-        due_at=owner.finished_at,
+        created_at=moment,
+        due_at=moment,
     )
 
 

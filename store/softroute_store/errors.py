@@ -26,4 +26,4 @@ class UnreadableError(RuntimeError):
 
 
 class QuotaError(RuntimeError):
-    """A team has as many unfinished jobs as it may. Trying again works once some have ended."""
+    """A team has as many unfinished jobs as it may, or a link has sent too much. Trying again later works."""

@@ -10,23 +10,30 @@ from sqlalchemy.orm import Session, joinedload
 
 from softroute.formats.vroom.labels import Labels
 from softroute.model.faults import InputError
+from softroute.model.live import Change
 from softroute.model.options import GivenRoute, Options, Rules
 from softroute.model.plan import Notice, Plan, Summary
 from softroute.model.runs import RunSpec, Solved
 from softroute_resources import UNFINISHED, Improvement, Job, Page
 from softroute_store.database import Database, frees_room, now
-from softroute_store.documents import decompress, dump, load, load_or_none
+from softroute_store.documents import compress, decompress, dump, load, load_or_none
 from softroute_store.errors import ConflictError, QuotaError
 from softroute_store.instances import add_instance
 from softroute_store.lifecycle import end
 from softroute_store.plans import PackedPlan, set_plan
 from softroute_store.problems import NewInstance
 from softroute_store.rows import Paging, find, first_with_key, new_id, once, page
-from softroute_store.tables import ImprovementRow, InstanceRow, JobRow, LinkRow, RunRow
+from softroute_store.tables import DayRow, ImprovementRow, InstanceRow, JobRow, LinkRow, ReplanRow, RunRow
 from softroute_store.teams import own_key, refuse_if_in_foreign_study, team_of
 from softroute_store.views import job_view
 
 NO_QUOTA = sys.maxsize
+
+
+class NewReplan(NamedTuple):
+    day_id: str
+    entries: int
+    change: Change
 
 
 class NewJob(NamedTuple):
@@ -42,6 +49,7 @@ class NewJob(NamedTuple):
     based_on: str | None = None
     based_on_run: str | None = None
     webhook: str | None = None
+    replan: NewReplan | None = None
 
 
 class Jobs:
@@ -167,6 +175,12 @@ class Jobs:
             instance_id = add_instance(session, new.instance)[0] if new.instance else new.instance_id
             job = add_job(session, new, find(session, InstanceRow, instance_id, lock=True))
             session.flush()
+            if new.replan:
+                day_id, entries, change = new.replan
+                day = find(session, DayRow, day_id, lock=True)
+                session.add(
+                    ReplanRow(job_id=job.id, day_id=day.id, entries=entries, change=compress(dump(change)))
+                )
             return job_view(job)
 
 

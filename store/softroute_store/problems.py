@@ -51,9 +51,7 @@ class NewInstance(NamedTuple):
         labels: Labels | None = None,
         load_names: Sequence[str] = (),
     ) -> Self:
-        matrices = {path: packed(matrix) for path, matrix in problem.travel.matrices().items()}
-        bare = problem.model_copy(update={"travel": problem.travel.with_matrices(lambda _: None)})
-        document = bare.model_dump_json(exclude_none=True).encode()
+        document, matrices = _taken_apart(problem)
         digest = hashlib.sha256()
         for chunk in json_chunks(_joined(from_json(document), matrices)) if matrices else [document]:
             digest.update(chunk)
@@ -77,6 +75,18 @@ class NewInstance(NamedTuple):
 
         fields = from_json(zlib.decompress(self.document))
         return Problem.model_validate(with_matrices(fields, {block.path for block in self.blocks}, cells_of))
+
+
+def _taken_apart(problem: Problem) -> tuple[bytes, dict[MatrixPath, PackedMatrix]]:
+    """Its JSON without the matrices, and those."""
+    matrices = {path: packed(matrix) for path, matrix in problem.travel.matrices().items()}
+    bare = problem.model_copy(update={"travel": problem.travel.with_matrices(lambda _: None)})
+    return bare.model_dump_json(exclude_none=True).encode(), matrices
+
+
+def problem_chunks(problem: Problem) -> Iterator[bytes]:
+    document, matrices = _taken_apart(problem)
+    return json_chunks(_joined(from_json(document), matrices)) if matrices else iter([document])
 
 
 def with_matrices(

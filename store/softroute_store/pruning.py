@@ -1,12 +1,14 @@
 """Deleting what is old."""
 
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import Select, delete, exists, select
 
 from softroute_store.database import Database, now
-from softroute_store.tables import DeliveryRow, InstanceRow, JobRow, StudyRow
+from softroute_store.tables import DayRow, DeliveryRow, InstanceRow, JobRow, StudyRow
 
+_DAY = 86_400
 _AT_ONCE = 20
 """Short transactions, so that workers are not kept waiting."""
 
@@ -17,7 +19,7 @@ class Pruned(NamedTuple):
 
 
 def prune(database: Database, older_than: float) -> Pruned:
-    """Deletes jobs and studies that ended over so many seconds ago, and unused instances as old.
+    """Deletes jobs and studies that ended over so many seconds ago, and days and unused instances as old.
 
     A study's jobs stay as long as it does, and nothing goes whose webhook is still to be called.
     """
@@ -35,11 +37,18 @@ def prune(database: Database, older_than: float) -> Pruned:
     instances = select(InstanceRow.id).where(
         InstanceRow.uploaded_at < before, ~exists().where(JobRow.instance_id == InstanceRow.id)
     )
+    is_past = DayRow.date < datetime.fromtimestamp(max(before - _DAY, 0), UTC).date().isoformat()
+    days = select(DayRow.id).where(
+        DayRow.changed_at < before, is_past, ~exists().where(DeliveryRow.day_id == DayRow.id, pending)
+    )
+    delete_all(database, DayRow, days)
     delete_all(database, StudyRow, studies)
     return Pruned(delete_all(database, JobRow, jobs), delete_all(database, InstanceRow, instances))
 
 
-def delete_all(database: Database, table: type[JobRow | InstanceRow | StudyRow], ids: Select[Any]) -> int:
+def delete_all(
+    database: Database, table: type[DayRow | JobRow | InstanceRow | StudyRow], ids: Select[Any]
+) -> int:
     deleted = 0
     while True:
         with database.writing() as session:

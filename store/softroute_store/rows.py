@@ -13,12 +13,12 @@ from sqlalchemy.orm import InstrumentedAttribute, Session
 from softroute.model.faults import InputError
 from softroute_resources import Page
 from softroute_store.errors import NotFoundError
-from softroute_store.tables import InstanceRow, JobRow, RunRow, StudyRow
+from softroute_store.tables import DayRow, InstanceRow, JobRow, RunRow, StudyRow
 from softroute_store.teams import own_key
 
 M = TypeVar("M", bound=BaseModel)
-Named = TypeVar("Named", InstanceRow, JobRow, RunRow, StudyRow)
-Keyed = TypeVar("Keyed", JobRow, StudyRow)
+Named = TypeVar("Named", DayRow, InstanceRow, JobRow, RunRow, StudyRow)
+Keyed = TypeVar("Keyed", DayRow, JobRow, StudyRow)
 
 
 class Paging(NamedTuple):
@@ -53,11 +53,16 @@ def first_with_key(
 ) -> Keyed | None:
     """What the first request with this Idempotency-Key made."""
     row = session.scalar(select(table).where(table.idempotency_key == own_key(session, key))) if key else None
-    if row and row.request_digest != request_digest:
+    if row:
+        check_same_request(row.request_digest, request_digest)
+    return row
+
+
+def check_same_request(first_digest: str, digest: str) -> None:
+    if first_digest != digest:
         raise InputError(
             "this Idempotency-Key was first used with another body", "Idempotency-Key", code="conflict"
         )
-    return row
 
 
 def once(add: Callable[[], M], repeated: Callable[[], M | None]) -> M:

@@ -170,7 +170,7 @@ class TeamRow(Base):
 
 
 class DeliveryRow(Base):
-    """The call of a job's or a study's webhook."""
+    """The call of a job's, a study's or a day's webhook."""
 
     __tablename__ = "deliveries"
 
@@ -178,6 +178,7 @@ class DeliveryRow(Base):
     team: Mapped[str]
     job_id: Mapped[str | None] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), unique=True)
     study_id: Mapped[str | None] = mapped_column(ForeignKey("studies.id", ondelete="CASCADE"), unique=True)
+    day_id: Mapped[str | None] = mapped_column(ForeignKey("days.id", ondelete="CASCADE"), index=True)
     url: Mapped[str]
     body: Mapped[bytes] = mapped_column(deferred=True)
     status: Mapped[str]
@@ -197,6 +198,76 @@ class LinkRow(Base):
     run_id: Mapped[str]
     route: Mapped[int]
     expires_at: Mapped[float]
+
+
+class DayRow(Base):
+    """Whoever adds to a day's log raises `version`, from the one that the entry was decided on."""
+
+    __tablename__ = "days"
+    __table_args__ = (Index(None, "team", "serial"),)
+
+    serial: Mapped[int] = mapped_column(_SERIAL, primary_key=True)
+    id: Mapped[str] = mapped_column(unique=True)
+    team: Mapped[str]
+    label: Mapped[str | None]
+    date: Mapped[str]
+    time_zone: Mapped[str]
+    webhook: Mapped[str | None]
+    options: Mapped[Document]
+    version: Mapped[int]
+    revision: Mapped[int]
+    created_at: Mapped[float]
+    changed_at: Mapped[float]
+    idempotency_key: Mapped[str | None] = mapped_column(unique=True)
+    request_digest: Mapped[str]
+    link_seed: Mapped[str | None]
+    """Its links are made from this, and end with it."""
+    told: Mapped[Document] = mapped_column(deferred=True)
+    """By stop: the start that its webhook was last told."""
+    format: Mapped[int]
+    problem: Mapped[bytes] = mapped_column(deferred=True)
+    """As an instance's. It is the day's own copy, so deleting the job that it came from changes nothing."""
+    load_names: Mapped[list[Any]]
+
+
+class DayMatrixRow(Base):
+    """As `MatrixRow`, for a day's first problem."""
+
+    __tablename__ = "day_matrices"
+
+    day_id: Mapped[str] = mapped_column(ForeignKey("days.id", ondelete="CASCADE"), primary_key=True)
+    path: Mapped[str] = mapped_column(primary_key=True)
+    first_row: Mapped[int] = mapped_column(primary_key=True)
+    cells: Mapped[bytes]
+
+
+class DayEntryRow(Base):
+    """An entry of a day's log. None is ever changed."""
+
+    __tablename__ = "day_entries"
+    __table_args__ = (UniqueConstraint("day_id", "idempotency_key"),)
+
+    day_id: Mapped[str] = mapped_column(ForeignKey("days.id", ondelete="CASCADE"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    kind: Mapped[str]
+    entry: Mapped[bytes]
+    created_at: Mapped[float]
+    sender: Mapped[str | None]
+    """The driver whose link it came through."""
+    idempotency_key: Mapped[str | None]
+    request_digest: Mapped[str | None]
+    answer: Mapped[Document | None]
+
+
+class ReplanRow(Base):
+    """A job that plans what was left of a day, when its log had so many `entries`."""
+
+    __tablename__ = "replans"
+
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)
+    day_id: Mapped[str] = mapped_column(ForeignKey("days.id", ondelete="CASCADE"), index=True)
+    entries: Mapped[int]
+    change: Mapped[bytes]
 
 
 class SignInRow(Base):

@@ -17,7 +17,7 @@ from sqlalchemy.orm.util import LoaderCriteriaOption
 from softroute_store.errors import ConflictError
 from softroute_store.tables import Base, JobRow, StudyRow
 
-_OWNERS = {"job_id": "jobs", "instance_id": "instances"}
+_OWNERS = {"job_id": "jobs", "instance_id": "instances", "day_id": "days"}
 _OF_THE_PLATFORM = {"slots", "metrics", "sign_ins"}
 """The tables that hold nothing of any team's."""
 

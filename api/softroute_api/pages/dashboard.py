@@ -36,13 +36,14 @@ Cursor = Annotated[int | None, Query(ge=0, le=10**18)]
 
 _JOBS_ON_A_PAGE = 25
 _STUDIES_SHOWN = 10
+_DAYS_SHOWN = 7
 _MOST_CELLS = 1000
 _MOST_MAPS = 4
 
 
 @router.get("/")
 def home(
-    request: Request, services: ServicesDependency, paging: Paged, studies: Cursor = None
+    request: Request, services: ServicesDependency, paging: Paged, studies: Cursor = None, days: Cursor = None
 ) -> HTMLResponse:
     store = services.store
     return page(
@@ -50,6 +51,7 @@ def home(
         "home.html",
         jobs=store.jobs.page(paging._replace(limit=_JOBS_ON_A_PAGE)),
         studies=store.studies.page(Paging(_STUDIES_SHOWN, studies)),
+        days=store.days.page(Paging(_DAYS_SHOWN, days)),
         habits=habits_of(store),
         fleets={name: form_of(fleet) for name, fleet in store.fleets.all().items()},
         has_roads=services.settings.geography.has_roads,

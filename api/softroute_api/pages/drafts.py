@@ -6,10 +6,11 @@ from typing import NamedTuple, Self
 from pydantic import Field
 
 from softroute.model.base import Model, NonNegative
-from softroute.model.options import GivenRoute, Lock, Options, Rules
+from softroute.model.options import GivenRoute, Lock, Rules
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
 from softroute.model.soft import SoftTerms
+from softroute_api.evaluating import rules_of_run
 from softroute_resources import Job
 from softroute_store.store import Store
 
@@ -34,11 +35,8 @@ class Desk(NamedTuple):
 
     @classmethod
     def of(cls, store: Store, run_id: str, problem: Problem) -> Self:
-        run, spec = store.runs.get(run_id)
-        job = store.jobs.get(run.job_id)
-        options = Options.model_validate(job.options)
-        rules = options.answer_rules(problem) if run_id == job.best_run_id else spec.rules_of_answer(options)
-        return cls(job, problem, store.runs.plan(run_id), rules)
+        job = store.jobs.get(store.runs.get(run_id)[0].job_id)
+        return cls(job, problem, store.runs.plan(run_id), rules_of_run(store, run_id, problem))
 
     def rules_for(self, draft: Draft) -> Rules:
         """A route that is locked whole keeps its reloads too."""

@@ -28,7 +28,7 @@ async def plan(
     services: ServicesDependency,
     idempotency_key: IdempotencyKey = None,
 ) -> Job:
-    settings, store, broker = services
+    settings, store, broker, _ = services
     instance = lessons = None
     try:
         async with posted_morning(request, settings) as (morning, file):

@@ -22,7 +22,8 @@ from softroute_store.links import LIFETIME, new_seed
 router = APIRouter(include_in_schema=False)
 
 _SEED = "softroute-links"
-_SECRET = {"Cache-Control": "no-store", "X-Robots-Tag": "noindex"}
+SECRET = {"Cache-Control": "no-store", "X-Robots-Tag": "noindex"}
+"""The headers of a page that shows links, or is opened by one."""
 
 
 @router.get("/runs/{run_id}/sheets")
@@ -47,7 +48,7 @@ def send(request: Request, services: ServicesDependency, run_id: str) -> Respons
 def sheets_with_links(request: Request, services: ServicesDependency, run_id: str) -> HTMLResponse:
     links = links_for(request, services, _links_made_here(request, services, run_id))
     response = _sheets(request, services, run_id, links)
-    response.headers.update(_SECRET)
+    response.headers.update(SECRET)
     return response
 
 
@@ -70,7 +71,7 @@ def driver_page(request: Request, services: ServicesDependency, token: str) -> H
         response = page(request, "driver.html", view=view, lane=view.lanes[number], backdrop=backdrop, **news)
     else:
         response = page(request, "ended_link.html", 404)
-    response.headers.update(_SECRET | {"Referrer-Policy": "no-referrer"})
+    response.headers.update(SECRET | {"Referrer-Policy": "no-referrer"})
     return response
 
 
@@ -90,16 +91,18 @@ def _sheets(request: Request, services: Services, run_id: str, links: Sequence[L
         "sheets.html",
         job=job,
         view=view,
-        links=[
-            (link.url, segno.make(link.url, error="m").svg_data_uri(border=4, light="#fff", omitsize=True))
-            for link in links
-        ],
+        links=[(link.url, qr_code(link.url)) for link in links],
         live_links=services.store.links.count(run_id),
-        is_local=any(_is_local(link.url) for link in links[:1]),
+        is_local=any(is_local(link.url) for link in links[:1]),
     )
 
 
-def _is_local(url: str) -> bool:
+def qr_code(url: str) -> str:
+    """As the address of an image."""
+    return segno.make(url, error="m").svg_data_uri(border=4, light="#fff", omitsize=True)
+
+
+def is_local(url: str) -> bool:
     host = urlsplit(url).hostname or ""
     with suppress(ValueError):
         return ipaddress.ip_address(host).is_loopback

@@ -8,6 +8,7 @@ from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from softroute.formats.exports.itinerary import Itinerary, Value, pauses_of
+from softroute.model.live import Driver
 from softroute.model.options import GivenRoute, Lock
 from softroute.model.plan import BrokenRule, Plan, Route, Unassigned, Visit, numbered
 from softroute.model.problem import Problem, Stop
@@ -152,6 +153,11 @@ class PlanView(Itinerary):
         parts = {part: cost for part, cost in self.costs.items() if cost}
         return list(zip(parts, figures_that_add_up(list(parts.values())), strict=True))
 
+    @property
+    def first_date(self) -> str | None:
+        """That of its first route, if its times have dates."""
+        return self.times.date_of(min((route.start for route in self.plan.routes), default=0))
+
     def named_load(self, amount: Value) -> str:
         """Such as "12 kg, 2 Pallets"."""
         if not any(self.load_names):
@@ -159,7 +165,7 @@ class PlanView(Itinerary):
         kinds = zip_longest(self.written(amount).split("; "), self.load_names, fillvalue="")
         return ", ".join(f"{size} {name}".strip() for size, name in kinds if size not in ("", "0"))
 
-    def travel_mode(self, route: Route) -> str | None:
+    def travel_mode(self, route: Route | Driver) -> str | None:
         """As Google Maps names it, unless it is driving."""
         legs = self.problem.travel.of(self.vehicles[route.vehicle].profile)
         return {"bicycle": "bicycling", "foot": "walking"}.get(road_kind(legs.roads) or legs.fetched_for)

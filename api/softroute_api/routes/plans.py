@@ -16,12 +16,12 @@ from softroute_resources import Page, Run
 
 router = APIRouter(tags=["runs and plans"])
 
-_FILES: dict[int | str, dict[str, Any]] = {
+FILES: dict[int | str, dict[str, Any]] = {
     200: {"content": {export.media_type: {} for export in EXPORTS.values()}}
 }
 
 
-@router.get("/v1/jobs/{job_id}/solution", response_model=Plan, responses=_FILES)
+@router.get("/v1/jobs/{job_id}/solution", response_model=Plan, responses=FILES)
 def get_job_solution(
     services: ServicesDependency, job_id: str, format: Literal["json", "vroom", Format] = "json"
 ) -> Response:
@@ -39,7 +39,7 @@ def get_run(services: ServicesDependency, run_id: str) -> Run:
     return services.store.runs.get(run_id)[0]
 
 
-@router.get("/v1/runs/{run_id}/solution", response_model=Plan, responses=_FILES)
+@router.get("/v1/runs/{run_id}/solution", response_model=Plan, responses=FILES)
 def get_run_solution(
     services: ServicesDependency, run_id: str, format: Literal["json", "vroom", Format] = "json"
 ) -> Response:
@@ -68,9 +68,13 @@ def _served(services: Services, job_id: str, plan: Plan, format: str) -> Respons
     if format == "vroom":
         return JSONResponse(answer_of(store, store.jobs.get(job_id), plan))
     problem = store.instances.problem(store.jobs.get(job_id).instance_id)
-    export = EXPORTS[format]
-    name = re.sub(r"[^A-Za-z0-9]+", "-", f"{problem.name or ''} plan"[-80:]).strip("-")
-    attachment = {"Content-Disposition": f'attachment; filename="{name}{export.suffix}"'}
-    return Response(
-        export_plan(problem, plan, format, services.settings.geography), 200, attachment, export.media_type
+    return download(
+        export_plan(problem, plan, format, services.settings.geography), f"{problem.name or ''} plan", format
     )
+
+
+def download(content: bytes, title: str, format: str) -> Response:
+    export = EXPORTS[format]
+    name = re.sub(r"[^A-Za-z0-9]+", "-", title[-80:]).strip("-")
+    attachment = {"Content-Disposition": f'attachment; filename="{name}{export.suffix}"'}
+    return Response(content, 200, attachment, export.media_type)

@@ -4,6 +4,7 @@ import "./kept.js";
 import "./live.js";
 import "./maps.js";
 import "./sending.js";
+import "./today.js";
 
 // A page that the browser has kept frozen may be that of someone who has since signed out.
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());

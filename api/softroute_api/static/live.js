@@ -1,10 +1,10 @@
-// Keeps the parts of a page marked data-live up to date, by fetching the page again.
+// Keeps the parts of a page marked data-live up to date.
 
+import { refresh } from "./fresh.js";
 import { showMaps } from "./maps.js";
 
 const PAUSE = 1500;
 const pause = () => new Promise((resolve) => setTimeout(resolve, PAUSE));
-const shown = {};
 
 function showLocalTimes() {
   for (const time of document.querySelectorAll("time")) {
@@ -12,21 +12,8 @@ function showLocalTimes() {
   }
 }
 
-async function refresh(ids) {
-  const text = await fetch(location.href).then((response) => response.text(), () => "");
-  const page = new DOMParser().parseFromString(text, "text/html");
-  for (const id of ids) replace(id, page.getElementById(id));
-}
-
-function replace(id, fresh) {
-  if (!fresh || fresh.outerHTML === shown[id]) return;
-  shown[id] = fresh.outerHTML;
-  const old = document.getElementById(id);
-  const focused = document.activeElement.id;
-  const kept = [...old.querySelectorAll("input:checked, details[open]")];
-  old.replaceWith(fresh);
-  for (const { id, tagName } of kept) document.getElementById(id)?.toggleAttribute(tagName === "INPUT" ? "checked" : "open", true);
-  document.getElementById(focused)?.focus({ preventScroll: true });
+export async function update(ids) {
+  if (!(await refresh(ids))) return;
   showLocalTimes();
   showMaps();
 }
@@ -34,7 +21,7 @@ function replace(id, fresh) {
 async function poll(ids) {
   while (ids.some((id) => document.getElementById(id).dataset.live)) {
     await pause();
-    if (!document.hidden) await refresh(ids);
+    if (!document.hidden) await update(ids);
   }
 }
 
@@ -50,7 +37,7 @@ async function follow(id, address) {
     await pause();
     if (stale) {
       stale = false;
-      await refresh([id]);
+      await update([id]);
     }
   }
   events.close();

@@ -5,9 +5,9 @@ import { messagesOf, send } from "./server.js";
 const say = (text) => (document.getElementById("links-status").textContent = text);
 
 async function end(button) {
-  if (!confirm("End all links to this plan? The drivers' phones will show no route.")) return;
+  if (!confirm("End all these links? The drivers' phones will show no route.")) return;
   await send("DELETE", button.dataset.endLinks);
-  for (const ended of [button, ...document.querySelectorAll(".links, .code")]) ended.remove();
+  for (const ended of [button, ...document.querySelectorAll(".links, .stop-links, .code")]) ended.remove();
   say("No link to this plan opens anything now.");
 }
 

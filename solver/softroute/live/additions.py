@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from softroute.formats.knowledge import Knowledge
 from softroute.formats.limits import Limits
 from softroute.formats.parameters import Parameters
 from softroute.formats.reading import read_problem
@@ -22,17 +21,13 @@ from softroute.model.problem import Problem
 from softroute.roads.geography import Geography
 
 _PARTS = ("stops", "shipments", "vehicles")
+STAND_IN = "first order"
 _TOLD = ("approximate_address", "remembered")
 """The warnings that are about the new stops alone."""
 
 
 def read_additions(
-    day: Day,
-    given: Fields,
-    cancelled: Collection[str],
-    limits: Limits,
-    geography: Geography,
-    knowledge: Knowledge,
+    day: Day, given: Fields, cancelled: Collection[str], limits: Limits, geography: Geography
 ) -> tuple[Additions, list[Notice]]:
     """`given` has the lists `stops`, `shipments` and `vehicles`, which the paths of faults begin with."""
     problem = day.orders.problem
@@ -43,7 +38,7 @@ def read_additions(
     _times_as_numbers(day.clock, given)
     if given.get("stops") and problem.travel.matrices() and not problem.on_globe:
         raise without_legs()
-    reading = read_problem(_beside(problem, given), Parameters(), None, limits, geography, knowledge)
+    reading = read_problem(_beside(problem, given), Parameters(), None, limits, geography)
     added = Additions(**{part: getattr(reading.problem, part)[: len(given.get(part, ()))] for part in _PARTS})
     legs = list(legs_of_new_stops(without_stops(problem, cancelled), added.stops, geography))
     return added.model_copy(update={"legs": legs}), [each for each in reading.warnings if each.code in _TOLD]
@@ -120,4 +115,4 @@ def _stop_at(depot: Fields, name: str) -> Fields:
 def with_a_stop(fields: Fields) -> Fields:
     """A problem without stops as one that can be read: with one at its first depot, to be taken out again."""
     depot = next((depot for _, depot in entries(fields, "depots")), {"x": 0, "y": 0})
-    return fields | {"stops": [_stop_at(depot, "first order")]}
+    return fields | {"stops": [_stop_at(depot, STAND_IN)]}

@@ -60,6 +60,8 @@ class Day:
     unassigned: Sequence[Unassigned] = ()
     retries: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     """By stop: when it was opened again."""
+    taken_from: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    """By driver and stop: when a plan gave it to another, or to nobody."""
     revision: int = 0
     planned_at: float = -math.inf
     """The latest moment that a revision spoke of."""
@@ -93,9 +95,23 @@ class Day:
     def with_drivers(self, drivers: Iterable[Driver]) -> "Day":
         return replace(self, drivers={**self.drivers, **{driver.name: driver for driver in drivers}})
 
+    def with_only(self, driver: str) -> "Day":
+        return replace(self, drivers={driver: self.drivers[driver]}, unassigned=())
+
     def _revised(self, revision: Revision) -> "Day":
         unassigned = self.unassigned if revision.unassigned is None else revision.unassigned
-        return replace(self.with_drivers(revision.drivers), unassigned=unassigned, revision=self.revision + 1)
+        lost = {
+            (new.name, stop): self.planned_at
+            for new in revision.drivers
+            if new.name in self.drivers
+            for stop in _stops_of(self.drivers[new.name]) - _stops_of(new)
+        }
+        return replace(
+            self.with_drivers(revision.drivers),
+            unassigned=unassigned,
+            taken_from={**self.taken_from, **lost},
+            revision=self.revision + 1,
+        )
 
     def attempt_at(self, stop: str, time: float = math.inf) -> Attempt:
         return stop, bisect_left(self.retries.get(stop, ()), time)
@@ -117,3 +133,7 @@ class Day:
     def moment_to_plan_from(self, written: Any = None) -> float:
         """No plan begins before a moment that is known to have passed."""
         return max(self.moment(written), self.latest)
+
+
+def _stops_of(driver: Driver) -> set[str]:
+    return {step.place or "" for step in driver.steps if step.kind == "serve"}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Iterator
+from itertools import dropwhile, islice, takewhile
 from typing import NamedTuple
 
 from softroute.live.day import Attempt, Day
@@ -53,11 +54,15 @@ class Course(NamedTuple):
         departures = [at for at, passage in enumerate(self.fixed) if passage.step.kind == "leave"]
         return self.fixed[departures[-1] :] if departures else self.fixed
 
+    def trip_after(self, leaving: Step) -> list[Passage]:
+        later = dropwhile(lambda passage: passage.step is not leaving, self.passages)
+        return list(takewhile(lambda passage: passage.step.kind == "serve", islice(later, 1, None)))
+
     @property
     def loaded(self) -> list[Passage]:
         """The loose visits of the trip that it is on."""
         loose = self.loose if self.fixed and not self.record.out else []
-        return loose[: next((at for at, each in enumerate(loose) if each.step.kind != "serve"), len(loose))]
+        return list(takewhile(lambda passage: passage.step.kind == "serve", loose))
 
 
 def courses_at(day: Day, at: float) -> list[Course]:

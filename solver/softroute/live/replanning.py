@@ -80,10 +80,13 @@ class Replanning:
         unassigned = [*plan.unassigned, *self._undeliverable()]
         return Revision(change=self._change, drivers=list(drivers.values()), unassigned=unassigned)
 
-    def check_against(self, now: Day, revision: Revision) -> None:
-        """Raise ContradictionError unless the revision goes with all that has been stored since."""
+    def check_same_plan(self, now: Day) -> None:
         if now.revision != self._before.revision:
             raise ContradictionError("the plan in force has changed since this one was begun: re-plan again")
+
+    def check_against(self, now: Day, revision: Revision) -> None:
+        """Raise ContradictionError unless the revision goes with all that has been stored since."""
+        self.check_same_plan(now)
         if self._before.events.keys() - now.events.keys():
             raise ContradictionError("a report that this plan rests on has been taken back: re-plan again")
         if clash := next(self._clashes(now, {driver.name: driver for driver in revision.drivers}), None):
@@ -195,7 +198,7 @@ class _Assigning:
         return Assignment(self._problem(), self._rules, [route for route in routes if route.stops])
 
     def _must_wait_longer(self, scenario: Scenario, routes: list[GivenRoute]) -> bool:
-        """Whether `max_wait` may keep a driver on a trip from ending it, with the goods on board or without."""
+        """Whether `max_wait` may keep a driver from ending a trip, with the goods on board or without."""
         on_trips = [
             route for route, course in zip(routes, self._singles, strict=True) if is_on_a_trip(course)
         ]

@@ -158,8 +158,8 @@ class _Reported:
         self._trips_left += 1
 
 
-def event_of(day: Day, request: EventRequest, name: str, had: Sequence[str] = ()) -> Event:
-    """The report as it is stored. `had` are the stops that earlier plans gave its driver.
+def event_of(day: Day, request: EventRequest, name: str) -> Event:
+    """The report as it is stored.
 
     Raises InputError if it cannot be true, and ContradictionError if another driver has reported its stop.
     """
@@ -182,11 +182,12 @@ def event_of(day: Day, request: EventRequest, name: str, had: Sequence[str] = ()
             f"driver: {quoted(event.driver)} has no trip to leave on", "driver", code="contradiction"
         )
     if event.kind in AT_A_STOP:
-        _check_stop(day, event, event.stop or "", had)
+        _check_stop(day, event, event.stop or "")
     return event
 
 
-def _check_stop(day: Day, event: Event, stop: str, had: Sequence[str]) -> None:
+def _check_stop(day: Day, event: Event, stop: str) -> None:
+    """A report may come late, from before a new plan took the stop from its driver."""
     if stop not in day.orders.index.stop_numbers:
         raise InputError(f"stop: this day has no {quoted(stop)}", "stop", code="unknown_id")
     attempt = day.attempt_at(stop, event.at)
@@ -196,7 +197,7 @@ def _check_stop(day: Day, event: Event, stop: str, had: Sequence[str]) -> None:
         for s in d.steps
         if s.kind == "serve" and attempt_of(s) == attempt
     ]
-    if event.driver not in owners and stop not in had:
+    if event.driver not in owners and event.at > day.taken_from.get((event.driver, stop), -math.inf):
         whose = "is another driver's" if owners else "is in no driver's route"
         raise InputError(f"stop: {quoted(stop)} {whose}", "stop", code="contradiction")
     for other in day.events.values():

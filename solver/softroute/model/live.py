@@ -1,6 +1,6 @@
 """A day as it happens: what is stored of it, and what is said of it."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -141,6 +141,13 @@ class Revision(Output):
 
 Entry = Event | TakenBack | Revision
 """A day is its first problem and a log of these."""
+
+
+class News(NamedTuple):
+    """One call of a day's webhook."""
+
+    type: str
+    data: dict[str, Any]
 
 
 class LiveVisit(Output):

@@ -272,6 +272,11 @@ class TimeWriter(NamedTuple):
             clock = f"{hour:02}{tail}"
         return f"{clock} ({days:+}d)" if days else clock
 
+    def date_of(self, time: float) -> str | None:
+        """Such as "2027-01-31". None if times have no dates."""
+        found = re.match(r"\d{4}-\d\d-\d\d", self.moment(time)) if self.style == "date" else None
+        return found[0] if found else None
+
     def window(self, window: tuple[float, float]) -> str:
         return f"{self.moment(window[0])}–{self.moment(window[1])}"
 

@@ -1,7 +1,8 @@
 """A plan as a workbook: a summary, and a sheet to print for each driver."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count
 from typing import Any
 
@@ -15,11 +16,16 @@ _WIDEST_COLUMN = 45
 _A4 = 9
 
 
-def driver_sheets(itinerary: Itinerary) -> bytes:
-    # Users' text stays text, whatever it starts with.
+@contextmanager
+def workbook() -> Iterator[tuple[io.BytesIO, "_Pages"]]:
+    """The file is whole once the block has ended. Users' text stays text, whatever it starts with."""
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(file := io.BytesIO(), options) as book:
-        pages = _Pages(book)
+        yield file, _Pages(book)
+
+
+def driver_sheets(itinerary: Itinerary) -> bytes:
+    with workbook() as (file, pages):
         _summary(pages, itinerary)
         if reasons := {left.stop: left.detail for left in itinerary.plan.unassigned}:
             pages.add("Not served", "Stops not served", [], _left_out(itinerary, reasons))

@@ -36,7 +36,7 @@ class Itinerary:
         self.times = problem.times
         self.stops = {stop.id: stop for stop in problem.stops}
         self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
-        self._depots = {depot.id: depot for depot in problem.depots}
+        self.depots = {depot.id: depot for depot in problem.depots}
         self._drawn_depots = {depot.id for depot in drawn_depots(problem)}
         self.cards = cards_of(problem.places)
         self.extra_keys = self.cards.headers
@@ -51,8 +51,8 @@ class Itinerary:
 
     def ends(self, route: Route) -> tuple[Depot, Depot | None]:
         vehicle = self.vehicles[route.vehicle]
-        start = self._depots[vehicle.depot or self.problem.depots[0].id]
-        return start, None if vehicle.open_end else self._depots[vehicle.end_depot or start.id]
+        start = self.depots[vehicle.depot or self.problem.depots[0].id]
+        return start, None if vehicle.open_end else self.depots[vehicle.end_depot or start.id]
 
     def places(self, route: Route) -> list[Place]:
         start, end = self.ends(route)
@@ -67,7 +67,7 @@ class Itinerary:
         return self.cards.of(self.stops[stop])
 
     def _place_of(self, call: Visit | Reload) -> Place:
-        return self.stops[call.stop] if isinstance(call, Visit) else self._depots[call.depot]
+        return self.stops[call.stop] if isinstance(call, Visit) else self.depots[call.depot]
 
     def events(self, route: Route) -> list[Event]:
         loaded = iter(self.trip_loads(route)[1:])
@@ -126,7 +126,7 @@ class Itinerary:
             parts.append(route.name)
         if self.vehicles.keys() != {"vehicle"}:
             parts.append(route.vehicle)
-        if len(self._depots) > 1 or end is None:
+        if len(self.depots) > 1 or end is None:
             parts.append(way)
         return " · ".join(parts)
 

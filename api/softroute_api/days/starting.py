@@ -1,0 +1,149 @@
+"""Putting a first plan in force."""
+
+import math
+from datetime import datetime
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from anyio import to_thread
+from fastapi import Request
+
+from softroute.formats.knowledge import NOTHING
+from softroute.formats.parameters import Parameters
+from softroute.live.additions import STAND_IN, with_a_stop
+from softroute.live.news import news_of
+from softroute.live.steps import first_revision
+from softroute.model.faults import InputError, validated
+from softroute.model.live import Change
+from softroute.model.options import Options, Rules
+from softroute.model.plan import Plan
+from softroute.model.problem import Problem
+from softroute_api.bodies import check_limits, digest_of_fields, json_object, new_instance
+from softroute_api.days.warm import blank_day
+from softroute_api.evaluating import rules_of_run
+from softroute_api.services import Services
+from softroute_api.submitting import accept, ended
+from softroute_api.webhooks import check_webhook
+from softroute_resources import UNFINISHED
+from softroute_resources.days import DayHead, DayRequest
+from softroute_service.settings import Settings
+from softroute_store.days import NewDay
+from softroute_store.errors import ConflictError
+from softroute_store.jobs import NewJob
+from softroute_store.problems import NewInstance
+from softroute_store.store import Store
+
+
+class Asked(NamedTuple):
+    request: DayRequest
+    """Without its problem."""
+    digest: str
+    instance: NewInstance | None = None
+    is_empty: bool = False
+
+
+class _Source(NamedTuple):
+    problem: Problem
+    rules: Rules
+    plan: Plan | None
+    load_names: list[str]
+
+
+def day_request(body: bytes, settings: Settings) -> Asked:
+    fields = json_object(body, settings)
+    request = validated(DayRequest, fields)
+    check_limits(request, settings)
+    check_webhook(request.webhook, settings)
+    asked = Asked(request.model_copy(update={"problem": None}), digest_of_fields(fields))
+    if (problem := fields.get("problem")) is None:
+        return asked
+    if not isinstance(problem, dict):
+        raise InputError("problem: must be an object", "problem", code="wrong_type")
+    is_empty = problem.get("stops") in (None, []) and "depots" in problem
+    try:
+        instance = new_instance(
+            with_a_stop(problem) if is_empty else problem, Parameters(), None, NOTHING, settings
+        )
+    except InputError as error:
+        own = [fault for fault in error.faults if not (is_empty and fault.path.startswith("stops"))]
+        raise type(error)(fault.inside("problem") for fault in own or error.faults) from None
+    return asked._replace(instance=instance, is_empty=is_empty)
+
+
+async def started(http: Request, services: Services, asked: Asked, idempotency_key: str | None) -> DayHead:
+    """A problem with stops is solved first, as an ordinary job."""
+    store = services.store
+    if first := await to_thread.run_sync(store.days.repeated, idempotency_key, asked.digest):
+        return first
+    request = asked.request
+    if asked.instance and not asked.is_empty:
+        new = NewJob(asked.instance.id, _options(request), asked.instance, request.label)
+        key = idempotency_key and f"day {idempotency_key}"
+        job = await accept(services, new._replace(idempotency_key=key, request_digest=asked.digest))
+        await to_thread.run_sync(services.broker.wake)
+        await ended(http, store.jobs.get, job.id, math.inf)
+        asked = asked._replace(request=request.model_copy(update={"job_id": job.id}), instance=None)
+    return await to_thread.run_sync(_created, store, asked, idempotency_key)
+
+
+def _options(request: DayRequest) -> Options:
+    return Options(**{name: getattr(request, name) for name in Options.model_fields})
+
+
+def _created(store: Store, asked: Asked, idempotency_key: str | None) -> DayHead:
+    request = asked.request
+    problem, rules, plan, load_names = (
+        _empty(asked.instance, request) if asked.instance else _planned(store, request)
+    )
+    if problem.under_way:
+        raise InputError(
+            "a day begins with every vehicle at its depot, and this has some under way", code="unsupported"
+        )
+    if problem.travel.asks_for_roads:
+        raise InputError("a day needs its roads whole, and these are looked up in parts", code="unsupported")
+    rules = rules.model_copy(update={"locked": []})
+    date = request.date or _date_of(problem, plan, request.time_zone)
+    blank = blank_day(problem, rules, date, request.time_zone)
+    first = first_revision(blank, plan)
+    if plan is None:
+        first = first.model_copy(update={"change": Change(cancelled=[STAND_IN])})
+    _, told = news_of(blank.after(first), None, -math.inf, {})
+    stored = NewInstance.of(problem, [], None, load_names)
+    where = request.label, date, request.time_zone, request.webhook
+    return store.days.create(NewDay(stored, rules, first, told, *where, idempotency_key, asked.digest))
+
+
+def _empty(instance: NewInstance, request: DayRequest) -> _Source:
+    if request.locked or request.start_from:
+        raise InputError("locked and start_from need stops, and this problem has none", code="contradiction")
+    problem = instance.problem()
+    return _Source(problem, _options(request).answer_rules(problem), None, [])
+
+
+def _planned(store: Store, request: DayRequest) -> _Source:
+    if request.job_id:
+        job = store.jobs.get(request.job_id)
+        if not (job.ended and job.best_run_id):
+            why = (
+                "is unfinished: wait for it, or cancel it"
+                if not job.ended
+                else f"has no plan ({job.error or job.status})"
+            )
+            raise ConflictError(f'the job "{job.id}" {why}')
+    run, _ = store.runs.get(request.run_id or job.best_run_id or "")
+    if run.status in UNFINISHED:
+        raise ConflictError("the run is unfinished, so its routes may still change")
+    instance_id = store.jobs.get(run.job_id).instance_id
+    problem = store.instances.problem(instance_id)
+    return _Source(
+        problem,
+        rules_of_run(store, run.id, problem),
+        store.runs.plan(run.id),
+        store.instances.load_names(instance_id),
+    )
+
+
+def _date_of(problem: Problem, plan: Plan | None, time_zone: str) -> str:
+    """That of its first route, if its times have dates."""
+    first = min((route.start for route in plan.routes), default=0) if plan else 0
+    return problem.times.date_of(first) or datetime.now(ZoneInfo(time_zone)).date().isoformat()

@@ -1,0 +1,105 @@
+"""Each day that is in use, kept in memory and brought up to date from its log at every request."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from cachetools import TTLCache
+
+from softroute.live.clock import DayClock
+from softroute.live.day import Day, Orders
+from softroute.live.news import news_of
+from softroute.model.live import Entry, News
+from softroute.model.options import Rules
+from softroute.model.problem import Problem
+from softroute_store.days import Days, NewEntry, Standing
+from softroute_store.errors import UnavailableError
+
+_BYTES_A_TEAM = 256 * 2**20
+_BYTES_A_PLACE = 8000
+_IDLE_SECONDS = 3600
+_MOST_TRIES = 100
+
+
+class Snapshot(NamedTuple):
+    """A day with the log that it follows from."""
+
+    standing: Standing
+    blank: Day
+    """Before the first entry."""
+    log: Sequence[Entry]
+    day: Day
+
+    @property
+    def size(self) -> int:
+        """Roughly, in bytes. One that is larger than a team's share takes all of it."""
+        problem = self.day.orders.problem
+        places = len(problem.depots) + len(problem.stops)
+        return min(places * (_BYTES_A_PLACE + 16 * places * len(problem.travel.matrices())), _BYTES_A_TEAM)
+
+    def after(self, entries: Sequence[Entry]) -> "Snapshot":
+        return self._replace(log=[*self.log, *entries], day=self.day.after(*entries))
+
+
+def blank_day(problem: Problem, rules: Rules, day: str, time_zone: str) -> Day:
+    return Day(Orders(problem, rules), DayClock.of(problem, date.fromisoformat(day), time_zone))
+
+
+class WarmDays:
+    """Each team has room of its own. The database has the last word, so several processes agree."""
+
+    def __init__(self) -> None:
+        self._guard = threading.Lock()
+        self._by_team: dict[str, TTLCache[str, Snapshot]] = defaultdict(
+            lambda: TTLCache(_BYTES_A_TEAM, _IDLE_SECONDS, getsizeof=lambda snapshot: snapshot.size)
+        )
+        self._writers: TTLCache[str, threading.Lock] = TTLCache(10_000, _IDLE_SECONDS)
+
+    def get(self, days: Days, day_id: str) -> Snapshot:
+        """`days` decides whether the caller may see it."""
+        standing = days.standing(day_id)
+        with self._guard:
+            known = self._by_team[standing.team].get(day_id)
+        if known is None:
+            head = standing.head
+            blank = blank_day(days.first_problem(day_id), Rules(**head.options), head.date, head.time_zone)
+            known = Snapshot(standing._replace(version=0), blank, [], blank)
+        if known.standing.version < standing.version:
+            known = known.after(days.entries(day_id, len(known.log)))
+        return self._kept(known._replace(standing=standing))
+
+    def append(self, days: Days, day_id: str, decide: Callable[[Snapshot], NewEntry | None]) -> Snapshot:
+        """Store what `decide` makes of the day. If another process is first, it is asked again."""
+        with self._guard:
+            turn = self._writers.setdefault(day_id, threading.Lock())
+        with turn:
+            for _ in range(_MOST_TRIES):
+                before = self.get(days, day_id)
+                if (new := decide(before)) is None:
+                    return before
+                after = before.after([new.entry] if new.entry else [])
+                news, told = _news(days, after, new.entry)
+                if not (new.entry or news):
+                    return before
+                version = before.standing.version
+                if days.append(day_id, version, len(before.log), new, news, told):
+                    return self._kept(after._replace(standing=before.standing._replace(version=version + 1)))
+        raise UnavailableError("the day is being changed by too many at once")
+
+    def _kept(self, snapshot: Snapshot) -> Snapshot:
+        with self._guard:
+            for cache in self._by_team.values():
+                cache.expire()
+            self._by_team[snapshot.standing.team][snapshot.standing.head.id] = snapshot
+        return snapshot
+
+
+def _news(days: Days, snapshot: Snapshot, entry: Entry | None) -> tuple[list[News], dict[str, float] | None]:
+    """An entry is judged at the latest moment that anyone spoke of. Without one, time has passed."""
+    head = snapshot.standing.head
+    if not head.webhook:
+        return [], None
+    day = snapshot.day
+    return news_of(day, entry, day.latest if entry else day.moment(), days.told(head.id))

@@ -1,0 +1,200 @@
+from contextlib import suppress
+from typing import Annotated, Any, Literal, TypeVar
+
+from anyio import to_thread
+from fastapi import APIRouter, BackgroundTasks, Depends, Query, Request, Response
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel
+
+from softroute.formats.exports.actuals import actuals_csv, actuals_workbook
+from softroute.formats.exports.files import Format, export_plan
+from softroute.live.actuals import actuals_of
+from softroute.live.steps import plan_in_force
+from softroute.model.faults import validated
+from softroute.model.live import Actuals, Booking, Event, EventRequest, Offers
+from softroute.model.plan import Plan
+from softroute.model.problem import Problem
+from softroute_api import openapi
+from softroute_api.bodies import json_object, parse_off_loop
+from softroute_api.days.links import links_of
+from softroute_api.days.live_day import LiveDay
+from softroute_api.days.replans import day_with, put_in_force, replan_job, replan_request
+from softroute_api.days.starting import day_request, started
+from softroute_api.proxy import public_path
+from softroute_api.routes.plans import FILES, download
+from softroute_api.services import IdempotencyKey, Paged, ServicesDependency
+from softroute_api.submitting import accept
+from softroute_resources import Items, Job, Page
+from softroute_resources.days import BookingRequest, Day, DayHead, DayLinks, OfferRequest, PlanRequest
+from softroute_store.problems import problem_chunks
+
+router = APIRouter(tags=["live days"])
+
+M = TypeVar("M", bound=BaseModel)
+
+
+def _at(
+    at: Annotated[str | None, Query(description="The moment to speak of. By default now.")] = None,
+) -> Any:
+    with suppress(ValueError):
+        return float(at) if at else None
+    return at
+
+
+def _live_day(services: ServicesDependency, day_id: str) -> LiveDay:
+    return LiveDay(services, day_id)
+
+
+At = Annotated[Any, Depends(_at)]
+Live = Annotated[LiveDay, Depends(_live_day)]
+With = Annotated[
+    str | None, Query(alias="with", description="A re-plan's job, to see the day as it would be.")
+]
+
+
+async def body_as(model: type[M], request: Request) -> M:
+    return validated(
+        model, await parse_off_loop(json_object, request.stream(), request.app.state.services.settings)
+    )
+
+
+def _as_json(answer: BaseModel, status: int = 200) -> Response:
+    return Response(answer.model_dump_json(), status, media_type="application/json")
+
+
+@router.post("/v1/days", status_code=201, response_model=Day, openapi_extra=openapi.DAY)
+async def start_day(
+    request: Request, services: ServicesDependency, idempotency_key: IdempotencyKey = None
+) -> Response:
+    """Put a plan in force. A `problem` with stops is solved first, and one without starts an empty day."""
+    asked = await parse_off_loop(day_request, request.stream(), services.settings)
+    head = await started(request, services, asked, idempotency_key or None)
+    response = _as_json(await to_thread.run_sync(lambda: LiveDay(services, head.id).view()), 201)
+    response.headers["Location"] = public_path(request, f"/v1/days/{head.id}")
+    return response
+
+
+@router.get("/v1/days")
+def list_days(services: ServicesDependency, paging: Paged) -> Page[DayHead]:
+    """Newest first."""
+    return services.store.days.page(paging)
+
+
+@router.get("/v1/days/{day_id}", response_model=Day)
+def get_day(live: Live, at: At, job_id: With = None) -> Response:
+    """Each driver's visits, with their real or expected times."""
+    return _as_json(live.view(at, day_with(live, job_id) if job_id else None))
+
+
+@router.delete("/v1/days/{day_id}", status_code=204)
+def delete_day(services: ServicesDependency, day_id: str) -> None:
+    """With its events, plans and links. Its jobs stay."""
+    services.store.days.delete(day_id)
+
+
+@router.get("/v1/days/{day_id}/problem", response_model=Problem)
+def get_day_problem(live: Live) -> Response:
+    """With what was booked and added, and without what was cancelled."""
+    return StreamingResponse(problem_chunks(live.day.orders.problem), media_type="application/json")
+
+
+@router.get("/v1/days/{day_id}/solution", response_model=Plan, responses=FILES)
+def get_day_solution(live: Live, format: Literal["json", Format] = "json") -> Response:
+    """The plan in force."""
+    problem = live.day.orders.problem
+    plan = plan_in_force(live.day)
+    if format == "json":
+        return _as_json(plan)
+    content = export_plan(problem, plan, format, live.services.settings.geography)
+    return download(content, f"{live.snapshot.standing.head.date} plan", format)
+
+
+@router.post("/v1/days/{day_id}/offers", openapi_extra=openapi.OFFERS)
+async def make_offers(request: Request, live: Live) -> Offers:
+    """For each window, the cheapest place for a stop that makes no other later. Nothing is stored."""
+    return await to_thread.run_sync(live.offers, await body_as(OfferRequest, request))
+
+
+@router.post("/v1/days/{day_id}/bookings", status_code=201, openapi_extra=openapi.BOOKING)
+async def book_stop(request: Request, live: Live, idempotency_key: IdempotencyKey = None) -> Booking:
+    """Add the stop where it costs least. 409 if there is no room."""
+    return await to_thread.run_sync(live.book, await body_as(BookingRequest, request), idempotency_key)
+
+
+@router.delete("/v1/days/{day_id}/bookings/{stop:path}", status_code=204)
+def cancel_stop(live: Live, stop: str, at: At) -> None:
+    """Any stop that is still open, booked or not. The other end of its shipment goes with it."""
+    live.cancel(stop, at)
+
+
+@router.post(
+    "/v1/days/{day_id}/events",
+    status_code=201,
+    responses={200: {"model": Event, "description": "Its id was known already."}},
+    openapi_extra=openapi.EVENT,
+)
+async def report_event(request: Request, response: Response, live: Live) -> Event:
+    """Events may come late and in any order. They count by their `at`."""
+    event, is_new = await to_thread.run_sync(live.report, await body_as(EventRequest, request))
+    response.status_code = 201 if is_new else 200
+    return event
+
+
+@router.get("/v1/days/{day_id}/events")
+def list_events(live: Live) -> Items[Event]:
+    """Those that count, in order of time."""
+    return Items(items=sorted(live.day.events.values(), key=lambda event: event.at))
+
+
+@router.delete("/v1/days/{day_id}/events/{event_id:path}", status_code=204)
+def take_event_back(live: Live, event_id: str) -> None:
+    """It no longer counts, even if it is sent again."""
+    live.take_back(event_id)
+
+
+@router.post("/v1/days/{day_id}/replans", status_code=202, openapi_extra=openapi.REPLAN)
+async def replan_day(
+    request: Request,
+    response: Response,
+    afterwards: BackgroundTasks,
+    live: Live,
+    idempotency_key: IdempotencyKey = None,
+) -> Job:
+    """Plan what is left of the day, as an ordinary job. Nothing changes until its plan is put in force."""
+    services = live.services
+    asked, digest = await parse_off_loop(replan_request, request.stream(), live.id, services.settings)
+    key = idempotency_key or None
+    if (job := await to_thread.run_sync(services.store.jobs.repeated, key, digest)) is None:
+        new = await to_thread.run_sync(replan_job, live, asked)
+        job = await accept(services, new._replace(idempotency_key=key, request_digest=digest))
+    afterwards.add_task(services.broker.wake)
+    response.headers["Location"] = public_path(request, f"/v1/jobs/{job.id}")
+    return job
+
+
+@router.post("/v1/days/{day_id}/plan", response_model=Day, openapi_extra=openapi.PLAN)
+async def put_plan_in_force(request: Request, live: Live) -> Response:
+    """That of a re-plan. 409 if a report or a booking since then contradicts it."""
+    await to_thread.run_sync(put_in_force, live, (await body_as(PlanRequest, request)).job_id)
+    return _as_json(await to_thread.run_sync(live.view))
+
+
+@router.post("/v1/days/{day_id}/links")
+def make_day_links(request: Request, live: Live) -> DayLinks:
+    """One for each driver and each stop, and the same ones each time until they are ended."""
+    return links_of(request, live, live.services.store.days.link_seed(live.id))
+
+
+@router.delete("/v1/days/{day_id}/links", status_code=204)
+def end_day_links(services: ServicesDependency, day_id: str) -> None:
+    services.store.days.end_links(day_id)
+
+
+@router.get("/v1/days/{day_id}/actuals", response_model=Actuals, responses=FILES)
+def get_actuals(live: Live, format: Literal["json", "csv", "xlsx"] = "json") -> Response:
+    """Plan against actual, by stop and by driver."""
+    actuals = actuals_of(live.day)
+    if format == "json":
+        return _as_json(actuals)
+    content = (actuals_csv if format == "csv" else actuals_workbook)(actuals, live.day.orders.problem.times)
+    return download(content, f"{live.snapshot.standing.head.date} actuals", format)

@@ -1,0 +1,166 @@
+"""A live day on a server. Times may be numbers, clock times or dates, and `at` is now unless it is given."""
+
+import uuid
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, Literal
+from urllib.parse import quote
+
+from pydantic_core import from_json
+
+from softroute.model.keywords import Json
+from softroute.model.live import Actuals, Booking, Event, Kind, Offer, Offers
+from softroute.model.plan import Plan
+from softroute.model.problem import Shipment, Stop, Vehicle
+from softroute_client.connection import Connection
+from softroute_resources import Items, Job
+from softroute_resources.days import Day, DayLinks
+
+Moment = float | str | datetime
+
+
+class LiveDay:
+    """From `Client.start_day` or `Client.day`. It holds only the `id`, and asks the server each time."""
+
+    def __init__(self, connection: Connection, id: str) -> None:
+        self.id = id
+        self._connection = connection
+        self._path = f"days/{quote(id, safe='')}"
+
+    def state(self, *, at: Moment | None = None, with_job: Job | str | None = None) -> Day:
+        """Each driver's visits, with their real or expected times. `with_job` shows a re-plan's instead."""
+        query = {"at": _in_query(at), "with": getattr(with_job, "id", with_job)}
+        return Day.model_validate_json(self._connection.call("GET", self._path, query))
+
+    def problem(self) -> dict[str, Any]:
+        """Today's problem, as JSON. Unlike a `Problem`, it may have no stops."""
+        return dict(from_json(self._get("problem")))
+
+    def plan(self) -> Plan:
+        """The plan in force."""
+        return Plan.model_validate_json(self._get("solution"))
+
+    def export(self, format: Literal["csv", "xlsx", "geojson", "vrplib"]) -> bytes:
+        """The plan in force as a file."""
+        return self._get("solution", format=format)
+
+    def offers(
+        self,
+        stop: Stop | Json,
+        windows: Sequence[tuple[Moment, Moment]] | None = None,
+        *,
+        at: Moment | None = None,
+        max_shift: float | None = None,
+    ) -> list[Offer]:
+        """For each window, the cheapest place for the stop that makes no other later. Nothing is stored."""
+        body = {"at": at, "stop": stop, "windows": windows, "max_shift": max_shift}
+        return Offers.model_validate_json(self._post("offers", body)).items
+
+    def book(
+        self,
+        stop: Stop | Json,
+        *,
+        at: Moment | None = None,
+        max_shift: float | None = None,
+        idempotency_key: str | None = None,
+    ) -> Booking:
+        """Add the stop where it costs least. Raises RefusedError with the status 409 if there is no room."""
+        body = {"at": at, "stop": stop, "max_shift": max_shift}
+        return Booking.model_validate_json(self._post("bookings", body, idempotency_key))
+
+    def cancel(self, stop: str, *, at: Moment | None = None) -> None:
+        """Take any stop that is still open out of the day."""
+        self._connection.call(
+            "DELETE", f"{self._path}/bookings/{quote(stop, safe='')}", {"at": _in_query(at)}
+        )
+
+    def report(
+        self,
+        driver: str,
+        kind: Kind,
+        stop: str | None = None,
+        *,
+        at: Moment | None = None,
+        until: Moment | None = None,
+        note: str | None = None,
+        id: str | None = None,
+    ) -> Event:
+        """Say what a driver has done. Reporting again with the same `id` changes nothing."""
+        body = {"id": id or uuid.uuid4().hex, "at": at, "driver": driver, "kind": kind, "stop": stop}
+        return Event.model_validate_json(self._post("events", body | {"until": until, "note": note}))
+
+    def events(self) -> list[Event]:
+        """Those that count, in order of time."""
+        return Items[Event].model_validate_json(self._get("events")).items
+
+    def take_back(self, event: Event | str) -> None:
+        """A wrong event no longer counts."""
+        name = event if isinstance(event, str) else event.id
+        self._connection.call("DELETE", f"{self._path}/events/{quote(name, safe='')}")
+
+    def replan(
+        self,
+        *,
+        at: Moment | None = None,
+        stops: Sequence[Stop | Json] = (),
+        shipments: Sequence[Shipment | Json] = (),
+        vehicles: Sequence[Vehicle | Json] = (),
+        cancel: Sequence[str] = (),
+        retry: Sequence[str] = (),
+        change_cost: float | None = None,
+        max_shift: float | None = None,
+        idempotency_key: str | None = None,
+        **options: Any,
+    ) -> Job:
+        """Start a job that plans what is left of the day. Nothing changes until `put_in_force`.
+
+        Args:
+            at: From when.
+            stops: New ones.
+            shipments: Between new stops.
+            vehicles: New types.
+            cancel: Open stops to take out.
+            retry: Failed stops to serve again.
+            change_cost: Of each stop that changes its driver. The default keeps small gains from doing so.
+            max_shift: No start that can be kept moves by more than this.
+            idempotency_key: Asking again with the same one gives the first job.
+            options: Those of `Client.submit`. A rule that is left out is the day's own.
+        """
+        added = {"stops": stops, "shipments": shipments, "vehicles": vehicles}
+        body = {"at": at, "add": added, "cancel": cancel, "retry": retry, **options}
+        body |= {"change_cost": change_cost, "max_shift": max_shift}
+        return Job.model_validate_json(self._post("replans", body, idempotency_key))
+
+    def put_in_force(self, job: Job | str) -> Day:
+        """The plan of a re-plan that has ended. 409 refuses one that the day has since contradicted."""
+        return Day.model_validate_json(self._post("plan", {"job_id": getattr(job, "id", job)}))
+
+    def links(self) -> DayLinks:
+        """For each driver and each stop, and the same ones until they are ended."""
+        return DayLinks.model_validate_json(self._connection.call("POST", f"{self._path}/links"))
+
+    def end_links(self) -> None:
+        """None of the day's links opens anything from now on."""
+        self._connection.call("DELETE", f"{self._path}/links")
+
+    def actuals(self) -> Actuals:
+        """Plan against actual, by stop and by driver."""
+        return Actuals.model_validate_json(self._get("actuals"))
+
+    def export_actuals(self, format: Literal["csv", "xlsx"]) -> bytes:
+        """The same as a file."""
+        return self._get("actuals", format=format)
+
+    def delete(self) -> None:
+        """Remove the day with its events, plans and links."""
+        self._connection.call("DELETE", self._path)
+
+    def _get(self, part: str, **query: object) -> bytes:
+        return self._connection.call("GET", f"{self._path}/{part}", query)
+
+    def _post(self, part: str, body: Json, idempotency_key: str | None = None) -> bytes:
+        return self._connection.create(f"{self._path}/{part}", body, idempotency_key)
+
+
+def _in_query(moment: Moment | None) -> float | str | None:
+    return moment.isoformat() if isinstance(moment, datetime) else moment
