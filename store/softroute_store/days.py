@@ -155,7 +155,7 @@ class Days:
             if new.entry:
                 changes |= {
                     "changed_at": now(session),
-                    "revision": DayRow.revision + isinstance(new.entry, Revision),
+                    "revision": DayRow.revision + int(isinstance(new.entry, Revision)),
                 }
             raising = update(DayRow).where(DayRow.id == day_id, DayRow.version == version).values(changes)
             if session.scalar(raising.returning(DayRow.id)) is None:

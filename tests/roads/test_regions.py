@@ -12,7 +12,9 @@ from softroute.roads import errors
 from softroute.roads.region import open_region
 from softroute.roads.view import View
 from softroute_api.pages.maps import Projection
+from softroute_client import Client, RefusedError
 from tests.support.deployment import SOFTROUTE
+from tests.support.in_process import InProcess
 from tests.support.problems import ROOT
 from tests.support.regions import extract, needed
 
@@ -105,3 +107,16 @@ def test_in_a_village_a_stop_on_a_cut_off_street_is_served_from_the_next_one(tmp
     (tmp_path / "day.csv").write_text("id,lat,lon\ndepot,47,9.0005\nfarm,47.005,9.0025")
     problem = softroute.read(tmp_path / "day.csv", roads=True)
     assert softroute.solve(problem, time_limit=0.1).summary.unassigned == 0
+
+
+def test_a_stop_that_is_booked_by_its_address_gets_the_legs_that_a_whole_table_would_have(region):
+    depot = {"id": "hub", "address": "Zollstrasse 32, Schaan"}
+    stops = [{"id": "a", "address": "Städtle 32, 9490 Vaduz"}, {"id": "b", "lat": 47.2, "lon": 9.53}]
+    with InProcess(slots=1, region=str(region)) as server, Client(server.url) as client:
+        day = client.start_day({"depots": [depot], "travel": {"roads": True}})
+        for stop in stops:
+            day.book(stop)
+        whole = client.problem(client.upload({"depots": [depot], "stops": stops, "travel": {"roads": True}}))
+        assert softroute.Problem(**day.problem()).travel == whole.travel
+        with pytest.raises(RefusedError, match="off the map"):
+            day.book({"id": "far", "lat": 48, "lon": 11})

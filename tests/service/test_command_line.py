@@ -12,6 +12,7 @@ import pytest
 
 from softroute_cli.main import main
 from softroute_cli.serving import broker_program
+from tests.support.days import morning
 from tests.support.deployment import SOFTROUTE, is_alive
 from tests.support.problems import ROOT, two_stops
 
@@ -145,3 +146,31 @@ def test_the_manuals_examples_run(server, tmp_path, language, code):
     assert ran.returncode == 0, ran.stderr
     assert bool(ran.stdout), ran.stderr
     assert '"errors"' not in ran.stdout, ran.stderr
+
+
+def test_a_day_from_its_start_to_its_actuals(softroute, tmp_path):
+    (tmp_path / "morning.json").write_text(json.dumps(morning()))
+    day = softroute("day", "start", "morning.json", "--date=2099-01-05", "--time-limit=0.1").strip()
+    order = '{"id": "school", "x": 40, "y": 0}'
+    assert re.search(
+        r"07:00–08:00 +no room.*\n.*09:00–10:00 +\w+ +09:",
+        softroute("day", "offers", day, order, "--window=07:00-08:00", "--window=09:00-10:00"),
+    )
+    driver = softroute("day", "book", day, order, "--json")["driver"]
+    softroute("day", "cancel", day, "school")
+    wrong = softroute("day", "report", day, driver, "held", "--at=08:35", "--until=12:00").strip()
+    assert "has no" in softroute("day", "report", day, driver, "done", "zoo", status=1)
+    softroute("day", "report", day, driver, "out", "--at=08:35")
+    assert [event["kind"] for event in softroute("day", "events", day, f"--take-back={wrong}", "--json")] == [
+        "out"
+    ]
+    assert "driver is out" in softroute("day", "show", day, "--at=08:40")
+    command = softroute("day", "replan", day, "--at=08:40", "--time-limit=0.1").split("softroute ")[-1]
+    assert "Revision 4 is in force" in softroute(*command.split()[:4])
+    softroute("day", "plan", day, "--output=plan.csv")
+    softroute("day", "actuals", day, "--output=actuals.xlsx")
+    assert "clinic" in (tmp_path / "plan.csv").read_text()
+    assert all(re.search(driver, softroute("day", part, day)) for part in ("links", "actuals", "events"))
+    assert day in softroute("day", "list")
+    softroute("day", "delete", day)
+    assert "no day" in softroute("day", "show", day, status=1)

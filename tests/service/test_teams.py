@@ -12,6 +12,7 @@ from tests.support.problems import ONE_CELL, two_stops
 
 KEYS = {"api_keys": "root", "team_keys": "north=n-key,south=s-key", "max_unfinished_jobs": 30}
 SECRET = "classified"
+OTHER_NAMES = ("name", "place_id", "layout_id", "event_id", "stop")
 TWO_CELLS = {"algorithm": "irci", "sweep": {"deltas": [[1000, 1, 0, 0, 0, 0, 0]], "widths": [1, 77]}}
 
 
@@ -35,7 +36,8 @@ def norths(shared):
         north.submit_study([instance], {SECRET: TWO_CELLS}, seeds=[1, 2, 3], label=SECRET)
     )
     job = north.job(study.job_ids[0])
-    return {"instance_id": instance.id, "job_id": job.id, "run_id": job.best_run_id, "study_id": study.id}
+    ids = {"instance_id": instance.id, "job_id": job.id, "run_id": job.best_run_id, "study_id": study.id}
+    return ids | {"day_id": north.start_day(job, label=SECRET).id}
 
 
 def every_route():
@@ -43,7 +45,9 @@ def every_route():
     app = create_app(Settings(database_url="sqlite:///unused", broker_url="redis://unused"))
     routers = [getattr(route, "original_router", None) for route in app.routes]
     routes = [*app.routes, *(route for router in routers if router for route in router.routes)]
-    found = {(method, route.path) for route in routes for method in getattr(route, "methods", None) or ()}
+    found = {
+        (method, route.path_format) for route in routes for method in getattr(route, "methods", None) or ()
+    }
     assert found >= {
         (method.upper(), path) for path, methods in app.openapi()["paths"].items() for method in methods
     }
@@ -57,7 +61,7 @@ def requests_about(ids):
         if "{token}" not in path:
             yield (
                 method,
-                path.format(**ids, name=ids["job_id"], place_id=ids["job_id"], layout_id=ids["job_id"]),
+                path.format(**ids, **dict.fromkeys(OTHER_NAMES, job)),
                 {"routes": []},
             )
     for format in ("csv", "xlsx", "geojson", "vrplib", "vroom"):
@@ -81,6 +85,8 @@ def requests_about(ids):
         ("/v1/jobs", {"problem": two_stops(), "start_from": {"job_id": job}}),
         ("/v1/studies", {"instance_ids": [instance], "settings": {"a": {}}}),
         ("/v1/evaluations", {"job_id": job}),
+        ("/v1/days", {"job_id": job}),
+        ("/v1/days", {"run_id": run}),
         ("/v1/evaluations", {"instance_id": instance, "routes": []}),
     ):
         yield "POST", path, body

@@ -7,6 +7,7 @@ import pytest
 from standardwebhooks import Webhook
 
 from softroute_client import Client
+from tests.support.days import started
 from tests.support.deployment import until
 from tests.support.in_process import InProcess
 from tests.support.problems import ONE_CELL, two_stops
@@ -161,3 +162,29 @@ def test_a_job_that_ends_just_before_everything_is_killed_is_still_announced(pla
     receiver.calls.clear()
     platform.start()
     assert until(lambda: receiver.calls.get("/late"))[0][1]["type"] == "job.cancelled"
+
+
+def test_a_days_webhook_hears_of_new_plans_and_of_stops_that_end_or_move(caller, receiver):
+    with Client(caller.url) as client:
+        day = started(client, webhook=f"{receiver.url}/shop")
+        day.report("Anna", "arrived", "bakery", at="08:40")
+        day.report("Anna", "done", "bakery", at="08:51")
+        day.report("Anna", "held", at="08:52", until="09:00")
+        day.report("Ben", "failed", "mill", at="08:40", note="shut")
+        day.cancel("shop")
+    until(lambda: len(receiver.calls.get("/shop", ())) >= 4)
+    heard = {event["type"]: event["data"] for _, event in receiver.calls["/shop"]}
+    assert caller.sql("SELECT count(*) FROM deliveries WHERE day_id = :day", day=day.id) == [(4,)]
+    assert heard["stop.moved"] == {
+        "day_id": day.id,
+        "revision": 1,
+        "stop": "clinic",
+        "driver": "Anna",
+        "expected": 551,
+        "was": 540,
+    }
+    assert (heard["stop.done"]["at"], heard["stop.failed"]["note"], heard["day.revised"]["revision"]) == (
+        531,
+        "shut",
+        2,
+    )

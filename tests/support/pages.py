@@ -15,7 +15,7 @@ def watched_page(browser, url, **options):
         yield page
     finally:
         page.close()
-    assert (page.errors, [asked for asked in requests if not asked.startswith(url)]) == ([], [])
+    assert (page.errors, [asked for asked in requests if not asked.startswith(url)]) == ([], []), page.errors
 
 
 def fits_its_width(page):

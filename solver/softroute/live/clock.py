@@ -29,16 +29,16 @@ class DayClock(NamedTuple):
     def of(cls, problem: Problem, day: date, time_zone: str) -> Self:
         midnight = datetime.combine(day, time())
         origin = datetime.fromisoformat(problem.time_origin) if problem.time_origin else midnight
+        offset = (midnight - origin.replace(tzinfo=None)).total_seconds()
         unit = SECONDS_IN[problem.time_unit]
         hours = [
             *(depot.window for depot in problem.depots),
             *(vehicle.shift for vehicle in problem.vehicles),
         ]
-        begins = min((span[0] * unit for span in hours if span), default=0)
-        ends = max((span[1] * unit for span in hours if span), default=0)
+        begins = min((span[0] * unit - offset for span in hours if span), default=0)
+        ends = max((span[1] * unit - offset for span in hours if span), default=0)
         is_a_night = problem.time_style != "number" and 0 < ends - _DAY < begins < _DAY
         dawn = (ends - _DAY + begins) / 2 if is_a_night else -1
-        offset = (midnight - origin.replace(tzinfo=None)).total_seconds()
         return cls(origin, offset, ZoneInfo(time_zone), unit, dawn, problem.time_style != "number")
 
     def number(self, written: Any, path: str) -> float:

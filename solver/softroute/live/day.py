@@ -62,6 +62,8 @@ class Day:
     """By stop: when it was opened again."""
     taken_from: Mapping[tuple[str, str], float] = field(default_factory=dict)
     """By driver and stop: when a plan gave it to another, or to nobody."""
+    forecasts: dict[str, Any] = field(default_factory=dict)
+    """By driver: the last course that was worked out before leaving. All versions of the day share it."""
     revision: int = 0
     planned_at: float = -math.inf
     """The latest moment that a revision spoke of."""

@@ -78,7 +78,20 @@ def courses_at(day: Day, at: float) -> list[Course]:
             and day.attempt_at(deed.step.place or "")[1] == deed.step.attempt
         ):
             closed.add(day.attempt_at(index.places[index.deliveries[pickup]].id))
-    return [_course(day, driver, records[name], closed, at) for name, driver in day.drivers.items()]
+    return [
+        _waiting_course(day, driver, at)
+        if not any(records[name]) and closed.isdisjoint(map(attempt_of, driver.steps))
+        else _course(day, driver, records[name], closed, at)
+        for name, driver in day.drivers.items()
+    ]
+
+
+def _waiting_course(day: Day, driver: Driver, at: float) -> Course:
+    """Until a driver leaves, only a new route changes the forecast, so a booking need not drive all."""
+    known: Course | None = day.forecasts.get(driver.name)
+    if known is None or known.driver is not driver:
+        known = day.forecasts[driver.name] = idle_course(day, driver, -math.inf)
+    return known._replace(footing=known.footing._replace(time=at))
 
 
 def idle_course(day: Day, driver: Driver, at: float) -> Course:
@@ -140,8 +153,8 @@ def _earliest(day: Day, step: Step) -> float:
 
 def earliest_start(stop: Stop, planned: float) -> float:
     """No service starts before the earlier of its planned start and the opening of the window nearest it."""
-    if not stop.windows:
-        return -math.inf
+    if len(stop.windows) < 2:
+        return min(planned, stop.windows[0][0]) if stop.windows else -math.inf
     opens, _ = min(stop.windows, key=lambda window: max(window[0] - planned, planned - window[1], 0))
     return min(planned, opens)
 

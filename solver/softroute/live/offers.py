@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from softroute.model.live import Additions, Change, Offer, Revision
 from softroute.model.options import GivenRoute
 from softroute.model.plan import Route
 from softroute.model.problem import Problem, Stop, Window
+from softroute.model.runs import Tour
 from softroute.routes.network import Network
 from softroute.routes.plans import judged_route
 from softroute.routes.scenario import Scenario
@@ -112,24 +114,27 @@ class Offering:
         )
 
     def _cheapest(self, choice: int) -> _Place | None:
-        """Gaps are tried from the least that they can cost, until none can beat the best."""
+        """The plan checker has the last word, also on the rules that no schedule shows."""
         stop = self._first_copy + choice
+        for extra_cost, number, tour in self._by_cost(stop, self._choices[choice]):
+            route, _, broken = judged_route(self._scenario, tour, number)
+            if not broken and self._keeps_still(route):
+                return _Place(extra_cost, number, route, route.visits[list(tour.stops).index(stop)].start)
+        return None
+
+    def _by_cost(self, stop: int, windows: list[Window]) -> Iterator[tuple[float, int, Tour]]:
+        """The tours that have a schedule with the stop. A gap is priced only if it may be the next."""
         gaps = self._gaps
-        best = None
-        for gap in _open_to(gaps, self._choices[choice], self._scenario.network.origin):
-            least = best.extra_cost - TOLERANCE if best else math.inf
-            if gaps.least_cost[gap] >= least:
-                break
-            number = int(gaps.tour[gap])
-            if not self._may_grow(number):
-                continue
-            tour = gaps.filled(gap, self._tours[number], stop, self._scenario.network.first_stop)
-            schedule = self._scenario.schedule(tour)
-            if schedule and (extra := schedule.cost - self._cost(number)) < least and math.isfinite(extra):
-                route, _, broken = judged_route(self._scenario, tour, number)
-                if not broken and self._keeps_still(route):
-                    best = _Place(extra, number, route, route.visits[list(tour.stops).index(stop)].start)
-        return best
+        network = self._scenario.network
+        priced: list[tuple[float, int, Tour]] = []
+        for gap in _open_to(gaps, windows, network.origin):
+            while priced and priced[0][0] <= gaps.least_cost[gap] + TOLERANCE:
+                yield heappop(priced)
+            if self._may_grow(number := int(gaps.tour[gap])):
+                tour = gaps.filled(gap, self._tours[number], stop, network.first_stop)
+                if (schedule := self._scenario.schedule(tour)) and self._cost(number) < math.inf:
+                    heappush(priced, (schedule.cost - self._cost(number), number, tour))
+        yield from sorted(priced)
 
     def _may_grow(self, number: int) -> bool:
         """A vehicle that has not worked yet counts against `max_vehicles`."""

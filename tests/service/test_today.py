@@ -1,0 +1,132 @@
+"""A live day in browsers: the dispatcher's, two drivers' and a customer's."""
+
+import re
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
+from playwright.sync_api import expect
+
+from tests.support.days import morning, started
+from tests.support.deployment import until
+from tests.support.pages import fits_its_width, watched_page
+from tests.support.problems import ONE_CELL
+
+PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
+
+
+def zone_where_it_is_about(hour):
+    ahead = (hour - datetime.now(UTC).hour + 12) % 24 - 12
+    return f"Etc/GMT{-ahead:+}"
+
+
+def in_working_hours():
+    """A time zone, and a problem whose day has just begun there."""
+    zone = zone_where_it_is_about(9)
+    now = datetime.now(ZoneInfo(zone))
+
+    def clock(minutes):
+        return "{:02}:{:02}".format(*divmod(now.hour * 60 + now.minute + minutes, 60))
+
+    problem = morning()
+    problem["depots"][0]["window"] = [clock(-10), clock(500)]
+    for stop, opens in zip(problem["stops"], (20, 50) * 2, strict=True):
+        stop["windows"] = [[clock(opens), clock(opens + 10)]]
+    return zone, problem
+
+
+def tap(page, card, button):
+    page.get_by_role("listitem", name=card).first.get_by_role("button", name=button, exact=True).tap()
+
+
+def reports(day):
+    return [(event.kind, event.stop, event.note) for event in day.events()]
+
+
+def test_a_phone_goes_offline_a_van_is_out_and_everyone_follows_the_new_plan(browser, server, client):
+    zone, problem = in_working_hours()
+    locked = [{"stops": ["bakery", "clinic"], "name": "Anna"}, {"stops": ["mill", "shop"], "name": "Ben"}]
+    job = client.wait(client.submit(client.upload(problem), locked=locked, **ONE_CELL))
+    with (
+        watched_page(browser, server.url, timezone_id=zone) as desk,
+        watched_page(browser, server.url, **PHONE) as anna,
+        watched_page(browser, server.url, **PHONE) as ben,
+        watched_page(browser, server.url, **PHONE) as customer,
+    ):
+        desk.goto(f"/jobs/{job.id}")
+        desk.get_by_role("button", name="Start the live day").click()
+        desk.get_by_role("button", name="Start it").click()
+        desk.get_by_role("button", name="Links for drivers").click()
+        for page, name in ((anna, "Anna"), (ben, "Ben"), (customer, "clinic")):
+            page.goto(desk.get_by_label(f"Link for {name}", exact=True).input_value())
+        desk.get_by_role("link", name="Back to the day").click()
+        day = client.day(desk.url.rpartition("/")[2])
+        first_range = customer.locator("h1").inner_text()
+        assert re.search(r"between\s+\d\d:\d\d and", first_range)
+
+        anna.context.set_offline(True)
+        tap(anna, "Trip", "Left")
+        tap(anna, "clinic", "Done")
+        tap(anna, "clinic", "Take back")
+        tap(anna, "bakery", "Failed")
+        anna.get_by_label("Note").fill("<b>shut</b>")
+        anna.get_by_role("button", name="Report it as failed").tap()
+        expect(anna.locator("#unsent")).to_contain_text("4 taps are kept")
+        assert (reports(day), fits_its_width(anna)) == ([], True)
+        anna.context.set_offline(False)
+        expect(anna.locator("#unsent")).to_be_hidden()
+        assert reports(day) == [("left", None, None), ("failed", "bakery", "<b>shut</b>")]
+        anna.errors[:] = [error for error in anna.errors if "ERR_INTERNET_DISCONNECTED" not in error]
+        expect(desk.locator(".trouble")).to_contain_text("bakery, with Anna: <b>shut</b>")
+
+        desk.locator("#driver-Anna summary").click()
+        desk.locator("#driver-Anna").get_by_role("button", name="Van out").click()
+        desk.get_by_role("button", name="Take it out").click()
+        expect(desk.locator(".trouble")).to_contain_text("Anna is out with 1 open stop")
+        expect(customer.locator("h1")).to_contain_text("finding a new time")
+        desk.get_by_role("button", name="Re-plan", exact=True).click()
+        desk.get_by_label("Seconds to solve").fill("0.3")
+        desk.get_by_role("button", name="Find a new plan").click()
+        expect(desk.locator("#moves")).to_contain_text(re.compile(r"clinic\s*Anna\s*Ben"))
+        expect(desk.locator("#late")).to_contain_text("clinic")
+        assert day.state().revision == 1
+        desk.get_by_role("button", name="Put it in force").click()
+
+        expect(ben.locator("#changed")).to_be_visible()
+        expect(ben.get_by_role("listitem", name="clinic")).to_be_visible()
+        expect(customer.locator("h1")).to_contain_text("between")
+        assert customer.locator("h1").inner_text() != first_range
+        ben.get_by_role("button", name="I have seen it").tap()
+        ben.reload()
+        expect(ben.locator("#changed")).to_be_hidden()
+        tap(ben, "clinic", "Done")
+        until(lambda: reports(day)[-1][:2] == ("done", "clinic"))
+        ben.reload()
+        tap(ben, "clinic", "Take back")
+        until(lambda: len(reports(day)) == 3)
+
+
+def test_the_dispatcher_holds_a_van_marks_a_stop_and_fits_in_a_rush_order(browser, server, client):
+    day = started(client)
+    with watched_page(browser, server.url) as desk:
+        desk.goto(f"/days/{day.id}?at=08:45")
+        desk.locator("#driver-Anna summary").click()
+        desk.get_by_role("button", name="Mark bakery").click()
+        desk.get_by_role("button", name="Mark it").click()
+        desk.locator("#driver-Anna").get_by_role("button", name="Held until").click()
+        desk.get_by_label("Cannot move on before").fill("8:00")
+        desk.get_by_role("button", name="Hold").click()
+        expect(desk.locator("#held [role=alert]")).to_contain_text("is before at")
+        desk.get_by_label("Cannot move on before").fill("9:20")
+        desk.get_by_role("button", name="Hold").click()
+        expect(desk.locator(".trouble")).to_contain_text("25 minutes late clinic")
+        desk.get_by_role("button", name="Rush order").click()
+        for label, text in (("Name", "school"), ("Where", "-20, 0"), ("Until", "12:00"), ("Load", "1")):
+            desk.locator("#rush").get_by_label(label, exact=True).fill(text)
+        desk.get_by_role("button", name="Fit it in").click()
+        expect(desk.locator("#day-status")).to_contain_text("takes school.")
+        desk.locator("#reports summary").click()
+        desk.get_by_role("button", name="Take back: Anna held").click()
+        expect(desk.locator(".trouble")).to_have_count(0)
+        desk.get_by_role("link", name="Plan against actual").click()
+        expect(desk.get_by_role("heading", name="0% of the reported stops")).to_be_visible()
+        desk.errors[:] = [error for error in desk.errors if "422" not in error]
