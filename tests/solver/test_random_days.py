@@ -3,7 +3,7 @@
 import json
 import random
 from functools import partial
-from itertools import groupby, pairwise, takewhile
+from itertools import pairwise, takewhile
 
 import pytest
 
@@ -11,7 +11,7 @@ import softroute
 from benchmarks.playing import PlayedDay
 from benchmarks.tiny import random_day, random_rules
 from softroute.live.day import ContradictionError
-from softroute.live.forecast import earliest_start
+from softroute.live.forecast import courses_at, earliest_start
 from softroute.live.steps import plan_in_force
 from softroute.model.problem import as_list
 from tests.support.problems import mostly_slow
@@ -64,8 +64,24 @@ def carriers_of(play):
     }
 
 
+def trips_of(play, driver):
+    """When each leaves, and its open stops."""
+    course = next(course for course in courses_at(play.day, play.now) if course.driver.name == driver)
+    for step, _, start, *_ in course.passages:
+        if step.kind == "leave":
+            yield (
+                start,
+                [play.day.orders.stop(each.step.place) for each in course.trip_after(step) if not each.deed],
+            )
+
+
 def assert_drivable(play, carriers):
     index = play.day.orders.index
+    retried = play.day.retries.keys()
+    may_be_on_board = {
+        *retried,
+        *(each.delivery for each in index.problem.shipments if each.pickup in retried),
+    }
     for route in play.routes():
         number = index.vehicle_numbers[route.vehicle]
         vehicle = index.problem.vehicles[number]
@@ -79,12 +95,11 @@ def assert_drivable(play, carriers):
                 assert visit.expected + SLACK >= index.drive(free, index.leg(number, here, there).duration)[0]
             elif visit.status == "open":
                 assert visit.loaded + SLACK >= free + vehicle.reload_time
-        for loaded, trip in groupby(route.visits, key=lambda visit: visit.loaded):
-            stops = [play.day.orders.stop(visit.stop) for visit in trip if visit.status == "open"]
+        for loaded, stops in trips_of(play, route.driver):
             demands = [sum(kind) for kind in zip(*(as_list(stop.demand) for stop in stops), strict=True)]
             assert all(load <= room for load, room in zip(demands, vehicle.capacity, strict=False))
             unloaded = [stop.id for stop in stops if stop.has_demand and stop.id not in carriers]
-            assert loaded + SLACK >= play.now or set(unloaded) <= play.day.retries.keys()
+            assert loaded + SLACK >= play.now or set(unloaded) <= may_be_on_board
         assert all(
             v.expected + SLACK >= max(play.now, route.held_until or 0)
             for v in route.visits
@@ -116,7 +131,7 @@ def test_a_random_day(seed):
     play, _, more = played(seed)
     silent = {route.driver for route in play.routes() if play.random.random() < 0.25}
     for stop in more:
-        end = play.now + play.random.randint(3, 14) + 0.5
+        end = play.now + play.random.randint(3, 14) + 0.37
         tell(
             play, [e for e in play.events_until(end, [0, 0, 1, 3], failing=0.15) if e["driver"] not in silent]
         )

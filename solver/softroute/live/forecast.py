@@ -54,6 +54,10 @@ class Course(NamedTuple):
         departures = [at for at, passage in enumerate(self.fixed) if passage.step.kind == "leave"]
         return self.fixed[departures[-1] :] if departures else self.fixed
 
+    def to_the_end_of_its_trip(self) -> "Course":
+        """With all the visits of this trip fixed."""
+        return self._replace(footing=self.footing._replace(fixed=self.footing.fixed + len(self.loaded)))
+
     def trip_after(self, leaving: Step) -> list[Passage]:
         later = dropwhile(lambda passage: passage.step is not leaving, self.passages)
         return list(takewhile(lambda passage: passage.step.kind == "serve", islice(later, 1, None)))
@@ -67,23 +71,25 @@ class Course(NamedTuple):
 
 def courses_at(day: Day, at: float) -> list[Course]:
     records = records_at(day, at)
-    index = day.orders.index
     deeds = [deed for record in records.values() for deed in record.deeds if deed.step.kind == "serve"]
     closed = {attempt_of(deed.step) for deed in deeds}
-    for deed in deeds if index.deliveries else ():
-        pickup = index.stop_numbers[deed.step.place or ""]
-        if (
-            deed.status == "failed"
-            and pickup in index.deliveries
-            and day.attempt_at(deed.step.place or "")[1] == deed.step.attempt
-        ):
-            closed.add(day.attempt_at(index.places[index.deliveries[pickup]].id))
+    closed |= set(_without_goods(day, deeds))
     return [
         _waiting_course(day, driver, at)
         if not any(records[name]) and closed.isdisjoint(map(attempt_of, driver.steps))
         else _course(day, driver, records[name], closed, at)
         for name, driver in day.drivers.items()
     ]
+
+
+def _without_goods(day: Day, deeds: list[Deed]) -> Iterator[Attempt]:
+    """The deliveries whose pickups have failed, until a plan has those again."""
+    index = day.orders.index
+    for stop, attempt in (attempt_of(deed.step) for deed in deeds if deed.status == "failed"):
+        delivery = index.deliveries.get(index.stop_numbers[stop])
+        planned = (attempt_of(step) for driver in day.drivers.values() for step in driver.steps)
+        if delivery is not None and not any(name == stop and later > attempt for name, later in planned):
+            yield day.attempt_at(index.places[delivery].id)
 
 
 def _waiting_course(day: Day, driver: Driver, at: float) -> Course:

@@ -34,7 +34,7 @@ class Merger:
 
     def driver(self, course: Course, route: Route | None) -> Driver:
         """With its past, and then this route or none."""
-        steps = [*_as_they_happened(course), *self._ahead(course, route)]
+        steps = [*_as_they_happened(course, self._remainder.at), *self._ahead(course, route)]
         driver = course.driver
         is_same = _orders(steps[course.footing.fixed :]) == _orders([each.step for each in course.loose])
         changes = {
@@ -68,9 +68,13 @@ class Merger:
         return min(max(behind, passed), len(breaks) - len(route.breaks))
 
 
-def _as_they_happened(course: Course) -> Iterator[Step]:
-    for passage in course.fixed:
-        yield passage.step.model_copy(update={"start": passage.start, "pauses": passage.pauses})
+def _as_they_happened(course: Course, at: float) -> Iterator[Step]:
+    """A visit that is still open lies after `at`, or it would be assumed to have begun."""
+    for step, deed, start, _, pauses in course.fixed:
+        is_open = step.kind == "serve" and not deed
+        yield step.model_copy(
+            update={"start": max(start, at + TOLERANCE) if is_open else start, "pauses": pauses}
+        )
 
 
 def _orders(steps: Sequence[Step]) -> list[tuple[str, str | None]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import count
 from typing import Any
@@ -24,11 +24,14 @@ Terms = Callable[[Stop, Allowance], tuple[Stop, Allowance]]
 
 
 class Remainder:
-    def __init__(self, day: Day, at: float) -> None:
+    def __init__(self, day: Day, at: float, left_alone: Collection[str] = ()) -> None:
+        """The drivers that are `left_alone` finish their trips as they are, and do no more."""
         self.day = day
         self.at = at
         self.index = day.orders.index
-        self.courses = courses_at(day, at)
+        self.courses = [
+            c.to_the_end_of_its_trip() if c.driver.name in left_alone else c for c in courses_at(day, at)
+        ]
         self.goods = Goods(day, self.courses)
         self.promised = {
             passage.step.place or "": (course, passage)
@@ -37,7 +40,11 @@ class Remainder:
             if passage.step.kind == "serve"
         }
         """By each open stop that the plan in force serves."""
-        self.working = [course for course in self.courses if self._can_go_on(course)]
+        self.working = [
+            course
+            for course in self.courses
+            if course.driver.name not in left_alone and self._can_go_on(course)
+        ]
         self.on_board = {course.driver.name: self.goods.on_board(course) for course in self.working}
         self._carriers = {
             stop: course for course in self.working for stop in self.on_board[course.driver.name]

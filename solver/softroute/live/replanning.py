@@ -1,10 +1,10 @@
 """A new plan for what is left of a day: the job that finds it, and the revision that puts it in force."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
+from softroute.live.assigning import Assigning, Assignment
 from softroute.live.cancelling import without
 from softroute.live.day import ContradictionError, Day, Orders
 from softroute.live.forecast import Course
@@ -13,29 +13,16 @@ from softroute.live.merging import Merger
 from softroute.live.remainder import Remainder
 from softroute.live.reports import attempt_of, records_at
 from softroute.live.steps import named_drivers, plan_in_force
-from softroute.live.terms import however_late, within
-from softroute.model.allowance import Allowance
 from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
 from softroute.model.live import Change, Driver, Revision
-from softroute.model.options import GivenRoute, Rules
+from softroute.model.options import Rules
 from softroute.model.plan import Plan, Unassigned
-from softroute.model.problem import Problem, Stop
 from softroute.model.times import SECONDS_IN
-from softroute.routes.network import Network
-from softroute.routes.plans import judged_route
-from softroute.routes.scenario import Scenario
 
 _CHANGE_SHARE = 0.25
 """By default a change of driver costs this share of what a stop does on average, fixed costs apart."""
-
-
-class Assignment(NamedTuple):
-    """What a job is given."""
-
-    problem: Problem
-    rules: Rules
-    start: list[GivenRoute]
+_LEAST_CHANGE_COST = 1e-3
 
 
 class Replanning:
@@ -50,26 +37,32 @@ class Replanning:
         self._change = change.model_copy(update={"cancelled": gone})
         self._hired = list(named_drivers(change.added.vehicles, day.drivers))
         self._remainder = Remainder(day.changed(self._change).with_drivers([*losing, *self._hired]), at)
-        self._singles = [c for c in self._remainder.working if c.passages or c.record.held]
 
     def assignment(self, rules: Rules, change_cost: float | None, max_shift: float | None) -> Assignment:
-        """Raises ContradictionError if nothing is left to plan."""
+        """A driver for whom no valid way home is found is left alone, and so has no route in it.
+
+        Raises ContradictionError if nothing is left to plan.
+        """
         day = self._remainder.day
-        remainder = Remainder(replace(day, orders=Orders(day.orders.problem, rules)), self._remainder.at)
-        singles = [c for c in remainder.working if c.passages or c.record.held]
-        if not (remainder.open_stops or any(remainder.route_of(course).stops for course in singles)):
-            raise ContradictionError("nothing is left to plan: every stop is over, and nobody is under way")
-        locked = {lock.name for lock in rules.locked}
-        singles += [c for c in remainder.working if c.driver.name in locked and c not in singles]
+        day = replace(day, orders=Orders(day.orders.problem, rules))
         cost = self._usual_change_cost() if change_cost is None else change_cost
-        return _Assigning(remainder, singles, cost, max_shift, self._rate_of_lateness()).assignment()
+        left_alone: set[str] = set()
+        while True:
+            remainder = Remainder(day, self._remainder.at, left_alone)
+            singles = _singles(remainder, {lock.name for lock in rules.locked})
+            if not (remainder.open_stops or any(map(is_on_a_trip, singles))):
+                raise ContradictionError("nothing is left to plan: every stop is over, or about to be")
+            assigning = Assigning(remainder, singles, cost, max_shift, self._rate_of_lateness())
+            if not (stuck := assigning.stuck()):
+                return assigning.assignment()
+            left_alone |= stuck
 
     def revision(self, plan: Plan) -> Revision:
         """With a plan for the assignment in force."""
-        remainder = self._remainder
         routes = {route.name: route for route in plan.routes if route.under_way}
-        named = [course for course in remainder.courses if course.driver.name in routes]
-        merger = Merger(remainder, [*self._singles, *named])
+        left_alone = {c.driver.name for c in self._remainder.working if is_on_a_trip(c)} - routes.keys()
+        remainder = Remainder(self._remainder.day, self._remainder.at, left_alone)
+        merger = Merger(remainder, _singles(remainder, routes))
         drivers = {
             course.driver.name: merger.driver(course, routes.get(course.driver.name))
             for course in remainder.courses
@@ -143,11 +136,8 @@ class Replanning:
         )
         skipped = sum(self._before.orders.stop(entry.stop).skip_cost or 0 for entry in plan.unassigned)
         visits = sum(len(route.visits) for route in plan.routes)
-        return (
-            _CHANGE_SHARE
-            * max(plan.summary.cost - plan.summary.penalty - fixed - skipped, 0)
-            / max(visits, 1)
-        )
+        running = plan.summary.cost - plan.summary.penalty - fixed - skipped
+        return max(_CHANGE_SHARE * running / max(visits, 1), _LEAST_CHANGE_COST)
 
     def _rate_of_lateness(self) -> float:
         """A minute of a broken promise costs as much as one more route."""
@@ -157,90 +147,9 @@ class Replanning:
         return min(route * SECONDS_IN[problem.time_unit] / 60, 1e9)
 
 
-class _Assigning:
-    """Decides which promises may bend: those of routes that no longer hold, and those without a driver."""
-
-    def __init__(
-        self,
-        remainder: Remainder,
-        singles: Sequence[Course],
-        change_cost: float,
-        max_shift: float | None,
-        rate: float,
-    ) -> None:
-        self._remainder = remainder
-        self._singles = singles
-        self._change_cost = change_cost
-        self._max_shift = max_shift
-        self._rate = rate
-        self._rules = remainder.rules(singles)
-        self._bending: set[str] = set()
-        self._on_board = {stop for stops in remainder.on_board.values() for stop in stops}
-        self._promised = {*remainder.promised, *self._on_board, *remainder.day.retries}
-        stops = remainder.open_stops
-        self._above_new = sum(stop.priority for stop in stops if stop.id not in self._promised)
-        self._above_all = sum(stop.priority + self._above_new for stop in stops)
-
-    def assignment(self) -> Assignment:
-        remainder = self._remainder
-        routes = [remainder.route_of(course) for course in self._singles]
-        scenario = self._scenario()
-        kept = {stop for route in routes if _holds(scenario, route) for stop in route.stops}
-        self._bending = ({stop.id for stop in remainder.open_stops} & self._promised) - kept
-        if self._bending:
-            self._rules = self._rules.model_copy(update={"objective": ("cost",)})
-            scenario = self._scenario()
-            routes = [self._longest_of(scenario, course) for course in self._singles]
-        if self._rules.max_wait is not None and self._must_wait_longer(scenario, routes):
-            self._rules = self._rules.model_copy(update={"max_wait": None})
-            self._bending = set()
-            return self.assignment()
-        return Assignment(self._problem(), self._rules, [route for route in routes if route.stops])
-
-    def _must_wait_longer(self, scenario: Scenario, routes: list[GivenRoute]) -> bool:
-        """Whether `max_wait` may keep a driver from ending a trip, with the goods on board or without."""
-        on_trips = [
-            route for route, course in zip(routes, self._singles, strict=True) if is_on_a_trip(course)
-        ]
-        bare = [route.model_copy(update={"stops": route.stops[:1], "reloads": []}) for route in on_trips]
-        return not all(_holds(scenario, route) for route in [*on_trips, *bare])
-
-    def _longest_of(self, scenario: Scenario, course: Course) -> GivenRoute:
-        """Stops come off its end until it holds, or only those on board are left."""
-        for size in range(len(course.loose), -1, -1):
-            if size and course.loose[size - 1].step.kind == "leave":
-                continue
-            route = self._remainder.route_of(course, course.loose[:size])
-            if _holds(scenario, route):
-                break
-        return route
-
-    def _scenario(self) -> Scenario:
-        return Scenario(
-            Network(self._problem(), is_brief=True), self._rules.model_copy(update={"locked": []})
-        )
-
-    def _problem(self) -> Problem:
-        return self._remainder.problem(
-            self._singles, self._terms, self._remainder.open_stops, self._change_cost
-        )
-
-    def _terms(self, stop: Stop, allowance: Allowance) -> tuple[Stop, Allowance]:
-        """Goods on board come before other promises, and those before new stops."""
-        if stop.id not in self._promised:
-            return stop, allowance
-        above = self._above_all if stop.id in self._on_board else self._above_new
-        stop = stop.model_copy(update={"priority": min(stop.priority + above, 1e12), "skip_cost": None})
-        if stop.id in self._bending:
-            return stop, however_late(allowance, self._rate)
-        if self._max_shift is None or stop.id not in self._remainder.promised:
-            return stop, allowance
-        expected = self._remainder.promised[stop.id][1].start
-        return within(stop, allowance, expected - self._max_shift, expected + self._max_shift)
-
-
-def _holds(scenario: Scenario, route: GivenRoute) -> bool:
-    return not (route.stops and judged_route(scenario, scenario.tours([route])[0], 0).broken)
+def _singles(remainder: Remainder, named: Container[str | None]) -> list[Course]:
+    """The drivers that are not like any other of their type."""
+    return [c for c in remainder.working if c.passages or c.record.held or c.driver.name in named]
 
 
 def _check_ids(day: Day, change: Change, at: float) -> None:

@@ -137,8 +137,7 @@ class Wheel:
     def _due(self, step: Step, earliest: float) -> list[Pause]:
         rests = [pause for pause in step.pauses if pause.number is None]
         last_planned = max((pause.number for pause in step.pauses if pause.number is not None), default=-1)
-        driving = self._arrival(step, self.clock) - self.clock
-        arrival = self.clock + driving + sum(rest.length for rest in rests)
+        arrival = self._arrival(step, self.clock) + sum(rest.length for rest in rests)
         breaks = []
         for number, pause in list(enumerate(self._vehicle.breaks))[self._breaks_behind :]:
             opens, closes = pause.window
@@ -151,10 +150,12 @@ class Wheel:
                 step, max(self.clock, opens) + sum(p.length for p in [*breaks, *rests])
             )
             arrival = min(max(arrival, opens) + pause.duration, pausing_first)
-        return [*breaks, *rests, *self._overdue_rests(step, driving, [*breaks, *rests])]
+        return [*breaks, *rests, *self._overdue_rests(step, [*breaks, *rests])]
 
-    def _overdue_rests(self, step: Step, driving: float, pauses: list[Pause]) -> list[Pause]:
+    def _overdue_rests(self, step: Step, pauses: list[Pause]) -> list[Pause]:
         """The longest that this step calls for and lacks, as it may once stops are done out of order."""
+        leavings = self.clock, self.clock + sum(pause.length for pause in pauses)
+        driving = min(self._arrival(step, leaving) - leaving for leaving in leavings)
         longest = max((pause.length for pause in pauses), default=0.0)
         lacking = [
             (rule.duration, max(spare, 0.0))

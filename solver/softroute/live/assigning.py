@@ -1,0 +1,105 @@
+"""What the job of a re-plan is given: a problem, rules, and routes to start from."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from softroute.live.forecast import Course
+from softroute.live.goods import is_on_a_trip
+from softroute.live.remainder import Remainder
+from softroute.live.terms import however_late, within
+from softroute.model.allowance import Allowance
+from softroute.model.options import GivenRoute, Rules
+from softroute.model.problem import Problem, Stop
+from softroute.routes.network import Network
+from softroute.routes.plans import judged_route
+from softroute.routes.scenario import Scenario
+
+
+class Assignment(NamedTuple):
+    problem: Problem
+    rules: Rules
+    start: list[GivenRoute]
+
+
+class Assigning:
+    """Decides which promises may bend: those of routes that no longer hold, and those without a driver."""
+
+    def __init__(
+        self,
+        remainder: Remainder,
+        singles: Sequence[Course],
+        change_cost: float,
+        max_shift: float | None,
+        rate: float,
+    ) -> None:
+        self._remainder = remainder
+        self._singles = singles
+        self._change_cost = change_cost
+        self._max_shift = max_shift
+        self._rate = rate
+        self._rules = remainder.rules(singles)
+        self._bending: set[str] = set()
+        self._on_board = {stop for stops in remainder.on_board.values() for stop in stops}
+        self._promised = {*remainder.promised, *self._on_board, *remainder.day.retries}
+        stops = remainder.open_stops
+        self._above_new = sum(stop.priority for stop in stops if stop.id not in self._promised)
+        self._above_all = sum(stop.priority + self._above_new for stop in stops)
+        self._routes = [remainder.route_of(course) for course in singles]
+        self._scenario = self._laid_out()
+        kept = {stop for route in self._routes if self._holds(route) for stop in route.stops}
+        self._bending = ({stop.id for stop in stops} & self._promised) - kept
+        if self._bending:
+            self._rules = self._rules.model_copy(update={"objective": ("cost",)})
+            self._scenario = self._laid_out()
+            self._routes = [self._longest_of(course) for course in singles]
+
+    def assignment(self) -> Assignment:
+        return Assignment(self._problem(), self._rules, [route for route in self._routes if route.stops])
+
+    def stuck(self) -> set[str]:
+        """The drivers whose trips do not hold, with the goods on board or without."""
+        return {
+            course.driver.name
+            for course, route in zip(self._singles, self._routes, strict=True)
+            if is_on_a_trip(course)
+            if not (
+                self._holds(route)
+                and self._holds(route.model_copy(update={"stops": route.stops[:1], "reloads": []}))
+            )
+        }
+
+    def _holds(self, route: GivenRoute) -> bool:
+        return not (route.stops and judged_route(self._scenario, self._scenario.tours([route])[0], 0).broken)
+
+    def _longest_of(self, course: Course) -> GivenRoute:
+        """Stops come off its end until it holds, or only those on board are left."""
+        for size in range(len(course.loose), -1, -1):
+            if size and course.loose[size - 1].step.kind == "leave":
+                continue
+            route = self._remainder.route_of(course, course.loose[:size])
+            if self._holds(route):
+                break
+        return route
+
+    def _laid_out(self) -> Scenario:
+        return Scenario(
+            Network(self._problem(), is_brief=True), self._rules.model_copy(update={"locked": []})
+        )
+
+    def _problem(self) -> Problem:
+        return self._remainder.problem(
+            self._singles, self._terms, self._remainder.open_stops, self._change_cost
+        )
+
+    def _terms(self, stop: Stop, allowance: Allowance) -> tuple[Stop, Allowance]:
+        """Goods on board come before other promises, and those before new stops."""
+        if stop.id not in self._promised:
+            return stop, allowance
+        above = self._above_all if stop.id in self._on_board else self._above_new
+        stop = stop.model_copy(update={"priority": min(stop.priority + above, 1e12), "skip_cost": None})
+        if stop.id in self._bending:
+            return stop, however_late(allowance, self._rate)
+        if self._max_shift is None or stop.id not in self._remainder.promised:
+            return stop, allowance
+        expected = self._remainder.promised[stop.id][1].start
+        return within(stop, allowance, expected - self._max_shift, expected + self._max_shift)
