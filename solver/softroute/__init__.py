@@ -5,7 +5,7 @@
 The names listed here are the library's interface. Its submodules are private, and may change.
 """
 
-from softroute.library import evaluate, export, preview, read, solve
+from softroute.library import evaluate, export, preview, read, simulate, solve
 from softroute.model.faults import InputError
 from softroute.model.options import Lock, Options
 from softroute.model.plan import Evaluation, Plan, Summary
@@ -23,6 +23,7 @@ from softroute.model.problem import (
     UnderWay,
     Vehicle,
 )
+from softroute.model.risk import Simulation, Variation
 from softroute.model.runs import Progress, Solution
 from softroute.model.soft import SoftTerms
 from softroute.model.travel import Period, Profile, Travel
@@ -45,16 +46,19 @@ __all__ = [
     "Relation",
     "RestRule",
     "Shipment",
+    "Simulation",
     "SoftTerms",
     "Solution",
     "Stop",
     "Summary",
     "Travel",
     "UnderWay",
+    "Variation",
     "Vehicle",
     "evaluate",
     "export",
     "preview",
     "read",
+    "simulate",
     "solve",
 ]

@@ -18,6 +18,7 @@ from softroute.model.options import Algorithm, Level, Options, Proposal, Rules, 
 from softroute.model.plan import Evaluation, Plan
 from softroute.model.preview import Preview
 from softroute.model.problem import Problem
+from softroute.model.risk import Sampling, Simulation, Variation
 from softroute.model.runs import Progress, Solution
 from softroute.model.times import TimeUnit
 from softroute.model.travel import Rounding
@@ -144,6 +145,9 @@ def solve(
     max_vehicles: int | None = None,
     objective: Sequence[Level] | None = None,
     locked: Locks | None = None,
+    variation: Variation | Json | None = None,
+    on_time: float | None = None,
+    max_violations: int | None = None,
     workflow: Workflow | None = None,
     algorithm: Algorithm | None = None,
     time_limit: float | None = None,
@@ -165,6 +169,10 @@ def solve(
         max_vehicles: The most routes in the plan.
         objective: The levels that rank plans, ending in "cost". By default vehicles, violations, cost.
         locked: Routes that must be kept, each `{"vehicle": ..., "stops": [ids], "lock": "order"}`.
+        variation: How real days differ from the plan, such as `{"travel": 0.2, "service": 0.3}`. The result
+            then says how reliable the plan is.
+        on_time: With a `variation`: the chance, such as 0.95, that each visit planned on time is to have.
+        max_violations: The most stops that may start outside their windows.
         workflow: "solve" by default. The other two compare soft windows with hard ones.
         algorithm: "hybrid" by default, or "irci" for the published method alone.
         time_limit: In seconds. By default 10 for "hybrid", and none for "irci".
@@ -196,6 +204,9 @@ def evaluate(
     max_vehicles: int | None = None,
     objective: Sequence[Level] | None = None,
     locked: Locks | None = None,
+    variation: Variation | Json | None = None,
+    on_time: float | None = None,
+    max_violations: int | None = None,
     traffic: str | None = None,
     **unknown: Never,
 ) -> Evaluation:
@@ -209,6 +220,9 @@ def evaluate(
         max_vehicles: As for `solve`.
         objective: As for `solve`. It decides between schedules.
         locked: As for `solve`.
+        variation: As for `solve`.
+        on_time: As for `solve`.
+        max_violations: As for `solve`.
         traffic: As for `read`, in place of the problem's own: to see what it does to these routes.
 
     Raises:
@@ -223,6 +237,35 @@ def evaluate(
     checked = _checked(problem)
     network = Network(with_traffic(checked, traffic) if traffic else checked, geography_for(checked))
     return evaluation(network, proposal)
+
+
+def simulate(
+    problem: Problem | Json,
+    plan: Plan,
+    variation: Variation | Json,
+    *,
+    samples: int | None = None,
+    seed: int | None = None,
+    **unknown: Never,
+) -> Simulation:
+    """What becomes of a plan on days that vary: each visit's chance of being on time, and its likely start.
+
+    Args:
+        problem: The one that was solved.
+        plan: From `solve` or `evaluate`.
+        variation: Standard deviations as shares, such as `{"travel": 0.2, "service": 0.3, "day": 0.05}`.
+        samples: How many days. By default 1,000.
+        seed: The same one gives the same days.
+
+    Raises:
+        InputError: With every fault found.
+    """
+    sampling = validated(Sampling, fields_among(locals(), Sampling) | unknown)
+    from softroute.routes.simulation import simulation_of
+
+    return simulation_of(
+        problem if isinstance(problem, Problem) else _checked(problem), plan.routes, sampling
+    )
 
 
 def export(problem: Problem, plan: Plan, format: Literal["csv", "xlsx", "geojson", "vrplib"]) -> bytes:

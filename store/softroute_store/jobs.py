@@ -153,7 +153,7 @@ class Jobs:
 
     def _keep(self, new: NewJob, plan: Plan, proven_min_vehicles: int) -> Job:
         packed = PackedPlan.of(plan)
-        rules = Rules(**{name: getattr(new.options, name) for name in Rules.model_fields})
+        rules = Rules(**new.options.rule_fields)
         is_soft = rules.soft is not False and (bool(rules.soft) or bool(plan.summary.violations))
         with self._database.writing() as session:
             job = add_job(session, new, find(session, InstanceRow, new.instance_id, lock=True))

@@ -2,8 +2,7 @@
 
 import json
 import random
-from functools import partial
-from itertools import pairwise, takewhile
+from itertools import pairwise
 
 import pytest
 
@@ -11,10 +10,10 @@ import softroute
 from benchmarks.playing import PlayedDay
 from benchmarks.tiny import random_day, random_rules
 from softroute.live.day import ContradictionError
-from softroute.live.forecast import courses_at, earliest_start
+from softroute.live.forecast import courses_at
 from softroute.live.steps import plan_in_force
 from softroute.model.problem import as_list
-from tests.support.problems import mostly_slow
+from tests.support.problems import mostly_slow, starts
 from tests.support.work_clock import work_clock
 
 SLACK = 1e-4
@@ -186,10 +185,7 @@ def test_a_day_that_keeps_to_its_plan_is_expected_to(seed):
     assert in_force.summary.cost == pytest.approx(plan.summary.cost)
     for play.now in (0, 11, 23, 37):
         expected = {visit.stop: visit.expected for _, visit in visits_of(play)}
-        for route in plan.routes:
-            assert all(expected[visit.stop] <= visit.start + SLACK for visit in route.visits)
-            for visit in takewhile(partial(waits_for_its_window_alone, play), route.visits):
-                assert expected[visit.stop] == pytest.approx(visit.start, abs=SLACK)
+        assert expected == pytest.approx(starts(plan), abs=SLACK)
 
 
 def rounded(routes):
@@ -197,11 +193,6 @@ def rounded(routes):
         json.loads(route.model_dump_json(), parse_float=lambda text: round(float(text), 6))
         for route in routes
     ]
-
-
-def waits_for_its_window_alone(play, visit):
-    """A plan may also wait to shorten a ride or to miss a jam, which no driver is expected to."""
-    return visit.wait < SLACK or earliest_start(play.day.orders.stop(visit.stop), visit.start) == visit.start
 
 
 @pytest.mark.parametrize("seed", mostly_slow(range(9)))

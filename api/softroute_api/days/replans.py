@@ -42,7 +42,7 @@ def replan_job(live: LiveDay, request: ReplanRequest) -> NewJob:
     change = Change(at=at, added=added, cancelled=request.cancel, retried=request.retry)
     given = {name: getattr(request, name) for name in request.model_fields_set & Options.model_fields.keys()}
     asked = Options(**dict(day.orders.rules) | given)
-    rules = Rules(**{name: getattr(asked, name) for name in Rules.model_fields})
+    rules = Rules(**asked.rule_fields)
     problem, rules, start = Replanning(day, change).assignment(rules, request.change_cost, request.max_shift)
     name = f"{live.snapshot.standing.head.label or problem.name or 'Day'}"[:440]
     instance = NewInstance.of(

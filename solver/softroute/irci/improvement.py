@@ -18,7 +18,7 @@ from softroute.routes.layout.assembly import with_duration_limit
 from softroute.routes.prices import Pricing
 from softroute.routes.reasons import serves_all
 from softroute.routes.scenario import Scenario
-from softroute.search.phases.filling import filled
+from softroute.search.phases.filling import filled, repaired
 
 _MEASURES = ("stops", "distance", "duration", "load", "mix")
 _MOST_STOPS_FOR_FULL_ROLLOUTS = 120
@@ -81,7 +81,13 @@ class RouteImprovement:
         return False
 
     def tours(self) -> list[Tour]:
-        return self._locked + [route.tour for route in self._best]
+        """Groups are rebuilt one by one, so a limit on the whole plan's violations has to be seen to here."""
+        tours = self._locked + [route.tour for route in self._best]
+        return (
+            tours
+            if self.scenario.rules.max_violations is None
+            else repaired(self.scenario, tours, self.spec.seed)
+        )
 
     def checkpoint(self) -> Checkpoint:
         tours = [route.tour for route in self._routes]

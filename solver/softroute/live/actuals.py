@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from softroute.live.day import Day
-from softroute.live.forecast import Course, Passage, courses_at, earliest_start, lateness
+from softroute.live.forecast import Course, Passage, courses_at, lateness
 from softroute.live.steps import place_of
 from softroute.model.live import Actuals, DriverActuals, StopActuals
 
@@ -54,7 +54,7 @@ def _travel(day: Day, course: Course, before: Passage, passage: Passage) -> floa
     """None unless both ends were reported, with no pause, hold or wait for a window between them."""
     if not (before.deed and before.deed.told[1] and passage.deed and passage.deed.told[0]) or passage.pauses:
         return None
-    opens = earliest_start(day.orders.stop(passage.step.place or ""), passage.step.planned)
+    opens = passage.step.floor
     holds = (e for e in day.events.values() if e.kind == "held" and e.driver == course.driver.name)
     is_held = any(hold.at < passage.start and (hold.until or hold.at) > before.end for hold in holds)
     return None if is_held or abs(passage.start - opens) < _AT_ONCE else max(passage.start - before.end, 0.0)

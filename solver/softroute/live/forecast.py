@@ -9,7 +9,6 @@ from softroute.live.day import Attempt, Day
 from softroute.live.reports import Deed, Record, attempt_of, records_at
 from softroute.live.wheel import Usage, Wheel
 from softroute.model.live import Driver, DriverStatus, LiveRoute, LiveVisit, Pause, Step
-from softroute.model.problem import Stop
 
 
 class Passage(NamedTuple):
@@ -117,9 +116,9 @@ def _course(day: Day, driver: Driver, record: Record, closed: Container[Attempt]
     is_settled = bool(record.out) or (bool(passages) and sets_off >= at)
     for step in _ahead(driver, record, closed):
         is_first = not passages
-        pauses = [] if is_first else wheel.drive_to(step, _earliest(day, step))
+        pauses = [] if is_first else wheel.drive_to(step, step.floor)
         if step.kind == "serve":
-            passages.append(Passage(step, None, *wheel.serve(step, max(_earliest(day, step), at)), pauses))
+            passages.append(Passage(step, None, *wheel.serve(step, max(step.floor, at)), pauses))
         else:
             ready = wheel.clock if is_first else wheel.load(step)
             start = wheel.leave(step, is_first=is_first) if step.kind == "leave" else wheel.clock
@@ -149,20 +148,6 @@ def _ahead(driver: Driver, record: Record, closed: Container[Attempt]) -> Iterat
             is_out = True
         elif step.kind == "end" and is_out:
             yield step
-
-
-def _earliest(day: Day, step: Step) -> float:
-    return (
-        earliest_start(day.orders.stop(step.place or ""), step.start) if step.kind == "serve" else -math.inf
-    )
-
-
-def earliest_start(stop: Stop, planned: float) -> float:
-    """No service starts before the earlier of its planned start and the opening of the window nearest it."""
-    if len(stop.windows) < 2:
-        return min(planned, stop.windows[0][0]) if stop.windows else -math.inf
-    opens, _ = min(stop.windows, key=lambda window: max(window[0] - planned, planned - window[1], 0))
-    return min(planned, opens)
 
 
 def lateness(day: Day, passage: Passage) -> float:

@@ -1,5 +1,6 @@
 """Between a plan's routes and the steps of a day's drivers."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import count
@@ -12,9 +13,8 @@ from softroute.model.plan import Plan, Reload, Route, numbered
 from softroute.model.problem import Vehicle
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
+from softroute.routes.journey import MOMENT, earliest_start
 from softroute.routes.priced_route import Times, priced_route, summary_of
-
-_MOMENT = 1e-5
 
 
 def first_revision(day: Day, plan: Plan | None) -> Revision:
@@ -77,7 +77,7 @@ def steps_of(day: Day, route: Route, depot: str | None, first_break: int) -> lis
 
     def before(time: float) -> list[Pause]:
         taken = []
-        while pauses and pauses[0][0].start < time - _MOMENT:
+        while pauses and pauses[0][0].start < time - MOMENT:
             pause, number = pauses.pop(0)
             taken.append(
                 Pause(
@@ -100,7 +100,12 @@ def steps_of(day: Day, route: Route, depot: str | None, first_break: int) -> lis
             )
         else:
             _, attempt = day.attempt_at(call.stop)
-            times = {"start": call.start, "planned": call.start}
+            earliest = earliest_start(day.orders.stop(call.stop), call)
+            times = {
+                "start": call.start,
+                "planned": call.start,
+                "earliest": earliest if earliest > -math.inf else None,
+            }
             steps.append(
                 Step(kind="serve", place=call.stop, **times, pauses=before(call.start), attempt=attempt)
             )

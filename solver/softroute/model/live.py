@@ -1,5 +1,6 @@
 """A day as it happens: what is stored of it, and what is said of it."""
 
+import math
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -84,12 +85,18 @@ class Step(Output):
     start: float
     """At a depot: when it leaves. Once a later plan has found the step in the past: when it happened."""
     planned: float
+    earliest: float | None = None
+    """Of a service, on a day when the driver is early."""
     pauses: list[Pause] = Field(default_factory=list)
     """On the way here."""
     attempt: int = 0
     """How often its stop has been retried."""
     surplus: list[float] = Field(default_factory=list)
     """Of a trip: the goods of stops that were cancelled once it had left."""
+
+    @property
+    def floor(self) -> float:
+        return -math.inf if self.earliest is None else self.earliest
 
 
 class Driver(Output):

@@ -11,6 +11,7 @@ from softroute.model.complaints import CodedError
 from softroute.model.fault_codes import Code
 from softroute.model.faults import Fault, InputError
 from softroute.model.problem import Problem
+from softroute.model.risk import Chance, Variation
 from softroute.model.soft import TEN_PERCENT, Limit, Soft
 
 Algorithm = Literal["irci", "hybrid"]
@@ -118,11 +119,30 @@ class Rules(Model):
     max_vehicles: PositiveCount | None = None
     objective: Objective = DEFAULT_OBJECTIVE
     locked: list[Lock] = added_field([])
+    variation: Variation | None = added_field(description="How real days differ from the plan.")
+    on_time: Chance | None = added_field(
+        description="The least chance of each visit that is planned on time."
+    )
+    max_violations: Count | None = added_field(description="The most stops outside their windows.")
+
+    @model_validator(mode="after")
+    def _a_chance_under_some_variation(self) -> Self:
+        if self.on_time and self.variation is None:
+            raise CodedError("missing", "on_time needs a variation, which says how days differ from the plan")
+        return self
 
     def differences(self, other: "Rules") -> list[str]:
-        """In words."""
-        names = (name for name in Rules.model_fields if getattr(self, name) != getattr(other, name))
+        """In words. A variation is a rule only together with `on_time`."""
+        binding = (
+            name for name in Rules.model_fields if name != "variation" or (self.on_time and other.on_time)
+        )
+        names = (name for name in binding if getattr(self, name) != getattr(other, name))
         return [{"soft": "the soft terms", "locked": "the locks"}.get(name, name) for name in names]
+
+    @property
+    def rule_fields(self) -> dict[str, Any]:
+        """Without those that a subclass adds."""
+        return {name: getattr(self, name) for name in Rules.model_fields}
 
     def above(self, level: Level) -> tuple[Level, ...]:
         """The levels that outrank this one. If the objective lacks it, none."""
@@ -179,13 +199,8 @@ class Options(Rules):
         soft = self.soft
         if soft is None and self.workflow != "solve" and not any(stop.soft for stop in problem.stops):
             soft = TEN_PERCENT
-        return Rules(
-            soft=soft,
-            max_wait=self.max_wait,
-            max_vehicles=self.max_vehicles,
-            objective=self.ranking,
-            locked=with_places_locked(problem, self.locked),
-        )
+        own = {"soft": soft, "objective": self.ranking, "locked": with_places_locked(problem, self.locked)}
+        return Rules(**self.rule_fields | own)
 
     def answer_rules(self, problem: Problem) -> Rules:
         """Those that the job's own plan keeps."""

@@ -8,6 +8,7 @@ from pydantic import Field, PlainSerializer
 from softroute.model.base import added_field
 from softroute.model.options import Options, Rollout, Rules, Workflow
 from softroute.model.plan import Output, Plan, Summary
+from softroute.model.risk import Reliability
 
 Stage = Literal["construct", "improve", "search"]
 Goal = Literal["repair", "vehicles", "violations", "cost"]
@@ -168,12 +169,15 @@ class DifficultStop(Output):
     early: float
     late: float
     suggested_window: tuple[float, float]
+    saving: float | None = added_field(description="What it would cost to serve this one stop on time.")
+    """With the other stops in their order. None if there is no place for it then, or it is tied to others."""
 
 
 class Conclusion(Output):
     proven_min_vehicles: int
     skipped_cells: int = 0
     """Cells of the sweep that the time limit left no room for."""
+    reliability: Reliability | None = added_field(description="Of the job's plan, under its variation.")
 
 
 class Solved(Conclusion):
@@ -190,6 +194,7 @@ class SoftThenHard(Conclusion):
     fleet_target: int
     extra_vehicles: int | None
     difficult_stops: list[DifficultStop]
+    saving: float | None = added_field(description="The hard plan's cost less the soft one's.")
 
     @property
     def run_ids(self) -> list[str]:

@@ -23,7 +23,7 @@ from softroute.routes.data import Place, ProblemData, VehicleType
 from softroute.routes.profiles import Profiles, new_profiles
 from softroute.routes.transit import SCRATCH_ROWS, Transit
 
-SHIFTED, VARIED, UNPRICED = range(3)
+SHIFTED, VARIED, UNPRICED, HASTENED = range(4)
 """The rows of `ScheduleBuffers.variants`."""
 
 _DEEPEST_SPLIT = 200
@@ -63,6 +63,21 @@ class Position:
     """What it took in the last rehearsal."""
     forgone: float
     """The free-traffic driving that could have been done during its rests there."""
+
+
+class Exposure:
+    """What can make one visit later than planned, and what it can bear."""
+
+    driving: float
+    service: float
+    """That of the stop before it."""
+    wait: float
+    floor: float
+    """The least that it can be delayed by, which is 0 or less."""
+    is_pinned: bool
+    """A reload or a break before it keeps the driver from being ahead of the plan."""
+    slack: float
+    certainty: float
 
 
 class Ride:
@@ -142,6 +157,8 @@ class ScheduleBuffers(Struct):
     ranges: Table[DepartureRange]
     cut_short: bool = False
     """The schedule that was found, or the lack of one, has not been proven the best."""
+    exposures: Table[Exposure]
+    """By position."""
     # For hours and rides alone:
     positions: Table[Position]
     is_limited: bool = False
@@ -175,8 +192,9 @@ def new_schedule_buffers(visits: int, room: int, layers: int, bisections: int) -
         departures=np.zeros(8 * positions * room),
         splits=np.zeros(_DEEPEST_SPLIT, np.int64),
         ranges=table(DepartureRange, 1 + bisections),
+        exposures=table(Exposure, positions),
         positions=table(Position, positions),
-        variants=table(VehicleType, 3),
+        variants=table(VehicleType, 4),
         rides=table(Ride, 2 * positions),
         planned=table(PlannedPause, MOST_RESTS),
         options=table(PlannedPause, MOST_RESTS, _PAUSES_LISTED),

@@ -50,6 +50,8 @@ def _fleet_rules(index: ProblemIndex, rules: Rules, plan: Plan) -> Iterator[Brok
             yield BrokenRule(rule="count", route=numbers[vehicle.count], by=len(numbers) - vehicle.count)
     if rules.max_vehicles and len(plan.routes) > rules.max_vehicles:
         yield BrokenRule(rule="max_vehicles", by=len(plan.routes) - rules.max_vehicles)
+    if rules.max_violations is not None and plan.summary.violations > rules.max_violations:
+        yield BrokenRule(rule="max_violations", by=plan.summary.violations - rules.max_violations)
 
 
 def _lock_rules(rules: Rules, plan: Plan) -> Iterator[BrokenRule]:

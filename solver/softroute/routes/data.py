@@ -127,6 +127,8 @@ class StopRules:
     """Where they are, if any vehicle is under way."""
     first_membership: Index
     end_membership: Index
+    certainty: float
+    """The chance that it needs of being on time, as a quantile of the standard normal distribution."""
     max_ride: float
     shipment_ride: float
     """At a delivery: the `max_ride` of its shipment."""
@@ -277,6 +279,11 @@ class ProblemData(Struct, constant=True):
     """In the fastest traffic, a leg takes this share of its usual time."""
     max_wait: float
     max_vehicles: int
+    max_violations: float
+    travel_spread: float
+    """The job's variation. Likewise the next two."""
+    service_spread: float
+    day_spread: float
     most_served: int
     """The number of stops, in which alternatives count as one."""
     first_stop: int
@@ -306,6 +313,9 @@ class ProblemData(Struct, constant=True):
     has_rides: bool
     has_hours: bool
     """There are rests, overtime, a limit on driving, or breaks that a long route owes."""
+    has_chances: bool
+    has_plain_times: bool
+    """But for chances, nothing would be priced or limit a wait: each visit starts as soon as it can."""
     has_alternatives: bool
     has_cargo: bool
     """The load does not just fall along a route: there are pickups, shipments or reloads."""

@@ -1,14 +1,15 @@
 """Following a vehicle through its day, in plain Python."""
 
+import math
 from collections import deque
 from collections.abc import Iterable
 
 from softroute.model.base import TOLERANCE
-from softroute.model.plan import Rest
-from softroute.model.problem import spent_of_rests
+from softroute.model.plan import Rest, Visit
+from softroute.model.problem import Stop, spent_of_rests
 from softroute.model.problem_index import NO_STRETCH, ProblemIndex
 
-_MOMENT = 1e-5
+MOMENT = 1e-5
 """A pause that starts this near the end of a leg or a wait comes after it."""
 
 
@@ -44,7 +45,7 @@ class Journey:
         self.distance += distance
         self.free_driving += driving
         self.setups += duration - driving
-        while self.ahead and self.ahead[0].start < self._index.drive(self.clock, duration)[0] - _MOMENT:
+        while self.ahead and self.ahead[0].start < self._index.drive(self.clock, duration)[0] - MOMENT:
             duration = self.drive(duration, self.ahead[0].start)
             self.pause(self.ahead.popleft())
         self.drive(duration)
@@ -61,10 +62,10 @@ class Journey:
     def wait_until(self, start: float) -> float:
         """Gives the time that is not spent on pauses. It is negative if `start` is too early."""
         waited = 0.0
-        while self.ahead and self.ahead[0].start < start - _MOMENT:
+        while self.ahead and self.ahead[0].start < start - MOMENT:
             waited += self.ahead[0].start - self.clock
             self.pause(self.ahead.popleft())
-        waited = start - self.clock + (waited if start >= self.clock - _MOMENT else 0.0)
+        waited = start - self.clock + (waited if start >= self.clock - MOMENT else 0.0)
         self.clock = start
         return waited
 
@@ -86,3 +87,15 @@ class Journey:
             if is_driving or rule.after_working:
                 self.spare[number] -= time
                 self.overrun = max(self.overrun, -self.spare[number])
+
+
+def earliest_start(stop: Stop, planned: Visit) -> float:
+    """On a real day: the earlier of the planned start and the opening of the window nearest to that.
+
+    A plan may also wait beyond an opening, to shorten a ride or to miss a jam. Then the driver does too.
+    """
+    if planned.wait > MOMENT:
+        return planned.start
+    start = planned.start
+    windows = stop.windows or [(-math.inf, math.inf)]
+    return min(start, min(windows, key=lambda window: max(window[0] - start, start - window[1], 0))[0])

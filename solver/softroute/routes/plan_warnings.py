@@ -1,20 +1,26 @@
 """What a plan says of a job whose options are valid, and probably not what was meant."""
 
+import math
 from collections.abc import Iterator
+from statistics import NormalDist
 
 from softroute.formats.input_warnings import idle_skip_costs
 from softroute.model.base import TOLERANCE
 from softroute.model.plan import Notice, Route, numbered
 from softroute.model.problem import state_of
+from softroute.model.risk import Sampling
 from softroute.model.times import SECONDS_IN
 from softroute.routes.scenario import Scenario
+from softroute.routes.simulation import affordable_samples, simulation_of
 
 _LONG_DAY = 6 * 3600
+_MOST_NAMED = 200
 
 
 def plan_warnings(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
     yield from _unlimited_lateness(scenario, routes)
     yield from _long_days(scenario, routes)
+    yield from _chances_not_met(scenario, routes)
     yield from _outranked_costs(scenario)
     yield from _unlimited_fleet(scenario)
     yield from idle_skip_costs(scenario.problem)
@@ -58,6 +64,30 @@ def _long_days(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
             code="long_day_without_break",
             message=f"Over six hours without a break, as none falls due while it is out: route"
             f" {', '.join(numbers)}. Give the break an owed_after, or narrow the shift.",
+        )
+
+
+def _chances_not_met(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
+    """By simulation. Where the search reckons that a stop has its chance, bad luck in that is allowed for."""
+    chance = scenario.rules.on_time
+    if not (chance and scenario.rules.variation and scenario.data.has_chances):
+        return
+    sampling = Sampling(variation=scenario.rules.variation, samples=affordable_samples(routes))
+    simulated = simulation_of(scenario.problem, routes, sampling).visits
+    luck = 4 * math.sqrt(chance * (1 - chance) / sampling.samples)
+    is_sure = scenario.data.stop_rules["certainty"] >= NormalDist().inv_cdf(chance)
+    numbers = scenario.network.index.stop_numbers
+    short = [
+        found
+        for found, visit in zip(simulated, (visit for route in routes for visit in route.visits), strict=True)
+        if found.on_time < chance - luck * is_sure[numbers[visit.stop]] and not (visit.early or visit.late)
+    ]
+    if short:
+        worst = sorted(short, key=lambda visit: visit.on_time)[:_MOST_NAMED]
+        named = ", ".join(f'"{visit.stop}" ({math.floor(100 * visit.on_time)}%)' for visit in worst)
+        yield Notice(
+            code="chance_not_met",
+            message=f"{len(short)} stop(s) are on time on less than {100 * chance:g}% of days: {named}.",
         )
 
 

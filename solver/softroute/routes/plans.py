@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import starmap
 from typing import NamedTuple
 
+from softroute.model.base import TOLERANCE
 from softroute.model.identities import Identity, identities
 from softroute.model.options import GivenRoute, Proposal, check_routes, with_places_locked
 from softroute.model.plan import BrokenRule, Evaluation, Plan, Route
@@ -15,7 +16,9 @@ from softroute.routes.network import Network
 from softroute.routes.part import reasons_for, with_true_legs
 from softroute.routes.plan_warnings import plan_warnings
 from softroute.routes.priced_route import Times, priced_route, summary_of
-from softroute.routes.scenario import Scenario
+from softroute.routes.scenario import Scenario, Schedule
+
+_CHANCE = "on_time"
 
 
 class InvalidPlanError(RuntimeError):
@@ -27,14 +30,23 @@ class JudgedRoute(NamedTuple):
     running_cost: float
     broken: list[BrokenRule]
 
+    @property
+    def violations(self) -> int:
+        return sum(1 for visit in self.route.visits if visit.early or visit.late)
+
+    @property
+    def cost(self) -> float:
+        return self.running_cost + math.fsum(visit.penalty for visit in self.route.visits)
+
 
 def checked_plan(scenario: Scenario, tours: Sequence[Tour], earlier: Sequence[GivenRoute] = ()) -> Plan:
     """Its routes are in order of number, which they take from those `earlier` that they resemble."""
     ordered = sorted(tours, key=lambda tour: (tour.vehicle, tour.stops[0]))
     known = zip(ordered, _identities(scenario, ordered, earlier), strict=True)
     found = _judged(scenario, sorted(known, key=lambda route: route[1].number))
-    if found.broken:
-        raise InvalidPlanError(f"the solver's plan breaks a rule: {found.broken[0]}")
+    # A part may know of no vehicle that gives a stop its chance. The plan's warning then names that stop.
+    if broken := [rule for rule in found.broken if rule.rule != _CHANCE]:
+        raise InvalidPlanError(f"the solver's plan breaks a rule: {broken[0]}")
     return found.plan
 
 
@@ -43,11 +55,16 @@ def judged_route(
 ) -> JudgedRoute:
     """`position` is where it stands in its plan, from 0. Without a valid schedule it gets a hurried one."""
     own, tour = with_true_legs(scenario, tour)
-    timed = own.schedule(tour) or HurriedDay(own.network.index, own.allowances, tour)
+    timed: Schedule | HurriedDay | None = own.schedule(tour)
+    is_at_risk = bool(
+        timed is None and own.rules.on_time and (timed := own.without("on_time").schedule(tour))
+    )
+    timed = timed or HurriedDay(own.network.index, own.allowances, tour)
     times = Times(timed.starts, timed.breaks, timed.rests)
     route, running = priced_route(own.network.index, own.allowances, tour, times, identity)
+    broken = route_rules(own.network.index, own.rules, own.allowances, route, position)
     return JudgedRoute(
-        route, running, route_rules(own.network.index, own.rules, own.allowances, route, position)
+        route, running, [*broken, BrokenRule(rule=_CHANCE, route=position)] if is_at_risk else broken
     )
 
 
@@ -82,9 +99,29 @@ def _judged(scenario: Scenario, routes: Sequence[tuple[Tour, Identity]]) -> Eval
         # Rests and rides are placed by trial, which can fail under a limit that a route only just keeps.
         is_missed = found.broken and timed is not scenario
         judged.append(judged_route(scenario, tour, position, identity) if is_missed else found)
+    if scenario.rules.max_violations and "violations" not in scenario.rules.objective:
+        judged = _with_spare_violations(timed, routes, judged)
     plan = _plan(scenario, tours, judged)
     broken = [*plan_rules(index, scenario.rules, plan), *(rule for each in judged for rule in each.broken)]
     return Evaluation(plan=plan, broken=broken)
+
+
+def _with_spare_violations(
+    scenario: Scenario, routes: Sequence[tuple[Tour, Identity]], judged: list[JudgedRoute]
+) -> list[JudgedRoute]:
+    """Under a limit each route misses as few windows as it can. What that leaves buys cheaper schedules."""
+    spare = (scenario.rules.max_violations or 0) - sum(each.violations for each in judged)
+    if spare <= 0:
+        return judged
+    unlimited = scenario.without("max_violations")
+    cheapest = [judged_route(unlimited, tour, at, identity) for at, (tour, identity) in enumerate(routes)]
+    chosen = list(judged)
+    for at in sorted(range(len(routes)), key=lambda at: cheapest[at].cost - judged[at].cost):
+        more = cheapest[at].violations - judged[at].violations
+        if cheapest[at].cost < judged[at].cost - TOLERANCE and more <= spare and not cheapest[at].broken:
+            chosen[at] = cheapest[at]
+            spare -= more
+    return chosen
 
 
 def _plan(scenario: Scenario, tours: Sequence[Tour], judged: Sequence[JudgedRoute]) -> Plan:

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from copy import copy
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from softroute.compiling import Floats
 from softroute.model.allowance import allowances
 from softroute.model.options import GivenRoute, Rules
 from softroute.model.runs import Tour
+from softroute.routes.certainties import note_certainties
 from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.layout.assembly import lay_out, with_duration_limit
 from softroute.routes.network import Network
@@ -58,6 +59,7 @@ class Scenario:
         self.longest = math.inf
         self._laid_out: dict[Pricing, ProblemData] = {}
         self._data: dict[Pricing, ProblemData] = {}
+        self._without: dict[str, Scenario] = {}
         bisections = min(
             max(_BISECTIONS_BY_STOPS // len(self.problem.stops), _FEWEST_BISECTIONS), _MOST_BISECTIONS
         )
@@ -71,15 +73,39 @@ class Scenario:
         return limited
 
     def priced(self, pricing: Pricing) -> ProblemData:
-        pricing = pricing if self.is_soft else Pricing.EXACT
+        pricing = self._nearest_to(pricing)
         if pricing not in self._laid_out:
-            self._laid_out[pricing] = lay_out(self.network, self.rules, self.allowances, pricing)
+            data = lay_out(self.network, self.rules, self.allowances, pricing)
+            if self.rules.on_time and data.has_chances:
+                self._note_certainties(data, pricing, self.rules.on_time)
+            self._laid_out[pricing] = data
         if pricing not in self._data:
             data = self._laid_out[pricing]
             self._data[pricing] = (
                 data if self.longest == math.inf else with_duration_limit(data, self.longest)
             )
         return self._data[pricing]
+
+    def _nearest_to(self, pricing: Pricing) -> Pricing:
+        """A chance depends on the very starts that the plan will have, and a limit on their being counted."""
+        if not self.is_soft or (self.rules.on_time and pricing is not Pricing.FORBIDDEN):
+            return Pricing.EXACT
+        return (
+            Pricing.COUNTED if pricing is Pricing.FREE and self.rules.max_violations is not None else pricing
+        )
+
+    def _note_certainties(self, data: ProblemData, pricing: Pricing, chance: float) -> None:
+        if pricing is Pricing.EXACT:
+            note_certainties(
+                self.network, data, chance, lambda tour: bool(self._schedule_with_enough_room(data, tour))
+            )
+        else:
+            data.stop_rules["certainty"] = self.data.stop_rules["certainty"]
+
+    def without(self, rule: Literal["on_time", "max_violations"]) -> "Scenario":
+        if rule not in self._without:
+            self._without[rule] = Scenario(self.network, self.rules.model_copy(update={rule: None}))
+        return self._without[rule] if self.longest == math.inf else self._without[rule].within(self.longest)
 
     @property
     def data(self) -> ProblemData:

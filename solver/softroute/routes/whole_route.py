@@ -2,21 +2,24 @@
 
 The exact scheduler knows windows, breaks, traffic and `max_duration`. The rules that it cannot see are laid
 around it, each by changing the problem that it is given: `rest_placement`, then `settling`, then `rides`.
+Around them all lies `chances`.
 """
 
 import math
 
 from softroute.compiling import entry, inline, kernel
-from softroute.routes.buffers import SHIFTED, ScheduleBuffers, copy_timetable, lift_limits
+from softroute.routes.buffers import HASTENED, SHIFTED, ScheduleBuffers, copy_timetable, lift_limits
 from softroute.routes.data import SLACK, ProblemData, VehicleType
 from softroute.routes.legs import leg
 from softroute.routes.profiles import Timing, impossible
 from softroute.routes.rest_placement import timing_with_rests
+from softroute.routes.rules.chances import lead_needed, note_exposures, plain_timing
 from softroute.routes.rules.rides import are_times_free, list_rides, may_keep_rides
 from softroute.routes.scheduler import best_timing, choose_starts, prepare_route
 from softroute.routes.traffic import FORWARDS
 
 _OTHER_DEPARTURES = 8
+_MOST_HASTENINGS = 4
 
 
 @entry
@@ -40,12 +43,51 @@ def schedule(data: ProblemData, number: int, buffers: ScheduleBuffers) -> tuple[
 @kernel
 def timing_of_route(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> Timing:
     """The violations, cost of time and duration of the route's schedule, and when it leaves."""
+    if not data.has_chances:
+        return _timing_as_planned(data, vehicle, buffers)
+    if not data.has_plain_times:
+        return _timing_with_chances(data, vehicle, buffers)
+    prepare_route(data, vehicle, buffers)
+    return plain_timing(data, vehicle, buffers)
+
+
+@kernel
+def _timing_with_chances(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> Timing:
+    """Leaving earlier may move its pauses and its waits, so each new schedule is judged anew."""
+    buffers.variants[HASTENED] = vehicle
+    hastened = buffers.variants[HASTENED]
+    for _ in range(_MOST_HASTENINGS):
+        best = _timing_as_planned(data, hastened, buffers)
+        if data.has_hours or data.has_rides:
+            times = buffers.kept
+        else:
+            best = choose_starts(data, hastened, buffers, best)
+            times = buffers.timetable
+        if best.cost == math.inf:
+            break
+        note_exposures(data, hastened, buffers, times)
+        lead = lead_needed(data, buffers, best.start - buffers.opens)
+        if lead == 0:
+            return best
+        if lead == math.inf:
+            break
+        hastened.leave_by = max(best.start - lead, buffers.opens)
+    buffers.cut_short = True
+    return impossible()
+
+
+@kernel
+def _timing_as_planned(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> Timing:
     prepare_route(data, vehicle, buffers)
     if not (data.has_hours or data.has_rides):
         return best_timing(data, vehicle, buffers)
     if not may_be_valid(data, vehicle, buffers):
         return impossible()
-    if buffers.ride_count and are_times_free(data, vehicle) and not buffers.wants_timetable:
+    if (
+        buffers.ride_count
+        and are_times_free(data, vehicle)
+        and not (buffers.wants_timetable or data.has_chances)
+    ):
         start = buffers.positions[0].not_before
         return Timing(0.0, 0.0, buffers.positions[buffers.size + 1].not_before - start, start)
     buffers.driver.drove_too_long = False

@@ -5,7 +5,9 @@ from functools import partial
 
 from softroute.model.options import Options
 from softroute.model.plan import Plan
-from softroute.model.runs import Report, Result, RunSpec
+from softroute.model.risk import Sampling
+from softroute.model.runs import Report, Result, RunSpec, SoftThenHard
+from softroute.routes.simulation import affordable_samples, simulation_of
 from softroute.workflows.problem_cache import ProblemCache
 from softroute.workflows.soft_then_hard import soft_then_hard
 from softroute.workflows.solving import solve
@@ -52,9 +54,19 @@ class Planner:
                 self._start_after(len(self._history))
 
     def _start_after(self, count: int) -> None:
-        self._rounds = self._workflow(self._new_state(self._history[:count]))
+        self._rounds = self._whole_job(self._new_state(self._history[:count]))
         self._replayed = count
         self._advance(None)
+
+    def _whole_job(self, state: WorkflowState) -> Rounds[Result]:
+        result = yield from self._workflow(state)
+        if (variation := state.options.variation) is None:
+            return result
+        answer = result.hard.run_id if isinstance(result, SoftThenHard) else result.run_ids[0]
+        plan = state.plan_of(next(outcome.number for outcome in state.outcomes if outcome.id == answer))
+        sampling = Sampling(variation=variation, samples=affordable_samples(plan.routes))
+        reliability = simulation_of(state.cache.problem, plan.routes, sampling).reliability
+        return result.model_copy(update={"reliability": reliability})
 
     def _replay_round(self) -> bool:
         """False if the next stored runs are not the ones asked for."""

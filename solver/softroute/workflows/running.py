@@ -83,7 +83,9 @@ def do_run(
         given = scenario.tours(options.start_from.routes or [])
         solver = _Finished(repaired(scenario, given, task.spec.seed))
         with suppress(InvalidPlanError):
-            best.consider([tour for tour in given if tour.stops])
+            used = [tour for tour in given if tour.stops]
+            if not task.spec.rules.on_time or all(map(scenario.schedule, used)):
+                best.consider(used)
     else:
         solver = _solver(scenario, task)
     ending = _run_steps(solver, best, task, began, offer, stopped)

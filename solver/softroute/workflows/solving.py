@@ -29,6 +29,9 @@ def best_plan(state: WorkflowState, rules: Rules, end: float, fleet_target: int 
     if state.has_roads_in_parts and not thin:
         message = 'with roads in parts there is no sweep: use the algorithm "hybrid" with its usual preset'
         raise InputError(message, "algorithm", code="unsupported")
+    if state.has_roads_in_parts and rules.max_violations is not None:
+        message = "max_violations needs the whole plan in view, and these roads are looked up in parts"
+        raise InputError(message, "max_violations", code="unsupported")
     if thin and state.is_divided():
         starts = yield from first_plans(state, rules)
     else:

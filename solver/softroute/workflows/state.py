@@ -104,8 +104,12 @@ class WorkflowState:
         return reports
 
     def is_divided(self, most_stops: int = 0) -> bool:
-        """Whether the problem is solved in parts, by a phase that can work on so many stops at once."""
-        return self.has_roads_in_parts or self.stop_count > max(most_stops, _MOST_STOPS_UNDIVIDED)
+        """Whether the problem is solved in parts, by a phase that can work on so many stops at once.
+
+        A limit on violations holds for the whole plan, which no part can see.
+        """
+        is_large = self.stop_count > max(most_stops, _MOST_STOPS_UNDIVIDED)
+        return self.has_roads_in_parts or (is_large and self.rules.max_violations is None)
 
     def earlier_under(self, rules: Rules) -> list[Outcome]:
         return [outcome for outcome in self._earlier if outcome.spec.rules == rules]

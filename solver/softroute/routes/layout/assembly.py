@@ -6,6 +6,7 @@ import numpy as np
 
 from softroute.model.allowance import Allowance
 from softroute.model.options import Rules
+from softroute.model.risk import Variation
 from softroute.model.soft import limit_as_time
 from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.layout.fleet import fleet_tables
@@ -21,7 +22,7 @@ from softroute.routes.rules.rides import narrow_to_rides
 def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing: Pricing) -> ProblemData:
     problem = network.problem
     places, windows, prices, has_choices = time_tables(
-        network, allowances, pricing, "violations" in rules.objective
+        network, allowances, pricing, "violations" in rules.objective or rules.max_violations is not None
     )
     fleet = fleet_tables(network)
     vehicles = fleet.vehicles
@@ -51,6 +52,10 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
     whole_routes = confirms or has_releases or has_rides or any(v.rests for v in problem.vehicles)
     priced = has_choices or has_breaks or (has_traffic and timed) or own_services or whole_routes
     max_wait = limit_as_time(rules.max_wait, problem.day)
+    variation = (rules.variation if rules.on_time else None) or Variation()
+    has_chances = variation != Variation()
+    has_plain_times = not (priced or has_traffic or has_hours) and max_wait == math.inf
+    priced |= has_chances
     closes = min(places["closes"][network.stops].min(), vehicles["leave_by"].min())
     has_deadlines = closes < HORIZON or (has_reloads and any(depot.window for depot in problem.depots))
     has_usual_legs = set(network.vehicle_travel) == {(network.travel.matrix, 1, 1)}
@@ -80,6 +85,10 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
         max_vehicles=min(
             rules.max_vehicles or len(problem.stops), vehicles["count"].sum(), len(problem.stops)
         ),
+        max_violations=math.inf if rules.max_violations is None else rules.max_violations,
+        travel_spread=variation.travel,
+        service_spread=variation.service,
+        day_spread=variation.day,
         most_served=len(np.unique(stop_rules["leader"][network.stops])),
         first_stop=network.first_stop,
         anywhere=network.anywhere,
@@ -100,6 +109,8 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
         has_releases=has_releases,
         has_rides=has_rides,
         has_hours=has_hours,
+        has_chances=has_chances,
+        has_plain_times=has_plain_times,
         has_alternatives=bool(network.index.alternatives),
         has_cargo=has_reloads or bool(problem.shipments or cargo["pickup"].any()),
         has_shipments=bool(problem.shipments),

@@ -15,7 +15,7 @@ from softroute.routes.transit import SCRATCH_ROWS, Transit, begin_ahead, begin_b
 from softroute.routes.whole_route import may_be_valid, timing_of_route
 from softroute.search.evaluation.confirming import copy_path, is_confirmed
 from softroute.search.solution.additions import add, begin_walk, next_step, travel_added
-from softroute.search.solution.state import Search, is_visit, tail, vehicle_of
+from softroute.search.solution.state import CURRENT, Search, is_visit, tail, vehicle_of
 
 NO_STOP = -1
 _TRIALS = 2
@@ -115,9 +115,12 @@ def _may_keep_rides(search: Search, route: int) -> bool:
 
 @inline
 def _needs_whole_route(search: Search, route: int) -> bool:
-    """A release reaches back to the start of its trip, past any profile. Unpriced rides need no profile."""
+    """A release reaches back to the start of its trip, and a chance to the departure, past any profile.
+
+    Unpriced rides need no profile.
+    """
     data = search.data
-    if data.has_releases or (search.move.exacting and (data.has_hours or data.has_rides)):
+    if data.has_releases or data.has_chances or (search.move.exacting and (data.has_hours or data.has_rides)):
         return True
     return data.has_rides and are_times_free(data, data.vehicles[search.routes[route].vehicle])
 
@@ -128,7 +131,17 @@ def _under_all_rules(search: Search, route: int, timing: Timing) -> Timing:
     vehicle = search.data.vehicles[search.routes[route].vehicle]
     if timing.cost < math.inf and timing.span > vehicle.max_duration + SLACK:
         timing = _beyond_the_limit(search, route, timing)
-    return _with_hours(search, route, timing) if search.data.has_hours else timing
+    return _within_budget(
+        search, route, _with_hours(search, route, timing) if search.data.has_hours else timing
+    )
+
+
+@inline
+def _within_budget(search: Search, route: int, timing: Timing) -> Timing:
+    """No route may take the plan beyond `max_violations`."""
+    record = search.routes[route]
+    others = search.totals[CURRENT].violations - (record.violations if record.in_use else 0.0)
+    return timing if others + timing.violations <= search.data.max_violations + SLACK else impossible()
 
 
 @kernel
@@ -191,7 +204,8 @@ def _beyond_the_limit(search: Search, route: int, bound: Timing) -> Timing:
 def timing_in_full(search: Search, route: int) -> Timing:
     """Slowly, by scheduling the whole route with the addition under all its rules."""
     copy_path(search, route)
-    return timing_of_route(search.data, search.data.vehicles[search.routes[route].vehicle], search.buffers)
+    vehicle = search.data.vehicles[search.routes[route].vehicle]
+    return _within_budget(search, route, timing_of_route(search.data, vehicle, search.buffers))
 
 
 @kernel
