@@ -6,7 +6,7 @@ those. In traffic a better one may lie between them.
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import product
+from itertools import combinations, product
 from math import inf
 from typing import Any, NamedTuple
 
@@ -26,9 +26,21 @@ _VIOLATION = 1e6
 
 def optimum(problem: Json, rules: Json) -> Key:
     """The unserved priority of the best plan, and then its levels of the objective."""
+    if "max_violations" in rules:
+        unlimited = {name: rule for name, rule in rules.items() if name != "max_violations"}
+        return min(optimum(each, unlimited) for each in _with_so_many_soft(problem, rules["max_violations"]))
     return min(
         (_unserved(problem, served), *key) for served, key in best_by_stops_served(problem, rules).items()
     )
+
+
+def _with_so_many_soft(problem: Json, count: int) -> Iterator[Json]:
+    """For each choice of the stops that may miss their windows."""
+    names = [stop["id"] for stop in problem["stops"] if stop.get("windows") and stop.get("soft") is not False]
+    for soft in combinations(names, min(count, len(names))):
+        yield problem | {
+            "stops": [stop if stop["id"] in soft else stop | {"soft": False} for stop in problem["stops"]]
+        }
 
 
 def _unserved(problem: Json, served: int) -> float:

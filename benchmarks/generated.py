@@ -1,5 +1,6 @@
 """Seeded problems: deliveries on a town's roads, whole working days, and scattered stops in any number."""
 
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -151,3 +152,32 @@ def delivery_day(stops: int, rule: Literal["returns", "reloads"]) -> softroute.P
             "travel": {"speed": 0.4},
         }
     )
+
+
+def town(stops: int, seed: int, widths: Sequence[int] = (60, 120, 180, 240), **van: object) -> dict[str, Any]:
+    """Deliveries in twelve districts, with paid hours and windows of these widths, in minutes."""
+    random = np.random.default_rng(seed)
+    districts = random.normal(0, 10, (12, 2))
+    spots = districts[random.integers(12, size=stops)] + random.normal(0, 1.8, (stops, 2))
+    lengths = random.choice(widths, stops)
+    opens = 480 + 30 * random.integers((600 - lengths) // 30 + 1)
+    sizes = np.column_stack([random.integers(1, 13, stops), random.choice([4, 6, 10], stops)])
+    rows = np.column_stack([spots, opens, opens + lengths, sizes]).tolist()
+    costs = {"fixed_cost": 40, "distance_cost": 0.3, "duration_cost": 0.5}
+    return {
+        "name": f"town-{stops}-{seed}",
+        "depots": [{"id": "depot", "x": 0, "y": 0, "window": [420, 1200]}],
+        "vehicles": [{"id": "van", "capacity": 260, "max_duration": 510, **costs, **van}],
+        "stops": [
+            {
+                "id": str(number),
+                "x": x,
+                "y": y,
+                "windows": [[first, last]],
+                "demand": demand,
+                "service": service,
+            }
+            for number, (x, y, first, last, demand, service) in enumerate(rows)
+        ],
+        "travel": {"speed": 0.5},
+    }

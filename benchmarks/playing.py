@@ -1,9 +1,10 @@
 """A live day played in this process, by drivers who run late at random."""
 
+import math
 import random
 from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import count
+from itertools import count, pairwise
 from typing import Any
 
 import softroute
@@ -15,11 +16,13 @@ from softroute.live.forecast import Course, courses_at, live_routes
 from softroute.live.offers import Offering
 from softroute.live.replanning import Replanning
 from softroute.live.reports import event_of
-from softroute.live.steps import first_revision
+from softroute.live.steps import first_revision, place_of
 from softroute.model.live import Additions, Change, EventRequest, LiveRoute, Offer
 from softroute.model.options import Rules
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
+from softroute.model.problem_index import NO_STRETCH
+from softroute.model.risk import Variation
 from softroute.roads.geography import NOWHERE
 
 Json = dict[str, Any]
@@ -82,9 +85,31 @@ class PlayedDay:
 
     def replan(self, seconds: float, change_cost: float | None = None, **change: Any) -> Plan:
         replanning = Replanning(self.day, Change(at=self.now, **change))
-        problem, rules, start = replanning.assignment(self.day.orders.rules, change_cost, None)
+        problem, rules, start, _ = replanning.assignment(self.day.orders.rules, change_cost, None)
         plan = softroute.solve(
             problem, **dict(rules), start_from={"routes": start}, time_limit=seconds, parallel=1
         )
         self.day = self.day.after(replanning.revision(plan))
         return plan
+
+    def drive(self, variation: Variation, slowness: float = 1) -> None:
+        """Report a whole day without pauses, on which services take `slowness` times their planned time."""
+        index = self.day.orders.index
+        shared = self._factor(variation.day)
+        for driver in list(self.day.drivers.values()):
+            number = index.vehicle_numbers[driver.vehicle]
+            clock = driver.steps[0].start if driver.steps else 0
+            for before, step in pairwise(driver.steps[:-1]):
+                if before.kind == "leave":
+                    self.report(driver=driver.name, kind="left", at=clock)
+                place = place_of(index, step) or 0
+                leg = index.leg(number, place_of(index, before) or 0, place) or NO_STRETCH
+                start = max(clock + leg.duration * shared * self._factor(variation.travel), step.floor)
+                service = index.service(index.problem.vehicles[number], place)
+                clock = start + service * slowness * self._factor(variation.service)
+                for kind, at in (("arrived", start), ("done", clock)) if step.kind == "serve" else ():
+                    self.report(driver=driver.name, kind=kind, stop=step.place, at=at)
+
+    def _factor(self, spread: float) -> float:
+        variance = math.log1p(spread**2)
+        return self.random.lognormvariate(-variance / 2, math.sqrt(variance))

@@ -20,6 +20,7 @@ from softroute_api.pages import (
     phones,
     planning,
     previewing,
+    punctuality,
     sending,
     sign_in,
     today,
@@ -37,6 +38,7 @@ from softroute_api.routes import (
     kept,
     links,
     plans,
+    risk,
     studies,
     vroom,
 )
@@ -58,7 +60,19 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.services = Services(
         settings, Store(settings.database_url), Broker(settings.broker_url), WarmDays()
     )
-    for resource in (instances, jobs, events, plans, links, comparisons, studies, addresses, kept, days):
+    for resource in (
+        instances,
+        jobs,
+        events,
+        plans,
+        links,
+        comparisons,
+        studies,
+        addresses,
+        kept,
+        days,
+        risk,
+    ):
         app.include_router(resource.router, dependencies=[Depends(check_query)])
     for other in (
         vroom,
@@ -71,6 +85,7 @@ def create_app(settings: Settings) -> FastAPI:
         sending,
         today,
         phones,
+        punctuality,
         study_pages,
         sign_in,
     ):

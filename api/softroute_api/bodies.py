@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any, TypeVar, TypeVarTuple
 
 from anyio import NamedTemporaryFile, to_process, to_thread
+from fastapi import Request
+from pydantic import BaseModel
 
 from softroute.formats.json_text import parse_json
 from softroute.formats.knowledge import NOTHING, Knowledge
@@ -30,6 +32,7 @@ from softroute_store.jobs import NewJob
 from softroute_store.problems import NewInstance
 
 T = TypeVar("T")
+M = TypeVar("M", bound=BaseModel)
 Arguments = TypeVarTuple("Arguments")
 
 _SMALL = 256 * 1024
@@ -206,3 +209,9 @@ def check_limits(options: Options, settings: Settings) -> None:
         )
     if faults:
         raise InputError(faults)
+
+
+async def body_as(model: type[M], request: Request) -> M:
+    return validated(
+        model, await parse_off_loop(json_object, request.stream(), request.app.state.services.settings)
+    )

@@ -1,6 +1,6 @@
 """Work that needs the scheduler.
 
-It runs in another process, as it may take long. Only live days load the kernels into the API's own.
+It runs in another process, as it may take long. Only live days and simulations load kernels into the API's.
 """
 
 from functools import cache, lru_cache
@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 from softroute.formats.traffic import with_traffic
 from softroute.model.options import Options, Proposal, Rules
+from softroute.model.plan import Plan
 from softroute.model.problem import Problem
+from softroute.model.risk import Sampling, Simulation
 from softroute.roads.geography import Geography
 from softroute_resources import EvaluationRequest
 from softroute_service.settings import Settings
@@ -54,6 +56,13 @@ def evaluation_json(sources: Sources, instance_id: str, traffic: str | None, pro
     from softroute.routes.plans import evaluation
 
     return evaluation(problem_at(sources, instance_id, traffic).network, proposal).model_dump_json()
+
+
+def simulated(problem: Problem, plan: Plan, sampling: Sampling) -> Simulation:
+    """This one is quick, and so is done in the caller's process."""
+    from softroute.routes.simulation import simulation_of
+
+    return simulation_of(problem, plan.routes, sampling)
 
 
 def refuse_broken_locks(sources: Sources, new: NewJob) -> None:

@@ -11,7 +11,7 @@ from softroute.model.problem import Problem
 from softroute_api.errors import MEDIA_TYPE, ProblemDocument
 from softroute_api.uploads import UploadParameters
 from softroute_api.vroom import QUERY
-from softroute_resources import EvaluationRequest, JobRequest, StudyRequest
+from softroute_resources import EvaluationRequest, JobRequest, SimulationRequest, StudyRequest
 from softroute_resources.days import BookingRequest, DayRequest, OfferRequest, PlanRequest, ReplanRequest
 from softroute_store.problems import NewInstance
 
@@ -76,6 +76,9 @@ _SETTINGS = {"paper": {"algorithm": "irci"}, "search": {"time_limit": 1}}
 STUDY = _body(
     _json("StudyRequestInput", {"instance_ids": [_EXAMPLE_ID], "settings": _SETTINGS, "seeds": [1, 2]})
 )
+SIMULATION = _body(
+    _json("SimulationRequestInput", {"job_id": "0123456789abcdef", "variation": {"travel": 0.2}})
+)
 _ORDER = {"id": "school", "x": 5, "y": 5, "demand": 1}
 DAY = _body(_json("DayRequestInput", {"problem": _EXAMPLE, "time_limit": 0.1, "time_zone": "Europe/Berlin"}))
 OFFERS = _body(_json("OfferRequestInput", {"stop": _ORDER, "windows": [[20, 40], [40, 60]]}))
@@ -106,7 +109,7 @@ def complete_openapi(app: FastAPI) -> Json:
     """FastAPI keeps the document that it made, so changing it here is enough."""
     document = app.openapi()
     schemas = document["components"]["schemas"]
-    bodies = JobRequest, EvaluationRequest, StudyRequest, Fleet, KnownPlace, Layout
+    bodies = JobRequest, EvaluationRequest, SimulationRequest, StudyRequest, Fleet, KnownPlace, Layout
     of_days = DayRequest, OfferRequest, BookingRequest, EventRequest, ReplanRequest, PlanRequest
     models = [(model, "validation") for model in (*bodies, *of_days)]
     inputs = models_json_schema(models, ref_template=_REFERENCE + "Input")[1]["$defs"]  # type: ignore[arg-type]

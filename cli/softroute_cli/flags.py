@@ -22,6 +22,7 @@ F = TypeVar("F", bound=Callable[..., None])
 
 File = Annotated[Path, typer.Argument(help="A spreadsheet, or a JSON, VROOM or benchmark file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+VARIATION = "How days differ from the plan, such as travel=0.2,service=0.3,day=0.05."
 
 
 def _reading(text: str) -> Any:
@@ -83,6 +84,11 @@ class RuleFlags:
     max_vehicles: Annotated[int | None, _rule("The most routes in the plan.")] = None
     objective: Annotated[str | None, _rule("Such as vehicles,violations,cost.")] = None
     locked: Annotated[str | None, _rule('Routes to keep, as JSON: [{"stops": ["a", "b"]}].')] = None
+    variation: Annotated[str | None, _rule(VARIATION)] = None
+    on_time: Annotated[float | None, _rule("With a variation: each stop's least chance, such as 0.95.")] = (
+        None
+    )
+    max_violations: Annotated[int | None, _rule("The most stops outside their windows.")] = None
 
     def given(self) -> dict[str, Any]:
         names = ("max_early", "max_late", "early_penalty", "late_penalty")
@@ -91,6 +97,8 @@ class RuleFlags:
             _value(self.objective) if "[" in self.objective else self.objective.split(",")
         )
         rules = {"soft": soft, "max_wait": _value(self.max_wait), "max_vehicles": self.max_vehicles}
+        rules |= {"on_time": self.on_time, "max_violations": self.max_violations}
+        rules |= {"variation": self.variation and variation_in(self.variation)}
         return without_nulls(rules | {"objective": objective, "locked": _value(self.locked)})
 
 
@@ -158,6 +166,16 @@ def with_groups(command: F) -> F:
     gathered.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     gathered.__annotations__ = {flag.name: flag.annotation for flag in flat}
     return gathered  # type: ignore[return-value]
+
+
+def variation_in(text: str) -> Any:
+    """From JSON, or from names and shares."""
+    if "=" not in text:
+        return _value(text)
+    pairs = [part.partition("=") for part in text.split(",")]
+    if len({name.strip() for name, _, _ in pairs}) < len(pairs):
+        raise CommandError(f"--variation {text} names something twice, or has a comma in a number")
+    return {name.strip(): _value(share.strip()) for name, _, share in pairs}
 
 
 def _value(text: str | None) -> Any:

@@ -16,7 +16,9 @@ from softroute.formats.exports.itinerary import Itinerary
 from softroute.model.plan import Evaluation, Notice, Plan, Summary, numbered
 from softroute.model.preview import Preview
 from softroute.model.problem import Problem
+from softroute.model.risk import Simulation
 from softroute.model.runs import Result, SoftThenHard, Tradeoff
+from softroute.model.studies import SettingRow
 from softroute.model.times import TimeWriter, plain_number
 from softroute_cli.errors import CommandError
 from softroute_resources import Comparison, Job, Study
@@ -127,12 +129,19 @@ def print_evaluation(problem: Problem, evaluation: Evaluation) -> None:
 
 
 def print_result(result: Result | None, times: TimeWriter) -> None:
+    if result and (found := result.reliability):
+        say(
+            f"On days that vary, {found.on_time_share:.1%} are on time, and the worst stop {found.worst:.1%}."
+        )
     if isinstance(result, SoftThenHard):
         say(f"Soft windows: {headline(result.soft.summary)}")
         say(f"Hard windows: {headline(result.hard.summary)}")
         for stop in result.difficult_stops:
             change = f"{times.miss(stop.early or stop.late)} {'earlier' if stop.early else 'later'}"
-            say(f"  start {change} at {stop.stop}")
+            say(
+                f"  start {change} at {stop.stop}"
+                + (f", to save {plain_number(stop.saving)}" if stop.saving else "")
+            )
     elif isinstance(result, Tradeoff):
         points = (
             (p.summary.vehicles, p.summary.violations, p.summary.cost, p.run_id) for p in result.frontier
@@ -168,6 +177,19 @@ def print_comparison(comparison: Comparison) -> None:
         say(" ".join(["Not comparable.", *comparison.notes]))
 
 
+def _evidence(row: SettingRow) -> tuple[str, str]:
+    cost = row.differences.get("cost")
+    interval = f"{cost.low:+.2f} to {cost.high:+.2f}" if cost and cost.low is not None else ""
+    return "" if row.seed_p_value is None else f"{row.seed_p_value:.3g}", interval
+
+
+def print_simulation(simulation: Simulation, times: TimeWriter) -> None:
+    say(f"{simulation.on_time_share:.1%} of the visits are on time. The least likely come first.")
+    visits = sorted(simulation.visits, key=lambda visit: visit.on_time)
+    rows = ((v.stop, f"{v.on_time:.1%}", times.window((v.start.p10, v.start.p90))) for v in visits)
+    print_table(("Stop", "On time", "Starts on 8 days of 10"), rows)
+
+
 def print_study(study: Study) -> None:
     figures = ("vehicles", "violations", "unassigned", "distance", "cost")
     rows = (
@@ -175,9 +197,12 @@ def print_study(study: Study) -> None:
             *(row.name, row.jobs_done),
             *(getattr(row.mean, name) if row.mean else "" for name in figures),
             *(() if row.p_value is None else (row.wins, row.ties, row.losses, f"{row.p_value:.3g}")),
+            *(() if row.p_value is None else _evidence(row)),
         ]
         for row in study.rows
     )
     means = ("Vehicles", "Early or late", "Not served", "Distance", "Cost")
-    print_table(("Setting", "Jobs", *means, "Wins", "Ties", "Losses", "p"), rows)
+    print_table(
+        ("Setting", "Jobs", *means, "Wins", "Ties", "Losses", "p", "p by seeds", "Cost, 95% interval"), rows
+    )
     say(" ".join([f"Study {study.id}: {study.status}.", *study.notes]))

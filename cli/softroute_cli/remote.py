@@ -9,7 +9,17 @@ import typer
 
 from softroute.formats.given_routes import read_routes
 from softroute_cli import output
-from softroute_cli.flags import AsJson, File, FileFlags, JobFlags, OutputFlags, RuleFlags, with_groups
+from softroute_cli.flags import (
+    VARIATION,
+    AsJson,
+    File,
+    FileFlags,
+    JobFlags,
+    OutputFlags,
+    RuleFlags,
+    variation_in,
+    with_groups,
+)
 from softroute_client import Client, JobFailedError
 from softroute_resources import Job, Status
 
@@ -149,6 +159,41 @@ def recheck(
 
 
 @with_groups
+def simulate(
+    job: JobId,
+    server: Server,
+    variation: Annotated[str, typer.Option(help=VARIATION)],
+    samples: Annotated[int | None, typer.Option(help="How many days; 1,000, unless given.")] = None,
+    seed: Annotated[int | None, typer.Option(help="0, unless given.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show each stop's chance of being on time, on days that vary."""
+    with server.client() as client:
+        simulation = client.simulate(job, variation_in(variation), samples=samples, seed=seed)
+        if as_json:
+            output.print_json(simulation)
+        else:
+            output.print_simulation(simulation, client.problem(client.job(job).instance_id).times)
+
+
+@with_groups
+def variation(server: Server, as_json: AsJson = False) -> None:
+    """Estimate how much days vary, from the team's finished ones."""
+    with server.client() as client:
+        estimate = client.variation()
+    if as_json:
+        output.print_json(estimate)
+        return
+    output.say(f"From {estimate.visits:,} visits and {estimate.legs:,} legs on {estimate.days} day(s):")
+    if estimate.variation:
+        output.say("--variation " + ",".join(f"{name}={spread}" for name, spread in estimate.variation))
+    for name, factor in (("Services", estimate.service_factor), ("Legs", estimate.travel_factor)):
+        output.say(
+            f"{name} take {factor:.0%} of their planned time." if factor else f"{name}: too few reports."
+        )
+
+
+@with_groups
 def compare(
     jobs: Annotated[list[str], typer.Argument(help="The jobs' ids. Differences are to the first.")],
     server: Server,
@@ -176,7 +221,7 @@ def _show(client: Client, job: Job, as_json: bool) -> None:
             f"Job {job.id} on instance {job.instance_id}: {job.status}, {job.progress.runs_done} runs done"
         )
         output.say(output.headline(job.best))
-        if job.result and job.options["workflow"] != "solve":
+        if job.result and (job.options["workflow"] != "solve" or job.result.reliability):
             output.print_result(job.result, client.problem(job.instance_id).times)
     if job.status == "failed":
         raise JobFailedError(job)

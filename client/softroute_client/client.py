@@ -17,6 +17,7 @@ from softroute.model.options import Algorithm, Level, Options, StartFrom, Sweep,
 from softroute.model.plan import Evaluation, Plan
 from softroute.model.preview import Preview
 from softroute.model.problem import Problem
+from softroute.model.risk import Estimate, Simulation, Variation
 from softroute.model.times import TimeUnit
 from softroute.model.travel import Rounding
 from softroute_client.connection import Connection
@@ -148,6 +149,9 @@ class Client:
         max_vehicles: int | None = None,
         objective: Sequence[Level] | None = None,
         locked: Locks | None = None,
+        variation: Variation | Json | None = None,
+        on_time: float | None = None,
+        max_violations: int | None = None,
         workflow: Workflow | None = None,
         algorithm: Algorithm | None = None,
         time_limit: float | None = None,
@@ -257,6 +261,9 @@ class Client:
         max_vehicles: int | None = None,
         objective: Sequence[Level] | None = None,
         locked: Locks | None = None,
+        variation: Variation | Json | None = None,
+        on_time: float | None = None,
+        max_violations: int | None = None,
         traffic: str | None = None,
         **unknown: Never,
     ) -> Evaluation:
@@ -271,6 +278,23 @@ class Client:
         """What becomes of the job's routes, under its rules, in other `traffic` or on another `instance`."""
         body = to_json({"job_id": _id(job), "traffic": traffic, "instance_id": instance and _id(instance)})
         return Evaluation.model_validate_json(self._connection.call("POST", "evaluations", content=body))
+
+    def simulate(
+        self,
+        source: Job | Run | str,
+        variation: Variation | Json,
+        *,
+        samples: int | None = None,
+        seed: int | None = None,
+    ) -> Simulation:
+        """What becomes of a job's or a run's plan on days that vary, as by `softroute.simulate`."""
+        owner = {"run_id" if isinstance(source, Run) else "job_id": getattr(source, "id", source)}
+        body = to_json(owner | {"variation": variation, "samples": samples, "seed": seed})
+        return Simulation.model_validate_json(self._connection.call("POST", "simulations", content=body))
+
+    def variation(self) -> Estimate:
+        """How much the team's finished days have varied, and how many reports that rests on."""
+        return Estimate.model_validate_json(self._connection.call("GET", "variation"))
 
     def links(self, run: Run | str) -> list[Link]:
         """A new link for each route of the run's plan. A job's own plan is that of its `best_run_id`."""

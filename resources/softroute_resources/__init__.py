@@ -20,6 +20,7 @@ from softroute.model.kept import Fleet, KnownPlace, Layout
 from softroute.model.options import GivenRoute, Options, Rules
 from softroute.model.plan import Notice, Output, Summary
 from softroute.model.problem import Problem
+from softroute.model.risk import Sampling
 from softroute.model.runs import Goal, Result, Stage
 from softroute.model.studies import InstanceMeans, SettingRow
 
@@ -87,6 +88,21 @@ class EvaluationRequest(Rules):
     def _routes_or_a_job(self) -> Self:
         if self.job_id is None and (self.instance_id is None or self.routes is None):
             raise CodedError("missing", "give instance_id and routes, or job_id")
+        return self
+
+
+class SimulationRequest(Sampling):
+    """Give the job or the run whose plan is to be simulated."""
+
+    job_id: Id | None = None
+    run_id: Id | None = None
+
+    @model_validator(mode="after")
+    def _one_plan(self) -> Self:
+        if (self.job_id is None) == (self.run_id is None):
+            raise CodedError(
+                "missing" if self.job_id is None else "contradiction", "give either job_id or run_id"
+            )
         return self
 
 

@@ -9,7 +9,8 @@ from sqlalchemy.orm import Session
 from softroute.model.options import Options
 from softroute.model.plan import Summary
 from softroute.model.runs import RunSpec
-from softroute.model.studies import Trial, compare_settings
+from softroute.model.studies import Trial
+from softroute.significance import compare_settings
 from softroute_resources import Study, StudyHead
 from softroute_store.documents import load_or_none
 from softroute_store.tables import InstanceRow, JobRow, RunRow, StudyRow

@@ -174,3 +174,12 @@ def test_a_day_from_its_start_to_its_actuals(softroute, tmp_path):
     assert day in softroute("day", "list")
     softroute("day", "delete", day)
     assert "no day" in softroute("day", "show", day, status=1)
+
+
+def test_a_plan_is_simulated_and_made_for_a_chance(softroute):
+    flags = "--variation=travel=0.2,day=0.1", "--time-limit=0.1"
+    assert '"bakery" (5' in softroute("solve", "two.json", "--on-time=0.9", *flags)
+    job = softroute("submit", "two.json", "--wait", "--max-violations=0", "--json", *flags)
+    assert re.search(r"bakery +5\d\.\d% +10–1", softroute("simulate", job["id"], flags[0]))
+    assert "twice" in softroute("simulate", job["id"], "--variation=day=1,day=2", status=1)
+    assert "visits and" in softroute("variation")

@@ -50,7 +50,7 @@ def test_a_day_that_goes_wrong_is_replanned_and_outlives_its_jobs(either_server)
 def test_a_shop_starts_with_no_stops_and_books_once_for_each_key(client):
     day = client.start_day(morning(stops=[]), date="2099-01-05", objective=["cost"])
     assert (day.problem()["stops"], day.plan().routes, day.state().routes) == ([], [], [])
-    assert refusal_of(day.replan)[0] == 409
+    assert day.state(with_job=replanned(client, day)).unassigned == []
     offers = day.offers(ORDER, [("08:00", "08:30"), ("09:00", "10:00")])
     assert [(each.possible, each.extra_cost, each.driver, each.start) for each in offers] == [
         (False, None, None, None),

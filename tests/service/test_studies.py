@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from scipy.stats import binomtest
 
 from benchmarks.generated import scattered
-from softroute.model.studies import sign_test
+from softroute.significance import sign_test
 from softroute_client import Client, RefusedError
 from tests.support.deployment import SOFTROUTE, until
 from tests.support.in_process import InProcess

@@ -85,6 +85,8 @@ def requests_about(ids):
         ("/v1/jobs", {"problem": two_stops(), "start_from": {"job_id": job}}),
         ("/v1/studies", {"instance_ids": [instance], "settings": {"a": {}}}),
         ("/v1/evaluations", {"job_id": job}),
+        ("/v1/simulations", {"job_id": job, "variation": {}}),
+        ("/v1/simulations", {"run_id": run, "variation": {}}),
         ("/v1/days", {"job_id": job}),
         ("/v1/days", {"run_id": run}),
         ("/v1/evaluations", {"instance_id": instance, "routes": []}),

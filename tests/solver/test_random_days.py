@@ -9,7 +9,6 @@ import pytest
 import softroute
 from benchmarks.playing import PlayedDay
 from benchmarks.tiny import random_day, random_rules
-from softroute.live.day import ContradictionError
 from softroute.live.forecast import courses_at
 from softroute.live.steps import plan_in_force
 from softroute.model.problem import as_list
@@ -150,16 +149,13 @@ def test_a_random_day(seed):
         cancelled = [
             name for name, status in latest.items() if status == "open" and play.random.random() < 0.05
         ]
-        try:
-            with work_clock():
-                play.replan(
-                    0.05,
-                    added=play.additions(stops=[] if is_booked else [stop]),
-                    retried=retried,
-                    cancelled=cancelled,
-                )
-        except ContradictionError:
-            continue
+        with work_clock():
+            play.replan(
+                0.05,
+                added=play.additions(stops=[] if is_booked else [stop]),
+                retried=retried,
+                cancelled=cancelled,
+            )
         assert past_of(play) == past
         now = {visit.stop: route.driver for route, visit in visits_of(play) if visit.status == "open"}
         known = play.day.orders.index.stop_numbers

@@ -43,7 +43,9 @@ def replan_job(live: LiveDay, request: ReplanRequest) -> NewJob:
     given = {name: getattr(request, name) for name in request.model_fields_set & Options.model_fields.keys()}
     asked = Options(**dict(day.orders.rules) | given)
     rules = Rules(**asked.rule_fields)
-    problem, rules, start = Replanning(day, change).assignment(rules, request.change_cost, request.max_shift)
+    problem, rules, start, given_up = Replanning(day, change).assignment(
+        rules, request.change_cost, request.max_shift
+    )
     name = f"{live.snapshot.standing.head.label or problem.name or 'Day'}"[:440]
     instance = NewInstance.of(
         problem.model_copy(update={"name": f"{name}, from {problem.times.moment(at)}"}), []
@@ -53,7 +55,7 @@ def replan_job(live: LiveDay, request: ReplanRequest) -> NewJob:
         asked.model_copy(update=dict(rules) | {"start_from": StartFrom(routes=start) if start else None}),
         instance,
         request.label or "Re-plan",
-        warnings=tuple(warnings),
+        warnings=(*warnings, *given_up),
         webhook=request.webhook,
         replan=NewReplan(live.id, len(live.snapshot.log), change),
     )

@@ -14,6 +14,7 @@ from softroute.live.news import news_of
 from softroute.model.live import Entry, News
 from softroute.model.options import Rules
 from softroute.model.problem import Problem
+from softroute_resources.days import DayHead
 from softroute_store.days import Days, NewEntry, Standing
 from softroute_store.errors import UnavailableError
 
@@ -47,6 +48,15 @@ def blank_day(problem: Problem, rules: Rules, day: str, time_zone: str) -> Day:
     return Day(Orders(problem, rules), DayClock.of(problem, date.fromisoformat(day), time_zone))
 
 
+def _blank(days: Days, head: DayHead) -> Day:
+    return blank_day(days.first_problem(head.id), Rules(**head.options), head.date, head.time_zone)
+
+
+def read_anew(days: Days, head: DayHead) -> Day:
+    """For a day that is not worth keeping warm."""
+    return _blank(days, head).after(*days.entries(head.id))
+
+
 class WarmDays:
     """Each team has room of its own. The database has the last word, so several processes agree."""
 
@@ -63,8 +73,7 @@ class WarmDays:
         with self._guard:
             known = self._by_team[standing.team].get(day_id)
         if known is None:
-            head = standing.head
-            blank = blank_day(days.first_problem(day_id), Rules(**head.options), head.date, head.time_zone)
+            blank = _blank(days, standing.head)
             known = Snapshot(standing._replace(version=0), blank, [], blank)
         if known.standing.version < standing.version:
             known = known.after(days.entries(day_id, len(known.log)))

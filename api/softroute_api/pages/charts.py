@@ -77,7 +77,7 @@ def time_axis(problem: Problem, plan: Plan, changed: Plan | None = None) -> Axis
 class Dot(NamedTuple):
     x: str
     y: str
-    run_id: str
+    id: str
     text: str
 
 
@@ -95,7 +95,7 @@ def _chart(
 ) -> Chart:
     x = Axis(across, 18, 96, figure, across_steps)
     y = Axis([point[1] for point in points], 84, 6, figure, steps)
-    return Chart(x, y, [Dot(x.at(a), y.at(b), run_id, text) for a, b, run_id, text in points])
+    return Chart(x, y, [Dot(x.at(a), y.at(b), id, text) for a, b, id, text in points])
 
 
 def frontier_chart(frontier: Sequence[RunSummary]) -> Chart:
@@ -110,6 +110,14 @@ def frontier_chart(frontier: Sequence[RunSummary]) -> Chart:
         for s in [point.summary]
     ]
     return _chart(points, [point[0] for point in points], (1, 2), (1, 2))
+
+
+def punctuality_chart(plans: Sequence[tuple[float, float, str]]) -> Chart:
+    """Of each plan's share of visits on time, its cost and its job."""
+    points = [
+        (100 * share, cost, job, f"{share:.1%} on time, for {figure(cost)}") for share, cost, job in plans
+    ]
+    return _chart(points, [100, *(point[0] for point in points)], ())
 
 
 def improvement_charts(improvements: Sequence[Improvement]) -> dict[str, Chart]:

@@ -68,6 +68,9 @@ def job_page(
     options = Options.model_validate(job.options)
     cells = store.runs.page(job_id, Paging(_MOST_CELLS), cells_only=True)
     views = [_view(services, problem, *shown, route) for shown in _shown_plans(store, job, run)]
+    for view in views:
+        view.variation = options.variation
+        view.on_time = options.on_time
     draft = None
     if job.ended and len(views) == 1 and not views[0].portion:
         desk = Desk.of(store, views[0].run_id or "", problem)

@@ -10,33 +10,64 @@ from starlette.datastructures import UploadFile
 
 from softroute.formats.knowledge import Knowledge
 from softroute.formats.parameters import Parameters
-from softroute.model.base import Id, Model, Positive, Text
+from softroute.model.base import Id, Model, Positive, Text, without_nulls
 from softroute.model.faults import InputError, validated
 from softroute.model.kept import FLEET_NAME, Fields
 from softroute.model.options import Options, Workflow
+from softroute.model.risk import USUAL_VARIATION, Variation
 from softroute_api.bodies import json_object
 from softroute_api.pages.fleet_form import TypedVehicle, number_in, vehicles_of
 from softroute_service.settings import Settings
 
 USUAL_FLEET = "Usual"
+_WINDOWS_TO_RENEGOTIATE = "5"
 
 
 class JobForm(Model):
-    workflow: Workflow = "solve"
+    workflow: Workflow | Literal["renegotiate"] = "solve"
     objective: Literal["", "violations,cost", "cost"] = ""
     max_early: Text = ""
     max_late: Text = ""
     time_limit: Text = "10"
+    max_violations: Text = ""
+    on_time: Literal["", "0.8", "0.9", "0.95", "0.99"] = ""
+    travel: Text = ""
+    service: Text = ""
+    day: Text = ""
+    """These three are the variation, in percent."""
 
     def options(self) -> Options:
         soft = {"max_early": number_in(self.max_early), "max_late": number_in(self.max_late)}
-        given = {
+        given: Fields = {
             "workflow": self.workflow,
             "objective": self.objective.split(",") if self.objective else None,
             "soft": soft if self.max_early.strip() or self.max_late.strip() else None,
             "time_limit": number_in(self.time_limit),
         }
-        return validated(Options, given)
+        given["max_violations"] = number_in(self.max_violations)
+        if self.on_time:
+            given |= {"on_time": float(self.on_time), "variation": self._variation()}
+        return validated(
+            Options, given | self._to_renegotiate(soft) if self.workflow == "renegotiate" else given
+        )
+
+    def _variation(self) -> Fields:
+        typed = {name: number_in(getattr(self, name).replace("%", "")) for name in Variation.model_fields}
+        shares = {
+            name: value / 100 if isinstance(value, int | float) else value for name, value in typed.items()
+        }
+        return dict(USUAL_VARIATION) | without_nulls(shares)
+
+    def _to_renegotiate(self, soft: Fields) -> Fields:
+        """A few windows may be missed at no penalty, by any time unless the form limits it."""
+        limits = without_nulls(soft) or dict.fromkeys(soft, "unlimited")
+        free = {f"{limit.removeprefix('max_')}_penalty": 0 for limit in limits}
+        return {
+            "workflow": "soft_then_hard",
+            "objective": ["cost"] if self.objective else ["vehicles", "cost"],
+            "soft": limits | free,
+            "max_violations": number_in(self.max_violations.strip() or _WINDOWS_TO_RENEGOTIATE),
+        }
 
 
 class AddressChoice(Model):

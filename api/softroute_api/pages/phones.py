@@ -10,18 +10,17 @@ from fastapi.responses import HTMLResponse
 from pydantic import Field
 
 from softroute.live.forecast import courses_at
-from softroute.live.ranges import range_of
 from softroute.live.steps import plan_in_force
 from softroute.model.base import Id, Model, Text
 from softroute.model.faults import validated
 from softroute.model.live import EventRequest
+from softroute_api.bodies import body_as
 from softroute_api.days.links import opened_by
 from softroute_api.days.live_day import LiveDay
 from softroute_api.pages.day_view import DayView
 from softroute_api.pages.page import page
 from softroute_api.pages.sending import SECRET
 from softroute_api.pages.views import PlanView
-from softroute_api.routes.days import body_as
 from softroute_store.errors import NotFoundError
 from softroute_store.rows import digest_of
 
@@ -79,6 +78,8 @@ def _do(live: LiveDay, driver: str, tapped: _Tap) -> None:
 @router.get("/links/stops/{token}")
 def customer_page(request: Request, token: str) -> HTMLResponse:
     """It says nothing of any other stop, of the driver, or of where the vehicle is."""
+    from softroute.live.ranges import range_of
+
     if (opened := opened_by(request, "stops", token)) is None:
         return _secret(request, "ended_stop.html", 404)
     live, stop = opened

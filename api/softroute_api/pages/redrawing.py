@@ -39,6 +39,8 @@ def redrawn(sources: Sources, instance_id: str, run_id: str, draft: Draft) -> by
     draft = with_spare_routes(desk.problem, draft)
     edits = Edits(draft.routes, draft.locks, found.broken)
     view = PlanView(desk.problem, found.plan, sources.geography, edits=edits)
+    view.variation = desk.rules.variation
+    view.on_time = desk.rules.on_time
     view.axis = time_axis(desk.problem, desk.plan, found.plan)
     shifted = Changes(PlanView(desk.problem, desk.plan, sources.geography), view, are_related=True).shifted()
     parts: Any = macros_of("plan_parts.html")

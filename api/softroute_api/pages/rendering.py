@@ -29,6 +29,9 @@ OPTION_NAMES = {
     "max_vehicles": "Most vehicles",
     "objective": "What matters most",
     "locked": "Locked",
+    "variation": "Days vary by",
+    "on_time": "Chance of being on time",
+    "max_violations": "Most stops early or late",
     "algorithm": "Algorithm",
     "time_limit": "Seconds to solve",
     "parallel": "Runs at one time",
@@ -93,6 +96,12 @@ def option(value: Any) -> str:
     )
 
 
+def days_of(chance: float) -> str:
+    """Such as "9 days of 10"."""
+    days = next((days for days in (10, 20, 100) if math.isclose(chance * days, round(chance * days))), None)
+    return f"{round(chance * days)} days of {days}" if days else f"{100 * chance:g}% of days"
+
+
 def when(moment: datetime) -> str:
     return f"{moment:%Y-%m-%d %H:%M} UTC"
 
@@ -105,7 +114,8 @@ _templates = Environment(
     lstrip_blocks=True,
 )
 _templates.filters |= {
-    function.__name__: function for function in (figure, signed, counted, weights, option, when, drawn_depots)
+    function.__name__: function
+    for function in (figure, signed, counted, weights, option, days_of, when, drawn_depots)
 }
 _templates.globals |= {"workflows": WORKFLOWS, "option_names": OPTION_NAMES}
 

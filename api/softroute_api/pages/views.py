@@ -12,9 +12,11 @@ from softroute.model.live import Driver
 from softroute.model.options import GivenRoute, Lock
 from softroute.model.plan import BrokenRule, Plan, Route, Unassigned, Visit, numbered
 from softroute.model.problem import Problem, Stop
+from softroute.model.risk import Sampling, SimulatedVisit, Simulation, Variation
 from softroute.model.sphere import Position
 from softroute.model.travel import road_kind
 from softroute.roads.geography import Geography
+from softroute_api.evaluating import simulated
 from softroute_api.pages.charts import Axis, time_axis
 from softroute_api.pages.costs import cost_parts
 from softroute_api.pages.maps import Projection, projection_of
@@ -23,6 +25,10 @@ from softroute_api.pages.rendering import figures_that_add_up
 from softroute_api.pages.wording import broken_in_words
 
 _MOST_PINS = 120
+_SAMPLES = 2000
+_SAFE = 0.9
+"""A stop with a lower chance is at risk, unless the job has asked for less."""
+_LUCK = 0.02
 
 
 class Lane(NamedTuple):
@@ -78,6 +84,38 @@ class PlanView(Itinerary):
         self.edits = edits
         self._route = route
         self.load_names: Sequence[str] = ()
+        self.variation: Variation | None = None
+        """With one, it shows what becomes of the plan on days that vary."""
+        self.on_time: float | None = None
+
+    @cached_property
+    def simulation(self) -> Simulation | None:
+        if self.variation is None:
+            return None
+        samples = _SAMPLES if len(self.problem.stops) <= MOST_STOPS_ON_A_PAGE else _SAMPLES // 10
+        return simulated(self.problem, self.plan, Sampling(variation=self.variation, samples=samples))
+
+    @cached_property
+    def chances(self) -> dict[str, SimulatedVisit]:
+        return {visit.stop: visit for visit in self.simulation.visits} if self.simulation else {}
+
+    @cached_property
+    def at_risk(self) -> dict[str, SimulatedVisit]:
+        """The stops that are planned on time and often would not be, the least likely first."""
+        least = min(self.on_time or 1, _SAFE) - _LUCK
+        planned = (
+            v for lane in self.shown_lanes if lane.route for v in lane.route.visits if not (v.early or v.late)
+        )
+        found = [self.chances[visit.stop] for visit in planned] if self.chances else []
+        return {
+            each.stop: each for each in sorted(found, key=lambda each: each.on_time) if each.on_time < least
+        }
+
+    def likely(self, stop: str) -> str:
+        """When it starts on 8 days of 10."""
+        start = self.chances[stop].start
+        first, last = map(self.times.moment, (start.p10, start.p90))
+        return first if first == last else f"{first}–{last}"
 
     @cached_property
     def portions(self) -> list[Portion]:
@@ -180,6 +218,7 @@ class PlanView(Itinerary):
             f"{self.name(visit.stop)}: {self.times.moment(visit.start)}"
             + (windows and f", window {windows}")
             + (remark and f", {remark}")
+            + (f", on time on {self.chances[visit.stop].on_time:.0%} of days" if self.chances else "")
         )
 
     def missed(self) -> Iterator[tuple[str, str]]:

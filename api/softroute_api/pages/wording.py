@@ -11,7 +11,7 @@ from softroute.model.problem import Problem
 from softroute.model.soft import SoftTerms, limit_as_time
 from softroute.model.times import plain_number
 from softroute_api.pages.fleet_form import in_the_forms_words
-from softroute_api.pages.rendering import OPTION_NAMES, counted
+from softroute_api.pages.rendering import OPTION_NAMES, counted, days_of
 
 _BROKEN = {
     "windows": "{stop} would miss its window by {time}",
@@ -37,6 +37,9 @@ _BROKEN = {
     "max_trips": "it has {amount} too many trips",
     "count": "there are not so many vehicles of its type",
     "max_vehicles": "the plan has {amount} more than the most vehicles allowed",
+    "max_violations": "it has {amount} more than the most stops that may be early or late",
+    "on_time": "a stop of it would too often be late on days that vary",
+    "on_board": "the goods for {stop} are on another trip or vehicle",
     "locked": "the lock on {stop} is not kept",
     **dict.fromkeys(("distances", "durations"), "no road leads to {stop}"),
 }
@@ -80,6 +83,10 @@ def rules_in_words(problem: Problem, rules: Rules) -> list[str]:
         words.append(f"A driver waits {amount(wait, rules.max_wait)}.")
     if rules.max_vehicles:
         words.append(f"At most {counted(rules.max_vehicles, 'vehicle')}.")
+    if rules.max_violations is not None:
+        words.append(f"At most {counted(rules.max_violations, 'stop')} early or late.")
+    if rules.on_time:
+        words.append(f"Each stop is to be on time on {days_of(rules.on_time)}.")
     if rules.locked:
         words.append(f"Locks hold on {counted(len(rules.locked), 'route')}.")
     return words

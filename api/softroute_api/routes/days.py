@@ -1,5 +1,5 @@
 from contextlib import suppress
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
 from anyio import to_thread
 from fastapi import APIRouter, BackgroundTasks, Depends, Query, Request, Response
@@ -10,12 +10,11 @@ from softroute.formats.exports.actuals import actuals_csv, actuals_workbook
 from softroute.formats.exports.files import Format, export_plan
 from softroute.live.actuals import actuals_of
 from softroute.live.steps import plan_in_force
-from softroute.model.faults import validated
 from softroute.model.live import Actuals, Booking, Event, EventRequest, Offers
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
 from softroute_api import openapi
-from softroute_api.bodies import json_object, parse_off_loop
+from softroute_api.bodies import body_as, parse_off_loop
 from softroute_api.days.links import links_of
 from softroute_api.days.live_day import LiveDay
 from softroute_api.days.replans import day_with, put_in_force, replan_job, replan_request
@@ -29,8 +28,6 @@ from softroute_resources.days import BookingRequest, Day, DayHead, DayLinks, Off
 from softroute_store.problems import problem_chunks
 
 router = APIRouter(tags=["live days"])
-
-M = TypeVar("M", bound=BaseModel)
 
 
 def _at(
@@ -50,12 +47,6 @@ Live = Annotated[LiveDay, Depends(_live_day)]
 With = Annotated[
     str | None, Query(alias="with", description="A re-plan's job, to see the day as it would be.")
 ]
-
-
-async def body_as(model: type[M], request: Request) -> M:
-    return validated(
-        model, await parse_off_loop(json_object, request.stream(), request.app.state.services.settings)
-    )
 
 
 def _as_json(answer: BaseModel, status: int = 200) -> Response:

@@ -5,6 +5,7 @@ import "./live.js";
 import "./maps.js";
 import "./sending.js";
 import "./today.js";
+import "./variation.js";
 
 // A page that the browser has kept frozen may be that of someone who has since signed out.
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());

@@ -7,7 +7,7 @@ import { dropLegacy, held, hold, legacy } from "./memory.js";
 import { messagesOf, send, showFaults } from "./server.js";
 
 const LARGEST_HELD = 4e6; // Bytes of a file that Back brings back.
-const JOB_FIELDS = ["workflow", "objective", "max_early", "max_late", "time_limit"];
+const JOB_FIELDS = ["workflow", "objective", "max_early", "max_late", "time_limit", "max_violations", "on_time", "travel", "service", "day"];
 
 const form = document.querySelector("#new-job");
 const kept = JSON.parse(form?.dataset.kept ?? "null");

@@ -7,8 +7,10 @@ from softroute.live.day import Day
 from softroute.live.forecast import Course, Passage, courses_at, lateness
 from softroute.live.steps import place_of
 from softroute.model.live import Actuals, DriverActuals, StopActuals
+from softroute.routes.journey import MOMENT
 
-_AT_ONCE = 1e-3
+_QUICK = 0.5
+"""The share of its planned time that a leg seldom takes less than."""
 
 
 def actuals_of(day: Day) -> Actuals:
@@ -39,6 +41,7 @@ def _visits(day: Day, course: Course) -> Iterator[StopActuals]:
             service=deed.end - deed.start if deed and all(deed.told) and deed.status == "done" else None,
             planned_travel=planned_travel,
             travel=_travel(day, course, before, passage) if before and planned_travel is not None else None,
+            may_have_waited=bool(before and before.end + _QUICK * (planned_travel or 0) < step.floor),
             note=deed.note if deed else None,
         )
 
@@ -54,10 +57,10 @@ def _travel(day: Day, course: Course, before: Passage, passage: Passage) -> floa
     """None unless both ends were reported, with no pause, hold or wait for a window between them."""
     if not (before.deed and before.deed.told[1] and passage.deed and passage.deed.told[0]) or passage.pauses:
         return None
-    opens = passage.step.floor
     holds = (e for e in day.events.values() if e.kind == "held" and e.driver == course.driver.name)
     is_held = any(hold.at < passage.start and (hold.until or hold.at) > before.end for hold in holds)
-    return None if is_held or abs(passage.start - opens) < _AT_ONCE else max(passage.start - before.end, 0.0)
+    has_waited = abs(passage.start - passage.step.floor) < MOMENT
+    return None if is_held or has_waited else max(passage.start - before.end, 0.0)
 
 
 def _totals(driver: str, visits: list[StopActuals]) -> DriverActuals:

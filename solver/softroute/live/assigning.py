@@ -9,7 +9,9 @@ from softroute.live.remainder import Remainder
 from softroute.live.terms import however_late, within
 from softroute.model.allowance import Allowance
 from softroute.model.options import GivenRoute, Rules
+from softroute.model.plan import Notice
 from softroute.model.problem import Problem, Stop
+from softroute.routes.check import relation_rules
 from softroute.routes.network import Network
 from softroute.routes.plans import judged_route
 from softroute.routes.scenario import Scenario
@@ -19,6 +21,7 @@ class Assignment(NamedTuple):
     problem: Problem
     rules: Rules
     start: list[GivenRoute]
+    warnings: list[Notice]
 
 
 class Assigning:
@@ -45,16 +48,33 @@ class Assigning:
         self._above_new = sum(stop.priority for stop in stops if stop.id not in self._promised)
         self._above_all = sum(stop.priority + self._above_new for stop in stops)
         self._routes = [remainder.route_of(course) for course in singles]
+        self._warnings: list[Notice] = []
         self._scenario = self._laid_out()
-        kept = {stop for route in self._routes if self._holds(route) for stop in route.stops}
-        self._bending = ({stop.id for stop in stops} & self._promised) - kept
+        if self._rules.on_time and self._unkept():
+            self._give_up("on_time")
+            self._scenario = self._laid_out()
+        self._bending = self._unkept()
         if self._bending:
             self._rules = self._rules.model_copy(update={"objective": ("cost",)})
+            self._give_up("max_violations")
             self._scenario = self._laid_out()
             self._routes = [self._longest_of(course) for course in singles]
 
     def assignment(self) -> Assignment:
-        return Assignment(self._problem(), self._rules, [route for route in self._routes if route.stops])
+        start = [route for route in self._routes if route.stops]
+        return Assignment(self._problem(), self._rules, start, self._warnings)
+
+    def _unkept(self) -> set[str]:
+        """The promised stops that are in no route that holds."""
+        kept = {stop for route in self._routes if self._holds(route) for stop in route.stops}
+        return ({stop.id for stop in self._remainder.open_stops} & self._promised) - kept
+
+    def _give_up(self, rule: str) -> None:
+        """No promised stop is dropped for its sake."""
+        if getattr(self._rules, rule) is not None:
+            self._rules = self._rules.model_copy(update={rule: None})
+            message = f"This plan does without {rule}, as the plan in force can no longer be kept under it."
+            self._warnings.append(Notice(code="rule_given_up", message=message))
 
     def stuck(self) -> set[str]:
         """The drivers whose trips do not hold, with the goods on board or without."""
@@ -69,7 +89,9 @@ class Assigning:
         }
 
     def _holds(self, route: GivenRoute) -> bool:
-        return not (route.stops and judged_route(self._scenario, self._scenario.tours([route])[0], 0).broken)
+        scenario = self._scenario
+        is_broken = route.stops and judged_route(scenario, scenario.tours([route])[0], 0).broken
+        return not (is_broken or any(relation_rules(scenario.network.index, [route.stops])))
 
     def _longest_of(self, course: Course) -> GivenRoute:
         """Stops come off its end until it holds, or only those on board are left."""

@@ -1,18 +1,12 @@
 """The cheapest place for one more stop, with every other stop keeping its driver and its order."""
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import partial
-from heapq import heappop, heappush
 from typing import NamedTuple
-
-import numpy as np
 
 from softroute.live.day import Day
 from softroute.live.forecast import Course, lateness
-from softroute.live.gaps import Gaps, gaps_of
 from softroute.live.merging import Merger
-from softroute.live.problems import among
 from softroute.live.remainder import Remainder
 from softroute.live.terms import no_later_than, within
 from softroute.model.allowance import Allowance
@@ -21,7 +15,8 @@ from softroute.model.live import Additions, Change, Offer, Revision
 from softroute.model.options import GivenRoute
 from softroute.model.plan import Route
 from softroute.model.problem import Problem, Stop, Window
-from softroute.model.runs import Tour
+from softroute.routes.insertions import Insertions
+from softroute.routes.matrices import among
 from softroute.routes.network import Network
 from softroute.routes.plans import judged_route
 from softroute.routes.scenario import Scenario
@@ -55,8 +50,7 @@ class Offering:
         self._scenario = Scenario(Network(problem, is_brief=True), remainder.rules(self._courses))
         self._first_copy = len(problem.places) - len(choices)
         self._tours = self._scenario.tours([*routes, *self._spare_routes(routes)])
-        self._costs: dict[int, float] = {}
-        self._gaps = gaps_of(self._scenario, self._tours, self._first_copy)
+        self._insertions = Insertions(self._scenario, self._tours, self._first_copy)
 
     def offers(self) -> list[Offer]:
         offers = []
@@ -116,39 +110,19 @@ class Offering:
     def _cheapest(self, choice: int) -> _Place | None:
         """The plan checker has the last word, also on the rules that no schedule shows."""
         stop = self._first_copy + choice
-        for extra_cost, number, tour in self._by_cost(stop, self._choices[choice]):
+        for extra_cost, number, tour in self._insertions.by_cost(stop):
+            if not self._may_grow(number):
+                continue
             route, _, broken = judged_route(self._scenario, tour, number)
             if not broken and self._keeps_still(route):
                 return _Place(extra_cost, number, route, route.visits[list(tour.stops).index(stop)].start)
         return None
-
-    def _by_cost(self, stop: int, windows: list[Window]) -> Iterator[tuple[float, int, Tour]]:
-        """The tours that have a schedule with the stop. A gap is priced only if it may be the next."""
-        gaps = self._gaps
-        network = self._scenario.network
-        priced: list[tuple[float, int, Tour]] = []
-        for gap in _open_to(gaps, windows, network.origin):
-            while priced and priced[0][0] <= gaps.least_cost[gap] + TOLERANCE:
-                yield heappop(priced)
-            if self._may_grow(number := int(gaps.tour[gap])):
-                tour = gaps.filled(gap, self._tours[number], stop, network.first_stop)
-                if (schedule := self._scenario.schedule(tour)) and self._cost(number) < math.inf:
-                    heappush(priced, (schedule.cost - self._cost(number), number, tour))
-        yield from sorted(priced)
 
     def _may_grow(self, number: int) -> bool:
         """A vehicle that has not worked yet counts against `max_vehicles`."""
         most = self._remainder.day.orders.rules.max_vehicles
         is_in_use = number < len(self._courses) and bool(self._courses[number].passages)
         return is_in_use or not most or sum(1 for course in self._remainder.courses if course.passages) < most
-
-    def _cost(self, number: int) -> float:
-        """Of a route as it is. It is infinite for one that breaks a rule already."""
-        if number not in self._costs:
-            tour = self._tours[number]
-            schedule = self._scenario.schedule(tour) if tour.stops else None
-            self._costs[number] = schedule.cost if schedule else math.inf if tour.stops else 0.0
-        return self._costs[number]
 
     def _keeps_still(self, route: Route) -> bool:
         promised = self._remainder.promised
@@ -173,14 +147,3 @@ def _with_copies(problem: Problem, number: int, choices: Sequence[list[Window]])
     return problem.model_copy(
         update={"stops": stops, "travel": problem.travel.with_matrices(partial(among, places))}
     )
-
-
-def _open_to(gaps: Gaps, windows: list[Window], origin: float) -> list[int]:
-    """Those in which one of these windows may be kept."""
-    is_open = np.full(len(gaps.tour), not windows)
-    for opens, closes in windows:
-        is_open |= (
-            np.maximum(gaps.earliest, opens - origin)
-            <= np.minimum(gaps.latest, closes - origin) + 10 * TOLERANCE
-        )
-    return [int(gap) for gap in np.flatnonzero(is_open)]

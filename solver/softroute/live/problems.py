@@ -1,16 +1,11 @@
 """A day's problem as stops come and go. Unlike other problems, it may have none."""
 
-import math
-from array import array
 from collections.abc import Collection, Sequence
 from functools import partial
-from typing import Any
 
-import numpy as np
-
-from softroute.model.live import Additions, Reach
-from softroute.model.matrix import PackedMatrix, packed
+from softroute.model.live import Additions
 from softroute.model.problem import Problem, Relation
+from softroute.routes.matrices import among, grown
 
 
 def without_stops(problem: Problem, gone: Collection[str]) -> Problem:
@@ -40,8 +35,8 @@ def relations_without(relations: Sequence[Relation], gone: Collection[str]) -> l
 def with_additions(problem: Problem, added: Additions) -> Problem:
     if not (added.stops or added.vehicles):
         return problem
-    grown = {
-        id(matrix): _grown(matrix, [reach for legs in added.legs for reach in legs if reach.path == path])
+    larger = {
+        id(matrix): grown(matrix, [reach for legs in added.legs for reach in legs if reach.path == path])
         for path, matrix in problem.travel.matrices().items()
     }
     return problem.model_copy(
@@ -49,31 +44,6 @@ def with_additions(problem: Problem, added: Additions) -> Problem:
             "stops": [*problem.stops, *added.stops],
             "shipments": [*problem.shipments, *added.shipments],
             "vehicles": [*problem.vehicles, *added.vehicles],
-            "travel": problem.travel.with_matrices(lambda matrix: grown[id(matrix)]),
+            "travel": problem.travel.with_matrices(lambda matrix: larger[id(matrix)]),
         }
     )
-
-
-def among(places: Sequence[int], matrix: Any) -> PackedMatrix:
-    """The legs between these places. One that comes twice is no way off from itself."""
-    cells = _cells(matrix)[np.ix_(places, places)]
-    cells[np.equal.outer(places, places)] = 0
-    return _packed(cells)
-
-
-def _grown(matrix: Any, reaches: Sequence[Reach]) -> PackedMatrix:
-    cells = np.pad(_cells(matrix), (0, len(reaches)))
-    for place, reach in enumerate(reaches, len(matrix)):
-        cells[place, :place] = [math.inf if leg is None else leg for leg in reach.outward]
-        cells[:place, place] = [math.inf if leg is None else leg for leg in reach.inward]
-    return _packed(cells)
-
-
-def _cells(matrix: Any) -> Any:
-    return np.asarray(packed(matrix).cells).reshape(len(matrix), -1)
-
-
-def _packed(cells: Any) -> PackedMatrix:
-    """At once, so that it does not hold on to the matrices that it was made from."""
-    flat = array("d", cells.tobytes())
-    return PackedMatrix(len(cells), lambda: flat)

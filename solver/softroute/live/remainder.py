@@ -10,17 +10,21 @@ from typing import Any
 from softroute.live.day import Day
 from softroute.live.forecast import Course, Passage, courses_at
 from softroute.live.goods import Goods, is_on_a_trip
-from softroute.live.problems import among, relations_without
+from softroute.live.problems import relations_without
 from softroute.live.steps import place_of
 from softroute.live.terms import soft_of
-from softroute.model.allowance import Allowance
+from softroute.model.allowance import Allowance, Miss
 from softroute.model.base import LARGEST
 from softroute.model.options import GivenReload, GivenRoute, Rules
-from softroute.model.problem import Problem, Stop, UnderWay, Vehicle
+from softroute.model.problem import Problem, Relation, Stop, UnderWay, Vehicle
 from softroute.model.soft import limit_as_time
+from softroute.routes.matrices import among
 
 Terms = Callable[[Stop, Allowance], tuple[Stop, Allowance]]
 """What a plan makes of an open stop and its allowance."""
+
+_NOTHING_LEFT = "Nothing is left to plan"
+"""A problem needs a stop. This one is optional, and no vehicle can serve it."""
 
 
 class Remainder:
@@ -82,10 +86,23 @@ class Remainder:
         max_wait = limit_as_time(rules.max_wait, self.index.day)
         changes = {
             "soft": None,
+            "max_violations": rules.max_violations and self._violations_left(rules.max_violations),
             "max_wait": None if max_wait == math.inf else max_wait,
             "max_vehicles": rules.max_vehicles and max(rules.max_vehicles - elsewhere, len(driving), 1),
         }
         return rules.model_copy(update=changes)
+
+    def _violations_left(self, most: int) -> int:
+        """The open stops that are expected to miss their windows still may."""
+        orders = self.day.orders
+
+        def misses(stop: str, passage: Passage) -> bool:
+            return orders.allowance(stop).miss(orders.stop(stop), passage.start) != Miss()
+
+        over = sum(1 for stop, past in self.goods.past.items() if misses(stop, past.passage))
+        return max(
+            most - over, sum(1 for stop, (_, passage) in self.promised.items() if misses(stop, passage))
+        )
 
     def problem(
         self, singles: Sequence[Course], terms: Terms, stops: Sequence[Stop], change_cost: float = 0
@@ -94,19 +111,26 @@ class Remainder:
         whole = self.index.problem
         on_trips = [course for course in singles if is_on_a_trip(course)]
         own = [self._as_it_stands(stop, terms) for stop in stops]
-        marks = [self._mark(course) for course in on_trips]
+        marks = [self._stop_at(self._place(course), self.mark_of(course)) for course in on_trips]
         places = [
             *range(self.index.first_stop),
             *(self.index.stop_numbers[stop.id] for stop in stops),
             *(self._place(course) for course in on_trips),
         ]
+        if not (own or marks):
+            marks = [
+                self._stop_at(0, _NOTHING_LEFT).model_copy(
+                    update={"skills": [_NOTHING_LEFT], "skip_cost": 0.0}
+                )
+            ]
+            places.append(0)
         present = {stop.id for stop in stops}
         return whole.model_copy(
             update={
                 "stops": [*own, *marks],
                 "vehicles": list(self._types(singles)),
                 "shipments": [each for each in whole.shipments if {each.pickup, each.delivery} <= present],
-                "relations": relations_without(whole.relations, self.index.stop_numbers.keys() - present),
+                "relations": self._relations_among(present),
                 "travel": whole.travel.with_matrices(partial(among, places)),
                 "under_way": [self._state(course, present, change_cost) for course in singles],
             }
@@ -133,12 +157,23 @@ class Remainder:
         name = f"Where {course.driver.name[:480]} is"
         return next(mark for n in count() if (mark := name + "." * n) not in self.index.stop_numbers)
 
+    def _relations_among(self, present: set[str]) -> list[Relation]:
+        """A stop that is tried again has lost its place in any sequence."""
+        gone = self.index.stop_numbers.keys() - present
+        return [
+            left
+            for relation in self.index.problem.relations
+            for left in relations_without(
+                [relation], gone | self.day.retries.keys() if relation.kind == "sequence" else gone
+            )
+        ]
+
     def _place(self, course: Course) -> int:
         return place_of(self.index, course.fixed[-1].step) or 0
 
-    def _mark(self, course: Course) -> Stop:
-        place = self.index.places[self._place(course)]
-        return Stop(id=self.mark_of(course), x=place.x, y=place.y, lat=place.lat, lon=place.lon)
+    def _stop_at(self, number: int, name: str) -> Stop:
+        place = self.index.places[number]
+        return Stop(id=name, x=place.x, y=place.y, lat=place.lat, lon=place.lon)
 
     def _types(self, singles: Sequence[Course]) -> Iterator[Vehicle]:
         """No vehicle leaves before now, and none that is out or has gone home leaves at all."""
@@ -214,7 +249,7 @@ class Remainder:
             "stops": kinds["serve"],
             **footing.usage._asdict(),
         }
-        fields |= self._relations(course, present)
+        fields |= self._ties(course, present)
         if footing.depot:
             return UnderWay(**fields, depot=footing.depot, trips=kinds["leave"])
         return UnderWay(
@@ -225,7 +260,7 @@ class Remainder:
             collected=self.goods.collected(course),
         )
 
-    def _relations(self, course: Course, present: set[str]) -> dict[str, list[str]]:
+    def _ties(self, course: Course, present: set[str]) -> dict[str, list[str]]:
         """What the stops that it has served ask of the open ones."""
         served = [self.day.orders.stop(p.step.place or "") for p in course.fixed if p.step.kind == "serve"]
         done = {

@@ -39,10 +39,7 @@ class Replanning:
         self._remainder = Remainder(day.changed(self._change).with_drivers([*losing, *self._hired]), at)
 
     def assignment(self, rules: Rules, change_cost: float | None, max_shift: float | None) -> Assignment:
-        """A driver for whom no valid way home is found is left alone, and so has no route in it.
-
-        Raises ContradictionError if nothing is left to plan.
-        """
+        """A driver for whom no valid way home is found is left alone, and so has no route in it."""
         day = self._remainder.day
         day = replace(day, orders=Orders(day.orders.problem, rules))
         cost = self._usual_change_cost() if change_cost is None else change_cost
@@ -50,8 +47,6 @@ class Replanning:
         while True:
             remainder = Remainder(day, self._remainder.at, left_alone)
             singles = _singles(remainder, {lock.name for lock in rules.locked})
-            if not (remainder.open_stops or any(map(is_on_a_trip, singles))):
-                raise ContradictionError("nothing is left to plan: every stop is over, or about to be")
             assigning = Assigning(remainder, singles, cost, max_shift, self._rate_of_lateness())
             if not (stuck := assigning.stuck()):
                 return assigning.assignment()
@@ -70,7 +65,8 @@ class Replanning:
         for route in (route for route in plan.routes if not route.under_way):
             driver = merger.driver(merger.spare(route.vehicle), route)
             drivers[driver.name] = driver
-        unassigned = [*plan.unassigned, *self._undeliverable()]
+        known = remainder.index.stop_numbers
+        unassigned = [*(entry for entry in plan.unassigned if entry.stop in known), *self._undeliverable()]
         return Revision(change=self._change, drivers=list(drivers.values()), unassigned=unassigned)
 
     def check_same_plan(self, now: Day) -> None:

@@ -219,6 +219,7 @@ class StopActuals(Output):
     service: float | None
     planned_travel: float | None
     travel: float | None
+    may_have_waited: bool = Field(description="A quick leg would have ended before the window opened.")
     note: str | None
 
 

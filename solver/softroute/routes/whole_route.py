@@ -55,6 +55,7 @@ def timing_of_route(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBu
 def _timing_with_chances(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> Timing:
     """Leaving earlier may move its pauses and its waits, so each new schedule is judged anew."""
     buffers.variants[HASTENED] = vehicle
+    buffers.wants_timetable = True
     hastened = buffers.variants[HASTENED]
     for _ in range(_MOST_HASTENINGS):
         best = _timing_as_planned(data, hastened, buffers)
@@ -83,11 +84,7 @@ def _timing_as_planned(data: ProblemData, vehicle: VehicleType, buffers: Schedul
         return best_timing(data, vehicle, buffers)
     if not may_be_valid(data, vehicle, buffers):
         return impossible()
-    if (
-        buffers.ride_count
-        and are_times_free(data, vehicle)
-        and not (buffers.wants_timetable or data.has_chances)
-    ):
+    if buffers.ride_count and are_times_free(data, vehicle) and not buffers.wants_timetable:
         start = buffers.positions[0].not_before
         return Timing(0.0, 0.0, buffers.positions[buffers.size + 1].not_before - start, start)
     buffers.driver.drove_too_long = False

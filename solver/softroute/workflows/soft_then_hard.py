@@ -1,8 +1,8 @@
 """The workflow `soft_then_hard`: how many vehicles hard windows cost, and which stops are to blame."""
 
 from softroute.model.plan import Plan, Visit
-from softroute.model.problem import Problem
 from softroute.model.runs import DifficultStop, Outcome, SoftThenHard
+from softroute.workflows.savings import savings
 from softroute.workflows.solving import best_plan
 from softroute.workflows.state import Rounds, WorkflowState, in_order, run_summary
 
@@ -20,7 +20,8 @@ def soft_then_hard(state: WorkflowState) -> Rounds[SoftThenHard]:
         hard=run_summary(hard),
         fleet_target=soft.summary.vehicles,
         extra_vehicles=hard.summary.vehicles - soft.summary.vehicles if same_stops else None,
-        difficult_stops=_difficult_stops(state.cache.problem, soft_plan),
+        difficult_stops=_difficult_stops(state, soft_plan),
+        saving=hard.summary.cost - soft.summary.cost if same_stops else None,
         proven_min_vehicles=state.fleet_bound(hard.spec.rules),
         skipped_cells=state.skipped_cells,
     )
@@ -36,18 +37,21 @@ def soft_and_hard_plans(state: WorkflowState, end: float) -> Rounds[tuple[Outcom
     return soft, hard
 
 
-def _difficult_stops(problem: Problem, plan: Plan) -> list[DifficultStop]:
+def _difficult_stops(state: WorkflowState, plan: Plan) -> list[DifficultStop]:
     """The furthest outside first."""
-    windows = {stop.id: stop.windows for stop in problem.stops}
+    windows = {stop.id: stop.windows for stop in state.cache.problem.stops}
     missed = [visit for route in plan.routes for visit in route.visits if visit.early or visit.late]
+    missed.sort(key=lambda visit: -visit.early - visit.late)
+    saved = savings(state.cache.network, state.rules, plan, [visit.stop for visit in missed])
     return [
         DifficultStop(
             stop=visit.stop,
             early=visit.early,
             late=visit.late,
             suggested_window=_widened(windows[visit.stop], visit),
+            saving=saved.get(visit.stop),
         )
-        for visit in sorted(missed, key=lambda visit: -visit.early - visit.late)
+        for visit in missed
     ]
 
 
