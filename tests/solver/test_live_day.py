@@ -206,6 +206,10 @@ def with_stop(route, stop, problem):
 @pytest.mark.parametrize("seed", mostly_slow(range(9)))
 def test_an_offer_is_the_best_of_every_insertion_and_its_booking_leaves_a_valid_plan(seed):
     play, plan, (order, *_) = played(seed, stops=7)
+    # Under "longest" an evaluation retimes every route, and an offer only its own.
+    rules = play.day.orders.rules.model_copy(update={"objective": ("violations", "cost")})
+    plan = softroute.evaluate(play.day.orders.problem, plan.as_routes(), **dict(rules)).plan
+    play = PlayedDay(play.day.orders.problem, dict(rules), plan, seed)
     play.now = -1
     window = 10 * (seed % 4), 10 * (seed % 4) + 15
     (offer,) = play.offers(order, [window])
