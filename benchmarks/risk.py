@@ -2,7 +2,7 @@
 
 import argparse
 import time
-from statistics import fmean, median
+from statistics import median
 
 import softroute
 from benchmarks.exhaustive import optimum
@@ -19,7 +19,6 @@ from softroute.model.risk import Variation
 _BY_COST: Json = {"objective": ["cost"]}
 _VARIATION = Variation(travel=0.25, service=0.3, day=0.03)
 _TOWNS = {"tight": (30, 60), "loose": (60, 120, 180, 240)}
-_SEEDS = (1, 2)
 
 
 def speed() -> None:
@@ -90,20 +89,18 @@ def figures(problem: Json, planned_as: Json, options: Json) -> tuple[float, floa
 
 def prices() -> None:
     for name, widths in _TOWNS.items():
-        towns = [town(300, seed, widths) for seed in _SEEDS]
-        ways: dict[str, list[tuple[Json, Json]]] = {"As planned": [(each, {}) for each in towns]}
-        for chance in (0.8, 0.95, 0.99):
-            ways[f"`on_time` {chance}"] = [
-                (each, {"variation": _VARIATION, "on_time": chance}) for each in towns
-            ]
-        for minutes in (10, 20, 28):
-            ways[f"Closing {minutes} minutes early"] = [(with_margin(each, minutes), {}) for each in towns]
-        for factor in (1.1, 1.3, 1.5):
-            ways[f"Padding by {factor - 1:.0%}"] = [(with_padding(each, factor), {}) for each in towns]
+        problem = town(300, 1, widths)
         header(f"With {name} windows", "Cost", "On time, %", "Worst stop, %", "Not served")
-        for way, jobs in ways.items():
-            found = [figures(each, *job) for each, job in zip(towns, jobs, strict=True)]
-            row(way, *map(fmean, zip(*found, strict=True)))
+        row("As planned", *figures(problem, problem, {}))
+        for chance in (0.8, 0.95, 0.99):
+            row(
+                f"`on_time` {chance}",
+                *figures(problem, problem, {"variation": _VARIATION, "on_time": chance}),
+            )
+        for minutes in (10, 20, 28):
+            row(f"Closing {minutes} minutes early", *figures(problem, with_margin(problem, minutes), {}))
+        for factor in (1.1, 1.3, 1.5):
+            row(f"Padding by {factor - 1:.0%}", *figures(problem, with_padding(problem, factor), {}))
 
 
 def learning() -> None:

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 from softroute.live.day import Day
-from softroute.live.forecast import Course, lateness
+from softroute.live.forecast import Course
 from softroute.live.merging import Merger
 from softroute.live.remainder import Remainder
 from softroute.live.terms import no_later_than, within
@@ -13,20 +12,12 @@ from softroute.model.allowance import Allowance
 from softroute.model.base import TOLERANCE
 from softroute.model.live import Additions, Change, Offer, Revision
 from softroute.model.options import GivenRoute
-from softroute.model.plan import Route
 from softroute.model.problem import Problem, Stop, Window
-from softroute.routes.insertions import Insertions
+from softroute.routes.insertions import Insertion, Insertions
 from softroute.routes.matrices import among
 from softroute.routes.network import Network
 from softroute.routes.plans import judged_route
 from softroute.routes.scenario import Scenario
-
-
-class _Place(NamedTuple):
-    extra_cost: float
-    tour: int
-    route: Route
-    start: float
 
 
 class Offering:
@@ -54,39 +45,39 @@ class Offering:
 
     def offers(self) -> list[Offer]:
         offers = []
-        for number, windows in enumerate(self._choices):
+        for choice, windows in enumerate(self._choices):
             offer = Offer(window=windows[0] if len(windows) == 1 else None, possible=False)
-            if place := self._cheapest(number):
-                driver = self._course(Merger(self._remainder, self._singles), place).driver.name
-                found = {
-                    "possible": True,
-                    "extra_cost": place.extra_cost,
-                    "driver": driver,
-                    "start": place.start,
-                }
-                offer = offer.model_copy(update=found)
+            if found := next(self._places(choice), None):
+                course = self._course(Merger(self._remainder, self._singles), found)
+                offer = self._offer(offer.window, found, choice, course)
             offers.append(offer)
         return offers
 
     def booking(self) -> tuple[Revision, Offer] | None:
-        """For the first choice. None if there is no room."""
-        if (place := self._cheapest(0)) is None:
-            return None
+        """For the first choice. None if there is no room. The plan checker has the last word."""
         copy = self._scenario.network.index.places[self._first_copy].id
         stop = self._change.added.stops[0].id
-        visits = [v.model_copy(update={"stop": stop}) if v.stop == copy else v for v in place.route.visits]
-        merger = Merger(self._remainder, self._singles)
-        driver = merger.driver(self._course(merger, place), place.route.model_copy(update={"visits": visits}))
-        offer = Offer(
-            window=None, possible=True, extra_cost=place.extra_cost, driver=driver.name, start=place.start
+        for found in self._places(0):
+            route, _, broken = judged_route(self._scenario, found.tour, found.number)
+            if not broken:
+                visits = [v.model_copy(update={"stop": stop}) if v.stop == copy else v for v in route.visits]
+                merger = Merger(self._remainder, self._singles)
+                course = self._course(merger, found)
+                driver = merger.driver(course, route.model_copy(update={"visits": visits}))
+                return Revision(change=self._change, drivers=[driver]), self._offer(None, found, 0, course)
+        return None
+
+    def _offer(self, window: Window | None, found: Insertion, choice: int, course: Course) -> Offer:
+        start = found.starts()[self._first_copy + choice]
+        return Offer(
+            window=window, possible=True, extra_cost=found.extra_cost, driver=course.driver.name, start=start
         )
-        return Revision(change=self._change, drivers=[driver]), offer
 
     def _terms(self, stop: Stop, allowance: Allowance) -> tuple[Stop, Allowance]:
         if stop.id not in self._remainder.promised:
             return stop, allowance
         _, passage = self._remainder.promised[stop.id]
-        if (late := lateness(self._remainder.day, passage)) or allowance.late.limit:
+        if (late := allowance.miss(stop, passage.start).late) or allowance.late.limit:
             allowance = no_later_than(allowance, late)
         if self._max_shift is None:
             return stop, allowance
@@ -100,23 +91,15 @@ class Offering:
             if vehicle.count is None or used.count(number) < vehicle.count:
                 yield GivenRoute(vehicle=vehicle.id, stops=[])
 
-    def _course(self, merger: Merger, place: _Place) -> Course:
-        return (
-            self._courses[place.tour]
-            if place.tour < len(self._courses)
-            else merger.spare(place.route.vehicle)
-        )
+    def _course(self, merger: Merger, found: Insertion) -> Course:
+        if found.number < len(self._courses):
+            return self._courses[found.number]
+        return merger.spare(self._scenario.problem.vehicles[found.tour.vehicle].id)
 
-    def _cheapest(self, choice: int) -> _Place | None:
-        """The plan checker has the last word, also on the rules that no schedule shows."""
-        stop = self._first_copy + choice
-        for extra_cost, number, tour in self._insertions.by_cost(stop):
-            if not self._may_grow(number):
-                continue
-            route, _, broken = judged_route(self._scenario, tour, number)
-            if not broken and self._keeps_still(route):
-                return _Place(extra_cost, number, route, route.visits[list(tour.stops).index(stop)].start)
-        return None
+    def _places(self, choice: int) -> Iterator[Insertion]:
+        """The cheapest first."""
+        insertions = self._insertions.by_cost(self._first_copy + choice)
+        return (found for found in insertions if self._may_grow(found.number) and self._keeps_still(found))
 
     def _may_grow(self, number: int) -> bool:
         """A vehicle that has not worked yet counts against `max_vehicles`."""
@@ -124,14 +107,16 @@ class Offering:
         is_in_use = number < len(self._courses) and bool(self._courses[number].passages)
         return is_in_use or not most or sum(1 for course in self._remainder.courses if course.passages) < most
 
-    def _keeps_still(self, route: Route) -> bool:
+    def _keeps_still(self, found: Insertion) -> bool:
+        if self._max_shift is None:
+            return True
+        places = self._scenario.network.index.places
         promised = self._remainder.promised
-        shifts = (
-            abs(visit.start - promised[visit.stop][1].start)
-            for visit in route.visits
-            if visit.stop in promised
+        starts = (
+            (places[place].id, start) for place, start in found.starts().items() if place in found.tour.stops
         )
-        return self._max_shift is None or max(shifts, default=0) <= self._max_shift + 10 * TOLERANCE
+        shifts = (abs(start - promised[stop][1].start) for stop, start in starts if stop in promised)
+        return max(shifts, default=0) <= self._max_shift + 10 * TOLERANCE
 
 
 def _with_copies(problem: Problem, number: int, choices: Sequence[list[Window]]) -> Problem:

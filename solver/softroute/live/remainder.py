@@ -193,12 +193,15 @@ class Remainder:
     def _as_it_stands(self, stop: Stop, terms: Terms) -> Stop:
         changes = self._changes(stop) if self.goods.past or self._carriers or self.day.retries else {}
         stop, allowance = terms(stop, self.day.orders.allowance(stop.id))
-        if (soft := soft_of(allowance)) != stop.soft:
+        if (soft := soft_of(allowance) if allowance.is_soft else None) != stop.soft:
             changes["soft"] = soft
         return stop.model_copy(update=changes) if changes else stop
 
     def _changes(self, stop: Stop) -> dict[str, Any]:
         """Those that follow from where its goods are."""
+        is_plain = stop.release is None and stop.max_ride is None and stop.route_position is None
+        if is_plain and not self.index.partners and stop.id not in self.day.retries:
+            return {}
         collection = self.goods.collection_of(stop.id)
         changes: dict[str, Any] = {"demand": self.goods.to_deliver(stop)} if collection else {}
         if course := self._carriers.get(stop.id):

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -326,13 +327,14 @@ class Problem(Model):
 
     @property
     def kinds_of_load(self) -> int:
-        amounts = [
-            *(vehicle.capacity for vehicle in self.vehicles),
-            *(amount for stop in self.stops for amount in (stop.demand, stop.pickup)),
-            *(shipment.load for shipment in self.shipments),
-            *(state.collected for state in self.under_way),
-        ]
-        return max(len(as_list(amount)) for amount in amounts)
+        """Every amount but a plain 0 has as many."""
+        amounts = chain(
+            (vehicle.capacity for vehicle in self.vehicles),
+            (amount for stop in self.stops for amount in (stop.demand, stop.pickup)),
+            (shipment.load for shipment in self.shipments),
+            (state.collected for state in self.under_way),
+        )
+        return next((len(as_list(amount)) for amount in amounts if amount), 1)
 
     @property
     def day(self) -> float:

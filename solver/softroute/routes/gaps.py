@@ -1,158 +1,153 @@
-"""The places where a stop might go, with bounds that rule most of them out unseen."""
+"""The places in one route where a stop might go, with bounds that rule most of them out unseen.
+
+Times are those of the fastest traffic without pauses. What a schedule cannot show is settled here.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
-from typing import NamedTuple
 
-import numpy as np
-
-from softroute.compiling import Floats
-from softroute.model.base import TOLERANCE
-from softroute.model.runs import Tour
-from softroute.routes.scenario import Scenario
-
-_NO_RELOAD = -1
+from softroute.compiling import Indices, Table, entry, inline, kernel, signed
+from softroute.routes.data import NOBODY, SLACK, ProblemData, VehicleType, capacity_of
+from softroute.routes.legs import leg
+from softroute.routes.rules.goods_on_board import has_all_goods
+from softroute.routes.rules.positions import keeps_positions
 
 
-class Gaps(NamedTuple):
-    """One entry of each for every gap, from the least cost up. Times count as the kernels' do."""
-
-    least_cost: Floats
-    earliest: Floats
+class Gap:
+    travel_cost: float
+    """Of the whole route with the stop here. Likewise the next."""
+    busy: float
+    detour_cost: float
+    earliest: float
     """Of the stop's start. Likewise the next."""
-    latest: Floats
-    tour: Floats
-    position: Floats
-    """In the tour's path."""
-    depot: Floats
-    """Of the reload that makes it a trip of its own."""
-
-    def filled(self, gap: int, tour: Tour, stop: int, first_stop: int) -> Tour:
-        """A new last trip begins with its reload, and any other ends with it."""
-        path = tour.path
-        position = int(self.position[gap])
-        depot = int(self.depot[gap])
-        added = [stop] if depot == _NO_RELOAD else [depot, stop] if position == len(path) else [stop, depot]
-        return Tour.along(tour.vehicle, [*path[:position], *added, *path[position:]], first_stop)
+    latest: float
+    position: int
+    """How many visits come before it."""
+    depot: int
+    """Of the reload that makes it a trip of its own, or NOBODY."""
 
 
-def gaps_of(scenario: Scenario, tours: Sequence[Tour], stop: int) -> Gaps:
-    finder = _GapFinder(scenario, stop)
-    rows = [
-        (*bounds, number, *where) for number, tour in enumerate(tours) for bounds, where in finder.along(tour)
-    ]
-    table = np.array(rows, float).reshape(-1, len(Gaps._fields))
-    return Gaps(*table[np.argsort(table[:, 0], kind="stable")].T)
+class Link:
+    """A leg of the route."""
+
+    cost: float
+    time: float
+    free: float
+    """The earliest that it begins."""
+    due: float
+    """The latest that it ends."""
 
 
-_Gap = tuple[tuple[float, float, float], tuple[int, int]]
+@entry
+def list_gaps(
+    data: ProblemData, number: int, path: Indices, stop: int, links: Table[Link], gaps: Table[Gap]
+) -> int:
+    """`path` has the route's start and end too. Gives how many of `gaps` it has filled in."""
+    vehicle = data.vehicles[number]
+    size = len(path) - 2
+    travel_cost, busy = _note_links(data, vehicle, path, links)
+    may_reload = size > 0 and _trips(data, path, size) < vehicle.max_trips
+    count = 0
+    for at in range(1 if vehicle.start >= data.first_stop else 0, size + 1):
+        link = links[at]
+        inward = leg(data, vehicle, path[at], stop)
+        outward = leg(data, vehicle, stop, path[at + 1])
+        service = data.places[stop].service
+        is_between_trips = may_reload and (at == size or path[at] < data.first_stop)
+        for choice in range(signed(vehicle.first_reload_depot) - 1, signed(vehicle.end_reload_depot)):
+            is_plain = choice < vehicle.first_reload_depot
+            if not (is_plain or is_between_trips):
+                break
+            gap = gaps[count]
+            gap.position = at
+            gap.depot = NOBODY if is_plain else signed(data.reload_depots[choice])
+            cost = (
+                inward.cost + outward.cost
+                if is_plain
+                else _by_way_of(data, vehicle, path, at, stop, gap.depot)
+            )
+            gap.detour_cost = cost - link.cost
+            gap.travel_cost = travel_cost + gap.detour_cost
+            time_in = inward.duration * data.least_pace if is_plain or at < size else 0.0
+            time_out = outward.duration * data.least_pace if is_plain or at == size else 0.0
+            gap.busy = busy - link.time + time_in + service + time_out
+            gap.earliest = link.free + time_in
+            gap.latest = link.due - time_out - service
+            count += gap.earliest <= gap.latest + SLACK and gap.busy <= vehicle.max_duration + SLACK
+    return count
 
 
-class _GapFinder:
-    """Its times are those of the fastest traffic and no pauses, and its costs those of travel alone."""
-
-    def __init__(self, scenario: Scenario, stop: int) -> None:
-        self._scenario = scenario
-        self._network = network = scenario.network
-        self._index = network.index
-        self._stop = stop
-        places = scenario.data.places[: network.anywhere]
-        is_depot = np.arange(network.anywhere) < network.first_stop
-        self._opens = np.where(is_depot, -math.inf, places["opens"]).tolist()
-        self._closes = np.where(is_depot, math.inf, places["closes"]).tolist()
-        self._services = places["service"].tolist()
-        self._demands = places["demand"].tolist()
-        self._rows: dict[object, list[list[tuple[float, float]]]] = {}
-
-    def along(self, tour: Tour) -> Iterator[_Gap]:
-        data = self._scenario.data
-        kind = data.vehicles[tour.vehicle]
-        if not (kind.count and data.qualified[tour.vehicle, self._stop]):
-            return
-        duty = self._index.duties[tour.vehicle]
-        vehicle = self._index.problem.vehicles[tour.vehicle]
-        path = [duty.start, *tour.path, self._network.anywhere if duty.end is None else duty.end]
-        legs = [self._leg(tour.vehicle, here, there) for here, there in pairwise(path)]
-        frees, dues = self._times(path, legs, float(kind.opens), float(kind.closes))
-        spare = (
-            float(kind.max_duration)
-            - sum(time for _, time in legs)
-            - sum(self._services[p] for p in path[1:-1])
+@kernel
+def _note_links(
+    data: ProblemData, vehicle: VehicleType, path: Indices, links: Table[Link]
+) -> tuple[float, float]:
+    """Gives the route's cost without its time, and its travel and service."""
+    size = len(path) - 2
+    cost = vehicle.fixed_cost
+    busy = 0.0
+    free = vehicle.opens
+    for at in range(size + 1):
+        step = leg(data, vehicle, path[at], path[at + 1])
+        links[at].cost = step.cost if size else -vehicle.fixed_cost
+        links[at].time = step.duration * data.least_pace if step.duration < math.inf else 0.0
+        links[at].free = free
+        place = data.places[path[at + 1]]
+        free = (
+            max(free + links[at].time, place.opens if path[at + 1] >= data.first_stop else free)
+            + place.service
         )
-        service = self._services[self._stop]
-        inward, outward = self._legs_of_the_stop(tour.vehicle)
-        is_at_a_stop = duty.start >= self._network.first_stop
-        rooms = self._rooms(path, float(kind.capacity))
-        credit = self._credit(tour)
-        for position, (here, there) in enumerate(pairwise(path)):
-            if is_at_a_stop and not position:
-                continue
-            (cost_in, time_in), (cost_out, time_out) = inward[here], outward[there]
-            cost, time = legs[position] if tour.stops else (-vehicle.fixed_cost, legs[position][1])
-            bounds = frees[position] + time_in, dues[position] - time_out - service
-            if bounds[0] > bounds[1] + 10 * TOLERANCE and math.isfinite(time):
-                continue
-            if rooms[position] >= -TOLERANCE and not time_in + service + time_out - time > spare + TOLERANCE:
-                yield (cost_in + cost_out - cost - credit, *bounds), (position, _NO_RELOAD)
-            is_last = position == len(path) - 2
-            if (
-                tour.stops
-                and len(tour.reloads) + 1 < vehicle.max_trips
-                and (is_last or here < self._network.first_stop)
-            ):
-                for depot in duty.reload_depots:
-                    via = inward[depot][0] + cost_out if is_last else cost_in + outward[depot][0]
-                    yield (via - cost - credit, *bounds), (position, depot)
+        cost += links[at].cost
+        busy += links[at].time + place.service
+    due = vehicle.closes
+    for at in range(size, -1, -1):
+        links[at].due = due
+        place = data.places[path[at]]
+        due = min(due - links[at].time - place.service, place.closes if path[at] >= data.first_stop else due)
+    return cost, busy
 
-    def _credit(self, tour: Tour) -> float:
-        """The most that a detour could save: an early start that has a penalty, as waiting is limited."""
-        if not (tour.stops and self._scenario.data.has_penalties and self._scenario.data.max_wait < math.inf):
-            return 0.0
-        schedule = self._scenario.schedule(tour)
-        return schedule.cost if schedule else 0.0
 
-    def _times(
-        self, path: list[int], legs: list[tuple[float, float]], opens: float, closes: float
-    ) -> tuple[list[float], list[float]]:
-        """By gap: the earliest that it begins, and the latest that it ends."""
-        frees = [opens]
-        for place, (_, time) in zip(path[1:-1], legs, strict=False):
-            frees.append(max(frees[-1] + time, self._opens[place]) + self._services[place])
-        dues = [closes]
-        for place, (_, time) in zip(path[-2:0:-1], reversed(legs), strict=False):
-            dues.append(min(dues[-1] - time - self._services[place], self._closes[place]))
-        return frees, dues[::-1]
+@kernel
+def _by_way_of(
+    data: ProblemData, vehicle: VehicleType, path: Indices, at: int, stop: int, depot: int
+) -> float:
+    """A new last trip begins with its reload, and any other ends with it."""
+    first, second = (depot, stop) if at == len(path) - 2 else (stop, depot)
+    cost = leg(data, vehicle, path[at], first).cost + leg(data, vehicle, first, second).cost
+    return cost + leg(data, vehicle, second, path[at + 1]).cost
 
-    def _rooms(self, path: list[int], capacity: float) -> list[float]:
-        """By gap: what the stop would leave of the first kind of capacity as that trip sets off."""
-        trips = list(accumulate((place < self._network.first_stop for place in path[1:-1]), initial=0))
-        rooms = [capacity - self._demands[self._stop]] * (trips[-1] + 1)
-        for trip, place in zip(trips[1:], path[1:-1], strict=True):
-            rooms[trip] -= self._demands[place]
-        return [rooms[trip] for trip in trips]
 
-    def _leg(self, vehicle: int, here: int, there: int) -> tuple[float, float]:
-        """Its cost and its least time."""
-        kind = self._index.problem.vehicles[vehicle]
-        leg = self._index.leg(vehicle, here, None if there == self._network.anywhere else there)
-        if leg is None:
-            return 0.0, math.inf
-        setup = kind.service_cost * (leg.duration - leg.driving)
-        cost = kind.distance_cost * leg.distance + kind.driving_cost * leg.driving + setup
-        return cost, leg.driving * self._network.least_pace
+@inline
+def _trips(data: ProblemData, path: Indices, size: int) -> int:
+    trips = 1
+    for at in range(1, size + 1):
+        trips += path[at] < data.first_stop
+    return trips
 
-    def _legs_of_the_stop(self, vehicle: int) -> list[list[tuple[float, float]]]:
-        """The same from each place to it, and from it to each place."""
-        kind = self._index.problem.vehicles[vehicle]
-        if kind.id not in self._rows:
-            self._rows[kind.id] = []
-            for inward in (True, False):
-                row = self._network.legs(vehicle, self._stop, inward=inward)
-                durations = np.asarray(row["duration"])
-                costs = kind.distance_cost * row["distance"] + kind.driving_cost * np.nan_to_num(
-                    durations, posinf=0
-                )
-                times = durations * self._network.least_pace
-                self._rows[kind.id].append(list(zip(costs.tolist(), times.tolist(), strict=True)))
-        return self._rows[kind.id]
+
+@entry
+def fits(data: ProblemData, number: int, path: Indices) -> bool:
+    """Whether a route keeps its loads, its size, its distance, its positions and its goods."""
+    vehicle = data.vehicles[number]
+    size = len(path) - 2
+    distance = 0.0
+    for at in range(size + 1):
+        distance += leg(data, vehicle, path[at], path[at + 1]).distance
+    for kind in range(data.cargo.shape[1]):
+        if _peak_load(data, path, kind) > capacity_of(data, number, kind) + SLACK:
+            return False
+    if distance > vehicle.max_distance + SLACK or size + 1 - _trips(data, path, size) > vehicle.max_stops:
+        return False
+    return keeps_positions(data, path, size) and has_all_goods(data, vehicle, path, size)
+
+
+@kernel
+def _peak_load(data: ProblemData, path: Indices, kind: int) -> float:
+    peak = demands = change = most = 0.0
+    for at in range(1, len(path) - 1):
+        if path[at] < data.first_stop:
+            demands = change = most = 0.0
+        cargo = data.cargo[path[at], kind]
+        demands += cargo.demand
+        change += cargo.pickup + cargo.shipped - cargo.demand
+        most = max(most, change)
+        peak = max(peak, demands + most)
+    return peak

@@ -51,7 +51,7 @@ def _without(vehicle: Vehicle, singles: list[OneVehicle]) -> Vehicle:
 
 def _as_a_place(stop: Stop, state: UnderWay) -> Stop:
     where = {name: getattr(stop, name) for name in Place.model_fields}
-    return Stop.model_construct(**where, pickup=state.collected, route_position="first")
+    return Stop(**where, pickup=state.collected, route_position="first")
 
 
 def _single(index: ProblemIndex, vehicle: Vehicle, state: UnderWay) -> OneVehicle:

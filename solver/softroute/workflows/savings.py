@@ -8,7 +8,6 @@ from softroute.model.plan import Plan
 from softroute.routes.insertions import Insertions
 from softroute.routes.matrices import among
 from softroute.routes.network import Network
-from softroute.routes.plans import judged_route
 from softroute.routes.scenario import Scenario
 
 _MOST_GAPS = 30_000
@@ -54,7 +53,5 @@ def _saving(scenario: Scenario, routes: list[GivenRoute], stop: int, twin: int) 
     after = scenario.schedule(tours[own]) if tours[own].stops else None
     if before is None or (tours[own].stops and after is None):
         return None
-    for extra_cost, number, tour in Insertions(scenario, tours, twin).by_cost(twin):
-        if not judged_route(scenario, tour, number).broken:
-            return extra_cost + (after.cost if after else 0.0) - before.cost
-    return None
+    found = next(Insertions(scenario, tours, twin).by_cost(twin), None)
+    return found.extra_cost + (after.cost if after else 0.0) - before.cost if found else None

@@ -11,7 +11,8 @@ from softroute.compiling.caching import cache_folder
 from softroute.model.options import Options, Rules
 from softroute.model.problem import Problem
 from softroute.model.risk import Sampling, Variation
-from softroute.model.runs import RunSpec
+from softroute.model.runs import RunSpec, Tour
+from softroute.routes.insertions import Insertions
 from softroute.routes.simulation import simulation_of
 from softroute.workflows.parts.first_plan import first_tours
 from softroute.workflows.problem_cache import ProblemCache
@@ -50,6 +51,7 @@ def warm_up() -> None:
         for spec in (construct, RunSpec(stage="search", rules=Rules(), goal="cost", seconds=0)):
             plan = do_run(cache, Options(), Task("", 0, spec, plan), lambda _: None, lambda: False).plan
         first_tours(cache.scenario(Rules()), 0)
+        next(Insertions(cache.scenario(Rules()), [Tour(0, [1])], 2).by_cost(2))
         simulation_of(cache.problem, plan.routes if plan else [], Sampling(variation=Variation(), samples=1))
         if not is_compiled():
             for part in _PARTS:
