@@ -18,6 +18,7 @@ from softroute.routes.matrices import among
 from softroute.routes.network import Network
 from softroute.routes.plans import judged_route
 from softroute.routes.scenario import Scenario
+from softroute.routes.under_way import with_single_vehicles
 
 
 class Offering:
@@ -38,6 +39,7 @@ class Offering:
         problem = _with_copies(
             remainder.problem(self._singles, self._terms, [*stops, *added.stops]), len(stops), choices
         )
+        problem = with_single_vehicles(problem, must_finish=False)
         self._scenario = Scenario(Network(problem, is_brief=True), remainder.rules(self._courses))
         self._first_copy = len(problem.places) - len(choices)
         self._tours = self._scenario.tours([*routes, *self._spare_routes(routes)])

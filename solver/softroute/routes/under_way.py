@@ -28,8 +28,11 @@ _MOMENT = 1e-3
 """Some of the way home has to be left when a break begins."""
 
 
-def with_single_vehicles(problem: Problem) -> Problem:
-    """The types keep their numbers, and what is left of their counts."""
+def with_single_vehicles(problem: Problem, *, must_finish: bool = True) -> Problem:
+    """The types keep their numbers, and what is left of their counts.
+
+    Unless they `must_finish`, no limit gives way, and a vehicle that is beyond one has no valid route.
+    """
     if not problem.under_way or any(map(state_of, problem.vehicles)):
         return problem
     index = ProblemIndex(problem)
@@ -37,8 +40,9 @@ def with_single_vehicles(problem: Problem) -> Problem:
     types = [_without(vehicle, singles) for vehicle in problem.vehicles]
     at = {state.stop: state for state in problem.under_way}
     stops = [_as_a_place(stop, at[stop.id]) if stop.id in at else stop for stop in problem.stops]
-    strict = ProblemIndex(problem.model_copy(update={"vehicles": singles, "stops": stops}))
-    singles = [_able_to_finish(strict, number, single) for number, single in enumerate(singles)]
+    if must_finish:
+        strict = ProblemIndex(problem.model_copy(update={"vehicles": singles, "stops": stops}))
+        singles = [_able_to_finish(strict, number, single) for number, single in enumerate(singles)]
     return problem.model_copy(update={"vehicles": [*types, *singles], "stops": stops})
 
 
