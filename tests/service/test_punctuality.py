@@ -2,6 +2,7 @@
 
 import pytest
 from playwright.sync_api import expect
+from scipy.stats import mannwhitneyu
 
 import softroute
 from benchmarks.generated import town
@@ -25,13 +26,16 @@ def test_a_job_and_a_simulation_say_what_the_library_does(client):
 
 
 def test_on_one_instance_a_study_tests_across_its_seeds(client):
-    settings = {"first cell": ONE_CELL, "search": {"time_limit": 0.1, "parallel": 1}}
+    by_cost = ONE_CELL | {"objective": ["cost"]}
+    by_waiting = by_cost | {"sweep": {"deltas": [[0, 0, 0, 1, 0, 0, 0]], "widths": [1]}}
+    settings = {"by waiting": by_waiting, "by distance": by_cost}
     study = client.wait_for_study(client.submit_study([client.upload(town(60, 1))], settings, seeds=range(5)))
-    first, search = study.rows
-    cost = search.differences["cost"]
-    assert (search.p_value, search.seed_p_value < 0.02, first.differences) == (1, True, {})
-    assert cost.low <= cost.mean == pytest.approx(search.mean.cost - first.mean.cost)
-    assert cost.mean <= cost.high < 0
+    costs = [client.plan(job).summary.cost for job in study.job_ids]
+    first, second = study.rows
+    cost = second.differences["cost"]
+    assert (second.p_value, first.differences) == (1, {})
+    assert second.seed_p_value == pytest.approx(mannwhitneyu(costs[5:], costs[:5]).pvalue)
+    assert cost.low < cost.mean == pytest.approx(second.mean.cost - first.mean.cost)
 
 
 def test_the_desk_marks_stops_at_risk_and_prices_punctuality(browser, server, client):

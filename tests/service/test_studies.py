@@ -13,7 +13,6 @@ from playwright.sync_api import expect
 from scipy.stats import binomtest
 
 from benchmarks.generated import scattered
-from softroute.significance import sign_test
 from softroute_client import Client, RefusedError
 from tests.support.deployment import SOFTROUTE, until
 from tests.support.in_process import InProcess
@@ -35,14 +34,6 @@ def problems():
 
         return data.collection("solomon")
     return [scattered(25, seed) for seed in range(3)]
-
-
-def test_the_sign_test_agrees_with_scipys():
-    for wins, losses in [*product(range(1, 13), range(13)), (560, 490), (2000, 1)]:
-        assert sign_test(wins, losses) == pytest.approx(
-            binomtest(wins, wins + losses).pvalue, rel=1e-9, abs=1e-300
-        )
-    assert sign_test(0, 0) == 1
 
 
 def test_a_study_outlives_a_killed_worker_and_its_rows_follow_from_its_jobs(platform):
@@ -171,7 +162,7 @@ def test_the_command_studies_a_folder(server, tmp_path):
     command = [*SOFTROUTE, "study", folder, *settings, f"--url={server.url}", f"--csv={tmp_path}/jobs.csv"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert [line.split() for line in printed.splitlines() if "search" in line] == [
-        ["search", "2", "2", "0", "0", "50", "50", "0", "2", "0", "1"]
+        ["search", "2", "2", "0", "0", "50", "50", "0", "2", "0", "1", "+0.00", "to", "+0.00"]
     ]
     assert len((tmp_path / "jobs.csv").read_text().splitlines()) == 5
 

@@ -48,7 +48,11 @@ def test_a_jobs_routes_are_tried_in_traffic(server, client):
 
 
 def test_a_plans_page_shows_rests_hours_and_the_alternative_not_taken(server, client):
-    job = client.wait(client.submit(client.upload(long_haul()), time_limit=0.2))
+    job = client.wait(
+        client.submit(
+            client.upload(long_haul()), start_from={"routes": [{"stops": ["locker"]}]}, time_limit=0.2
+        )
+    )
     page = httpx.get(f"{server.url}/jobs/{job.id}", trust_env=False).text
     for words in (
         "Rest 11:50–12:35",

@@ -10,9 +10,11 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 import softroute
 from benchmarks.generated import road_like
 from softroute.model.kept import Fleet
+from softroute.model.live import Change, Revision
 from softroute.model.options import Rules
 from softroute.model.runs import Checkpoint, Outcome, RunSpec
-from softroute_store.jobs import NewJob
+from softroute_store.days import NewDay
+from softroute_store.jobs import NewJob, NewReplan
 from softroute_store.problems import NewInstance
 from softroute_store.studies import NewStudy
 from softroute_store.tables import Base, MetricRow, SignInRow, SlotRow
@@ -32,7 +34,7 @@ def study_of(store, size):
 
 
 def fill_every_table(store):
-    store.instances.add(NewInstance.of(road_like(3, 1), []))
+    store.instances.add(with_matrices := NewInstance.of(road_like(3, 1), []))
     store.jobs.cancel(store.jobs.submit(new_job(store, webhook="http://127.0.0.1/")).id)
     (job_id,) = study_of(store, 1).job_ids
     queue = store.of_team(None).queue
@@ -44,6 +46,11 @@ def fill_every_table(store):
     queue.claim("a", job_id)
     store.links.make(claim.run.id, 1, "seed")
     store.fleets.put("usual", Fleet(vehicles=[{"id": "van"}]))
+    first = Revision(change=Change(), drivers=[])
+    day = store.days.create(
+        NewDay(with_matrices, Rules(), first, {}, None, "2026-03-02", "UTC", None, None, "")
+    )
+    store.jobs.submit(new_job(store, replan=NewReplan(day.id, 1, Change())))
 
 
 def test_no_table_lets_a_team_read_or_delete_the_rows_of_another(store):
