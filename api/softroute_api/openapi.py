@@ -111,7 +111,7 @@ def complete_openapi(app: FastAPI) -> Json:
     schemas = document["components"]["schemas"]
     bodies = JobRequest, EvaluationRequest, SimulationRequest, StudyRequest, Fleet, KnownPlace, Layout
     of_days = DayRequest, OfferRequest, BookingRequest, EventRequest, ReplanRequest, PlanRequest
-    models = [(model, "validation") for model in (*bodies, *of_days)]
+    models = [(model, "validation") for model in (Problem, *bodies, *of_days)]
     inputs = models_json_schema(models, ref_template=_REFERENCE + "Input")[1]["$defs"]  # type: ignore[arg-type]
     schemas |= {f"{name}Input": schema for name, schema in inputs.items()}
     problem = ProblemDocument.model_json_schema(ref_template=_REFERENCE)
