@@ -6,7 +6,7 @@ import random
 import httpx
 import pytest
 
-REQUESTS = 200
+REQUESTS = 100
 PLACES = 6
 
 

@@ -16,8 +16,9 @@ def test_every_schema_that_the_document_names_is_in_it(server):
 
 
 @pytest.mark.slow
-def test_schemathesis_finds_no_server_error(cluster, tmp_path):
-    with InProcess(cluster, slots=1, max_time_limit=0.2) as platform:
+def test_schemathesis_finds_no_server_error(postgres, tmp_path):
+    """On PostgreSQL, which refuses more texts and numbers than SQLite does."""
+    with InProcess(postgres, slots=1, max_time_limit=0.2) as platform:
         run = [Path(sys.executable).with_name("schemathesis"), "run", f"{platform.url}/openapi.json"]
         flags = ["--checks=not_a_server_error", "--phases=examples,fuzzing", "--max-examples=12", "--seed=1"]
         patience = ["--suppress-health-check=all", "--request-timeout=60"]

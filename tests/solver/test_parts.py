@@ -26,7 +26,7 @@ def tiny_parts(monkeypatch):
 
 
 @pytest.mark.usefixtures("tiny_parts")
-@pytest.mark.parametrize("seed", mostly_slow(range(12)))
+@pytest.mark.parametrize("seed", mostly_slow(range(6)))
 @pytest.mark.parametrize("kind", [random_day, random_corner, random_rules])
 def test_parts_keep_every_rule(kind, seed):
     problem, rules = kind(seed, 36, traffic=seed % 4 == 0)

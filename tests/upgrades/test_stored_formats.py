@@ -8,6 +8,7 @@ from contextlib import closing
 import pytest
 
 from softroute_client import Client
+from tests.support.deployment import until
 from tests.support.in_process import InProcess
 from tests.support.work_clock import work_clock
 from tests.upgrades.record import FOLDER, TEAMS
@@ -61,7 +62,12 @@ def test_a_problem_keeps_its_id_and_gains_no_field_that_an_old_client_would_refu
 
 
 def test_unfinished_jobs_go_on_to_improve_their_plans(upgraded):
-    for job_id in upgraded.recorded["unfinished"]:
+    """The wide sweep is only followed into its next stage, which is long."""
+    *searches, sweep, waiting = upgraded.recorded["unfinished"]
+    until(lambda: upgraded.runs(sweep)[-1]["stage"] != "construct", patience=120)
+    assert {run["status"] for run in upgraded.runs(sweep) if run["stage"] == "construct"} == {"succeeded"}
+    assert upgraded.http.post(f"/v1/jobs/{sweep}/cancel").json()["best"]["unassigned"] == 0
+    for job_id in (*searches, waiting):
         job = upgraded.ended(job_id)
         assert (job["status"], job["error"], job["best"]["unassigned"]) == ("succeeded", None, 0)
         assert upgraded.runs(job_id)[-1]["stage"] != "construct"
