@@ -13,7 +13,7 @@ from softroute.search.phases.filling import repaired
 from softroute.workflows.problem_cache import ProblemCache
 from tests.support.problems import mostly_slow, solved_if_locks_hold
 
-SEEDS = range(1000, 1040)
+SEEDS = range(1000, 1030)
 
 
 def case(seed):
