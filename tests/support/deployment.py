@@ -21,6 +21,10 @@ from softroute_store.database import Database
 SOFTROUTE = [sys.executable, "-m", "softroute_cli"]
 ENDED = ("succeeded", "failed", "cancelled")
 
+# Below those that the system hands to outgoing connections.
+_FIRST_PORT = 20_000 + 500 * int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+_PORTS = iter(range(_FIRST_PORT, _FIRST_PORT + 500))
+
 
 def until(condition, patience=60):
     """The first true value of `condition`. The patience only keeps a broken test from hanging."""
@@ -34,8 +38,11 @@ def until(condition, patience=60):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """One that stays free until its server has started: it is in no other test process's range."""
+    for port in _PORTS:
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise AssertionError("this process has used up its ports")
 
 
 def is_alive(process):
