@@ -1,9 +1,10 @@
 import pytest
+from playwright.sync_api import TimeoutError as BrowserTimeoutError
 from playwright.sync_api import expect
 
 from benchmarks.generated import road_like
 from softroute_api.pages.maps import projection_of
-from tests.support.deployment import free_port
+from tests.support.deployment import free_port, until
 from tests.support.files import read
 from tests.support.in_process import InProcess
 from tests.support.pages import fits_its_width, watched_page
@@ -67,6 +68,19 @@ def test_the_example_runs_and_can_be_cancelled(page):
     expect(page.get_by_role("heading", name="Best plan so far")).to_be_visible()
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("h1")).to_contain_text("cancelled")
+
+
+def test_no_button_is_shown_before_it_works(page):
+    held = []
+    page.route("**/forms.js", lambda route: held.append(route))
+    page.goto("/", wait_until="commit")
+    example = page.get_by_role("button", name="Take the example")
+    with pytest.raises(BrowserTimeoutError):
+        example.click(timeout=1000)
+    until(lambda: page.title() and held)
+    held[0].continue_()
+    example.click()
+    expect(page.get_by_label("Capacity of a vehicle")).to_have_value("90")
 
 
 def test_a_refused_file_shows_every_fault_beside_the_form(page):
