@@ -150,6 +150,7 @@ def test_the_same_links_outlast_reload_and_back_and_end_only_when_asked(page, se
     job = server.solved(two_stops(), **ONE_CELL)
     page.goto(f"/jobs/{job['id']}")
     page.get_by_role("button", name="Send to drivers").dblclick()
+    page.wait_for_url("**/links")
     link = page.get_by_label("Link to Route 1")
     url = link.input_value()
     page.reload()

@@ -37,6 +37,7 @@ def page(browser, office):
         watched.goto("/")
         watched.get_by_label("API key").fill("key")
         watched.get_by_role("button", name="Sign in").click()
+        watched.wait_for_url(f"{office.url}/")
         yield watched
 
 

@@ -59,6 +59,7 @@ def test_a_phone_goes_offline_a_van_is_out_and_everyone_follows_the_new_plan(bro
         for page, name in ((anna, "Anna"), (ben, "Ben"), (customer, "clinic")):
             page.goto(desk.get_by_label(f"Link for {name}", exact=True).input_value())
         desk.get_by_role("link", name="Back to the day").click()
+        desk.wait_for_url("**/days/*")
         day = client.day(desk.url.rpartition("/")[2])
         first_range = customer.locator("h1").inner_text()
         assert re.search(r"between\s+\d\d:\d\d and", first_range)

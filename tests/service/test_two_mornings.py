@@ -26,6 +26,7 @@ def signed_in(browser, office, key):
         page.goto("/")
         page.get_by_label("API key").fill(key)
         page.get_by_role("button", name="Sign in").click()
+        page.wait_for_url(f"{office.url}/")
         yield page
 
 
@@ -159,12 +160,14 @@ def test_the_form_outlasts_back_reload_a_double_click_and_a_server_that_is_away(
         page.get_by_role("button", name="Plan routes").click()
         expect(page.locator("#faults")).to_contain_text("did not answer")
     page.get_by_role("button", name="Plan routes").dblclick()
+    page.wait_for_url("**/jobs/*")
     expect(page.locator("h1")).to_contain_text("succeeded")
     assert len(office.get("/v1/jobs", label="once only")["items"]) == 1
     page.go_back()
     expect(page.locator("#preview")).to_contain_text("3 stops")
     expect(page.get_by_label("Capacity of a vehicle")).to_have_value("50")
     page.get_by_role("button", name="Sign out").click()
+    page.wait_for_url("**/sign-in")
     page.go_back()
     expect(page.get_by_label("API key")).to_be_visible()
 

@@ -1,6 +1,7 @@
 """A softroute in the tests' own process, which starts in a tenth of the time that its processes take."""
 
 import logging
+import os
 import threading
 
 import uvicorn
@@ -12,6 +13,7 @@ from softroute_store.store import Store
 from softroute_worker.executor import Executor
 from softroute_worker.heartbeat import Heartbeat
 from tests.support.deployment import Server
+from tests.support.lag import Lag
 
 
 class _Bell(threading.Semaphore):
@@ -44,6 +46,8 @@ class InProcess(Server):
         logging.getLogger("softroute").setLevel(self._settings.log_level)
         warm_up()
         app = create_app(self._settings)
+        if lag := os.environ.get("SOFTROUTE_TEST_LAG"):
+            app.add_middleware(Lag, seconds=float(lag))
         app.state.services = app.state.services._replace(broker=self._bell)
         self._stores.append(app.state.services.store)
         self._stores[0].database.migrate()
