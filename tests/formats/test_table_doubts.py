@@ -229,6 +229,21 @@ def test_a_sum_that_runs_through_the_positions_is_no_stop():
     assert each(problem, "id") == ["A", "B"]
 
 
+@pytest.mark.parametrize(
+    ("text", "is_a_sum"),
+    [
+        ("id,x,y\ndepot,1,0\nA,1,1\nB,2,4\nTotal,4,5", True),
+        ("id,x,y,kg\ndepot,1,0,\nA,1,1,2\nB,2,4,3\nTotal,4,5,", True),
+        ("id,lat,lon\ndepot,22,5\nA,22.1,5.1\nB,22.2,5.2\nTotal,66.3,15.3", True),
+        ("id,x,y\ndepot,1,0\nA,1,1\nB,2,4\nTotal,4,2", False),
+        ("id,x,y,kg\ndepot,1,0,\nA,1,1,2\nB,2,4,3\nTotal,4,5,1", False),
+    ],
+)
+def test_a_total_without_a_load_is_known_by_its_position(text, is_a_sum):
+    problem, warnings = read(text)
+    assert ("Total" not in each(problem, "id"), "totals" in warnings) == (is_a_sum, is_a_sum)
+
+
 def test_a_row_of_dashes_is_no_stop():
     assert each(read("id,lat,lon\n-,-,-\nA,52.121,5.071", **DAY)[0], "id") == ["A"]
 

@@ -19,13 +19,13 @@ class _Sum(NamedTuple):
 
 
 class Totals:
-    """Is shown a sheet's rows in order, and keeps the sums of their loads."""
+    """Is shown a sheet's rows in order, and keeps the sums of their loads and positions."""
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
         self._items = sheet.items
         self._all = self._since_subtotal = _Sum()
-        self._latitudes = 0.0
+        self._positions = dict.fromkeys(("lat", "x", "y"), 0.0)
         self._ids: set[str] = set()
 
     def is_total(self, row: Row, entry: Entry) -> bool:
@@ -35,7 +35,8 @@ class Totals:
             return True
         self._all = self._all.plus(load)
         self._since_subtotal = self._since_subtotal.plus(load)
-        self._latitudes += entry.fields.get("lat", 0)
+        for axis in self._positions:
+            self._positions[axis] += entry.fields.get(axis, 0)
         self._ids.add(entry.fields.get("id", ""))
         return False
 
@@ -52,13 +53,24 @@ class Totals:
         """In any language. A spreadsheet's sum may run through the positions too."""
         name = entry.fields.get("id", "")
         sums = [total for count, total in (self._all, self._since_subtotal) if count > 1 and total]
-        if not any(math.isclose(load, total, rel_tol=1e-3) for total in sums):
-            return False
+        is_their_load = any(math.isclose(load, total, rel_tol=1e-3) for total in sums)
         if entry.has_position:
-            is_no_place = math.isclose(entry.fields.get("lat", 0), self._latitudes, abs_tol=0.01)
-            return row is self._sheet.rows[-1] and means(name, "total") and is_no_place
+            if row is not self._sheet.rows[-1] or not means(name, "total"):
+                return False
+            if is_their_load:
+                return self._is_their_sum(entry, "lat")
+            return not load and self._all.rows > 1 and self._is_their_place(entry)
+        if not is_their_load:
+            return False
         is_a_line = (name and name in self._ids) or any(row.at(column.index) != "" for column in self._items)
         return not (is_a_line or self._has_address(row))
+
+    def _is_their_place(self, entry: Entry) -> bool:
+        has_figures = not entry.fields.keys().isdisjoint(self._positions)
+        return has_figures and all(self._is_their_sum(entry, axis) for axis in self._positions)
+
+    def _is_their_sum(self, entry: Entry, axis: str) -> bool:
+        return math.isclose(entry.fields.get(axis, 0), self._positions[axis], abs_tol=0.01)
 
     def _has_address(self, row: Row) -> bool:
         """The one word of a totals row may stand in that column."""
