@@ -131,3 +131,34 @@ def test_the_dispatcher_holds_a_van_marks_a_stop_and_fits_in_a_rush_order(browse
         desk.get_by_role("link", name="Plan against actual").click()
         expect(desk.get_by_role("heading", name="0% of the reported stops")).to_be_visible()
         desk.errors[:] = [error for error in desk.errors if "422" not in error]
+
+
+def test_a_redraw_waits_for_a_button_that_is_being_pressed(browser, server, client):
+    day = started(client)
+    with watched_page(browser, server.url) as desk:
+        desk.goto(f"/days/{day.id}?at=08:45")
+        desk.locator("#driver-Anna summary").click()
+        desk.get_by_role("button", name="Mark bakery").hover()
+        desk.mouse.down()
+        day.report("Ben", "held", at="08:45", until="10:00")
+        with desk.expect_response(f"**/days/{day.id}?*") as answer:
+            desk.evaluate("() => void import('../static/live.js').then(live => live.update(['today']))")
+        answer.value.finished()
+        desk.wait_for_timeout(100)
+        desk.mouse.up()
+        expect(desk.get_by_role("button", name="Mark it")).to_be_visible()
+        expect(desk.locator(".trouble")).to_contain_text("late")
+
+
+def test_only_a_tap_that_follows_another_is_taken_for_a_double_one(browser, server, client):
+    """Browsers also count a touch that the page never saw, such as one that stopped it scrolling."""
+    day = started(client)
+    with watched_page(browser, server.url, **PHONE) as anna:
+        anna.goto(next(link.url for link in day.links().drivers if link.driver == "Anna"))
+        anna.evaluate(
+            """() => ["arrived", "done"].forEach(kind => document
+                .querySelector(`[data-stop=bakery] [data-tap=${kind}]`)
+                .dispatchEvent(new MouseEvent("click", { bubbles: true, detail: 2 })))"""
+        )
+        expect(anna.locator("#unsent")).to_be_hidden()
+        assert reports(day) == [("arrived", "bakery", None)]

@@ -1,5 +1,6 @@
 // A driver's page of a live day.
 
+import { isSecondOfTwo } from "./clicks.js";
 import { keepDoing, refresh } from "./fresh.js";
 import { Outbox } from "./outbox.js";
 import { showFaults } from "./server.js";
@@ -74,9 +75,10 @@ async function tapped(button) {
   await exchange();
 }
 
-document.addEventListener("click", ({ target, detail }) => {
+document.addEventListener("click", (event) => {
+  const { target } = event;
   // The second tap of a double one would land on the button that has taken the first one's place.
-  if (target.dataset.tap && detail < 2) tapped(target);
+  if (target.dataset.tap && !isSecondOfTwo(event)) tapped(target);
   if (!target.closest("#changed button")) return;
   seen = revision();
   draw();

@@ -1,5 +1,6 @@
 // Submitting, cancelling and comparing.
 
+import { isSecondOfTwo } from "./clicks.js";
 import { address, messagesOf, post, repeatable, send, showFaults } from "./server.js";
 import { filledIn, open } from "./sheet.js";
 
@@ -34,7 +35,7 @@ document.addEventListener("click", ({ target }) => {
 });
 
 // The second click of a double one would send the form again.
-document.addEventListener("click", (event) => event.detail > 1 && event.target.closest("[data-once] button") && event.preventDefault());
+document.addEventListener("click", (event) => event.target.closest("[data-once] button") && isSecondOfTwo(event) && event.preventDefault());
 
 document.addEventListener("submit", (event) => {
   if (event.target.id !== "jobs") return;

@@ -1,12 +1,20 @@
 // Bringing parts of a page up to date, by fetching the page again.
 
+const LONGEST_PRESS = 5000; // Milliseconds. A menu that opens on a press can leave it unreleased.
 const shown = {};
 
 /** Gives whether any of them has changed. While there is no answer they stay as they are. */
 export async function refresh(ids) {
   const text = await fetch(location.href).then((response) => response.text()).catch(() => "");
   const page = new DOMParser().parseFromString(text, "text/html");
+  await released();
   return ids.filter((id) => replace(id, page.getElementById(id))).length > 0;
+}
+
+/** A button that is replaced while it is pressed gets no click. */
+async function released() {
+  const limit = performance.now() + LONGEST_PRESS;
+  while (document.querySelector(":active") && performance.now() < limit) await new Promise((resolve) => setTimeout(resolve, 50));
 }
 
 function replace(id, fresh) {
