@@ -66,7 +66,9 @@ def test_unfinished_jobs_go_on_to_improve_their_plans(upgraded):
     *searches, sweep, waiting = upgraded.recorded["unfinished"]
     until(lambda: upgraded.runs(sweep)[-1]["stage"] != "construct", patience=120)
     assert {run["status"] for run in upgraded.runs(sweep) if run["stage"] == "construct"} == {"succeeded"}
-    assert upgraded.http.post(f"/v1/jobs/{sweep}/cancel").json()["best"]["unassigned"] == 0
+    upgraded.http.post(f"/v1/jobs/{sweep}/cancel")  # It may have succeeded by now.
+    job = upgraded.ended(sweep)
+    assert (job["error"], job["best"]["unassigned"]) == (None, 0)
     for job_id in (*searches, waiting):
         job = upgraded.ended(job_id)
         assert (job["status"], job["error"], job["best"]["unassigned"]) == ("succeeded", None, 0)
