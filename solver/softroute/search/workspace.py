@@ -12,7 +12,7 @@ from softroute.routes.buffers import new_schedule_buffers
 from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.profiles import new_profiles
 from softroute.routes.scenario import Scenario
-from softroute.search.evaluation.pricing import rows_needed
+from softroute.search.evaluation.node_profiles import rows_needed
 from softroute.search.solution.state import (
     BEST,
     OUT,

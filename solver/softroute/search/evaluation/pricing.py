@@ -1,4 +1,4 @@
-"""Exact prices of start times, from profiles that are worked out only when a change asks for them."""
+"""Exact prices of start times, from the profiles on both sides of a change."""
 
 import math
 
@@ -11,19 +11,21 @@ from softroute.routes.rules.rests import least_duration
 from softroute.routes.rules.rides import are_times_free
 from softroute.routes.scheduler import prepare_route
 from softroute.routes.timing import shortest_timing
-from softroute.routes.transit import SCRATCH_ROWS, Transit, begin_ahead, begin_behind, best_origin, extend
+from softroute.routes.transit import Transit, best_origin, extend
 from softroute.routes.whole_route import may_be_valid, timing_of_route
 from softroute.search.evaluation.confirming import copy_path, is_confirmed
+from softroute.search.evaluation.node_profiles import (
+    TRIALS,
+    profile_ahead,
+    profile_behind,
+    terms_at,
+    transit_after,
+    trial_row,
+)
 from softroute.search.solution.additions import add, begin_walk, next_step, travel_added
-from softroute.search.solution.state import CURRENT, Search, is_visit, tail, vehicle_of
+from softroute.search.solution.state import CURRENT, Search, tail, vehicle_of
 
 NO_STOP = -1
-_TRIALS = 2
-"""The profiles of so many visits that are not in the plan come between the scratch rows and the nodes'."""
-
-
-def rows_needed(nodes: int, layers: int) -> int:
-    return SCRATCH_ROWS + (_TRIALS + 2 * nodes) * layers
 
 
 @kernel
@@ -43,9 +45,9 @@ def timing_with(search: Search, before: int, stop: int, time_in: float, time_out
     if _needs_whole_route(search, route):
         return timing_in_full(search, route)
     vehicle = vehicle_of(search, before)
-    ahead = _profile_ahead(search, before)
-    behind = _profile_behind(search, search.nodes[before].next)
-    last = _transit(search, vehicle, before)
+    ahead = profile_ahead(search, before)
+    behind = profile_behind(search, search.nodes[before].next)
+    last = transit_after(search, vehicle, before)
     if stop != NO_STOP:
         terms = terms_for(search.data, vehicle, stop)
         extend(
@@ -55,9 +57,9 @@ def timing_with(search: Search, before: int, stop: int, time_in: float, time_out
             ahead,
             Transit(last.origin, terms, time_in),
             False,
-            _trial(search, 0),
+            trial_row(search, 0),
         )
-        ahead = _trial(search, 0)
+        ahead = trial_row(search, 0)
         last = Transit(terms, last.destination, time_out)
     timing = best_origin(search.data, vehicle, search.profiles, ahead, last, behind)
     return _under_all_rules(search, route, timing)
@@ -74,11 +76,11 @@ def timing_with_addition(search: Search) -> Timing:
     if _needs_whole_route(search, route):
         return timing_in_full(search, route)
     vehicle = vehicle_of(search, walk.gap)
-    ahead = _profile_ahead(search, walk.gap)
+    ahead = profile_ahead(search, walk.gap)
     steps = 0
     while walk.added < search.addition.count:
         onward = next_step(search, walk)
-        target = _trial(search, steps % _TRIALS)
+        target = trial_row(search, steps % TRIALS)
         extend(
             search.data,
             vehicle,
@@ -93,7 +95,7 @@ def timing_with_addition(search: Search) -> Timing:
         steps += 1
     after = signed(nodes[walk.gap].next)
     last = _between(search, vehicle, walk.at, after)
-    timing = best_origin(search.data, vehicle, search.profiles, ahead, last, _profile_behind(search, after))
+    timing = best_origin(search.data, vehicle, search.profiles, ahead, last, profile_behind(search, after))
     return _under_all_rules(search, route, timing)
 
 
@@ -208,109 +210,7 @@ def timing_in_full(search: Search, route: int) -> Timing:
     return _within_budget(search, route, timing_of_route(search.data, vehicle, search.buffers))
 
 
-@kernel
-def _profile_ahead(search: Search, wanted: int) -> int:
-    """Gives its row."""
-    nodes = search.nodes
-    vehicle = vehicle_of(search, wanted)
-    at = wanted
-    while search.made_for[_ahead(search, at)] != nodes[at].prefix:
-        if is_visit(search, at):
-            at = nodes[at].previous
-        else:
-            begin_ahead(
-                search.data,
-                vehicle,
-                search.profiles,
-                _ahead(search, at),
-                vehicle.opens,
-                vehicle.leave_by,
-                _span_rate(search, vehicle),
-            )
-            search.made_for[_ahead(search, at)] = nodes[at].prefix
-    while at != wanted:
-        after = nodes[at].next
-        extend(
-            search.data,
-            vehicle,
-            search.profiles,
-            _ahead(search, at),
-            _transit(search, vehicle, at),
-            False,
-            _ahead(search, after),
-        )
-        search.made_for[_ahead(search, after)] = nodes[after].prefix
-        at = after
-    return _ahead(search, at)
-
-
-@kernel
-def _profile_behind(search: Search, wanted: int) -> int:
-    nodes = search.nodes
-    vehicle = vehicle_of(search, wanted)
-    at = wanted
-    while search.made_for[_behind(search, at)] != nodes[at].suffix:
-        if is_visit(search, at):
-            at = nodes[at].next
-        else:
-            begin_behind(
-                search.data,
-                vehicle,
-                search.profiles,
-                _behind(search, at),
-                vehicle.closes,
-                _span_rate(search, vehicle),
-            )
-            search.made_for[_behind(search, at)] = nodes[at].suffix
-    while at != wanted:
-        before = nodes[at].previous
-        extend(
-            search.data,
-            vehicle,
-            search.profiles,
-            _behind(search, at),
-            _transit(search, vehicle, before),
-            True,
-            _behind(search, before),
-        )
-        search.made_for[_behind(search, before)] = nodes[before].suffix
-        at = before
-    return _behind(search, at)
-
-
-@inline
-def _trial(search: Search, number: int) -> int:
-    return SCRATCH_ROWS + number * search.profiles.layers
-
-
-@inline
-def _ahead(search: Search, node: int) -> int:
-    return _trial(search, _TRIALS + 2 * node)
-
-
-@inline
-def _behind(search: Search, node: int) -> int:
-    return _trial(search, _TRIALS + 2 * node + 1)
-
-
-@inline
-def _transit(search: Search, vehicle: VehicleType, before: int) -> Transit:
-    node = search.nodes[before]
-    return Transit(_terms(search, vehicle, before), _terms(search, vehicle, node.next), node.duration)
-
-
-@inline
-def _terms(search: Search, vehicle: VehicleType, at: int) -> int:
-    return terms_for(search.data, vehicle, signed(search.nodes[at].terms))
-
-
 @inline
 def _between(search: Search, vehicle: VehicleType, here: int, there: int) -> Transit:
     duration = leg(search.data, vehicle, search.nodes[here].place, search.nodes[there].place).duration
-    return Transit(_terms(search, vehicle, here), _terms(search, vehicle, there), duration)
-
-
-@inline
-def _span_rate(search: Search, vehicle: VehicleType) -> float:
-    """Profiles have fewer pieces if they need not tell shorter schedules from longer ones."""
-    return 1.0 if vehicle.max_duration < math.inf or search.data.has_hours else 0.0
+    return Transit(terms_at(search, vehicle, here), terms_at(search, vehicle, there), duration)
