@@ -50,6 +50,42 @@ def test_the_search_prices_its_drafts_as_the_scheduler_does(max_duration, max_wa
         assert searcher.totals.cost == pytest.approx(checked_plan(scenario, searcher.current()).summary.cost)
 
 
+STEEPER = [{"after": 0, "rate": 0.2}, {"after": 10, "rate": 3}]
+EASING = [{"after": 0, "rate": 3}, {"after": 10, "rate": 0.2}]
+
+
+@pytest.mark.parametrize("duration_cost", [0, 0.5])
+@pytest.mark.parametrize(
+    ("soft", "windows", "is_convex"),
+    [
+        ({"early_penalty": 0.2, "late_penalty": 0.5}, lambda at: [[at, at + 30]], True),
+        ({"early_penalty": 0, "late_penalty": 0}, lambda at: [[at, at + 30]], True),
+        ({"early_penalty": STEEPER, "late_penalty": STEEPER}, lambda at: [[at, at]], True),
+        ({"early_penalty": EASING}, lambda at: [[at, at + 30]], False),
+        ({"late_penalty": EASING}, lambda at: [[at, at + 30]], False),
+        ({"early_penalty": [{"after": 0, "rate": 1, "fixed": 5}]}, lambda at: [[at, at + 30]], False),
+        ({}, lambda at: [[at, at + 10], [at + 50, at + 60]], False),
+        ({"early_penalty": 0, "late_penalty": 0}, lambda at: [[at, at + 10], [at + 150, at + 160]], False),
+    ],
+)
+def test_only_convex_prices_take_the_shortcut_and_all_agree_with_the_scheduler(
+    soft, windows, is_convex, duration_cost
+):
+    problem = scattered(40, 5)
+    problem["vehicles"][0] |= {"duration_cost": duration_cost, "max_duration": 420}
+    for stop in problem["stops"]:
+        stop["windows"] = windows(stop["windows"][0][0])
+    rules = Rules(soft={"max_early": 40, "max_late": 40} | soft, objective=("cost",))
+    scenario = ProblemCache(softroute.Problem.model_validate(problem)).scenario(rules)
+    searcher = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).searcher
+    assert searcher.search.profiles.convex == is_convex
+    searcher.parameters.temperature = 20
+    searcher.parameters.per_overload = 1e9
+    for _ in range(20):
+        make_moves(searcher.search, 10)
+        assert searcher.totals.cost == pytest.approx(checked_plan(scenario, searcher.current()).summary.cost)
+
+
 @pytest.mark.parametrize("seed", mostly_slow(SEEDS[:12]))
 @pytest.mark.parametrize("workflow", ["soft_then_hard", "tradeoff"])
 @pytest.mark.parametrize("options", [{"algorithm": "irci"}, {"time_limit": 0.15}])

@@ -32,7 +32,7 @@ from softroute.routes.thinning import thin
 
 _DISPLACED = 0
 """The row where `lower` keeps the pieces that it is about to put back."""
-_REACH = 1.05
+REACH = 1.05
 """A start chosen from one profile must be found again in the next despite rounding, so it gets more slack."""
 _MANY_PRICES = 8
 
@@ -45,6 +45,8 @@ class Profiles(Struct):
     losses: Floats
     """Scratch space for `thin`."""
     held: bool
+    convex: bool
+    """They are held, and the shortcuts of `convex` apply."""
     layers: int
     """The rows that one visit takes: one more than any vehicle has breaks."""
     unpriced: bool = False
@@ -55,9 +57,14 @@ class Profiles(Struct):
     """A row ran out of room. It still describes valid schedules, but may overstate what they cost."""
 
 
-def new_profiles(rows: int, room: int, layers: int, *, held: bool) -> Profiles:
+def new_profiles(rows: int, room: int, layers: int, *, held: bool, convex: bool = False) -> Profiles:
     return Profiles(
-        pieces=table(Piece, rows, room), sizes=indices(rows), losses=np.zeros(room), held=held, layers=layers
+        pieces=table(Piece, rows, room),
+        sizes=indices(rows),
+        losses=np.zeros(room),
+        held=held,
+        convex=convex,
+        layers=layers,
     )
 
 
@@ -121,7 +128,7 @@ def add_prices(
     for index in range(profiles.sizes[source]):
         reach = delayed(load(profiles.pieces[source, index]), delay)
         for number in range(first, count):
-            price = _price(data, place, backwards, number)
+            price = price_of(data, place, backwards, number)
             if profiles.unpriced:
                 price = Piece(price.lo, price.hi, 0.0, 0.0, 0.0, 0.0, 0.0)
             if price.hi < reach.lo - profiles.slack:
@@ -137,7 +144,7 @@ def add_prices(
 
 
 @inline
-def _price(data: ProblemData, place: int, backwards: bool, number: int) -> Piece:
+def price_of(data: ProblemData, place: int, backwards: bool, number: int) -> Piece:
     if backwards:
         return mirrored(load(data.prices[data.places[place].end_price - 1 - number]))
     return load(data.prices[data.places[place].first_price + number])
@@ -150,7 +157,7 @@ def first_price(data: ProblemData, place: int, backwards: bool, time: float) -> 
     high = signed(data.places[place].end_price) - signed(data.places[place].first_price)
     while high - low > _MANY_PRICES:
         middle = (low + high) // 2
-        if _price(data, place, backwards, middle).hi < time:
+        if price_of(data, place, backwards, middle).hi < time:
             low = middle
         else:
             high = middle
@@ -273,7 +280,7 @@ def clip(profiles: Profiles, source: int, delay: float, lo: float, hi: float, ta
     profiles.sizes[target] = 0
     for index in range(size):
         piece = delayed(load(profiles.pieces[source, index]), delay)
-        if piece.lo <= hi + _REACH * profiles.slack and piece.hi >= lo - _REACH * profiles.slack:
+        if piece.lo <= hi + REACH * profiles.slack and piece.hi >= lo - REACH * profiles.slack:
             push(profiles, target, added(piece, Piece(lo, hi, 0.0, 0.0, 0.0, 0.0, 0.0)))
 
 
@@ -352,9 +359,9 @@ def best_meeting(profiles: Profiles, ahead: int, delay: float, behind: int) -> T
         reach = delayed(load(profiles.pieces[ahead, index]), delay)
         for number in range(first, -1, -1):
             onward = mirrored(load(profiles.pieces[behind, number]))
-            if onward.hi < reach.lo - _REACH * profiles.slack:
+            if onward.hi < reach.lo - REACH * profiles.slack:
                 first = number - 1
-            elif onward.lo > reach.hi + _REACH * profiles.slack:
+            elif onward.lo > reach.hi + REACH * profiles.slack:
                 break
             else:
                 found = lowest(added(reach, onward))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from softroute.compiling import inline, kernel
 from softroute.routes.breaks import Way, layer_closes, layer_opens, may_be_in, way_count, way_of
+from softroute.routes.convex import add_convex_prices, best_convex_meeting
 from softroute.routes.data import HORIZON, Piece, ProblemData, VehicleType, drives_plainly, wait_limit
 from softroute.routes.profiles import (
     Profiles,
@@ -84,16 +85,11 @@ def extend(
 ) -> None:
     """Make `target` the profiles at the far end of `transit` from `source`."""
     number = transit.origin if backwards else transit.destination
-    if profiles.held and drives_plainly(data):
-        add_prices(
-            data,
-            profiles,
-            source,
-            data.places[transit.origin].service + transit.duration,
-            number,
-            backwards,
-            target,
-        )
+    delay = data.places[transit.origin].service + transit.duration
+    if profiles.convex:
+        add_convex_prices(data, profiles, source, delay, number, backwards, target)
+    elif profiles.held and drives_plainly(data):
+        add_prices(data, profiles, source, delay, number, backwards, target)
     else:
         _extend_layers(data, vehicle, profiles, source, transit, backwards, target)
 
@@ -131,6 +127,10 @@ def best_origin(
     data: ProblemData, vehicle: VehicleType, profiles: Profiles, ahead: int, transit: Transit, behind: int
 ) -> Timing:
     """The best timing of a route with these two parts, and the start at the transit's origin."""
+    if profiles.convex:
+        delay = data.places[transit.origin].service + transit.duration
+        violations, cost, span, start = best_convex_meeting(profiles, ahead, delay, behind)
+        return Timing(violations, cost, span, start - delay) if cost < math.inf else impossible()
     best = impossible()
     for layer in range(vehicle.break_count + 1):
         if profiles.sizes[ahead + layer]:

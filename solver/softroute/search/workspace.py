@@ -9,6 +9,7 @@ import numpy as np
 from softroute.compiling import Indices, Table, indices, table
 from softroute.model.runs import Tour
 from softroute.routes.buffers import new_schedule_buffers
+from softroute.routes.convex import are_profiles_convex
 from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.profiles import new_profiles
 from softroute.routes.scenario import Scenario
@@ -61,7 +62,9 @@ class Workspace:
         )
         room = min(max(8 * most_prices, _FEWEST_PIECES) + 4 * int(periods), _MOST_PIECES)
         rows = rows_needed(self._node_count, scenario.layers) if data.priced else 0
-        self._profiles = new_profiles(rows, room, scenario.layers, held=data.max_wait == math.inf)
+        held = data.max_wait == math.inf
+        convex = data.priced and are_profiles_convex(data)
+        self._profiles = new_profiles(rows, room, scenario.layers, held=held, convex=convex)
         self._made_for = np.zeros(rows, np.uint64)
         bisections = _BISECTIONS * (10 if self.parameters.exhaustive else 1)
         self._buffers = new_schedule_buffers(
