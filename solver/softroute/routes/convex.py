@@ -20,7 +20,8 @@ def are_profiles_convex(data: ProblemData) -> bool:
     if data.has_breaks or data.has_traffic or data.max_wait < math.inf or prices["violations"].any():
         return False
     joints = np.setdiff1d(np.arange(1, len(prices)), data.places["first_price"])
-    earlier, later = prices[joints - 1], prices[joints]
+    earlier = prices[joints - 1]
+    later = prices[joints]
     bend = later["rate"] - earlier["rate"]
     step = later["cost"] - earlier["cost"] + bend * later["lo"]
     return bool(np.all((earlier["hi"] == later["lo"]) & (bend >= 0) & (np.abs(step) <= TIE)))
