@@ -5,12 +5,13 @@ import re
 import shutil
 import tempfile
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 import softroute
-from softroute.roads.errors import RegionError
+from softroute.roads.errors import _EXTRA, RegionError
 from softroute.roads.region import open_region
 from tests.support.regions import needed
 
@@ -54,10 +55,12 @@ def town():
 
 @contextmanager
 def as_another_user():
-    """Where the tests may become one."""
+    """Where the tests may become one. That user may not be able to read the code, so it is loaded first."""
     if os.geteuid():
         yield
         return
+    for module in (*_EXTRA, "softroute.roads.embedded"):
+        import_module(module)
     os.setresuid(NOBODY, NOBODY, 0)
     try:
         yield
@@ -66,8 +69,6 @@ def as_another_user():
 
 
 def test_a_van_goes_round_the_bridge_that_a_car_passes_under_for_any_user(town):
-    from softroute.roads import embedded  # noqa: F401 (The other user may not be able to load it.)
-
     with as_another_user():
         region = open_region(str(town))
         engines = {kind: region.engine(kind) for kind in ("car", "van", "lorry", "foot")}
