@@ -71,7 +71,7 @@ def _next_step(data: ProblemData, rules: ConstructionRules, work: Lookahead, cei
     cursor = work.cursor
     committed = work.committed
     if cursor.candidates:
-        place_next(data, rules, committed, cursor.chosen, True)
+        _place_candidate(data, rules, committed, cursor.chosen)
         if committed.tails[0].vehicles >= ceiling:
             return False
     cursor.candidate = 0
@@ -90,7 +90,7 @@ def _try_candidate(
     position = signed(work.positions[cursor.candidate])
     if not cursor.rolling:
         copy_partial(work.committed, work.trial)
-        place_next(data, rules, work.trial, position, True)
+        _place_candidate(data, rules, work.trial, position)
     cursor.rolling = not _roll_out(data, rules, work, whole, limit)
     if cursor.rolling:
         return
@@ -100,6 +100,14 @@ def _try_candidate(
         cursor.chosen = position
         lowest[0], lowest[1], lowest[2], lowest[3] = score
     cursor.candidate += 1
+
+
+@kernel
+def _place_candidate(
+    data: ProblemData, rules: ConstructionRules, partial: PartialPlan, position: int
+) -> None:
+    """Only a rollout is hot enough to have its own copy of this step."""
+    place_next(data, rules, partial, position, True)
 
 
 @kernel
