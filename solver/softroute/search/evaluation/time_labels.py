@@ -63,6 +63,14 @@ def _bounds_waits(data: ProblemData) -> bool:
 
 
 @inline
+def has_only_hard_windows(data: ProblemData) -> bool:
+    """The commonest kind of problem, for which the hottest loops are compiled once more."""
+    return drives_plainly(data) and not (
+        data.timed or data.priced or data.has_penalties or _bounds_waits(data)
+    )
+
+
+@inline
 def hashed(so_far: Hash, number: int) -> Hash:
     return (so_far + np.uint64(number + 1)) * np.uint64(0x9E3779B97F4A7C15)
 
@@ -84,9 +92,17 @@ def label_around(search: Search, stop: int) -> bool:
 
 @kernel
 def _label(search: Search, first: int, last: int, to_the_end: bool) -> bool:
-    if drives_plainly(search.data):
-        _label_backwards(search, last, to_the_end)
-        return _label_forwards(search, first, to_the_end)
+    data = search.data
+    # Each call is compiled for what is known in its branch.
+    if has_only_hard_windows(data):
+        return _label_both_ways(search, first, last, to_the_end)
+    if drives_plainly(data):
+        return _label_both_ways(search, first, last, to_the_end)
+    return _label_both_ways(search, first, last, to_the_end)
+
+
+@inline
+def _label_both_ways(search: Search, first: int, last: int, to_the_end: bool) -> bool:
     _label_backwards(search, last, to_the_end)
     return _label_forwards(search, first, to_the_end)
 

@@ -12,7 +12,12 @@ from softroute.search.editing.links import book, count_leg, count_stop, link, op
 from softroute.search.evaluation.load_labels import label_loads, overloading_cost
 from softroute.search.evaluation.pricing import timing_with
 from softroute.search.evaluation.restrictions import may_take
-from softroute.search.evaluation.time_labels import duration_with, label_around, start_range
+from softroute.search.evaluation.time_labels import (
+    duration_with,
+    has_only_hard_windows,
+    label_around,
+    start_range,
+)
 from softroute.search.insertion.gaps import list_further, list_near
 from softroute.search.solution.random_numbers import uniform
 from softroute.search.solution.state import NOWHERE, Node, Search, driving_in, first_slot, head
@@ -56,7 +61,9 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
     parameters = search.parameters
     count = gaps.count
     # Each call is compiled for what is known in its branch.
-    if drives_plainly(search.data) and not search.data.timed:  # noqa: SIM114
+    if has_only_hard_windows(search.data):  # noqa: SIM114
+        _estimate_all(search, stop)
+    elif drives_plainly(search.data) and not search.data.timed:  # noqa: SIM114
         _estimate_all(search, stop)
     elif drives_plainly(search.data):
         _estimate_all(search, stop)
