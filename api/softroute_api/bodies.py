@@ -15,10 +15,9 @@ from softroute.formats.knowledge import NOTHING, Knowledge
 from softroute.formats.limits import LimitError
 from softroute.formats.parameters import Parameters
 from softroute.formats.reading import inspect_problem, read_problem
-from softroute.formats.tables.columns import EXTRA, chosen_field
+from softroute.formats.tables.columns.fields import EXTRA, chosen_field
+from softroute.formats.tables.grids.workbook import is_workbook
 from softroute.formats.tables.vocabulary import fields_of
-from softroute.formats.tables.workbook import is_workbook
-from softroute.formats.text import decode
 from softroute.model.complaints import quoted
 from softroute.model.faults import Fault, InputError, MalformedError, validated
 from softroute.model.kept import Fleet, KnownPlace, Layout
@@ -181,9 +180,10 @@ def digest_of_fields(fields: dict[str, Any]) -> str:
 
 
 def json_object(body: bytes, settings: Settings) -> dict[str, Any]:
-    text, guessed = decode(body)
-    if guessed:
-        raise MalformedError("the body is not valid Unicode: send it as UTF-8")
+    try:
+        text = body.decode(json.detect_encoding(body))
+    except UnicodeDecodeError:
+        raise MalformedError("the body is not valid Unicode: send it as UTF-8") from None
     if not isinstance(fields := parse_json(text, settings.limits), dict):
         raise MalformedError("the body must be a JSON object")
     return fields

@@ -60,6 +60,8 @@ class FileFlags:
     hours: Annotated[str | None, _reading("That depot's, such as 07:00-17:00.")] = None
     sheet: Annotated[str | None, _reading("The workbook's sheet that holds the stops.")] = None
     lines: Annotated[Literal["merge", "separate"] | None, _reading("Are an order's lines one stop?")] = None
+    header_row: Annotated[int | None, _reading("The row of a table's headers, or 0 if it has none.")] = None
+    skip_rows: Annotated[str | None, _reading("Rows to leave out, as 2,7-9.")] = None
     addresses: Annotated[str | None, _reading('Settles addresses, as JSON: {"Mill Lane": "52.1,5.1"}.')] = (
         None
     )

@@ -44,6 +44,8 @@ def read(
     hours: str | None = None,
     sheet: str | None = None,
     lines: Literal["merge", "separate"] | None = None,
+    header_row: int | None = None,
+    skip_rows: str | None = None,
     addresses: Mapping[str, str] | None = None,
     fleet: Sequence[Json] | Json | None = None,
     **unknown: Never,
@@ -72,6 +74,8 @@ def read(
         hours: That depot's, such as "07:00-17:00".
         sheet: The workbook's sheet that holds the stops.
         lines: With "separate", each line of an order is a stop of its own.
+        header_row: The row that holds a table's headers, or 0 if it has none. It is usually found.
+        skip_rows: Rows of the table of stops to leave out, such as "2,7-9".
         addresses: Positions for addresses that are in doubt, such as `{"Mill Lane": "52.09,5.12"}`.
         fleet: The problem's `vehicles` as a list, or `{"depots": ..., "vehicles": ...}`.
 
@@ -113,6 +117,8 @@ def preview(
     hours: str | None = None,
     sheet: str | None = None,
     lines: Literal["merge", "separate"] | None = None,
+    header_row: int | None = None,
+    skip_rows: str | None = None,
     addresses: Mapping[str, str] | None = None,
     fleet: Sequence[Json] | Json | None = None,
     **unknown: Never,

@@ -38,7 +38,7 @@ def test_a_workbook_has_a_sheet_for_each_driver_and_no_formula(planned):
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     archive = zipfile.ZipFile(io.BytesIO(content))
     assert book.sheet_names == ["Summary", "Not served", "Route 1"]
-    bakery, clinic = book.get_sheet_by_name("Route 1").to_python()[5:7]
+    bakery, clinic = book.get_sheet_by_name("Route 1", load_merged_cells=False).to_python()[5:7]
     assert (bakery[1:4], bakery[8], clinic[7]) == (["bakery", "00:10", "00:10"], FORMULA, "3 minutes late")
     assert not [name for name in archive.namelist() if b"<f" in archive.read(name) and "worksheets" in name]
 

@@ -115,9 +115,11 @@ def test_the_csv_has_rows_for_rests_and_for_alternatives_not_taken(haul):
 def test_the_workbook_gives_each_routes_hours(haul):
     book = CalamineWorkbook.from_filelike(io.BytesIO(softroute.export(*haul, "xlsx")))
     assert "driving 6 h 40 min · work 7 h 00 min · overtime 45 min" in str(
-        book.get_sheet_by_name("Route 1").to_python()
+        book.get_sheet_by_name("Route 1", load_merged_cells=False).to_python()
     )
-    assert "locker is served in its place." in str(book.get_sheet_by_name("Not needed").to_python())
+    assert "locker is served in its place." in str(
+        book.get_sheet_by_name("Not needed", load_merged_cells=False).to_python()
+    )
 
 
 def test_the_map_has_a_rest_where_the_driver_is_by_then(haul):

@@ -148,7 +148,6 @@ def test_a_window_with_one_edge_runs_to_the_depots():
         (CLEAN.replace("lat", "street"), "needs the columns lat and lon"),
         ('id,x,y,demand\ndepot,0,0,\na,1,1,"1,200"', "set the parameter decimal"),
         ("id,x,y,from,to\ndepot,0,0,,\na,1,1,01/02/2027 8:00,01/02/2027 9:00", "set the parameter dates"),
-        (CLEAN.replace("007", "Île\0").encode().replace(b"\0", b"\x92"), "stray byte in line 4"),
         ("Dear driver,", "not of a kind that softroute reads"),
     ],
 )

@@ -114,7 +114,7 @@ def test_the_csv_has_a_row_for_each_reload_and_break(day):
 
 def test_a_drivers_sheet_says_what_goes_on_and_off(day):
     book = CalamineWorkbook.from_filelike(io.BytesIO(softroute.export(*day, "xlsx")))
-    title, _, _, header, *rows = book.get_sheet_by_name("Route 1").to_python()
+    title, _, _, header, *rows = book.get_sheet_by_name("Route 1", load_merged_cells=False).to_python()
     assert "Blue" in title[0]
     columns = [header.index(name) for name in ("Stop", "Load", "Collect", "On board")]
     assert [[row[column] for column in columns] for row in rows[:6]] == [

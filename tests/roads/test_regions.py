@@ -37,7 +37,11 @@ def test_the_readmes_commands_lead_from_addresses_to_drivers_sheets_and_a_map(tm
     assert ("3. Roads for travel by car" in done.stderr, "0 not served" in done.stdout) == (True, True)
     assert "nanobind" not in done.stderr
     book = CalamineWorkbook.from_path(tmp_path / "drivers.xlsx")
-    rows = [row[1:4] for name in book.sheet_names[1:] for row in book.get_sheet_by_name(name).to_python()]
+    rows = [
+        row[1:4]
+        for name in book.sheet_names[1:]
+        for row in book.get_sheet_by_name(name, load_merged_cells=False).to_python()
+    ]
     assert ["Customer", "Address", "Window"] in rows
     assert ["Café", "Städtle 32, 9490 Vaduz", "08:00–10:00"] in rows
     report = (tmp_path / "plan.html").read_text()

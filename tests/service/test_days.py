@@ -215,7 +215,7 @@ def test_actuals_hold_only_the_times_that_reports_tell(client):
     assert (actuals.on_time_share, actuals.drivers[0].failed) == (0.5, 1)
     rows = (
         CalamineWorkbook.from_filelike(io.BytesIO(day.export_actuals("xlsx")))
-        .get_sheet_by_name("By stop")
+        .get_sheet_by_name("By stop", load_merged_cells=False)
         .to_python()
     )
     assert (rows[4][:5], rows[5][-1]) == (["bakery", "Anna", "done", "08:30", "08:36"], "=1+1")

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 from pydantic import Field
 
-from softroute.formats.tables.positions import settled_fields
+from softroute.formats.knowledge import settled_fields
 from softroute.formats.thousands import typed
 from softroute.model.base import Model, Text
 from softroute.model.faults import InputError, validated

@@ -21,6 +21,9 @@ from softroute_service.settings import Settings
 
 USUAL_FLEET = "Usual"
 _WINDOWS_TO_RENEGOTIATE = "5"
+_Parameter = Literal[
+    "depot", "hours", "sheet", "decimal", "dates", "lines", "encoding", "header_row", "skip_rows"
+]
 
 
 class JobForm(Model):
@@ -81,9 +84,7 @@ class Morning(Model):
 
     instance_id: Id | None = None
     is_example: bool = False
-    parameters: dict[Literal["depot", "hours", "sheet", "decimal", "dates", "lines", "encoding"], Text] = (
-        Field(default_factory=dict)
-    )
+    parameters: dict[_Parameter, Text] = Field(default_factory=dict)
     columns: dict[Text, Text] = Field(default_factory=dict)
     addresses: list[AddressChoice] = Field(default_factory=list)
     rows: dict[int, Text] = Field(default_factory=dict)

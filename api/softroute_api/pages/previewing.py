@@ -13,7 +13,7 @@ from softroute.formats.exports.cards import Cards, cards_of
 from softroute.formats.knowledge import Knowledge
 from softroute.formats.raw_problem import AddressDoubt, RawProblem, Settled
 from softroute.formats.reading import inspect_problem
-from softroute.formats.tables.cells import text_of
+from softroute.formats.tables.grids.cells import text_of
 from softroute.formats.tables.vocabulary import fields_of
 from softroute.model.complaints import quoted
 from softroute.model.consistency import entries

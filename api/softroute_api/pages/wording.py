@@ -49,6 +49,9 @@ _CONTROLS = {
     "depot": "depot",
     "sheet": "menu of sheets",
     "lines": 'menu "Lines of one order"',
+    "encoding": 'field "Encoding"',
+    "header_row": 'field "Row of the headers"',
+    "skip_rows": 'field "Rows to leave out"',
 }
 """What the page has in place of each parameter that a message names."""
 

@@ -41,7 +41,7 @@ def _route(problem: Problem, label: str, words: list[str]) -> GivenRoute:
 
 
 def _vehicle_numbered(problem: Problem, label: str) -> str | None:
-    """In a mixed fleet, "Route #5" is driven by the fifth vehicle, counting through the types in order."""
+    """Find the type that drives "Route #5": that of the fifth vehicle, counting through the types."""
     if len(problem.vehicles) == 1:
         return None
     number = re.fullmatch(r"\s*#?\s*(\d{1,9})\s*", label)

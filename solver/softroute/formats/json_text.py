@@ -6,6 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import Any
 
 from softroute.formats.limits import LimitError, Limits
@@ -13,7 +14,9 @@ from softroute.model.complaints import quoted
 from softroute.model.faults import InputError, MalformedError
 from softroute.model.matrix import PackedMatrix, Row
 
-_STRING_OR_BRACKET = re.compile(r'[^"\[\]{}]*+(?:"(?:[^"\\]++|\\.)*+"|([\[{])|([\]}])|\Z|".*)', re.DOTALL)
+_DEPTH_STEPS = dict.fromkeys(b"[{", 1) | dict.fromkeys(b"]}", -1)
+_OTHER_BYTES = bytes(set(range(256)) - set(b'[]{}"'))
+_STRING = re.compile(rb'"[^"]*"?')
 _CONTAINERS_PER_STOP = 100
 _LONG_FIRST_ROW = re.compile(r"\[\s*(?=\[(?:[^,\[\]{}\"]++,){100})")
 _AFTER_ROW = re.compile(r"\s*(?:(,)\s*|\])")
@@ -76,23 +79,21 @@ def _is_valid_row(row: Any) -> bool:
 
 
 def _check_shape(text: str, limits: Limits) -> None:
+    """Refuse JSON that is nested too deeply or holds too much, by its brackets alone."""
     most = limits.most_entries(_CONTAINERS_PER_STOP)
     too_many = f"the JSON holds far more entries than the {limits.max_stops:,} stops that max_stops allows"
     if text.count('"') > 4 * most:
         raise LimitError(too_many)
-    depth = containers = 0
-    for token in _STRING_OR_BRACKET.finditer(text):
-        if token[2]:
-            depth -= 1
-        elif token[1]:
-            depth += 1
-            containers += 1
-            if containers > most:
-                raise LimitError(too_many)
-            if depth > limits.max_depth:
-                raise LimitError(
-                    f"the JSON is nested deeper than the {limits.max_depth} levels that max_depth allows"
-                )
+    marks = (
+        text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _OTHER_BYTES)
+    )
+    brackets = _STRING.sub(b"", marks.replace(b'""', b""))
+    if brackets.count(b"[") + brackets.count(b"{") > most:
+        raise LimitError(too_many)
+    if max(accumulate(map(_DEPTH_STEPS.__getitem__, brackets)), default=0) > limits.max_depth:
+        raise LimitError(
+            f"the JSON is nested deeper than the {limits.max_depth} levels that max_depth allows"
+        )
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from softroute.formats.tables.values.positions import pair_of
 from softroute.model.kept import KnownPlace, Layout
 
 LEFT_OUT = ""
@@ -18,3 +19,13 @@ class Knowledge(NamedTuple):
 
 
 NOTHING = Knowledge((), (), {}, {})
+
+
+def settled_fields(choice: str) -> dict[str, object]:
+    """A choice is an address, a position, or both as "Mill Lane 4 @ 52.09,5.12"."""
+    address, _, position = choice.rpartition(" @ ")
+    try:
+        lat, lon, _ = pair_of(position)
+    except ValueError:
+        return {"address": choice}
+    return {"lat": lat, "lon": lon} | ({"address": address} if address else {})

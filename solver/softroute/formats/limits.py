@@ -10,6 +10,8 @@ from softroute.model.soft import Soft
 
 _BYTES_IN_A_CELL = 8
 _MOST_LAVISH_STOPS = 20_000
+_OTHER_ROWS = 100
+_ROWS_READ_QUICKLY = 2000
 
 
 class LimitError(InputError):
@@ -36,16 +38,24 @@ class Limits:
             )
 
     def most_entries(self, per_stop: int) -> int:
-        """In a file. A huge one has to be leaner, or a small upload could ask for gigabytes."""
+        """Give the most entries that a file may hold.
+
+        A huge file has to be leaner, or a small upload could ask for gigabytes.
+        """
         lavish = min(self.max_stops, _MOST_LAVISH_STOPS)
         return per_stop * lavish + per_stop // 5 * (self.max_stops - lavish)
 
-    def check_places(self, count: int) -> None:
-        """For rows that may yet turn out to be depots or blank."""
-        self.check_stops(count - 1000)
+    def check_rows(self, count: int) -> None:
+        """Refuse a file by the count of its rows, before any is interpreted.
+
+        A few rows may be titles, depots or totals. A short table is left to be read, which is quick, because
+        many of its rows may be lines of one order.
+        """
+        if count > max(self.max_stops + _OTHER_ROWS, _ROWS_READ_QUICKLY):
+            self.check_stops(count)
 
     def check_matrix(self, places: int) -> None:
-        """For a matrix that a small file asks to be made."""
+        """Refuse a matrix that a small file asks to be made, if it would be larger than an upload may be."""
         if places**2 * _BYTES_IN_A_CELL > self.max_body_bytes:
             raise LimitError(f"a matrix for {places:,} places is more than max_body_bytes allows", "matrices")
 

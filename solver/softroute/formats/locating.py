@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 
 from softroute.formats.exports.cards import Cards
-from softroute.formats.knowledge import Knowledge
+from softroute.formats.knowledge import Knowledge, settled_fields
 from softroute.formats.raw_problem import AddressDoubt, RawProblem, Settled
-from softroute.formats.tables.positions import settled_fields
 from softroute.model.consistency import entries
 from softroute.model.faults import InputError
 from softroute.model.kept import Fields, KnownPlace, plain

@@ -5,7 +5,14 @@ import re
 from copy import deepcopy
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PlainValidator, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 
 from softroute.formats.fleet_days import date_clock_times
 from softroute.formats.raw_problem import RawProblem, is_number
@@ -47,7 +54,14 @@ _AS_TEXT = BeforeValidator(_from_text)
 _COLUMNS = _as_json('object from header to field, such as {"Qty": "demand"}')
 _ADDRESSES = _as_json('object from address to position, such as {"Mill Lane": "52.09,5.12"}')
 _FLEET = 'list of vehicles, such as [{"id": "van", "count": 2}], or an object with depots and vehicles'
-TABLE_PARAMETERS = ("columns", "depot", "hours", "sheet", "lines")
+_ROWS = re.compile(r" *(\d{1,9})(?: *- *(\d{1,9}))? *")
+TABLE_PARAMETERS = ("columns", "depot", "hours", "sheet", "lines", "header_row", "skip_rows")
+
+
+def _checked_rows(text: str) -> str:
+    if not re.fullmatch(rf"{_ROWS.pattern}(?:[,;]{_ROWS.pattern})*", text):
+        raise ValueError("must be the numbers of rows, such as 2,7-9")
+    return text
 
 
 def _as_fleet(value: Any) -> Fleet | str:
@@ -58,7 +72,7 @@ def _as_fleet(value: Any) -> Fleet | str:
 
 
 class Parameters(Model):
-    """Each fills in what the file does not say, and overrides with a warning what it does."""
+    """Settings for reading a file. Each fills in what the file lacks, or overrides it with a warning."""
 
     name: Text | None = None
     capacity: Annotated[Amount, _AS_TEXT, WrapValidator(_with_groups)] | None = Field(
@@ -87,12 +101,22 @@ class Parameters(Model):
     lines: Literal["merge", "separate"] | None = Field(
         default=None, description="Whether a table's rows of one order at one place are one stop."
     )
+    header_row: Annotated[Count, _AS_TEXT] | None = Field(
+        default=None, description="The row that holds a table's headers, or 0 if it has none."
+    )
+    skip_rows: Annotated[Text, BeforeValidator(as_text), AfterValidator(_checked_rows)] | None = Field(
+        default=None, description="Rows of the table of stops to leave out, as 2,7-9."
+    )
     addresses: Annotated[dict[Text, Text], _ADDRESSES] | None = Field(
         default=None, description='Positions for doubtful addresses, as JSON: {"Mill Lane": "52.09,5.12"}.'
     )
     fleet: Annotated[Fleet | str, PlainValidator(_as_fleet, json_schema_input_type=str)] | None = Field(
         default=None, description="A kept fleet's name, or as JSON the vehicles, or depots and vehicles."
     )
+
+    def skips(self, row: int) -> bool:
+        ranges = _ROWS.findall(self.skip_rows) if self.skip_rows else ()
+        return any(int(first) <= row <= int(last or first) for first, last in ranges)
 
     @property
     def fleet_types(self) -> list[Fields]:
@@ -104,7 +128,7 @@ class Parameters(Model):
 
     @property
     def capacities(self) -> list[float]:
-        """Of each kind of load, as far as the parameters tell."""
+        """The capacity for each kind of load, as far as the parameters tell."""
         given = [self.capacity, *(vehicle.get("capacity") for vehicle in self.fleet_types)]
         amounts = [*map(typed, as_list(next((capacity for capacity in given if capacity is not None), None)))]
         return amounts if all(isinstance(amount, int | float) for amount in amounts) else []

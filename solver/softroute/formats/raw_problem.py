@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from softroute.formats.tables.cells import Cell
+from softroute.formats.tables.grids.cells import Cell
 from softroute.formats.vroom.labels import Labels
 from softroute.model.fault_codes import Code
 from softroute.model.faults import Fault, Location, owner_named

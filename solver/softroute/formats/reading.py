@@ -17,9 +17,9 @@ from softroute.formats.locating import locate
 from softroute.formats.parameters import Parameters, apply_parameters
 from softroute.formats.raw_problem import RawProblem
 from softroute.formats.road_travel import check_roads, with_roads
-from softroute.formats.tables.delimited import delimited_grid
+from softroute.formats.tables.grids.delimited import delimited_grid
+from softroute.formats.tables.grids.workbook import is_workbook, workbook_grids
 from softroute.formats.tables.reading import read_table
-from softroute.formats.tables.workbook import is_workbook, workbook_grids
 from softroute.formats.text import decode
 from softroute.formats.validation import validated_problem
 from softroute.formats.vroom.free_starts import with_free_starts
@@ -161,10 +161,11 @@ def _from_file(
         )
     text, guessed = decode(content, parameters.encoding)
     raw = _from_text(text, parameters, limits, knowledge, has_region=has_region)
-    if guessed:
+    if guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
         raw.warn(
             "encoding",
-            f"The file is not Unicode, and was read as {guessed}. If names look wrong, set encoding.",
+            f"The file is not Unicode, and was read as {guessed}, which gives {quoted(word[0])}. If that"
+            " looks wrong, set the parameter encoding.",
         )
     return raw
 

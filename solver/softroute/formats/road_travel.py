@@ -40,7 +40,10 @@ def check_roads(problem: Problem, raw: RawProblem, geography: Geography, limits:
 
 
 def _fits_in_matrices(problem: Problem, raw: RawProblem, limits: Limits) -> bool:
-    """It warns if not, and refuses what cannot be solved in parts. VROOM's answer needs the matrices."""
+    """Say whether the road matrices can be stored, and warn if not.
+
+    What cannot be solved in parts is refused, as is a VROOM request, whose answer needs the matrices.
+    """
     size = len(problem.places)
     for number, (path, _, _) in enumerate(_askers(problem.travel), 1):
         if number * size * size * _BYTES_IN_A_LEG > limits.max_body_bytes:

@@ -10,7 +10,7 @@ _GROUPED = re.compile(r"\s*[1-9]\d{0,2}[.,]\d{3}\s*", re.ASCII)
 
 
 class _PerhapsThousands(float):
-    """It was read with a decimal mark."""
+    """A number that was read with a decimal mark, which may have grouped thousands."""
 
 
 def marked(number: float, text: str) -> float:

@@ -23,7 +23,10 @@ class _Spell(NamedTuple):
 
 
 def with_traffic(problem: Problem, text: str) -> Problem:
-    """In place of its own. Between the periods traffic is free. Clock times hold on each of its days."""
+    """Replace a problem's traffic with these periods.
+
+    Between them traffic is free, and clock times hold on each of the problem's days.
+    """
     spells = sorted(spell for part in re.split("[,;]", text) for spell in _spells(problem, part.strip()))
     if any(later.start < earlier.end for earlier, later in pairwise(spells)):
         raise InputError("traffic: the periods overlap", "traffic", code="contradiction")

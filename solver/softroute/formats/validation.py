@@ -28,7 +28,7 @@ def validated_problem(raw: RawProblem, limits: Limits) -> Problem:
 
 
 def _not_told(faults: list[Fault], unread: set[str]) -> list[Fault]:
-    """Without those about what was left unread, or about what holds it."""
+    """Drop the faults that only follow from a part that was left unread, whose cause is already named."""
     holders = {path[: found.start()] for path in unread for found in re.finditer(r"[.\[]|$", path)}
     return [fault for fault in faults if fault.path not in holders]
 

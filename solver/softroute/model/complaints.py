@@ -1,10 +1,11 @@
 """What Pydantic finds wrong with one value, as a code and in our own words."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from softroute.model.fault_codes import Code
 
+_ROWS_NAMED = 5
 _KINDS = {
     "string": "text",
     "int": "a whole number",
@@ -76,3 +77,10 @@ def _shown(bound: Any) -> str:
     if isinstance(bound, int | float):
         return f"{bound:,.6f}".rstrip("0").rstrip(".")
     return str(bound).replace("'", '"')
+
+
+def rows_named(rows: Collection[int]) -> str:
+    """Name the first few of these rows of a table, as in "rows 2, 3, 5, 7, 8 and 40 more"."""
+    first = sorted(rows)[:_ROWS_NAMED]
+    more = f" and {len(rows) - len(first):,} more" if len(rows) > len(first) else ""
+    return f"row{'s' if len(rows) > 1 else ''} {', '.join(map(str, first))}{more}"

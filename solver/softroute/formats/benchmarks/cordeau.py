@@ -63,7 +63,7 @@ def _lines(text: str) -> list[_Line]:
 
 
 def _window(line: _Line, has_windows: bool) -> list[float] | None:
-    """After seven numbers come as many codes of visits as the seventh says, and then the window."""
+    """Read a row's window, which follows seven numbers and as many codes of visits as the seventh says."""
     codes = float(line.words[6]) if len(line.words) > 6 else 0
     if len(line.words) != (needed := 7 + codes + (2 if has_windows else 0)):
         raise MalformedError(f"line {line.number}: expected {needed:g} numbers, not {len(line.words)}")

@@ -134,7 +134,7 @@ class _File:
             raise LimitError(
                 f"DIMENSION declares {declared:g} nodes, but the file has {len(nodes)}", "DIMENSION"
             )
-        self.limits.check_places(int(min(declared or 0, 1e18)))
+        self.limits.check_rows(int(min(declared or 0, 1e18)))
         for name, table in tables.items():
             if missing := [node for node in nodes if node not in table]:
                 self.raw.refuse(
@@ -158,12 +158,12 @@ class _File:
                     self.weights.extend(map(float, words))
                 else:
                     rows.append((number, words))
-                    self.limits.check_places(len(rows))
+                    self.limits.check_rows(len(rows))
             else:
                 self.raw.refuse(
                     f'line {number}: expected numbers or "KEY: value", not "{line[:80]}"', code="malformed"
                 )
-                self.limits.check_places(len(self.raw.faults))
+                self.limits.check_rows(len(self.raw.faults))
 
     def _table(self, name: str) -> dict[str, list[float]]:
         table: dict[str, list[float]] = {}
@@ -220,7 +220,7 @@ def _stop(file: _File, node: str) -> Fields:
 
 
 def _alternatives(file: _File) -> list[Fields] | None:
-    """Each row has a group's number, and then its nodes. A group of one is an ordinary stop."""
+    """Read the groups of alternatives. A group of one node is an ordinary stop."""
     groups = ([*map(_id, words[1:])] for _, words in file.sections.get(_GROUPS, []))
     return [{"kind": "one_of", "stops": group} for group in groups if len(group) > 1] or None
 
@@ -253,7 +253,7 @@ def _vehicles(file: _File, depots: list[str]) -> list[Fields]:
 
 
 def _vehicle(file: _File, key: str) -> Fields:
-    """Where stops take time, DISTANCE limits travel and service together."""
+    """Make a vehicle type. Where stops take time, DISTANCE limits travel and service together."""
     has_service = file.number("SERVICE_TIME") or any(map(any, file.tables.get("SERVICE_TIME", {}).values()))
     meanings = _VEHICLE_FIELDS | ({"DISTANCE": "max_duration"} if has_service else {})
     fields: Fields = {

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from softroute.formats.exports.phones import PhoneNumber, phone_numbers
-from softroute.formats.tables.addresses import address_columns, joined_address
-from softroute.formats.tables.headers import header_of
+from softroute.formats.tables.finding.headers import address_columns, header_of, joined_address
 from softroute.model.problem import Place
 
 

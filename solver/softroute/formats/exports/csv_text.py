@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 
 def csv_of(rows: Iterable[Iterable[str | float | None]]) -> bytes:
-    """With a byte-order mark, without which Excel takes UTF-8 for a code page."""
+    """Write rows as CSV, with the byte-order mark that keeps Excel from taking UTF-8 for a code page."""
     csv.writer(text := io.StringIO()).writerows(map(_never_a_formula, row) for row in rows)
     return text.getvalue().encode("utf-8-sig")
 

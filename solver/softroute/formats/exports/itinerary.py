@@ -83,7 +83,7 @@ class Itinerary:
         return sorted(events, key=lambda event: (round(event.what.start, 4), event.place is None))
 
     def unused(self) -> dict[str, str | None]:
-        """Each alternative that was not taken, with the one that was, if any."""
+        """List the alternatives that were not taken, each with the one that was, if any."""
         served = {visit.stop for route in self.plan.routes for visit in route.visits}
         taken = {
             stop: next(iter(served.intersection(relation.stops)), None)
@@ -105,7 +105,7 @@ class Itinerary:
         return [_amount(self._index.loads(places[first:end])[0]) for first, end in pairwise(cuts)]
 
     def pause_position(self, route: Route, pause: Rest) -> Position:
-        """On its leg, by the share of the leg's driving that is done."""
+        """Place a pause on its leg, by the share of the leg's driving that is done."""
         calls = route.calls()
         done = sum(1 for call in calls if call.start < pause.end - 1e-4)
         left = calls[done - 1].end if done else route.start
@@ -156,7 +156,7 @@ class Itinerary:
         return ""
 
     def details(self, event: Event) -> tuple[str, str]:
-        """Its windows and a note."""
+        """Describe a stop by its windows and a note."""
         if isinstance(event.what, Visit):
             return self.windows(self.stops[event.what.stop]), self.remark(event.what)
         return "", f"until {self.times.moment(event.what.end)}"
@@ -219,7 +219,7 @@ class Itinerary:
 
 
 def pauses_of(route: Route) -> list[tuple[str, Rest]]:
-    """Each with its kind."""
+    """List a route's breaks and rests, each with its kind."""
     return [*(("break", pause) for pause in route.breaks), *(("rest", pause) for pause in route.rests)]
 
 

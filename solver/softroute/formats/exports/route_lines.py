@@ -59,5 +59,5 @@ def point_along(line: Sequence[Position], share: float) -> Position:
 
 
 def drawn_depots(problem: Problem) -> list[Depot]:
-    """Without the one that stands for starting at the first stop."""
+    """List the depots to draw, which leaves out the one that stands for starting at the first stop."""
     return [depot for depot in problem.depots if depot.id != FREE_START or not problem.travel.has_matrix]

@@ -1,32 +1,33 @@
 """From a file's grids to a problem's depots, stops and vehicles."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from softroute.formats.knowledge import Knowledge
 from softroute.formats.limits import Limits
 from softroute.formats.parameters import Parameters
 from softroute.formats.raw_problem import RawProblem
-from softroute.formats.tables import doubts, places
-from softroute.formats.tables.cells import Grid, text_of
-from softroute.formats.tables.choosing import Sheets, choose_sheets
-from softroute.formats.tables.columns import ADDRESS, EXTRA
-from softroute.formats.tables.layouts import with_layout
-from softroute.formats.tables.loads import settle_loads
-from softroute.formats.tables.order_lines import merge_lines
-from softroute.formats.tables.pickups import pair_by_signs, settle_pickups, with_origins
-from softroute.formats.tables.rows import Complaint, Entry, RowReader
-from softroute.formats.tables.sheets import Column, Sheet
-from softroute.formats.tables.units import warn_of_units
-from softroute.formats.tables.vehicles import spell_skills_alike, vehicle_entries
+from softroute.formats.tables.choosing import Sheets, choose_sheets, with_layout
+from softroute.formats.tables.columns import doubts
+from softroute.formats.tables.columns.fields import ADDRESS, EXTRA
+from softroute.formats.tables.columns.loads import settle_loads, warn_of_units
+from softroute.formats.tables.finding.sheets import Column, Sheet
+from softroute.formats.tables.grids.cells import Grid, text_of
+from softroute.formats.tables.stops import places
+from softroute.formats.tables.stops.depots import depots_of_fleet, finish_depot, set_hours, split_depots
+from softroute.formats.tables.stops.order_lines import merge_lines, split_visits
+from softroute.formats.tables.stops.pickups import pair_by_signs, settle_pickups, with_origins
+from softroute.formats.tables.stops.relations import settle_preferences, settle_relations
+from softroute.formats.tables.stops.rows import Complaint, Entry, RowReader
+from softroute.formats.tables.stops.vehicles import spell_skills_alike, vehicle_entries
+from softroute.formats.tables.stops.windows import settle_windows
 from softroute.formats.tables.vocabulary import folded
-from softroute.formats.tables.windows import settle_windows
-from softroute.formats.tables.wishes import settle_preferences, settle_relations
 from softroute.model.complaints import quoted
-from softroute.model.kept import Fields
 from softroute.model.preview import PreviewColumn
 
 _SAMPLES = 5
 _CELLS_NAMED = 5
+_WAYS_ON = "keep the column as extra with the parameter columns, or set the parameter skip_rows"
 
 
 def read_table(
@@ -37,7 +38,7 @@ def read_table(
     parameters = with_layout(raw, grids, parameters, knowledge.layouts)
     has_region = has_region or bool(knowledge.places)
     sheets = choose_sheets(raw, grids, parameters, has_region=has_region)
-    limits.check_places(len(sheets.stops.rows))
+    limits.check_rows(len(sheets.stops.rows))
     fleets: list[Sheet | None] = [*sheets.vehicles] or [None]
     for fleet in fleets:
         settle_loads(raw, sheets.stops, fleet, parameters.capacities)
@@ -47,7 +48,7 @@ def read_table(
         if column.header.text or column.cells
     ]
     raw.sheet = sheets.stops.grid.name
-    raw.headers = [column.label for column in sheets.stops.columns if column.header.text]
+    raw.headers = [c.label for c in sheets.stops.columns if c.header.text or c.is_chosen]
     loads = sorted(sheets.stops.holding("demand"), key=lambda column: column.number)
     raw.load_names = [column.unit or _load_name(column) for column in loads]
     raw.stop_count = len(sheets.stops.rows)
@@ -80,11 +81,9 @@ def _previewed(column: Column, *, by_address: bool) -> PreviewColumn:
 
 
 def _why_no_positions(sheet: Sheet, *, has_region: bool) -> str:
-    found = ", ".join(quoted(column.name) for column in sheet.columns[:30] if column.header.text)
+    found = ", ".join(str(column) for column in sheet.columns[:30] if column.header.text or column.cells)
     has_addresses = any(column.header.mentions("address") for column in sheet.columns)
-    way_out = (
-        places.NEEDS_A_REGION if has_addresses and not has_region else "the parameter columns can name them"
-    )
+    way_out = places.NEEDS_A_REGION if has_addresses and not has_region else "set the parameter columns"
     needed = f"{'an address, or ' if has_region else ''}the columns lat and lon, or x and y"
     return f"the table needs {needed}, but has {found}: {way_out}"
 
@@ -93,28 +92,23 @@ def _read_rows(
     raw: RawProblem, sheets: Sheets, parameters: Parameters, mended: Mapping[int, str], *, has_region: bool
 ) -> None:
     reader = RowReader(sheets.all, parameters)
-    stops, *of_depots = (
-        places.place_entries(
-            raw, sheet, reader, mended if sheet is sheets.stops else {}, has_region=has_region
-        )
-        for sheet in (sheets.stops, *sheets.depots)
-    )
-    listed = [entry for entries in of_depots for entry in entries]
-    depots = places.split_depots(raw, sheets.stops, stops, listed, parameters.depot, has_region=has_region)
+    read_places = partial(places.place_entries, raw, reader=reader, has_region=has_region)
+    stops = read_places(sheets.stops, mended=mended)
+    listed = [entry for sheet in sheets.depots for entry in read_places(sheet, mended={})]
+    depots = split_depots(raw, sheets.stops, stops, listed, parameters.depot, has_region=has_region)
     raw.has_own_hours = any(depot.spans or depot.opening_hours for depot in depots)
     if parameters.fleet_depots:
-        depots = _depots_of_fleet(raw, depots, parameters.fleet_depots)
+        depots = depots_of_fleet(raw, depots, parameters.fleet_depots)
     stops = merge_lines(raw, sheets.stops, stops, are_separate=parameters.lines == "separate")
+    stops = split_visits(raw, sheets.stops, stops)
     if not has_region:
         places.ask_for_a_region(sheets.stops, stops)
     is_counted = parameters.vehicles is not None
-    vehicles = [
-        entry
-        for sheet in sheets.vehicles
-        for entry in vehicle_entries(raw, sheet, sheets.stops, reader, is_counted=is_counted)
-    ]
+    vehicles = []
+    for sheet in sheets.vehicles:
+        vehicles += vehicle_entries(raw, sheet, sheets.stops, reader, is_counted=is_counted)
     if parameters.hours:
-        places.set_hours(raw, depots, parameters.hours)
+        set_hours(raw, depots, parameters.hours)
     _warn_of_times(raw, reader)
     settle_windows(raw, depots, vehicles, [*stops, *(stop.origin for stop in stops if stop.origin)])
     pair_by_signs(raw, stops)
@@ -122,40 +116,24 @@ def _read_rows(
     stops = with_origins(raw, stops)
     settle_pickups(raw, stops)
     settle_relations(raw, stops)
-    settle_preferences(
-        raw, sheets.stops, stops, parameters.fleet_types or [entry.fields for entry in vehicles]
-    )
-    spell_skills_alike([*parameters.fleet_types, *(entry.fields for entry in vehicles)], stops)
+    types = [entry.fields for entry in vehicles]
+    settle_preferences(raw, sheets.stops, stops, parameters.fleet_types or types)
+    spell_skills_alike([*parameters.fleet_types, *types], stops)
     for depot in depots:
-        places.finish_depot(raw, depot)
+        finish_depot(raw, depot)
     for stop in stops:
         places.finish_stop(stop)
     if not parameters.time_unit:
-        doubts.warn_of_service(raw, sheets.stops, stops)
+        places.warn_of_service(raw, sheets.stops, stops)
     raw.stop_count = len(stops)
     if not depots and "depots" not in raw.unread:
-        raw.refuse(
-            'the table has no depot: set the parameter depot, or add a row whose id or type is "depot"',
-            "depots",
-            code="no_depot",
-        )
+        way_on = 'set the parameter depot, or add a row whose id or type is "depot"'
+        raw.refuse(f"the table has no depot: {way_on}", "depots", code="no_depot")
     if not stops:
         raw.refuse("the table has no stops below its header", "stops", code="no_stops")
     for part, entries in (("depots", depots), ("vehicles", vehicles), ("stops", stops)):
         if entries:
             _add(raw, part, entries)
-
-
-def _depots_of_fleet(raw: RawProblem, own: list[Entry], given: list[Fields]) -> list[Entry]:
-    """They stand in for the fleet's while the rows are read, whose windows lean on a depot's hours."""
-    if own:
-        raw.warn("overridden", "The fleet's depots override the file's.")
-    depots = [Entry(0) for _ in given]
-    for depot, fields in zip(depots, given, strict=True):
-        window = fields.get("window")
-        if isinstance(window, list) and all(isinstance(edge, str) and "T" not in edge for edge in window):
-            places.set_hours(raw, [depot], "-".join(window))
-    return depots
 
 
 def _warn_of_times(raw: RawProblem, reader: RowReader) -> None:
@@ -165,9 +143,7 @@ def _warn_of_times(raw: RawProblem, reader: RowReader) -> None:
         raw.warn(
             "appointments",
             f"A single time under {quoted(column)}, such as {quoted(cell)} in row {row}, was read as an"
-            " appointment"
-            ' at that very minute. If it is a deadline, give the column the field "to" with the parameter'
-            " columns.",
+            " appointment at that very minute. If it is a deadline, say so with the parameter columns.",
         )
 
 
@@ -194,5 +170,5 @@ def _add(raw: RawProblem, part: str, entries: list[Entry]) -> None:
         if column and len(others) >= len(entries) / 2:
             message += ". If the column is something else, set the parameter columns"
         elif column and "parameter" not in message:
-            message += ". Correct it, or keep the column as extra with the parameter columns"
+            message += f". Correct it, {_WAYS_ON}"
         raw.refuse(message, f"{part}[{index}].{field}".rstrip("."), code=first.code)

@@ -26,7 +26,7 @@ class Wording(NamedTuple):
 
 
 def folded(text: str) -> str:
-    """In lower case, and without accents."""
+    """Write text in lower case and without accents."""
     if text.isascii():
         return text.lower()
     return unicodedata.normalize("NFKD", text.replace("’", "'")).translate(_ACCENTS).casefold()
@@ -121,7 +121,7 @@ def _languages() -> list[dict[str, Any]]:
 
 
 def _phrases(listed: str) -> list[str]:
-    """With "ae" for "ä" as well, as some keyboards have it."""
+    """Split a list of phrases, and add each one's spelling with "ae" for "ä"."""
     given = filter(None, (" ".join(phrase.split()) for phrase in listed.split(",")))
     return [
         spelling for phrase in given for spelling in dict.fromkeys([phrase, phrase.translate(_SPELT_OUT)])

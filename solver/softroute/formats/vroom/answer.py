@@ -131,7 +131,10 @@ class _Route:
         return metres if self._label.start else [0, *metres[1:]]
 
     def _steps(self) -> Iterator[Json]:
-        """Without a place of its own, the start is at the first task and the end at the last."""
+        """List a route's steps.
+
+        A start or an end without a place of its own is at the first or the last task.
+        """
         first, last = (self._labels.tasks[self._route.visits[at].stop] for at in (0, -1))
         yield self._step("start", self._label.start or _place_of(first), self._route.start)
         for place, visit in zip(self._places, self._route.visits, strict=True):

@@ -8,7 +8,7 @@ OWED_AFTER = 6 * SECONDS_IN["hour"]
 
 
 def timed_breaks(vehicle: Vehicle) -> list[tuple[Span, Break]]:
-    """Those that a route can owe, in order. Each window lies within one of the request's."""
+    """List, in order, the breaks that a route can owe. Each window lies within one of the request's."""
     owed = [pause for pause in vehicle.breaks if pause.time_windows and pause.service]
     timed = sorted(((_widest(pause, vehicle.time_window), pause) for pause in owed), key=lambda pair: pair[0])
     for at in range(1, len(timed)):

@@ -99,7 +99,7 @@ class Step(_WithOwnKeys):
 
     @property
     def has_times(self) -> bool:
-        """They count in plan mode alone."""
+        """Whether a step has times, which count in VROOM's plan mode alone."""
         return (self.service_at, self.service_after, self.service_before) != (None, None, None)
 
 
@@ -147,7 +147,7 @@ class Request(_WithOwnKeys):
 
 
 class CallOptions(_WithOwnKeys):
-    """Those of vroom-express. Threads and the level of exploration mean nothing here."""
+    """The options of vroom-express. Threads and the level of exploration mean nothing here."""
 
     limit: float | None = Field(default=None, alias="l", ge=0)
     geometry: bool = Field(default=False, alias="g")

@@ -62,7 +62,7 @@ class Sites:
         return site.row if self.has_matrix else site.position
 
     def profile_of(self, vehicle: Vehicle) -> str | None:
-        """Its key in the problem's profiles."""
+        """Give the key of a vehicle's profile among the problem's profiles."""
         is_apart = self.has_matrix or self._kind(vehicle.profile) != self._kind(self.own_profile)
         return vehicle.profile if is_apart and vehicle.profile != self.own_profile else None
 
@@ -114,7 +114,7 @@ class Sites:
         return profile
 
     def displaced_distances(self, raw: RawProblem) -> dict[str, list[Row]]:
-        """In metres, by each profile that has costs too. The problem's own is under ""."""
+        """Give the metres of each profile whose costs take their place. The problem's own are under ""."""
         return {
             "" if name == self.own_profile else name: list(self._cells(raw, matrices, "distances", 1))
             for name, matrices in self.matrices.items()
@@ -156,7 +156,7 @@ class Sites:
 
 
 def _matrices(request: Request) -> dict[str, Matrices]:
-    """By each profile in use."""
+    """Make the matrices of each profile in use."""
     profiles = sorted({vehicle.profile for vehicle in request.vehicles})
     if not request.matrices:
         return dict.fromkeys(profiles, Matrices.model_construct(durations=request.matrix))

@@ -1,0 +1,1 @@
+"""Giving each column its field, by its header and its cells together."""

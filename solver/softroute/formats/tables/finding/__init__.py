@@ -1,0 +1,1 @@
+"""Finding the table in a grid: its header rows, what each header says, and the rows below."""

@@ -1,0 +1,1 @@
+"""Making the rows of a table into stops, depots and vehicles."""

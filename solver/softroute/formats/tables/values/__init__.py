@@ -1,0 +1,1 @@
+"""Reading what is typed in a cell: numbers, loads, times and positions."""
