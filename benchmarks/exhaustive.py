@@ -122,14 +122,17 @@ def _best_routes(
     return routes
 
 
+def _is_collection(stop: Json) -> bool:
+    return bool(np.any(stop.get("pickup", 0)) and not np.any(stop.get("demand", 0)))
+
+
 def _is_in_order(problem: Json, visited: list[Json]) -> bool:
-    if "first" in [stop.get("position") for stop in visited[1:]]:
-        return False
     for relation in problem.get("relations", ()):
         ranks = [relation["stops"].index(stop["id"]) for stop in visited if stop["id"] in relation["stops"]]
         if {"together": False, "sequence": ranks != sorted(ranks)}.get(relation["kind"], len(ranks) > 1):
             return False
-    return "last" not in [stop.get("position") for stop in visited[:-1]]
+    positions = [("first", None, "last").index(stop.get("position")) for stop in visited]
+    return positions == sorted(positions)
 
 
 def _keeps_locks(rules: Json, vehicle: Json, names: list[str]) -> bool:
@@ -334,7 +337,8 @@ class _Routes:
                 Call(self._minutes(here, reload), service, self._reload_prices(reload), None, None, None)
             )
         rides = {at: stop["max_ride"] for at, stop in enumerate(stops) if "max_ride" in stop}
-        return Trip(max(stop.get("release", 0) for stop in stops), calls, rides)
+        back = {at: rides.pop(at) for at in list(rides) if _is_collection(stops[at])}
+        return Trip(max(stop.get("release", 0) for stop in stops), calls, rides, back)
 
     def _minutes(self, here: int, there: int) -> int:
         return int((self._leg(here, there) or (0, 0, 0))[2])

@@ -38,6 +38,8 @@ class Trip(NamedTuple):
     """The last is its reload, if another trip follows."""
     rides: dict[int, float]
     """The `max_ride` of its stops, by their number in `calls`."""
+    rides_back: dict[int, float]
+    """The same for its collections, whose rides end with the trip."""
 
 
 class _State(NamedTuple):
@@ -69,14 +71,18 @@ def prices_by_duration(
         )
         states = _begin(states, "trip") if trip.rides else states
         for number, call in enumerate(trip.calls):
-            states = day.wait(day.drive(states, call.driving), call.longest_wait)
+            states = day.drive(states, call.driving)
+            if number == len(trip.calls) - 1 and trip is not trips[-1]:
+                states = _unload(states, trip)
+            states = day.wait(states, call.longest_wait)
             if number in trip.rides:
                 states = _ride(states, "trip", trip.rides[number], ends=number == max(trip.rides))
             states = _ride(states, *call.ride, ends=True) if call.ride else states
             states = _least((state, prices + call.prices) for state, prices in states.items())
             states = day.work(states, call.service, is_driving=False)
             states = _begin(states, call.begins) if call.begins else states
-    return day.end(day.drive(states, way_home), closes)
+            states = _begin(states, f"back {number}") if number in trip.rides_back else states
+    return day.end(_unload(day.drive(states, way_home), trips[-1]), closes)
 
 
 class _Day:
@@ -154,6 +160,12 @@ def _begin(states: States, ride: str) -> States:
         for state, prices in states.items()
         for time in TIMES[prices.min(axis=0) < inf]
     )
+
+
+def _unload(states: States, trip: Trip) -> States:
+    for number, longest in trip.rides_back.items():
+        states = _ride(states, f"back {number}", longest, ends=True)
+    return states
 
 
 def _ride(states: States, ride: str, longest: float, *, ends: bool) -> States:

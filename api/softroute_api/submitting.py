@@ -114,9 +114,13 @@ def _with_start(store: Store, new: NewJob, start: StartFrom) -> NewJob:
 
 
 def _with_best_cells(store: Store, new: NewJob) -> NewJob:
-    """The best width, with the weights that did best at it."""
+    """Give a job the width that did best in runs like its own, and the weights that did best at it."""
     stop_count = (new.instance or store.instances.get(new.instance_id)).stop_count
-    if not (cells := store.runs.best_cells(stop_count)):
+    options = new.options
+    rules = "soft" if options.soft or options.workflow != "solve" else "hard"
+    kind = rules, options.ranking, options.completed(stop_count).sweep.rollout
+    cells = [c for c in store.runs.best_cells(stop_count) if (c.rules, c.objective, c.rollout) == kind]
+    if not cells:
         return new._replace(warnings=(*new.warnings, _TOO_FEW_SWEEPS))
     width = cells[0].width
     deltas = [cell.delta for cell in cells if cell.width == width][:_BEST_DELTAS]

@@ -1,15 +1,15 @@
 """Calling webhooks, by the Standard Webhooks specification. The API does so, and never a worker slot."""
 
-import base64
-import hmac
 import logging
 import re
 import time
 from contextlib import suppress
+from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 
 import anyio
 import httpx
+from standardwebhooks import Webhook
 
 from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
@@ -53,7 +53,11 @@ class Caller:
     async def run(self) -> None:
         self._warn_of_short_secrets()
         limits = httpx.Limits(max_connections=None, max_keepalive_connections=0)
-        client = httpx.AsyncClient(timeout=None, limits=limits, follow_redirects=False, trust_env=False)
+        authorities = httpx.create_ssl_context(trust_env=False)
+        authorities.load_default_certs()  # The machine's own, or those in SSL_CERT_FILE and SSL_CERT_DIR.
+        client = httpx.AsyncClient(
+            verify=authorities, timeout=None, limits=limits, follow_redirects=False, trust_env=False
+        )
         async with client, anyio.create_task_group() as calls:
             while True:
                 with suppress(UnavailableError):
@@ -94,17 +98,22 @@ class Caller:
         except TimeoutError:
             return Failure(f"the receiver did not answer within {_TIMEOUT} seconds")
         except Exception as error:  # No receiver may stop the calls to the others.
+            if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                return Failure(
+                    "the receiver's certificate is not trusted: name its authority in SSL_CERT_FILE"
+                )
             return Failure(f"the receiver could not be reached ({type(error).__name__})")
 
     def _headers(self, call: Call) -> dict[str, str]:
-        timestamp = str(int(time.time()))
-        signed = f"{call.id}.{timestamp}.".encode() + call.body
-        signatures = (hmac.digest(key, signed, "sha256") for key in self._settings.signing_keys(call.team))
+        now = datetime.now(UTC).replace(microsecond=0)
+        keys = self._settings.signing_keys(call.team)
         return {
             "Content-Type": "application/json",
             "webhook-id": call.id,
-            "webhook-timestamp": timestamp,
-            "webhook-signature": " ".join(f"v1,{base64.b64encode(each).decode()}" for each in signatures),
+            "webhook-timestamp": str(int(now.timestamp())),
+            "webhook-signature": " ".join(
+                Webhook(key).sign(call.id, now, call.body.decode()) for key in keys
+            ),
         }
 
 

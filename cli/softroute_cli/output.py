@@ -138,10 +138,8 @@ def print_result(result: Result | None, times: TimeWriter) -> None:
         say(f"Hard windows: {headline(result.hard.summary)}")
         for stop in result.difficult_stops:
             change = f"{times.miss(stop.early or stop.late)} {'earlier' if stop.early else 'later'}"
-            say(
-                f"  start {change} at {stop.stop}"
-                + (f", to save {plain_number(stop.saving)}" if stop.saving else "")
-            )
+            gain = f", to save {plain_number(stop.saving)}" if stop.saving and stop.saving > 0 else ""
+            say(f"  start {change} at {stop.stop} (new window {times.covering(stop.suggested_window)}){gain}")
     elif isinstance(result, Tradeoff):
         points = (
             (p.summary.vehicles, p.summary.violations, p.summary.cost, p.run_id) for p in result.frontier

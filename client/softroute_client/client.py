@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, Never, Self, TypeVar
-from urllib.parse import quote
 
 from pydantic import BaseModel
 from pydantic_core import to_json
@@ -20,7 +19,7 @@ from softroute.model.problem import Problem
 from softroute.model.risk import Estimate, Simulation, Variation
 from softroute.model.times import TimeUnit
 from softroute.model.travel import Rounding
-from softroute_client.connection import Connection
+from softroute_client.connection import Connection, in_path
 from softroute_client.days import LiveDay
 from softroute_client.errors import JobFailedError
 from softroute_resources import (
@@ -59,6 +58,7 @@ class Client:
     ) -> None:
         self.url = (url or os.environ.get("SOFTROUTE_URL") or _USUAL_URL).rstrip("/")
         key = key or os.environ.get("SOFTROUTE_API_KEY")
+        self._timeout = timeout
         self._connection = Connection(self.url, key, retries, timeout)
 
     def __enter__(self) -> Self:
@@ -382,6 +382,12 @@ class Client:
             idempotency_key: Starting again with the same one gives the first day.
             options: With a problem, those of `submit`.
         """
+        if isinstance(source, Problem) or (isinstance(source, Mapping) and source.get("stops")):
+            # No one request may have to last as long as the solve.
+            asked = {"problem": source, "label": label, **options}
+            answer = self._connection.create("jobs", asked, idempotency_key and f"day {idempotency_key}")
+            source = self.wait(Job.model_validate_json(answer))
+            options = {}
         key = (
             "run_id" if isinstance(source, Run) else "job_id" if isinstance(source, Job | str) else "problem"
         )
@@ -457,7 +463,8 @@ class Client:
         between_reports = 0.5 if model is Job else 3
         told = None
         while True:
-            patience = max(min(between_reports if on_progress else 20, deadline - time.monotonic()), 0)
+            longest = min(between_reports if on_progress else 20, self._timeout / 2)
+            patience = max(min(longest, deadline - time.monotonic()), 0)
             latest = model.model_validate_json(self._connection.call("GET", path, {"wait": patience}))
             if on_progress and latest != told:
                 on_progress(told := latest)
@@ -507,4 +514,4 @@ def _in_query(value: Any) -> Any:
 
 
 def _id(thing: Instance | Job | Run | Study | StoredPlace | StoredLayout | str) -> str:
-    return quote(thing, safe="") if isinstance(thing, str) else thing.id
+    return in_path(thing if isinstance(thing, str) else thing.id)

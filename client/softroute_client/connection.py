@@ -4,10 +4,12 @@ import time
 import uuid
 from collections.abc import Mapping
 from typing import Any
+from urllib.parse import quote
 
 import httpx
 from pydantic_core import to_json
 
+from softroute.model.faults import InputError
 from softroute_client.errors import RefusedError, UnreachableError
 
 _PASSING_TROUBLE = (429, 502, 503, 504)
@@ -20,7 +22,13 @@ class Connection:
         self._retries = retries
         local = httpx.URL(url).host in ("127.0.0.1", "localhost", "::1")
         headers = {"Authorization": f"Bearer {key}"} if key else {}
-        self._http = httpx.Client(base_url=url, headers=headers, timeout=timeout, trust_env=not local)
+        self._http = httpx.Client(
+            base_url=url,
+            headers=headers,
+            timeout=timeout,
+            verify=httpx.create_ssl_context(),
+            trust_env=not local,
+        )
 
     def close(self) -> None:
         self._http.close()
@@ -52,3 +60,10 @@ class Connection:
                 )
             time.sleep(min(pause, _LONGEST_PAUSE))
             attempt += 1
+
+
+def in_path(id: str) -> str:
+    """Write an id as one part of a path. Raises InputError for one that would lead to another route."""
+    if not id or {".", ".."} & set(id.split("/")):
+        raise InputError(f"{id!r} cannot be the id of anything that a server keeps", code="unknown_id")
+    return quote(id, safe="")

@@ -1,22 +1,30 @@
 """A live day on a server. Times may be numbers, clock times or dates, and `at` is now unless it is given."""
 
 import uuid
+import warnings
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, Literal
-from urllib.parse import quote
 
 from pydantic_core import from_json
 
 from softroute.model.keywords import Json
 from softroute.model.live import Actuals, Booking, Event, Kind, Offer, Offers
-from softroute.model.plan import Plan
+from softroute.model.plan import Notice, Plan
 from softroute.model.problem import Shipment, Stop, Vehicle
-from softroute_client.connection import Connection
+from softroute_client.connection import Connection, in_path
 from softroute_resources import Items, Job
 from softroute_resources.days import Day, DayLinks
 
 Moment = float | str | datetime
+
+
+class OfferList(list[Offer]):
+    """An offer for each window that was asked for, and the `warnings` about the stop."""
+
+    def __init__(self, answer: Offers) -> None:
+        super().__init__(answer.items)
+        self.warnings: list[Notice] = answer.warnings
 
 
 class LiveDay:
@@ -25,7 +33,7 @@ class LiveDay:
     def __init__(self, connection: Connection, id: str) -> None:
         self.id = id
         self._connection = connection
-        self._path = f"days/{quote(id, safe='')}"
+        self._path = f"days/{in_path(id)}"
 
     def state(self, *, at: Moment | None = None, with_job: Job | str | None = None) -> Day:
         """Each driver's visits, with their real or expected times. `with_job` shows a re-plan's instead."""
@@ -51,10 +59,17 @@ class LiveDay:
         *,
         at: Moment | None = None,
         max_shift: float | None = None,
-    ) -> list[Offer]:
-        """For each window, the cheapest place for the stop that makes no other later. Nothing is stored."""
+    ) -> OfferList:
+        """Find, for each window, the cheapest place for the stop that makes no other later.
+
+        Nothing is stored. A doubt, such as an address that is only approximate, is in the list's `warnings`
+        and goes to `warnings.warn`.
+        """
         body = {"at": at, "stop": stop, "windows": windows, "max_shift": max_shift}
-        return Offers.model_validate_json(self._post("offers", body)).items
+        answer = Offers.model_validate_json(self._post("offers", body))
+        for notice in answer.warnings:
+            warnings.warn(notice.message, stacklevel=2)
+        return OfferList(answer)
 
     def book(
         self,
@@ -70,9 +85,7 @@ class LiveDay:
 
     def cancel(self, stop: str, *, at: Moment | None = None) -> None:
         """Take any stop that is still open out of the day."""
-        self._connection.call(
-            "DELETE", f"{self._path}/bookings/{quote(stop, safe='')}", {"at": _in_query(at)}
-        )
+        self._connection.call("DELETE", f"{self._path}/bookings", {"stop": stop, "at": _in_query(at)})
 
     def report(
         self,
@@ -96,7 +109,7 @@ class LiveDay:
     def take_back(self, event: Event | str) -> None:
         """A wrong event no longer counts."""
         name = event if isinstance(event, str) else event.id
-        self._connection.call("DELETE", f"{self._path}/events/{quote(name, safe='')}")
+        self._connection.call("DELETE", f"{self._path}/events", {"event_id": name})
 
     def replan(
         self,

@@ -17,7 +17,7 @@ from pydantic import (
 from softroute.model.base import Count, Id, Model, Text
 from softroute.model.complaints import CodedError, quoted
 from softroute.model.kept import Fleet, KnownPlace, Layout
-from softroute.model.options import GivenRoute, Options, Rules
+from softroute.model.options import GivenRoute, Level, Options, Rollout, Rules
 from softroute.model.plan import Notice, Output, Summary
 from softroute.model.problem import Problem
 from softroute.model.risk import Sampling
@@ -299,13 +299,14 @@ class Comparison(Output):
 
 
 class CellRecord(Output):
-    """How one (Δ, W) did in the sweeps of jobs that have ended."""
+    """How one (Δ, W) did in the sweeps of ended jobs that had the same `rules`, `objective` and `rollout`."""
 
     delta: tuple[float, ...]
     width: int
+    rules: Literal["soft", "hard"]
+    objective: tuple[Level, ...]
+    rollout: Rollout
     count: int
     wins: int
-    mean_gap: float = Field(
-        description="Relative to its sweep's best, at the first level where the two differ."
-    )
+    mean_gap: float = Field(description="Relative to its sweep's best. A worse plan always has a larger gap.")
     mean_seconds: float

@@ -8,6 +8,9 @@ from statistics import fmean
 from softroute.model.plan import Rank, rank_of
 from softroute.model.studies import Difference, InstanceMeans, MeanSummary, SettingRow, Trial
 
+_MOST_PERMUTATIONS = 20_000
+"""Up to eight seeds a side, that is all of them. Beyond, so many are drawn."""
+
 
 def compare_settings(
     names: Sequence[str], trials: Iterable[Trial]
@@ -84,14 +87,19 @@ def sign_test(wins: int, losses: int) -> float:
 
 
 def rank_test(ours: Sequence[Rank], first: Sequence[Rank]) -> float | None:
-    """Mann and Whitney's, on the plans' order by the objective. Two settings' seeds make no pairs."""
-    from scipy.stats import mannwhitneyu
+    """Apply Mann and Whitney's test to the plans' order by the objective.
+
+    Two settings' seeds make no pairs. With ties its tables do not hold, so the seeds are permuted instead.
+    """
+    from scipy.stats import PermutationMethod, mannwhitneyu
 
     if min(len(ours), len(first)) < 2:
         return None
     order = {rank: place for place, rank in enumerate(sorted({*ours, *first}))}
     places = [[order[rank] for rank in side] for side in (ours, first)]
-    return float(mannwhitneyu(*places).pvalue) if len(order) > 1 else 1.0
+    has_ties = len(order) < len(ours) + len(first)
+    method = PermutationMethod(_MOST_PERMUTATIONS, batch=1000, rng=0) if has_ties else "exact"
+    return float(mannwhitneyu(*places, method=method).pvalue) if len(order) > 1 else 1.0
 
 
 def interval_of_pairs(gaps: Sequence[float]) -> tuple[float, float]:

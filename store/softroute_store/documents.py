@@ -10,13 +10,13 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 from pydantic_core import from_json, to_json
 
-from softroute.model.runs import Checkpoint
+from softroute.model.runs import Checkpoint, RunSpec
 from softroute_store.errors import UnreadableError
 from softroute_store.tables import Document
 
 M = TypeVar("M", bound=BaseModel)
 
-FORMAT = 2
+FORMAT = 3
 
 
 def _name_checkpoint_fields(by_position: list[Any]) -> Document:
@@ -25,8 +25,13 @@ def _name_checkpoint_fields(by_position: list[Any]) -> Document:
     return {"tours": named_tours, "score": score, "max_routes": max_routes, "per_overload": per_overload}
 
 
+def _name_the_goal_longest(spec: Document) -> Document:
+    return spec | {"goal": "longest"} if spec.get("shortens") else spec
+
+
 _UPGRADES: dict[tuple[type[BaseModel], int], Callable[[Any], Document]] = {
     (Checkpoint, 1): _name_checkpoint_fields,
+    (RunSpec, 2): _name_the_goal_longest,
 }
 """By model and format: the step to the next format."""
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from sqlalchemy import bindparam, delete, select, update
 from sqlalchemy.orm import Session
 
+from softroute.model.gaps import gaps_to_best
 from softroute.model.plan import Rank, Summary
 from softroute.model.runs import RunSpec
 from softroute_resources import UNFINISHED, Status
@@ -95,13 +96,6 @@ def _grade_cells(session: Session, job: JobRow) -> None:
         if (spec := load_or_none(RunSpec, run.spec)) and (summary := load_or_none(Summary, run.summary)):
             sweeps[spec.rules.model_dump_json()].append((summary.rank(spec.rules.objective), run))
     for cells in sweeps.values():
-        best = min(rank for rank, _ in cells)
+        gaps = gaps_to_best(rank for rank, _ in cells)
         for rank, run in cells:
-            run.gap = _gap(rank, best)
-
-
-def _gap(rank: Rank, best: Rank) -> float:
-    """Relative, at the first level where the two differ."""
-    return next(
-        ((own - least) / (least or own) for own, least in zip(rank, best, strict=True) if own != least), 0
-    )
+            run.gap = gaps[rank]

@@ -219,7 +219,10 @@ class Queue:
 
 
 def _cell(spec: RunSpec) -> str | None:
-    return json.dumps({"delta": spec.delta, "width": spec.width}) if spec.stage == "construct" else None
+    """Write a construction's Δ and W, and what makes runs alike, as the text that records are grouped by."""
+    kind = {"rules": "soft" if spec.is_soft else "hard", "objective": spec.rules.objective}
+    cell = {"delta": spec.delta, "width": spec.width, **kind, "rollout": spec.rollout}
+    return json.dumps(cell) if spec.stage == "construct" else None
 
 
 def _lease(session: Session, job: JobRow, worker: str) -> Claim:

@@ -305,7 +305,7 @@ class RunRow(Base):
     number: Mapped[int]
     spec: Mapped[Document]
     cell: Mapped[str | None]
-    """Its (Δ, W) as JSON, to group by."""
+    """Its (Δ, W) and its kind of run as JSON, to group by."""
     status: Mapped[str]
     attempts: Mapped[int] = mapped_column(default=0)
     crashes: Mapped[int] = mapped_column(default=0)

@@ -13,9 +13,20 @@ import pytest
 import softroute
 from softroute.roads.errors import _EXTRA, RegionError
 from softroute.roads.region import open_region
+from tests.support.in_process import InProcess
 from tests.support.regions import needed
 
 NOBODY = 65534
+LIMITS = {
+    "maxweight:hgv=3": ["lorry"],
+    "maxweightrating:hgv=3": ["lorry"],
+    "maxweight:goods=3": ["van"],
+    "maxwidth=2": ["van", "lorry"],
+    "maxlength=5": ["van", "lorry"],
+    "maxlength:hgv:forward=8": ["lorry"],
+    "maxlength=12": [],
+}
+"""Each stands on a street of its own south of the town, with those whom it keeps out."""
 
 
 @pytest.fixture(scope="module")
@@ -33,11 +44,21 @@ def town():
         ((9.006, 47.0001), door | {"addr:housenumber": "5a", "addr:postcode": "6800"}),
         ((9.005, 47.002), {"place": "village", "name": "Lhota"}),
     ]
+    for number in range(len(LIMITS)):
+        north = 46.99 - number / 100
+        nodes += [((lon, north), {}) for lon in (9.0, 9.001, 9.009, 9.01)]
     ways = [
         ([1, 2], {"maxheight": "2.2", "name": "Nová", "old_name": "Leninova"}),
         ([3, 4], {"hgv": "no"}),
         ([7, 1, 3, 5, 6, 4, 2, 8], {}),
     ]
+    for number, limit in enumerate(LIMITS):
+        west = len(nodes) - 4 * (len(LIMITS) - number) + 1
+        ways += [
+            ([7, west, west + 1], {}),
+            ([west + 1, west + 2], dict([limit.split("=")])),
+            ([west + 2, west + 3, 8], {}),
+        ]
     # Other users may enter it, as they may not pytest's own folders.
     with tempfile.TemporaryDirectory(dir="/tmp") as name:
         folder = Path(name)
@@ -113,3 +134,45 @@ def test_roads_that_a_region_lacks_are_refused_with_the_command_that_adds_them(t
 def test_a_door_is_found_without_a_doubt(town, address, lon):
     best = open_region(str(town)).geocoder.look_up([address])[address].candidates[0]
     assert (best.position[0], best.doubt) == (pytest.approx(lon), None)
+
+
+@pytest.mark.parametrize("limit", LIMITS)
+def test_a_limit_keeps_out_the_vehicles_that_it_is_for(town, limit):
+    ends = [(lon, 46.99 - list(LIMITS).index(limit) / 100) for lon in (9.0005, 9.0095)]
+    blocks = {
+        k: open_region(str(town)).engine(k).block(ends, range(1), range(1, 2))
+        for k in ("car", "van", "lorry")
+    }
+    assert [kind for kind, block in blocks.items() if next(iter(block.metres))[0] > 1000] == LIMITS[limit]
+
+
+def test_a_last_chunk_of_one_place_gets_its_offset(town):
+    from softroute.roads.tables import road_offsets
+
+    assert road_offsets(open_region(str(town)).engine("car"), [(9.005, 47.0)] * 1501) == pytest.approx(
+        [0] * 1501, abs=1
+    )
+
+
+def vroom_answer_in(town, vehicles, matrices):
+    west = {"start": [8.999, 47.0], "start_index": 0}
+    request = {
+        "vehicles": [{"id": number, **west, **vehicle} for number, vehicle in enumerate(vehicles)],
+        "jobs": [{"id": 1, "location": [9.011, 47.0], "location_index": 1, "skills": [1]}],
+        "matrices": matrices,
+        "options": {"g": True, "l": 0.05},
+    }
+    with InProcess(slots=1, region=str(town)) as server:
+        (route,) = server.http.post("/v1/vroom", json=request).json()["routes"]
+    return route["duration"], round(route["distance"], -2), route["cost"]
+
+
+def test_a_vroom_request_takes_from_the_roads_what_its_matrices_lack(town):
+    timed = {"durations": [[0, 1000], [1000, 0]]}
+    by_distance = {"skills": [1], "costs": {"per_hour": 0, "per_km": 1000}}
+    assert vroom_answer_in(town, [by_distance], {"car": timed}) == (1000, 900, pytest.approx(900, abs=50))
+    assert vroom_answer_in(town, [{}, {"profile": "truck", "skills": [1]}], {"car": timed})[1] == 3600
+    assert vroom_answer_in(town, [{"profile": "truck"}, {"skills": [1]}], {"truck": timed})[1] == 900
+    measured = timed | {"distances": [[0, 100_000], [100_000, 0]]}
+    answer = vroom_answer_in(town, [{"skills": [1]}, {"profile": "van"}], {"car": measured, "van": timed})
+    assert answer[:2] == (1000, 100_000)

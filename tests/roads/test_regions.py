@@ -122,5 +122,8 @@ def test_a_stop_that_is_booked_by_its_address_gets_the_legs_that_a_whole_table_w
             day.book(stop)
         whole = client.problem(client.upload({"depots": [depot], "stops": stops, "travel": {"roads": True}}))
         assert softroute.Problem(**day.problem()).travel == whole.travel
+        with pytest.warns(UserWarning, match="was taken for"):
+            offers = day.offers({"id": "misspelt", "address": "Herengasse 9, Vaduz"})
+        assert [notice.code for notice in offers.warnings] == ["approximate_address"]
         with pytest.raises(RefusedError, match="off the map"):
             day.book({"id": "far", "lat": 48, "lon": 11})

@@ -91,8 +91,11 @@ def test_a_comparison_gives_differences_and_says_when_it_is_unfair(api):
     assert [(row["rank"], row["difference"]["cost"]) for row in mixed["rows"]] == [(2, 0), (1, -17)]
     assert not mixed["comparable"]
     assert mixed["notes"] == ["Their rules differ in the soft terms."]
-    (cell,) = api.get("/v1/parameters", instance_id=hard["instance_id"])["items"]
-    assert (cell["width"], cell["count"], cell["wins"], cell["mean_gap"]) == (2, 3, 3, 0)
+    cells = api.get("/v1/parameters", instance_id=hard["instance_id"])["items"]
+    assert {cell["rules"]: (cell["count"], cell["wins"]) for cell in cells} == {
+        "hard": (2, 2),
+        "soft": (1, 1),
+    }
 
 
 def test_a_cancel_keeps_the_best_plan_and_only_then_can_things_be_deleted(api):
@@ -200,3 +203,12 @@ def test_the_openapi_examples_run(api):
 def test_every_error_has_a_code(server, method, path, body, code, message):
     (error,) = server.http.request(method, path, content=body).json()["errors"]
     assert (error["code"], message in error["message"]) == (code, True)
+
+
+def test_the_soft_and_the_hard_sweep_of_a_job_have_records_of_their_own(client):
+    instance = client.upload(two_stops(name="two sweeps"))
+    client.wait(client.submit(instance, workflow="soft_then_hard", soft={"max_late": 5}, **ONE_CELL))
+    assert sorted((cell.rules, cell.count) for cell in client.parameters(instance)) == [
+        ("hard", 1),
+        ("soft", 1),
+    ]

@@ -10,6 +10,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import softroute
+from benchmarks.generated import scattered
 from softroute_client import Client, RefusedError
 from softroute_store import days as stored_days
 from tests.support.days import morning, started, visits
@@ -300,3 +301,27 @@ def test_two_api_processes_never_overbook_and_a_killed_one_loses_nothing(platfor
         assert (len(served), acknowledged["bookings"] <= served) == (20, True)
         assert acknowledged["events"] <= {event.id for event in day.events()}
         assert not softroute.evaluate(day.problem(), day.plan().as_routes()).broken
+
+
+@pytest.mark.parametrize("name", ["..", ".", "a/../..", "?x#"])
+def test_an_id_never_changes_the_route_that_is_called(client, name):
+    day = started(client)
+    assert [refusal_of(call, name)[0] for call in (day.cancel, day.take_back)] == [404, 404]
+    day.book(ORDER | {"id": name}, at="07:00")
+    day.report("Anna", "left", at="08:00", id=name)
+    day.take_back(name)
+    day.cancel(name, at="07:00")
+    assert (day.events(), sorted(visits(day.state()))) == ([], ["bakery", "clinic", "mill", "shop"])
+
+
+@pytest.mark.parametrize("name", ["..", "", "x/../../days"])
+def test_an_id_that_is_a_path_is_refused_before_any_request(client, name):
+    with pytest.raises(softroute.InputError, match="cannot be the id"):
+        client.delete_job(name)
+
+
+@pytest.mark.slow
+def test_a_day_is_started_though_its_solve_outlasts_every_request(server):
+    with Client(server.url, timeout=1.5, retries=0) as client:
+        day = client.start_day(scattered(60, 1), time_limit=3)
+        assert len(visits(day.state(at=0))) == 60

@@ -10,7 +10,7 @@ from softroute_service.broker import Broker
 from tests.support.deployment import SOFTROUTE, broker_server, free_port, program
 from tests.support.in_process import InProcess
 from tests.support.problems import ONE_CELL, two_stops
-from tests.support.processes import running
+from tests.support.processes import running, self_signed
 
 
 def test_jobs_are_solved_through_pgbouncer_pooling_by_transaction(postgres):
@@ -32,18 +32,7 @@ def test_jobs_are_solved_through_pgbouncer_pooling_by_transaction(postgres):
 
 
 def test_a_brokers_certificate_and_name_are_verified(tmp_path):
-    key = tmp_path / "key.pem"
-    certificate = tmp_path / "certificate.pem"
-    request = [
-        program("openssl", otherwise="put openssl on PATH"),
-        "req",
-        "-x509",
-        "-newkey",
-        "rsa:2048",
-        "-nodes",
-    ]
-    name = ["-subj", "/CN=broker", "-addext", "subjectAltName=DNS:localhost"]
-    subprocess.run([*request, *name, "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    key, certificate = self_signed(tmp_path, "DNS:localhost")
     port = free_port()
     plain = ["--port", "0", "--bind", "127.0.0.1", "--save", ""]
     tls = [

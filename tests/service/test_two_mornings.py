@@ -192,15 +192,6 @@ def test_the_example_leaves_nothing_behind(page):
     expect(page.get_by_label("Travel by road")).to_be_checked()
 
 
-def test_what_a_browser_holds_is_offered_and_never_used_unasked(page):
-    page.evaluate("localStorage.setItem('softroute fleet', JSON.stringify([{names: 'Old van'}]))")
-    upload(page, "day.csv", PLACES)
-    expect(page.get_by_label("Drivers or plates")).to_have_value("")
-    page.get_by_role("button", name="Take them over").click()
-    expect(page.get_by_label("Drivers or plates")).to_have_value("Old van")
-    expect(page.locator("#legacy")).to_be_hidden()
-
-
 def test_what_is_kept_is_changed_and_deleted_on_its_page(page, office):
     first_morning(page, "Blau", "Schaan")
     planned(page, office)

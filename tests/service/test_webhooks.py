@@ -1,4 +1,5 @@
 import base64
+import ssl
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -11,6 +12,7 @@ from tests.support.days import started
 from tests.support.deployment import until
 from tests.support.in_process import InProcess
 from tests.support.problems import ONE_CELL, two_stops
+from tests.support.processes import self_signed
 from tests.support.webhooks import SECRET, WEBHOOK_SETTINGS
 
 
@@ -188,3 +190,20 @@ def test_a_days_webhook_hears_of_new_plans_and_of_stops_that_end_or_move(caller,
         "shut",
         2,
     )
+
+
+@pytest.mark.parametrize("is_trusted", [True, False])
+def test_a_receiver_with_a_private_authority_is_called_once_that_is_named(
+    receiver, tmp_path, monkeypatch, is_trusted
+):
+    key, certificate = self_signed(tmp_path, "IP:127.0.0.1")
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    receiver.socket = context.wrap_socket(receiver.socket, server_side=True)
+    if is_trusted:
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    with InProcess(slots=1, **WEBHOOK_SETTINGS) as server:
+        job = server.solved(two_stops(), webhook=receiver.url.replace("http", "https"), **ONE_CELL)
+        until(lambda: (told := delivery(server, job["id"]))["error"] or told["status"] == "delivered")
+        assert ("SSL_CERT_FILE" in (delivery(server, job["id"])["error"] or "")) != is_trusted
+    assert bool(receiver.calls) == is_trusted

@@ -102,7 +102,7 @@ def every_plan(problem, **options):
     )
     with work_clock():
         job.solve()
-    return list(job._plans.values())
+    return [job._plans[number] for number in job._runs]
 
 
 @pytest.mark.parametrize("seed", mostly_slow(range(10)))

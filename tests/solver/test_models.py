@@ -11,6 +11,7 @@ from softroute.cores import usable_cores
 from softroute.formats.parameters import Parameters
 from softroute.model.faults import validated
 from softroute.model.options import Rules
+from softroute.model.times import TimeWriter
 from softroute_client import Client
 from tests.support.problems import two_stops
 
@@ -177,3 +178,15 @@ def test_a_containers_quota_cuts_the_cores(tmp_path, monkeypatch, files, most):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content + "\n")
     assert usable_cores(tmp_path) == most
+
+
+@pytest.mark.parametrize(
+    ("style", "window", "written"),
+    [
+        ("clock", (479.6, 490.4), "07:59–08:11"),
+        ("clock", (480, 490), "08:00–08:10"),
+        ("number", (0, 1.001), "0–1.01"),
+    ],
+)
+def test_a_suggested_window_is_rounded_outwards(style, window, written):
+    assert TimeWriter("minute", style, None).covering(window) == written

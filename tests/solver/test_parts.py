@@ -71,7 +71,7 @@ def test_a_cut_parts_no_route_or_group_and_shares_out_the_whole_fleet(territory,
     assert sorted(stop for cut in cuts for stop in cut.stops) == list(range(1, 401))
     assert all(set(tour.stops) <= set(cut.stops) for cut in cuts for tour in cut.tours)
     assert any({1, 400} <= set(cut.stops) for cut in cuts)
-    fleets = shared_fleet(territory, cuts, 40, random, for_absent=False)
+    fleets = shared_fleet(territory, cuts, [], 40, random, for_absent=False)
     assert (sum(fleet.counts.get(0, 0) for fleet in fleets), sum(fleet.most for fleet in fleets)) == (50, 40)
     assert all(fleet.most >= len(cut.tours) for cut, fleet in zip(cuts, fleets, strict=True))
 
@@ -80,3 +80,30 @@ def test_parts_are_of_one_size_and_no_border_lasts(territory):
     halves = [cut_up(territory, [], 2, np.random.default_rng(seed))[0].stops for seed in range(8)]
     assert {len(half) for half in halves} <= {199, 200, 201}
     assert len({tuple(half) for half in halves}) == 8
+
+
+SCARCE = {
+    "skill": ({"skills": ["cold"]}, {"skills": ["cold"]}),
+    "size": ({"demand": 60}, {"capacity": 400}),
+    "shift": ({"windows": [[20_000, 30_000]]}, {"shift": [0, 30_000]}),
+    "depot": ({"windows": [[20_000, 30_000]]}, {"depot": "night", "shift": None}),
+}
+
+
+@pytest.mark.usefixtures("tiny_parts")
+@pytest.mark.parametrize("count", [1, 2, None])
+@pytest.mark.parametrize("cause", SCARCE)
+def test_stops_meet_the_few_vehicles_that_can_serve_them(cause, count):
+    of_stops, of_vehicle = SCARCE[cause]
+    stops = [{"id": n, "x": n % 12, "y": n // 12, "demand": 10} for n in range(120)]
+    van = {"id": "van", "capacity": 50, "shift": [0, 10_000]}
+    problem = {
+        "depots": [{"id": "hub", "x": 5, "y": 5}, {"id": "night", "x": 500, "y": 500}],
+        "vehicles": [van, van | {"id": "special", "count": count} | of_vehicle],
+        "stops": [
+            stop | of_stops | {"demand": of_stops.get("demand", 1)} if stop["id"] % 23 == 0 else stop
+            for stop in stops
+        ],
+    }
+    with work_clock():
+        assert not softroute.solve(problem, time_limit=1, parallel=1).unassigned

@@ -5,8 +5,13 @@ import pytest
 import softroute
 from benchmarks.exhaustive import optimum
 from benchmarks.tiny import random_rules
+from softroute.model.options import Rules
 from softroute.model.problem import as_list
+from softroute.routes import stopping
+from softroute.routes.network import Network
 from softroute.routes.rules import visits
+from softroute.routes.scenario import Scenario
+from softroute.search.phases.filling import repaired
 from tests.support.problems import HUB, day, mostly_slow, solved_if_locks_hold
 
 
@@ -82,7 +87,6 @@ def test_an_evaluation_names_the_rule_and_the_stop(problem, routes, rule, stop):
             "no order has",
         ),
         (day({}, {"position": "first"}, relations=linked(("sequence", "ab"))), 'to come after "a"'),
-        (day(*[{"position": "last"}] * 2, relations=linked(("together", "ab"))), '"a", which is last too'),
         (day({}, relations=linked(("apart", "az"))), 'no stop "z"'),
         (day({}, {}, {}, relations=linked(("one_of", "ab"), ("one_of", "bc"))), '"b"'),
         (
@@ -144,3 +148,48 @@ def test_a_rule_of_who_serves_a_stop_needs_only_its_table(monkeypatch, options):
     fleet = [{"id": "bike"}, {"id": "van", "fixed_cost": 99}]
     plan = softroute.solve(day({"demand": 20}, {"demand": 80}, vehicles=fleet), **options)
     assert ([route.vehicle for route in plan.routes], plan.unassigned[0].reason) == (["van"], "capacity")
+
+
+def test_several_stops_may_be_first_or_last_across_a_reload():
+    stops = [{"position": end, "demand": 1} for end in ("last", None, "first", "first")]
+    problem = day(*stops, vehicles=[{"id": "van", "count": 1, "capacity": 1, "max_trips": 4}])
+    (route,) = solved_if_locks_hold(problem, {}, time_limit=0.3).routes
+    assert "".join(visit.stop for visit in route.visits) in ("cdba", "dcba")
+
+
+@pytest.mark.parametrize(("order", "excess"), [("ab", [20]), ("ba", [])])
+def test_a_collection_rides_from_its_stop_to_the_depot(order, excess):
+    problem = day({"pickup": 1, "max_ride": 10, "service": 7}, {})
+    assert [rule.by for rule in softroute.evaluate(problem, [{"stops": list(order)}]).broken] == excess
+
+
+def test_a_collections_ride_ends_on_arrival_though_the_reload_waits():
+    van = {"id": "van", "count": 1, "max_trips": 2}
+    problem = day({"pickup": 1, "max_ride": 10, "windows": [[0, 15]]}, {"release": 100}, vehicles=[van])
+    (route,) = solved_if_locks_hold(problem, {}, time_limit=0.3).routes
+    assert (route.reloads[0].arrival, route.reloads[0].end) == (25, 100)
+
+
+def test_a_collection_too_far_from_the_depot_is_proven_impossible():
+    (left,) = solved_if_locks_hold(day({}, {"pickup": 1, "max_ride": 19}), {}, time_limit=0.1).unassigned
+    assert (left.stop, left.reason, left.proven) == ("b", "time_window", True)
+
+
+def chain(count):
+    stops = [{"id": number, "x": number * 37 % 101, "y": number * 53 % 97} for number in range(count)]
+    return {"depots": [HUB], "stops": stops, "relations": linked(("sequence", range(count)))}
+
+
+def test_a_long_sequence_is_served_whole_by_its_first_plan():
+    (route,) = solved_if_locks_hold(chain(1000), {}, time_limit=0.05).routes
+    assert [visit.stop for visit in route.visits] == [str(number) for number in range(1000)]
+
+
+def test_a_stopped_run_leaves_off_filling_its_first_plan(monkeypatch):
+    monkeypatch.setattr(stopping, "_GRACE", 0)
+    scenario = Scenario(Network(softroute.Problem(**chain(500))), Rules())
+    answers = iter([False])
+    with stopping.stoppable_by(lambda: next(answers, True)):
+        (tour,) = repaired(scenario, [], 0)
+    assert 0 < len(tour.stops) < 500
+    assert tour.stops == sorted(tour.stops)

@@ -5,6 +5,7 @@ import math
 import pytest
 
 import softroute
+from softroute.model.gaps import gaps_to_best
 from softroute.model.options import Rules
 from softroute.model.studies import Trial
 from softroute.significance import compare_settings, sign_test
@@ -56,3 +57,22 @@ def test_a_difference_has_its_interval(instances, reach):
 def test_one_run_of_each_tells_nothing():
     row = second_row([[20], [10]])
     assert (row.seed_p_value, interval(row)) == (None, (None, None))
+
+
+def test_tied_seeds_get_the_exact_chance_of_their_split():
+    """Of the 20 ways to split six seeds in two halves, two are as uneven as this one."""
+    assert second_row(([7, 7, 7], [8, 8, 8])).seed_p_value == pytest.approx(0.1)
+
+
+def test_a_worse_plan_always_has_the_larger_gap():
+    ranks = [
+        (0, 13, 2, 100),
+        (0, 13, 2, 101),
+        (0, 13, 40, 90),
+        (0, 14, 0, 9000),
+        (0, 17, 0, 80),
+        (1, 5, 0, 1),
+    ]
+    gaps = [gaps_to_best(reversed(ranks))[rank] for rank in ranks]
+    assert (gaps[0], gaps_to_best(ranks[:5])[ranks[4]]) == (0, pytest.approx(4 / 13))
+    assert gaps == sorted(set(gaps))

@@ -8,6 +8,7 @@ from softroute.model.options import Rules
 from softroute.model.runs import Outcome, RunSpec
 from softroute.workflows.planner import Planner
 from softroute.workflows.problem_cache import ProblemCache
+from softroute.workflows.run_plans import RunPlans
 from softroute.workflows.running import Task, do_run
 from softroute.workflows.state import DISPATCH_SECONDS
 from tests.support.problems import ONE_CELL
@@ -108,3 +109,15 @@ def test_a_cell_that_pauses_after_every_step_ends_with_the_same_plan(rollout):
         outputs.append(run(outputs[-1].paused, True))
     assert len(outputs) > 5
     assert outputs[-1].plan == run(None, False).plan
+
+
+def test_a_local_job_keeps_few_plans_whole_and_writes_an_old_one_up_as_it_was():
+    problem = softroute.Problem(**scattered(30, 1))
+    plans = RunPlans(ProblemCache(problem), softroute.Options(parallel=1))
+    first = softroute.evaluate(problem, softroute.solve(problem, **ONE_CELL).as_routes()).plan
+    copies = [first.model_copy() for _ in range(30)]
+    for number, plan in enumerate(copies):
+        plans.add(number, Rules(), plan)
+    plans.inherit(30, 0)
+    assert [plans[number] is plan for number, plan in reversed([*enumerate(copies)])].count(True) < 10
+    assert plans[30] == first

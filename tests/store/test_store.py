@@ -172,6 +172,7 @@ def test_a_checkpoint_is_stored_by_name_and_one_stored_by_position_is_still_read
         "score": [0, 5.5],
         "max_routes": 3,
         "per_overload": None,
+        "worths": {},
     }
     with pytest.raises(UnreadableError, match="newer"):
         load(Checkpoint, {"format": FORMAT + 1})

@@ -25,16 +25,7 @@ def running(*command, port, user=None):
 
 def nginx_proxy(folder, port, prefix, url):
     """It ends TLS and takes the prefix off, of which it tells the server nothing."""
-    request = [
-        program("openssl", otherwise="put openssl on PATH"),
-        "req",
-        "-x509",
-        "-newkey",
-        "rsa:2048",
-        "-nodes",
-    ]
-    files = ["-keyout", folder / "key.pem", "-out", folder / "certificate.pem"]
-    subprocess.run([*request, "-subj", "/CN=proxy", *files], check=True, capture_output=True)
+    self_signed(folder, "DNS:proxy")
     temporary = "".join(
         f"{kind}_temp_path {folder};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     )
@@ -46,3 +37,20 @@ def nginx_proxy(folder, port, prefix, url):
         " proxy_set_header X-Forwarded-Proto https; } } }"
     )
     return running(program("nginx", otherwise="put nginx on PATH"), "-e", "stderr", "-c", settings, port=port)
+
+
+def self_signed(folder, name):
+    """The files of a key and its certificate, for a name such as "DNS:localhost"."""
+    key = folder / "key.pem"
+    certificate = folder / "certificate.pem"
+    request = [
+        program("openssl", otherwise="put openssl on PATH"),
+        "req",
+        "-x509",
+        "-newkey",
+        "rsa:2048",
+        "-nodes",
+    ]
+    subject = ["-subj", "/CN=test", "-addext", f"subjectAltName={name}"]
+    subprocess.run([*request, *subject, "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    return key, certificate

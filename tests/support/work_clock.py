@@ -30,7 +30,7 @@ class _WorkClock:
         """It charges for the moves that were asked for, so a search that makes fewer gets no more time."""
         before = search.moves
         make_moves(search, count)
-        is_done = search.parameters.reducing and search.absent_count == 0
+        is_done = before == 0 or (search.parameters.reducing and search.absent_count == 0)
         self.now += (search.moves - before + 1 if is_done else count) / self._rate
 
     def look_ahead(self, data, rules, work, *limits):

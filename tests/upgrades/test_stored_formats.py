@@ -16,9 +16,9 @@ from tests.upgrades.record import FOLDER, TEAMS
 pytestmark = pytest.mark.slow
 
 
-@pytest.fixture(scope="module", params=[1, 2], ids="format {}".format)
+@pytest.fixture(scope="module", params=["0.1.0", "0.2.0", "0.3.0"])
 def upgraded(request, cluster, tmp_path_factory):
-    name = f"format-{request.param}-{'postgresql' if cluster else 'sqlite'}.json.gz"
+    name = f"{request.param}-{'postgresql' if cluster else 'sqlite'}.json.gz"
     recorded = json.loads(gzip.decompress((FOLDER / name).read_bytes()))
     if cluster:
         where = {"database_url": cluster.new_database()}
@@ -50,7 +50,32 @@ def test_every_stored_answer_is_the_same(upgraded):
                 tuple(c["delta"]) for c in then["items"]
             }
         else:
+            for run in then["items"] if path.endswith("/runs") else ():
+                del run["goal"]  # That of a run which shortens the longest route has been renamed.
             assert without_additions(now, then) == then, path
+
+
+def test_stored_sweeps_are_told_apart_by_their_kind(upgraded):
+    assert {cell["rules"] for cell in upgraded.get("/v1/parameters", limit=500)["items"]} == {"soft", "hard"}
+
+
+@pytest.mark.parametrize("upgraded", ["0.3.0"], indirect=True)
+def test_a_run_that_shortened_the_longest_route_says_so(upgraded):
+    (job,) = upgraded.get("/v1/jobs", label="longest")["items"]
+    assert {run["goal"] for run in upgraded.runs(job["id"]) if run["stage"] == "search"} == {
+        "longest",
+        "cost",
+    }
+
+
+@pytest.mark.parametrize("upgraded", ["0.3.0"], indirect=True)
+def test_live_days_open_whole_and_their_links_work(upgraded):
+    days = upgraded.recorded["days"]
+    for path, then in days["answers"].items():
+        assert without_additions(upgraded.http.get(path).json(), then) == then, path
+    assert {upgraded.http.get(link, headers={"Authorization": ""}).status_code for link in days["links"]} == {
+        200
+    }
 
 
 def test_a_problem_keeps_its_id_and_gains_no_field_that_an_old_client_would_refuse(upgraded):
@@ -81,7 +106,7 @@ def test_old_jobs_have_their_pages_and_exports(upgraded):
             assert upgraded.http.get(path.format(**job)).status_code == 200
 
 
-@pytest.mark.parametrize("upgraded", [2], indirect=True, ids="format {}".format)
+@pytest.mark.parametrize("upgraded", ["0.2.0", "0.3.0"], indirect=True)
 def test_a_team_keeps_its_studies_links_and_calls(upgraded):
     office = upgraded.recorded["office"]
     with Client(upgraded.url, key="n-key") as north:

@@ -103,9 +103,10 @@ class Executor:
                 queue.offer(claim, plan, plan.summary.rank(options.ranking))
 
         def stopped() -> bool:
-            return lost.is_set() or self.stopping.is_set() or others_wait()
+            return lost.is_set() or self.stopping.is_set()
 
-        outcome, plan, checkpoint, paused = do_run(problem, options, self._task(claim, run), offer, stopped)
+        task = self._task(claim, run)
+        outcome, plan, checkpoint, paused = do_run(problem, options, task, offer, stopped, others_wait)
         if paused or (self.stopping.is_set() and not outcome.complete):
             if plan and run.spec.seconds is not None:
                 offer(plan)

@@ -23,7 +23,7 @@ _BROKEN = {
     "shipments": "{stop} is part of a shipment, which is picked up and then delivered on one trip",
     "release": "the trip leaves {time} before the goods for {stop} are ready",
     "max_ride": "the goods for {stop} would be on board {time} too long",
-    "position": "{stop} has to be at one end of its route",
+    "position": "{stop} has to be among the first, or the last, of its route",
     "relations": "{stop} has to go with, after, apart from or in place of another stop",
     "shift": "it runs {time} beyond the shift",
     "window": "it runs {time} beyond the depot's hours",

@@ -112,9 +112,13 @@ async def book_stop(request: Request, live: Live, idempotency_key: IdempotencyKe
     return await to_thread.run_sync(live.book, await body_as(BookingRequest, request), idempotency_key)
 
 
+@router.delete("/v1/days/{day_id}/bookings", status_code=204, operation_id="cancel_stop_by_query")
 @router.delete("/v1/days/{day_id}/bookings/{stop:path}", status_code=204)
 def cancel_stop(live: Live, stop: str, at: At) -> None:
-    """Any stop that is still open, booked or not. The other end of its shipment goes with it."""
+    """Cancel any stop that is still open, booked or not. The other end of its shipment goes with it.
+
+    In the query, no id can be mistaken for part of the path, as ".." can.
+    """
     live.cancel(stop, at)
 
 
@@ -137,9 +141,10 @@ def list_events(live: Live) -> Items[Event]:
     return Items(items=sorted(live.day.events.values(), key=lambda event: event.at))
 
 
+@router.delete("/v1/days/{day_id}/events", status_code=204, operation_id="take_event_back_by_query")
 @router.delete("/v1/days/{day_id}/events/{event_id:path}", status_code=204)
 def take_event_back(live: Live, event_id: str) -> None:
-    """It no longer counts, even if it is sent again."""
+    """Take a wrong event back. It no longer counts, even if it is sent again."""
     live.take_back(event_id)
 
 

@@ -3,7 +3,7 @@
 import { NO_CHOICES, withAddress, withColumn, withRow, withSheet } from "./choices.js";
 import * as fleet from "./fleet.js";
 import { showMaps } from "./maps.js";
-import { dropLegacy, held, hold, legacy } from "./memory.js";
+import { held, hold } from "./memory.js";
 import { messagesOf, send, showFaults } from "./server.js";
 
 const LARGEST_HELD = 4e6; // Bytes of a file that Back brings back.
@@ -64,7 +64,6 @@ function ask() {
   part("steps").hidden = false;
   part("lacks-depot").hidden = !facts.lacksDepot;
   part("recalled").hidden = !facts.layout;
-  part("legacy").hidden = file.isExample || !legacy(facts.headers).some(Boolean);
   part("own-fleet").hidden = !facts.hasFleet;
   part("fleet").hidden = part("fleet").disabled = part("fleet-names").hidden = usesOwn;
   part("by-road")?.toggleAttribute("hidden", !facts.mayUseRoads);
@@ -163,18 +162,6 @@ function resume(work) {
   inTurn(preview);
 }
 
-function takeOver(wanted) {
-  const [types, old] = legacy(facts.headers);
-  dropLegacy(facts.headers);
-  if (wanted && types) fleet.fill(types);
-  if (!wanted || !old) return;
-  for (const input of parameterInputs()) input.value = old[input.name] ?? input.value;
-  choices = { ...choices, columns: old.columns ?? {} };
-  for (const { dataset } of part("preview").querySelectorAll("p[data-address]")) {
-    choices = withAddress(choices, dataset.address, dataset.customer, old.addresses?.[dataset.address]);
-  }
-}
-
 function chooseColumn({ dataset, value }) {
   const shown = [...form.querySelectorAll("[data-header]")].map((menu) => [menu.dataset.header, menu.value]);
   choices = withColumn(choices, dataset.header, value, Object.fromEntries(shown));
@@ -207,14 +194,13 @@ function pressed(button) {
   else if (address !== undefined) choices = withAddress(choices, address, customer, meaning);
   else if (row !== undefined) choices = withRow(choices, row, meaning);
   else if ("confirm" in button.dataset) chooseColumn(button.closest("tr").querySelector("select"));
-  else takeOver(button.value === "take");
   showFaults(part("faults"), []);
   inTurn(preview);
 }
 
 if (kept) {
   form.addEventListener("change", ({ target }) => (target.name === "file" ? target.files[0] && open(target.files[0]) : changed(target)));
-  form.addEventListener("click", ({ target }) => target.matches(":is(#preview, #recalled, #legacy) button") && pressed(target));
+  form.addEventListener("click", ({ target }) => target.matches(":is(#preview, #recalled) button") && pressed(target));
   // In these fields Enter means "look again", and not "plan now".
   form.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || !event.target.matches("input[data-choice], #preview input, #fleet input")) return;

@@ -51,7 +51,7 @@ async function rush(fields, how) {
 
 function mark(fields) {
   if (fields.kind !== "cancelled") return report(fields, { kind: fields.kind });
-  return send("DELETE", `${path("bookings")}/${encodeURIComponent(opener.dataset.stop)}?at=${encodeURIComponent(moment(fields) ?? "")}`);
+  return send("DELETE", `${path("bookings")}?${new URLSearchParams({ stop: opener.dataset.stop, at: moment(fields) ?? "" })}`);
 }
 
 const ACTIONS = {
@@ -85,7 +85,7 @@ async function press({ dataset }) {
     await post(path("plan"), { job_id: dataset.putInForce });
     return location.assign(pageAddress());
   }
-  await send("DELETE", `${path("events")}/${encodeURIComponent(dataset.takeBack)}`);
+  await send("DELETE", `${path("events")}?${new URLSearchParams({ event_id: dataset.takeBack })}`);
   await update(["today"]);
 }
 

@@ -5,32 +5,63 @@ So a fresh clone, or a second installation, finds what the first one compiled.
 
 import hashlib
 import os
+import re
+import shutil
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
 import numba
+from llvmlite import binding
 from numba.core.caching import UserProvidedCacheLocator
 
 _PACKAGE = Path(__file__).parents[1]
+_MOST_FOLDERS = 8
+"""For each part. Versions, Pythons and processors that share a cache each take one."""
 
 
 @cache
 def cache_folder(part: str) -> Path:
     """The folder for the kernels of one part of the solver, such as "search".
 
-    Its name covers every file that they may call into, as Numba only notices a change to a kernel's own.
+    Its name covers every file that they may call into, as Numba only notices a change to a kernel's own, and
+    the kind of processor, as kernels are compiled for the one that runs them.
     """
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK} {sys.version}".encode())
+    digest = hashlib.sha256(
+        f"{numba.__version__} {numba.config.BOUNDSCHECK} {sys.version} {_processor()}".encode()
+    )
     folders = {_PACKAGE / name for name in ("compiling", "routes", part)}
     for path in sorted(path for folder in folders for path in folder.rglob("*.py")):
         if b"softroute.compiling" in (source := path.read_bytes()) or path.parent.name == "compiling":
             digest.update(path.relative_to(_PACKAGE).as_posix().encode() + source)
     home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "softroute"
     return Path(os.environ.get("SOFTROUTE_CACHE_DIR") or home) / f"{part}-{digest.hexdigest()[:16]}"
+
+
+def _processor() -> str:
+    name = numba.config.CPU_NAME or binding.get_host_cpu_name()
+    features = (
+        binding.get_host_cpu_features().flatten()
+        if numba.config.CPU_FEATURES is None
+        else numba.config.CPU_FEATURES
+    )
+    return f"{name} {features}"
+
+
+def prune_beside(folder: Path) -> None:
+    """Mark a folder of kernels as used now, and delete those of the same part that were used longest ago."""
+    part = folder.name.rpartition("-")[0]
+    with suppress(OSError):  # The cache may be read-only, or another process may be pruning it too.
+        folder.touch()
+        others = [
+            path for path in folder.parent.iterdir() if re.fullmatch(rf"{part}-[0-9a-f]{{16}}", path.name)
+        ]
+        others.sort(key=lambda path: path.stat().st_mtime, reverse=True)
+        for path in others[_MOST_FOLDERS:]:
+            shutil.rmtree(path)
 
 
 class ContentLocator(UserProvidedCacheLocator):  # type: ignore[misc]

@@ -162,7 +162,7 @@ def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
         put(fields, key, key)
     for key in ("rounding", "speed", "detour"):
         put(fields["travel"], key, key)
-    if not (raw.labels and fields["travel"].get("roads")):  # A VROOM request's profiles say which roads.
+    if not (raw.labels and _asks_for_roads(fields["travel"])):  # A VROOM request's profiles say which roads.
         put(fields["travel"], "roads", "roads")
     if parameters.traffic:
         if raw.traffic or (isinstance(fields["travel"], dict) and fields["travel"].get("traffic")):
@@ -179,6 +179,10 @@ def apply_parameters(raw: RawProblem, parameters: Parameters) -> None:
         put(vehicle, "capacity", "capacity")
         put(vehicle, "count", "vehicles")
     settle_thousands(raw, types)
+
+
+def _asks_for_roads(travel: Fields) -> bool:
+    return any(owner.get("roads") for owner in (travel, *(travel.get("profiles") or {}).values()))
 
 
 def _apply_fleet(raw: RawProblem, parameters: Parameters, fleet: Fleet) -> None:

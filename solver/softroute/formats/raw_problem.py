@@ -10,6 +10,7 @@ from softroute.formats.vroom.labels import Labels
 from softroute.model.fault_codes import Code
 from softroute.model.faults import Fault, Location, owner_named
 from softroute.model.kept import KnownPlace, Layout
+from softroute.model.matrix import PackedMatrix
 from softroute.model.plan import Notice
 from softroute.model.preview import PreviewColumn
 from softroute.roads.addresses.matches import Match
@@ -55,6 +56,8 @@ class RawProblem:
     """In the form of the parameter."""
     free_depots: list[str] = field(default_factory=list)
     """No leg from these takes any time: they stand for starting at the first stop."""
+    given_durations: dict[str | None, PackedMatrix] = field(default_factory=dict)
+    """By profile, or None for the problem's own: durations that take the place of those by road."""
     labels: Labels | None = None
     address_doubts: dict[str, AddressDoubt] = field(default_factory=dict)
     """By message."""

@@ -1,10 +1,11 @@
 """Fetching the matrices that a problem asks for by road."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from softroute.formats.limits import LimitError, Limits
 from softroute.formats.raw_problem import RawProblem
 from softroute.model.faults import Fault, InputError
+from softroute.model.matrix import PackedMatrix
 from softroute.model.problem import Problem
 from softroute.model.travel import Profile, RoadKind, Travel, road_kind
 from softroute.roads.engine import OFF_ROAD, OFF_THE_MAP, Engine
@@ -28,7 +29,16 @@ def with_roads(problem: Problem, raw: RawProblem, geography: Geography, limits: 
     else:
         offsets = _offsets(problem, engines)
     _check_offsets(problem, raw, offsets)
-    return problem
+    return _with_durations(problem, raw.given_durations) if raw.given_durations else problem
+
+
+def _with_durations(problem: Problem, given: Mapping[str | None, PackedMatrix]) -> Problem:
+    def changes(profile: str | None) -> dict[str, object]:
+        return {"durations": given[profile]} if profile in given else {}
+
+    profiles = {name: own.model_copy(update=changes(name)) for name, own in problem.travel.profiles.items()}
+    travel = problem.travel.model_copy(update=changes(None) | {"profiles": profiles})
+    return problem.model_copy(update={"travel": travel})
 
 
 def check_roads(problem: Problem, raw: RawProblem, geography: Geography, limits: Limits) -> None:

@@ -12,6 +12,7 @@ from softroute.compiling import Indices
 from softroute.model.runs import Tour
 from softroute.routes.data import NOBODY, ProblemData
 from softroute.routes.scenario import Scenario
+from softroute.routes.stopping import must_stop
 
 
 def appendable(data: ProblemData, stops: Indices) -> Indices:
@@ -36,6 +37,8 @@ def without_unprofitable(scenario: Scenario, tours: Sequence[Tour]) -> list[Tour
         rank = _rank(scenario, tour)
         groups = [{stop, partners.get(stop, stop)} for stop in optional]
         for gone in [*groups, set(optional)] if optional else groups:
+            if must_stop():
+                break
             trial = tour.without(gone, scenario.network.first_stop)
             if (trial_rank := _rank(scenario, trial)) < rank and _is_valid(scenario, trial):
                 tour = trial

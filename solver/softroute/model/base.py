@@ -27,9 +27,10 @@ def without_nulls(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def added_field(default: Any = None, **options: Any) -> Any:
-    """Declares a field that the first release lacks. At its default it is left out of every dump.
+    """Declare a field of a problem or of a job's options that was added after the first release.
 
-    So a problem that does not use it keeps its id, and the first release's client can read it.
+    At its default it is left out of every dump. So a problem that does not use it keeps its id, and a client
+    of the release before, which refuses unknown keys, can read it.
     """
     return Field(default=default, exclude_if=lambda value: value == default, **options)
 

@@ -6,7 +6,6 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from softroute.model.base import added_field
 from softroute.model.options import GivenReload, GivenRoute, Level
 
 Reason = Literal["unreachable", "skills", "capacity", "time_window", "route_limit", "fleet", "skip_cost"]
@@ -104,7 +103,7 @@ class Route(Output):
     work: float | None = None
     overtime: float | None = None
     number: int | None = None
-    under_way: bool = added_field(False, description="It is that of a vehicle in the problem's under_way.")
+    under_way: bool = Field(default=False, description="It is that of a vehicle in the problem's under_way.")
 
     def pauses(self) -> list[Rest]:
         """Its breaks and rests, in order."""

@@ -131,7 +131,9 @@ class Stop(Place):
     setup: NonNegative = added_field(0.0, description="Time to park, unless the vehicle is already there.")
     skip_cost: NonNegative | None = added_field(description="With this, the stop is optional.")
     release: Time | None = added_field(description="The trip that serves it leaves no earlier.")
-    max_ride: NonNegative | None = added_field(description="From its trip's leaving to its start.")
+    max_ride: NonNegative | None = added_field(
+        description="From its trip's leaving to its start, or for a collection from its end to the trip's."
+    )
     service_by_vehicle: dict[Id, NonNegative] = added_field({}, description="By type, in place of service.")
     setup_by_vehicle: dict[Id, NonNegative] = added_field({}, description="By type, in place of setup.")
     prefers: Preference | None = added_field()
@@ -149,6 +151,11 @@ class Stop(Place):
     @property
     def has_demand(self) -> bool:
         return any(as_list(self.demand))
+
+    @property
+    def is_collection(self) -> bool:
+        """Whether goods are only taken away from it, so that its `max_ride` limits their way to the depot."""
+        return any(as_list(self.pickup)) and not self.has_demand
 
     @property
     def required_priority(self) -> float:

@@ -34,10 +34,8 @@ def relation_faults(problem: "Problem") -> Iterator[Finding]:
     if findings := [*_unknown_stops(problem)]:
         yield from findings
     elif problem.relations or any(stop.route_position for stop in problem.stops):
-        route_of = _shared_routes(problem)
         yield from _shared_alternatives(problem)
-        yield from _apart_on_one_route(problem, route_of)
-        yield from _rivals_for_an_end(problem, route_of)
+        yield from _apart_on_one_route(problem, _shared_routes(problem))
         yield from _impossible_orders(problem)
 
 
@@ -92,19 +90,6 @@ def _apart_on_one_route(problem: "Problem", route_of: dict[str, str]) -> Iterato
                 yield Finding(("relations", number), message, "contradiction")
 
 
-def _rivals_for_an_end(problem: "Problem", route_of: dict[str, str]) -> Iterator[Finding]:
-    """Alternatives are no rivals."""
-    leaders = {s: r.stops[0] for r in problem.relations if r.kind == "one_of" for s in r.stops}
-    holders: dict[tuple[str, str], str] = {}
-    for number, stop in enumerate(problem.stops):
-        if not (end := stop.route_position):
-            continue
-        holder = holders.setdefault((route_of[stop.id], end), stop.id)
-        if leaders.get(holder, holder) != leaders.get(stop.id, stop.id):
-            message = f"it has to share a route with {quoted(holder)}, which is {end} too"
-            yield Finding(("stops", number, "position"), message, "contradiction")
-
-
 def _impossible_orders(problem: "Problem") -> Iterator[Finding]:
     stops = {stop.id: (number, stop.route_position) for number, stop in enumerate(problem.stops)}
     order = TopologicalSorter[str]()
@@ -114,7 +99,7 @@ def _impossible_orders(problem: "Problem") -> Iterator[Finding]:
             (earlier, "last", "before", later),
             (later, "first", "after", earlier),
         ):
-            if stops[stop][1] == end:
+            if stops[stop][1] == end != stops[other][1]:
                 message = f"it cannot be {end}, as it has to come {side} {quoted(other)}"
                 yield Finding(("stops", stops[stop][0], "position"), message, "contradiction")
     try:

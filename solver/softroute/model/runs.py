@@ -5,13 +5,12 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field, PlainSerializer
 
-from softroute.model.base import added_field
 from softroute.model.options import Options, Rollout, Rules, Workflow
 from softroute.model.plan import Output, Plan, Summary
 from softroute.model.risk import Reliability
 
 Stage = Literal["construct", "improve", "search"]
-Goal = Literal["repair", "vehicles", "violations", "cost"]
+Goal = Literal["repair", "vehicles", "violations", "longest", "cost"]
 
 
 class Share(Output):
@@ -45,11 +44,6 @@ class RunSpec(Output):
     work: float = 0
     """How much route improvement to do, in a unit that does not depend on the machine."""
     goal: Goal | None = None
-    shortens: bool = False
-    """It works on the level `longest`.
-
-    Its `goal` is "vehicles", as the first release's client knows no other.
-    """
     progress: tuple[float, float] = (0, 1)
     """The stretch of its stage's schedule that this run covers."""
     restarts: bool = False
@@ -146,7 +140,7 @@ class Checkpoint(Output):
     score: tuple[float, ...]
     max_routes: int
     per_overload: float | None = None
-    worths: dict[int, float] = added_field({})
+    worths: dict[int, float] = Field(default_factory=dict)
     """By each stop that has been absent: how much the search would now give up to bring it in."""
 
 
@@ -169,7 +163,9 @@ class DifficultStop(Output):
     early: float
     late: float
     suggested_window: tuple[float, float]
-    saving: float | None = added_field(description="What it would cost to serve this one stop on time.")
+    saving: float | None = Field(
+        default=None, description="What it would cost to serve this one stop on time."
+    )
     """With the other stops in their order. None if there is no place for it then, or it is tied to others."""
 
 
@@ -177,7 +173,9 @@ class Conclusion(Output):
     proven_min_vehicles: int
     skipped_cells: int = 0
     """Cells of the sweep that the time limit left no room for."""
-    reliability: Reliability | None = added_field(description="Of the job's plan, under its variation.")
+    reliability: Reliability | None = Field(
+        default=None, description="Of the job's plan, under its variation."
+    )
 
 
 class Solved(Conclusion):
@@ -194,7 +192,7 @@ class SoftThenHard(Conclusion):
     fleet_target: int
     extra_vehicles: int | None
     difficult_stops: list[DifficultStop]
-    saving: float | None = added_field(description="The hard plan's cost less the soft one's.")
+    saving: float | None = Field(default=None, description="The hard plan's cost less the soft one's.")
 
     @property
     def run_ids(self) -> list[str]:

@@ -280,6 +280,13 @@ class TimeWriter(NamedTuple):
     def window(self, window: tuple[float, float]) -> str:
         return f"{self.moment(window[0])}–{self.moment(window[1])}"
 
+    def covering(self, window: tuple[float, float]) -> str:
+        """Write a window rounded outwards, so that it still holds both edges when it is typed in."""
+        seconds = 1 if self.unit == "second" else 60
+        step = 0.01 if self.style == "number" else seconds / SECONDS_IN[self.unit]
+        opens, closes = (round(edge / step, 7) for edge in window)
+        return self.window((math.floor(opens) * step, math.ceil(closes) * step))
+
     def miss(self, time: float) -> str:
         """A length by which a window is missed. Beside clock times it is rounded up to whole minutes."""
         return self.length(

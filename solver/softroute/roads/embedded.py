@@ -32,7 +32,7 @@ class EmbeddedOsrm:
 
     def block(self, positions: Sequence[Position], sources: range, destinations: range) -> Block:
         request = osrm.TableParameters(
-            coordinates=_rounded(positions),
+            coordinates=_rounded(positions) * (2 if len(positions) == 1 else 1),  # OSRM refuses a single one.
             sources=list(sources),
             destinations=list(destinations),
             annotations=["duration", "distance"],

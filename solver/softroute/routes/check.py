@@ -106,19 +106,23 @@ def _vehicle_rules(index: ProblemIndex, route: Route) -> Iterator[Breach]:
     places = [index.stop_numbers[visit.stop] for visit in route.visits]
     skills = set(vehicle.skills)
     yield from (("skills", s.id, None) for s in map(index.stop, places) if not skills.issuperset(s.skills))
-    for at, stop in enumerate(map(index.stop, places)):
-        if stop.route_position and at != {"first": 0, "last": len(places) - 1}[stop.route_position]:
-            yield "position", stop.id, None
+    yield from _position_rules([index.stop(place) for place in places])
     cuts = pairwise([0, *(reload.after for reload in route.reloads), len(places)])
-    for (first, end), leaves in zip(
-        cuts, [route.start, *(reload.end for reload in route.reloads)], strict=True
-    ):
+    departures = [route.start, *(reload.end for reload in route.reloads)]
+    arrivals = [*(reload.arrival for reload in route.reloads), route.end]
+    for (first, end), leaves, ends in zip(cuts, departures, arrivals, strict=True):
         yield from _trip_rules(index, vehicle, places[first:end])
-        yield from _goods_rules(index, route.visits[first:end], leaves)
+        yield from _goods_rules(index, route.visits[first:end], leaves, ends)
     yield from _past("max_trips", len(route.reloads) + 1, vehicle.max_trips)
     yield from _past("max_stops", len(places), vehicle.max_stops)
     yield from _past("max_distance", route.distance, vehicle.max_distance)
     yield from _past("max_duration", route.end, route.start + _or_infinite(vehicle.max_duration))
+
+
+def _position_rules(stops: list[Stop]) -> Iterator[Breach]:
+    for end, order in (("first", stops), ("last", stops[::-1])):
+        in_place = next((at for at, stop in enumerate(order) if stop.route_position != end), len(order))
+        yield from (("position", stop.id, None) for stop in order[in_place:] if stop.route_position == end)
 
 
 def _under_way_rules(index: ProblemIndex, route: Route) -> Iterator[Breach]:
@@ -150,7 +154,7 @@ def _trip_rules(index: ProblemIndex, vehicle: Vehicle, trip: list[int]) -> Itera
             yield "shipments", index.stop(place).id, None
 
 
-def _goods_rules(index: ProblemIndex, trip: list[Visit], leaves: float) -> Iterator[Breach]:
+def _goods_rules(index: ProblemIndex, trip: list[Visit], leaves: float, returns: float) -> Iterator[Breach]:
     ends: dict[int, float] = {}
     for visit in trip:
         place = index.stop_numbers[visit.stop]
@@ -158,7 +162,9 @@ def _goods_rules(index: ProblemIndex, trip: list[Visit], leaves: float) -> Itera
         ends[place] = visit.end
         if stop.release is not None:
             yield from _past("release", stop.release, leaves, stop.id)
-        if stop.max_ride is not None:
+        if stop.max_ride is not None and stop.is_collection:
+            yield from _past("max_ride", returns, visit.end + stop.max_ride, stop.id)
+        elif stop.max_ride is not None:
             yield from _past("max_ride", visit.start, leaves + stop.max_ride, stop.id)
         if place in index.longest_rides and (collected := ends.get(index.pickups[place])) is not None:
             yield from _past("max_ride", visit.start, collected + index.longest_rides[place], stop.id)

@@ -122,7 +122,7 @@ class StopRules:
     release: float
     release_rows: Index
     """How much further on a reload's row is, if its trip waits for this release."""
-    position: Index
+    position: int
     goods: Index
     """Where they are, if any vehicle is under way."""
     first_membership: Index
@@ -130,6 +130,8 @@ class StopRules:
     certainty: float
     """The chance that it needs of being on time, as a quantile of the standard normal distribution."""
     max_ride: float
+    ride_back: float
+    """At a collection, in place of `max_ride`: the longest time from its end to its trip's."""
     shipment_ride: float
     """At a delivery: the `max_ride` of its shipment."""
     leader: Index

@@ -63,6 +63,11 @@ def servable(scenario: Scenario) -> NDArray[np.uint32]:
     return np.array(one_of_each(index, possible.tolist()), np.uint32) if index.alternatives else possible
 
 
+def suitable_types(scenario: Scenario) -> Flags:
+    """Say, by vehicle type and place, whether that type is not proven unable to serve the stop there."""
+    return np.asarray(_tests_passed(scenario) == _FLEET)
+
+
 def required(scenario: Scenario, stops: Iterable[int]) -> list[int]:
     """Those of `stops` that are not optional."""
     is_optional = scenario.data.stop_rules["is_optional"]

@@ -106,7 +106,7 @@ def may_be_valid(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffe
         return False
     if not data.has_rides:
         return True
-    list_rides(data, buffers)
+    list_rides(data, vehicle, buffers)
     lift_limits(buffers)
     return buffers.ride_count == 0 or may_keep_rides(data, vehicle, buffers)
 

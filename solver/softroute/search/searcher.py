@@ -13,6 +13,7 @@ from softroute.routes.data import LOCKS, TRIPS, ProblemData
 from softroute.routes.locks import with_locks
 from softroute.routes.rules.alternatives import one_of_each, without_doubles
 from softroute.routes.scenario import Scenario
+from softroute.routes.stopping import must_stop
 from softroute.search.moves.loop import make_moves
 from softroute.search.solution.state import (
     BEST,
@@ -24,6 +25,8 @@ from softroute.search.solution.state import (
 from softroute.search.workspace import Workspace
 
 _FEW_STOPS = 30
+_FIRST_STOPS_IN_A_SLICE = 32
+_SLICE = 0.05
 
 
 class Searcher:
@@ -69,7 +72,16 @@ class Searcher:
         search.move.pooled = len(out)
         search.move.eagerness = eagerness
         search.nodes["pooled"][out] = True
-        make_moves(search, 1)
+        self._fill()
+
+    def _fill(self) -> None:
+        """Make the first move, which places the whole pool, in slices so that the run can be stopped."""
+        stops = _FIRST_STOPS_IN_A_SLICE
+        while self.search.moves == 0 and not self.search.move.failed:
+            began = time.perf_counter()
+            self.search.move.gives_up = must_stop()
+            make_moves(self.search, stops)
+            stops = max(1, int(stops * min(_SLICE / max(time.perf_counter() - began, 1e-6), 4)))
 
     def run(self, seconds: float) -> None:
         """Make moves for about this long."""

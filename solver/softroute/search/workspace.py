@@ -150,6 +150,7 @@ class Workspace:
             made_for=self._made_for,
             buffers=self._buffers,
             ranks=np.zeros(len(data.relations), np.int64),
+            seen_in=np.zeros(len(data.relations), np.int64),
         )
 
     def _unlinked_nodes(self) -> Table[Node]:

@@ -14,6 +14,7 @@ from softroute.roads.geography import geography_for
 from softroute.routes.locks import check_locks
 from softroute.workflows.planner import Planner
 from softroute.workflows.problem_cache import ProblemCache
+from softroute.workflows.run_plans import RunPlans
 from softroute.workflows.running import Task, do_run
 from softroute.workflows.warm_up import warm_up
 
@@ -45,7 +46,7 @@ class LocalJob:
         self._stop = stop
         self._runs: dict[int, Report] = {}
         self._checkpoints: dict[int, Checkpoint | None] = {}
-        self._plans: dict[int, Plan] = {}
+        self._plans = RunPlans(self._cache, self._options)
         self._best: tuple[tuple[float, ...], Plan] | None = None
         self._total = 0
         self._lock = threading.Lock()
@@ -85,8 +86,11 @@ class LocalJob:
         )
         self._runs[number] = report
         self._checkpoints[number] = checkpoint
+        if spec.parent is not None and plan is start:
+            self._plans.inherit(number, spec.parent)
+        elif plan:
+            self._plans.add(number, spec.rules, plan)
         if plan:
-            self._plans[number] = plan
             self._offer(task, plan)
 
     def _offer(self, task: Task, plan: Plan) -> None:

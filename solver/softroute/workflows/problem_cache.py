@@ -8,6 +8,7 @@ from softroute.roads.geography import NOWHERE, Geography
 from softroute.routes.bounds import proven_min_vehicles
 from softroute.routes.network import MOST_PLACES_FOR_A_MATRIX, Network
 from softroute.routes.scenario import Scenario
+from softroute.workflows.parts.scarce_vehicles import Need, needs_of
 from softroute.workflows.parts.territory import Territory
 
 _SCENARIOS_KEPT = 4
@@ -19,6 +20,7 @@ class ProblemCache:
         self.problem = problem
         self.network = network = Network(problem, geography)
         self._bounds: dict[tuple[str, bool], int] = {}
+        self._needs: dict[str, list[Need]] = {}
         self._scenario = lru_cache(_SCENARIOS_KEPT)(
             lambda rules: Scenario(network, Rules.model_validate_json(rules))
         )
@@ -34,6 +36,13 @@ class ProblemCache:
     @cached_property
     def territory(self) -> Territory:
         return Territory(self.network)
+
+    def needs(self, rules: Rules) -> list[Need]:
+        """Group the stops that only some vehicle types can serve under these rules."""
+        key = rules.model_dump_json(include={"soft", "max_wait"})
+        if key not in self._needs:
+            self._needs[key] = needs_of(self.scenario(rules))
+        return self._needs[key]
 
     def scenario(self, rules: Rules) -> Scenario:
         return self._scenario(rules.model_dump_json())

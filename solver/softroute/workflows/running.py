@@ -15,6 +15,7 @@ from softroute.model.runs import Checkpoint, Outcome, PausedRun, Report, RunSpec
 from softroute.routes.locks import with_locks
 from softroute.routes.plans import InvalidPlanError
 from softroute.routes.scenario import Scenario
+from softroute.routes.stopping import must_stop, stoppable_by
 from softroute.search.phases.filling import repaired, with_all_that_fits
 from softroute.search.searcher import within_fleet
 from softroute.workflows.best_plan import BestPlan
@@ -66,13 +67,30 @@ def do_run(
     task: Task,
     offer: Callable[[Plan], object],
     stopped: Callable[[], bool],
+    must_pause: Callable[[], bool] = lambda: False,
 ) -> RunOutput:
-    """The plan is checked, and never worse than the parent's or a valid `start_from`.
+    """Do one run. Its plan is checked, and never worse than the parent's or a valid `start_from`.
 
-    `offer` is given better plans on the way, and `stopped` is asked between steps.
+    `offer` is given better plans on the way. `must_pause` ends the run between two steps. `stopped` does too,
+    and also cuts a long step short, which may leave stops out.
     """
-    if task.spec.share:
-        return _do_share(cache, options, task, task.spec.share, stopped)
+    with stoppable_by(stopped):
+        if task.spec.share:
+            output = _do_share(cache, options, task, task.spec.share, stopped)
+        else:
+            output = _do_whole(cache, options, task, offer, lambda: stopped() or must_pause())
+        if must_stop():
+            return output._replace(outcome=output.outcome.model_copy(update={"complete": False}))
+    return output
+
+
+def _do_whole(
+    cache: ProblemCache,
+    options: Options,
+    task: Task,
+    offer: Callable[[Plan], object],
+    stopped: Callable[[], bool],
+) -> RunOutput:
     began = time.perf_counter() - (task.paused.seconds if task.paused else 0)
     scenario = cache.scenario(task.spec.rules)
     best = BestPlan(cache, options, task.spec.rules, task.plan)
@@ -120,7 +138,7 @@ def _do_share(
     else:
         tours = _first_routes(cache, options, spec.rules)
     worths = {stop: worth for checkpoint in task.checkpoints for stop, worth in checkpoint.worths.items()}
-    work = ShareOfWork(cache.territory, spec, share, tours, worths)
+    work = ShareOfWork(cache.territory, cache.needs(spec.rules), spec, share, tours, worths)
     checkpoint = work.do(began + (math.inf if spec.seconds is None else spec.seconds), stopped)
     report = Report(
         id=task.id,

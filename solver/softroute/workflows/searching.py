@@ -63,12 +63,11 @@ def _phase(
     spec = RunSpec(
         stage="search",
         rules=rules,
-        goal="vehicles" if goal == "longest" else goal,
-        shortens=goal == "longest",
+        goal=goal,
         floor=floor,
         progress=(_HALF_COOLED if _is_users_own(best) else 0.0, 1),
     )
-    is_divided = state.is_divided(_MOST_STOPS_REDUCED_WHOLE if spec.goal == "vehicles" else 0)
+    is_divided = state.is_divided(_MOST_STOPS_REDUCED_WHOLE if goal in ("vehicles", "longest") else 0)
     phase = divided_phase if is_divided else _raced_phase
     return (yield from phase(state, spec, best, end))
 

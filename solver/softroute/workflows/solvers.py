@@ -40,7 +40,7 @@ def search_for(
     scenario: Scenario, spec: RunSpec, standing: Standing, checkpoint: Checkpoint | None
 ) -> Solver:
     tours, violations, longest = standing
-    if spec.shortens:
+    if spec.goal == "longest":
         return Shortening(scenario, tours, violations, spec.seed)
     serves_more = spec.goal == "vehicles" and spec.floor >= len(tours)
     if spec.goal != "repair" and "longest" in spec.rules.above(spec.goal or "cost") and not serves_more:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
-from softroute.compiling.caching import cache_folder
+from softroute.compiling.caching import cache_folder, prune_beside
 from softroute.model.options import Options, Rules
 from softroute.model.problem import Problem
 from softroute.model.risk import Sampling, Variation
@@ -56,6 +56,8 @@ def warm_up() -> None:
         if not is_compiled():
             for part in _PARTS:
                 (cache_folder(part) / "ready").touch()
+    for part in _PARTS:
+        prune_beside(cache_folder(part))
 
 
 @contextmanager

@@ -122,9 +122,15 @@ class _Route:
         duty = self._index.duties[self._number]
         path = [duty.start, *self._places, *([] if duty.end is None else [duty.end])]
         legs = self._index.problem.travel.of(self._vehicle.profile)
-        if matrix := self._labels.distances.get(self._vehicle.profile or ""):
+        profile = self._vehicle.profile or ""
+        if matrix := self._labels.distances.get(profile):
             metres = [matrix[here][there] or 0 for here, there in pairwise(path)]
-        elif geometry and legs.has_matrix and self._labels.lacks_distances:
+        elif (
+            geometry
+            and legs.has_matrix
+            and self._labels.lacks_distances
+            and profile not in self._labels.measured
+        ):
             metres = geometry.metres(self._vehicle, [self._index.problem.places[at] for at in path])
         else:
             return []

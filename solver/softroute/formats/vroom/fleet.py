@@ -47,11 +47,7 @@ class Fleet:
     def _fields(self, vehicle: Vehicle) -> Fields:
         sites = self._sites
         start, end = sites.depots_of(vehicle)
-        if (
-            vehicle.max_distance is not None
-            and sites.has_matrix
-            and not sites.matrices[vehicle.profile].distances
-        ):
+        if vehicle.max_distance is not None and sites.has_matrix and not sites.has_distances(vehicle.profile):
             self._raw.refuse(
                 f'vehicle "{vehicle.id}": max_distance needs a matrix of distances',
                 "vehicles",
@@ -95,9 +91,10 @@ class Fleet:
                 )
             return {"fixed_cost": costs.fixed, "distance_cost": metres}
         per_distance = costs.per_km * metres / 1000
-        if costs.per_km and matrices.durations and not matrices.distances:
+        has_distances = self._sites.has_distances(vehicle.profile)
+        if costs.per_km and matrices.durations and not has_distances:
             self._raw.refuse("costs.per_km needs a matrix of distances", "vehicles", code="missing")
-        if self._by_time or (matrices.durations and matrices.distances):
+        if self._by_time or (matrices.durations and has_distances):
             return {
                 "fixed_cost": costs.fixed,
                 "distance_cost": per_distance,

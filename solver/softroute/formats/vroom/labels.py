@@ -44,7 +44,9 @@ class Labels(Output):
     """In the problem's unit of distance."""
     has_distances: bool
     lacks_distances: bool = False
-    """It has matrices, but not those."""
+    """It has matrices, but some profile has none of distances."""
+    measured: list[str] = Field(default_factory=list)
+    """The profiles that do have distances. The problem's own is ""."""
     steps: list[GivenRoute]
     distances: dict[str, list[list[float | None]]] = Field(default_factory=dict)
     """In metres between the problem's places, by each profile whose costs have taken their place there."""

@@ -56,8 +56,11 @@ def read_vroom(data: Fields, limits: Limits, roads: Roads, *, is_call: bool = Fa
         tasks={stop.id: _label(stop) for stop in stops},
         vehicles=fleet.labels(),
         metres=sites.metres,
-        has_distances=all(matrices.distances for matrices in sites.matrices.values()),
-        lacks_distances=sites.has_matrix and not all(m.distances for m in sites.matrices.values()),
+        has_distances=all(map(sites.has_distances, sites.matrices)),
+        lacks_distances=sites.has_matrix and not all(map(sites.has_distances, sites.matrices)),
+        measured=sorted(
+            {sites.profile_of(v) or "" for v in request.vehicles if sites.has_distances(v.profile)}
+        ),
         steps=list(_steps(raw, fleet, stops)),
         distances=sites.displaced_distances(raw),
     )

@@ -39,9 +39,11 @@ class Sites:
     def __init__(self, request: Request, tasks: list[tuple[str, Task]], roads: Roads) -> None:
         """`tasks` come with their kinds."""
         self._roads = roads
-        self.matrices = _matrices(request)
-        self.own_profile, own = next(iter(self.matrices.items()))
-        self.has_matrix = bool(own.durations or own.distances or own.costs)
+        self.matrices = _matrices(request, has_roads=roads != "none")
+        self.own_profile = next(iter(self.matrices))
+        self.has_matrix = not all(map(_is_empty, self.matrices.values()))
+        self.routed = {v.profile for v in request.vehicles if roads != "none" and self._lacks_legs(v)}
+        """The profiles that take from the roads what the request's matrices lack, as VROOM's do."""
         self._tasks = tasks
         self.timed_types = {name for _, task in tasks for name in task.setup_per_type | task.service_per_type}
         """The vehicles' `type`s that some task has a time for."""
@@ -53,6 +55,16 @@ class Sites:
         self.depots |= dict.fromkeys(self.free_depots, self._stops[0] if tasks else Site(None, None))
         self.metres = 1000 if any(site.position for site in [*self.depots.values(), *self._stops]) else 1
         """In the problem's unit of distance."""
+
+    def _lacks_legs(self, vehicle: Vehicle) -> bool:
+        matrices = self.matrices[vehicle.profile]
+        needs_distances = vehicle.max_distance is not None or bool(vehicle.costs and vehicle.costs.per_km)
+        is_placed = bool(vehicle.start or vehicle.end)
+        lacks_distances = needs_distances and is_placed and not (matrices.distances or matrices.costs)
+        return self.has_matrix and (_is_empty(matrices) or lacks_distances)
+
+    def has_distances(self, profile: str) -> bool:
+        return bool(self.matrices[profile].distances) or profile in self.routed
 
     def depots_of(self, vehicle: Vehicle) -> tuple[str, str | None]:
         start, end = (site and self._names[self._key(site)] for site in ends_of(vehicle))
@@ -95,6 +107,11 @@ class Sites:
         return {"roads": own == "car" or own, "profiles": others or None}
 
     def _profile(self, raw: RawProblem, name: str, matrices: Matrices) -> Fields:
+        if name in self.routed:
+            if matrices.durations:
+                durations = PackedMatrix.of(self._cells(raw, matrices, "durations", 1))
+                raw.given_durations[None if name == self.own_profile else name] = durations
+            return {"roads": self._kind(name)}
         profile: Fields = {"fetched_for": self._kind(name)}
         if matrices.costs and not matrices.durations:
             raise InputError("a matrix of costs needs one of durations", "matrices", code="missing")
@@ -155,15 +172,19 @@ class Sites:
         return rows
 
 
-def _matrices(request: Request) -> dict[str, Matrices]:
+def _is_empty(matrices: Matrices) -> bool:
+    return not (matrices.durations or matrices.distances or matrices.costs)
+
+
+def _matrices(request: Request, *, has_roads: bool) -> dict[str, Matrices]:
     """Make the matrices of each profile in use."""
     profiles = sorted({vehicle.profile for vehicle in request.vehicles})
     if not request.matrices:
         return dict.fromkeys(profiles, Matrices.model_construct(durations=request.matrix))
-    for profile in profiles:
+    for profile in () if has_roads else profiles:
         found = request.matrices.get(profile)
         if found is None or (len(profiles) > 1 and not (found.durations or found.distances)):
             raise InputError(
                 f'matrices has no entry for the profile "{profile[:60]}"', "matrices", code="missing"
             )
-    return {profile: request.matrices[profile] for profile in profiles}
+    return {profile: request.matrices.get(profile) or Matrices.model_construct() for profile in profiles}

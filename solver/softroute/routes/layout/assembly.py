@@ -37,7 +37,7 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
     visits, places = visit_terms(network, places)
     own_services = len(places) > end_reloads
     has_releases = bool(stop_rules["release"].max() > -math.inf)
-    has_rides = bool(min(stop_rules["max_ride"].min(), stop_rules["shipment_ride"].min()) < math.inf)
+    has_rides = any(stop_rules[ride].min() < math.inf for ride in ("max_ride", "ride_back", "shipment_ride"))
     has_hours = any(v.rests or v.max_driving is not None for v in problem.vehicles) or bool(
         min(vehicles["overtime_after"].min(), vehicles["owed_after"].min()) < math.inf
     )

@@ -1,10 +1,10 @@
-"""`position`: a stop is the first or the last of its route."""
+"""`position`: a stop comes before, or after, every stop of its route that does not have that position."""
 
 from softroute.compiling import Indices, Table, inline
 from softroute.model.problem import Problem
 from softroute.routes.data import ProblemData, StopRules
 
-_ANYWHERE, _FIRST, _LAST = range(3)
+_FIRST, _ANYWHERE, _LAST = range(-1, 2)
 _POSITIONS = {None: _ANYWHERE, "first": _FIRST, "last": _LAST}
 
 
@@ -14,9 +14,11 @@ def note_positions(stop_rules: Table[StopRules], problem: Problem) -> None:
 
 @inline
 def keeps_positions(data: ProblemData, path: Indices, size: int) -> bool:
-    """The route's visits are `path[1 : size + 1]`."""
-    for at in range(1, size + 1):
-        position = data.stop_rules[path[at]].position
-        if (position == _FIRST and at != 1) or (position == _LAST and at != size):
-            return False
+    """Whether the visits `path[1 : size + 1]` have their first stops first, and their last ones last."""
+    reached = _FIRST
+    for place in path[1 : size + 1]:
+        if place >= data.first_stop:
+            if data.stop_rules[place].position < reached:
+                return False
+            reached = data.stop_rules[place].position
     return True

@@ -74,3 +74,8 @@ def keeps_order_and_apart(data: ProblemData, path: Indices, size: int, ranks: In
                 return False
             ranks[membership.relation] = membership.rank
     return True
+
+
+@inline
+def is_in_sequence(data: ProblemData, membership: int) -> bool:
+    return bool(data.relations[data.memberships[membership].relation].kind == _SEQUENCE)

@@ -1,4 +1,4 @@
-"""`max_ride`: a limit on the time from a trip's leaving, or a shipment's pickup, to a start.
+"""`max_ride`: a limit on the time that goods are on board: on their way out, back, or within a shipment.
 
 A ride ties two starts together, which profiles cannot see. Delaying the first end of each ride that is too
 long, until none is, finds the earliest valid schedule or shows that there is none. For a cheap schedule, each
@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from softroute.compiling import Table, inline, kernel, signed
+from softroute.compiling import Floats, Table, inline, kernel, signed
 from softroute.model.problem_index import ProblemIndex
 from softroute.routes.breaks import break_of
 from softroute.routes.buffers import UNPRICED, Ride, ScheduleBuffers, service_at
@@ -31,11 +31,10 @@ _PINS = 5
 
 
 def note_rides(stop_rules: Table[StopRules], index: ProblemIndex) -> None:
-    stop_rules["max_ride"] = stop_rules["shipment_ride"] = math.inf
-    stops = index.problem.stops
-    stop_rules["max_ride"][index.first_stop : -1] = [
-        math.inf if s.max_ride is None else s.max_ride for s in stops
-    ]
+    stop_rules["max_ride"] = stop_rules["ride_back"] = stop_rules["shipment_ride"] = math.inf
+    for place, stop in enumerate(index.problem.stops, index.first_stop):
+        if stop.max_ride is not None:
+            stop_rules["ride_back" if stop.is_collection else "max_ride"][place] = stop.max_ride
     stop_rules["shipment_ride"][list(index.longest_rides)] = list(index.longest_rides.values())
 
 
@@ -54,14 +53,23 @@ def may_ride(data: ProblemData, network: Network, vehicle: int) -> NDArray[np.bo
     """By place. Where it is false, every ride there on this type is too long."""
     places = data.places[: network.anywhere + 1]
     possible = shortest_rides(network, vehicle) <= data.stop_rules["max_ride"] + SLACK
+    possible &= _shortest_rides_back(network, vehicle) <= data.stop_rules["ride_back"] + SLACK
     for place, ride in () if network.has_short_cuts else network.index.longest_rides.items():
         direct = network.index.leg(vehicle, network.index.pickups[place], place)
         possible[place] &= direct is not None and direct.driving * network.least_pace <= ride + SLACK
     return np.asarray(possible & (places["opens"] <= places["closes"] + SLACK))
 
 
+def _shortest_rides_back(network: Network, vehicle: int) -> Floats:
+    """Give, by place, a time that no way from there to the end of a trip can beat."""
+    duty = network.index.duties[vehicle]
+    ends = {network.anywhere if duty.end is None else duty.end, *duty.reload_depots}
+    quickest = np.minimum.reduce([network.paths(vehicle, end, inward=True).least for end in ends])
+    return np.where(np.isfinite(quickest), quickest * network.least_pace, 0)
+
+
 @kernel
-def list_rides(data: ProblemData, buffers: ScheduleBuffers) -> None:
+def list_rides(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> None:
     buffers.ride_count = leaving = 0
     for at in range(1, buffers.size + 1):
         rules = data.stop_rules[buffers.path[at]]
@@ -69,10 +77,30 @@ def list_rides(data: ProblemData, buffers: ScheduleBuffers) -> None:
             leaving = at
         if rules.max_ride < math.inf:
             _add_ride(data, buffers, leaving, at, rules.max_ride)
+        if rules.ride_back < math.inf:
+            _add_ride_back(data, vehicle, buffers, at, rules.ride_back)
         for first in range(at - 1 if rules.shipment_ride < math.inf else 0, leaving, -1):
             if buffers.path[first] == rules.partner:
                 _add_ride(data, buffers, first, at, rules.shipment_ride)
                 break
+
+
+@inline
+def _add_ride_back(
+    data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers, first: int, longest: float
+) -> None:
+    """Add the ride from a collection to the depot where its trip ends.
+
+    It ends on arrival, and a reload may start later. So where the time of the last leg is known, the ride is
+    measured to the stop before that. Elsewhere a wait for the reload counts too, which is on the safe side.
+    """
+    end = first + 1
+    while end <= buffers.size and buffers.path[end] >= data.first_stop:
+        end += 1
+    if end <= buffers.size and not (data.has_traffic or vehicle.break_count > 0 or has_rests(data, vehicle)):
+        end -= 1
+        longest -= service_at(data, buffers, end) + buffers.durations[end]
+    _add_ride(data, buffers, first, end, longest)
 
 
 @inline

@@ -5,13 +5,14 @@ from softroute.routes.data import SLACK
 from softroute.routes.rules.goods_on_board import lacks_its_goods
 from softroute.search.editing.links import count_leg, count_visit, room_when_empty, take_out, update
 from softroute.search.editing.orphans import tidy
-from softroute.search.evaluation.confirming import is_parted
+from softroute.search.evaluation.confirming import begin_relations, is_parted
 from softroute.search.evaluation.load_labels import is_in_overloaded_trip
 from softroute.search.solution.random_numbers import uniform
 from softroute.search.solution.state import Search, head, is_locked, is_stop, is_visit, tail
 
 _NONE = -1
 _ANY = -2
+_REMOVED_ONE_BY_ONE = 24
 
 
 @kernel
@@ -21,6 +22,7 @@ def repair(search: Search, route: int) -> None:
     The move has failed if only locked ones are left.
     """
     _recount(search, route)
+    size = signed(search.routes[route].size)
     while not search.move.failed:
         tidy(search, route)
         misfit = _unfit_for_vehicle(search, route)
@@ -34,6 +36,16 @@ def repair(search: Search, route: int) -> None:
             search.move.failed = True
         else:
             take_out(search, search.nodes[misfit].previous, 1)
+            _take_out_more(search, route, (size - signed(search.routes[route].size)) // _REMOVED_ONE_BY_ONE)
+
+
+@inline
+def _take_out_more(search: Search, route: int, count: int) -> None:
+    """Hasten the repair of a long route that is far from valid, which is judged anew after each step."""
+    for _ in range(count):
+        stop = _any_stop(search, route)
+        if stop != _NONE:
+            take_out(search, search.nodes[stop].previous, 1)
 
 
 @inline
@@ -63,6 +75,7 @@ def _unfit_for_vehicle(search: Search, route: int) -> int:
     if data.restricted:
         at = search.nodes[head(search, route)].next
         is_first_trip = True
+        begin_relations(search)
         while is_visit(search, at):
             is_first_trip &= is_stop(search, at)
             if is_stop(search, at) and (

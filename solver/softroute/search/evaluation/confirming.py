@@ -1,11 +1,11 @@
 """The rules that only a whole route can show to be kept. Only the few priced insertions are tried."""
 
-from softroute.compiling import inline, kernel
+from softroute.compiling import inline, kernel, signed
 from softroute.routes.rules.goods_on_board import has_all_goods
 from softroute.routes.rules.positions import keeps_positions
-from softroute.routes.rules.relations import keeps_order_and_apart, mates, memberships_of
+from softroute.routes.rules.relations import is_in_sequence, keeps_order_and_apart, mates, memberships_of
 from softroute.search.solution.additions import Walk, next_step
-from softroute.search.solution.state import OUT, Search, head, is_visit
+from softroute.search.solution.state import NOWHERE, OUT, Search, head, is_visit, tail
 
 
 @kernel
@@ -26,6 +26,7 @@ def is_confirmed(search: Search, route: int) -> bool:
     copy_path(search, route)
     path = search.buffers.path
     size = search.buffers.size
+    begin_relations(search)
     for place in path[1 : size + 1]:
         if is_parted(search, place, route):
             return False
@@ -37,11 +38,42 @@ def is_confirmed(search: Search, route: int) -> bool:
 
 
 @inline
+def begin_relations(search: Search) -> None:
+    """Begin a walk along a route, in which `is_parted` looks at each relation only once."""
+    search.walks += 1
+
+
+@inline
 def is_parted(search: Search, place: int, route: int) -> bool:
     """Whether a stop that must share its route is on another than this."""
     for membership in memberships_of(search.data, place):
-        for row in mates(search.data, membership):
-            other = search.nodes[search.data.members[row]].route
-            if other != OUT and other != route:
-                return True
+        relation = search.data.memberships[membership].relation
+        if search.seen_in[relation] != search.walks:
+            search.seen_in[relation] = search.walks
+            for row in mates(search.data, membership):
+                other = search.nodes[search.data.members[row]].route
+                if other != OUT and other != route:
+                    return True
     return False
+
+
+@kernel
+def stretch_for(search: Search, stop: int) -> tuple[int, int]:
+    """Find the nodes between which a stop has to go for its relations, or NOWHERE if no mate is served."""
+    data = search.data
+    first = end = NOWHERE
+    for membership in memberships_of(data, stop):
+        is_ahead = True
+        for row in mates(data, membership):
+            mate = signed(data.members[row])
+            is_ahead &= mate != stop
+            route = search.nodes[mate].route
+            if route != OUT and first == NOWHERE:
+                first = head(search, route)
+                end = tail(search, route)
+            if route != OUT and route == search.nodes[first].route and is_in_sequence(data, membership):
+                if not is_ahead:
+                    end = mate
+                    break
+                first = mate
+    return first, end

@@ -5,7 +5,7 @@ The tests here are rough, and have no branches: which gap passes them is too har
 
 from typing import NamedTuple
 
-from softroute.compiling import inline, kernel
+from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import SLACK
 from softroute.search.solution.random_numbers import below
 from softroute.search.solution.state import CURRENT, Search, first_slot, head, is_spare, is_visit, tail
@@ -65,6 +65,20 @@ def list_further(search: Search, stop: int) -> None:
         route = route + 1 if route + 1 < search.slots else first_slot(search)
         if search.routes[route].size and search.routes[route].room >= needs.room:
             count = _along_route(search, route, needs, count)
+    search.gaps.count = count
+
+
+@kernel
+def list_between(search: Search, stop: int, first: int, end: int) -> None:
+    """List the gaps from one node of a route up to another."""
+    needs = needs_of(search, stop)
+    search.gaps.listing = (search.gaps.listing + 1) & 0xFFFFFFFF
+    has_room = search.routes[search.nodes[first].route].room >= needs.room
+    count = _add(search, first, needs, has_room, 0)
+    at = signed(search.nodes[first].next)
+    while at != end and is_visit(search, at):
+        count = _add(search, at, needs, has_room, count)
+        at = signed(search.nodes[at].next)
     search.gaps.count = count
 
 

@@ -6,12 +6,13 @@ from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import NOBODY
 from softroute.routes.legs import leg
 from softroute.search.editing.links import open_route, put_in, touch, update
+from softroute.search.evaluation.confirming import stretch_for
 from softroute.search.evaluation.pricing import timing_with_addition
 from softroute.search.evaluation.restrictions import may_take
-from softroute.search.insertion.gaps import list_further, list_near
+from softroute.search.insertion.gaps import list_between, list_further, list_near
 from softroute.search.insertion.new_trips import list_trips, spell_out
 from softroute.search.insertion.shipments import best_delivery, list_pairs
-from softroute.search.insertion.single import Insertion, cost_of_using, lowest_estimate, rise_to
+from softroute.search.insertion.single import Insertion, cost_of_using, limit_work, lowest_estimate, rise_to
 from softroute.search.solution.additions import travel_added
 from softroute.search.solution.state import NOWHERE, Search, first_slot, head, is_stop, vehicle_of
 
@@ -23,10 +24,14 @@ JOINT = -2
 def cheapest_joint_insertion(search: Search, stop: int, best: Insertion) -> Insertion:
     """`best` is the one to beat. Of a shipment, `stop` is the pickup."""
     if search.data.stop_rules[stop].partner != NOBODY:
-        list_near(search, stop)
+        first, end = stretch_for(search, stop)
+        if first == NOWHERE:
+            list_near(search, stop)
+        else:
+            list_between(search, stop, first, end)
         list_pairs(search, stop, best.cost)
         best = _best_listed(search, stop, best)
-        if best.cost >= (search.parameters.per_vehicle or math.inf):
+        if first == NOWHERE and best.cost >= (search.parameters.per_vehicle or math.inf):
             list_further(search, stop)
             list_pairs(search, stop, best.cost)
             best = _best_listed(search, stop, best)
@@ -71,6 +76,7 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
         priced += 1
         if priced >= parameters.most_priced and best.cost < (parameters.per_vehicle or math.inf):
             return best
+        limit_work(search, candidate.before, priced)
 
 
 @inline

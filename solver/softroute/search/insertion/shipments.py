@@ -6,6 +6,7 @@ from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import NOBODY, SLACK
 from softroute.routes.legs import Leg, leg, leg_into
 from softroute.routes.rules.overtime import pay_for
+from softroute.search.evaluation.confirming import stretch_for
 from softroute.search.evaluation.load_labels import may_carry, may_hold_both
 from softroute.search.evaluation.time_labels import (
     Clock,
@@ -53,6 +54,7 @@ def best_delivery(search: Search, pickup: int, before: int, floor: float, bar: f
     least = bar
     here = pickup
     later = before
+    last = stretch_for(search, delivery)[1] if data.confirms else NOWHERE
     ride_ends = clock.busy + data.stop_rules[delivery].shipment_ride + SLACK
     while not is_missed(clock) and clock.free <= nodes[delivery].closes + SLACK and clock.busy <= ride_ends:
         if (cost + onward.cost > least and not search.parameters.exhaustive) or not may_carry(
@@ -64,11 +66,15 @@ def best_delivery(search: Search, pickup: int, before: int, floor: float, bar: f
         total = cost + into.cost + out.cost
         if total < least:
             total += _cost_of_times(search, delivery, clock, into, out, nodes[later])
-            if floor < total < least and may_hold_both(search, pickup, before, later) and not blinks(search):
+            if (
+                floor < total < least
+                and may_hold_both(search, pickup, before, later)
+                and (last != NOWHERE or not blinks(search))
+            ):
                 best = later
                 least = total
         here = later = signed(nodes[later].next)
-        if not is_stop(search, later):
+        if not is_stop(search, later) or later == last:
             break
         clock = after_visit(data, clock, onward.duration, nodes[later])
         cost += onward.cost - nodes[later].cost

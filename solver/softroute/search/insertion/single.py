@@ -9,6 +9,7 @@ from softroute.routes.legs import Leg, leg, leg_into
 from softroute.routes.profiles import Timing
 from softroute.routes.rules.overtime import pay_for
 from softroute.search.editing.links import book, count_leg, count_stop, link, open_route, touch
+from softroute.search.evaluation.confirming import stretch_for
 from softroute.search.evaluation.load_labels import label_loads, overloading_cost
 from softroute.search.evaluation.pricing import timing_with
 from softroute.search.evaluation.restrictions import may_take
@@ -18,10 +19,11 @@ from softroute.search.evaluation.time_labels import (
     label_around,
     start_range,
 )
-from softroute.search.insertion.gaps import list_further, list_near
+from softroute.search.insertion.gaps import list_between, list_further, list_near
 from softroute.search.solution.random_numbers import uniform
 from softroute.search.solution.state import NOWHERE, Node, Search, driving_in, first_slot, head
 
+_MOST_VISITS_PRICED = 10_000
 _BLINK = 0.01
 """The chance of overlooking a gap, which keeps the search from repeating itself."""
 
@@ -41,12 +43,17 @@ def nowhere() -> Insertion:
 @inline
 def blinks(search: Search) -> bool:
     """Whether to overlook the gap in hand."""
-    return uniform(search) < _BLINK and not search.parameters.thorough
+    return uniform(search) < _BLINK and search.moves > 0 and not search.parameters.thorough
 
 
 @inline
 def cheapest_insertion(search: Search, stop: int) -> Insertion:
     """It looks further off only if nothing near will do, or if that would save a vehicle."""
+    if search.data.confirms:
+        first, end = stretch_for(search, stop)
+        if first != NOWHERE:
+            list_between(search, stop, first, end)
+            return _best_listed(search, stop, nowhere())
     list_near(search, stop)
     best = _best_listed(search, stop, nowhere())
     if best.cost >= (search.parameters.per_vehicle or math.inf):
@@ -79,7 +86,7 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
             return best
         gaps.estimates[index] = math.inf
         at = signed(gaps.nodes[index])
-        if (search.data.restricted and not _is_allowed(search, stop, at)) or blinks(search):
+        if (search.data.restricted and not _is_allowed(search, stop, at)) or (count > 1 and blinks(search)):
             continue
         if not search.data.priced:
             return Insertion(at, estimate, best.timing)
@@ -88,6 +95,19 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
         priced += 1
         if priced >= parameters.most_priced and best.cost < (parameters.per_vehicle or math.inf):
             return best
+        limit_work(search, at, priced)
+
+
+@inline
+def limit_work(search: Search, at: int, priced: int) -> None:
+    """Drop all gaps but those of new routes, once many of a long route have been priced in vain."""
+    if (
+        priced * search.routes[search.nodes[at].route].size > _MOST_VISITS_PRICED
+        and not search.parameters.thorough
+    ):
+        for index in range(search.gaps.count):
+            if search.routes[search.nodes[search.gaps.nodes[index]].route].size:
+                search.gaps.estimates[index] = math.inf
 
 
 @inline

@@ -8,7 +8,7 @@ from softroute.search.editing.alternatives import is_spoken_for
 from softroute.search.editing.journal import keep, undo
 from softroute.search.editing.links import assign, clear, connect, pool, touch
 from softroute.search.editing.repair import repair
-from softroute.search.moves.recreate import count_loss, recreate
+from softroute.search.moves.recreate import count_loss, fill, order_pool, recreate
 from softroute.search.moves.reshaping import reshape
 from softroute.search.moves.ruin import ruin
 from softroute.search.solution.random_numbers import below, uniform
@@ -25,29 +25,42 @@ _MOST_OPTIONAL = 10
 def make_moves(search: Search, count: int) -> None:
     """Make `count` moves. Fleet reduction stops sooner, once no stop is absent.
 
-    The first move of all takes up the links and the pool that Python has laid out. If that fails, it is
-    not undone.
+    The first move of all takes up the links and the pool that Python has laid out, and places only `count`
+    stops in a call. If it fails, it is not undone.
     """
+    if search.moves == 0:
+        _go_on_loading(search, count)
+        return
     parameters = search.parameters
+    search.move.exacting = parameters.exhaustive
     for _ in range(count):
-        search.move.exacting = parameters.exhaustive or search.moves == 0
-        tolerated = math.inf
-        if search.moves == 0:
-            _take_up_links(search)
-        elif parameters.reducing and search.absent_count == 0:
+        if parameters.reducing and search.absent_count == 0:
             return
-        else:
-            _ruin_somewhere(search)
-            tolerated = -parameters.temperature * math.log(1 - uniform(search))
-        if recreate(search, tolerated):
+        _ruin_somewhere(search)
+        if recreate(search, -parameters.temperature * math.log(1 - uniform(search))):
             keep(search)
-        elif search.moves == 0:
-            return
         else:
             undo(search)
-        search.moves += 1
-        if search.totals[CURRENT].overloaded:
-            search.moves_overloaded += 1
+        _count_move(search)
+
+
+@inline
+def _go_on_loading(search: Search, stops: int) -> None:
+    move = search.move
+    if not move.is_begun:
+        move.is_begun = move.exacting = True
+        _take_up_links(search)
+        order_pool(search)
+    if fill(search, stops):
+        keep(search)
+        _count_move(search)
+
+
+@inline
+def _count_move(search: Search) -> None:
+    search.moves += 1
+    if search.totals[CURRENT].overloaded:
+        search.moves_overloaded += 1
 
 
 @kernel

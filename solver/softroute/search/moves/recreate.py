@@ -20,34 +20,43 @@ from softroute.search.solution.state import ACCEPTED, CURRENT, NOWHERE, OUT, Sea
 def recreate(search: Search, tolerated: float) -> bool:
     """Insert each pooled stop at its cheapest place. False as soon as the move is not worth keeping.
 
-    `tolerated` is the rise in cost that annealing allows this move. An infinite one keeps any move.
+    `tolerated` is the rise in cost that annealing allows this move.
     """
     move = search.move
-    _order_pool(search)
-    index = 0
-    while index < move.pooled and not move.failed:
-        stop = signed(move.pool[index])
-        index += 1
-        if search.nodes[stop].route != OUT or (
-            search.data.has_shipments and search.data.stop_rules[stop].is_delivery
-        ):
-            continue
-        if not _place(search, index - 1):
-            if tolerated < math.inf:
-                return False
-            repair(search, search.nodes[move.pool[index - 1]].route)
+    order_pool(search)
+    while move.placed < move.pooled and not move.failed:
+        if not _place_next(search):
+            return False
         if not search.parameters.exhaustive and not _is_worth_keeping(search, tolerated):
             return False
-    if move.failed:
-        return False
-    if tolerated == math.inf:
-        _lose_the_rest(search)
-        return True
     return (
-        _is_worth_keeping(search, tolerated)
+        not move.failed
+        and _is_worth_keeping(search, tolerated)
         and _price_exactly(search)
         and _is_worth_keeping(search, tolerated)
     )
+
+
+@inline
+def fill(search: Search, stops: int) -> bool:
+    """Insert so many more of the ordered pool, whatever they cost. True once all have had their turn."""
+    move = search.move
+    for _ in range(0 if move.gives_up else stops):
+        if move.placed < move.pooled and not move.failed and not _place_next(search):
+            repair(search, search.nodes[move.pool[move.placed - 1]].route)
+    if move.failed or (move.placed < move.pooled and not move.gives_up):
+        return False
+    _lose_the_rest(search)
+    return True
+
+
+@kernel
+def _place_next(search: Search) -> bool:
+    """Give the next stop of the pool its turn, unless it is served or goes in with its pickup."""
+    stop = signed(search.move.pool[search.move.placed])
+    search.move.placed += 1
+    is_delivery = search.data.has_shipments and search.data.stop_rules[stop].is_delivery
+    return search.nodes[stop].route != OUT or is_delivery or _place(search, search.move.placed - 1)
 
 
 @inline
@@ -126,8 +135,6 @@ def _is_worth_keeping(search: Search, tolerated: float) -> bool:
     move = search.move
     totals = search.totals[CURRENT]
     accepted = search.totals[ACCEPTED]
-    if tolerated == math.inf:
-        return True
     if parameters.reducing:
         return (
             move.lost < -SLACK or move.lost_worth <= SLACK
@@ -164,8 +171,8 @@ def _price_exactly(search: Search) -> bool:
     return True
 
 
-@inline
-def _order_pool(search: Search) -> None:
+@kernel
+def order_pool(search: Search) -> None:
     """Sort the pool by one of several measures, drawn at random."""
     pool = search.move.pool
     keys = search.move.keys
@@ -173,6 +180,7 @@ def _order_pool(search: Search) -> None:
     for index in range(search.move.pooled):
         keys[index] = _sort_key(search, pool[index], draw)
     _shell_sort(pool, keys, search.move.pooled)
+    search.move.placed = 0
 
 
 @inline

@@ -7,6 +7,7 @@ from softroute.model.runs import Tour
 from softroute.routes.data import ProblemData
 from softroute.routes.reasons import priority_left_out, servable
 from softroute.routes.scenario import Scenario
+from softroute.routes.stopping import must_stop
 from softroute.search.phases.scales import leg_cost, weigh_levels
 from softroute.search.searcher import Searcher
 
@@ -34,7 +35,8 @@ def with_all_that_fits(scenario: Scenario, tours: list[Tour], seed: int) -> list
     searcher = Searcher(scenario, scenario.data, wanted, seed)
     searcher.parameters.thorough = True
     weigh_levels(searcher, 1 + leg_cost(scenario, tours))
-    while missing:  # One stop can make room for another, by taking up a wait or bridging a missing leg.
+    while missing and not must_stop():
+        # One stop can make room for another, by taking up a wait or bridging a missing leg.
         searcher.load(tours)
         if (left := priority_left_out(scenario, wanted, searcher.current())) >= missing:
             break

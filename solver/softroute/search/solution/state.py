@@ -193,6 +193,12 @@ class Move(Struct):
     pool: Indices
     """The stops that it has taken out, or tries to bring in."""
     pooled: int = 0
+    placed: int = 0
+    """How many of the pool have had their turn."""
+    is_begun: bool = False
+    """The first move has taken up the links, and is placing the pool over several calls."""
+    gives_up: bool = False
+    """The first move leaves the rest of the pool out."""
     keys: Floats
     routes: Indices
     touched: int = 0
@@ -289,6 +295,9 @@ class Search(Struct):
     buffers: ScheduleBuffers
     ranks: Integers
     """By relation, for the use of its kernel alone."""
+    seen_in: Integers
+    """By relation: the last of the `walks` along a route that met it."""
+    walks: int = 0
     moves: int = 0
     moves_overloaded: int = 0
 

@@ -30,15 +30,24 @@ class Cut(NamedTuple):
     """How many of the stops are in no route."""
 
 
-def cut_up(territory: Territory, tours: Sequence[Tour], count: int, random: np.random.Generator) -> list[Cut]:
-    """Parts that follow each other in the list are neighbours. Some may be empty."""
+def cut_up(
+    territory: Territory,
+    tours: Sequence[Tour],
+    count: int,
+    random: np.random.Generator,
+    ties: Sequence[Sequence[int]] = (),
+) -> list[Cut]:
+    """Cut a plan into parts that keep each route, group and tie whole.
+
+    Parts that follow each other in the list are neighbours. Some may be empty.
+    """
     first_stop = territory.index.first_stop
-    owners = _owners(len(territory.points), tours, territory.groups)
+    owners = _owners(len(territory.points), tours, filter(None, [*territory.groups, *ties]))
     _, units, sizes = np.unique(owners[first_stop:], return_inverse=True, return_counts=True)
     centres = np.column_stack([np.bincount(units, axis) for axis in territory.points[first_stop:].T])
     part_of_unit = np.zeros(len(sizes), np.intp)
     for part, members in enumerate(
-        _halved(centres / sizes[:, None], sizes, np.arange(len(sizes)), count, random)
+        halved(centres / sizes[:, None], sizes, np.arange(len(sizes)), count, random)
     ):
         part_of_unit[members] = part
     parts = part_of_unit[units]
@@ -73,10 +82,10 @@ def _owners(places: int, tours: Sequence[Tour], groups: Iterable[Sequence[int]])
     return owners
 
 
-def _halved(
+def halved(
     centres: FloatGrid, sizes: Numbers, units: Numbers, count: int, random: np.random.Generator
 ) -> Iterator[Numbers]:
-    """`units` in `count` parts, by one straight cut after another."""
+    """Divide `units` into `count` parts, by one straight cut after another."""
     if count == 1 or not len(units):
         yield from [units] * count
         return
@@ -84,8 +93,8 @@ def _halved(
     lower = int(random.integers(max(count // 3, 1), count - max(count // 3, 1), endpoint=True))
     filled = np.cumsum(sizes[order]) - sizes[order] / 2
     border = np.searchsorted(filled, sizes[order].sum() * lower / count)
-    yield from _halved(centres, sizes, order[:border], lower, random)
-    yield from _halved(centres, sizes, order[border:], count - lower, random)
+    yield from halved(centres, sizes, order[:border], lower, random)
+    yield from halved(centres, sizes, order[border:], count - lower, random)
 
 
 def _along_some_direction(centres: FloatGrid, random: np.random.Generator) -> NDArray[np.float64]:

@@ -12,8 +12,9 @@ from softroute.routes.prices import Pricing
 from softroute.routes.reasons import required
 from softroute.search.phases.annealing import Annealing
 from softroute.search.phases.filling import repaired
-from softroute.workflows.parts.cutting import Cut, cut_up
+from softroute.workflows.parts.cutting import Cut
 from softroute.workflows.parts.first_plan import first_tours
+from softroute.workflows.parts.scarce_vehicles import Need, cut_with_vehicles, unmet
 from softroute.workflows.parts.spare_vehicles import shared_fleet
 from softroute.workflows.parts.territory import Territory
 from softroute.workflows.solvers import Solver, Standing, search_for, step_length
@@ -28,6 +29,7 @@ class ShareOfWork:
     def __init__(
         self,
         territory: Territory,
+        needs: Sequence[Need],
         spec: RunSpec,
         share: Share,
         tours: Sequence[Tour],
@@ -38,8 +40,11 @@ class ShareOfWork:
         self._worths = worths
         self._serves_more = spec.goal == "vehicles" and spec.floor >= len(self._whole.problem.stops)
         random = np.random.default_rng(share.cut)
-        cuts = cut_up(territory, tours, share.parts, random)
-        fleets = shared_fleet(territory, cuts, spec.rules.max_vehicles, random, for_absent=self._serves_more)
+        needs = unmet(needs, tours, len(territory.points))
+        cuts = cut_with_vehicles(territory, tours, needs, share.parts, random)
+        fleets = shared_fleet(
+            territory, cuts, needs, spec.rules.max_vehicles, random, for_absent=self._serves_more
+        )
         self._parts = list(zip(cuts, fleets, strict=True))[share.first : share.end]
         self._tours: list[Tour] = []
         self._learnt: dict[int, float] = {}
@@ -99,7 +104,7 @@ class ShareOfWork:
         spec = self._spec
         scenario = part.scenario
         most_routes = scenario.data.max_vehicles
-        if spec.goal == "vehicles" and not (self._serves_more or spec.shortens):
+        if spec.goal == "vehicles" and not self._serves_more:
             most_routes = len(part.tours)
             served = required(scenario, (stop for tour in part.tours for stop in tour.stops))
             spec = spec.model_copy(update={"floor": vehicles_needed(scenario, served)})

@@ -9,6 +9,7 @@ import numpy as np
 from softroute.compiling import FloatGrid, Floats
 from softroute.routes.part import Fleet
 from softroute.workflows.parts.cutting import Cut
+from softroute.workflows.parts.scarce_vehicles import Need, parts_by_place
 from softroute.workflows.parts.territory import Territory
 
 _NEAR = 1.25
@@ -22,25 +23,62 @@ _FAINT = 1e-6
 def shared_fleet(
     territory: Territory,
     cuts: Sequence[Cut],
+    needs: Sequence[Need],
     most: int | None,
     random: np.random.Generator,
     *,
     for_absent: bool,
 ) -> list[Fleet]:
-    """`most` limits the whole fleet. `for_absent` gives all that is spare to the parts with absent stops."""
-    needs = np.array([cut.absent if for_absent else len(cut.stops) for cut in cuts], float)
-    claims = needs[:, None] * (_nearness(territory, cuts, random) + (_FAINT if for_absent else 0))
+    """Give each part the vehicles of its routes, those that its absent stops need, and a share of the rest.
+
+    `most` limits the whole fleet. `for_absent` gives all that is spare to the parts with absent stops.
+    """
+    sizes = np.array([cut.absent if for_absent else len(cut.stops) for cut in cuts], float)
+    claims = sizes[:, None] * (_nearness(territory, cuts, random) + (_FAINT if for_absent else 0))
     used = [Counter(tour.vehicle for tour in cut.tours) for cut in cuts]
+    _provide_for(needs, territory, cuts, used, claims)
     counts: list[dict[int, int | None]] = [{} for _ in cuts]
     for number, vehicle in enumerate(territory.index.problem.vehicles):
         claim = claims[:, number]
         own = [each[number] for each in used]
-        allowed = _with_spare(own, vehicle.count, claim if claim.any() else needs, random)
+        allowed = _with_spare(own, vehicle.count, claim if claim.any() else sizes, random)
         for part, count in enumerate(allowed):
             if count or (count is None and (own[part] or claim[part])):
                 counts[part][number] = count
-    limits = _with_spare([len(cut.tours) for cut in cuts], most, needs, random)
+    limits = _with_spare([len(cut.tours) for cut in cuts], most, sizes, random)
     return [Fleet(*fleet) for fleet in zip(counts, limits, strict=True)]
+
+
+def _provide_for(
+    needs: Sequence[Need],
+    territory: Territory,
+    cuts: Sequence[Cut],
+    used: list[Counter[int]],
+    claims: FloatGrid,
+) -> None:
+    """Set a suitable vehicle aside for each part with stops that need one, and raise its claim to more.
+
+    The nearest type with one to spare is taken. The fewer vehicles would do, the more the claim rises.
+    """
+    parts = parts_by_place(territory, cuts)
+    depots = territory.points[[duty.start for duty in territory.index.duties]]
+    counts = np.array([len(parts) if v.count is None else v.count for v in territory.index.problem.vehicles])
+    taken = sum(used, Counter[int]())
+    spare = counts - [taken[number] for number in range(len(counts))]
+    set_aside: list[set[int]] = [set() for _ in cuts]
+    for types, stops in sorted(needs, key=lambda need: counts[need.types].sum()):
+        for part in np.unique(parts[stops]):
+            own = stops[parts[stops] == part]
+            distances = np.linalg.norm(depots[types] - territory.points[own].mean(axis=0), axis=1)
+            nearest_first = types[np.argsort(distances, kind="stable")].tolist()
+            chosen = next((n for n in nearest_first if spare[n] or n in set_aside[part]), None)
+            if chosen is None:
+                continue
+            claims[part, chosen] += len(own) * (counts.sum() / counts[types].sum() - 1)
+            if chosen not in set_aside[part]:
+                set_aside[part].add(chosen)
+                used[part][chosen] += 1
+                spare[chosen] -= 1
 
 
 def _nearness(territory: Territory, cuts: Sequence[Cut], random: np.random.Generator) -> FloatGrid:

@@ -117,7 +117,7 @@ def _fits(column: Column, wording: Wording) -> bool:
     """A plain header holds unless its cells clearly are not that. A loose one needs them on its side."""
     field = wording.field
     shapes = _SHAPES.get(field, ~Shape(0))
-    is_last = "".join(column.header.words).endswith(wording.words[-1])
+    is_last = wording.is_loose and "".join(column.header.words).endswith(wording.words[-1])
     if field in FLAGS:
         return _is_flag(column, wording)
     if codes_of(column, field):
