@@ -12,7 +12,7 @@ from benchmarks.generated import town
 from benchmarks.playing import Json, PlayedDay
 from benchmarks.report import header, row
 from benchmarks.server import served
-from softroute.live.steps import plan_in_force
+from softroute.live.driver_steps import plan_in_force
 
 _BY_COST: Json = {"objective": ["cost"]}
 _SLOTS = [(opens, opens + 60) for opens in range(480, 1080, 60)]

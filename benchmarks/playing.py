@@ -9,15 +9,15 @@ from typing import Any
 
 import softroute
 from softroute.formats.limits import IN_PROCESS
-from softroute.live.additions import read_additions
-from softroute.live.clock import DayClock
-from softroute.live.day import Day, Orders
-from softroute.live.forecast import Course, courses_at, live_routes
-from softroute.live.offers import Offering
-from softroute.live.replanning import Replanning
-from softroute.live.reports import event_of
-from softroute.live.steps import first_revision, place_of
-from softroute.model.live import Additions, Change, EventRequest, LiveRoute, Offer
+from softroute.live.driver_steps import place_of
+from softroute.live.forecast.drivers import DriverForecast, forecasts_at
+from softroute.live.forecast.live_routes import live_routes
+from softroute.live.orders.additions import read_additions
+from softroute.live.orders.offers import Offering
+from softroute.live.replanning.replan import Replanning
+from softroute.live.reports.checking import event_of
+from softroute.live.starting import day_start
+from softroute.model.live import Additions, Booking, Change, EventRequest, LiveRoute, Offer
 from softroute.model.options import Rules
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
@@ -29,16 +29,25 @@ Json = dict[str, Any]
 
 
 class PlayedDay:
-    def __init__(self, problem: Json, rules: Json, plan: Plan, seed: int) -> None:
-        checked = Problem.model_validate(problem)
-        empty = Day(Orders(checked, Rules(**rules)), DayClock.of(checked, date(2027, 1, 4), "UTC"))
-        self.day = empty.after(first_revision(empty, plan))
+    def __init__(
+        self,
+        problem: Json,
+        rules: Json,
+        plan: Plan,
+        seed: int,
+        on: str = "2027-01-04",
+        time_zone: str = "UTC",
+    ) -> None:
+        start = day_start(
+            Problem.model_validate(problem), Rules(**rules), plan, date.fromisoformat(on), time_zone
+        )
+        self.day = start.blank.after(start.first)
         self.now = 0.0
         self.random = random.Random(seed)
         self._ids = map(str, count())
 
     def routes(self) -> list[LiveRoute]:
-        return live_routes(self.day, courses_at(self.day, self.now), self.now)
+        return live_routes(self.day, forecasts_at(self.day, self.now), self.now)
 
     def report(self, **fields: Any) -> None:
         request = EventRequest(**{"at": self.now} | fields)
@@ -46,23 +55,23 @@ class PlayedDay:
 
     def events_until(self, end: float, delays: Sequence[float], failing: float = 0) -> list[Json]:
         """What the drivers would report by then. Each stop holds its driver up by one of `delays`."""
-        courses = (course for course in courses_at(self.day, self.now) if not course.record.out)
-        events = [event for course in courses for event in self._events_of(course, delays, failing)]
+        forecasts = (forecast for forecast in forecasts_at(self.day, self.now) if not forecast.record.out)
+        events = [event for forecast in forecasts for event in self._events_of(forecast, delays, failing)]
         return [event for event in events if event["at"] <= end]
 
-    def _events_of(self, course: Course, delays: Sequence[float], failing: float) -> Iterator[Json]:
+    def _events_of(self, forecast: DriverForecast, delays: Sequence[float], failing: float) -> Iterator[Json]:
         delay = 0.0
-        for step, deed, start, end, _ in course.passages:
-            own = {"driver": course.driver.name}
-            is_new = not deed or deed.status == "assumed"
+        for step, reported, start, end, _ in forecast.timeline:
+            own = {"driver": forecast.driver.name}
+            is_new = not reported or reported.status == "assumed"
             if step.kind == "leave" and is_new:
                 yield own | {"kind": "left", "at": start + delay}
-            elif step.kind == "serve" and (is_new or (deed and deed.status == "arrived")):
+            elif step.kind == "serve" and (is_new or (reported and reported.status == "arrived")):
                 own["stop"] = step.place or ""
                 if is_new:
                     yield own | {"kind": "arrived", "at": start + delay}
-                delay += 0 if deed else self.random.choice(delays)
-                has_failed = not deed and self.random.random() < failing
+                delay += 0 if reported else self.random.choice(delays)
+                has_failed = not reported and self.random.random() < failing
                 yield own | {"kind": "failed" if has_failed else "done", "at": end + delay}
                 if has_failed and step.place and self._is_a_pickup(step.place):
                     return
@@ -77,7 +86,7 @@ class PlayedDay:
         added = self.additions(stops=[stop])
         return Offering(self.day, self.now, added, [[window] for window in windows], max_shift).offers()
 
-    def book(self, stop: Json, max_shift: float | None = None) -> Offer | None:
+    def book(self, stop: Json, max_shift: float | None = None) -> Booking | None:
         added = self.additions(stops=[stop])
         if found := Offering(self.day, self.now, added, [added.stops[0].windows], max_shift).booking():
             self.day = self.day.after(found[0])
@@ -85,11 +94,11 @@ class PlayedDay:
 
     def replan(self, seconds: float, change_cost: float | None = None, **change: Any) -> Plan:
         replanning = Replanning(self.day, Change(at=self.now, **change))
-        problem, rules, start, _ = replanning.assignment(self.day.orders.rules, change_cost, None)
+        problem, rules, start, _ = replanning.job_input(self.day.orders.rules, change_cost, None)
         plan = softroute.solve(
             problem, **dict(rules), start_from={"routes": start}, time_limit=seconds, parallel=1
         )
-        self.day = self.day.after(replanning.revision(plan))
+        self.day = self.day.after(replanning.revision(plan, problem, rules))
         return plan
 
     def drive(self, variation: Variation, slowness: float = 1) -> None:

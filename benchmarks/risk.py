@@ -10,7 +10,7 @@ from benchmarks.generated import town
 from benchmarks.playing import Json, PlayedDay
 from benchmarks.report import header, row
 from benchmarks.tiny import random_case
-from softroute.live.learning import estimate_from
+from softroute.live.review.measured_variation import estimate_from
 from softroute.model.plan import Plan, Route
 from softroute.model.problem import Problem
 from softroute.model.problem_index import ProblemIndex

@@ -4,7 +4,7 @@ import hashlib
 import hmac
 import re
 from collections.abc import Iterable
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 from anyio import to_thread
 from fastapi import Request, Response
@@ -20,6 +20,10 @@ SIGNED_IN_FOR = 12 * 3600
 _OPEN = re.compile(
     r"/healthz?|/v1/vroom/health|/readyz|/sign-in|/sign-out|/static/.*|/links/[^/]*"
     r"|/links/(drivers|stops)/[^/]*(/taps)?"
+)
+_ANOTHER_TEAM = (
+    "This page was opened for another team than this browser is now signed in as, so nothing was done."
+    " Sign in as that team again, or reload the page."
 )
 _LOOPBACK = re.compile(r"localhost|127(\.\d{1,3}){3}|\[::1\]")
 
@@ -43,6 +47,8 @@ async def check_access(request: Request, settings: Settings) -> Response | None:
         key = request.state.team = None  # The page of another site is not signed in by the user's cookie.
     elif origin is not None and origin.lower().partition("://")[2] not in (host, public.netloc or host):
         return refusal(request, 403, "requests from another Origin are refused")
+    if key and not _is_for_team(request):
+        return refusal(request, 409, _ANOTHER_TEAM)
     if key or not settings.keys or _OPEN.fullmatch(route_path(request)):
         return None
     if wants_a_page(request):
@@ -51,6 +57,12 @@ async def check_access(request: Request, settings: Settings) -> Response | None:
     return refusal(
         request, 401, "send an API key as `Authorization: Bearer KEY`", {"WWW-Authenticate": "Bearer"}
     )
+
+
+def _is_for_team(request: Request) -> bool:
+    """Whether the page that asks was made for the team that is signed in. All tabs share one cookie."""
+    made_for = request.headers.get("softroute-team")
+    return made_for is None or unquote(made_for) == (request.state.team or "")
 
 
 def is_among(secret: str, known: Iterable[str]) -> bool:

@@ -13,19 +13,15 @@ from softroute_api.days.warm import WarmDays
 from softroute_api.errors import handle_errors
 from softroute_api.middleware import AccessMiddleware
 from softroute_api.openapi import complete_openapi
-from softroute_api.pages import (
-    dashboard,
-    desk,
-    keeping,
-    phones,
-    planning,
-    previewing,
-    punctuality,
-    sending,
-    sign_in,
-    today,
-)
-from softroute_api.pages import studies as study_pages
+from softroute_api.pages import sign_in
+from softroute_api.pages.editing import requests as editing
+from softroute_api.pages.planning import kept as kept_page
+from softroute_api.pages.planning import preview, submitting
+from softroute_api.pages.plans import driver_sheets, punctuality
+from softroute_api.pages.plans import jobs as job_pages
+from softroute_api.pages.plans import studies as study_pages
+from softroute_api.pages.questions import Question, ask
+from softroute_api.pages.today import actions, customer, dispatcher, driver
 from softroute_api.queries import check_query
 from softroute_api.routes import (
     addresses,
@@ -77,14 +73,16 @@ def create_app(settings: Settings) -> FastAPI:
     for other in (
         vroom,
         health,
-        dashboard,
-        previewing,
-        planning,
-        keeping,
-        desk,
-        sending,
-        today,
-        phones,
+        job_pages,
+        preview,
+        submitting,
+        kept_page,
+        editing,
+        driver_sheets,
+        dispatcher,
+        actions,
+        driver,
+        customer,
         punctuality,
         study_pages,
         sign_in,
@@ -103,5 +101,6 @@ def create_app(settings: Settings) -> FastAPI:
             expose_headers=["Location", "Retry-After"],
         )
     handle_errors(app)
+    app.add_exception_handler(Question, ask)
     app.state.paths = complete_openapi(app)["paths"]
     return app

@@ -51,10 +51,14 @@ async def _watch_the_clock(store: Store, warm_days: WarmDays) -> None:
     """A stop also moves when nothing is reported, as its driver is overdue."""
 
     def tell(day_id: str) -> None:
-        with suppress(NotFoundError):
+        try:
             warm_days.append(
                 store.days, day_id, lambda snapshot: NewEntry(None) if _is_running(snapshot.day) else None
             )
+        except (NotFoundError, UnavailableError):
+            return
+        except Exception:  # One day must not keep the others from being told.
+            _log.exception("day=%s cannot be followed", day_id)
 
     await anyio.sleep(_BETWEEN_LOOKS)
     with suppress(UnavailableError):

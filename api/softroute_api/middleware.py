@@ -39,8 +39,9 @@ class AccessMiddleware:
         except UnavailableError as error:
             request.state.team = None
             answer = refusal(request, 503, str(error))
-        if not route_path(request).startswith("/static/"):
-            send = partial(_unless_told_never_stored, send)
+        send = partial(
+            _with_caching, "no-cache" if route_path(request).startswith("/static/") else "no-store", send
+        )
         declared = int(request.headers.get("content-length", 0))
         if answer is None and declared > self._settings.max_body_bytes:
             answer = refusal(request, 413, self._too_large)
@@ -68,10 +69,13 @@ class AccessMiddleware:
         return limited
 
 
-async def _unless_told_never_stored(send: Send, message: Message) -> None:
-    """A browser would otherwise show a team's pages again after signing out."""
+async def _with_caching(rule: str, send: Send, message: Message) -> None:
+    """Send an answer with this rule for caches, unless it has one.
+
+    A browser would otherwise show a team's pages after signing out, and run old scripts after an upgrade.
+    """
     if message["type"] == "http.response.start":
-        MutableHeaders(scope=message).setdefault("Cache-Control", "no-store")
+        MutableHeaders(scope=message).setdefault("Cache-Control", rule)
     await send(message)
 
 

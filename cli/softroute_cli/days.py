@@ -10,7 +10,7 @@ from softroute.formats.json_text import parse_json
 from softroute.formats.limits import IN_PROCESS
 from softroute.formats.text import number_or_json
 from softroute.model.live import Kind
-from softroute.model.times import TimeWriter
+from softroute.model.times import TimeWriter, zone_named
 from softroute_cli import output
 from softroute_cli.errors import CommandError
 from softroute_cli.flags import AsJson, OutputFlags, RuleFlags, with_groups
@@ -36,7 +36,9 @@ def start(
     rules: RuleFlags,
     label: Annotated[str | None, typer.Option(help="Shown in lists.")] = None,
     date: Annotated[str | None, typer.Option(help="Such as 2027-01-31. By default today.")] = None,
-    time_zone: Annotated[str | None, typer.Option(help="Such as Europe/Berlin. By default UTC.")] = None,
+    time_zone: Annotated[
+        str | None, typer.Option(help="Such as Europe/Berlin. By default the server's.")
+    ] = None,
     webhook: Annotated[str | None, typer.Option(help="A URL to tell what happens.")] = None,
     time_limit: Seconds = None,
 ) -> None:
@@ -168,7 +170,9 @@ def report(
     server: Server,
     stop: Annotated[str | None, typer.Argument(help="Where, for arrived, done and failed.")] = None,
     at: At = None,
-    until: Annotated[str | None, typer.Option(help="For held: when the driver can move on.")] = None,
+    until: Annotated[
+        str | None, typer.Option(help="For held and break: when the driver can move on.")
+    ] = None,
     note: Annotated[str | None, typer.Option(help="Any text.")] = None,
     id: Annotated[str | None, typer.Option(help="Reporting again with the same one changes nothing.")] = None,
 ) -> None:
@@ -343,8 +347,10 @@ def _window(text: str) -> tuple[Any, Any]:
 
 
 def _times(live: LiveDay) -> TimeWriter:
+    """Make the writer of the day's times, which gives local time in its zone."""
     problem = live.problem()
-    return TimeWriter(problem["time_unit"], problem["time_style"], problem.get("time_origin"))
+    day = live.state()
+    return TimeWriter(problem["time_unit"], problem["time_style"], day.time_origin, zone_named(day.time_zone))
 
 
 def _moment(times: TimeWriter, time: float | None) -> str:

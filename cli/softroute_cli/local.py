@@ -61,7 +61,7 @@ def solve(
         )
         output.write_file(content, out.output)
     if report:
-        from softroute_api.pages.report import report as report_of
+        from softroute_api.pages.plans.report import report as report_of
 
         report.write_text(report_of(problem, solution, geography_of_environment()), "utf-8")
     if out.as_json:

@@ -377,7 +377,8 @@ class Client:
             source: A job or its id, a run, or a problem. That is solved first, and may have no stops.
             label: Shown in lists.
             date: By default that of its times, or else today.
-            time_zone: Such as "Europe/Berlin". With `date` it says what time it is now. By default UTC.
+            time_zone: Such as "Europe/Berlin". Clock times are local time there. By default the offset of
+                the problem's times, or else the server's zone.
             webhook: A URL that is told of new plans, and of stops that are done, fail or move.
             idempotency_key: Starting again with the same one gives the first day.
             options: With a problem, those of `submit`.

@@ -60,7 +60,7 @@ class LiveDay:
         at: Moment | None = None,
         max_shift: float | None = None,
     ) -> OfferList:
-        """Find, for each window, the cheapest place for the stop that makes no other later.
+        """Find, for each window, the cheapest place for the stop that makes no other late.
 
         Nothing is stored. A doubt, such as an address that is only approximate, is in the list's `warnings`
         and goes to `warnings.warn`.
@@ -84,7 +84,7 @@ class LiveDay:
         return Booking.model_validate_json(self._post("bookings", body, idempotency_key))
 
     def cancel(self, stop: str, *, at: Moment | None = None) -> None:
-        """Take any stop that is still open out of the day."""
+        """Take any stop that has not been reported done or failed out of the day."""
         self._connection.call("DELETE", f"{self._path}/bookings", {"stop": stop, "at": _in_query(at)})
 
     def report(
@@ -97,10 +97,16 @@ class LiveDay:
         until: Moment | None = None,
         note: str | None = None,
         id: str | None = None,
+        trip: int | None = None,
     ) -> Event:
-        """Say what a driver has done. Reporting again with the same `id` changes nothing."""
+        """Say what a driver has done. Reporting again with the same `id` changes nothing.
+
+        `trip` says which trip a "left" begins, from 1, so that it counts once however late it comes.
+        """
         body = {"id": id or uuid.uuid4().hex, "at": at, "driver": driver, "kind": kind, "stop": stop}
-        return Event.model_validate_json(self._post("events", body | {"until": until, "note": note}))
+        return Event.model_validate_json(
+            self._post("events", body | {"until": until, "note": note, "trip": trip})
+        )
 
     def events(self) -> list[Event]:
         """Those that count, in order of time."""

@@ -2,7 +2,6 @@
 
 import datetime
 from typing import Annotated, Any, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, SkipValidation, model_validator
 
@@ -10,26 +9,28 @@ from softroute.model.base import Id, Model, NonNegative, Text
 from softroute.model.complaints import CodedError, quoted
 from softroute.model.live import At, LiveRoute, WrittenTime
 from softroute.model.options import Options
-from softroute.model.plan import Output, Unassigned
+from softroute.model.plan import Notice, Output, Unassigned
 from softroute.model.problem import Problem, Shipment, Stop, Vehicle
+from softroute.model.times import zone_named
 from softroute_resources import Timestamp
 
 MaxShift = Annotated[NonNegative | None, Field(description="No other start moves by more than this.")]
 
 
-def _a_time_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise ValueError(f'{quoted(name)} is no time zone, such as "Europe/Berlin"') from None
+def checked_zone(name: str) -> str:
+    """Give the name back, or raise ValueError if it is no time zone's."""
+    zone_named(name)
     return name
 
 
 def _a_date(text: str) -> str:
     try:
-        return datetime.date.fromisoformat(text).isoformat()
+        date = datetime.date.fromisoformat(text)
     except ValueError:
-        raise ValueError(f'{quoted(text)} is no date, such as "2027-01-31"') from None
+        date = datetime.date.min
+    if not 1900 < date.year < 9000:
+        raise ValueError(f'{quoted(text)} is no date, such as "2027-01-31"')
+    return date.isoformat()
 
 
 class DayRequest(Options):
@@ -42,7 +43,9 @@ class DayRequest(Options):
     date: Annotated[Text, AfterValidator(_a_date)] | None = Field(
         default=None, description="By default today."
     )
-    time_zone: Annotated[Text, AfterValidator(_a_time_zone)] = "UTC"
+    time_zone: Annotated[Text, AfterValidator(checked_zone)] | None = Field(
+        default=None, description="By default the offset of the problem's times, or else the server's zone."
+    )
     webhook: Annotated[str, Field(max_length=2000)] | None = None
 
     @model_validator(mode="after")
@@ -123,6 +126,8 @@ class Day(DayHead):
     at: float
     routes: list[LiveRoute]
     unassigned: list[Unassigned]
+    time_origin: str = Field(description="The moment that time 0 stands for. Times count real time from it.")
+    warnings: list[Notice] = Field(description="Of reports that are kept, but do not go with the plan.")
 
 
 class DriverLink(Output):

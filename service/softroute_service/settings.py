@@ -9,6 +9,7 @@ from pydantic import PositiveFloat, PositiveInt, SecretStr, ValidationInfo, fiel
 
 from softroute.formats.limits import Limits
 from softroute.roads.geography import GeographySettings
+from softroute_resources.days import checked_zone
 
 _USUAL = Limits()
 _SECRET = r"(whsec_)?([A-Za-z0-9+/]{4})+([A-Za-z0-9+/]{2,3})?=*"
@@ -27,6 +28,7 @@ class Settings(GeographySettings):
     allowed_hosts: str = ""
     cors_origins: str = ""
     public_url: str = ""
+    time_zone: str = ""
     tile_url: str = ""
     tile_credit: str = ""
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
@@ -48,6 +50,11 @@ class Settings(GeographySettings):
         if url and not re.fullmatch(r"https?://[^/?#@\s]+(/[\w.~-]+)*/?", url, re.ASCII):
             raise ValueError("must be like https://example.org/routing")
         return url.rstrip("/")
+
+    @field_validator("time_zone")
+    @classmethod
+    def _a_time_zone(cls, name: str) -> str:
+        return name and checked_zone(name)
 
     @field_validator("team_keys")
     @classmethod

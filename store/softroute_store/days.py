@@ -110,6 +110,11 @@ class Days:
             row = find(session, DayRow, day_id)
             return Standing(_head(row), row.version, row.team, row.link_seed, row.load_names)
 
+    def rules(self, day_id: str) -> Rules:
+        """Give the rules that the day's plans keep. Raises UnreadableError."""
+        with self._database.reading() as session:
+            return documents.load(Rules, find(session, DayRow, day_id).options)
+
     def first_problem(self, day_id: str) -> Problem:
         with self._database.reading() as session:
             row = find(session, DayRow, day_id)
@@ -213,10 +218,11 @@ class Days:
 
 
 def _head(row: DayRow) -> DayHead:
-    rules = documents.load_or_none(Rules, row.options) or Rules()
+    """Describe a day for a list. Options that cannot be read are left empty here, and refused by `rules`."""
+    rules = documents.load_or_none(Rules, row.options)
     return DayHead(
         **{name: getattr(row, name) for name in ("id", "label", "date", "time_zone", "webhook", "revision")},
-        options=rules.model_dump(mode="json"),
+        options=rules.model_dump(mode="json") if rules else {},
         created_at=datetime.fromtimestamp(row.created_at, UTC),
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from functools import partial
 from typing import NamedTuple
 
-from sqlalchemy import and_, delete, exists, func, or_, select
+from sqlalchemy import delete, exists, func, select
 from sqlalchemy.orm import Session, joinedload
 
 from softroute.formats.vroom.labels import Labels
@@ -82,16 +82,14 @@ class Jobs:
             )
 
     def is_replaced(self, job_id: str) -> bool:
-        """Whether a newer plan has been made from it, or sent to the drivers for the same problem."""
+        """Whether a newer plan for the same problem has been sent to the drivers."""
         with self._database.reading() as session:
             job = find(session, JobRow, job_id)
-            is_sent = exists().where(LinkRow.job_id == JobRow.id)
             newer = select(JobRow.id).where(
                 JobRow.team == job.team,
-                or_(
-                    and_(JobRow.based_on == job.id, JobRow.status == "succeeded"),
-                    and_(JobRow.instance_id == job.instance_id, JobRow.serial > job.serial, is_sent),
-                ),
+                JobRow.instance_id == job.instance_id,
+                JobRow.serial > job.serial,
+                exists().where(LinkRow.job_id == JobRow.id),
             )
             return session.scalar(newer.limit(1)) is not None
 
@@ -101,11 +99,12 @@ class Jobs:
             stored = find(session, JobRow, job_id).labels
         return None if stored is None else load(Labels, decompress(stored, "labels"))
 
-    def page(self, paging: Paging, **equal: str | None) -> Page[Job]:
-        """Newest first, of those whose columns are as in `equal`."""
+    def page(self, paging: Paging, *, with_studies: bool = True, **equal: str | None) -> Page[Job]:
+        """List the jobs whose columns are as in `equal`, newest first, with or without those of studies."""
         query = select(JobRow).filter_by(
             **{name: value for name, value in equal.items() if value is not None}
         )
+        query = query if with_studies else query.where(JobRow.study_id.is_(None))
         with self._database.reading() as session:
             return page(
                 session,

@@ -11,7 +11,7 @@ import softroute
 from softroute.roads import errors
 from softroute.roads.region import open_region
 from softroute.roads.view import View
-from softroute_api.pages.maps import Projection
+from softroute_api.pages.drawing.maps import Projection
 from softroute_client import Client, RefusedError
 from tests.support.deployment import SOFTROUTE
 from tests.support.in_process import InProcess

@@ -48,7 +48,7 @@ def test_signing_in_gives_a_same_site_cookie_that_other_origins_cannot_use(locke
         signed_in = browser.post(form, data={"key": KEYS[0]})
         cookie = signed_in.headers["Set-Cookie"].lower()
         assert signed_in.headers["Location"] == "./compare?jobs=a,b"
-        assert "samesite=strict" in cookie
+        assert "samesite=lax" in cookie
         assert "httponly" in cookie
         assert "secret" not in cookie
         assert browser.get("/v1/jobs").status_code == 200

@@ -192,7 +192,9 @@ def test_a_link_gives_its_date_its_loads_and_word_of_a_newer_plan(server, client
         *[True] * 3,
         False,
     ]
-    client.wait(client.submit(job.instance_id, start_from={"job_id": job.id}, time_limit=0.1))
+    trial = client.wait(client.submit(job.instance_id, start_from={"job_id": job.id}, time_limit=0.1))
+    assert "newer plan" not in httpx.get(url, trust_env=False).text
+    client.links(trial.best_run_id)
     assert "A newer plan has replaced this one" in httpx.get(url, trust_env=False).text
 
 

@@ -3,7 +3,7 @@ from playwright.sync_api import TimeoutError as BrowserTimeoutError
 from playwright.sync_api import expect
 
 from benchmarks.generated import road_like
-from softroute_api.pages.maps import projection_of
+from softroute_api.pages.drawing.maps import projection_of
 from tests.support.deployment import free_port, until
 from tests.support.files import read
 from tests.support.in_process import InProcess

@@ -11,11 +11,14 @@ from python_calamine import CalamineWorkbook
 
 import softroute
 from benchmarks.generated import scattered
+from softroute_api import chores
 from softroute_client import Client, RefusedError
 from softroute_store import days as stored_days
 from tests.support.days import morning, started, visits
 from tests.support.deployment import SOFTROUTE, free_port, until
+from tests.support.in_process import InProcess
 from tests.support.problems import ONE_CELL
+from tests.support.webhooks import WEBHOOK_SETTINGS
 
 ORDER = {"id": "school", "x": 40, "y": 0, "demand": 1}
 
@@ -87,8 +90,16 @@ def untouched(server):
         ("events", {"driver": "Anna", "kind": "left", "until": 5}, "", "takes no until"),
         ("events", {"driver": "Anna", "kind": "held", "at": "10:00", "until": "09:00"}, "until", "before at"),
         ("events", {"driver": "Anna", "kind": "left", "at": "soon"}, "at", "not a time"),
-        ("events", {"driver": "Anna", "kind": "left", "at": 1798000000}, "at", "more than a week"),
+        ("events", {"driver": "Anna", "kind": "left", "at": 1798000000}, "at", "more than a day"),
         ("offers", {"stop": {"id": "x"}, "windows": [[1, 2]]}, "stop", "no position"),
+        (
+            "events",
+            {"driver": "Anna", "kind": "left", "at": "0001-01-01T00:00+14:00"},
+            "at",
+            "more than a day",
+        ),
+        ("events", {"driver": "Anna", "kind": "left", "at": "08:00", "trip": 2}, "trip", "no trip 2"),
+        ("bookings", {"stop": ORDER, "at": "2100-01-05T08:00"}, "at", "more than a day"),
         ("offers", {"stop": 7}, "stop", "object"),
         ("offers", {"stop": ORDER | {"demand": [1, 2]}}, "stop.demand", "kind of load"),
         ("offers", {"stop": ORDER, "windows": [["10:00", "09:00"]]}, "windows[0]", "before it starts"),
@@ -219,7 +230,7 @@ def test_actuals_hold_only_the_times_that_reports_tell(client):
         .get_sheet_by_name("By stop", load_merged_cells=False)
         .to_python()
     )
-    assert (rows[4][:5], rows[5][-1]) == (["bakery", "Anna", "done", "08:30", "08:36"], "=1+1")
+    assert (rows[5][:5], rows[6][-1]) == (["bakery", "Anna", "done", "08:30", "08:36"], "=1+1")
     assert b"'=1+1" in day.export_actuals("csv")
 
 
@@ -325,3 +336,32 @@ def test_a_day_is_started_though_its_solve_outlasts_every_request(server):
     with Client(server.url, timeout=1.5, retries=0) as client:
         day = client.start_day(scattered(60, 1), time_limit=3)
         assert len(visits(day.state(at=0))) == 60
+
+
+def test_a_day_takes_its_zone_from_its_times_or_else_from_the_server():
+    dated = morning(
+        stops=[], depots=[{"id": "hub", "x": 0, "y": 0, "window": ["2099-01-05T08:00+10:00", 2000]}]
+    )
+    with InProcess(time_zone="Europe/Lisbon") as server, Client(server.url) as client:
+        days = [client.start_day(problem).state() for problem in (dated, morning(stops=[]))]
+    assert ([day.time_zone for day in days], days[0].date) == (["+10:00", "Europe/Lisbon"], "2099-01-05")
+
+
+def test_a_day_whose_options_cannot_be_read_is_refused_and_stops_no_other(monkeypatch):
+    monkeypatch.setattr(chores, "_BETWEEN_LOOKS", 0.05)
+    looked_at = []
+    monkeypatch.setattr(chores, "_is_running", looked_at.append)
+    with InProcess(**WEBHOOK_SETTINGS) as server, Client(server.url) as client:
+        spoilt, sound = (started(client, webhook="http://127.0.0.1:9/") for _ in range(2))
+        server.sql(
+            "UPDATE days SET options = :text WHERE id = :id", text='{"max_vehicles": "one"}', id=spoilt.id
+        )
+        server._api.config.app.state.services.warm_days._by_team.clear()
+        looked_at.clear()
+        assert refusal_of(spoilt.book, ORDER)[0] == 500
+        until(lambda: len(looked_at) > 3)
+        assert (len([*client.days()]), sound.state().revision, server.get("/v1/variation")["days"]) == (
+            2,
+            1,
+            0,
+        )

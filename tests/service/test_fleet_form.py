@@ -2,7 +2,7 @@
 
 import pytest
 
-from softroute_api.pages.fleet_form import TypedVehicle, typed_of, vehicles_of
+from softroute_api.pages.planning.fleet_form import TypedVehicle, typed_of, vehicles_of
 from softroute_api.pages.rendering import figures_that_add_up
 
 

@@ -35,6 +35,7 @@ def in_working_hours():
 
 
 def tap(page, card, button):
+    page.wait_for_timeout(550)  # Any sooner, it may be taken for the second of a double tap.
     page.get_by_role("listitem", name=card).first.get_by_role("button", name=button, exact=True).tap()
 
 
@@ -61,8 +62,7 @@ def test_a_phone_goes_offline_a_van_is_out_and_everyone_follows_the_new_plan(bro
         desk.get_by_role("link", name="Back to the day").click()
         desk.wait_for_url("**/days/*")
         day = client.day(desk.url.rpartition("/")[2])
-        first_range = customer.locator("h1").inner_text()
-        assert re.search(r"between\s+\d\d:\d\d and", first_range)
+        expect(customer.locator("h1")).to_contain_text(re.compile(r"between\s+\d\d:\d\d and"))
 
         anna.context.set_offline(True)
         tap(anna, "Trip", "Left")
@@ -94,8 +94,7 @@ def test_a_phone_goes_offline_a_van_is_out_and_everyone_follows_the_new_plan(bro
 
         expect(ben.locator("#changed")).to_be_visible()
         expect(ben.get_by_role("listitem", name="clinic")).to_be_visible()
-        expect(customer.locator("h1")).to_contain_text("between")
-        assert customer.locator("h1").inner_text() != first_range
+        expect(customer.locator("main")).to_contain_text("we expect to be late")
         ben.get_by_role("button", name="I have seen it").tap()
         ben.reload()
         expect(ben.locator("#changed")).to_be_hidden()
@@ -113,10 +112,10 @@ def test_the_dispatcher_holds_a_van_marks_a_stop_and_fits_in_a_rush_order(browse
         desk.locator("#driver-Anna summary").click()
         desk.get_by_role("button", name="Mark bakery").click()
         desk.get_by_role("button", name="Mark it").click()
-        desk.locator("#driver-Anna").get_by_role("button", name="Held until").click()
+        desk.locator("#driver-Anna").get_by_role("button", name="Held or").click()
         desk.get_by_label("Cannot move on before").fill("8:00")
         desk.get_by_role("button", name="Hold").click()
-        expect(desk.locator("#held [role=alert]")).to_contain_text("is before at")
+        expect(desk.locator("#held [role=alert]")).to_contain_text("is before the report")
         desk.get_by_label("Cannot move on before").fill("9:20")
         desk.get_by_role("button", name="Hold").click()
         expect(desk.locator(".trouble")).to_contain_text("25 minutes late clinic")
@@ -124,7 +123,7 @@ def test_the_dispatcher_holds_a_van_marks_a_stop_and_fits_in_a_rush_order(browse
         for label, text in (("Name", "school"), ("Where", "-20, 0"), ("Until", "12:00"), ("Load", "1")):
             desk.locator("#rush").get_by_label(label, exact=True).fill(text)
         desk.get_by_role("button", name="Fit it in").click()
-        expect(desk.locator("#day-status")).to_contain_text("takes school.")
+        expect(desk.locator("#day-status")).to_contain_text("takes school at 11:00.")
         desk.locator("#reports summary").click()
         desk.get_by_role("button", name="Take back: Anna held").click()
         expect(desk.locator(".trouble")).to_have_count(0)

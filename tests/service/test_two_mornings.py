@@ -197,7 +197,7 @@ def test_what_is_kept_is_changed_and_deleted_on_its_page(page, office):
     planned(page, office)
     page.get_by_role("link", name="Fleets and addresses").click()
     page.get_by_role("link", name="Change Usual").click()
-    page.get_by_label("Drivers or plates").fill("Blau, Gelb")
+    page.get_by_label("Drivers or plates").fill("Blau; Gelb")
     page.get_by_role("button", name="Save the fleet").click()
     page.wait_for_url("**/kept")
     page.get_by_label("Latitude of Landstrasse 6").fill("47.2")

@@ -1,18 +1,15 @@
 """Forecasts, offers and re-plans whose answers can be worked out on paper, or by trying everything."""
 
-from datetime import date
-
 import pytest
 
 import softroute
 from benchmarks.playing import PlayedDay
-from softroute.live.cancelling import cancellation
-from softroute.live.clock import DayClock
 from softroute.live.day import ContradictionError
-from softroute.live.steps import plan_in_force
+from softroute.live.driver_steps import plan_in_force
+from softroute.live.orders.cancelling import cancellation
 from softroute.model.options import GivenRoute
 from tests.solver.test_random_days import played
-from tests.support.problems import HUB, day, mostly_slow
+from tests.support.problems import day, mostly_slow
 from tests.support.work_clock import work_clock
 
 PARCEL = {"demand": 1, "service": 5}
@@ -128,7 +125,8 @@ def test_the_goods_of_a_cancelled_stop_stay_on_board():
     play.day = play.day.after(cancellation(play.day, 11, "c"))
     offers = [play.offers({"id": "x", "x": 20, "y": 0, "pickup": load}, [(0, 99)])[0] for load in (2, 3)]
     assert [offer.possible for offer in offers] == [True, False]
-    with pytest.raises(ContradictionError, match="no longer open"):
+    play.report(driver="Anna", kind="done", stop="a")
+    with pytest.raises(ContradictionError, match="reported done"):
         cancellation(play.day, 11, "a")
 
 
@@ -222,18 +220,3 @@ def test_an_offer_is_the_best_of_every_insertion_and_its_booking_leaves_a_valid_
         play.day.orders.problem, booked.as_routes(), **dict(play.day.orders.rules)
     ).broken
     assert booked.summary.unassigned == plan.summary.unassigned
-
-
-@pytest.mark.parametrize(
-    ("hours", "written", "number"),
-    [
-        (["07:00", "18:00"], "10:30", 630),
-        (["07:00", "18:00"], "2027-01-04T09:30:00Z", 630),
-        (["22:00", "06:00"], "02:00", 1560),
-        (["2027-01-03T22:00", "2027-01-04T18:00"], "10:30", 2070),
-        (["2027-01-04T07:00+01:00", "2027-01-04T18:00+01:00"], "2027-01-04T10:30", 630),
-    ],
-)
-def test_a_request_may_write_a_time_in_any_way(hours, written, number):
-    problem = softroute.Problem(**day({}, depots=[HUB | {"window": hours}]))
-    assert DayClock.of(problem, date(2027, 1, 4), "Europe/Berlin").number(written, "at") == number

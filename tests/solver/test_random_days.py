@@ -9,8 +9,8 @@ import pytest
 import softroute
 from benchmarks.playing import PlayedDay
 from benchmarks.tiny import random_day, random_rules
-from softroute.live.forecast import courses_at
-from softroute.live.steps import plan_in_force
+from softroute.live.driver_steps import plan_in_force
+from softroute.live.forecast.drivers import forecasts_at
 from softroute.model.problem import as_list
 from tests.support.problems import mostly_slow, starts
 from tests.support.work_clock import work_clock
@@ -64,12 +64,18 @@ def carriers_of(play):
 
 def trips_of(play, driver):
     """When each leaves, and its open stops."""
-    course = next(course for course in courses_at(play.day, play.now) if course.driver.name == driver)
-    for step, _, start, *_ in course.passages:
+    forecast = next(
+        forecast for forecast in forecasts_at(play.day, play.now) if forecast.driver.name == driver
+    )
+    for step, _, start, *_ in forecast.timeline:
         if step.kind == "leave":
             yield (
                 start,
-                [play.day.orders.stop(each.step.place) for each in course.trip_after(step) if not each.deed],
+                [
+                    play.day.orders.stop(each.step.place)
+                    for each in forecast.trip_after(step)
+                    if not each.reported
+                ],
             )
 
 
@@ -195,6 +201,7 @@ def rounded(routes):
 def test_the_order_in_which_events_come_makes_no_difference(seed):
     one, other = (played(seed)[0] for _ in range(2))
     events = one.events_until(30, [0, 1, 3], failing=0.1)
+    events = [event | {"at": event["at"] + number * 1e-9} for number, event in enumerate(events)]
     tell(one, [*events])
     tell(other, events[::-1])
     one.now = other.now = 30

@@ -10,7 +10,7 @@ from benchmarks.exhaustive import optimum
 from benchmarks.generated import town
 from benchmarks.playing import PlayedDay
 from benchmarks.tiny import random_case, random_rules
-from softroute.live.learning import estimate_from
+from softroute.live.review.measured_variation import estimate_from
 from tests.support.problems import ONE_CELL, day, mostly_slow, solved_if_locks_hold, starts, two_stops
 from tests.support.work_clock import work_clock
 

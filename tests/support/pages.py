@@ -8,6 +8,7 @@ def watched_page(browser, url, **options):
     page = browser.new_page(base_url=url, **options)
     requests = []
     page.errors = []
+    page.foreign = page.forgiven = ()
     page.on("console", lambda message: message.type == "error" and page.errors.append(message.text))
     page.on("pageerror", lambda error: page.errors.append(error.message))
     page.on("request", lambda request: requests.append(request.url))
@@ -15,7 +16,16 @@ def watched_page(browser, url, **options):
         yield page
     finally:
         page.close()
-    assert (page.errors, [asked for asked in requests if not asked.startswith(url)]) == ([], []), page.errors
+    errors = [error for error in page.errors if not any(cause in error for cause in page.forgiven)]
+    assert (errors, [asked for asked in requests if not asked.startswith((url, *page.foreign))]) == (
+        [],
+        [],
+    ), page.errors
+
+
+def forgive(page, *causes):
+    """The test has brought about errors with these words, also any that are yet to be logged."""
+    page.forgiven = causes
 
 
 def fits_its_width(page):

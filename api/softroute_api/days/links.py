@@ -22,7 +22,7 @@ def links_of(request: Request, live: LiveDay, seed: str) -> DayLinks:
     root = public_url_of(request, live.services.settings.public_url)
 
     def url(kind: Kind, name: str) -> str:
-        return f"{root}/links/{kind}/{_token(live.id, seed, kind, name)}"
+        return f"{root}/links/{kind}/{_token(live, seed, kind, name)}"
 
     return DayLinks(
         drivers=[DriverLink(driver=name, url=url("drivers", name)) for name in _names(live, "drivers")],
@@ -37,7 +37,7 @@ def opened_by(request: Request, kind: Kind, token: str) -> tuple[LiveDay, str] |
         if seed := live.snapshot.standing.link_seed:
             given = token.encode(errors="replace")
             for name in _names(live, kind):
-                if hmac.compare_digest(given, _token(live.id, seed, kind, name).encode()):
+                if hmac.compare_digest(given, _token(live, seed, kind, name).encode()):
                     return live, name
     return None
 
@@ -46,6 +46,8 @@ def _names(live: LiveDay, kind: Kind) -> Iterable[str]:
     return live.day.drivers if kind == "drivers" else (stop.id for stop in live.day.orders.problem.stops)
 
 
-def _token(day_id: str, seed: str, kind: Kind, name: str) -> str:
-    digest = hmac.digest(seed.encode(), f"{kind} {name}".encode(), "sha256")
-    return f"{day_id}.{urlsafe_b64encode(digest[:_TOKEN_BYTES]).decode()}"
+def _token(live: LiveDay, seed: str, kind: Kind, name: str) -> str:
+    """Sign a driver or an order. A later order with the same id gets another token."""
+    order = live.day.order_number(name) if kind == "stops" else 0
+    digest = hmac.digest(seed.encode(), f"{kind}{order or ''} {name}".encode(), "sha256")
+    return f"{live.id}.{urlsafe_b64encode(digest[:_TOKEN_BYTES]).decode()}"

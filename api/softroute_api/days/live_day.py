@@ -7,17 +7,17 @@ import hashlib
 import json
 from collections.abc import Callable
 from copy import deepcopy
-from typing import Any
+from typing import Any, NamedTuple
 
-from softroute.live.additions import read_additions, renamed
 from softroute.live.day import ContradictionError, Day
-from softroute.live.forecast import courses_at, live_routes
-from softroute.live.reports import event_of
+from softroute.live.forecast.drivers import forecasts_at
+from softroute.live.forecast.live_routes import live_routes
+from softroute.live.orders.additions import read_additions, renamed
+from softroute.live.reports.checking import event_of, set_aside_warnings, tapped_event
 from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
 from softroute.model.live import Additions, Booking, Event, EventRequest, Offers, TakenBack
 from softroute.model.plan import Notice
-from softroute.model.problem import Window
 from softroute_api.days.warm import Snapshot
 from softroute_api.services import Services
 from softroute_resources import days as resources
@@ -25,6 +25,14 @@ from softroute_resources.days import BookingRequest, OfferRequest
 from softroute_store.days import NewEntry
 from softroute_store.errors import NotFoundError
 from softroute_store.rows import new_id
+
+
+class Phone(NamedTuple):
+    """The driver's link that a report came through."""
+
+    driver: str
+    order: int
+    """How many earlier orders had the id of the stop that its page showed."""
 
 
 class LiveDay:
@@ -42,16 +50,23 @@ class LiveDay:
         """Of this day, or of another that it might become."""
         day = day or self.day
         moment = day.moment(at)
-        routes = live_routes(day, courses_at(day, moment), moment)
+        routes = live_routes(day, forecasts_at(day, moment), moment)
         served = {(visit.stop, visit.status == "failed") for route in routes for visit in route.visits}
         unassigned = [entry for entry in day.unassigned if (entry.stop, False) not in served]
         head = dict(self.snapshot.standing.head) | {"revision": day.revision}
-        return resources.Day(**head, at=moment, routes=routes, unassigned=unassigned)
+        return resources.Day(
+            **head,
+            at=moment,
+            routes=routes,
+            unassigned=unassigned,
+            time_origin=day.clock.origin.isoformat(),
+            warnings=[*set_aside_warnings(day)],
+        )
 
     def append(self, decide: Callable[[Snapshot], NewEntry | None]) -> None:
         self.snapshot = self.services.warm_days.append(self.services.store.days, self.id, decide)
 
-    def report(self, request: EventRequest, sender: str | None = None) -> tuple[Event, bool]:
+    def report(self, request: EventRequest, phone: Phone | None = None) -> tuple[Event, bool]:
         """The event as it is stored, and whether it is new. One that was taken back stays so."""
         name = request.id or new_id()
         stored: list[Event] = []
@@ -60,8 +75,11 @@ class LiveDay:
             if name in snapshot.day.events or name in snapshot.day.taken_back:
                 stored[:] = []
                 return None
-            stored[:] = [event_of(snapshot.day, request, name)]
-            return NewEntry(stored[0], sender)
+            day = snapshot.day
+            stored[:] = [
+                tapped_event(day, request, name, phone.order) if phone else event_of(day, request, name)
+            ]
+            return NewEntry(stored[0], phone.driver if phone else None)
 
         self.append(decide)
         log = reversed(self.snapshot.log)
@@ -79,7 +97,7 @@ class LiveDay:
         self.append(decide)
 
     def offers(self, request: OfferRequest) -> Offers:
-        from softroute.live.offers import Offering
+        from softroute.live.orders.offers import Offering
 
         day = self.day
         added, warnings = self._new_stop(day, request)
@@ -87,18 +105,30 @@ class LiveDay:
         if own and request.windows:
             message = "give the windows to ask about either in the stop or beside it, and not in both"
             raise InputError(message, "stop.windows", code="contradiction")
-        windows = [_window(day, pair, f"windows[{n}]") for n, pair in enumerate(request.windows or ())] or own
+        windows = [
+            day.clock.window(pair, f"windows[{n}]") for n, pair in enumerate(request.windows or ())
+        ] or own
         at = day.moment_to_plan_from(request.at)
         offering = Offering(day, at, added, [[window] for window in windows] or [[]], request.max_shift)
         return Offers(items=offering.offers(), warnings=warnings)
 
-    def book(self, request: BookingRequest, idempotency_key: str | None) -> Booking:
-        """Raises ContradictionError if there is no room."""
-        from softroute.live.offers import Offering
+    def book(
+        self,
+        request: BookingRequest,
+        idempotency_key: str | None,
+        asked: str | None = None,
+        check: Callable[[Booking], None] | None = None,
+    ) -> Booking:
+        """Add a stop where it costs least. Raises ContradictionError if there is no room.
+
+        `asked` tells this request from others with its key, in place of its fields. `check` sees the booking
+        before it is stored, and may raise to prevent it.
+        """
+        from softroute.live.orders.offers import Offering
 
         days = self.services.store.days
         key = idempotency_key and f"booking {idempotency_key}"
-        digest = hashlib.sha256(json.dumps(dict(request), sort_keys=True).encode()).hexdigest()
+        digest = hashlib.sha256((asked or json.dumps(dict(request), sort_keys=True)).encode()).hexdigest()
         answers: list[Booking] = []
 
         def decide(snapshot: Snapshot) -> NewEntry | None:
@@ -111,16 +141,17 @@ class LiveDay:
             at = day.moment_to_plan_from(request.at)
             if (found := Offering(day, at, added, [stop.windows], request.max_shift).booking()) is None:
                 raise ContradictionError(f"no driver has room and time for {quoted(stop.id)}")
-            revision, offer = found
-            place = offer.model_dump(include={"driver", "start", "extra_cost"})
-            answers.append(Booking(revision=day.revision + 1, **place, warnings=warnings))
+            revision, booking = found
+            if check:
+                check(booking)
+            answers.append(booking.model_copy(update={"warnings": warnings}))
             return NewEntry(revision, None, key, digest, answers[-1])
 
         self.append(decide)
         return answers[-1]
 
     def cancel(self, stop: str, at: Any = None) -> None:
-        from softroute.live.cancelling import cancellation
+        from softroute.live.orders.cancelling import cancellation
 
         def decide(snapshot: Snapshot) -> NewEntry:
             if stop not in snapshot.day.orders.index.stop_numbers:
@@ -140,11 +171,3 @@ class LiveDay:
             return self.additions(day, {"stops": [request.stop]}, [])
         except InputError as error:
             raise renamed(error, "stops[0]", "stop") from None
-
-
-def _window(day: Day, written: tuple[Any, Any], path: str) -> Window:
-    opens, closes = (day.clock.number(edge, path) for edge in written)
-    if closes < opens:
-        message = f"{path}: it ends at {written[1]}, before it starts at {written[0]}"
-        raise InputError(message, path, code="contradiction")
-    return opens, closes

@@ -17,7 +17,7 @@ from softroute_store.jobs import NewJob, NewReplan
 from softroute_store.problems import NewInstance
 
 if TYPE_CHECKING:
-    from softroute.live.replanning import Replanning
+    from softroute.live.replanning.replan import Replanning
 
 
 def replan_request(body: bytes, day_id: str, settings: Settings) -> tuple[ReplanRequest, str]:
@@ -31,7 +31,7 @@ def replan_request(body: bytes, day_id: str, settings: Settings) -> tuple[Replan
 
 def replan_job(live: LiveDay, request: ReplanRequest) -> NewJob:
     """Its instance is what is left of the day, with the drivers under way."""
-    from softroute.live.replanning import Replanning
+    from softroute.live.replanning.replan import Replanning
 
     day = live.day
     try:
@@ -43,12 +43,12 @@ def replan_job(live: LiveDay, request: ReplanRequest) -> NewJob:
     given = {name: getattr(request, name) for name in request.model_fields_set & Options.model_fields.keys()}
     asked = Options(**dict(day.orders.rules) | given)
     rules = Rules(**asked.rule_fields)
-    problem, rules, start, given_up = Replanning(day, change).assignment(
+    problem, rules, start, given_up = Replanning(day, change).job_input(
         rules, request.change_cost, request.max_shift
     )
     name = f"{live.snapshot.standing.head.label or problem.name or 'Day'}"[:440]
     instance = NewInstance.of(
-        problem.model_copy(update={"name": f"{name}, from {problem.times.moment(at)}"}), []
+        problem.model_copy(update={"name": f"{name}, from {day.clock.times.moment(at)}"}), []
     )
     return NewJob(
         instance.id,
@@ -110,11 +110,14 @@ def _key(job_id: str) -> str:
 
 
 def _revision(live: LiveDay, job_id: str) -> tuple["Replanning", Revision]:
-    from softroute.live.replanning import Replanning
+    from softroute.live.replanning.replan import Replanning
 
     store = live.services.store
     entries, change = store.days.replan(live.id, job_id)
     snapshot = live.snapshot
     then = snapshot.day if entries == len(snapshot.log) else snapshot.blank.after(*snapshot.log[:entries])
     replanning = Replanning(then, change)
-    return replanning, replanning.revision(store.runs.best_plan(job_id))
+    job = store.jobs.get(job_id)
+    problem = store.instances.problem(job.instance_id)
+    rules = Options.model_validate(job.options).answer_rules(problem)
+    return replanning, replanning.revision(store.runs.best_plan(job_id), problem, rules)

@@ -1,25 +1,26 @@
 """Putting a first plan in force."""
 
 import math
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 from anyio import to_thread
 from fastapi import Request
+from tzlocal import get_localzone_name
 
 from softroute.formats.knowledge import NOTHING
 from softroute.formats.parameters import Parameters
-from softroute.live.additions import STAND_IN, with_a_stop
-from softroute.live.news import news_of
-from softroute.live.steps import first_revision
+from softroute.live.clock import DayClock
+from softroute.live.orders.additions import STAND_IN, with_a_stop
+from softroute.live.starting import day_start
+from softroute.live.webhook_news import news_of
 from softroute.model.faults import InputError, validated
 from softroute.model.live import Change
 from softroute.model.options import Options, Rules
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
+from softroute.model.times import zone_named
 from softroute_api.bodies import check_limits, digest_of_fields, json_object, new_instance
-from softroute_api.days.warm import blank_day
 from softroute_api.evaluating import rules_of_run
 from softroute_api.services import Services
 from softroute_api.submitting import accept, ended
@@ -83,14 +84,15 @@ async def started(http: Request, services: Services, asked: Asked, idempotency_k
         await to_thread.run_sync(services.broker.wake)
         await ended(http, store.jobs.get, job.id, math.inf)
         asked = asked._replace(request=request.model_copy(update={"job_id": job.id}), instance=None)
-    return await to_thread.run_sync(_created, store, asked, idempotency_key)
+    return await to_thread.run_sync(_created, services, asked, idempotency_key)
 
 
 def _options(request: DayRequest) -> Options:
     return Options(**{name: getattr(request, name) for name in Options.model_fields})
 
 
-def _created(store: Store, asked: Asked, idempotency_key: str | None) -> DayHead:
+def _created(services: Services, asked: Asked, idempotency_key: str | None) -> DayHead:
+    store = services.store
     request = asked.request
     problem, rules, plan, load_names = (
         _empty(asked.instance, request) if asked.instance else _planned(store, request)
@@ -102,14 +104,20 @@ def _created(store: Store, asked: Asked, idempotency_key: str | None) -> DayHead
     if problem.travel.asks_for_roads:
         raise InputError("a day needs its roads whole, and these are looked up in parts", code="unsupported")
     rules = rules.model_copy(update={"locked": []})
-    date = request.date or _date_of(problem, plan, request.time_zone)
-    blank = blank_day(problem, rules, date, request.time_zone)
-    first = first_revision(blank, plan)
+    zone = (
+        request.time_zone
+        or _offset_of(problem)
+        or services.settings.time_zone
+        or get_localzone_name()
+        or "UTC"
+    )
+    day = date.fromisoformat(request.date) if request.date else _date_of(problem, plan, zone)
+    blank, first = day_start(problem, rules, plan, day, zone)
     if plan is None:
         first = first.model_copy(update={"change": Change(cancelled=[STAND_IN])})
     _, told = news_of(blank.after(first), None, -math.inf, {})
-    stored = NewInstance.of(problem, [], None, load_names)
-    where = request.label, date, request.time_zone, request.webhook
+    stored = NewInstance.of(blank.orders.problem, [], None, load_names)
+    where = request.label, day.isoformat(), zone, request.webhook
     return store.days.create(NewDay(stored, rules, first, told, *where, idempotency_key, asked.digest))
 
 
@@ -143,7 +151,17 @@ def _planned(store: Store, request: DayRequest) -> _Source:
     )
 
 
-def _date_of(problem: Problem, plan: Plan | None, time_zone: str) -> str:
-    """That of its first route, if its times have dates."""
-    first = min((route.start for route in plan.routes), default=0) if plan else 0
-    return problem.times.date_of(first) or datetime.now(ZoneInfo(time_zone)).date().isoformat()
+def _offset_of(problem: Problem) -> str | None:
+    """Name the offset that the problem's times were written with, if they have one."""
+    offset = datetime.fromisoformat(problem.time_origin).strftime("%z") if problem.time_origin else ""
+    return "UTC" if offset == "+0000" else f"{offset[:3]}:{offset[3:5]}" if offset else None
+
+
+def _date_of(problem: Problem, plan: Plan | None, time_zone: str) -> date:
+    """Give the local date on which the first route leaves, if times have dates, and else today's."""
+    today = datetime.now(zone_named(time_zone)).date()
+    clock = DayClock.of(problem, today, time_zone)
+    starts = [route.start for route in plan.routes] if plan else []
+    hours = [depot.window[0] for depot in problem.depots if depot.window]
+    written = clock.times.date_of(min(starts or hours or [clock.at(clock.origin.replace(hour=12))]))
+    return date.fromisoformat(written) if written else today

@@ -8,12 +8,10 @@ from typing import NamedTuple
 
 from cachetools import TTLCache
 
-from softroute.live.clock import DayClock
-from softroute.live.day import Day, Orders
-from softroute.live.news import news_of
+from softroute.live.day import Day
+from softroute.live.starting import blank_day
+from softroute.live.webhook_news import news_of
 from softroute.model.live import Entry, News
-from softroute.model.options import Rules
-from softroute.model.problem import Problem
 from softroute_resources.days import DayHead
 from softroute_store.days import Days, NewEntry, Standing
 from softroute_store.errors import UnavailableError
@@ -44,12 +42,10 @@ class Snapshot(NamedTuple):
         return self._replace(log=[*self.log, *entries], day=self.day.after(*entries))
 
 
-def blank_day(problem: Problem, rules: Rules, day: str, time_zone: str) -> Day:
-    return Day(Orders(problem, rules), DayClock.of(problem, date.fromisoformat(day), time_zone))
-
-
 def _blank(days: Days, head: DayHead) -> Day:
-    return blank_day(days.first_problem(head.id), Rules(**head.options), head.date, head.time_zone)
+    return blank_day(
+        days.first_problem(head.id), days.rules(head.id), date.fromisoformat(head.date), head.time_zone
+    )
 
 
 def read_anew(days: Days, head: DayHead) -> Day:

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import Request
 from fastapi.responses import HTMLResponse
 
-from softroute_api.pages.backdrop import Backdrop
+from softroute_api.pages.drawing.backdrop import Backdrop
 from softroute_api.pages.rendering import render
 from softroute_api.proxy import way_to_root
 
@@ -21,5 +21,15 @@ def page(request: Request, template: str, status: int = 200, **context: Any) -> 
         "backdrop": Backdrop(settings.geography.region, settings.tile_url, settings.tile_credit),
         "has_keys": bool(settings.keys),
         "team": request.state.team,
+        "version": request.app.version,
     }
     return HTMLResponse(render(template, **shared | context), status, {"Content-Security-Policy": policy})
+
+
+def secret_page(request: Request, template: str, status: int = 200, **context: Any) -> HTMLResponse:
+    """Answer with a page that shows links or is opened by one, which no crawler or other site
+    may learn of.
+    """
+    response = page(request, template, status, **context)
+    response.headers.update({"X-Robots-Tag": "noindex", "Referrer-Policy": "same-origin"})
+    return response

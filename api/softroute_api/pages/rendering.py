@@ -1,7 +1,7 @@
 """Templates, and how they write figures."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -96,6 +96,17 @@ def option(value: Any) -> str:
     )
 
 
+def choices(options: Mapping[str, Any]) -> str:
+    """Sum up what the planning form lets a job differ in, such as "may be late by: 15; 10 s"."""
+    soft = options.get("soft") or {}
+    chosen = {name: soft.get(name) for name in ("max_early", "max_late")}
+    chosen |= {name: options.get(name) for name in ("objective", "max_violations", "on_time")}
+    if (chosen["objective"] or ["vehicles"])[0] == "vehicles":
+        del chosen["objective"]
+    seconds = options.get("time_limit")
+    return "; ".join(filter(None, [option(chosen), seconds and f"{seconds:g} s"])) or "the usual options"
+
+
 def days_of(chance: float) -> str:
     """Such as "9 days of 10"."""
     days = next((days for days in (10, 20, 100) if math.isclose(chance * days, round(chance * days))), None)
@@ -115,7 +126,7 @@ _templates = Environment(
 )
 _templates.filters |= {
     function.__name__: function
-    for function in (figure, signed, counted, weights, option, days_of, when, drawn_depots)
+    for function in (figure, signed, counted, weights, option, choices, days_of, when, drawn_depots)
 }
 _templates.globals |= {"workflows": WORKFLOWS, "option_names": OPTION_NAMES}
 

@@ -37,7 +37,7 @@ async def sign_in(request: Request, services: ServicesDependency, then: str = "/
     value = session_cookie(key, secrets.token_urlsafe(18))
     await to_thread.run_sync(services.store.sign_ins.add, value, SIGNED_IN_FOR)
     secure = is_https(request, services.settings.public_url)
-    response.set_cookie(COOKIE, value, SIGNED_IN_FOR, secure=secure, httponly=True, samesite="strict")
+    response.set_cookie(COOKIE, value, SIGNED_IN_FOR, secure=secure, httponly=True, samesite="lax")
     return response
 
 

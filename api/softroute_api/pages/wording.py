@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from softroute.model.allowance import allowance_of
 from softroute.model.faults import Fault, InputError
@@ -10,9 +12,42 @@ from softroute.model.plan import BrokenRule
 from softroute.model.problem import Problem
 from softroute.model.soft import SoftTerms, limit_as_time
 from softroute.model.times import plain_number
-from softroute_api.pages.fleet_form import in_the_forms_words
+from softroute_api.pages.planning.fleet_form import in_the_forms_words
 from softroute_api.pages.rendering import OPTION_NAMES, counted, days_of
 
+FIELD_NAMES = {
+    "id": "Order number or id",
+    "type": "Kind of row",
+    "lat": "Latitude",
+    "lon": "Longitude",
+    "position": "Latitude and longitude",
+    "x": "x on a plane",
+    "y": "y on a plane",
+    "demand": "Load",
+    "demand 2": "Load, second kind",
+    "service": "Time at the stop",
+    "from": "Window: from",
+    "to": "Window: until",
+    "from 2": "Second window: from",
+    "to 2": "Second window: until",
+    "windows": "Window",
+    "max_early": "May be early by",
+    "max_late": "May be late by",
+    "soft": "Window may be missed",
+    "pickup": "Load to collect",
+    "setup": "Time to park",
+    "skip_cost": "Cost of leaving it out",
+    "is_depot": "Marks the depot",
+    "is_pickup": "Marks a collection",
+    "release": "Goods are ready at",
+    "prefers": "Usual driver or vehicle",
+    "prefers_cost": "Cost of another driver",
+    "deliver_with": "Same vehicle as",
+    "alternative_to": "Alternative to",
+    "max_ride": "Longest time on board",
+    "first_or_last": "First or last of its route",
+    "extra": "Only shown to the driver",
+}
 _BROKEN = {
     "windows": "{stop} would miss its window by {time}",
     "max_late": "{stop} would be {time} later than is allowed",
@@ -48,12 +83,25 @@ _CONTROLS = {
     "hours": "depot's hours",
     "depot": "depot",
     "sheet": "menu of sheets",
+    "dates": 'menu "Dates"',
+    "decimal": 'menu "Decimal mark"',
+    "fleet": "fleet below",
     "lines": 'menu "Lines of one order"',
     "encoding": 'field "Encoding"',
     "header_row": 'field "Row of the headers"',
     "skip_rows": 'field "Rows to leave out"',
 }
 """What the page has in place of each parameter that a message names."""
+_PHRASES = {
+    "parameter dates to dmy or mdy": "parameter dates to day first or month first",
+    "parameter decimal to . or ,": "parameter decimal to 1.5 or 1,5",
+    "set the parameter time_unit": "write its unit in the header",
+    "as extra": f"as “{FIELD_NAMES['extra']}”",
+    "until: is before at, ": "until: is before ",
+    "at: is more": "“At” is more",
+}
+_PATH = re.compile(r"\b(?:add\.)?(?:(stop|depot|shipment)s\[(\d+)\]|stop(?=\.\w))((?:\.\w+|\[\d+\])*)")
+_FIELD = re.compile(r'"?\b([a-z]+(?:_[a-z]+)+|windows(?=\[)|demand(?=:))\b(?:\[\d+\])*"?')
 
 
 def broken_in_words(problem: Problem, broken: BrokenRule, stop_name: str | None) -> str:
@@ -95,16 +143,38 @@ def rules_in_words(problem: Problem, rules: Rules) -> list[str]:
     return words
 
 
-def in_the_desks_words(message: str, path: str | None) -> str:
-    """A fault at this path, or a warning, with the form's own controls in place of parameters and fields."""
+def desk_wording(message: str, path: str | None) -> str:
+    """Reword a fault at this path, or a warning, with the page's controls in place of the API's names."""
     if (path or "").startswith("vehicles") and "(row " not in message:
         return in_the_forms_words(message)
+    for phrase, words in _PHRASES.items():
+        message = message.replace(phrase, words)
     text = re.sub(f"parameter ({'|'.join(_CONTROLS)})", lambda found: _CONTROLS[found[1]], message)
     text = re.sub(
         rf"^(?:soft\.)?({'|'.join(OPTION_NAMES)})\b", lambda found: f"“{OPTION_NAMES[found[1]]}”", text
     )
+    text = _FIELD.sub(_field_in_words, _PATH.sub(_path_in_words, text))
     return text[:1].upper() + text[1:]
 
 
-def reworded(error: InputError) -> InputError:
-    return InputError(Fault(f.path, in_the_desks_words(f.message, f.path), f.code) for f in error.faults)
+def _path_in_words(path: re.Match[str]) -> str:
+    owner = f"{path[1]} {int(path[2]) + 1}" if path[1] else "the order"
+    field = re.match(r"\.(\w+)", path[3])
+    return f"“{FIELD_NAMES.get(field[1], field[1].capitalize())}” of {owner}" if field else owner
+
+
+def _field_in_words(found: re.Match[str]) -> str:
+    """Name a field as its menu does. In quotes it is the file's own word, unless it is offered as a field."""
+    is_the_files = found[0].startswith('"') and not found.string[: found.start()].endswith("field ")
+    return found[0] if is_the_files or found[1] not in FIELD_NAMES else f"“{FIELD_NAMES[found[1]]}”"
+
+
+@contextmanager
+def in_the_desks_words() -> Iterator[None]:
+    """Reword the faults of any InputError that is raised within."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(
+            Fault(f.path, desk_wording(f.message, f.path), f.code) for f in error.faults
+        ) from None

@@ -8,8 +8,8 @@ from pydantic import BaseModel
 
 from softroute.formats.exports.actuals import actuals_csv, actuals_workbook
 from softroute.formats.exports.files import Format, export_plan
-from softroute.live.actuals import actuals_of
-from softroute.live.steps import plan_in_force
+from softroute.live.driver_steps import plan_in_force
+from softroute.live.review.actuals import actuals_of
 from softroute.model.live import Actuals, Booking, Event, EventRequest, Offers
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
@@ -96,13 +96,16 @@ def get_day_solution(live: Live, format: Literal["json", Format] = "json") -> Re
     plan = plan_in_force(live.day)
     if format == "json":
         return _as_json(plan)
-    content = export_plan(problem, plan, format, live.services.settings.geography)
+    content = export_plan(problem, plan, format, live.services.settings.geography, live.day.clock.times)
     return download(content, f"{live.snapshot.standing.head.date} plan", format)
 
 
 @router.post("/v1/days/{day_id}/offers", openapi_extra=openapi.OFFERS)
 async def make_offers(request: Request, live: Live) -> Offers:
-    """For each window, the cheapest place for a stop that makes no other later. Nothing is stored."""
+    """For each window, the cheapest place for a stop that makes no other late, or later if it is late.
+
+    Nothing is stored.
+    """
     return await to_thread.run_sync(live.offers, await body_as(OfferRequest, request))
 
 
@@ -115,7 +118,7 @@ async def book_stop(request: Request, live: Live, idempotency_key: IdempotencyKe
 @router.delete("/v1/days/{day_id}/bookings", status_code=204, operation_id="cancel_stop_by_query")
 @router.delete("/v1/days/{day_id}/bookings/{stop:path}", status_code=204)
 def cancel_stop(live: Live, stop: str, at: At) -> None:
-    """Cancel any stop that is still open, booked or not. The other end of its shipment goes with it.
+    """Cancel any stop that has not been reported done or failed. The other end of its shipment goes with it.
 
     In the query, no id can be mistaken for part of the path, as ".." can.
     """
@@ -137,8 +140,8 @@ async def report_event(request: Request, response: Response, live: Live) -> Even
 
 @router.get("/v1/days/{day_id}/events")
 def list_events(live: Live) -> Items[Event]:
-    """Those that count, in order of time."""
-    return Items(items=sorted(live.day.events.values(), key=lambda event: event.at))
+    """List the events that have not been taken back, in the order in which they count."""
+    return Items(items=live.day.events_in_order)
 
 
 @router.delete("/v1/days/{day_id}/events", status_code=204, operation_id="take_event_back_by_query")
@@ -192,5 +195,5 @@ def get_actuals(live: Live, format: Literal["json", "csv", "xlsx"] = "json") -> 
     actuals = actuals_of(live.day)
     if format == "json":
         return _as_json(actuals)
-    content = (actuals_csv if format == "csv" else actuals_workbook)(actuals, live.day.orders.problem.times)
+    content = (actuals_csv if format == "csv" else actuals_workbook)(actuals, live.day.clock.times)
     return download(content, f"{live.snapshot.standing.head.date} actuals", format)

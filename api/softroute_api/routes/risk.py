@@ -1,7 +1,11 @@
+import logging
+from collections.abc import Iterator
+
 from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 
-from softroute.live.learning import estimate_from
+from softroute.live.day import Day
+from softroute.live.review.measured_variation import estimate_from
 from softroute.model.faults import InputError
 from softroute.model.risk import Estimate, Simulation
 from softroute_api.bodies import body_as
@@ -10,10 +14,13 @@ from softroute_api.evaluating import simulated
 from softroute_api.openapi import SIMULATION
 from softroute_api.services import ServicesDependency
 from softroute_resources import SimulationRequest
+from softroute_store.errors import NotFoundError, UnreadableError
 from softroute_store.rows import Paging
 from softroute_store.store import Store
 
 router = APIRouter(tags=["days that vary"])
+
+_log = logging.getLogger("softroute.api")
 
 _DAYS_LEARNT_FROM = 60
 _MOST_VISITS_DRIVEN = 200_000_000
@@ -38,5 +45,12 @@ def _simulation(store: Store, asked: SimulationRequest) -> Simulation:
 @router.get("/v1/variation")
 def estimate_variation(services: ServicesDependency) -> Estimate:
     """How much days vary, from the reports on the finished ones among the team's latest 60."""
-    days = services.store.days
-    return estimate_from(read_anew(days, head) for head in days.page(Paging(_DAYS_LEARNT_FROM)).items)
+    return estimate_from(_readable_days(services.store))
+
+
+def _readable_days(store: Store) -> Iterator[Day]:
+    for head in store.days.page(Paging(_DAYS_LEARNT_FROM)).items:
+        try:
+            yield read_anew(store.days, head)
+        except (NotFoundError, UnreadableError) as error:
+            _log.warning("day=%s is left out of the estimate: %s", head.id, error)

@@ -4,7 +4,7 @@ import { isBarred, isLocked, locked, moved, routeOf } from "./draft.js";
 import { allowDragging } from "./dragging.js";
 import { relabel } from "./maps.js";
 import { held, hold } from "./memory.js";
-import { address, messagesOf, post, repeatable } from "./server.js";
+import { address, messagesOf, post, startJob } from "./server.js";
 
 const part = (selector) => document.querySelector(`[data-desk] ${selector}`);
 const lanes = () => [...part(".lanes").children];
@@ -15,7 +15,6 @@ const path = (action) => `${document.querySelector("[data-desk]").dataset.desk}/
 
 const numberOf = (position) => draft().routes[position].number;
 
-const once = repeatable();
 const earlier = [];
 let current = null;
 let isValid = true;
@@ -103,7 +102,7 @@ const undo = () =>
 
 const leave = (action) =>
   inTurn(async () => {
-    const { id } = await post(path(action), draft(), once(`${action} ${JSON.stringify(draft())}`));
+    const { id } = await startJob(`${action} ${JSON.stringify(draft())}`, (key) => post(path(action), draft(), key));
     isLeaving = true;
     location.assign(address(`jobs/${id}`));
   });

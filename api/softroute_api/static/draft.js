@@ -10,7 +10,9 @@ export const isBarred = (draft, { route, place }) =>
 
 /** Reloads stay between the stops that they were between. One that would leave a trip empty goes. */
 function spliced(route, at, added) {
-  const stops = added === undefined ? route.stops.toSpliced(at, 1) : route.stops.toSpliced(at, 0, added);
+  const stops = [...route.stops];
+  if (added === undefined) stops.splice(at, 1);
+  else stops.splice(at, 0, added);
   const isBeyond = ({ after }) => after > at;
   const reloads = (route.reloads ?? [])
     .map((reload) => ({ ...reload, after: reload.after + (isBeyond(reload) ? stops.length - route.stops.length : 0) }))

@@ -20,57 +20,69 @@ try {
   // Then only a change while the page is open is noticed.
 }
 
-/** The taps on one card that have not been taken back. */
-function tapsOn(card) {
-  const taps = [...arrived, ...outbox.taps].filter((tap) => tap.key === card.dataset.key);
-  return taps.filter((tap) => !taps.some((other) => other.kind === "back" && other.id === tap.id));
+/** The last tap on a card that has not been taken back. */
+function lastTapOn(card) {
+  const taps = [...arrived, ...outbox.waiting].filter((tap) => tap.key === card.dataset.key);
+  return taps.filter((tap) => !taps.some((other) => other.kind === "back" && other.id === tap.id)).pop();
+}
+
+function drawCard(card) {
+  const back = card.querySelector(".back");
+  const isUndone = [...arrived, ...outbox.waiting].some((tap) => tap.event && tap.event === back.dataset.event);
+  const last = lastTapOn(card);
+  const isUnsent = last && outbox.waiting.some((tap) => tap.id === last.id);
+  card.dataset.told ??= card.dataset.status;
+  card.dataset.status = last?.kind ?? (isUndone ? "open" : card.dataset.told);
+  card.classList.toggle("unsent", Boolean(isUnsent));
+  card.querySelector("[data-said]").textContent = card.dataset.status.replace("open", "") + (isUnsent ? ", not sent yet" : "");
+  back.hidden = !last && (isUndone || !back.dataset.event);
 }
 
 function draw() {
-  for (const card of document.querySelectorAll("[data-key]")) {
-    const back = card.querySelector(".back");
-    const isUndone = [...arrived, ...outbox.taps].some((tap) => tap.event && tap.event === back.dataset.event);
-    const last = tapsOn(card).at(-1);
-    card.dataset.told ??= card.dataset.status;
-    card.dataset.status = last?.kind ?? (isUndone ? "open" : card.dataset.told);
-    card.querySelector("[data-said]").textContent = card.dataset.status.replace("open", "");
-    back.hidden = !last && (isUndone || !back.dataset.event);
-  }
-  const unsent = outbox.taps.length;
+  document.querySelectorAll("[data-key]").forEach(drawCard);
+  const unsent = outbox.waiting.length;
+  const when = revision() ? "there is a signal" : "you open your new link on it";
   byId("unsent").hidden = !unsent;
-  byId("unsent").textContent = `${unsent} ${unsent === 1 ? "tap is" : "taps are"} kept on this phone, to be sent when there is a signal.`;
+  byId("unsent").textContent = `${unsent} ${unsent === 1 ? "tap is" : "taps are"} kept on this phone, to be sent when ${when}.`;
+  const refused = outbox.taps.filter((tap) => tap.refusal).map((tap) => `${tap.name}, ${tap.kind}: ${tap.refusal}.`);
+  showFaults(byId("refused").querySelector("ul"), refused, { scroll: false });
+  byId("refused").hidden = !refused.length;
   byId("changed").hidden = !revision() || revision() === seen;
 }
 
 async function exchange() {
-  const { sent, refusals } = await outbox.send();
+  const sent = await outbox.send();
   arrived = [...new Set([...arrived, ...sent])];
-  if (refusals.length) showFaults(byId("refused"), refusals.map((cause) => `A tap was refused: ${cause}.`));
+  draw();
   const known = arrived;
   if (await refresh(["route"])) arrived = arrived.filter((tap) => !known.includes(tap));
   draw();
 }
 
-function noteOfFailure() {
-  const dialog = byId("failing");
+/** Gives the value of the button that closes a dialog, which is "" for "Close". */
+function answerTo(dialog) {
   dialog.returnValue = "";
   dialog.querySelector("form").reset();
   dialog.showModal();
-  return new Promise((resolve) => {
-    dialog.onclose = () => resolve(dialog.returnValue ? dialog.querySelector("input").value : null);
-  });
+  return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue)));
+}
+
+/** Gives what a tap of this kind says beyond its card, or null if the driver has thought better of it. */
+async function particulars(button, card) {
+  const kind = button.dataset.tap;
+  if (kind === "back") return lastTapOn(card) ? { id: lastTapOn(card).id } : { event: button.dataset.event };
+  if (kind === "left") return { trip: Number(card.dataset.trip) };
+  if (kind === "break") return answerTo(byId("pausing")).then((minutes) => (minutes ? { minutes: Number(minutes) } : null));
+  if (kind === "failed" && !(await answerTo(byId("failing")))) return null;
+  const note = kind === "failed" && byId("failing").querySelector("input").value;
+  return { stop: card.dataset.stop, order: Number(card.dataset.order), note: note || undefined };
 }
 
 async function tapped(button) {
   const card = button.closest("[data-key]");
-  const { key, stop } = card.dataset;
-  const kind = button.dataset.tap;
-  const note = kind === "failed" ? await noteOfFailure() : "";
-  if (note === null) return;
-  if (kind !== "back") outbox.add({ key, kind, stop, note: note || undefined });
-  else if (tapsOn(card).length) outbox.add({ key, kind, id: tapsOn(card).at(-1).id });
-  else outbox.add({ key, kind, event: button.dataset.event });
-  showFaults(byId("refused"), []);
+  const more = await particulars(button, card);
+  if (!more) return;
+  outbox.add({ key: card.dataset.key, name: card.getAttribute("aria-label"), kind: button.dataset.tap, ...more });
   draw();
   await exchange();
 }
@@ -78,13 +90,14 @@ async function tapped(button) {
 document.addEventListener("click", (event) => {
   const { target } = event;
   // The second tap of a double one would land on the button that has taken the first one's place.
-  if (target.dataset.tap && !isSecondOfTwo(event)) tapped(target);
-  if (!target.closest("#changed button")) return;
-  seen = revision();
+  if (target.matches("button") && isSecondOfTwo(event)) return event.preventDefault();
+  if (target.dataset.tap) tapped(target);
+  if (target.closest("#refused button")) outbox.forgetRefused();
+  if (target.closest("#changed button")) seen = revision();
   draw();
-  localStorage[SEEN] = seen;
+  if (target.closest("#changed button")) localStorage[SEEN] = seen;
 });
 
 draw();
-exchange();
+refresh(["route"]).then(exchange);
 keepDoing(exchange, 5);

@@ -1,12 +1,49 @@
-// Bringing parts of a page up to date, by fetching the page again.
+// Bringing parts of a page up to date by fetching the page again, and saying so when that fails.
+
+import { request } from "./server.js";
 
 const LONGEST_PRESS = 5000; // Milliseconds. A menu that opens on a press can leave it unreleased.
+const PATIENCE = 20; // Seconds.
+const CAUSES = {
+  401: "You are signed out.",
+  404: "This no longer exists.",
+  409: "This browser is now signed in as another team.",
+};
 const shown = {};
+let lastHeard = new Date();
+let serverAhead = 0;
 
-/** Gives whether any of them has changed. While there is no answer they stay as they are. */
+/** The time in milliseconds by the server's clock, where this device's is off by more than a slow network explains. */
+export const serverNow = () => Date.now() + serverAhead;
+
+function noteServerTime(response, asked) {
+  const ahead = Date.parse(response.headers.get("Date")) - Date.now();
+  if (Date.now() - asked < 10_000) serverAhead = Math.abs(ahead) > 30_000 ? ahead : 0;
+}
+
+function warn(text) {
+  const notice = document.getElementById("stale");
+  notice.hidden = !text;
+  notice.textContent = text;
+}
+
+export const isStale = () => !document.getElementById("stale").hidden;
+
+/** Says that what is shown is old, with the cause that goes with the server's `status`, if it gave one. */
+function warnOfAge(status) {
+  const since = lastHeard.toLocaleTimeString([], { timeStyle: "short" });
+  warn(`${CAUSES[status] ?? "The server does not answer."} What you see is from ${since}, and may be out of date.`);
+}
+
+/** Gives whether any of these parts has changed. While there is no answer they stay as they are. */
 export async function refresh(ids) {
-  const text = await fetch(location.href).then((response) => response.text()).catch(() => "");
-  const page = new DOMParser().parseFromString(text, "text/html");
+  const asked = Date.now();
+  const response = await request(location.href, { seconds: PATIENCE }).catch(() => null);
+  const page = new DOMParser().parseFromString((await response?.text().catch(() => "")) ?? "", "text/html");
+  if (!ids.some((id) => page.getElementById(id))) return Boolean(warnOfAge(response?.status));
+  lastHeard = new Date();
+  noteServerTime(response, asked);
+  warn(page.body.dataset.version === document.body.dataset.version ? "" : "softroute has been upgraded. Please reload this page.");
   await released();
   return ids.filter((id) => replace(id, page.getElementById(id))).length > 0;
 }

@@ -1,6 +1,7 @@
 // The page of what a team keeps.
 
 import * as fleet from "./fleet.js";
+import { answering } from "./questions.js";
 import { messagesOf, post, send, showFaults } from "./server.js";
 
 const changing = document.querySelector("[data-fleet]");
@@ -10,8 +11,9 @@ async function save(form) {
   const { dataset, elements } = form;
   if (dataset.fleet) {
     const [fleet_name, depot, hours] = ["fleet_name", "depot", "hours"].map((name) => elements[name].value.trim());
-    await post("kept/fleet", { fleet_name, depot, hours, types: fleet.typed(), depots: JSON.parse(dataset.fleet).kept_depots });
-    return location.assign(location.pathname);
+    const { name, version, kept_depots } = JSON.parse(dataset.fleet);
+    const fields = { fleet_name, depot, hours, types: fleet.typed(), depots: kept_depots, seen_fleet: { name, version } };
+    return (await answering((answer) => post("kept/fleet", { ...fields, answer }))) && location.assign(location.pathname);
   }
   if (dataset.place) {
     await post("v1/places", { ...JSON.parse(dataset.place), lat: elements.lat.valueAsNumber, lon: elements.lon.valueAsNumber });

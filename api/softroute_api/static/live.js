@@ -1,7 +1,8 @@
 // Keeps the parts of a page marked data-live up to date.
 
-import { refresh } from "./fresh.js";
+import { isStale, refresh } from "./fresh.js";
 import { showMaps } from "./maps.js";
+import { address, request } from "./server.js";
 
 const PAUSE = 1500;
 const pause = () => new Promise((resolve) => setTimeout(resolve, PAUSE));
@@ -25,22 +26,16 @@ async function poll(ids) {
   }
 }
 
-async function follow(id, address) {
-  let events;
-  let stale = false;
+/** Redraws a part when the job at this path has changed. It holds no connection open, as a browser has only six for all its tabs. */
+async function follow(id, path) {
+  let last;
   while (document.getElementById(id).dataset.live) {
-    if (!events || events.readyState === EventSource.CLOSED) {
-      events = new EventSource(address);
-      events.addEventListener("progress", () => (stale = true));
-      events.addEventListener("end", () => events.close());
-    }
     await pause();
-    if (stale) {
-      stale = false;
-      await update([id]);
-    }
+    if (document.hidden) continue;
+    const job = await request(address(path), { seconds: 20 }).then((response) => response.text()).catch(() => undefined);
+    if (job === undefined || job !== last || isStale()) await update([id]);
+    last = job;
   }
-  events.close();
 }
 
 showLocalTimes();

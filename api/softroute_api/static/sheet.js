@@ -19,12 +19,14 @@ let file = null; // Its name and bytes as they were when it was chosen, and whet
 let facts = null; // What the server has said of it.
 let choices = NO_CHOICES;
 let depots = []; // Of a kept fleet that has several.
+let seenFleet = null; // The name and version of the kept fleet that the form was filled in from.
+let typedDepot = null; // The depot and its hours as they were for an earlier file. Null until the fleet has been filled in.
 let latest = Promise.resolve();
 
 /** One after the other, so that an old answer never replaces a newer one. */
 const inTurn = (step) => (latest = latest.then(step).catch((refusal) => showFaults(part("file-faults"), messagesOf(refusal))));
 
-function morning() {
+function filled() {
   const fields = form.elements;
   const job = Object.fromEntries(JOB_FIELDS.map((name) => [name, fields[name].value]));
   if (!kept) return { instance_id: form.dataset.instance, job, label: fields.label.value };
@@ -41,22 +43,27 @@ function morning() {
   return { ...others, ...once, parameters, job, label: fields.label.value, fleet_name: fields.fleet_name.value.trim() || null, is_example: file.isExample };
 }
 
-function body() {
+function body(answer) {
   const fields = new FormData();
   if (file) fields.set("file", new File([file.bytes], file.name));
-  fields.set("morning", JSON.stringify(morning()));
+  fields.set("form", JSON.stringify({ ...filled(), seen_fleet: seenFleet, answer }));
   return fields;
 }
 
-/** The whole form, once every preview has been answered, and a text that changes whenever it does. */
+/** Once every preview has been answered: what makes the request's `body`, and a `content` that changes whenever the form does. */
 export async function filledIn() {
   await latest;
-  return [body(), `${file?.chosenAt} ${JSON.stringify(morning())}`];
+  return { body, content: `${file?.chosenAt} ${JSON.stringify(filled())}` };
+}
+
+export function noteSavedFleet(saved) {
+  seenFleet = saved;
+  holdWork();
 }
 
 function holdWork() {
   const values = inputs().map(({ name, type, value, checked }) => ({ name, type, value, checked }));
-  hold(file && file.bytes.byteLength <= LARGEST_HELD ? { file, facts, choices, depots, values, types: fleet.typed() } : null);
+  hold(file && file.bytes.byteLength <= LARGEST_HELD ? { file, facts, choices, depots, seenFleet, typedDepot, values, types: fleet.typed() } : null);
 }
 
 function ask() {
@@ -94,18 +101,26 @@ async function preview() {
     ask();
     holdWork();
     if (mayUseRoads === false && facts.mayUseRoads) await preview();
+  } catch (refusal) {
+    part("preview").replaceChildren(); // It would show another file, or other choices, than Plan sends.
+    throw refusal;
   } finally {
     part("preview").ariaBusy = "false";
   }
 }
 
-/** Its depot and hours fill in what the file lacks. */
-function takeFleet(name, lacks) {
+function takeFleet(name) {
   const chosen = kept.fleets[name] ?? {};
   fleet.fill(chosen.types);
   depots = chosen.depots ?? [];
-  form.elements.depot.value = lacks.lacksDepot ? (chosen.depot ?? kept.depot) : "";
-  form.elements.hours.value = lacks.lacksHours ? chosen.hours || kept.hours : "";
+  seenFleet = chosen.version ? { name, version: chosen.version } : null;
+  typedDepot = { depot: chosen.depot ?? kept.depot, hours: chosen.hours || kept.hours };
+}
+
+/** The depot and the hours fill in only what the file lacks. */
+function fillDepot({ lacksDepot, lacksHours }) {
+  form.elements.depot.value = lacksDepot ? typedDepot.depot : "";
+  form.elements.hours.value = lacksHours ? typedDepot.hours : "";
 }
 
 function resetInputs() {
@@ -121,36 +136,61 @@ function nameFile() {
   part("file-name").textContent = file.name;
 }
 
-/** `example` has its `types` and its `job`. A file that is chosen again keeps the choices but for its rows. */
+/** Reads a file with nothing typed, to learn what it lacks, and then again with the fleet and the depot. */
+async function lookAtNewFile() {
+  await preview();
+  if (!typedDepot) takeFleet(form.elements.fleet_name.value);
+  fillDepot(facts);
+  ask();
+  await preview();
+}
+
+/** Reads a corrected file. The choices stay, but for those of rows, and of columns that it no longer has. */
+async function lookAgain() {
+  const { columns } = choices;
+  choices = { ...choices, sheet: "", rows: {}, columns: {} };
+  try {
+    await preview();
+  } finally {
+    choices = { ...choices, columns: Object.fromEntries(Object.entries(columns).filter(([header]) => !facts.headers.length || facts.headers.includes(header))) };
+  }
+  if (Object.keys(choices.columns).length) await preview();
+}
+
+async function lookAtExample({ types, job }) {
+  await preview();
+  fleet.fill(types);
+  for (const [name, value] of Object.entries(job)) form.elements[name].value = value;
+  if (form.elements.roads) form.elements.roads.checked = false;
+  ask();
+  await preview();
+}
+
+function forgetFile() {
+  for (const name of typedDepot ? ["depot", "hours"] : []) typedDepot[name] = form.elements[name].value || typedDepot[name];
+  facts = null;
+  choices = NO_CHOICES;
+  for (const input of parameterInputs()) input.value = "";
+}
+
+/** `example` has its `types` and its `job`. The fleet and the depot that were typed outlast any other file. */
 export function open(chosen, example) {
   return inTurn(async () => {
     const isSame = facts && !example && !file.isExample && file.name === chosen.name;
     if (file?.isExample) resetInputs();
+    if (example) [typedDepot, seenFleet, depots] = [null, null, []];
     file = { name: chosen.name, bytes: await chosen.arrayBuffer(), isExample: Boolean(example), chosenAt: Date.now() };
     form.elements.file.value = ""; // Or choosing the same file again would be no change.
     nameFile();
-    if (isSame) {
-      choices = { ...choices, sheet: "", rows: {} };
-      return preview();
-    }
-    facts = null;
-    choices = NO_CHOICES;
-    for (const input of parameterInputs()) input.value = "";
     part("steps").hidden = true;
-    await preview();
-    takeFleet(example ? null : form.elements.fleet_name.value, example ? {} : facts);
-    if (example) {
-      fleet.fill(example.types);
-      for (const [name, value] of Object.entries(example.job)) form.elements[name].value = value;
-      if (form.elements.roads) form.elements.roads.checked = false;
-    }
-    ask();
-    await preview();
+    if (!isSame) forgetFile();
+    holdWork();
+    await (isSame ? lookAgain() : example ? lookAtExample(example) : lookAtNewFile());
   });
 }
 
 function resume(work) {
-  ({ file, facts, choices, depots } = work);
+  ({ file, facts, choices, depots, seenFleet, typedDepot } = work);
   for (const { name, type, value, checked } of work.values) {
     const input = form.elements[name];
     if (type === "checkbox" && input) input.checked = checked;
@@ -158,8 +198,8 @@ function resume(work) {
   }
   fleet.fill(work.types);
   nameFile();
-  ask();
-  inTurn(preview);
+  if (facts) ask();
+  inTurn(facts && (typedDepot || file.isExample) ? preview : lookAtNewFile);
 }
 
 function chooseColumn({ dataset, value }) {
@@ -170,7 +210,8 @@ function chooseColumn({ dataset, value }) {
 function changeFleet(name) {
   const lacksDepot = facts.lacksDepot || form.elements.depot.value !== "" || depots.length > 0;
   form.elements.fleet_name.value = name;
-  takeFleet(name, { ...facts, lacksDepot });
+  takeFleet(name);
+  fillDepot({ ...facts, lacksDepot });
 }
 
 function changed(target) {

@@ -1,71 +1,40 @@
-// Starting a live day, and what the dispatcher does on its pages.
+// Starting a live day, and what the dispatcher does on its pages. The server reads whatever is typed.
 
 import { update } from "./live.js";
-import { address, messagesOf, post, repeatable, send, showFaults } from "./server.js";
+import { answering } from "./questions.js";
+import { address, messagesOf, post, randomId, send, showFaults } from "./server.js";
 
 const page = document.querySelector("[data-day]");
-const once = repeatable();
-const path = (rest) => `v1/days/${page.dataset.day}/${rest}`;
+const api = (rest) => `v1/days/${page.dataset.day}/${rest}`;
 const pageAddress = (rest = "") => address(`days/${page.dataset.day}${rest}${location.search}`);
 const say = (text) => document.getElementById("day-status").replaceChildren(text);
 const failIn = (list) => (refusal) => showFaults(list, messagesOf(refusal));
-/** The button that opened the dialog, and an id for the report that it may become. */
+/** The button that opened the dialog, and an id that lets the server do what the dialog asks only once. */
 let opener;
-let reportId;
+let requestId;
 
-/** As the API takes it: a number, a time in words, or nothing. */
-export const typedTime = (text) => (text.trim() ? (Number.isNaN(Number(text)) ? text.trim() : Number(text)) : undefined);
-
-const moment = (fields) => typedTime(fields.at || page.dataset.at);
-
-/** What cannot be a number is passed on as it is, for the server to refuse. */
-export function orderOf({ name, where, opens, closes, demand, service }, { onGlobe, now }) {
-  const pair = where.split(/[,;]/).map(typedTime);
-  const axes = onGlobe ? ["lat", "lon"] : ["x", "y"];
-  const place = pair.length === 2 && pair.every(Number.isFinite) ? { [axes[0]]: pair[0], [axes[1]]: pair[1] } : { address: where };
-  const amounts = demand.split(";").map(typedTime);
-  const windows = closes.trim() ? [[typedTime(opens) ?? now, typedTime(closes)]] : opens.trim() ? [[typedTime(opens), 1e9]] : [];
-  return { id: name, ...place, windows, demand: amounts.length > 1 ? amounts : amounts[0], service: typedTime(service) };
+function act(action, fields) {
+  const headers = { "Idempotency-Key": requestId };
+  return answering((answer) => post(`days/${page.dataset.day}/${action}`, { shown: page.dataset.at, ...fields, answer }, headers));
 }
 
-function report(fields, more) {
-  const { driver, stop } = opener.dataset;
-  return post(path("events"), { id: reportId, at: moment(fields), driver, stop, note: fields.note || undefined, ...more });
-}
+const report = (fields) => act("report", { id: requestId, driver: opener.dataset.driver, stop: opener.dataset.stop, ...fields });
 
-async function replan(fields, stops = []) {
+async function replan(fields) {
   const retry = [...document.querySelectorAll("[data-retry]:checked")].map((box) => box.dataset.retry);
   const time_limit = Number(document.querySelector("#replan [name=time_limit]").value);
-  const asked = { at: moment(fields), add: { stops }, retry, time_limit };
-  const job = await post(path("replans"), asked, once(reportId + JSON.stringify(asked)));
+  const job = await act("replan", { ...fields, retry, time_limit });
   location.assign(pageAddress(`/replans/${job.id}`));
 }
 
-async function rush(fields, how) {
-  const { onGlobe, now } = document.getElementById("today").dataset;
-  const stop = orderOf(fields, { onGlobe, now: Number(now) });
-  if (how === "replan") return replan(fields, [stop]);
-  const booked = await post(path("bookings"), { at: moment(fields), stop }, once(reportId + JSON.stringify(stop)));
-  say([`${booked.driver} takes ${fields.name}.`, ...booked.warnings.map((warning) => warning.message)].join(" "));
-}
+const rush = (order, how) => (how === "replan" ? replan({ order }) : act("rush", { order }));
 
-function mark(fields) {
-  if (fields.kind !== "cancelled") return report(fields, { kind: fields.kind });
-  return send("DELETE", `${path("bookings")}?${new URLSearchParams({ stop: opener.dataset.stop, at: moment(fields) ?? "" })}`);
-}
-
-const ACTIONS = {
-  held: (fields) => report(fields, { kind: "held", until: typedTime(fields.until) }),
-  out: (fields) => report(fields, { kind: "out" }),
-  replan: (fields) => replan(fields),
-  mark,
-  rush,
-};
+const ACTIONS = { held: report, out: report, mark: report, replan: () => replan({}), rush };
 
 function open(button) {
   const dialog = document.getElementById(button.dataset.open);
   opener = button;
-  reportId = `desk-${crypto.getRandomValues(new Uint32Array(3)).join("-")}`;
+  requestId = `desk-${randomId()}`;
   dialog.querySelector("form").reset();
   dialog.querySelector("[data-name]")?.replaceChildren(button.dataset.name ?? button.dataset.driver);
   showFaults(dialog.querySelector("[role=alert]"), []);
@@ -74,18 +43,20 @@ function open(button) {
 }
 
 async function submit(dialog, form, how) {
-  await ACTIONS[dialog.id](Object.fromEntries(new FormData(form)), how);
+  const reply = await ACTIONS[dialog.id](Object.fromEntries(new FormData(form)), how);
+  if (!reply) return;
   dialog.close();
+  say(reply.said ?? "");
   await update(["today"]);
 }
 
 async function press({ dataset }) {
   showFaults(document.getElementById("day-faults"), []);
   if (dataset.putInForce) {
-    await post(path("plan"), { job_id: dataset.putInForce });
+    await post(api("plan"), { job_id: dataset.putInForce });
     return location.assign(pageAddress());
   }
-  await send("DELETE", `${path("events")}?${new URLSearchParams({ event_id: dataset.takeBack })}`);
+  await send("DELETE", `${api("events")}?${new URLSearchParams({ event_id: dataset.takeBack })}`);
   await update(["today"]);
 }
 
@@ -105,13 +76,15 @@ page?.addEventListener("submit", (event) => {
 document.addEventListener("click", ({ target }) => {
   if (!target.dataset.startDay) return;
   const dialog = target.closest(".plan").querySelector(".start-day");
-  const today = new Date(Date.now() - new Date().getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
   const form = dialog.querySelector("form");
-  form.elements.date.value ||= today;
+  const localDate = (time) => new Date(time - new Date(time).getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+  form.elements.date.value ||= localDate(Date.parse(form.dataset.begins) || Date.now());
   form.onsubmit = (event) => {
     event.preventDefault();
     const asked = { run_id: target.dataset.startDay, date: form.elements.date.value, time_zone: Intl.DateTimeFormat().resolvedOptions().timeZone };
-    post("v1/days", asked, once(JSON.stringify(asked))).then(({ id }) => location.assign(address(`days/${id}`)), failIn(form.querySelector("[role=alert]")));
+    // Starting the same plan for the same date again, from any tab, leads to the day that exists.
+    const headers = { "Idempotency-Key": `desk ${Object.values(asked).join(" ")}` };
+    post("v1/days", asked, headers).then(({ id }) => location.assign(address(`days/${id}`)), failIn(form.querySelector("[role=alert]")));
   };
   form.querySelector("[data-close]").onclick = () => dialog.close();
   dialog.showModal();

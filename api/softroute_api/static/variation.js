@@ -1,10 +1,9 @@
 // The fields for how much days vary, with what the team's own days say, and planning for a chance.
 
-import { messagesOf, post, repeatable, send, showFaults } from "./server.js";
+import { messagesOf, post, send, showFaults, startJob } from "./server.js";
 
 const learnt = document.getElementById("learnt");
 const varying = document.getElementById("varying");
-const once = repeatable();
 const percent = (share) => Math.round(100 * share);
 let estimate;
 
@@ -28,7 +27,7 @@ function take({ form }) {
 
 async function planFor({ dataset }) {
   const asked = { ...JSON.parse(document.querySelector("[data-asked]").dataset.asked), on_time: Number(dataset.chance) || null, label: dataset.label };
-  await post("v1/jobs", asked, once(JSON.stringify(asked)));
+  await startJob(JSON.stringify(asked), (key) => post("v1/jobs", asked, key));
   location.reload();
 }
 

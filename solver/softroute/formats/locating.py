@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 
+from softroute.formats.address_book import AddressBook
 from softroute.formats.exports.cards import Cards
 from softroute.formats.knowledge import Knowledge, settled_fields
 from softroute.formats.raw_problem import AddressDoubt, RawProblem, Settled
 from softroute.model.consistency import entries
 from softroute.model.faults import InputError
-from softroute.model.kept import Fields, KnownPlace, plain
+from softroute.model.kept import Fields
 from softroute.model.problem import Problem
 from softroute.roads.addresses.matches import Lookup
 from softroute.roads.region import Region
@@ -26,7 +27,7 @@ def locate(raw: RawProblem, region: Region | None, settled: Mapping[str, str], k
         if all(place.get(axis) is None for axis in ("x", "y", "lat", "lon"))
     ]
     cards = Cards(list(dict.fromkeys(key for *_, place in wanting for key in _extra_of(place))))
-    book = {known.key: known for known in knowledge.places}
+    book = AddressBook(knowledge.places if wanting else ())
     sought = {}
     for part, at, place in wanting:
         typed = place["address"]
@@ -34,7 +35,7 @@ def locate(raw: RawProblem, region: Region | None, settled: Mapping[str, str], k
         if choice := knowledge.choices.get((typed, customer)) or settled.get(typed):
             place |= settled_fields(choice)
             raw.settled.append(Settled(typed, customer, place, None))
-        elif known := _in_book(book, place, customer):
+        elif known := book.find(typed, [customer or str(place.get("id")), str(place.get("id")), ""]):
             place |= {"lat": known.lat, "lon": known.lon}
             raw.settled.append(Settled(typed, customer, place, known))
         if place.get("lat") is None:
@@ -58,11 +59,6 @@ def _customer(place: Fields, cards: Cards) -> str:
     name = _extra_of(place).get(cards.name_header or "")
     id = str(place.get("id") or "")
     return name.strip() if isinstance(name, str) else "" if any(map(str.isdigit, id)) else id
-
-
-def _in_book(book: Mapping[tuple[str, str], KnownPlace], place: Fields, customer: str) -> KnownPlace | None:
-    names = customer or str(place.get("id")), str(place.get("id")), ""
-    return next(filter(None, (book.get((plain(place["address"]), plain(name))) for name in names)), None)
 
 
 def refuse_unlocated(problem: Problem, raw: RawProblem) -> None:

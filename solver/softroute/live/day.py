@@ -4,13 +4,13 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
 
 from softroute.live.clock import DayClock
-from softroute.live.problems import with_additions, without_stops
+from softroute.live.day_problem import with_additions, without_stops
 from softroute.model.allowance import Allowance, allowances
+from softroute.model.faults import InputError
 from softroute.model.live import Change, Driver, Entry, Event, Revision, TakenBack
 from softroute.model.options import Rules
 from softroute.model.plan import Unassigned
@@ -55,15 +55,21 @@ class Day:
     clock: DayClock
     drivers: Mapping[str, Driver] = field(default_factory=dict)
     events: Mapping[str, Event] = field(default_factory=dict)
-    """Those that count, by id."""
+    """Those that have not been taken back, by id, in the order received."""
     taken_back: frozenset[str] = frozenset()
     unassigned: Sequence[Unassigned] = ()
     retries: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     """By stop: when it was opened again."""
     taken_from: Mapping[tuple[str, str], float] = field(default_factory=dict)
     """By driver and stop: when a plan gave it to another, or to nobody."""
+    cancelled: Mapping[str, tuple[Stop, ...]] = field(default_factory=dict)
+    """By id: the orders that had it and were cancelled."""
+    booked_at: Mapping[str, float] = field(default_factory=dict)
+    """By each stop that was added during the day."""
+    first_planned: Mapping[str, float] = field(default_factory=dict)
+    """By stop: its start in the first plan that held it."""
     forecasts: dict[str, Any] = field(default_factory=dict)
-    """By driver: the last course that was worked out before leaving. All versions of the day share it."""
+    """By driver: the last forecast that was worked out before leaving. All versions of the day share it."""
     revision: int = 0
     planned_at: float = -math.inf
     """The latest moment that a revision spoke of."""
@@ -91,8 +97,30 @@ class Day:
             "unassigned": [entry for entry in self.unassigned if entry.stop not in change.cancelled],
             "retries": retries,
             "planned_at": self.planned_at if change.at is None else max(self.planned_at, change.at),
+            "booked_at": {**self.booked_at, **{stop.id: change.at or 0.0 for stop in change.added.stops}},
         }
-        return replace(self, **changes)
+        return replace(self._without_orders(change.cancelled), **changes)
+
+    def _without_orders(self, stops: Sequence[str]) -> "Day":
+        """Note these orders as cancelled, so that nothing of them passes to a later one with the same id."""
+        if not stops:
+            return self
+        aside = {"set_aside": "cancelled"}
+        return replace(
+            self,
+            cancelled={
+                **self.cancelled,
+                **{stop: (*self.cancelled.get(stop, ()), self.orders.stop(stop)) for stop in stops},
+            },
+            first_planned={stop: start for stop, start in self.first_planned.items() if stop not in stops},
+            events={
+                name: e.model_copy(update=aside) if e.stop in stops else e for name, e in self.events.items()
+            },
+        )
+
+    def order_number(self, stop: str) -> int:
+        """Count the earlier orders that had this id."""
+        return len(self.cancelled.get(stop, ()))
 
     def with_drivers(self, drivers: Iterable[Driver]) -> "Day":
         return replace(self, drivers={**self.drivers, **{driver.name: driver for driver in drivers}})
@@ -108,8 +136,10 @@ class Day:
             if new.name in self.drivers
             for stop in _stops_of(self.drivers[new.name]) - _stops_of(new)
         }
+        steps = (step for driver in revision.drivers for step in driver.steps if step.kind == "serve")
         return replace(
             self.with_drivers(revision.drivers),
+            first_planned={**{step.place or "": step.planned for step in steps}, **self.first_planned},
             unassigned=unassigned,
             taken_from={**self.taken_from, **lost},
             revision=self.revision + 1,
@@ -117,6 +147,16 @@ class Day:
 
     def attempt_at(self, stop: str, time: float = math.inf) -> Attempt:
         return stop, bisect_left(self.retries.get(stop, ()), time)
+
+    @cached_property
+    def events_in_order(self) -> list[Event]:
+        """All events by their `at`, and then in the order received."""
+        return sorted(self.events.values(), key=lambda event: event.at)
+
+    @cached_property
+    def counted_events(self) -> list[Event]:
+        """Those of `events_in_order` that are not set aside."""
+        return [event for event in self.events_in_order if not event.set_aside]
 
     @cached_property
     def latest(self) -> float:
@@ -128,13 +168,38 @@ class Day:
         if written is not None:
             return self.clock.number(written, "at")
         if self.clock.knows_now:
-            return max(self.clock.at(datetime.now(UTC)), self.latest)
+            return max(self.clock.now(), self.latest)
         starts = (driver.steps[0].start for driver in self.drivers.values() if driver.steps)
         return self.latest if self.latest > -math.inf else min([0.0, *starts])
 
     def moment_to_plan_from(self, written: Any = None) -> float:
-        """No plan begins before a moment that is known to have passed."""
-        return max(self.moment(written), self.latest)
+        """Read the `at` of a change to the plan, which never begins before a moment known to have passed."""
+        moment = self.moment(written)
+        return max(moment if written is None else self.within_reach(moment, "at"), self.latest)
+
+    @cached_property
+    def reach(self) -> tuple[float, float]:
+        """The span that writes may speak of: the working day and the plan, and a day to either side."""
+        times = [
+            *self.clock.working_day,
+            *(d.steps[at].planned for d in self.drivers.values() if d.steps for at in (0, -1)),
+        ]
+        return min(times) - self.clock.whole_day, max(times) + self.clock.whole_day
+
+    def within_reach(self, time: float, path: str) -> float:
+        """Give the time back, or raise InputError if it is too far from the working day to be meant."""
+        if not self.reach[0] <= time <= self.reach[1]:
+            hours = self.clock.times.window(self.clock.working_day)
+            message = (
+                f"{path}: is more than a day outside the working day, which is {hours} on {self.clock.day}"
+            )
+            raise InputError(message, path, code="out_of_range")
+        return time
+
+    @property
+    def is_running(self) -> bool:
+        """Whether the real time is one that its reports may speak of."""
+        return self.clock.knows_now and self.reach[0] <= self.clock.now() <= self.reach[1]
 
 
 def _stops_of(driver: Driver) -> set[str]:

@@ -10,11 +10,14 @@ from softroute.model.complaints import CodedError
 from softroute.model.plan import Notice, Output, Unassigned
 from softroute.model.problem import Shipment, Stop, Vehicle
 
-Kind = Literal["left", "arrived", "done", "failed", "held", "out"]
+Kind = Literal["left", "arrived", "done", "failed", "break", "held", "out"]
 VisitStatus = Literal["open", "arrived", "done", "failed", "assumed"]
-DriverStatus = Literal["waiting", "under_way", "held", "out", "finished"]
+DriverStatus = Literal["waiting", "under_way", "on_break", "held", "out", "finished"]
+SetAside = Literal["cancelled", "reported_by_another"]
 
 AT_A_STOP = ("arrived", "done", "failed")
+HALTS = ("break", "held")
+"""The kinds of event that last `until` some time."""
 
 
 def _may_be_a_time(value: Any) -> Any:
@@ -37,14 +40,20 @@ class EventRequest(Model):
     stop: Id | None = None
     until: WrittenTime | None = None
     note: Text | None = None
+    trip: Annotated[int, Field(ge=1, strict=True)] | None = Field(
+        default=None, description='Which trip a "left" begins, from 1. By default the next.'
+    )
+    estimated: bool = Field(default=False, description="Its time was worked out, and not observed.")
 
     @model_validator(mode="after")
     def _with_what_its_kind_needs(self) -> Self:
-        for field, is_needed in (("stop", self.kind in AT_A_STOP), ("until", self.kind == "held")):
+        for field, is_needed in (("stop", self.kind in AT_A_STOP), ("until", self.kind in HALTS)):
             if is_needed and getattr(self, field) is None:
                 raise CodedError("missing", f'"{self.kind}" needs {field}')
             if not is_needed and getattr(self, field) is not None:
                 raise CodedError("contradiction", f'"{self.kind}" takes no {field}')
+        if self.trip and self.kind != "left":
+            raise CodedError("contradiction", f'"{self.kind}" takes no trip')
         return self
 
 
@@ -58,6 +67,13 @@ class Event(Output):
     stop: str | None = None
     until: float | None = None
     note: str | None = None
+    trip: int | None = None
+    estimated: bool = False
+    set_aside: SetAside | None = Field(default=None, description="Why it is kept, but moves no forecast.")
+
+    @property
+    def end(self) -> float:
+        return self.at if self.until is None else self.until
 
 
 class TakenBack(Output):
@@ -168,6 +184,8 @@ class LiveVisit(Output):
     late: float
     until: float | None = None
     note: str | None = None
+    estimated: bool = Field(default=True, description="`expected` was worked out, and not reported.")
+    loaded_estimated: bool = Field(default=True, description="So was `loaded`.")
 
 
 class LiveRoute(Output):
@@ -181,6 +199,7 @@ class LiveRoute(Output):
     held_until: float | None
     back: float | None
     visits: list[LiveVisit]
+    break_until: float | None = None
 
 
 class Offer(Output):
@@ -198,11 +217,31 @@ class Offers(Output):
     warnings: list[Notice] = Field(default_factory=list)
 
 
+class Move(Output):
+    """A stop whose start has changed."""
+
+    stop: str
+    was: float
+    expected: float
+
+
+class EarlierDeparture(Output):
+    """A waiting driver who has to leave before the time that was given."""
+
+    driver: str
+    was: float
+    expected: float
+
+
 class Booking(Output):
+    """Where a stop was put, and what that has changed for others."""
+
     revision: int
     driver: str
     start: float
     extra_cost: float
+    moved: list[Move] = Field(default_factory=list)
+    leaves_earlier: EarlierDeparture | None = None
     warnings: list[Notice] = Field(default_factory=list)
 
 
@@ -220,6 +259,8 @@ class StopActuals(Output):
     planned_travel: float | None
     travel: float | None
     may_have_waited: bool = Field(description="A quick leg would have ended before the window opened.")
+    first_planned: float = Field(description="Its start in the first plan that held it.")
+    estimated: bool = Field(description="`actual` and `late` were worked out, and not reported.")
     note: str | None
 
 

@@ -158,6 +158,12 @@ class Stop(Place):
         return any(as_list(self.pickup)) and not self.has_demand
 
     @property
+    def is_loaded_at_depot(self) -> bool:
+        """Whether a trip takes goods to it, as a `demand`, a `release` or a ride on the way out says."""
+        has_a_ride_out = self.max_ride is not None and not self.is_collection
+        return self.has_demand or self.release is not None or has_a_ride_out
+
+    @property
     def required_priority(self) -> float:
         """What leaving it out adds to a plan's `unassigned_priority`."""
         return self.priority if self.skip_cost is None else 0.0

@@ -4,8 +4,9 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, timezone, tzinfo
 from typing import Any, Literal, NamedTuple
+from zoneinfo import ZoneInfo
 
 from softroute.model.base import LARGEST
 from softroute.model.complaints import quoted
@@ -49,6 +50,19 @@ def read_time(value: Any) -> WrittenTime:
     elif re.match(r"\d{4}-\d\d-\d\d[T ]\d", text):
         return datetime.fromisoformat(text)
     raise ValueError(text)
+
+
+def zone_named(name: str) -> tzinfo:
+    """Find the time zone with a name such as "Europe/Berlin", or an offset such as "+02:00".
+
+    Raises ValueError if there is none.
+    """
+    try:
+        if offset := re.fullmatch(r"([+-])(\d\d):([0-5]\d)", name):
+            return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3])))
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f'{quoted(name)} is no time zone, such as "Europe/Berlin"') from None
 
 
 @dataclass
@@ -250,6 +264,8 @@ class TimeWriter(NamedTuple):
     unit: TimeUnit
     style: TimeStyle
     origin: str | None
+    zone: tzinfo | None = None
+    """With one, times are written as local time there. The origin then has an offset."""
 
     def moment(self, time: float) -> str:
         seconds = time * SECONDS_IN[self.unit]
@@ -257,12 +273,16 @@ class TimeWriter(NamedTuple):
             return plain_number(time)
         precise = self.unit == "second" and round(seconds) % 60 != 0
         seconds = round(seconds) if precise else round(seconds / 60) * 60
-        if self.style == "date" and self.origin:
+        if self.origin:
+            origin = datetime.fromisoformat(self.origin)
             try:
-                moment = datetime.fromisoformat(self.origin) + timedelta(seconds=seconds)
+                moment = origin + timedelta(seconds=seconds)
+                moment = moment.astimezone(self.zone).replace(tzinfo=None) if self.zone else moment
             except OverflowError:
                 return plain_number(time)
-            return moment.isoformat(" ", "seconds" if precise else "minutes")
+            if self.style == "date":
+                return moment.isoformat(" ", "seconds" if precise else "minutes")
+            seconds = (moment.replace(tzinfo=None) - origin.replace(tzinfo=None)).total_seconds()
         days, rest = divmod(int(seconds), _DAY)
         hour = rest // 3600
         tail = f":{rest // 60 % 60:02}" + (f":{rest % 60:02}" if precise else "")

@@ -133,7 +133,7 @@ def _under_way_rules(index: ProblemIndex, route: Route) -> Iterator[Breach]:
         stop = index.stop(index.stop_numbers[visit.stop])
         has_left = bool(state and state.stop) and at < first_trip
         is_on_board = stop.id in index.carriers
-        if (is_on_board or stop.has_demand) and is_on_board != has_left:
+        if (is_on_board or stop.is_loaded_at_depot) and is_on_board != has_left:
             yield "on_board", stop.id, None
         elif index.keepers.get(stop.id, number) != number:
             yield "on_board" if is_on_board else "keeps", stop.id, None

@@ -57,6 +57,7 @@ class Scenario:
         self.is_soft = any(allowance.is_soft for allowance in self.allowances)
         self.layers = 1 + max(len(vehicle.breaks) for vehicle in self.problem.vehicles)
         self.longest = math.inf
+        self._departure: tuple[int, float] | None = None
         self._laid_out: dict[Pricing, ProblemData] = {}
         self._data: dict[Pricing, ProblemData] = {}
         self._without: dict[str, Scenario] = {}
@@ -72,6 +73,13 @@ class Scenario:
         limited._data = {}
         return limited
 
+    def leaving_from(self, vehicle: int, time: float) -> "Scenario":
+        """The same, but this vehicle type leaves no earlier than this time."""
+        delayed = copy(self)
+        delayed._departure = vehicle, time
+        delayed._data = {}
+        return delayed
+
     def priced(self, pricing: Pricing) -> ProblemData:
         pricing = self._nearest_to(pricing)
         if pricing not in self._laid_out:
@@ -80,11 +88,16 @@ class Scenario:
                 self._note_certainties(data, pricing, self.rules.on_time)
             self._laid_out[pricing] = data
         if pricing not in self._data:
-            data = self._laid_out[pricing]
-            self._data[pricing] = (
-                data if self.longest == math.inf else with_duration_limit(data, self.longest)
-            )
+            self._data[pricing] = self._limited(self._laid_out[pricing])
         return self._data[pricing]
+
+    def _limited(self, data: ProblemData) -> ProblemData:
+        if self._departure:
+            vehicle, time = self._departure
+            vehicles = data.vehicles.copy()
+            vehicles["opens"][vehicle] = max(vehicles["opens"][vehicle], time - self.network.origin)
+            data = data.replace(vehicles=vehicles)
+        return data if self.longest == math.inf else with_duration_limit(data, self.longest)
 
     def _nearest_to(self, pricing: Pricing) -> Pricing:
         """A chance depends on the very starts that the plan will have, and a limit on their being counted."""

@@ -55,7 +55,8 @@ def _without(vehicle: Vehicle, singles: list[OneVehicle]) -> Vehicle:
 
 def _as_a_place(stop: Stop, state: UnderWay) -> Stop:
     where = {name: getattr(stop, name) for name in Place.model_fields}
-    return Stop(**where, pickup=state.collected, route_position="first")
+    ride_back = stop.max_ride if stop.is_collection and any(as_list(state.collected)) else None
+    return Stop(**where, pickup=state.collected, max_ride=ride_back, route_position="first")
 
 
 def _single(index: ProblemIndex, vehicle: Vehicle, state: UnderWay) -> OneVehicle:

@@ -6,7 +6,7 @@ from softroute.formats.exports.itinerary import Value
 from softroute.model.live import Actuals, DriverActuals, StopActuals
 from softroute.model.times import TimeWriter
 
-_MOMENTS = ("planned", "actual")
+_MOMENTS = ("planned", "actual", "first_planned")
 
 
 def actuals_csv(actuals: Actuals, times: TimeWriter) -> bytes:
@@ -14,7 +14,10 @@ def actuals_csv(actuals: Actuals, times: TimeWriter) -> bytes:
 
 
 def actuals_workbook(actuals: Actuals, times: TimeWriter) -> bytes:
-    unit = [f"Lengths of time are in {times.unit}s. A cell is empty where no report tells it."]
+    unit = [
+        f"Lengths of time are in {times.unit}s. A cell is empty where no report tells it.",
+        "An estimated start was worked out from the end of its service.",
+    ]
     with workbook() as (file, pages):
         pages.add(
             "By driver", "Plan against actual, by driver", unit, _table(DriverActuals, actuals.drivers, times)

@@ -12,7 +12,7 @@ from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
 from softroute.model.plan import Plan, Visit, numbered
 from softroute.model.problem import Problem
-from softroute.model.times import plain_number
+from softroute.model.times import TimeWriter, plain_number
 from softroute.roads.geography import Geography
 
 Format = Literal["csv", "xlsx", "geojson", "vrplib"]
@@ -124,7 +124,10 @@ EXPORTS: dict[str, Export] = {
 }
 
 
-def export_plan(problem: Problem, plan: Plan, format: str, geography: Geography) -> bytes:
+def export_plan(
+    problem: Problem, plan: Plan, format: str, geography: Geography, times: TimeWriter | None = None
+) -> bytes:
+    """Write the plan as a file. Without `times`, its times are written the way the problem wrote them."""
     if format not in EXPORTS:
         raise InputError(f"the format must be one of {', '.join(EXPORTS)}, not {quoted(format)}", "format")
-    return EXPORTS[format].write(Itinerary(problem, plan, geography))
+    return EXPORTS[format].write(Itinerary(problem, plan, geography, times))

@@ -12,7 +12,7 @@ from softroute.model.plan import Plan, Reload, Rest, Route, Visit, numbered
 from softroute.model.problem import Depot, Place, Problem, Stop, as_list
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.sphere import Position
-from softroute.model.times import plain_number
+from softroute.model.times import TimeWriter, plain_number
 from softroute.roads.geography import NOWHERE, Geography
 
 Value = str | float | None
@@ -30,10 +30,12 @@ class Event(NamedTuple):
 
 
 class Itinerary:
-    def __init__(self, problem: Problem, plan: Plan, geography: Geography = NOWHERE) -> None:
+    def __init__(
+        self, problem: Problem, plan: Plan, geography: Geography = NOWHERE, times: TimeWriter | None = None
+    ) -> None:
         self.problem = problem
         self.plan = plan
-        self.times = problem.times
+        self.times = times or problem.times
         self.stops = {stop.id: stop for stop in problem.stops}
         self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
         self.depots = {depot.id: depot for depot in problem.depots}

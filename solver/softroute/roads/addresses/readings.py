@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
 
-from softroute.roads.addresses.spelling import Keys, folded, keys_of, listed, postcode_key, variants, words_in
+from softroute.roads.addresses.spelling import (
+    LETTERED_POSTCODE,
+    POSTCODE,
+    Keys,
+    folded,
+    keys_of,
+    listed,
+    postcode_key,
+    variants,
+    words_in,
+)
 
 _MOST_WORDS = 24
 _LONGEST_NAME = 8
@@ -21,10 +31,6 @@ _UNIT = re.compile(
     rf"\b(?:{_UNITS})\b[. #]*[0-9]+[a-z]?\b"
     rf"|\b[0-9]+(?:\.|st|nd|rd|th|e|er|eme) ?(?:{_UNITS})\b"
 )
-_LETTERED_POSTCODE = re.compile(
-    r"\b(?:[a-z]{1,2}[0-9][a-z0-9]? ?[0-9][a-z]{2}|[a-z][0-9][a-z] ?[0-9][a-z][0-9])\b"
-)
-_POSTCODE = re.compile(r"[0-9]{4,6}(-[0-9]{3,4})?|[0-9]{2}-[0-9]{3}")
 
 
 class Mention(NamedTuple):
@@ -52,9 +58,9 @@ class Reading(NamedTuple):
 class TypedAddress:
     def __init__(self, database: sqlite3.Connection, text: str) -> None:
         plain = _UNIT.sub(" ", folded(text))
-        lettered = _LETTERED_POSTCODE.search(plain)
+        lettered = LETTERED_POSTCODE.search(plain)
         self._postcode = postcode_key(lettered[0]) if lettered else None
-        parts = re.split(r"[,;\n]", _LETTERED_POSTCODE.sub(" ", plain))
+        parts = re.split(r"[,;\n]", LETTERED_POSTCODE.sub(" ", plain))
         words = [(word, number) for number, part in enumerate(parts) for word in words_in(part)][:_MOST_WORDS]
         self._words = [word for word, _ in words]
         self._parts = [number for _, number in words]
@@ -100,7 +106,7 @@ class TypedAddress:
                 left -= set(span)
                 (countries if is_country else towns).append(self._areas.get(span, []))
         postcode = self._postcode
-        for code in sorted(at for at in left if _POSTCODE.fullmatch(words[at]))[:1]:
+        for code in sorted(at for at in left if POSTCODE.fullmatch(words[at]))[:1]:
             postcode = postcode_key(words[code])
             # As in "FL-9490", "NY 10001" and "3511 AB".
             letters = [at for at in left & {code - 1, code + 1} if re.fullmatch("[a-z]{1,2}", words[at])]

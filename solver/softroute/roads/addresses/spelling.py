@@ -10,6 +10,10 @@ from typing import NamedTuple
 
 NAMED = ""
 """In place of the number of a house that has a name."""
+LETTERED_POSTCODE = re.compile(
+    r"\b(?:[a-z]{1,2}[0-9][a-z0-9]? ?[0-9][a-z]{2}|[a-z][0-9][a-z] ?[0-9][a-z][0-9])\b"
+)
+POSTCODE = re.compile(r"[0-9]{4,6}(-[0-9]{3,4})?|[0-9]{2}-[0-9]{3}")
 
 _SHORTEST_WITH_A_SLIP = 4
 _PLAIN = dict.fromkeys(range(0x300, 0x370)) | str.maketrans(

@@ -34,7 +34,7 @@ def fill(visits: Visits, problem: Problem) -> None:
 def note_goods(stop_rules: Table[StopRules], index: ProblemIndex) -> None:
     if index.states:
         stop_rules["goods"][index.first_stop : -1] = [
-            _ON_BOARD if stop.id in index.carriers else _AT_A_DEPOT if stop.has_demand else _NO_GOODS
+            _ON_BOARD if stop.id in index.carriers else _AT_A_DEPOT if stop.is_loaded_at_depot else _NO_GOODS
             for stop in index.problem.stops
         ]
 

@@ -5,6 +5,7 @@ Its cells decide together whether 930 is a clock time, and whether 01/02 is in J
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from enum import Enum, auto
 from functools import cache
@@ -13,7 +14,7 @@ from typing import NamedTuple
 from dateutil import parser
 
 from softroute.formats.tables.values.numbers import NumberNotation, any_number
-from softroute.formats.tables.values.time_phrases import TypedSpan, TypedTime
+from softroute.formats.tables.values.time_phrases import TypedSpan, TypedTime, time_in
 from softroute.formats.tables.vocabulary import month_names
 
 HOUR = 3600
@@ -100,18 +101,7 @@ class TimeNotation:
     def _moment(self, typed: TypedTime, scale: float) -> Moment:
         if not typed.mark and self._bare is _Bare.NUMBERS:
             return Moment(self._numbers.number(typed.figure) * scale, is_clock=False)
-        seconds = _seconds(typed.figure, _Bare.CLOCK if typed.mark else self._bare)
-        twelve_hour = typed.mark in ("a", "p")
-        if seconds is None or seconds >= (DAY if twelve_hour else 2 * DAY):
-            raise ValueError(f'"{typed.figure[:30]}" is not a time of day: write it as a time, such as 08:30')
-        if typed.mark == "a" and seconds >= HALF_DAY + HOUR:
-            raise ValueError(f'"{typed.figure} am" is not a time of day')
-        if twelve_hour:
-            seconds = seconds % HALF_DAY + (HALF_DAY if typed.mark == "p" else 0)
-        may_be_pm = not twelve_hour and not typed.figure.startswith("0") and seconds < HALF_DAY
-        return Moment(
-            seconds, True, twelve_hour, may_be_pm, self._date(typed.day) if typed.day else None, typed.offset
-        )
+        return _clock_moment(typed, self._bare)._replace(day=self._date(typed.day) if typed.day else None)
 
     def _date(self, text: str) -> date:
         numeric = _NUMERIC_DATE.fullmatch(text)
@@ -127,6 +117,32 @@ class TimeNotation:
         if day.year > 9000:
             raise ValueError(f'"{text}" is not a date')
         return day
+
+
+def clock_time(text: str) -> Moment | None:
+    """Read one time of day that was typed on its own, such as "10", "9.45", "1130" or "2pm".
+
+    None if it is none, or may be decimal hours, as "9.5" may.
+    """
+    typed = time_in(text)
+    if typed is None or typed.day or re.fullmatch(r"\d+[.,]\d", typed.figure):
+        return None
+    with suppress(ValueError):
+        return _clock_moment(typed, _Bare.CLOCK)
+    return None
+
+
+def _clock_moment(typed: TypedTime, bare: _Bare) -> Moment:
+    seconds = _seconds(typed.figure, _Bare.CLOCK if typed.mark else bare)
+    twelve_hour = typed.mark in ("a", "p")
+    if seconds is None or seconds >= (DAY if twelve_hour else 2 * DAY):
+        raise ValueError(f'"{typed.figure[:30]}" is not a time of day: write it as a time, such as 08:30')
+    if typed.mark == "a" and seconds >= HALF_DAY + HOUR:
+        raise ValueError(f'"{typed.figure} am" is not a time of day')
+    if twelve_hour:
+        seconds = seconds % HALF_DAY + (HALF_DAY if typed.mark == "p" else 0)
+    may_be_pm = not twelve_hour and not typed.figure.startswith("0") and seconds < HALF_DAY
+    return Moment(seconds, True, twelve_hour, may_be_pm, None, typed.offset)
 
 
 def _date_order(times: Sequence[TypedTime]) -> str | None:

@@ -1,0 +1,1 @@
+"""What is expected of each driver, from the last report on."""

@@ -1,0 +1,182 @@
+"""Each driver's whole day: what has happened, what is expected, and how much of it can no longer change."""
+
+import math
+from collections.abc import Container, Iterator
+from itertools import dropwhile, islice, takewhile
+from typing import NamedTuple
+
+from softroute.live.day import Attempt, Day
+from softroute.live.forecast.route_clock import RouteClock, Usage
+from softroute.live.reports.records import DriverRecord, ReportedStep, attempt_of, records_at
+from softroute.model.live import Driver, Pause, Step
+
+
+class TimedStep(NamedTuple):
+    """A step with its real or expected times. Without a `reported` it is still to come."""
+
+    step: Step
+    reported: ReportedStep | None
+    start: float
+    end: float
+    pauses: list[Pause]
+
+    @property
+    def is_estimated(self) -> bool:
+        return self.reported is None or self.reported.is_estimated
+
+
+class Handover(NamedTuple):
+    """Where a new plan can take a driver over, after the timeline that are `fixed`."""
+
+    fixed: int
+    time: float
+    usage: Usage
+    depot: str | None = None
+    """Where it will be ready to load. Without one it is on a trip, where its last fixed timed is."""
+    pauses: tuple[Pause, ...] = ()
+    """On the way to that depot."""
+
+
+class DriverForecast(NamedTuple):
+    driver: Driver
+    record: DriverRecord
+    timeline: list[TimedStep]
+    handover: Handover
+
+    @property
+    def fixed(self) -> list[TimedStep]:
+        return self.timeline[: self.handover.fixed]
+
+    @property
+    def loose(self) -> list[TimedStep]:
+        return self.timeline[self.handover.fixed :]
+
+    @property
+    def trip(self) -> list[TimedStep]:
+        """The fixed timeline since it last left a depot."""
+        departures = [at for at, timed in enumerate(self.fixed) if timed.step.kind == "leave"]
+        return self.fixed[departures[-1] :] if departures else self.fixed
+
+    @property
+    def given_departure(self) -> float | None:
+        """When the driver has been told to leave a depot, if that is what comes next."""
+        first = self.timeline[self.handover.fixed :][:1]
+        return first[0].start if self.handover.depot and first and first[0].step.kind == "leave" else None
+
+    def to_the_end_of_its_trip(self) -> "DriverForecast":
+        """With all the visits of this trip fixed."""
+        return self._replace(handover=self.handover._replace(fixed=self.handover.fixed + len(self.loaded)))
+
+    def trip_number(self, leaving: Step) -> int:
+        """Give the number, from 1, of the trip that begins with this step."""
+        return 1 + sum(
+            step.kind == "leave" for step in takewhile(lambda s: s is not leaving, self.driver.steps)
+        )
+
+    def trip_after(self, leaving: Step) -> list[TimedStep]:
+        later = dropwhile(lambda timed: timed.step is not leaving, self.timeline)
+        return list(takewhile(lambda timed: timed.step.kind == "serve", islice(later, 1, None)))
+
+    @property
+    def loaded(self) -> list[TimedStep]:
+        """The loose visits of the trip that it is on."""
+        loose = self.loose if self.fixed and not self.record.out else []
+        return list(takewhile(lambda timed: timed.step.kind == "serve", loose))
+
+
+def forecasts_at(day: Day, at: float) -> list[DriverForecast]:
+    records = records_at(day, at)
+    history = [
+        reported
+        for record in records.values()
+        for reported in record.history
+        if reported.step.kind == "serve"
+    ]
+    closed = {attempt_of(reported.step) for reported in history}
+    closed |= set(_without_goods(day, history))
+    return [
+        _waiting_forecast(day, driver, at)
+        if not any(records[name]) and closed.isdisjoint(map(attempt_of, driver.steps))
+        else _forecast(day, driver, records[name], closed, at)
+        for name, driver in day.drivers.items()
+    ]
+
+
+def _without_goods(day: Day, history: list[ReportedStep]) -> Iterator[Attempt]:
+    """The deliveries whose pickups have failed, until a plan has those again."""
+    index = day.orders.index
+    for stop, attempt in (attempt_of(reported.step) for reported in history if reported.status == "failed"):
+        delivery = index.deliveries.get(index.stop_numbers[stop])
+        planned = (attempt_of(step) for driver in day.drivers.values() for step in driver.steps)
+        if delivery is not None and not any(name == stop and later > attempt for name, later in planned):
+            yield day.attempt_at(index.places[delivery].id)
+
+
+def _waiting_forecast(day: Day, driver: Driver, at: float) -> DriverForecast:
+    """Until a driver leaves, only a new route changes the forecast, so a booking need not drive all."""
+    known: DriverForecast | None = day.forecasts.get(driver.name)
+    if known is None or known.driver is not driver:
+        known = day.forecasts[driver.name] = idle_forecast(day, driver, -math.inf)
+    return known._replace(handover=known.handover._replace(time=at))
+
+
+def idle_forecast(day: Day, driver: Driver, at: float) -> DriverForecast:
+    return _forecast(day, driver, DriverRecord(), (), at)
+
+
+def _forecast(
+    day: Day, driver: Driver, record: DriverRecord, closed: Container[Attempt], at: float
+) -> DriverForecast:
+    route = RouteClock(day.orders.index, driver, record.halts)
+    timeline = [
+        TimedStep(reported.step, reported, reported.start, reported.end, route.follow(reported))
+        for reported in record.history
+    ]
+    free = timeline[-1].end if timeline else -math.inf
+    held = record.held
+    route.wait_until(held.until if held and held.until else free)
+    route.pause_in_place()
+    sets_off = free if held and held.at > free else route.clock
+    handover = Handover(len(timeline), max(route.clock, at), route.usage())
+    if not timeline:
+        handover = handover._replace(depot=route.home)
+    is_settled = bool(record.out) or (bool(timeline) and sets_off >= at)
+    for step in _ahead(driver, record, closed):
+        is_first = not timeline
+        pauses = [] if is_first else route.drive_to(step, step.floor)
+        if step.kind == "serve":
+            timeline.append(TimedStep(step, None, *route.serve(step, max(step.floor, at)), pauses))
+        else:
+            ready = route.clock if is_first else route.load(step)
+            start = route.leave(step, is_first=is_first) if step.kind == "leave" else route.clock
+            timeline.append(TimedStep(step, None, start, start, pauses))
+        if is_settled:
+            continue
+        is_settled = step.kind != "leave" or timeline[-1].start >= at
+        if step.kind == "serve" or not is_settled:
+            handover = Handover(len(timeline), max(route.clock, at), route.usage())
+        elif step.place and not is_first:
+            handover = Handover(len(timeline) - 1, max(ready, at), route.usage(), step.place, tuple(pauses))
+    return DriverForecast(driver, record, timeline, handover)
+
+
+def _ahead(driver: Driver, record: DriverRecord, closed: Container[Attempt]) -> Iterator[Step]:
+    """The open stops in their order, the trips that have not left and still have any, and the end."""
+    trips_left = sum(1 for reported in record.history if reported.step.kind == "leave")
+    trip = None
+    is_out = bool(record.history)
+    for step in driver.steps:
+        if step.kind == "leave":
+            trips_left -= 1
+            trip = step if trips_left < 0 else None
+        elif step.kind == "serve" and attempt_of(step) not in closed:
+            yield from (trip, step) if trip else (step,)
+            trip = None
+            is_out = True
+        elif step.kind == "end" and is_out:
+            yield step
+
+
+def lateness(day: Day, timed: TimedStep) -> float:
+    stop = timed.step.place or ""
+    return day.orders.allowance(stop).miss(day.orders.stop(stop), timed.start).late

@@ -1,0 +1,1 @@
+"""Offering, booking and cancelling single stops."""

@@ -1,0 +1,1 @@
+"""Planning all that is left of a day anew."""

@@ -1,0 +1,1 @@
+"""What drivers report, and what that says of their day so far."""
