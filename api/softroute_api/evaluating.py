@@ -53,21 +53,21 @@ def rules_of_run(store: Store, run_id: str, problem: Problem) -> Rules:
 
 
 def evaluation_json(sources: Sources, instance_id: str, traffic: str | None, proposal: Proposal) -> str:
-    from softroute.routes.plans import evaluation
+    from softroute.routes.checking.plans import evaluation
 
     return evaluation(problem_at(sources, instance_id, traffic).network, proposal).model_dump_json()
 
 
 def simulated(problem: Problem, plan: Plan, sampling: Sampling) -> Simulation:
     """This one is quick, and so is done in the caller's process."""
-    from softroute.routes.simulation import simulation_of
+    from softroute.routes.simulation.results import simulation_of
 
     return simulation_of(problem, plan.routes, sampling)
 
 
 def refuse_broken_locks(sources: Sources, new: NewJob) -> None:
-    from softroute.routes.locks import check_locks
-    from softroute.routes.network import Network
+    from softroute.routes.checking.locks import check_locks
+    from softroute.routes.travel.network import Network
 
     network = (
         Network(new.instance.problem(), sources.geography)

@@ -8,7 +8,7 @@ import numpy as np
 import softroute
 from softroute.model.options import GivenReload, GivenRoute
 from softroute.model.runs import Tour
-from softroute.routes.network import Network
+from softroute.routes.travel.network import Network
 
 NO_LIMIT = 10**11
 

@@ -1,5 +1,6 @@
 """The commands that need no server."""
 
+import logging
 import signal
 import sys
 import threading
@@ -19,7 +20,7 @@ from softroute_cli import output
 from softroute_cli.errors import CommandError
 from softroute_cli.flags import AsJson, File, FileFlags, JobFlags, OutputFlags, RuleFlags, with_groups
 
-COMPILING = "Compiling the solver. This happens once, and takes about a minute."
+COMPILING = "Compiling the parts of the solver that are needed. Each is compiled once, in some seconds."
 _INTERRUPTED = 130
 
 
@@ -100,13 +101,22 @@ def _read(file: Path, flags: FileFlags) -> softroute.Problem:
     return problem
 
 
-def _solved(problem: softroute.Problem, options: softroute.Options) -> softroute.Solution:
-    from softroute.workflows.warm_up import is_compiled, make_cache_folders, warm_up
+def _say_when_compiling() -> None:
+    said = threading.Event()
 
-    if not is_compiled():
-        make_cache_folders()
-        print(COMPILING, file=sys.stderr)
-    warm_up()
+    def say_once(_: logging.LogRecord) -> bool:
+        if not said.is_set():
+            said.set()
+            print(COMPILING, file=sys.stderr)
+        return False
+
+    log = logging.getLogger("softroute.compiling")
+    log.setLevel(logging.INFO)
+    log.addFilter(say_once)
+
+
+def _solved(problem: softroute.Problem, options: softroute.Options) -> softroute.Solution:
+    _say_when_compiling()
     stop = threading.Event()
     began = time.monotonic()
 

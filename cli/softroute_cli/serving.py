@@ -82,10 +82,10 @@ def _slots(store: Store, count: int) -> list[Child]:
 
 
 def _check_kernel_cache() -> None:
-    from softroute.workflows.warm_up import is_compiled, make_cache_folders
+    from softroute.compiling.caching import cache_folder, make_writable
 
-    if not is_compiled():
-        make_cache_folders()
+    if not any(cache_folder("search").glob("*.nbi")):
+        make_writable(cache_folder("search"))
         print(COMPILING, flush=True)
 
 

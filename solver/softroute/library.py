@@ -237,8 +237,8 @@ def evaluate(
     proposal = validated(Proposal, fields_among(locals(), Rules) | unknown | {"routes": list(routes)})
     from softroute.formats.traffic import with_traffic
     from softroute.roads.geography import geography_for
-    from softroute.routes.network import Network
-    from softroute.routes.plans import evaluation
+    from softroute.routes.checking.plans import evaluation
+    from softroute.routes.travel.network import Network
 
     checked = _checked(problem)
     network = Network(with_traffic(checked, traffic) if traffic else checked, geography_for(checked))
@@ -267,7 +267,7 @@ def simulate(
         InputError: With every fault found.
     """
     sampling = validated(Sampling, fields_among(locals(), Sampling) | unknown)
-    from softroute.routes.simulation import simulation_of
+    from softroute.routes.simulation.results import simulation_of
 
     return simulation_of(
         problem if isinstance(problem, Problem) else _checked(problem), plan.routes, sampling

@@ -5,8 +5,8 @@ from benchmarks.exhaustive import best_by_stops_served, optimum
 from benchmarks.generated import scattered
 from benchmarks.tiny import random_case, random_day
 from softroute.model.options import Rules
-from softroute.routes.plans import checked_plan
-from softroute.routes.reasons import servable as servable_stops
+from softroute.routes.checking.plans import checked_plan
+from softroute.routes.checking.reasons import servable as servable_stops
 from softroute.search.moves.loop import make_moves
 from softroute.search.phases.annealing import Annealing
 from softroute.search.phases.filling import repaired
@@ -78,7 +78,7 @@ def test_only_convex_prices_take_the_shortcut_and_all_agree_with_the_scheduler(
     rules = Rules(soft={"max_early": 40, "max_late": 40} | soft, objective=("cost",))
     scenario = ProblemCache(softroute.Problem.model_validate(problem)).scenario(rules)
     searcher = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).searcher
-    assert searcher.search.profiles.convex == is_convex
+    assert searcher.search.functions.convex == is_convex
     searcher.parameters.temperature = 20
     searcher.parameters.per_overload = 1e9
     for _ in range(20):

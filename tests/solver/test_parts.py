@@ -7,7 +7,7 @@ import softroute
 from benchmarks.generated import scattered
 from benchmarks.tiny import random_corner, random_day, random_rules
 from softroute.model.runs import Tour
-from softroute.routes.network import Network
+from softroute.routes.travel.network import Network
 from softroute.workflows import dividing, searching, state
 from softroute.workflows.parts.cutting import cut_up
 from softroute.workflows.parts.spare_vehicles import shared_fleet

@@ -8,9 +8,9 @@ from benchmarks.tiny import random_rules
 from softroute.model.options import Rules
 from softroute.model.problem import as_list
 from softroute.routes import stopping
-from softroute.routes.network import Network
 from softroute.routes.rules import visits
 from softroute.routes.scenario import Scenario
+from softroute.routes.travel.network import Network
 from softroute.search.phases.filling import repaired
 from tests.support.problems import HUB, day, mostly_slow, solved_if_locks_hold
 
@@ -144,7 +144,7 @@ def test_a_rule_of_who_serves_a_stop_needs_only_its_table(monkeypatch, options):
         for place, stop in enumerate(problem.stops, table.first_stop):
             table.bar("capacity", place, [as_list(stop.demand)[0] > limit for limit in (5, 50)])
 
-    monkeypatch.setattr(visits, "_fillers", lambda: [fill])
+    monkeypatch.setattr(visits, "defined_by_rules", lambda _: [fill])
     fleet = [{"id": "bike"}, {"id": "van", "fixed_cost": 99}]
     plan = softroute.solve(day({"demand": 20}, {"demand": 80}, vehicles=fleet), **options)
     assert ([route.vehicle for route in plan.routes], plan.unassigned[0].reason) == (["van"], "capacity")

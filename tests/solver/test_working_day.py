@@ -4,9 +4,9 @@ import pytest
 
 import softroute
 from softroute import InputError
-from softroute.routes.check import route_rules
-from softroute.routes.network import Network
+from softroute.routes.checking.check import route_rules
 from softroute.routes.scenario import Scenario
+from softroute.routes.travel.network import Network
 from softroute_store.problems import NewInstance
 from tests.support.problems import two_stops, working_day
 

@@ -6,7 +6,7 @@ import threading
 
 import uvicorn
 
-from softroute.workflows.warm_up import warm_up
+from softroute.workflows.warm_up import compile_all
 from softroute_api.app import create_app
 from softroute_service.settings import Settings
 from softroute_store.store import Store
@@ -44,7 +44,7 @@ class InProcess(Server):
     def start(self):
         logging.getLogger("softroute").addHandler(self._log)
         logging.getLogger("softroute").setLevel(self._settings.log_level)
-        warm_up()
+        compile_all()
         app = create_app(self._settings)
         if lag := os.environ.get("SOFTROUTE_TEST_LAG"):
             app.add_middleware(Lag, seconds=float(lag))

@@ -6,12 +6,11 @@ Under it a job on one slot repeats exactly, however busy the machine is.
 from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
 
+from softroute.compiling import stopwatch
 from softroute.irci import construction, improvement
 from softroute.irci.lookahead import look_ahead
 from softroute.search import searcher
 from softroute.search.moves.loop import make_moves
-from softroute.workflows import running
-from softroute.workflows.parts import share
 
 MOVES_IN_A_SECOND = 10_000
 _STOPS_EXAMINED_IN_A_SECOND = 2e7
@@ -44,8 +43,7 @@ class _WorkClock:
 def work_clock(moves_in_a_second=MOVES_IN_A_SECOND):
     clock = _WorkClock(moves_in_a_second)
     with ExitStack() as patches:
-        for module in (construction, improvement, searcher, running, share):
-            patches.enter_context(patch.object(module, "time", clock))
+        patches.enter_context(patch.object(stopwatch, "now", clock.perf_counter))
         for module in (construction, improvement):
             patches.enter_context(patch.object(module, "look_ahead", clock.look_ahead))
         patches.enter_context(patch.object(searcher, "make_moves", clock.make_moves))

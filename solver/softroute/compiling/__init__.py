@@ -1,6 +1,7 @@
 """How compiled code and its data are declared. Only this package knows Numba."""
 
-from softroute.compiling.kernels import entry, inline, kernel
+from softroute.compiling.entries import always, binding_of, by_binding, entry, entry_if
+from softroute.compiling.kernels import inline, kernel
 from softroute.compiling.structs import Struct
 from softroute.compiling.tables import (
     Cube,
@@ -35,7 +36,11 @@ __all__ = [
     "Integers",
     "Struct",
     "Table",
+    "always",
+    "binding_of",
+    "by_binding",
     "entry",
+    "entry_if",
     "indices",
     "inline",
     "kernel",

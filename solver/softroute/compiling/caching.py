@@ -3,11 +3,14 @@
 So a fresh clone, or a second installation, finds what the first one compiled.
 """
 
+import gc
 import hashlib
+import logging
 import os
 import re
 import shutil
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -21,6 +24,8 @@ from numba.core.caching import UserProvidedCacheLocator
 _PACKAGE = Path(__file__).parents[1]
 _MOST_FOLDERS = 8
 """For each part. Versions, Pythons and processors that share a cache each take one."""
+
+_log = logging.getLogger("softroute.compiling")
 
 
 @cache
@@ -51,17 +56,52 @@ def _processor() -> str:
     return f"{name} {features}"
 
 
-def prune_beside(folder: Path) -> None:
+@cache
+def mark_as_used(folder: Path) -> None:
     """Mark a folder of kernels as used now, and delete those of the same part that were used longest ago."""
     part = folder.name.rpartition("-")[0]
     with suppress(OSError):  # The cache may be read-only, or another process may be pruning it too.
-        folder.touch()
+        os.utime(folder)
         others = [
             path for path in folder.parent.iterdir() if re.fullmatch(rf"{part}-[0-9a-f]{{16}}", path.name)
         ]
         others.sort(key=lambda path: path.stat().st_mtime, reverse=True)
         for path in others[_MOST_FOLDERS:]:
             shutil.rmtree(path)
+
+
+def make_writable(folder: Path) -> None:
+    """Make a folder for kernels. Raises OSError, with the way out, if they could not be saved there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        way_out = "set SOFTROUTE_CACHE_DIR"
+        raise OSError(f"cannot write kernels to {folder.parent} ({error.strerror}): {way_out}") from None
+
+
+@contextmanager
+def compiling_alone(folder: Path, name: str) -> Iterator[None]:
+    """Let one process compile an entry, while the others that need it wait and then find it on disk."""
+    make_writable(folder)
+    _log.info("compiling %s", name)
+    with (folder / f"{name}.lock").open("w") as lock, _collecting_seldom():
+        if sys.platform != "win32":
+            import fcntl
+
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Spare the collector the compiler's millions of lasting objects, which it would keep going through."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 class ContentLocator(UserProvidedCacheLocator):  # type: ignore[misc]

@@ -1,4 +1,4 @@
-"""The decorators of kernels.
+"""The decorators of the kernels that are compiled into their callers.
 
 Kernels run without Numba's reference counting, which would make small functions over arrays some thirty
 times slower. The price is that they cannot allocate: NumPy makes their space beforehand.
@@ -10,38 +10,31 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.registry import CPUDispatcher
 
-from softroute.compiling.caching import cached_by_content
-from softroute.compiling.linking import LinkAll, LinkOnly
+from softroute.compiling.linking import LinkOnly
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-
-def entry(function: F) -> F:
-    """A kernel that Python calls. It releases the GIL, and is cached on disk."""
-    with cached_by_content():
-        return cast(F, numba.jit(nogil=True, cache=True, pipeline_class=LinkAll, **_OPTIONS)(function))
+OPTIONS: dict[str, Any] = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
-    """A kernel that other kernels call."""
+    """Declare a kernel that other kernels call."""
     return cast(F, _Inner(function, inlined=False))
 
 
 def inline(function: F) -> F:
-    """A step of an inner loop, compiled into each of its callers."""
+    """Declare a step of an inner loop, which is compiled into each of its callers."""
     return cast(F, _Inner(function, inlined=True))
 
 
 class _Inner(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], *, inlined: bool) -> None:
         # Left unsaid, `forceinline` would be inherited from the caller.
-        options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": inlined}
+        options = OPTIONS | {"no_cpython_wrapper": True, "forceinline": inlined}
         super().__init__(function, targetoptions=options, pipeline_class=LinkOnly)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
-        """It is compiled once, for plain integers, and not again for each constant and each width."""
+        """Compile it once, for plain integers, and not again for each constant and each width."""
         plain = [numba.types.unliteral(arg) for arg in args]
         return super().get_call_template([numba.int64 if arg == numba.uint32 else arg for arg in plain], kws)
 

@@ -5,12 +5,14 @@ compiling much slower. A Struct is one block of memory, as in C, which Python an
 """
 
 from functools import cache
+from types import NoneType
 from typing import Any, ClassVar, NamedTuple, Self, dataclass_transform, get_args, get_origin, get_type_hints
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import imputils, types
+from numba.core.types.containers import BaseTuple
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, unbox
 from numba.np.arrayobj import populate_array
@@ -47,7 +49,7 @@ class Struct:
         cls._size = 0
         for name, hint in get_type_hints(cls, include_extras=True).items():
             if not name.startswith("_"):
-                kind = _numba_type(hint)
+                kind = numba_type(hint)
                 is_number = isinstance(kind, types.Number | types.Boolean)
                 fields[name] = _Field(cls._size, kind, constant=constant or not is_number)
                 cls._size += 1 + getattr(kind, "ndim", 0)
@@ -57,7 +59,7 @@ class Struct:
 
     def __init__(self, **values: Any) -> None:
         self.block = np.zeros(self._size, np.int64)
-        self._address = self.block.ctypes.data
+        self.address = self.block.ctypes.data
         for name in self._numba_type_.fields:
             setattr(self, name, values.pop(name) if name in values else getattr(type(self), name).default)
         if values:
@@ -66,7 +68,7 @@ class Struct:
     def _set(self, name: str, value: Any) -> None:
         if field := self._numba_type_.fields.get(name):
             if isinstance(field.type, _StructType):
-                self.block[field.word] = value._address
+                self.block[field.word] = value.address
             elif isinstance(field.type, types.Array):
                 self.block[field.word : field.word + 1 + field.type.ndim] = _array_words(value, field.type)
         object.__setattr__(self, name, value)
@@ -99,16 +101,28 @@ class _Number:
         struct.block.view(self._dtype)[self._word] = self._plain(value)
 
 
-def _numba_type(hint: Any) -> Any:
+def numba_type(hint: Any) -> Any:
+    """Give the type that compiled code has for what an annotation describes."""
     detail = getattr(hint, "__metadata__", [None])[0]
     bare = hint if detail is None else hint.__origin__
     if get_origin(bare) is Table:
-        return types.Array(
-            numba.from_dtype(dtype_of(get_args(bare)[0])), detail.dimensions if detail else 1, "C"
-        )
+        record = numba.from_dtype(dtype_of(get_args(bare)[0]))
+        return types.Array(record, detail.dimensions if detail else 1, "C")
     if isinstance(detail, Shape):
         return types.Array(numba.from_dtype(np.dtype(detail.dtype)), detail.dimensions, "C")
-    return getattr(hint, "_numba_type_", None) or numba.from_dtype(np.dtype(detail or hint))
+    if get_origin(bare) is tuple:
+        return BaseTuple.from_types([numba_type(item) for item in get_args(bare)])
+    if detail is not None or hint in (bool, int, float):
+        return numba.from_dtype(np.dtype(detail or hint))
+    if hint is NoneType:
+        return types.none
+    return getattr(hint, "_numba_type_", None) or _class_type(hint)
+
+
+def _class_type(fields: Any) -> Any:
+    if issubclass(fields, tuple):
+        return BaseTuple.from_types([*map(numba_type, get_type_hints(fields).values())], fields)
+    return numba.from_dtype(dtype_of(fields))
 
 
 _item_type = cache(numba.from_dtype)
@@ -128,7 +142,7 @@ register_model(_StructType)(models.OpaqueModel)
 
 @unbox(_StructType)  # type: ignore[untyped-decorator]
 def _unbox(_: _StructType, struct: Any, caller: Any) -> Any:
-    address = caller.pyapi.object_getattr_string(struct, "_address")
+    address = caller.pyapi.object_getattr_string(struct, "address")
     pointer = caller.pyapi.long_as_voidptr(address)
     caller.pyapi.decref(address)
     return NativeValue(pointer)

@@ -2,7 +2,6 @@
 
 import io
 import math
-import time
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -10,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from softroute.compiling import Indices, indices, table
+from softroute.compiling import Indices, indices, stopwatch, table
 from softroute.irci.completion import appendable, needs_repair, without_unprofitable
 from softroute.irci.lookahead import Cursor, Lookahead, look_ahead
 from softroute.irci.partial_plan import CONTINUES, RELOADS, ConstructionRules, OpenRoute, PartialPlan, Weights
 from softroute.irci.short_cuts import with_stranded_stops
 from softroute.model.runs import RunSpec, Tour
+from softroute.routes.checking.reasons import servable
 from softroute.routes.data import ProblemData
-from softroute.routes.reasons import servable
 from softroute.routes.scenario import Scenario
 from softroute.search.phases.filling import repaired
 
@@ -29,6 +28,7 @@ class Constructor:
     """What all constructions for one scenario share."""
 
     def __init__(self, scenario: Scenario, data: ProblemData) -> None:
+        scenario.load_kernels(data)
         self.data = data
         self._home = np.array(
             [
@@ -111,10 +111,10 @@ class Construction:
             self._restore(saved)
 
     def step(self, seconds: float, progress: float) -> bool:
-        began = time.perf_counter()
+        began = stopwatch.now()
         data = self.scenario.data
         more = look_ahead(data, self.rules, self.work, self._budget, self.whole, self.floor, _NO_LIMIT)
-        growth = min(seconds / (time.perf_counter() - began), 8)
+        growth = min(seconds / (stopwatch.now() - began), 8)
         self._budget = max(int(self._budget * growth), _FIRST_BUDGET)
         has_a_choice = len(self.work.positions) > 2
         return more and has_a_choice

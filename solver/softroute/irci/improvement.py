@@ -1,23 +1,22 @@
 """Route improvement: the paper's H_i. It rebuilds groups of routes, and never moves a single stop."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from softroute.compiling import Indices, Integers
+from softroute.compiling import Indices, Integers, stopwatch
 from softroute.irci.completion import needs_repair, without_unprofitable
 from softroute.irci.construction import Constructor, tours_of
 from softroute.irci.lookahead import look_ahead
 from softroute.irci.presets import random_delta
 from softroute.model.options import Level
 from softroute.model.runs import Checkpoint, RunSpec, Tour
+from softroute.routes.checking.reasons import serves_all
 from softroute.routes.layout.assembly import with_duration_limit
-from softroute.routes.prices import Pricing
-from softroute.routes.reasons import serves_all
 from softroute.routes.scenario import Scenario
+from softroute.routes.scheduling.prices import Pricing
 from softroute.search.phases.filling import filled, repaired
 
 _MEASURES = ("stops", "distance", "duration", "load", "mix")
@@ -71,12 +70,12 @@ class RouteImprovement:
         self._groups = self._passes()
 
     def step(self, seconds: float, progress: float) -> bool:
-        until = time.perf_counter() + seconds
+        until = stopwatch.now() + seconds
         first, last = self.spec.progress
         while self._done < self.spec.work and self._routes:
             self._progress = max(progress, first + (last - first) * self._done / self.spec.work)
             next(self._groups)
-            if time.perf_counter() >= until:
+            if stopwatch.now() >= until:
                 return True
         return False
 

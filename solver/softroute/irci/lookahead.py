@@ -2,11 +2,11 @@
 
 import math
 
-from softroute.compiling import Floats, Indices, Struct, entry, inline, kernel, signed
+from softroute.compiling import Floats, Indices, Struct, always, entry_if, inline, kernel, signed
 from softroute.irci.nearest import nearest, place_next, price_openings
 from softroute.irci.partial_plan import ConstructionRules, PartialPlan, close_route, copy_partial
 from softroute.routes.data import ProblemData, Rank, drives_plainly, outranks, rank
-from softroute.routes.legs import leg
+from softroute.routes.travel.legs import leg
 
 
 class Cursor(Struct):
@@ -34,7 +34,7 @@ class Lookahead(Struct):
     cursor: Cursor
 
 
-@entry
+@entry_if(always)
 def look_ahead(
     data: ProblemData,
     rules: ConstructionRules,

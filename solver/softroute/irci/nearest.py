@@ -14,9 +14,9 @@ from softroute.irci.partial_plan import (
 )
 from softroute.irci.reloading import reload_if_stuck
 from softroute.routes.data import SLACK, ProblemData
-from softroute.routes.legs import leg
-from softroute.routes.neighbours import insert_sorted
-from softroute.routes.traffic import arrival_from, period_of
+from softroute.routes.travel.legs import leg
+from softroute.routes.travel.neighbours import insert_sorted
+from softroute.routes.travel.traffic import arrival_from, period_of
 
 
 @kernel

@@ -15,11 +15,11 @@ from softroute.compiling import (
     kernel,
     signed,
 )
-from softroute.routes import traffic
-from softroute.routes.breaks import break_of
 from softroute.routes.data import SLACK, Place, ProblemData
-from softroute.routes.legs import leg
-from softroute.routes.profiles import first_price
+from softroute.routes.scheduling.breaks import break_of
+from softroute.routes.scheduling.cost_functions import first_price
+from softroute.routes.travel import traffic
+from softroute.routes.travel.legs import leg
 
 CONTINUES = -1
 RELOADS = -2

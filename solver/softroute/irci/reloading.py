@@ -5,8 +5,8 @@ import math
 from softroute.compiling import kernel
 from softroute.irci.partial_plan import ConstructionRules, PartialPlan, step_to
 from softroute.routes.data import SLACK, ProblemData
-from softroute.routes.legs import leg
-from softroute.routes.traffic import arrival
+from softroute.routes.travel.legs import leg
+from softroute.routes.travel.traffic import arrival
 
 
 @kernel

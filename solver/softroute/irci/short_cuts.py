@@ -1,9 +1,9 @@
 """A last try for stops that can be reached, or left, only by way of others."""
 
 from softroute.model.runs import Tour
-from softroute.routes.network import Paths
-from softroute.routes.reasons import required, servable
+from softroute.routes.checking.reasons import required, servable
 from softroute.routes.scenario import Scenario
+from softroute.routes.travel.network import Paths
 from softroute.search.phases.filling import repaired
 
 _MOST_TRIES = 20

@@ -5,7 +5,7 @@ from functools import partial
 
 from softroute.model.live import Additions
 from softroute.model.problem import Problem, Relation
-from softroute.routes.matrices import among, grown
+from softroute.routes.travel.matrices import among, grown
 
 
 def without_stops(problem: Problem, gone: Collection[str]) -> Problem:

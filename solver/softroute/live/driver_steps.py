@@ -13,8 +13,8 @@ from softroute.model.plan import Plan, Reload, Route, numbered
 from softroute.model.problem import Vehicle
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
-from softroute.routes.journey import MOMENT, earliest_start
-from softroute.routes.priced_route import Times, priced_route, summary_of
+from softroute.routes.checking.journey import MOMENT, earliest_start
+from softroute.routes.checking.priced_route import Times, priced_route, summary_of
 
 
 def first_revision(day: Day, plan: Plan | None) -> Revision:

@@ -35,9 +35,9 @@ def day_start(problem: Problem, rules: Rules, plan: Plan | None, day: date, time
 
 
 def _timed_again(problem: Problem, rules: Rules, plan: Plan) -> Plan:
-    from softroute.routes.network import Network
-    from softroute.routes.plans import evaluation_in
+    from softroute.routes.checking.plans import evaluation_in
     from softroute.routes.scenario import Scenario
+    from softroute.routes.travel.network import Network
 
     timed = evaluation_in(Scenario(Network(problem, is_brief=True), rules), plan.as_routes()).plan
     return timed.model_copy(update={"unassigned": plan.unassigned})

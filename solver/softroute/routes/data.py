@@ -16,6 +16,7 @@ from softroute.compiling import (
     Grid,
     Index,
     Indices,
+    Integers,
     Struct,
     Table,
     inline,
@@ -119,21 +120,16 @@ class StopRules:
     """So is its partner."""
     is_delivery: bool
     lock: Index
-    release: float
-    release_rows: Index
-    """How much further on a reload's row is, if its trip waits for this release."""
-    position: int
-    goods: Index
-    """Where they are, if any vehicle is under way."""
     first_membership: Index
     end_membership: Index
     certainty: float
     """The chance that it needs of being on time, as a quantile of the standard normal distribution."""
-    max_ride: float
-    ride_back: float
-    """At a collection, in place of `max_ride`: the longest time from its end to its trip's."""
-    shipment_ride: float
-    """At a delivery: the `max_ride` of its shipment."""
+    leave_from: float
+    """No route that serves it leaves before this. It and the next count if the problem `ties_departures`."""
+    within: float
+    """The most time from its route's departure to its start."""
+    reach: float
+    """At a delivery: the most time since the end of its pickup that any rule allows."""
     leader: Index
     """The first of its alternatives, or itself."""
     next_alternative: Index
@@ -161,6 +157,14 @@ class Membership:
 
     relation: Index
     rank: int
+
+
+class RuleCall:
+    """How kernels call one of the problem's `RouteRule`s."""
+
+    binding: int
+    tables: int
+    """The address of its tables."""
 
 
 class Period:
@@ -232,6 +236,11 @@ class VehicleType:
     overtime_cost: float
     owed_after: float
     """The least among its breaks."""
+    may_pause: bool
+    """Its routes may have to stop for the driver's sake."""
+    free_driving: float
+    """A route with no more driving than this, and no more work than the next, owes no pause for them."""
+    free_work: float
 
 
 class Piece(NamedTuple):
@@ -267,6 +276,13 @@ class ProblemData(Struct, constant=True):
     """By place and kind of load."""
     stop_rules: Table[StopRules]
     visits: Grid[VisitTerms]
+    rules: Table[RuleCall]
+    marks: Integers
+    """By place: a bit for each of `rules` that a route with this place is put before."""
+    order_marks: int
+    """The bits of those that only forbid orders of stops."""
+    pricing_marks: int
+    """The bits of those of which segments do not tell all."""
     relations: Table[Relation]
     members: Indices
     memberships: Table[Membership]
@@ -300,24 +316,28 @@ class ProblemData(Struct, constant=True):
     timed: bool
     """A route's duration is limited or costs something."""
     priced: bool
-    """Earliest and latest times cannot tell what a route costs, or if it is valid: it takes profiles."""
+    """Earliest and latest times cannot tell what a route costs, or if it is valid: it takes
+    cost functions.
+    """
     has_penalties: bool
     """The best schedule need not be the shortest."""
     restricted: bool
-    """There are skills, further kinds of load, locks, relations, or limits on stops, distance or driving."""
+    """There are skills, further kinds of load, locks, or limits on stops, distance or driving."""
     own_legs: bool
     """A leg depends on the vehicle type, or has a setup, a driving cost or the cost of a visit."""
     own_services: bool
     """A service depends on the vehicle type."""
-    confirms: bool
-    """Some rule can be judged only on a route's whole order: a position, a relation or goods on board."""
-    has_releases: bool
-    has_rides: bool
+    ties_departures: bool
+    """Some stops bound their route's departure. The problem is then `timed`."""
+    has_span_limits: bool
+    """Some rule limits the time between two visits of a route."""
     has_hours: bool
-    """There are rests, overtime, a limit on driving, or breaks that a long route owes."""
+    """There are pauses or overtime that a long route incurs, or a limit on driving."""
     has_chances: bool
-    has_plain_times: bool
-    """But for chances, nothing would be priced or limit a wait: each visit starts as soon as it can."""
+    has_exact_labels: bool = False
+    """Segments alone tell what any route costs, and whether it is valid."""
+    needs_trials: bool = False
+    """Some routes have rules that cost functions cannot see, and times that are not plain."""
     has_alternatives: bool
     has_cargo: bool
     """The load does not just fall along a route: there are pickups, shipments or reloads."""
@@ -327,6 +347,15 @@ class ProblemData(Struct, constant=True):
     has_traffic: bool
     has_optional: bool
     has_locks: bool
+
+
+def needs_cost_functions(data: ProblemData) -> bool:
+    return data.priced or data.has_traffic or data.needs_trials
+
+
+def has_paid_limits(data: ProblemData) -> bool:
+    """Whether the cheapest schedule of a route may last too long while a dearer one does not."""
+    return data.has_penalties and (data.has_hours or bool(data.vehicles["max_duration"].min() < math.inf))
 
 
 @inline

@@ -17,9 +17,9 @@ from softroute.model.plan import Unassigned
 from softroute.model.problem import Problem, Relation, Stop
 from softroute.model.runs import Tour
 from softroute.roads.legs import with_road_legs
-from softroute.routes.network import Network
-from softroute.routes.reasons import why_unserved
+from softroute.routes.checking.reasons import why_unserved
 from softroute.routes.scenario import Scenario
+from softroute.routes.travel.network import Network
 
 _STOPS_EXPLAINED_AT_ONCE = 200
 

@@ -6,20 +6,22 @@ from copy import copy
 from typing import Literal, NamedTuple
 
 from softroute.compiling import Floats
+from softroute.compiling.loading import load_for
 from softroute.model.allowance import allowances
 from softroute.model.options import GivenRoute, Rules
 from softroute.model.runs import Tour
-from softroute.routes.certainties import note_certainties
 from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.layout.assembly import lay_out, with_duration_limit
-from softroute.routes.network import Network
-from softroute.routes.prices import Pricing
-from softroute.routes.whole_route import schedule
-from softroute.routes.workspace import Workspace
+from softroute.routes.rules.on_time.service_levels import note_certainties
+from softroute.routes.rules.route_rules import route_rules_of
+from softroute.routes.scheduling.prices import Pricing
+from softroute.routes.scheduling.whole_route import is_in_order, schedule
+from softroute.routes.scheduling.workspace import Workspace
+from softroute.routes.travel.network import Network
 
 _USUAL_PIECES = 16
 _MOST_PIECES = 2_000_000
-"""In all the passes over a route's profiles. Beyond that they are thinned."""
+"""In all the passes over a route's cost functions. Beyond that they are thinned."""
 _MOST_PIECES_IN_A_PLAN = 12_000_000
 _FEWEST_PIECES_A_VISIT = 4000
 """A large plan shares its pieces out among its visits, so that writing it up keeps to a time limit."""
@@ -56,6 +58,8 @@ class Scenario:
         self.allowances = allowances(self.problem, rules)
         self.is_soft = any(allowance.is_soft for allowance in self.allowances)
         self.layers = 1 + max(len(vehicle.breaks) for vehicle in self.problem.vehicles)
+        self.route_rules = route_rules_of(network, rules)
+        self.scratch = max((rule.room for rule in self.route_rules), default=0)
         self.longest = math.inf
         self._departure: tuple[int, float] | None = None
         self._laid_out: dict[Pricing, ProblemData] = {}
@@ -64,7 +68,7 @@ class Scenario:
         bisections = min(
             max(_BISECTIONS_BY_STOPS // len(self.problem.stops), _FEWEST_BISECTIONS), _MOST_BISECTIONS
         )
-        self._workspace = Workspace(self.layers, _USUAL_PIECES, bisections)
+        self._workspace = Workspace(self.layers, _USUAL_PIECES, bisections, self.scratch)
 
     def within(self, longest: float) -> "Scenario":
         """The same, but no route may last longer than this."""
@@ -83,7 +87,7 @@ class Scenario:
     def priced(self, pricing: Pricing) -> ProblemData:
         pricing = self._nearest_to(pricing)
         if pricing not in self._laid_out:
-            data = lay_out(self.network, self.rules, self.allowances, pricing)
+            data = lay_out(self.network, self.rules, self.route_rules, self.allowances, pricing)
             if self.rules.on_time and data.has_chances:
                 self._note_certainties(data, pricing, self.rules.on_time)
             self._laid_out[pricing] = data
@@ -138,7 +142,7 @@ class Scenario:
 
     def _at_any_price(self, tour: Tour, pricing: Pricing) -> Schedule | None:
         """Prices steer where rests go. So a search that had other prices may have found a valid place."""
-        if not (self.data.has_hours or self.data.has_rides):
+        if not self.data.needs_trials:
             return None
         others = (self.priced(other) for other in Pricing if other not in (pricing, Pricing.FORBIDDEN))
         found = next(filter(None, (self._schedule_with_enough_room(data, tour) for data in others)), None)
@@ -166,6 +170,15 @@ class Scenario:
         """Few pieces mostly find some schedule, far sooner than many find the best."""
         return bool(self._schedule_in(self.data, tour, _USUAL_PIECES) or self.schedule(tour))
 
+    def is_in_order(self, tour: Tour) -> bool:
+        """Whether it keeps the rules that only forbid orders of stops, which a schedule does not ask."""
+        route = self._workspace.loaded(tour.path, self._workspace.room)
+        return not self.data.order_marks or is_in_order(self.data, tour.vehicle, route)
+
+    def load_kernels(self, data: ProblemData) -> None:
+        """Have all that a run on this data needs compiled and loaded."""
+        load_for(data, [rule.constrain for rule in self.route_rules])
+
     def can_be_driven(self, tour: Tour) -> bool:
         """Whether it has a schedule, were there no `max_driving`."""
         vehicles = self.data.vehicles.copy()
@@ -175,7 +188,7 @@ class Scenario:
         )
 
     def _schedule_in(self, data: ProblemData, tour: Tour, room: int) -> Schedule | None:
-        """With room for so many pieces in a profile."""
+        """With room for so many pieces in a cost function."""
         buffers = self._workspace.loaded(tour.path, room)
         violations, cost = schedule(data, tour.vehicle, buffers)
         if cost == math.inf:

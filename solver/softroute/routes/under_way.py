@@ -22,7 +22,7 @@ from softroute.model.problem import (
 )
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
-from softroute.routes.hurried_day import HurriedDay
+from softroute.routes.checking.earliest_schedule import EarliestSchedule
 
 _MOMENT = 1e-3
 """Some of the way home has to be left when a break begins."""
@@ -110,7 +110,7 @@ def _able_to_finish(index: ProblemIndex, number: int, vehicle: OneVehicle) -> On
         return vehicle
     trip = [index.stop_numbers[stop] for stop in [state.stop, *state.on_board]]
     hard = [Allowance()] * len(index.problem.stops)
-    days = [HurriedDay(index, hard, Tour(number, stops)) for stops in (trip, trip[:1])]
+    days = [EarliestSchedule(index, hard, Tour(number, stops)) for stops in (trip, trip[:1])]
     needs = {
         "back_by": max(_end_of(day, vehicle) for day in days),
         "max_distance": max(day.distance for day in days),
@@ -127,7 +127,7 @@ def _able_to_finish(index: ProblemIndex, number: int, vehicle: OneVehicle) -> On
     return vehicle.model_copy(update=eased)
 
 
-def _end_of(day: HurriedDay, vehicle: OneVehicle) -> float:
+def _end_of(day: EarliestSchedule, vehicle: OneVehicle) -> float:
     """With the breaks that it owes for its length alone."""
     end = day.starts[-1]
     for pause in vehicle.breaks[len(day.breaks) :]:

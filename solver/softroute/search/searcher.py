@@ -1,16 +1,15 @@
 """The Python side of the search: loads plans, and runs it in short slices."""
 
 import math
-import time
 from collections.abc import Sequence
 
 import numpy as np
 
-from softroute.compiling import Indices
+from softroute.compiling import Indices, stopwatch
 from softroute.model.faults import InputError
 from softroute.model.runs import Tour
+from softroute.routes.checking.locks import with_locks
 from softroute.routes.data import LOCKS, TRIPS, ProblemData
-from softroute.routes.locks import with_locks
 from softroute.routes.rules.alternatives import one_of_each, without_doubles
 from softroute.routes.scenario import Scenario
 from softroute.routes.stopping import must_stop
@@ -35,6 +34,7 @@ class Searcher:
     search: Search
 
     def __init__(self, scenario: Scenario, data: ProblemData, wanted: Indices, seed: int) -> None:
+        scenario.load_kernels(data)
         self.scenario = scenario
         self.data = data
         self.wanted = wanted
@@ -78,18 +78,18 @@ class Searcher:
         """Make the first move, which places the whole pool, in slices so that the run can be stopped."""
         stops = _FIRST_STOPS_IN_A_SLICE
         while self.search.moves == 0 and not self.search.move.failed:
-            began = time.perf_counter()
+            began = stopwatch.now()
             self.search.move.gives_up = must_stop()
             make_moves(self.search, stops)
-            stops = max(1, int(stops * min(_SLICE / max(time.perf_counter() - began, 1e-6), 4)))
+            stops = max(1, int(stops * min(_SLICE / max(stopwatch.now() - began, 1e-6), 4)))
 
     def run(self, seconds: float) -> None:
         """Make moves for about this long."""
-        began = time.perf_counter()
+        began = stopwatch.now()
         moves = self.search.moves
         make_moves(self.search, self._moves_in_a_slice)
         if made := self.search.moves - moves:
-            fitting = int(made * seconds / (time.perf_counter() - began))
+            fitting = int(made * seconds / (stopwatch.now() - began))
             self._moves_in_a_slice = max(1, min(fitting, 4 * self._moves_in_a_slice))
 
     @property

@@ -8,12 +8,12 @@ import numpy as np
 
 from softroute.compiling import Indices, Table, indices, table
 from softroute.model.runs import Tour
-from softroute.routes.buffers import new_schedule_buffers
-from softroute.routes.convex import are_profiles_convex
 from softroute.routes.data import HORIZON, ProblemData
-from softroute.routes.profiles import new_profiles
 from softroute.routes.scenario import Scenario
-from softroute.search.evaluation.node_profiles import rows_needed
+from softroute.routes.scheduling.buffers import new_schedule_buffers
+from softroute.routes.scheduling.convex import are_costs_convex
+from softroute.routes.scheduling.cost_functions import new_cost_functions
+from softroute.search.evaluation.node_costs import rows_needed
 from softroute.search.solution.state import (
     BEST,
     OUT,
@@ -40,7 +40,7 @@ _SPARE_CANDIDATES = 200
 
 
 class Workspace:
-    """What a search learns about its stops, and its profiles, outlast the loading of other tours."""
+    """What a search learns about its stops, and its cost functions, outlast the loading of other tours."""
 
     def __init__(self, scenario: Scenario, data: ProblemData, parameters: SearchParameters) -> None:
         self.scenario = scenario
@@ -63,12 +63,16 @@ class Workspace:
         room = min(max(8 * most_prices, _FEWEST_PIECES) + 4 * int(periods), _MOST_PIECES)
         rows = rows_needed(self._node_count, scenario.layers) if data.priced else 0
         held = data.max_wait == math.inf
-        convex = data.priced and are_profiles_convex(data)
-        self._profiles = new_profiles(rows, room, scenario.layers, held=held, convex=convex)
+        convex = data.priced and are_costs_convex(data)
+        self._functions = new_cost_functions(rows, room, scenario.layers, held=held, convex=convex)
         self._made_for = np.zeros(rows, np.uint64)
         bisections = _BISECTIONS * (10 if self.parameters.exhaustive else 1)
         self._buffers = new_schedule_buffers(
-            self._visit_count if data.priced else 0, room, scenario.layers, bisections
+            0 if data.has_exact_labels else self._visit_count,
+            room,
+            scenario.layers,
+            bisections,
+            scenario.scratch,
         )
 
     def search_of(self, tours: Sequence[Tour], seed: int) -> Search:
@@ -146,10 +150,9 @@ class Workspace:
                 best_vehicles=indices(self._route_count),
                 changed=indices(self._node_count),
             ),
-            profiles=self._profiles,
+            functions=self._functions,
             made_for=self._made_for,
             buffers=self._buffers,
-            ranks=np.zeros(len(data.relations), np.int64),
             seen_in=np.zeros(len(data.relations), np.int64),
         )
 
@@ -159,6 +162,8 @@ class Workspace:
         places = self._first_reload
         nodes["place"][:places] = nodes["terms"][:places] = np.arange(places)
         nodes["opens"] = nodes["needed"] = nodes["end_floor"] = -math.inf
+        nodes["leave_from"] = nodes["leave_from_after"] = -math.inf
+        nodes["within_after"] = math.inf
         nodes["latest"] = nodes["free_by"] = HORIZON
         for field in ("opens", "closes", "service"):
             nodes[field][:places] = self.data.places[field][:places]

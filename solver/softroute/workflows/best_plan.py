@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from softroute.model.options import Options, Rules
 from softroute.model.plan import Plan, Unassigned
 from softroute.model.runs import Tour
+from softroute.routes.checking.plans import checked_plan
 from softroute.routes.part import reasons_for
-from softroute.routes.plans import checked_plan
 from softroute.workflows.problem_cache import ProblemCache
 
 _ONLY_WHEN_HARD = " That is with hard windows: the job's soft terms may let it be served."

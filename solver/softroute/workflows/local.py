@@ -11,12 +11,11 @@ from softroute.model.plan import Plan
 from softroute.model.problem import Problem
 from softroute.model.runs import Checkpoint, Outcome, Progress, Report, Result, RunSpec, Solution
 from softroute.roads.geography import geography_for
-from softroute.routes.locks import check_locks
+from softroute.routes.checking.locks import check_locks
 from softroute.workflows.planner import Planner
 from softroute.workflows.problem_cache import ProblemCache
 from softroute.workflows.run_plans import RunPlans
 from softroute.workflows.running import Task, do_run
-from softroute.workflows.warm_up import warm_up
 
 
 class LocalJob:
@@ -54,7 +53,6 @@ class LocalJob:
 
     def solve(self) -> Solution:
         """Raises InterruptedError if it is stopped before there is any plan."""
-        warm_up()
         planner = Planner(lambda: self._cache, self._options, self._plans.__getitem__)
         with ThreadPoolExecutor(self._options.parallel) as slots:
             try:

@@ -7,7 +7,7 @@ from softroute.model.options import Options
 from softroute.model.plan import Plan
 from softroute.model.risk import Sampling
 from softroute.model.runs import Report, Result, RunSpec, SoftThenHard
-from softroute.routes.simulation import affordable_samples, simulation_of
+from softroute.routes.simulation.results import affordable_samples, simulation_of
 from softroute.workflows.problem_cache import ProblemCache
 from softroute.workflows.soft_then_hard import soft_then_hard
 from softroute.workflows.solving import solve

@@ -5,9 +5,9 @@ from functools import cached_property, lru_cache
 from softroute.model.options import Rules
 from softroute.model.problem import Problem
 from softroute.roads.geography import NOWHERE, Geography
-from softroute.routes.bounds import proven_min_vehicles
-from softroute.routes.network import MOST_PLACES_FOR_A_MATRIX, Network
+from softroute.routes.checking.bounds import proven_min_vehicles
 from softroute.routes.scenario import Scenario
+from softroute.routes.travel.network import MOST_PLACES_FOR_A_MATRIX, Network
 from softroute.workflows.parts.scarce_vehicles import Need, needs_of
 from softroute.workflows.parts.territory import Territory
 

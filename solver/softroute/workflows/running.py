@@ -1,19 +1,19 @@
 """Doing one run, in short steps, so that it can be stopped and can report on its way."""
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from enum import Enum, auto
 from typing import NamedTuple
 
+from softroute.compiling import stopwatch
 from softroute.irci.construction import Construction
 from softroute.irci.improvement import RouteImprovement
 from softroute.model.options import Options, Rules
 from softroute.model.plan import Plan
 from softroute.model.runs import Checkpoint, Outcome, PausedRun, Report, RunSpec, Share, Tour
-from softroute.routes.locks import with_locks
-from softroute.routes.plans import InvalidPlanError
+from softroute.routes.checking.locks import with_locks
+from softroute.routes.checking.plans import InvalidPlanError
 from softroute.routes.scenario import Scenario
 from softroute.routes.stopping import must_stop, stoppable_by
 from softroute.search.phases.filling import repaired, with_all_that_fits
@@ -91,7 +91,7 @@ def _do_whole(
     offer: Callable[[Plan], object],
     stopped: Callable[[], bool],
 ) -> RunOutput:
-    began = time.perf_counter() - (task.paused.seconds if task.paused else 0)
+    began = stopwatch.now() - (task.paused.seconds if task.paused else 0)
     scenario = cache.scenario(task.spec.rules)
     best = BestPlan(cache, options, task.spec.rules, task.plan)
     solver: Solver
@@ -117,7 +117,7 @@ def _do_whole(
         number=task.number,
         spec=task.spec,
         summary=plan.summary,
-        seconds=time.perf_counter() - began,
+        seconds=stopwatch.now() - began,
         score=checkpoint.score if checkpoint else (),
         complete=ending is _Ending.COMPLETE,
     )
@@ -129,7 +129,7 @@ def _do_whole(
 def _do_share(
     cache: ProblemCache, options: Options, task: Task, share: Share, stopped: Callable[[], bool]
 ) -> RunOutput:
-    began = time.perf_counter()
+    began = stopwatch.now()
     spec = task.spec
     if task.plan:
         tours = cache.scenario(spec.rules).tours(task.plan.as_routes())
@@ -144,7 +144,7 @@ def _do_share(
         id=task.id,
         number=task.number,
         spec=spec,
-        seconds=time.perf_counter() - began,
+        seconds=stopwatch.now() - began,
         score=checkpoint.score,
         complete=work.is_complete,
     )
@@ -211,7 +211,7 @@ def _run_steps(
     writing_up = 0.0
     progress = first
     while solver.step(step, progress):
-        spent = time.perf_counter() - began
+        spent = stopwatch.now() - began
         if spent + writing_up >= seconds:
             return _Ending.OUT_OF_TIME
         if stopped():
@@ -222,6 +222,6 @@ def _run_steps(
             known = best.plan
             if (found := best.consider(solver.tours())) is not known:
                 offer(found)
-            writing_up = time.perf_counter() - began - spent
+            writing_up = stopwatch.now() - began - spent
             next_offer = spent + max(_BETWEEN_OFFERS, _WORK_PER_OFFER * writing_up)
     return _Ending.COMPLETE

@@ -5,10 +5,10 @@ from functools import partial
 
 from softroute.model.options import GivenRoute, Rules
 from softroute.model.plan import Plan
-from softroute.routes.insertions import Insertions
-from softroute.routes.matrices import among
-from softroute.routes.network import Network
+from softroute.routes.offers.insertions import Insertions
 from softroute.routes.scenario import Scenario
+from softroute.routes.travel.matrices import among
+from softroute.routes.travel.network import Network
 
 _MOST_GAPS = 30_000
 """The stops that are priced, times those of the plan."""

@@ -12,7 +12,7 @@ from softroute.model.base import TOLERANCE
 from softroute.model.options import Level, Options, Rules
 from softroute.model.plan import Plan
 from softroute.model.runs import Outcome, Report, RunSpec, RunSummary, Tour
-from softroute.routes.reasons import priority_left_out, servable
+from softroute.routes.checking.reasons import priority_left_out, servable
 from softroute.workflows.problem_cache import ProblemCache
 
 T = TypeVar("T")

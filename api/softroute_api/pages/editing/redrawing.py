@@ -18,7 +18,7 @@ _BY_HAND = "It was taken out by hand."
 
 
 def evaluated(sources: Sources, instance_id: str, run_id: str, draft: Draft) -> Evaluation:
-    from softroute.routes.plans import evaluation_in
+    from softroute.routes.checking.plans import evaluation_in
 
     desk = _desk(sources, instance_id, run_id)
     scenario = problem_at(sources, instance_id, None).scenario(desk.rules_for(draft))

@@ -9,7 +9,7 @@ from softroute.live.driver_steps import place_of
 from softroute.live.forecast.drivers import DriverForecast, TimedStep, forecasts_at
 from softroute.model.problem_index import NO_STRETCH
 from softroute.model.risk import USUAL_VARIATION, Sampling
-from softroute.routes.simulation import RandomDays, Way, percentiles
+from softroute.routes.simulation.results import RandomDays, Way, percentiles
 
 _NARROWEST = 600
 """In seconds. No van is that punctual, whatever the model says."""

@@ -11,7 +11,7 @@ from softroute.model.base import TOLERANCE
 from softroute.model.live import Driver, Event, Pause, Step
 from softroute.model.plan import Rest
 from softroute.model.problem_index import NO_STRETCH, ProblemIndex
-from softroute.routes.journey import MOMENT, Journey
+from softroute.routes.checking.journey import MOMENT, Journey
 
 
 class Usage(NamedTuple):

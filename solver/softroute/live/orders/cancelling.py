@@ -14,9 +14,9 @@ from softroute.model.allowance import Allowance
 from softroute.model.complaints import quoted
 from softroute.model.live import Change, Driver, Revision, Step
 from softroute.model.problem import Stop
-from softroute.routes.network import Network
-from softroute.routes.plans import judged_route
+from softroute.routes.checking.plans import judged_route
 from softroute.routes.scenario import Scenario
+from softroute.routes.travel.network import Network
 
 
 def cancellation(day: Day, at: float, stop: str) -> Revision:

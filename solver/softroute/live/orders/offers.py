@@ -15,12 +15,12 @@ from softroute.model.base import TOLERANCE
 from softroute.model.live import Additions, Booking, Change, EarlierDeparture, Move, Offer, Revision
 from softroute.model.options import GivenRoute
 from softroute.model.problem import Problem, Stop, Window
-from softroute.routes.insertions import Insertion, Insertions
-from softroute.routes.journey import MOMENT
-from softroute.routes.matrices import among
-from softroute.routes.network import Network
-from softroute.routes.plans import judged_route
+from softroute.routes.checking.journey import MOMENT
+from softroute.routes.checking.plans import judged_route
+from softroute.routes.offers.insertions import Insertion, Insertions
 from softroute.routes.scenario import Scenario
+from softroute.routes.travel.matrices import among
+from softroute.routes.travel.network import Network
 from softroute.routes.under_way import with_single_vehicles
 
 

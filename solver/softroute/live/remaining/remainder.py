@@ -19,7 +19,7 @@ from softroute.model.base import LARGEST
 from softroute.model.options import GivenReload, GivenRoute, Rules
 from softroute.model.problem import Problem, Relation, Stop, UnderWay, Vehicle
 from softroute.model.soft import limit_as_time
-from softroute.routes.matrices import among
+from softroute.routes.travel.matrices import among
 
 Terms = Callable[[Stop, Allowance], tuple[Stop, Allowance]]
 """What a plan makes of an open stop and its allowance."""

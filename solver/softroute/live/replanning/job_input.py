@@ -11,10 +11,10 @@ from softroute.model.allowance import Allowance
 from softroute.model.options import GivenRoute, Rules
 from softroute.model.plan import Notice
 from softroute.model.problem import Problem, Stop
-from softroute.routes.check import relation_rules
-from softroute.routes.network import Network
-from softroute.routes.plans import judged_route
+from softroute.routes.checking.check import relation_rules
+from softroute.routes.checking.plans import judged_route
 from softroute.routes.scenario import Scenario
+from softroute.routes.travel.network import Network
 
 
 class JobInput(NamedTuple):

@@ -21,10 +21,10 @@ from softroute.model.options import Rules
 from softroute.model.plan import Plan, Route, Unassigned
 from softroute.model.problem import Problem
 from softroute.model.times import SECONDS_IN
-from softroute.routes.journey import MOMENT
-from softroute.routes.network import Network
-from softroute.routes.plans import judged_route
+from softroute.routes.checking.journey import MOMENT
+from softroute.routes.checking.plans import judged_route
 from softroute.routes.scenario import Scenario
+from softroute.routes.travel.network import Network
 
 _CHANGE_SHARE = 0.25
 """By default a change of driver costs this share of what a stop does on average, fixed costs apart."""

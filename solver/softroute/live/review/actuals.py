@@ -7,7 +7,7 @@ from softroute.live.day import Day
 from softroute.live.driver_steps import place_of
 from softroute.live.forecast.drivers import DriverForecast, TimedStep, forecasts_at, lateness
 from softroute.model.live import Actuals, DriverActuals, StopActuals
-from softroute.routes.journey import MOMENT
+from softroute.routes.checking.journey import MOMENT
 
 _QUICK = 0.5
 """The share of its planned time that a leg seldom takes less than."""

@@ -1,6 +1,7 @@
 """All the tables together, with the flags that say which rules are in use."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,14 +13,20 @@ from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.layout.fleet import fleet_tables
 from softroute.routes.layout.stops import cargo_of, stop_rules_of, visit_terms
 from softroute.routes.layout.times import time_tables
-from softroute.routes.network import Network
-from softroute.routes.prices import Pricing
 from softroute.routes.rules.relations import relation_tables
-from softroute.routes.rules.rests import rest_rules_of
-from softroute.routes.rules.rides import narrow_to_rides
+from softroute.routes.rules.rests.allowance import rest_rules_of
+from softroute.routes.rules.route_rules import Effect, RouteRule, marks_where, rule_tables
+from softroute.routes.scheduling.prices import Pricing
+from softroute.routes.travel.network import Network
 
 
-def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing: Pricing) -> ProblemData:
+def lay_out(
+    network: Network,
+    rules: Rules,
+    route_rules: Sequence[RouteRule],
+    allowances: list[Allowance],
+    pricing: Pricing,
+) -> ProblemData:
     problem = network.problem
     places, windows, prices, has_choices = time_tables(
         network, allowances, pricing, "violations" in rules.objective or rules.max_violations is not None
@@ -31,36 +38,36 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
     stop_rules = stop_rules_of(network, rules)
     related = relation_tables(stop_rules, network)
     places["priority"][: len(stop_rules)] = places["priority"][stop_rules["leader"]]
-    narrow_to_rides(places, network)
+    for narrow in filter(None, (rule.narrow for rule in route_rules)):
+        narrow(places, stop_rules)
+    calls, marks = rule_tables(network, route_rules)
+    effects = [rule.effect for rule in route_rules]
+    rest_rules = rest_rules_of(problem, vehicles)
     qualified = network.visits.allowed()
     end_reloads = len(places)
     visits, places = visit_terms(network, places)
     own_services = len(places) > end_reloads
-    has_releases = bool(stop_rules["release"].max() > -math.inf)
-    has_rides = any(stop_rules[ride].min() < math.inf for ride in ("max_ride", "ride_back", "shipment_ride"))
-    has_hours = any(v.rests or v.max_driving is not None for v in problem.vehicles) or bool(
-        min(vehicles["overtime_after"].min(), vehicles["owed_after"].min()) < math.inf
-    )
-    confirms = bool(len(related.relations) or stop_rules["position"].any())
+    thresholds = ("free_driving", "max_driving", "overtime_after", "owed_after")
+    has_hours = any(vehicles[threshold].min() < math.inf for threshold in thresholds)
     counted = [level for level in rules.objective if level in ("vehicles", "violations")]
     levels = {level: number for number, level in enumerate(counted, 1)}
     limited = any({v.max_stops, v.max_distance, v.max_driving} != {None} for v in problem.vehicles)
     timed = has_hours or any(v.duration_cost or v.max_duration is not None for v in problem.vehicles)
     has_traffic = bool(problem.travel.traffic)
     has_breaks = len(fleet.breaks) > 0
-    has_reloads = bool(vehicles["max_trips"].max() > 1)
-    whole_routes = confirms or has_releases or has_rides or any(v.rests for v in problem.vehicles)
-    priced = has_choices or has_breaks or (has_traffic and timed) or own_services or whole_routes
+    has_reloads = network.has_reloads
+    priced = has_choices or has_breaks or (has_traffic and timed) or own_services
     max_wait = limit_as_time(rules.max_wait, problem.day)
     variation = (rules.variation if rules.on_time else None) or Variation()
     has_chances = variation != Variation()
-    has_plain_times = not (priced or has_traffic or has_hours) and max_wait == math.inf
-    priced |= has_chances
+    has_rules_of_time = has_chances or Effect.DELAY in effects or Effect.SPANS in effects
+    ties_departures = stop_rules["leave_from"].max() > -math.inf or stop_rules["within"].min() < math.inf
+    are_segments_exact = not has_traffic and max_wait == math.inf
     closes = min(places["closes"][network.stops].min(), vehicles["leave_by"].min())
     has_deadlines = closes < HORIZON or (has_reloads and any(depot.window for depot in problem.depots))
     has_usual_legs = set(network.vehicle_travel) == {(network.travel.matrix, 1, 1)}
     has_visit_terms = bool(visits["setup"].any() or visits["cost"].any())
-    return ProblemData(
+    data = ProblemData(
         travel=network.travel,
         places=places,
         vehicles=vehicles,
@@ -72,13 +79,17 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
         cargo=cargo,
         stop_rules=stop_rules,
         visits=visits,
+        rules=calls,
+        marks=marks,
+        order_marks=marks_where(effect is Effect.ORDER for effect in effects),
+        pricing_marks=marks_where(not (rule.is_in_segments and are_segments_exact) for rule in route_rules),
         relations=related.relations,
         members=related.members,
         memberships=related.memberships,
         reload_depots=fleet.reload_depots,
         breaks=fleet.breaks,
         pauses=fleet.pauses,
-        rest_rules=rest_rules_of(problem),
+        rest_rules=rest_rules,
         traffic=fleet.traffic,
         least_pace=network.least_pace,
         max_wait=max_wait,
@@ -95,22 +106,22 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
         end_reloads=end_reloads,
         vehicles_level=levels.get("vehicles", 0),
         violations_level=levels.get("violations", 0),
-        has_times=timed or priced or has_deadlines or max_wait < math.inf or network.has_forbidden_legs,
-        timed=timed,
+        has_times=timed
+        or priced
+        or has_rules_of_time
+        or has_deadlines
+        or max_wait < math.inf
+        or network.has_forbidden_legs,
+        timed=timed or ties_departures,
+        ties_departures=ties_departures,
         priced=priced,
         has_penalties=any(prices[field].any() for field in ("violations", "cost", "rate")),
-        restricted=limited
-        or cargo.shape[1] > 1
-        or not qualified.all()
-        or bool(rules.locked or len(related.relations)),
+        restricted=limited or cargo.shape[1] > 1 or not qualified.all() or bool(rules.locked),
         own_legs=not has_usual_legs or has_visit_terms or bool(vehicles["driving_cost"].any()),
         own_services=own_services,
-        confirms=confirms,
-        has_releases=has_releases,
-        has_rides=has_rides,
+        has_span_limits=Effect.SPANS in effects,
         has_hours=has_hours,
         has_chances=has_chances,
-        has_plain_times=has_plain_times,
         has_alternatives=bool(network.index.alternatives),
         has_cargo=has_reloads or bool(problem.shipments or cargo["pickup"].any()),
         has_shipments=bool(problem.shipments),
@@ -120,10 +131,19 @@ def lay_out(network: Network, rules: Rules, allowances: list[Allowance], pricing
         has_optional=any(stop.skip_cost is not None for stop in problem.stops),
         has_locks=bool(rules.locked),
     )
+    return _with_derived_flags(data)
 
 
 def with_duration_limit(data: ProblemData, longest: float) -> ProblemData:
     """A copy with a table of vehicles of its own, in which no route may last longer than this."""
     vehicles = data.vehicles.copy()
     vehicles["max_duration"] = np.minimum(vehicles["max_duration"], longest)
-    return data.replace(vehicles=vehicles, has_times=True, timed=True, priced=data.priced or data.has_traffic)
+    priced = data.priced or data.has_traffic
+    return _with_derived_flags(data.replace(vehicles=vehicles, has_times=True, timed=True, priced=priced))
+
+
+def _with_derived_flags(data: ProblemData) -> ProblemData:
+    is_plain = not (data.priced or data.has_traffic)
+    needs_trials = data.vehicles["may_pause"].any() if is_plain else data.has_hours or data.has_span_limits
+    has_exact_labels = not (data.priced or data.has_chances or needs_trials or data.pricing_marks)
+    return data.replace(has_exact_labels=has_exact_labels, needs_trials=needs_trials)

@@ -8,10 +8,10 @@ import numpy as np
 from softroute.compiling import FloatGrid, Grid, Indices, Table, table, table_of
 from softroute.routes.data import HORIZON, Break, Pause, Period, VehicleType
 from softroute.routes.layout.times import reload_times
-from softroute.routes.network import Network
 from softroute.routes.rules.overtime import note_overtime
 from softroute.routes.rules.owed_breaks import binding_length
-from softroute.routes.traffic import BACKWARDS, FORWARDS
+from softroute.routes.travel.network import Network
+from softroute.routes.travel.traffic import BACKWARDS, FORWARDS
 
 _MOST_PAUSES = 12
 """Every leg tries each. Of more, only the best in each part of the break's window is kept."""
@@ -71,7 +71,6 @@ def _vehicle_types(network: Network) -> Table[VehicleType]:
         row.max_duration = math.inf if vehicle.max_duration is None else vehicle.max_duration
         row.max_distance = math.inf if vehicle.max_distance is None else vehicle.max_distance
         row.max_driving = math.inf if vehicle.max_driving is None else vehicle.max_driving
-        row.rest_rules = number
         row.owed_after = math.inf
         note_overtime(row, vehicle)
         row.fixed_cost = vehicle.fixed_cost

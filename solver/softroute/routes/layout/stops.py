@@ -5,13 +5,8 @@ import numpy as np
 from softroute.compiling import Grid, Table, table
 from softroute.model.options import Rules
 from softroute.routes.data import LOCKS, NOBODY, Cargo, Place, StopRules, VisitTerms
-from softroute.routes.layout.times import reload_times
-from softroute.routes.network import Network
 from softroute.routes.rules.alternatives import note_alternatives
-from softroute.routes.rules.goods_on_board import note_goods
-from softroute.routes.rules.positions import note_positions
-from softroute.routes.rules.releases import note_releases
-from softroute.routes.rules.rides import note_rides
+from softroute.routes.travel.network import Network
 
 
 def cargo_of(network: Network) -> Grid[Cargo]:
@@ -33,6 +28,8 @@ def stop_rules_of(network: Network, rules: Rules) -> Table[StopRules]:
     index = network.index
     found = table(StopRules, network.anywhere + 1)
     found["partner"] = NOBODY
+    found["reach"] = found["within"] = np.inf
+    found["leave_from"] = -np.inf
     found["partner"][list(index.partners)] = list(index.partners.values())
     found["is_delivery"][list(index.pickups)] = True
     for lock in rules.locked:
@@ -43,10 +40,6 @@ def stop_rules_of(network: Network, rules: Rules) -> Table[StopRules]:
             partner = index.stop(index.partners[place]) if place in index.partners else stop
             found[place].skip_cost = stop.skip_cost
             found[place].is_optional = partner.skip_cost is not None and not found[place].lock
-    note_releases(found, network, len(reload_times(network.problem)) * network.first_stop)
-    note_positions(found, network.problem)
-    note_rides(found, index)
-    note_goods(found, index)
     note_alternatives(found, index)
     return found
 

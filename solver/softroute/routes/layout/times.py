@@ -13,9 +13,9 @@ from softroute.model.allowance import Allowance, Side
 from softroute.model.problem import Problem
 from softroute.model.soft import Segment
 from softroute.routes.data import HORIZON, Piece, Place, Window
-from softroute.routes.network import Network
-from softroute.routes.prices import Pricing, Span, least_rate, merged, price_pieces
-from softroute.routes.rules.releases import distinct_releases
+from softroute.routes.rules.releases import earliest_trip_starts
+from softroute.routes.scheduling.prices import Pricing, Span, least_rate, merged, price_pieces
+from softroute.routes.travel.network import Network
 
 R = TypeVar("R")
 
@@ -92,10 +92,10 @@ def _times_of(windows: list[Span], own: Allowance, pricing: Pricing, day: Span, 
 
 
 def _reload_times(network: Network) -> Iterator[_Times]:
-    kinds = distinct_releases(network).tolist(), reload_times(network.problem), network.problem.depots
-    for release, service, depot in product(*kinds):
+    kinds = earliest_trip_starts(network).tolist(), reload_times(network.problem), network.problem.depots
+    for earliest, service, depot in product(*kinds):
         opens, closes = (min(edge - network.origin, HORIZON) for edge in depot.window or (0, math.inf))
-        opens = max(opens, release - service)
+        opens = max(opens, earliest - service)
         hours = opens, closes - service
         prices = price_pieces([hours] if opens <= hours[1] else [], Allowance(), opens, 0)
         yield _Times((*hours, *hours, 0, service, 0, 0, 0, 0, 0, 0, 0, 0), [], prices)

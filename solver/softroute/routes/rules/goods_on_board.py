@@ -1,14 +1,24 @@
 """`under_way`: goods on board stay in this trip of their vehicle, and any others need a trip yet to leave."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
-from softroute.compiling import Indices, Table, inline, kernel
+from softroute.compiling import Integers, Struct, entry
+from softroute.model.options import Rules
 from softroute.model.problem import Problem, state_of
-from softroute.model.problem_index import ProblemIndex
-from softroute.routes.data import ProblemData, StopRules, VehicleType
+from softroute.routes.data import ProblemData, VehicleType
+from softroute.routes.rules.route_rules import Effect, RouteRule
 from softroute.routes.rules.visits import Visits
+from softroute.routes.scheduling.buffers import ScheduleBuffers
+from softroute.routes.travel.network import Network
 
 _NO_GOODS, _ON_BOARD, _AT_A_DEPOT = range(3)
+
+
+class Goods(Struct, constant=True):
+    by_place: Integers
 
 
 def fill(visits: Visits, problem: Problem) -> None:
@@ -31,26 +41,23 @@ def fill(visits: Visits, problem: Problem) -> None:
             visits.costs[:, planned] += state.change_cost * others[:, None]
 
 
-def note_goods(stop_rules: Table[StopRules], index: ProblemIndex) -> None:
+def route_rules(network: Network, _: Rules) -> Iterator[RouteRule]:
+    index = network.index
     if index.states:
-        stop_rules["goods"][index.first_stop : -1] = [
+        by_place = np.zeros(network.anywhere + 1, np.int64)
+        by_place[network.stops] = [
             _ON_BOARD if stop.id in index.carriers else _AT_A_DEPOT if stop.is_loaded_at_depot else _NO_GOODS
             for stop in index.problem.stops
         ]
+        yield RouteRule(have_goods, Goods(by_place=by_place), by_place != _NO_GOODS, Effect.ORDER)
 
 
-@inline
-def lacks_its_goods(data: ProblemData, vehicle: VehicleType, stop: int, is_first_trip: bool) -> bool:
-    has_left = is_first_trip and vehicle.start >= data.first_stop
-    return bool(data.stop_rules[stop].goods == (_AT_A_DEPOT if has_left else _ON_BOARD))
-
-
-@kernel
-def has_all_goods(data: ProblemData, vehicle: VehicleType, path: Indices, size: int) -> bool:
-    """The route's visits are `path[1 : size + 1]`."""
-    is_first_trip = True
-    for place in path[1 : size + 1]:
-        is_first_trip &= place >= data.first_stop
-        if lacks_its_goods(data, vehicle, place, is_first_trip):
-            return False
-    return True
+@entry
+def have_goods(goods: Goods, data: ProblemData, vehicle: VehicleType, route: ScheduleBuffers) -> float:
+    has_left = vehicle.start >= data.first_stop
+    for place in route.path[1 : route.size + 1]:
+        has_left &= place >= data.first_stop
+        if goods.by_place[place] == (_AT_A_DEPOT if has_left else _ON_BOARD):
+            route.blamed = place
+            return math.inf
+    return 0.0

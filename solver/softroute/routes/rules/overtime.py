@@ -5,7 +5,7 @@ import math
 from softroute.compiling import inline
 from softroute.model.problem import Vehicle
 from softroute.routes.data import VehicleType
-from softroute.routes.profiles import Timing
+from softroute.routes.scheduling.cost_functions import Timing
 
 
 def note_overtime(row: VehicleType, vehicle: Vehicle) -> None:

@@ -4,11 +4,11 @@ import math
 
 from softroute.compiling import inline, kernel, signed
 from softroute.model.problem import Break as GivenBreak
-from softroute.routes.breaks import MOMENT, break_of
-from softroute.routes.buffers import ScheduleBuffers, service_at
 from softroute.routes.data import SLACK, Break, ProblemData, VehicleType
-from softroute.routes.profiles import Timing
-from softroute.routes.traffic import departure
+from softroute.routes.scheduling.breaks import MOMENT, break_of
+from softroute.routes.scheduling.buffers import ScheduleBuffers, service_at
+from softroute.routes.scheduling.cost_functions import Timing
+from softroute.routes.travel.traffic import departure
 
 
 def binding_length(vehicle: VehicleType, opens: float, closes: float, pause: GivenBreak) -> float:

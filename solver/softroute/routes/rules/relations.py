@@ -4,17 +4,26 @@ One route shows whether its stops are in order and apart. Whether a stop has bee
 the whole plan, so the search asks that of `mates`.
 """
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from softroute.compiling import Indices, Integers, Table, inline, kernel, signed, table_of
-from softroute.routes.data import Membership, ProblemData, Relation, StopRules
-from softroute.routes.network import Network
+from softroute.compiling import Indices, Struct, Table, entry, inline, signed, table_of
+from softroute.model.options import Rules
+from softroute.routes.data import Membership, ProblemData, Relation, StopRules, VehicleType
+from softroute.routes.rules.route_rules import Effect, RouteRule
+from softroute.routes.scheduling.buffers import ScheduleBuffers
+from softroute.routes.travel.network import Network
 
 _TOGETHER, _SEQUENCE, _APART = range(3)
 _KINDS = {"together": _TOGETHER, "sequence": _SEQUENCE, "apart": _APART}
 _UNSEEN = -1
+
+
+class NoTables(Struct, constant=True):
+    """The tables of relations are part of the problem's data, as the search reads them too."""
 
 
 class RelationTables(NamedTuple):
@@ -59,21 +68,29 @@ def mates(data: ProblemData, membership: int) -> range:
     return range(first, first if relation.kind == _APART else signed(relation.end_member))
 
 
-@kernel
-def keeps_order_and_apart(data: ProblemData, path: Indices, size: int, ranks: Integers) -> bool:
-    """The route's visits are `path[1 : size + 1]`. `ranks` is room for a number for each relation."""
-    for place in path[1 : size + 1]:
+def route_rules(network: Network, _: Rules) -> Iterator[RouteRule]:
+    relations = [relation for relation in network.problem.relations if relation.kind in _KINDS]
+    marks = np.zeros(network.anywhere + 1, bool)
+    marks[[network.index.stop_numbers[stop] for relation in relations for stop in relation.stops]] = True
+    yield RouteRule(keep_order_and_apart, NoTables(), marks, Effect.ORDER, room=len(relations))
+
+
+@entry
+def keep_order_and_apart(_: NoTables, data: ProblemData, __: VehicleType, route: ScheduleBuffers) -> float:
+    last_ranks = route.scratch
+    for place in route.path[1 : route.size + 1]:
         for row in memberships_of(data, place):
-            ranks[data.memberships[row].relation] = _UNSEEN
-    for place in path[1 : size + 1]:
+            last_ranks[data.memberships[row].relation] = _UNSEEN
+    for place in route.path[1 : route.size + 1]:
         for row in memberships_of(data, place):
             membership = data.memberships[row]
             kind = data.relations[membership.relation].kind
-            last = ranks[membership.relation]
+            last = last_ranks[membership.relation]
             if (kind == _APART and last != _UNSEEN) or (kind == _SEQUENCE and last > membership.rank):
-                return False
-            ranks[membership.relation] = membership.rank
-    return True
+                route.blamed = place
+                return math.inf
+            last_ranks[membership.relation] = membership.rank
+    return 0.0
 
 
 @inline

@@ -5,60 +5,72 @@ in which it opens so much later.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from softroute.compiling import Floats, Indices, Table, kernel
-from softroute.routes.data import ProblemData, StopRules
-from softroute.routes.network import Network
+from softroute.compiling import Floats, Integers, Struct, Table, entry
+from softroute.model.options import Rules
+from softroute.routes.data import Place, ProblemData, StopRules, VehicleType
+from softroute.routes.rules.route_rules import Effect, RouteRule
+from softroute.routes.scheduling.buffers import ScheduleBuffers
+from softroute.routes.travel.network import Network
 
 
-def release_times(network: Network) -> Floats:
-    """By place. Without one it is minus infinity."""
+class Releases(Struct, constant=True):
+    times: Floats
+    """By place. Without a release it is minus infinity."""
+    rows: Integers
+    """By place: how much further on a reload's row is, if its trip waits for this release."""
+
+
+def route_rules(network: Network, _: Rules) -> Iterator[RouteRule]:
+    times = _times(network)
+    rows_for_each = len({vehicle.reload_time for vehicle in network.problem.vehicles}) * network.first_stop
+    rows = rows_for_each * (np.searchsorted(earliest_trip_starts(network), times, "right") - 1)
+
+    def narrow(places: Table[Place], stop_rules: Table[StopRules]) -> None:
+        if not network.has_reloads:
+            stop_rules["leave_from"] = times
+        quickest = np.minimum.reduce(
+            [network.shortest_way_out(n) for n in range(len(network.problem.vehicles))]
+        )
+        places["opens"][: len(times)] = np.maximum(places["opens"][: len(times)], times + quickest)
+
+    tables = Releases(times=times, rows=rows)
+    marks = times > -math.inf
+    yield RouteRule(
+        hold_trips_back, tables, marks, Effect.DELAY, narrow, is_in_segments=not network.has_reloads
+    )
+
+
+def earliest_trip_starts(network: Network) -> Floats:
+    """List the times that a reload may have to wait for, in the order of the reloads' rows."""
+    return np.unique(_times(network)) if network.has_reloads else np.array([-math.inf])
+
+
+def _times(network: Network) -> Floats:
     times = np.full(network.anywhere + 1, -math.inf)
     times[network.stops] = [-math.inf if s.release is None else s.release for s in network.problem.stops]
     times -= network.origin
     return times
 
 
-def distinct_releases(network: Network) -> Floats:
-    """In the order of the reloads' rows. The first is that of a trip without any."""
-    has_reloads = any(vehicle.max_trips > 1 for vehicle in network.problem.vehicles)
-    return np.unique(release_times(network)) if has_reloads else np.array([-math.inf])
-
-
-def note_releases(stop_rules: Table[StopRules], network: Network, rows_for_each: int) -> None:
-    stop_rules["release"] = times = release_times(network)
-    ranks = np.searchsorted(distinct_releases(network), times, "right") - 1
-    stop_rules["release_rows"] = rows_for_each * ranks
-
-
-def earliest_arrivals(network: Network, vehicle: int) -> Floats:
-    """By place: no trip that waits for its release gets there sooner."""
-    times = release_times(network)
-    return times if times.max() == -math.inf else times + shortest_rides(network, vehicle)
-
-
-def shortest_rides(network: Network, vehicle: int) -> Floats:
-    """By place: no trip gets there sooner after leaving. It is 0 where none gets at all."""
-    duty = network.index.duties[vehicle]
-    ways = [network.paths(vehicle, depot, inward=False).least for depot in {duty.start, *duty.reload_depots}]
-    quickest = np.minimum.reduce(ways) * network.least_pace
-    return np.where(np.isfinite(quickest), quickest, 0)
-
-
-@kernel
-def hold_trips_back(data: ProblemData, path: Indices, size: int, terms: Indices) -> float:
-    """Move the `terms` of each reload on to the row of its trip's release. Gives that of the first trip."""
+@entry
+def hold_trips_back(releases: Releases, data: ProblemData, _: VehicleType, route: ScheduleBuffers) -> float:
+    """Move each reload on to the row of its trip's release, and the departure to that of the first trip."""
     release = -math.inf
     rows = 0
-    for at in range(size, 0, -1):
-        rules = data.stop_rules[path[at]]
-        if path[at] < data.first_stop:
-            terms[at] += rows
+    for at in range(route.size, 0, -1):
+        place = route.path[at]
+        if place < data.first_stop:
+            route.terms[at] += rows
+            route.is_held_back |= rows > 0
             release = -math.inf
             rows = 0
-        elif rules.release > release:
-            release = rules.release
-            rows = rules.release_rows
-    return release
+        elif releases.times[place] > release:
+            release = releases.times[place]
+            rows = releases.rows[place]
+    route.is_held_back |= release > route.opens
+    route.opens = max(route.opens, release)
+    return 0.0

@@ -1,16 +1,11 @@
 """What serving a stop means for each vehicle type: whether it may, how long it takes, what it costs."""
 
-import pkgutil
-from collections.abc import Callable
-from functools import cache
-from importlib import import_module
-
 import numpy as np
 
 from softroute.compiling import FlagGrid, FloatGrid
 from softroute.model.plan import Reason
 from softroute.model.problem import Problem
-from softroute.routes import rules
+from softroute.routes.rules.discovery import defined_by_rules
 
 
 class Visits:
@@ -23,7 +18,7 @@ class Visits:
         self.services, self.setups, self.setup_costs, self.costs = np.zeros((4, 1, self._shape[1]))
         self.services[0, self.first_stop : -1] = [stop.service for stop in problem.stops]
         self.setups[0, self.first_stop : -1] = [stop.setup for stop in problem.stops]
-        for fill in _fillers():
+        for fill in defined_by_rules("fill"):
             fill(self, problem)
 
     def bar(self, reason: Reason, place: int, types: list[bool]) -> None:
@@ -49,11 +44,3 @@ class Visits:
             if reason in reasons or not reasons:
                 allowed &= ~barred
         return allowed
-
-
-@cache
-def _fillers() -> list[Callable[[Visits, Problem], None]]:
-    modules = (
-        import_module(f"{rules.__name__}.{found.name}") for found in pkgutil.iter_modules(rules.__path__)
-    )
-    return [module.fill for module in modules if hasattr(module, "fill")]

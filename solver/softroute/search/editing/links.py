@@ -4,16 +4,25 @@ import math
 
 import numpy as np
 
-from softroute.compiling import inline, kernel
+from softroute.compiling import always, entry_if, inline, kernel
 from softroute.routes.data import SLACK
-from softroute.routes.legs import Leg, leg
-from softroute.routes.profiles import Timing
-from softroute.routes.rules.overtime import pay_for
+from softroute.routes.travel.legs import Leg, leg
 from softroute.search.evaluation.load_labels import label_loads
-from softroute.search.evaluation.pricing import NO_STOP, is_exact, timing_with
-from softroute.search.evaluation.time_labels import duration_of, hashed, label_route
+from softroute.search.evaluation.pricing import left_to_labels, needs_pricing, price_of_route, with_labels
+from softroute.search.evaluation.time_labels import hashed, label_route, route_duration
 from softroute.search.solution.reload_nodes import give_reloads_their_terms
-from softroute.search.solution.state import CURRENT, OUT, Search, driving_in, first_slot, head, is_stop, tail
+from softroute.search.solution.state import (
+    CURRENT,
+    OUT,
+    Price,
+    Search,
+    driving_in,
+    first_slot,
+    head,
+    is_stop,
+    is_visit,
+    tail,
+)
 
 _LIKELY = 0.7
 """The share of a route's delay that is put down to traffic. The rest may be waiting that saves a penalty."""
@@ -80,6 +89,8 @@ def count_stop(search: Search, route: int, stop: int, sign: int) -> None:
     """Put a stop on a route's record, or take it off."""
     record = search.routes[route]
     record.size += sign
+    if not search.data.has_exact_labels:
+        record.marks |= search.data.marks[stop]
     record.room -= sign * search.data.places[stop].demand
     for kind in range(search.loads.shape[1]):
         search.loads[route, kind] += sign * search.data.demands[stop, kind]
@@ -145,50 +156,58 @@ def label(search: Search, route: int) -> bool:
     return label_route(search, route) and fits
 
 
-@kernel
+@entry_if(always)
 def update(search: Search, route: int) -> bool:
-    """End an edit after which the route's record is true.
-
-    False if its times, cargo or length are not valid.
-    """
+    """End an edit after which the route's record is true. False if the route is not valid."""
     data = search.data
     record = search.routes[route]
-    timing = Timing(0.0, 0.0, 0.0, 0.0)
+    price = left_to_labels()
     valid = label(search, route)
+    if record.marks:
+        record.marks = _marks_of(search, route)
     if record.size:
         vehicle = data.vehicles[record.vehicle]
         if not valid or record.distance > vehicle.max_distance + SLACK:
             return False
         if data.timed and (
-            duration_of(search, route) > vehicle.max_duration + SLACK
+            route_duration(search, route) > vehicle.max_duration + SLACK
             or record.driving * data.least_pace > vehicle.max_driving + SLACK
         ):
             return False
-        if data.priced:
-            timing = timing_with(search, record.cut, NO_STOP, 0.0, 0.0)
-    if timing.cost == math.inf:
+        if needs_pricing(search, record.marks):
+            search.addition.count = 0
+            price = price_of_route(search, route, record.marks, search.move.is_exact)
+    if price.cost == math.inf:
         return False
-    book(search, route, timing)
+    book(search, route, price)
     return True
 
 
 @inline
-def book(search: Search, route: int, timing: Timing) -> None:
-    """Bring the route's cost and the totals up to date. `timing` counts only where times are priced."""
+def _marks_of(search: Search, route: int) -> int:
+    marks = 0
+    at = search.nodes[head(search, route)].next
+    while is_visit(search, at):
+        marks |= search.data.marks[search.nodes[at].place]
+        at = search.nodes[at].next
+    return marks
+
+
+@inline
+def book(search: Search, route: int, price: Price) -> None:
+    """Bring the route's cost and the totals up to date, once its labels are."""
     record = search.routes[route]
     vehicle = search.data.vehicles[record.vehicle]
     unbook(search, route)
     if record.size == 0:
         return
     if search.data.timed:
-        record.least_duration = duration_of(search, route)
+        record.least_duration = route_duration(search, route)
+    record.violations, record.time_cost, span, record.exact = with_labels(search, route, price)
     if search.data.has_traffic and not (search.parameters.exhaustive or search.parameters.thorough):
-        record.delay = _LIKELY * (min(timing.span, vehicle.max_duration) - record.least_duration)
-    record.violations = timing.violations
-    record.time_cost = timing.cost if search.data.priced else pay_for(vehicle, record.least_duration)
+        record.delay = _LIKELY * (min(span, vehicle.max_duration) - record.least_duration)
     record.hidden_violations = record.hidden_cost = 0.0
-    record.exact = search.move.exacting or is_exact(search, route, timing)
-    record.signature = search.nodes[tail(search, route)].prefix
+    record.signature = 0
     record.cost = vehicle.fixed_cost + record.travel_cost + record.time_cost
     record.overload = -record.room if record.room < -SLACK else record.peak_overload
     record.in_use = True
@@ -237,6 +256,7 @@ def clear(search: Search, route: int, vehicle: int) -> None:
     record.distance = record.driving = record.travel_cost = record.least_duration = record.delay = 0.0
     record.violations = record.time_cost = record.overload = 0.0
     record.hidden_violations = record.hidden_cost = 0.0
+    record.marks = 0
     record.exact = True
     count_leg(search, route, head(search, route), 1)
     label(search, route)
@@ -260,4 +280,4 @@ def assign(search: Search, route: int, vehicle: int) -> None:
     start.free_by = start.leave_by = kind.leave_by
     end.place = end.terms = kind.end
     end.closes = kind.closes
-    start.prefix = end.suffix = hashed(hashed(np.uint64(0), vehicle), len(search.nodes))
+    start.prefix_hash = end.suffix_hash = hashed(hashed(np.uint64(0), vehicle), len(search.nodes))

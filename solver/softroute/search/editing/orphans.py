@@ -1,6 +1,6 @@
 """Taking out of an edited route what cannot stay: half a shipment, or a reload that serves nothing."""
 
-from softroute.compiling import inline, kernel, signed
+from softroute.compiling import entry_if, inline, signed
 from softroute.routes.data import NOBODY
 from softroute.search.editing.links import take_out
 from softroute.search.solution.reload_nodes import may_reload_at
@@ -18,7 +18,7 @@ def tidy(search: Search, route: int) -> None:
         _take_out_idle_reloads(search, route)
 
 
-@kernel
+@entry_if(lambda data: data.has_shipments)
 def _take_out_broken_shipments(search: Search, route: int) -> None:
     nodes = search.nodes
     position = 0
@@ -51,7 +51,7 @@ def _is_broken(search: Search, stop: int) -> bool:
     )
 
 
-@kernel
+@entry_if(lambda data: data.has_reloads)
 def _take_out_idle_reloads(search: Search, route: int) -> None:
     """Also those that its vehicle may not make."""
     nodes = search.nodes

@@ -1,12 +1,13 @@
 """Ending an edit that may have changed anything about a route."""
 
-from softroute.compiling import inline, kernel, signed
-from softroute.routes.data import SLACK
-from softroute.routes.rules.goods_on_board import lacks_its_goods
+from softroute.compiling import always, entry_if, inline, kernel, signed
+from softroute.routes.data import NOBODY, SLACK
+from softroute.routes.scheduling.segments import is_missed
 from softroute.search.editing.links import count_leg, count_visit, room_when_empty, take_out, update
 from softroute.search.editing.orphans import tidy
 from softroute.search.evaluation.confirming import begin_relations, is_parted
 from softroute.search.evaluation.load_labels import is_in_overloaded_trip
+from softroute.search.evaluation.time_labels import prefix_at
 from softroute.search.solution.random_numbers import uniform
 from softroute.search.solution.state import Search, head, is_locked, is_stop, is_visit, tail
 
@@ -15,7 +16,7 @@ _ANY = -2
 _REMOVED_ONE_BY_ONE = 24
 
 
-@kernel
+@entry_if(always)
 def repair(search: Search, route: int) -> None:
     """Add the route up anew from its links, and move stops to the pool until it is valid.
 
@@ -27,9 +28,10 @@ def repair(search: Search, route: int) -> None:
         tidy(search, route)
         misfit = _unfit_for_vehicle(search, route)
         if misfit == _NONE:
+            search.buffers.blamed = NOBODY
             if update(search, route):
                 return
-            misfit = _late_stop(search, route)
+            misfit = _late_stop(search, route) if search.buffers.blamed == NOBODY else search.buffers.blamed
         if misfit == _ANY or not is_stop(search, misfit) or is_locked(search, misfit):
             misfit = _any_stop(search, route)
         if misfit == _NONE:
@@ -68,23 +70,17 @@ def _recount(search: Search, route: int) -> None:
 
 @inline
 def _unfit_for_vehicle(search: Search, route: int) -> int:
-    """A stop that has to go for its skills, relations or goods, or for the route's load or size."""
+    """Find a stop that has to go for its skills or relations, or for the route's load or size."""
     data = search.data
     record = search.routes[route]
     too_much = record.room < -SLACK - search.parameters.most_overload
+    begin_relations(search)
+    at = search.nodes[head(search, route)].next
+    while is_visit(search, at) and (data.restricted or (len(data.relations) and record.marks)):
+        if is_stop(search, at) and (not data.qualified[record.vehicle, at] or is_parted(search, at, route)):
+            return signed(at)
+        at = search.nodes[at].next
     if data.restricted:
-        at = search.nodes[head(search, route)].next
-        is_first_trip = True
-        begin_relations(search)
-        while is_visit(search, at):
-            is_first_trip &= is_stop(search, at)
-            if is_stop(search, at) and (
-                not data.qualified[record.vehicle, at]
-                or is_parted(search, at, route)
-                or lacks_its_goods(data, data.vehicles[record.vehicle], at, is_first_trip)
-            ):
-                return signed(at)
-            at = search.nodes[at].next
         too_much |= record.size > data.vehicles[record.vehicle].max_stops
         for kind in range(search.loads.shape[1]):
             too_much |= search.loads[route, kind] > data.capacities[record.vehicle, kind] + SLACK
@@ -98,7 +94,7 @@ def _late_stop(search: Search, route: int) -> int:
     while at != tail(search, route) and search.data.has_times:
         at = search.nodes[at].next
         node = search.nodes[at]
-        if node.free > node.free_by + SLACK:
+        if is_missed(search.data, prefix_at(node)):
             return signed(at if is_visit(search, at) else node.previous)
     return _ANY
 

@@ -1,40 +1,47 @@
-"""The rules that only a whole route can show to be kept. Only the few priced insertions are tried."""
+"""Taking a route out of the linked lists to be judged whole, and the relations that reach
+beyond one route.
+"""
 
-from softroute.compiling import inline, kernel, signed
-from softroute.routes.rules.goods_on_board import has_all_goods
-from softroute.routes.rules.positions import keeps_positions
-from softroute.routes.rules.relations import is_in_sequence, keeps_order_and_apart, mates, memberships_of
+from softroute.compiling import entry_if, inline, kernel, signed
+from softroute.routes.rules.relations import is_in_sequence, mates, memberships_of
+from softroute.routes.travel.legs import leg
+from softroute.search.evaluation.node_costs import terms_at
 from softroute.search.solution.additions import Walk, next_step
-from softroute.search.solution.state import NOWHERE, OUT, Search, head, is_visit, tail
+from softroute.search.solution.state import NOWHERE, OUT, Search, head, tail
 
 
 @kernel
-def copy_path(search: Search, route: int) -> None:
+def copy_route(search: Search, route: int) -> None:
     """Put the route, with the addition, into the scheduler's buffers."""
     buffers = search.buffers
-    buffers.size = 0
-    walk = next_step(search, Walk(head(search, route), head(search, route), 0))
-    while is_visit(search, walk.at):
-        buffers.size += 1
-        buffers.path[buffers.size] = search.nodes[walk.at].place
-        walk = next_step(search, walk)
+    vehicle = search.data.vehicles[search.routes[route].vehicle]
+    walk = Walk(head(search, route), head(search, route), 0)
+    at = 0
+    while True:
+        node = search.nodes[walk.at]
+        buffers.path[at] = node.place
+        buffers.terms[at] = terms_at(search, vehicle, walk.at)
+        if walk.at == tail(search, route):
+            buffers.size = at - 1
+            return
+        onward = next_step(search, walk)
+        buffers.distances[at] = node.distance
+        buffers.durations[at] = node.duration
+        if walk.at != walk.gap or onward.added != walk.added:
+            step = leg(search.data, vehicle, node.place, search.nodes[onward.at].place)
+            buffers.distances[at], buffers.durations[at], _ = step
+        walk = onward
+        at += 1
 
 
-@kernel
-def is_confirmed(search: Search, route: int) -> bool:
-    """Whether the route with the addition keeps its positions, relations and goods. Its path is copied."""
-    copy_path(search, route)
-    path = search.buffers.path
-    size = search.buffers.size
+@inline
+def parts_any_mates(search: Search, route: int) -> bool:
+    """Whether the addition would put a stop on this route that must share another."""
     begin_relations(search)
-    for place in path[1 : size + 1]:
-        if is_parted(search, place, route):
-            return False
-    data = search.data
-    vehicle = data.vehicles[search.routes[route].vehicle]
-    if data.has_locks and not has_all_goods(data, vehicle, path, size):
-        return False
-    return keeps_positions(data, path, size) and keeps_order_and_apart(data, path, size, search.ranks)
+    for visit in search.addition.visits[: search.addition.count]:
+        if is_parted(search, search.nodes[visit].place, route):
+            return True
+    return False
 
 
 @inline
@@ -57,7 +64,7 @@ def is_parted(search: Search, place: int, route: int) -> bool:
     return False
 
 
-@kernel
+@entry_if(lambda data: len(data.relations))
 def stretch_for(search: Search, stop: int) -> tuple[int, int]:
     """Find the nodes between which a stop has to go for its relations, or NOWHERE if no mate is served."""
     data = search.data

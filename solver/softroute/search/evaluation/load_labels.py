@@ -6,12 +6,12 @@ most on board before its gap, and the other to the most after it.
 
 import math
 
-from softroute.compiling import inline, kernel, signed
+from softroute.compiling import entry_if, inline, kernel, signed
 from softroute.routes.data import NOBODY, SLACK, Cargo, capacity_of
 from softroute.search.solution.state import Search, head, is_stop, is_visit
 
 
-@kernel
+@entry_if(lambda data: data.has_cargo)
 def label_loads(search: Search, route: int) -> bool:
     """Work them all out anew. False if a trip carries more than the search allows."""
     record = search.routes[route]

@@ -2,7 +2,7 @@
 
 from softroute.compiling import inline, kernel
 from softroute.routes.data import ROUTE, SLACK, START
-from softroute.routes.legs import Leg
+from softroute.routes.travel.legs import Leg
 from softroute.search.solution.state import Search, is_reload, is_stop
 
 

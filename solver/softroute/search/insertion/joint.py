@@ -2,12 +2,12 @@
 
 import math
 
-from softroute.compiling import inline, kernel, signed
+from softroute.compiling import entry_if, inline, kernel, signed
 from softroute.routes.data import NOBODY
-from softroute.routes.legs import leg
+from softroute.routes.travel.legs import leg
 from softroute.search.editing.links import open_route, put_in, touch, update
 from softroute.search.evaluation.confirming import stretch_for
-from softroute.search.evaluation.pricing import timing_with_addition
+from softroute.search.evaluation.pricing import needs_pricing, price_of_route
 from softroute.search.evaluation.restrictions import may_take
 from softroute.search.insertion.gaps import list_between, list_further, list_near
 from softroute.search.insertion.new_trips import list_trips, spell_out
@@ -20,11 +20,11 @@ JOINT = -2
 """In place of an insertion's gap: it is the one in `Search.chosen`."""
 
 
-@kernel
+@entry_if(lambda data: data.has_shipments or data.has_reloads)
 def cheapest_joint_insertion(search: Search, stop: int, best: Insertion) -> Insertion:
     """`best` is the one to beat. Of a shipment, `stop` is the pickup."""
     if search.data.stop_rules[stop].partner != NOBODY:
-        first, end = stretch_for(search, stop)
+        first, end = stretch_for(search, stop) if len(search.data.relations) else (NOWHERE, NOWHERE)
         if first == NOWHERE:
             list_near(search, stop)
         else:
@@ -60,14 +60,16 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
     priced = 0
     while True:
         index, estimate = lowest_estimate(search, gaps.count)
-        if estimate >= (math.inf if parameters.exhaustive and search.data.priced else best.cost):
+        if estimate >= (
+            math.inf if parameters.exhaustive and not search.data.has_exact_labels else best.cost
+        ):
             return best
         gaps.estimates[index] = math.inf
         candidate = gaps.candidates[index]
         spell_out(search, stop, candidate)
         cost = _confirmed(search, estimate)
         if cost < best.cost:
-            best = Insertion(JOINT, cost, best.timing)
+            best = Insertion(JOINT, cost, best.price)
             search.chosen[0] = candidate
         if cost == math.inf and candidate.depot == NOBODY:
             candidate.later, gaps.estimates[index] = best_delivery(
@@ -83,26 +85,28 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
 def _confirmed(search: Search, estimate: float) -> float:
     """The true cost of the addition. Infinite if it is not allowed."""
     data = search.data
-    if not (data.restricted or data.priced):
+    if data.has_exact_labels and not data.restricted:
         return estimate
     addition = search.addition
     added = travel_added(search)
+    gap = search.nodes[addition.befores[0]]
+    marks = search.routes[gap.route].marks
     stops = 0
     for visit in addition.visits[: addition.count]:
+        marks |= data.marks[search.nodes[visit].place]
         stops += 1 if is_stop(search, visit) else 0
     for index in range(addition.count if data.restricted else 0):
         visit = addition.visits[index]
         if is_stop(search, visit) and not may_take(search, addition.befores[index], visit, stops, added):
             return math.inf
-    if not data.priced:
+    if not needs_pricing(search, marks):
         return estimate
-    timing = timing_with_addition(search)
-    gap = search.nodes[addition.befores[0]]
+    price = price_of_route(search, gap.route, marks, search.move.is_exact)
     cost = added.cost + gap.cost + cost_of_using(search, gap)
-    return cost + rise_to(search, gap.route, timing) if timing.cost < math.inf else math.inf
+    return cost + rise_to(search, gap.route, price) if price.cost < math.inf else math.inf
 
 
-@kernel
+@entry_if(lambda data: data.has_shipments or data.has_reloads)
 def insert_jointly(search: Search, stop: int) -> bool:
     """Make the chosen insertion. False if rounding made the route invalid after all."""
     chosen = search.chosen[0]

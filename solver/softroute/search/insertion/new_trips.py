@@ -4,9 +4,10 @@ import math
 
 from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import NOBODY, SLACK
-from softroute.routes.legs import leg
+from softroute.routes.scheduling.segments import followed_by, is_missed
+from softroute.routes.travel.legs import leg
 from softroute.search.evaluation.load_labels import fits_a_trip_alone
-from softroute.search.evaluation.time_labels import after_visit, clock_at, is_missed
+from softroute.search.evaluation.time_labels import prefix_at, stay_of
 from softroute.search.insertion.shipments import cost_of_joining
 from softroute.search.solution.additions import add, begin_walk, next_step
 from softroute.search.solution.random_numbers import below
@@ -95,15 +96,15 @@ def _estimate(search: Search) -> float:
     walk = begin_walk(search)
     gap = search.nodes[walk.gap]
     vehicle = vehicle_of(search, walk.gap)
-    clock = clock_at(gap)
+    prefix = prefix_at(gap)
     cost = -gap.cost
     while walk.added < search.addition.count:
         here = search.nodes[walk.at]
         walk = next_step(search, walk)
         step = leg(data, vehicle, here.place, search.nodes[walk.at].place)
-        clock = after_visit(data, clock, step.duration, search.nodes[walk.at])
+        prefix = followed_by(data, prefix, step.duration, stay_of(data, search.nodes[walk.at]))
         cost += step.cost
-        if is_missed(clock):
+        if is_missed(data, prefix):
             return math.inf
     step = leg(data, vehicle, search.nodes[walk.at].place, gap.next_place)
-    return cost + step.cost + cost_of_joining(search, clock, step.duration, gap)
+    return cost + step.cost + cost_of_joining(search, prefix, step.duration, gap)

@@ -5,23 +5,24 @@ from typing import NamedTuple
 
 from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import SLACK, Place, drives_plainly
-from softroute.routes.legs import Leg, leg, leg_into
-from softroute.routes.profiles import Timing
 from softroute.routes.rules.overtime import pay_for
+from softroute.routes.scheduling.segments import duration_with, start_range, stay_at
+from softroute.routes.travel.legs import Leg, leg, leg_into
 from softroute.search.editing.links import book, count_leg, count_stop, link, open_route, touch
 from softroute.search.evaluation.confirming import stretch_for
 from softroute.search.evaluation.load_labels import label_loads, overloading_cost
-from softroute.search.evaluation.pricing import timing_with
+from softroute.search.evaluation.pricing import left_to_labels, needs_pricing, price_of_route
 from softroute.search.evaluation.restrictions import may_take
 from softroute.search.evaluation.time_labels import (
-    duration_with,
     has_only_hard_windows,
     label_around,
-    start_range,
+    prefix_at,
+    suffix_after,
 )
 from softroute.search.insertion.gaps import list_between, list_further, list_near
+from softroute.search.solution.additions import add
 from softroute.search.solution.random_numbers import uniform
-from softroute.search.solution.state import NOWHERE, Node, Search, driving_in, first_slot, head
+from softroute.search.solution.state import NOWHERE, Node, Price, Search, driving_in, first_slot, head
 
 _MOST_VISITS_PRICED = 10_000
 _BLINK = 0.01
@@ -31,13 +32,13 @@ _BLINK = 0.01
 class Insertion(NamedTuple):
     before: int
     cost: float
-    timing: Timing
-    """The route's, with the stop in it, where times are priced."""
+    price: Price
+    """The route's, with the stop in it."""
 
 
 @inline
 def nowhere() -> Insertion:
-    return Insertion(NOWHERE, math.inf, Timing(0.0, 0.0, 0.0, 0.0))
+    return Insertion(NOWHERE, math.inf, left_to_labels())
 
 
 @inline
@@ -49,7 +50,7 @@ def blinks(search: Search) -> bool:
 @inline
 def cheapest_insertion(search: Search, stop: int) -> Insertion:
     """It looks further off only if nothing near will do, or if that would save a vehicle."""
-    if search.data.confirms:
+    if len(search.data.relations) and search.data.marks[stop]:
         first, end = stretch_for(search, stop)
         if first != NOWHERE:
             list_between(search, stop, first, end)
@@ -82,15 +83,17 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
     priced = 0
     while True:
         index, estimate = lowest_estimate(search, count)
-        if estimate >= (math.inf if parameters.exhaustive and search.data.priced else best.cost):
+        if estimate >= (
+            math.inf if parameters.exhaustive and not search.data.has_exact_labels else best.cost
+        ):
             return best
         gaps.estimates[index] = math.inf
         at = signed(gaps.nodes[index])
         if (search.data.restricted and not _is_allowed(search, stop, at)) or (count > 1 and blinks(search)):
             continue
-        if not search.data.priced:
-            return Insertion(at, estimate, best.timing)
-        found = _priced(search, stop, at)
+        if search.data.has_exact_labels:
+            return Insertion(at, estimate, left_to_labels())
+        found = _priced(search, stop, at, estimate)
         best = found if found.cost < best.cost else best
         priced += 1
         if priced >= parameters.most_priced and best.cost < (parameters.per_vehicle or math.inf):
@@ -139,11 +142,17 @@ def _estimate(search: Search, stop: int, gap: Node) -> float:
     cost = _cost_without_times(search, stop, gap, inward, outward)
     if not data.has_times:
         return cost
-    earliest, latest = start_range(data, gap, inward.duration, place, outward.duration)
+    prefix = prefix_at(gap)
+    stay = stay_at(data, stop)
+    suffix = suffix_after(gap)
+    earliest, latest = start_range(data, prefix, inward.duration, stay, outward.duration, suffix)
     fits = earliest <= latest + SLACK
     if data.timed:
-        duration = duration_with(data, route, gap, inward.duration, place, outward.duration)
-        fits &= duration + route.delay <= vehicle.max_duration + SLACK
+        driving = route.driving - driving_in(gap) + inward.duration + outward.duration
+        duration = duration_with(
+            data, vehicle, prefix, inward.duration, stay, outward.duration, suffix, driving
+        )
+        fits &= duration + route.delay < vehicle.max_duration + SLACK
         cost += pay_for(vehicle, duration) - pay_for(vehicle, route.least_duration)
     if data.has_penalties:
         cost += least_penalty(search, place, earliest, latest)
@@ -190,27 +199,33 @@ def _is_allowed(search: Search, stop: int, at: int) -> bool:
 
 
 @inline
-def _priced(search: Search, stop: int, at: int) -> Insertion:
+def _priced(search: Search, stop: int, at: int, estimate: float) -> Insertion:
     gap = search.nodes[at]
-    inward, outward = _legs(search, stop, gap)
-    timing = timing_with(search, at, stop, inward.duration, outward.duration)
-    if timing.cost == math.inf:
+    marks = search.routes[gap.route].marks | search.data.marks[stop]
+    if not needs_pricing(search, marks):
+        return Insertion(at, estimate, left_to_labels())
+    search.addition.count = 0
+    add(search, at, stop)
+    price = price_of_route(search, gap.route, marks, search.move.is_exact)
+    if price.cost == math.inf:
         return nowhere()
-    cost = _cost_without_times(search, stop, gap, inward, outward) + rise_to(search, gap.route, timing)
+    inward, outward = _legs(search, stop, gap)
+    cost = _cost_without_times(search, stop, gap, inward, outward) + rise_to(search, gap.route, price)
     if search.data.has_cargo:
         cost += overloading_cost(search, at, stop)
-    return Insertion(at, cost, timing)
+    return Insertion(at, cost, price)
 
 
 @inline
-def rise_to(search: Search, route: int, timing: Timing) -> float:
-    """What profiles did not show of the route's times, they do not show of these either."""
+def rise_to(search: Search, route: int, price: Price) -> float:
+    """Give what a new price adds to a route's.
+
+    What one lower bound did not show, the next will not either.
+    """
     record = search.routes[route]
     per_violation = search.parameters.per_violation
-    rise = timing.cost - record.time_cost + per_violation * (timing.violations - record.violations)
-    return (
-        rise if search.move.exacting else rise + record.hidden_cost + per_violation * record.hidden_violations
-    )
+    rise = price.cost - record.time_cost + per_violation * (price.violations - record.violations)
+    return rise if price.is_exact else rise + record.hidden_cost + per_violation * record.hidden_violations
 
 
 @inline
@@ -232,5 +247,5 @@ def insert(search: Search, stop: int, insertion: Insertion) -> bool:
     count_stop(search, route, stop, 1)
     if not label_around(search, stop) or (search.data.has_cargo and not label_loads(search, route)):
         return False
-    book(search, route, insertion.timing)
+    book(search, route, insertion.price)
     return True

@@ -2,7 +2,7 @@
 
 import math
 
-from softroute.compiling import entry, inline, kernel, signed
+from softroute.compiling import always, entry_if, inline, kernel, signed
 from softroute.routes.data import NOBODY
 from softroute.search.editing.alternatives import is_spoken_for
 from softroute.search.editing.journal import keep, undo
@@ -21,7 +21,7 @@ _EAGER = 0.5
 _MOST_OPTIONAL = 10
 
 
-@entry
+@entry_if(always)
 def make_moves(search: Search, count: int) -> None:
     """Make `count` moves. Fleet reduction stops sooner, once no stop is absent.
 
@@ -32,7 +32,7 @@ def make_moves(search: Search, count: int) -> None:
         _go_on_loading(search, count)
         return
     parameters = search.parameters
-    search.move.exacting = parameters.exhaustive
+    search.move.is_exact = parameters.exhaustive
     for _ in range(count):
         if parameters.reducing and search.absent_count == 0:
             return
@@ -48,7 +48,7 @@ def make_moves(search: Search, count: int) -> None:
 def _go_on_loading(search: Search, stops: int) -> None:
     move = search.move
     if not move.is_begun:
-        move.is_begun = move.exacting = True
+        move.is_begun = move.is_exact = True
         _take_up_links(search)
         order_pool(search)
     if fill(search, stops):

@@ -2,18 +2,18 @@
 
 import math
 
-from softroute.compiling import Floats, Indices, inline, kernel, signed
+from softroute.compiling import Floats, Hash, Indices, inline, kernel, signed
 from softroute.routes.data import NOBODY, SLACK
-from softroute.routes.legs import leg
-from softroute.routes.profiles import Timing
+from softroute.routes.travel.legs import leg
 from softroute.search.editing.alternatives import exchange
 from softroute.search.editing.links import book
 from softroute.search.editing.repair import repair
-from softroute.search.evaluation.pricing import timing_in_full
+from softroute.search.evaluation.pricing import price_of_route
+from softroute.search.evaluation.time_labels import hashed
 from softroute.search.insertion.joint import JOINT, cheapest_joint_insertion, insert_jointly
 from softroute.search.insertion.single import Insertion, cheapest_insertion, insert, nowhere
 from softroute.search.solution.random_numbers import uniform
-from softroute.search.solution.state import ACCEPTED, CURRENT, NOWHERE, OUT, Search
+from softroute.search.solution.state import ACCEPTED, CURRENT, NOWHERE, OUT, Price, Search, head, tail
 
 
 @kernel
@@ -150,25 +150,35 @@ def _is_worth_keeping(search: Search, tolerated: float) -> bool:
 
 @inline
 def _price_exactly(search: Search) -> bool:
-    """Replace each lower bound on a route's times with their true cost. False if a route is not valid."""
+    """Replace each lower bound on a route's price with the true one. False if a route is not valid."""
     for route in search.move.routes[: search.move.touched]:
         record = search.routes[route]
         if record.exact:
             continue
         saved = search.journal.routes[route]
-        if saved.in_use and saved.signature == record.signature:
-            timing = Timing(saved.violations, saved.time_cost, 0.0, 0.0)
-        else:
+        signature = _signature(search, route)
+        price = Price(saved.violations, saved.time_cost, 0.0, True)
+        if not (saved.in_use and saved.signature == signature):
             search.addition.count = 0
-            timing = timing_in_full(search, route)
-        if timing.cost == math.inf:
+            price = price_of_route(search, route, record.marks, True)
+        if price.cost == math.inf:
             return False
         shown = record.violations, record.time_cost
-        book(search, route, timing)
-        record.exact = True
-        record.hidden_violations = timing.violations - shown[0]
-        record.hidden_cost = timing.cost - shown[1]
+        book(search, route, price)
+        record.signature = signature
+        record.hidden_violations = price.violations - shown[0]
+        record.hidden_cost = price.cost - shown[1]
     return True
+
+
+@inline
+def _signature(search: Search, route: int) -> Hash:
+    at = head(search, route)
+    digest = search.nodes[at].prefix_hash
+    while at != tail(search, route):
+        at = search.nodes[at].next
+        digest = hashed(digest, search.nodes[at].terms)
+    return digest
 
 
 @kernel

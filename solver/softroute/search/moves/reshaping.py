@@ -1,8 +1,9 @@
 """Changes to ruined routes that inserting stops one by one cannot make."""
 
-from softroute.compiling import inline, kernel, signed
+from softroute.compiling import entry_if, inline, kernel, signed
 from softroute.routes.data import SLACK, TRIPS
-from softroute.routes.legs import leg
+from softroute.routes.scheduling.segments import joins
+from softroute.routes.travel.legs import leg
 from softroute.search.editing.alternatives import exchange_at_random
 from softroute.search.editing.links import (
     assign,
@@ -16,7 +17,7 @@ from softroute.search.editing.links import (
 )
 from softroute.search.editing.repair import repair
 from softroute.search.evaluation.restrictions import is_open
-from softroute.search.evaluation.time_labels import clock_at, joins
+from softroute.search.evaluation.time_labels import prefix_at, suffix_after
 from softroute.search.moves.reversal import reverse_from_cut
 from softroute.search.solution.random_numbers import below, uniform
 from softroute.search.solution.reload_nodes import spare_reload
@@ -58,7 +59,7 @@ def reshape(search: Search) -> None:
         _swap_tails(search, move.routes[0], move.routes[1 + below(search, move.touched - 1)])
 
 
-@kernel
+@entry_if(lambda data: data.has_reloads)
 def _move_reload(search: Search, route: int) -> None:
     """Take one of the route's reloads out, or put one in, or both."""
     record = search.routes[route]
@@ -136,12 +137,8 @@ def _may_follow(search: Search, cut: int, other_cut: int) -> bool:
     before = search.nodes[cut]
     vehicle = search.data.vehicles[search.routes[before.route].vehicle]
     other = search.nodes[other_cut]
-    return joins(
-        search.data,
-        clock_at(before),
-        leg(search.data, vehicle, before.place, other.next_place).duration,
-        other,
-    )
+    duration = leg(search.data, vehicle, before.place, other.next_place).duration
+    return joins(search.data, prefix_at(before), duration, suffix_after(other))
 
 
 @inline
@@ -169,7 +166,7 @@ def _measure_legs(search: Search, route: int) -> None:
         at = search.nodes[at].next
 
 
-@kernel
+@entry_if(lambda data: len(data.vehicles) > 1)
 def _change_type(search: Search) -> None:
     """A ruined route takes another vehicle type: a spare one, or one that it swaps with another route."""
     route = signed(search.move.routes[below(search, search.move.touched)])

@@ -1,7 +1,7 @@
 """Turning a stretch of one route round."""
 
-from softroute.compiling import inline, kernel, signed
-from softroute.routes.legs import leg
+from softroute.compiling import entry_if, inline, signed
+from softroute.routes.travel.legs import leg
 from softroute.search.editing.links import connect
 from softroute.search.editing.repair import repair
 from softroute.search.solution.random_numbers import uniform
@@ -10,7 +10,7 @@ from softroute.search.solution.state import Search, is_stop, is_visit
 _REVERSALS_TRIED = 12
 
 
-@kernel
+@entry_if(lambda data: not (data.has_times or data.has_shipments))
 def reverse_from_cut(search: Search, route: int) -> None:
     """2-opt: turn round the stretch between the cut and the gap nearby that shortens the route most."""
     nodes = search.nodes

@@ -1,6 +1,6 @@
 """Taking strings of stops out of routes that lie near each other."""
 
-from softroute.compiling import inline, kernel, signed
+from softroute.compiling import entry_if, inline, kernel, signed
 from softroute.routes.rules.relations import mates, memberships_of
 from softroute.search.editing.links import take_out, touch, update
 from softroute.search.editing.orphans import tidy
@@ -50,7 +50,7 @@ def ruin(search: Search, seed: int, wanted: int, served: int) -> None:
             repair(search, route)
 
 
-@kernel
+@entry_if(lambda data: len(data.relations))
 def _take_out_mates(search: Search, wanted: int) -> None:
     """Stops that must share a route can change it only all at once. One that is absent may need that too."""
     index = -1

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from softroute.compiling import Indices
 from softroute.model.runs import Tour
 from softroute.routes.data import ProblemData
-from softroute.routes.prices import Pricing
 from softroute.routes.scenario import Scenario
+from softroute.routes.scheduling.prices import Pricing
 from softroute.search.phases.scales import OUTWEIGHS, leg_cost
 from softroute.search.searcher import Searcher
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from softroute.model.runs import Checkpoint, Tour
-from softroute.routes.prices import Pricing
-from softroute.routes.reasons import servable, serves_all
+from softroute.routes.checking.reasons import servable, serves_all
 from softroute.routes.scenario import Scenario
+from softroute.routes.scheduling.prices import Pricing
 from softroute.search.phases.scales import OUTWEIGHS, leg_cost, leg_cost_with_penalties, weigh_levels
 from softroute.search.searcher import Searcher
 

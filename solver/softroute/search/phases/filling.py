@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from softroute.compiling import Indices
 from softroute.model.runs import Tour
+from softroute.routes.checking.reasons import priority_left_out, servable
 from softroute.routes.data import ProblemData
-from softroute.routes.reasons import priority_left_out, servable
 from softroute.routes.scenario import Scenario
 from softroute.routes.stopping import must_stop
 from softroute.search.phases.scales import leg_cost, weigh_levels

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from softroute.model.runs import Checkpoint, Tour
+from softroute.routes.checking.reasons import priority_left_out, required, servable, surely_servable
 from softroute.routes.data import SLACK
-from softroute.routes.reasons import priority_left_out, required, servable, surely_servable
 from softroute.routes.scenario import Scenario
 from softroute.search.phases.absent_stops import pricing_for, reducer
 from softroute.search.phases.bin_packing import is_nearly_full, packer

@@ -6,9 +6,9 @@ import numpy as np
 
 from softroute.model.faults import InputError
 from softroute.model.runs import Checkpoint, Tour
+from softroute.routes.checking.reasons import priority_left_out, required, servable
 from softroute.routes.data import SLACK
 from softroute.routes.layout.assembly import with_duration_limit
-from softroute.routes.reasons import priority_left_out, required, servable
 from softroute.routes.scenario import Scenario
 from softroute.search.phases.absent_stops import pricing_for, reducer
 

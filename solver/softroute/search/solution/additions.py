@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from softroute.compiling import inline, kernel, signed
-from softroute.routes.legs import Leg, leg
+from softroute.routes.travel.legs import Leg, leg
 from softroute.search.solution.state import Search, driving_in, vehicle_of
 
 

@@ -10,6 +10,7 @@ The links and the routes' records are the plan. All else follows from them, and 
 """
 
 import math
+from typing import NamedTuple
 
 from softroute.compiling import (
     FloatGrid,
@@ -25,9 +26,9 @@ from softroute.compiling import (
     Table,
     inline,
 )
-from softroute.routes.buffers import ScheduleBuffers
 from softroute.routes.data import UNLOCKED, ProblemData, VehicleType
-from softroute.routes.profiles import Profiles
+from softroute.routes.scheduling.buffers import ScheduleBuffers
+from softroute.routes.scheduling.cost_functions import CostFunctions
 
 OUT = 0
 NOWHERE = -1
@@ -67,10 +68,14 @@ class Node:
     """Service and travel from the next node to the end."""
     end_floor: float
     """The earliest end that the windows from the next node on allow."""
+    # Kept only where stops tie the departure:
+    leave_from: float
+    leave_from_after: float
+    within_after: float
     # Kept only where start times have a price:
-    prefix: Hash
-    """Of the route up to here. A profile that was made for the same hash still holds."""
-    suffix: Hash
+    prefix_hash: Hash
+    """Of the route up to here. A cost function that was made for the same hash still holds."""
+    suffix_hash: Hash
     terms: Index
     """Its row of `ProblemData.places`, which differs from `place` for a reload."""
     # Kept only where there is cargo:
@@ -97,6 +102,16 @@ class Board:
     """The most from the gap on."""
 
 
+class Price(NamedTuple):
+    """What a route's times and rules come to."""
+
+    violations: float
+    cost: float
+    span: float
+    is_exact: bool
+    """Otherwise it is a lower bound, and the route may not even be valid."""
+
+
 class Route:
     vehicle: Index
     size: Index
@@ -109,7 +124,9 @@ class Route:
     in_use: bool
     """The totals count it."""
     exact: bool
-    """Otherwise its times may cost more under the rules that profiles cannot see, or not be valid at all."""
+    """That of its `Price`."""
+    marks: int
+    """The union of its stops'. Between taking stops out and `update` it may have too many."""
     room: float
     """Capacity less load, of the first kind. With cargo it is infinite, and the boards count."""
     peak_overload: float
@@ -124,12 +141,13 @@ class Route:
     """What traffic is likely to add to that. Insertions that would then take too long are not tried."""
     violations: float
     time_cost: float
-    """Penalties, and the cost of the route's duration."""
+    """Penalties, the cost of the route's duration, and what its rules add."""
     hidden_violations: float
-    """The part of them that profiles did not show. Likewise the next."""
+    """The part of them that its lower bound did not show. Likewise the next."""
     hidden_cost: float
     cost: float
     signature: Hash
+    """Of its type and visits, if it has been priced exactly after a lower bound."""
 
 
 class Totals:
@@ -188,7 +206,7 @@ class Move(Struct):
     """The move in hand."""
 
     random: Hash
-    exacting: bool = True
+    is_exact: bool = True
     """Every price is exact at once, and not only when the move is about to be kept."""
     pool: Indices
     """The stops that it has taken out, or tries to bring in."""
@@ -289,12 +307,10 @@ class Search(Struct):
     chosen: Table[Candidate]
     """The best candidate so far, and that among the alternatives to the stop in hand."""
     journal: Journal
-    profiles: Profiles
+    functions: CostFunctions
     made_for: Hashes
-    """By row of `profiles`."""
+    """By row of `functions`."""
     buffers: ScheduleBuffers
-    ranks: Integers
-    """By relation, for the use of its kernel alone."""
     seen_in: Integers
     """By relation: the last of the `walks` along a route that met it."""
     walks: int = 0

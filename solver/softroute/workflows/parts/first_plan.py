@@ -5,8 +5,8 @@ import numpy as np
 from softroute.compiling import Floats
 from softroute.irci.construction import Construction
 from softroute.model.runs import RunSpec, Tour
-from softroute.routes.legs import legs_between
 from softroute.routes.scenario import Scenario
+from softroute.routes.travel.legs import legs_between
 from softroute.search.phases.filling import repaired
 
 _NEIGHBOURS_JOINED = 50
@@ -19,7 +19,9 @@ _WITH_UNPAID_TIME = 1e9, 0.53, 0.4, 0.07, 0, 0, 0
 def first_tours(scenario: Scenario, seed: int) -> list[Tour]:
     """By savings where only loads limit a route, and else by IRCI's nearest neighbour."""
     data = scenario.data
-    is_plain = not (data.has_times or data.has_cargo or data.restricted or data.has_alternatives)
+    is_plain = not (
+        data.has_times or data.has_cargo or data.restricted or data.has_alternatives or len(data.rules)
+    )
     if is_plain and len(data.vehicles) == 1:
         return repaired(scenario, _by_savings(scenario), seed)
     delta = _WITH_PAID_TIME if data.vehicles["duration_cost"].any() else _WITH_UNPAID_TIME

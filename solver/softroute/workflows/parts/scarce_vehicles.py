@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from softroute.model.runs import Tour
-from softroute.routes.reasons import suitable_types
+from softroute.routes.checking.reasons import suitable_types
 from softroute.routes.scenario import Scenario
 from softroute.workflows.parts.cutting import Cut, Numbers, cut_up, halved
 from softroute.workflows.parts.territory import Territory

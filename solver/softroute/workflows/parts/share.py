@@ -1,15 +1,15 @@
 """The work of a run that has a share of the problem: its parts, one after another."""
 
-import time
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from softroute.compiling import stopwatch
 from softroute.model.runs import Checkpoint, RunSpec, Share, Tour
-from softroute.routes.bounds import vehicles_needed
+from softroute.routes.checking.bounds import vehicles_needed
+from softroute.routes.checking.reasons import required
 from softroute.routes.part import Fleet, Part
-from softroute.routes.prices import Pricing
-from softroute.routes.reasons import required
+from softroute.routes.scheduling.prices import Pricing
 from softroute.search.phases.annealing import Annealing
 from softroute.search.phases.filling import repaired
 from softroute.workflows.parts.cutting import Cut
@@ -56,7 +56,7 @@ class ShareOfWork:
         """Each part gets time by its size. Those that find none left stay as they are."""
         left = sum(len(cut.stops) for cut, fleet in self._parts if self._has_work(cut, fleet))
         for cut, fleet in self._parts:
-            now = time.perf_counter()
+            now = stopwatch.now()
             if not self._has_work(cut, fleet):
                 self._tours += cut.tours
             elif now >= deadline or stopped():
@@ -82,12 +82,12 @@ class ShareOfWork:
             return repaired(scenario, part.tours, seed) if is_begun else first_tours(scenario, seed)
         if (solver := self._solver(part)) is None:
             return part.tours
-        began = time.perf_counter()
+        began = stopwatch.now()
         first, last = self._spec.progress
         is_roaming = last < 1
         done = 0.0
         while solver.step(step_length(ends - began), first + (last - first) * done):
-            done = (time.perf_counter() - began) / max(ends - began, 1e-9)
+            done = (stopwatch.now() - began) / max(ends - began, 1e-9)
             if done >= 1 or stopped():
                 self.is_complete = False
                 break

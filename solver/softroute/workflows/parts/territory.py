@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from softroute.compiling import FloatGrid
-from softroute.routes.network import Network
+from softroute.routes.travel.network import Network
 
 _LANDMARKS = 8
 

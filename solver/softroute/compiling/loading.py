@@ -1,0 +1,35 @@
+"""Loading the entries that a problem needs before its search begins."""
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from softroute.compiling.entries import ENTRIES
+
+_may_compile = ContextVar("may_compile", default=True)
+
+
+class NotCompiledError(Exception):
+    """A run needs entries that are not on disk yet, in a process that must not wait for them."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        super().__init__(", ".join(names))
+        self.names = names
+
+
+def load_for(data: object, also: Collection[object] = ()) -> None:
+    """Load all that a run needs for a problem's data. Raises NotCompiledError `without_compiling`."""
+    missing = [each for each in ENTRIES if not each.binding.value and (each in also or each.is_needed(data))]
+    if not _may_compile.get() and (names := [each.name for each in missing if not each.is_compiled]):
+        raise NotCompiledError(names)
+    for each in missing:
+        each.load()
+
+
+@contextmanager
+def without_compiling() -> Iterator[None]:
+    token = _may_compile.set(False)
+    try:
+        yield
+    finally:
+        _may_compile.reset(token)

@@ -1,0 +1,1 @@
+"""Writing routes up as a plan, and checking every rule in plain Python."""

@@ -1,0 +1,155 @@
+"""From orders of stops to a plan: exact times, prices, warnings, and a check of every rule."""
+
+import math
+from collections.abc import Sequence
+from itertools import starmap
+from typing import NamedTuple
+
+from softroute.model.base import TOLERANCE
+from softroute.model.identities import Identity, identities
+from softroute.model.options import GivenRoute, Proposal, check_routes, with_places_locked
+from softroute.model.plan import BrokenRule, Evaluation, Plan, Route
+from softroute.model.runs import Tour
+from softroute.routes.checking.check import plan_rules, route_rules
+from softroute.routes.checking.earliest_schedule import EarliestSchedule
+from softroute.routes.checking.plan_warnings import plan_warnings
+from softroute.routes.checking.priced_route import Times, priced_route, summary_of
+from softroute.routes.part import reasons_for, with_true_legs
+from softroute.routes.scenario import Scenario, Schedule
+from softroute.routes.travel.network import Network
+
+_CHANCE = "on_time"
+
+
+class InvalidPlanError(RuntimeError):
+    """The solver made a plan that breaks a rule. That is a bug, and such a plan is never given out."""
+
+
+class JudgedRoute(NamedTuple):
+    route: Route
+    running_cost: float
+    broken: list[BrokenRule]
+
+    @property
+    def violations(self) -> int:
+        return sum(1 for visit in self.route.visits if visit.early or visit.late)
+
+    @property
+    def cost(self) -> float:
+        return self.running_cost + math.fsum(visit.penalty for visit in self.route.visits)
+
+
+def checked_plan(scenario: Scenario, tours: Sequence[Tour], earlier: Sequence[GivenRoute] = ()) -> Plan:
+    """Its routes are in order of number, which they take from those `earlier` that they resemble."""
+    ordered = sorted(tours, key=lambda tour: (tour.vehicle, tour.stops[0]))
+    known = zip(ordered, _identities(scenario, ordered, earlier), strict=True)
+    found = _judged(scenario, sorted(known, key=lambda route: route[1].number))
+    # A part may know of no vehicle that gives a stop its chance. The plan's warning then names that stop.
+    if broken := [rule for rule in found.broken if rule.rule != _CHANCE]:
+        raise InvalidPlanError(f"the solver's plan breaks a rule: {broken[0]}")
+    return found.plan
+
+
+def judged_route(
+    scenario: Scenario, tour: Tour, position: int, identity: Identity | None = None
+) -> JudgedRoute:
+    """`position` is where it stands in its plan, from 0. Without a valid schedule it gets a hurried one."""
+    own, tour = with_true_legs(scenario, tour)
+    timed: Schedule | EarliestSchedule | None = own.schedule(tour)
+    is_at_risk = bool(
+        timed is None and own.rules.on_time and (timed := own.without("on_time").schedule(tour))
+    )
+    timed = timed or EarliestSchedule(own.network.index, own.allowances, tour)
+    times = Times(timed.starts, timed.breaks, timed.rests)
+    route, running = priced_route(own.network.index, own.allowances, tour, times, identity)
+    broken = route_rules(own.network.index, own.rules, own.allowances, route, position)
+    return JudgedRoute(
+        route, running, [*broken, BrokenRule(rule=_CHANCE, route=position)] if is_at_risk else broken
+    )
+
+
+def evaluation(network: Network, proposal: Proposal) -> Evaluation:
+    rules = proposal.model_copy(update={"locked": with_places_locked(network.problem, proposal.locked)})
+    return evaluation_in(Scenario(network, rules), proposal.routes)
+
+
+def evaluation_in(scenario: Scenario, routes: Sequence[GivenRoute]) -> Evaluation:
+    """Someone's own routes with their best schedule. `broken` counts routes as they were given."""
+    locked = scenario.rules.locked
+    check_routes(scenario.problem, routes, "routes", allow_unknown_stops=False)
+    check_routes(scenario.problem, locked, "locked", allow_unknown_stops=False)
+    used = [(number, tour) for number, tour in enumerate(scenario.tours(routes)) if tour.stops]
+    tours = [tour for _, tour in used]
+    known = _identities(scenario, tours, [route for route in routes if route.stops])
+    found = _judged(scenario, list(zip(tours, known, strict=True)))
+    broken = [
+        rule if rule.route is None else rule.model_copy(update={"route": used[rule.route][0]})
+        for rule in found.broken
+    ]
+    return Evaluation(plan=found.plan, broken=broken)
+
+
+def _judged(scenario: Scenario, routes: Sequence[tuple[Tour, Identity]]) -> Evaluation:
+    index = scenario.network.index
+    tours = [tour for tour, _ in routes]
+    timed = _with_least_longest(scenario, tours)
+    judged = []
+    for position, (tour, identity) in enumerate(routes):
+        found = judged_route(timed, tour, position, identity)
+        # Rests and rides are placed by trial, which can fail under a limit that a route only just keeps.
+        is_missed = found.broken and timed is not scenario
+        judged.append(judged_route(scenario, tour, position, identity) if is_missed else found)
+    if scenario.rules.max_violations and "violations" not in scenario.rules.objective:
+        judged = _with_spare_violations(timed, routes, judged)
+    plan = _plan(scenario, tours, judged)
+    broken = [*plan_rules(index, scenario.rules, plan), *(rule for each in judged for rule in each.broken)]
+    return Evaluation(plan=plan, broken=broken)
+
+
+def _with_spare_violations(
+    scenario: Scenario, routes: Sequence[tuple[Tour, Identity]], judged: list[JudgedRoute]
+) -> list[JudgedRoute]:
+    """Under a limit each route misses as few windows as it can. What that leaves buys cheaper schedules."""
+    spare = (scenario.rules.max_violations or 0) - sum(each.violations for each in judged)
+    if spare <= 0:
+        return judged
+    unlimited = scenario.without("max_violations")
+    cheapest = [judged_route(unlimited, tour, at, identity) for at, (tour, identity) in enumerate(routes)]
+    chosen = list(judged)
+    for at in sorted(range(len(routes)), key=lambda at: cheapest[at].cost - judged[at].cost):
+        more = cheapest[at].violations - judged[at].violations
+        if cheapest[at].cost < judged[at].cost - TOLERANCE and more <= spare and not cheapest[at].broken:
+            chosen[at] = cheapest[at]
+            spare -= more
+    return chosen
+
+
+def _plan(scenario: Scenario, tours: Sequence[Tour], judged: Sequence[JudgedRoute]) -> Plan:
+    index = scenario.network.index
+    routes = [each.route for each in judged]
+    served = {stop for tour in tours for stop in tour.stops}
+    left_out = index.left_out(scenario.network.stops.tolist(), served)
+    unused = sorted(index.alternatives.keys() - served - set(left_out))
+    running_cost = math.fsum(each.running_cost for each in judged)
+    return Plan(
+        summary=summary_of(routes, running_cost, [index.stop(place) for place in left_out]),
+        routes=routes,
+        unassigned=reasons_for(scenario, left_out),
+        warnings=list(plan_warnings(scenario, routes)),
+        time_origin=scenario.problem.time_origin,
+        unused=[index.places[place].id for place in unused],
+    )
+
+
+def _identities(scenario: Scenario, tours: Sequence[Tour], earlier: Sequence[GivenRoute]) -> list[Identity]:
+    places = scenario.network.index.places
+    routes = [(scenario.problem.vehicles[t.vehicle], [places[stop].id for stop in t.stops]) for t in tours]
+    return identities(routes, earlier, scenario.rules.locked)
+
+
+def _with_least_longest(scenario: Scenario, tours: Sequence[Tour]) -> Scenario:
+    """Under the level `longest`, no route takes a cheaper schedule that would make the longest day longer."""
+    if "longest" not in scenario.rules.objective:
+        return scenario
+    durations = starmap(Scenario.least_duration, (with_true_legs(scenario, tour) for tour in tours))
+    return scenario.within(max(filter(math.isfinite, durations), default=math.inf))

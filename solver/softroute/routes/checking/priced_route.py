@@ -1,0 +1,91 @@
+"""Routes with their times, loads and running costs, and their totals, in plain Python."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from softroute.model.allowance import Allowance
+from softroute.model.identities import Identity
+from softroute.model.plan import Reload, Rest, Route, Summary
+from softroute.model.problem import Stop, Vehicle
+from softroute.model.problem_index import ProblemIndex
+from softroute.model.runs import Tour
+from softroute.routes.checking.journey import Journey
+
+
+class Times(NamedTuple):
+    starts: list[float]
+    """The departure, and the start of each visit and reload."""
+    breaks: list[tuple[float, float]]
+    rests: list[tuple[float, float]]
+
+
+def priced_route(
+    index: ProblemIndex, allowances: Sequence[Allowance], tour: Tour, times: Times, identity: Identity | None
+) -> tuple[Route, float]:
+    """Its cost is without penalties."""
+    vehicle = index.problem.vehicles[tour.vehicle]
+    departure = times.starts[0]
+    breaks, rests = ([Rest(start=start, end=end) for start, end in taken] for taken in times[1:])
+    journey = Journey(index, tour.vehicle, departure, [*breaks, *rests])
+    cuts = 0, *(after for _, after in tour.reloads), len(tour.stops)
+    loads = [load for first, end in pairwise(cuts) for load in index.loads(tour.stops[first:end])[1:]]
+    visits = list[dict[str, Any]]()
+    reloads = list[Reload]()
+    for place, start in zip(tour.path, times.starts[1:], strict=False):
+        journey.drive_to(place)
+        arrival = journey.clock
+        wait = max(journey.wait_until(start), 0.0)
+        journey.serve(index.service(vehicle, place))
+        call = {"arrival": arrival, "start": start, "end": journey.clock}
+        if place < index.first_stop:
+            reloads.append(Reload(depot=index.places[place].id, after=len(visits), **call))
+        else:
+            stop = index.stop(place)
+            _, penalty, early, late = allowances[place - index.first_stop].miss(stop, start)
+            missed = {"early": early, "late": late, "penalty": penalty}
+            visits.append({"stop": stop.id, **call, "wait": wait, **missed, "load": loads[len(visits)]})
+    journey.drive_to(index.duties[tour.vehicle].end)
+    totals = {"start": departure, "end": journey.clock, "distance": journey.distance}
+    overtime = max(journey.clock - departure - vehicle.overtime.after, 0.0) if vehicle.overtime else 0.0
+    totals |= {"driving": journey.driving, "work": journey.work, "overtime": overtime}
+    parts = {"visits": visits, "breaks": breaks, "rests": rests, "reloads": reloads}
+    running = (
+        vehicle.fixed_cost
+        + vehicle.distance_cost * journey.distance
+        + vehicle.duration_cost * (journey.clock - departure)
+        + (vehicle.overtime.cost * overtime if vehicle.overtime else 0)
+        + vehicle.driving_cost * journey.free_driving
+        + vehicle.service_cost * journey.setups
+        + math.fsum(_visit_cost(vehicle, index.stop(place)) for place in tour.stops)
+        + math.fsum(index.change_cost(tour.vehicle, place) for place in tour.stops)
+    )
+    known_as = identity._asdict() if identity else {}
+    if state := index.states.get(tour.vehicle):
+        known_as |= {"name": state.name, "under_way": True}
+    return Route.model_validate({"vehicle": vehicle.id, **known_as, **totals, **parts}), running
+
+
+def _visit_cost(vehicle: Vehicle, stop: Stop) -> float:
+    unwished = stop.prefers.cost if stop.prefers and vehicle.id not in stop.prefers.vehicles else 0.0
+    return vehicle.service_cost * stop.service_with(vehicle) + unwished
+
+
+def summary_of(routes: Sequence[Route], running_cost: float, left_out: Sequence[Stop]) -> Summary:
+    visits = [visit for route in routes for visit in route.visits]
+    wanted = len(visits) + len(left_out)
+    violations = sum(1 for visit in visits if visit.early or visit.late)
+    penalty = math.fsum(visit.penalty for visit in visits)
+    return Summary(
+        vehicles=len(routes),
+        violations=violations,
+        on_time_share=(len(visits) - violations) / wanted if wanted else 1.0,
+        unassigned=len(left_out),
+        unassigned_priority=math.fsum(stop.required_priority for stop in left_out),
+        distance=math.fsum(route.distance for route in routes),
+        duration=math.fsum(route.end - route.start for route in routes),
+        penalty=penalty,
+        cost=running_cost + penalty + math.fsum(stop.skip_cost or 0 for stop in left_out),
+        longest=max((route.end - route.start for route in routes), default=0),
+    )

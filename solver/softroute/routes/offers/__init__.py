@@ -1,0 +1,1 @@
+"""Pricing the ways to add one stop to given routes."""

@@ -1,0 +1,1 @@
+"""`rests`: so much driving, or work, is allowed between two pauses of some length."""

@@ -1,0 +1,1 @@
+"""Choosing the start times of a route whose order of visits is given."""

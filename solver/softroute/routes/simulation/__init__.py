@@ -1,0 +1,1 @@
+"""Driving a plan through days on which times vary."""
