@@ -2,7 +2,7 @@
 
 from softroute.compiling.entries import always, binding_of, by_binding, entry, entry_if
 from softroute.compiling.kernels import inline, kernel
-from softroute.compiling.structs import Struct
+from softroute.compiling.structs import Rare, Struct
 from softroute.compiling.tables import (
     Cube,
     FlagGrid,
@@ -34,6 +34,7 @@ __all__ = [
     "IndexGrid",
     "Indices",
     "Integers",
+    "Rare",
     "Struct",
     "Table",
     "always",

@@ -97,7 +97,7 @@ def compiling_alone(folder: Path, name: str) -> Iterator[None]:
 def _collecting_seldom() -> Iterator[None]:
     """Spare the collector the compiler's millions of lasting objects, which it would keep going through."""
     usual = gc.get_threshold()
-    gc.set_threshold(200_000, *usual[1:])
+    gc.set_threshold(2_000_000, *usual[1:])
     try:
         yield
     finally:

@@ -9,6 +9,9 @@ from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.compiler_machinery import PassManager
+
+from softroute.compiling.passes import PASSES, RememberingTypes
 
 
 class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -35,8 +38,8 @@ class _EntryLibrary(JITCodeLibrary):  # type: ignore[misc]
         super().finalize()
 
     def _optimize_final_module(self) -> None:
-        """Without Numba's first pass, which serves reference counting."""
-        passes, builder = self._codegen._module_pass_manager()
+        """Optimise without the passes for reference counting and vectors, of which kernels gain nothing."""
+        passes, builder = self._codegen._module_pass_manager(opt=2, loop_vectorize=False)
         passes.run(self._final_module, builder)
 
 
@@ -58,7 +61,15 @@ def _callers_first(entry: Any) -> list[Any]:
 class _Pipeline(Compiler):  # type: ignore[misc]
     library: type[JITCodeLibrary]
 
+    def define_pipelines(self) -> list[Any]:
+        manager = PassManager("kernel")
+        for step in PASSES:
+            manager.add_pass(step)
+        manager.finalize()
+        return [manager]
+
     def compile_extra(self, function: Any) -> Any:
+        self.state.typingctx = RememberingTypes(self.state.typingctx)
         self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
         if self.library is _EntryLibrary:
             self.state.library.enable_object_caching()

@@ -19,11 +19,12 @@ class NotCompiledError(Exception):
 
 def load_for(data: object, also: Collection[object] = ()) -> None:
     """Load all that a run needs for a problem's data. Raises NotCompiledError `without_compiling`."""
-    missing = [each for each in ENTRIES if not each.binding.value and (each in also or each.is_needed(data))]
-    if not _may_compile.get() and (names := [each.name for each in missing if not each.is_compiled]):
+    needed = (each.build_for(data) for each in ENTRIES if each in also or each.is_needed(data))
+    missing = [build for build in needed if not build.binding.value]
+    if not _may_compile.get() and (names := [build.name for build in missing if not build.is_compiled]):
         raise NotCompiledError(names)
-    for each in missing:
-        each.load()
+    for build in missing:
+        build.load()
 
 
 @contextmanager

@@ -4,22 +4,38 @@ Numba passes a tuple of arrays as seven words for each array, in every call. Tha
 compiling much slower. A Struct is one block of memory, as in C, which Python and kernels both read.
 """
 
-from functools import cache
+from functools import cache, reduce
 from types import NoneType
-from typing import Any, ClassVar, NamedTuple, Self, dataclass_transform, get_args, get_origin, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    ClassVar,
+    NamedTuple,
+    Self,
+    dataclass_transform,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import imputils, types
+from numba.core.cgutils import pack_array
 from numba.core.types.containers import BaseTuple
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, unbox
-from numba.np.arrayobj import populate_array
+from numba.np.numpy_support import as_dtype
 
 from softroute.compiling.tables import Shape, Table, dtype_of
 
+Rare = Annotated[bool, np.bool_, "rare"]
+"""A flag for something that most problems lack."""
+
 _WORD = ir.IntType(64)
+_FIRST_PART = 2
+"""In Numba's value of an array, after the two that say who owns it."""
 
 
 class _Field(NamedTuple):
@@ -32,22 +48,44 @@ class _Field(NamedTuple):
 
 
 class _StructType(types.Type):
-    def __init__(self, name: str, fields: dict[str, _Field]) -> None:
+    def __init__(
+        self, name: str, fields: dict[str, _Field], false_flags: frozenset[str] = frozenset()
+    ) -> None:
         super().__init__(name)
         self.fields = fields
+        self.false_flags = false_flags
+        """In a basic type: the rare flags that it and the structs in it are known not to have."""
+
+
+_BASIC_TYPES: dict[Any, _StructType] = {}
+
+
+def basic_type(kind: Any) -> Any:
+    """Give the type of a struct whose rare flags are all false. Any other type stays as it is."""
+    return _BASIC_TYPES.get(kind, kind)
+
+
+def false_flags_of(kind: Any) -> frozenset[str]:
+    return kind.false_flags if isinstance(kind, _StructType) else frozenset()
 
 
 @dataclass_transform(kw_only_default=True)
 class Struct:
-    """Declare the fields as for a dataclass. Kernels may set the numbers, unless it is `constant`."""
+    """Declare the fields as for a dataclass. Kernels may set the numbers, unless it is `constant`.
+
+    A struct is *basic* if all its `Rare` flags are false, or if it holds a basic one. Kernels are compiled
+    apart for it, without the code that those flags guard.
+    """
 
     _numba_type_: ClassVar[_StructType]
     _size: ClassVar[int]
+    _rare: ClassVar[list[str]]
 
     def __init_subclass__(cls, *, constant: bool = False) -> None:
         fields = {}
         cls._size = 0
-        for name, hint in get_type_hints(cls, include_extras=True).items():
+        hints = get_type_hints(cls, include_extras=True)
+        for name, hint in hints.items():
             if not name.startswith("_"):
                 kind = numba_type(hint)
                 is_number = isinstance(kind, types.Number | types.Boolean)
@@ -55,7 +93,12 @@ class Struct:
                 cls._size += 1 + getattr(kind, "ndim", 0)
                 if is_number:
                     setattr(cls, name, _Number(fields[name], getattr(cls, name, None)))
-        cls._numba_type_ = _StructType(f"{cls.__module__}.{cls.__name__}", fields)
+        cls._numba_type_ = full = _StructType(f"{cls.__module__}.{cls.__name__}", fields)
+        cls._rare = [name for name, hint in hints.items() if hint == Rare]
+        basic = {name: field._replace(type=basic_type(field.type)) for name, field in fields.items()}
+        false_flags = frozenset(cls._rare).union(*(false_flags_of(field.type) for field in basic.values()))
+        if false_flags:
+            _BASIC_TYPES[full] = _StructType(f"{full.name}.basic", basic, false_flags)
 
     def __init__(self, **values: Any) -> None:
         self.block = np.zeros(self._size, np.int64)
@@ -64,6 +107,9 @@ class Struct:
             setattr(self, name, values.pop(name) if name in values else getattr(type(self), name).default)
         if values:
             raise TypeError(f"{type(self).__name__} has no field {next(iter(values))}")
+        self.is_basic: bool = any(getattr(value, "is_basic", False) for value in vars(self).values())
+        if self.is_basic or (self._rare and not any(getattr(self, flag) for flag in self._rare)):
+            vars(self).update(is_basic=True, _numba_type_=basic_type(self._numba_type_))
 
     def _set(self, name: str, value: Any) -> None:
         if field := self._numba_type_.fields.get(name):
@@ -166,18 +212,29 @@ def _load_field(context: Any, builder: Any, struct: _StructType, block: Any, nam
             value.set_metadata("invariant.load", builder.module.add_metadata([]))
         return value
 
+    if name in struct.false_flags:
+        return ir.IntType(1)(0)
     if field.type == types.boolean:
         return builder.icmp_unsigned("!=", load(0, _WORD), _WORD(0))
     if not isinstance(field.type, types.Array):
         return load(0, context.get_value_type(field.type))
     item = context.get_data_type(field.type.dtype)
     shape = [load(1 + axis, _WORD) for axis in range(field.type.ndim)]
-    strides = [_WORD(context.get_abi_sizeof(item))]
-    for length in reversed(shape[1:]):
+    strides = [_WORD(as_dtype(field.type.dtype).itemsize)]
+    for length in reversed(shape):
         strides.insert(0, builder.mul(strides[0], length))
-    array = context.make_array(field.type)(context, builder)
-    populate_array(array, load(0, item.as_pointer()), shape, strides, strides[-1], meminfo=None)
-    return array._getvalue()
+    count = reduce(builder.mul, shape)
+    array = context.get_value_type(field.type)(None)
+    parts = (
+        count,
+        strides[-1],
+        load(0, item.as_pointer()),
+        pack_array(builder, shape),
+        pack_array(builder, strides[1:]),
+    )
+    for place, part in enumerate(parts, _FIRST_PART):
+        array = builder.insert_value(array, part, place)
+    return array
 
 
 @imputils.lower_setattr_generic(_StructType)  # type: ignore[untyped-decorator]

@@ -6,6 +6,7 @@ from softroute.compiling import Floats, Indices, inline, kernel
 from softroute.irci.partial_plan import (
     ConstructionRules,
     PartialPlan,
+    Step,
     append,
     close_route,
     leave_depot,
@@ -25,9 +26,8 @@ def price_openings(data: ProblemData, rules: ConstructionRules, scratch: Partial
     for stop in scratch.order:
         rules.opening[stop] = math.inf
     for vehicle in range(len(data.vehicles)):
-        leave_depot(data, rules, scratch, vehicle)
         for stop in scratch.order:
-            fresh = rules.weights.new_route + step_to(data, rules, scratch, stop).measure
+            fresh = rules.weights.new_route + _first_step(data, rules, scratch, vehicle, stop).measure
             rules.opening[stop] = min(rules.opening[stop], fresh)
 
 
@@ -84,21 +84,21 @@ def place_next(
     if step.measure == math.inf:
         if not may_open:
             return False
-        _open_route(data, rules, partial, stop)
-        step = step_to(data, rules, partial, stop)
+        step = _open_route(data, rules, partial, stop)
     append(data, partial, position, step)
     return True
 
 
-@inline
-def _open_route(data: ProblemData, rules: ConstructionRules, partial: PartialPlan, stop: int) -> None:
-    """With a spare vehicle if there is one: the largest where vehicles count, else the cheapest by load."""
+@kernel
+def _open_route(data: ProblemData, rules: ConstructionRules, partial: PartialPlan, stop: int) -> Step:
+    """Open a route for a stop, on a spare vehicle: the largest where vehicles count, else the cheapest by
+    load.
+    """
     close_route(data, partial)
     chosen = 0
     best = (math.inf, math.inf, math.inf)
     for number in range(len(data.vehicles) if len(data.vehicles) > 1 else 0):
-        leave_depot(data, rules, partial, number)
-        if step_to(data, rules, partial, stop).measure < math.inf:
+        if _first_step(data, rules, partial, number, stop).measure < math.inf:
             vehicle = data.vehicles[number]
             holds = partial.tails[0].room + 1e-9
             out = leg(data, vehicle, vehicle.start, stop)
@@ -112,4 +112,12 @@ def _open_route(data: ProblemData, rules: ConstructionRules, partial: PartialPla
             if key < best:
                 chosen = number
                 best = key
-    leave_depot(data, rules, partial, chosen)
+    return _first_step(data, rules, partial, chosen, stop)
+
+
+@kernel
+def _first_step(
+    data: ProblemData, rules: ConstructionRules, partial: PartialPlan, vehicle: int, stop: int
+) -> Step:
+    leave_depot(data, rules, partial, vehicle)
+    return step_to(data, rules, partial, stop)

@@ -2,14 +2,14 @@
 
 import math
 
-from softroute.compiling import kernel
+from softroute.compiling import entry_if, kernel
 from softroute.irci.partial_plan import ConstructionRules, PartialPlan, step_to
 from softroute.routes.data import SLACK, ProblemData
 from softroute.routes.travel.legs import leg
 from softroute.routes.travel.traffic import arrival
 
 
-@kernel
+@entry_if(lambda data: data.has_reloads)
 def reload_if_stuck(data: ProblemData, rules: ConstructionRules, partial: PartialPlan) -> None:
     """At the nearest depot, and only if some stop can then follow."""
     tail = partial.tails[0]

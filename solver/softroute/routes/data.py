@@ -17,6 +17,7 @@ from softroute.compiling import (
     Index,
     Indices,
     Integers,
+    Rare,
     Struct,
     Table,
     inline,
@@ -323,30 +324,33 @@ class ProblemData(Struct, constant=True):
     """The best schedule need not be the shortest."""
     restricted: bool
     """There are skills, further kinds of load, locks, or limits on stops, distance or driving."""
-    own_legs: bool
+    own_legs: Rare
     """A leg depends on the vehicle type, or has a setup, a driving cost or the cost of a visit."""
-    own_services: bool
+    own_services: Rare
     """A service depends on the vehicle type."""
-    ties_departures: bool
+    ties_departures: Rare
     """Some stops bound their route's departure. The problem is then `timed`."""
-    has_span_limits: bool
+    has_span_limits: Rare
     """Some rule limits the time between two visits of a route."""
-    has_hours: bool
+    has_hours: Rare
     """There are pauses or overtime that a long route incurs, or a limit on driving."""
-    has_chances: bool
+    has_chances: Rare
     has_exact_labels: bool = False
     """Segments alone tell what any route costs, and whether it is valid."""
-    needs_trials: bool = False
+    needs_trials: Rare = False
     """Some routes have rules that cost functions cannot see, and times that are not plain."""
-    has_alternatives: bool
-    has_cargo: bool
+    has_alternatives: Rare
+    has_cargo: Rare
     """The load does not just fall along a route: there are pickups, shipments or reloads."""
-    has_shipments: bool
-    has_reloads: bool
-    has_breaks: bool
-    has_traffic: bool
-    has_optional: bool
-    has_locks: bool
+    has_shipments: Rare
+    has_reloads: Rare
+    has_breaks: Rare
+    has_traffic: Rare
+    has_optional: Rare
+    has_locks: Rare
+    has_rules: Rare
+    has_relations: Rare
+    limits_waiting: Rare
 
 
 def needs_cost_functions(data: ProblemData) -> bool:
@@ -368,7 +372,7 @@ def drives_plainly(data: ProblemData) -> bool:
 def wait_limit(data: ProblemData, place: int) -> float:
     """At a depot there is none."""
     is_stop = data.first_stop <= place < data.anywhere or place >= data.end_reloads
-    return data.max_wait if is_stop else math.inf
+    return data.max_wait if data.limits_waiting and is_stop else math.inf
 
 
 @inline

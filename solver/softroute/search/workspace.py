@@ -62,7 +62,7 @@ class Workspace:
         )
         room = min(max(8 * most_prices, _FEWEST_PIECES) + 4 * int(periods), _MOST_PIECES)
         rows = rows_needed(self._node_count, scenario.layers) if data.priced else 0
-        held = data.max_wait == math.inf
+        held = not data.limits_waiting
         convex = data.priced and are_costs_convex(data)
         self._functions = new_cost_functions(rows, room, scenario.layers, held=held, convex=convex)
         self._made_for = np.zeros(rows, np.uint64)

@@ -130,6 +130,9 @@ def lay_out(
         has_traffic=has_traffic,
         has_optional=any(stop.skip_cost is not None for stop in problem.stops),
         has_locks=bool(rules.locked),
+        has_rules=bool(route_rules),
+        has_relations=len(related.relations) > 0,
+        limits_waiting=max_wait < math.inf,
     )
     return _with_derived_flags(data)
 

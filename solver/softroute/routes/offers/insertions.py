@@ -1,6 +1,5 @@
 """The ways to add one stop to given routes, the cheapest first, with every other stop in its order."""
 
-import math
 from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 from typing import Any, NamedTuple
@@ -75,7 +74,7 @@ class Insertions:
         without_waiting = (
             gaps["travel_cost"] + vehicle.duration_cost * gaps["busy"] - self._before[number].cost
         )
-        may_save = data.has_penalties and data.max_wait < math.inf
+        may_save = data.has_penalties and data.limits_waiting
         return without_waiting if may_save else np.maximum(without_waiting, gaps["detour_cost"])
 
     def _priced(self, number: int, gap: Any, stop: int) -> Insertion | None:

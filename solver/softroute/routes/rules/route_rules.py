@@ -84,7 +84,7 @@ def apply_rules(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffers,
     route.limit_count = 0
     cost = 0.0
     for number in range(len(data.rules)):
-        if marks >> number & 1 and cost < math.inf:
+        if data.has_rules and marks >> number & 1 and cost < math.inf:
             cost += _constrain(data.rules[number].binding, data.rules[number].tables, data, vehicle, route)
     return cost
 

@@ -26,7 +26,7 @@ from softroute.routes.scheduling.pieces import TIE, added, delayed, falls, held,
 def are_costs_convex(data: ProblemData) -> bool:
     """Breaks, traffic and a limit on waiting can each give a cost function more than one valley."""
     prices = np.asarray(data.prices)
-    if data.has_breaks or data.has_traffic or data.max_wait < math.inf or prices["violations"].any():
+    if data.has_breaks or data.has_traffic or data.limits_waiting or prices["violations"].any():
         return False
     joints = np.setdiff1d(np.arange(1, len(prices)), data.places["first_price"])
     earlier = prices[joints - 1]

@@ -17,7 +17,7 @@ _EXACT_ROUNDS = 40
 _GROWTH = 1.2
 
 
-@entry_if(lambda data: data.has_span_limits or data.has_traffic or data.max_wait < math.inf)
+@entry_if(lambda data: data.has_span_limits or data.has_traffic or data.limits_waiting)
 def find_earliest_starts(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffers) -> bool:
     """Raise each position's `not_before` to its earliest valid start. It is exact if there are no breaks."""
     positions = route.positions
@@ -73,7 +73,7 @@ def _delay(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffers, grow
         limit = route.limits[number]
         wanted = positions[limit.last].not_before - limit.longest
         first = min(first, _raise_to(route, signed(limit.first), wanted, growth))
-    bounds_waits = data.max_wait < math.inf and not vehicle.break_count
+    bounds_waits = data.limits_waiting and not vehicle.break_count
     for at in range(route.size if bounds_waits else 0, 0, -1):
         arrives = positions[at].not_before - wait_limit(data, signed(route.terms[at]))
         if arrives > -math.inf:

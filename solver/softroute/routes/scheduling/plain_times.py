@@ -23,7 +23,7 @@ def plain_timing(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffers
     span = max(end.busy, end.not_before - latest)
     if not (latest >= route.opens - SLACK and span <= vehicle.max_duration + SLACK):
         return impossible()
-    has_limits = data.max_wait < math.inf or _may_be_too_long(route, span)
+    has_limits = data.limits_waiting or _may_be_too_long(route, span)
     if has_limits:
         if _is_too_busy(route) or not find_earliest_starts(data, vehicle, route):
             return impossible()
@@ -85,7 +85,7 @@ def _latest_departure(data: ProblemData, route: ScheduleBuffers) -> float:
             last = max(
                 last, _lower_to(route, signed(limit.last), positions[limit.first].not_after + limit.longest)
             )
-        for at in range(1, route.size + 1 if data.max_wait < math.inf else 0):
+        for at in range(1, route.size + 1 if data.limits_waiting else 0):
             step = positions[at].busy - positions[at - 1].busy + wait_limit(data, signed(route.terms[at]))
             last = max(last, _lower_to(route, at, positions[at - 1].not_after + step))
         if not last:

@@ -25,7 +25,7 @@ def best_timing(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffer
         busy += service_at(data, buffers, at) + buffers.durations[at] * data.least_pace
     if busy == math.inf or busy > vehicle.max_duration + SLACK:
         return impossible()
-    buffers.functions.held = data.max_wait == math.inf and not buffers.is_limited
+    buffers.functions.held = not data.limits_waiting and not buffers.is_limited
     best = timing_within(data, vehicle, buffers, first_departure(buffers), vehicle.leave_by)
     if best.cost == math.inf or best.span <= vehicle.max_duration + SLACK:
         return best

@@ -202,7 +202,7 @@ def duration_of(data: ProblemData, vehicle: VehicleType, whole: Prefix, driving:
 @inline
 def bounds_waits(data: ProblemData) -> bool:
     """Whether a limit on waiting binds the segments. A break could fill a wait of any length."""
-    return data.max_wait < math.inf and not data.has_breaks
+    return data.limits_waiting and not data.has_breaks
 
 
 @inline

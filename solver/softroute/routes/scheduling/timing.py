@@ -52,7 +52,7 @@ def first_departure(buffers: ScheduleBuffers) -> float:
 @inline
 def shortest_timing(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> Timing:
     """Whatever its starts cost."""
-    buffers.functions.held = data.max_wait == math.inf and not buffers.is_limited
+    buffers.functions.held = not data.limits_waiting and not buffers.is_limited
     buffers.functions.unpriced = True
     shortest = timing_within(data, vehicle, buffers, first_departure(buffers), vehicle.leave_by)
     buffers.functions.unpriced = False

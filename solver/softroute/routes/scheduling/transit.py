@@ -178,10 +178,12 @@ def _carry(
     delay = data.places[transit.origin].service + transit.duration
     if delay == math.inf or (functions.held and not (data.has_traffic or vehicle.break_count)):
         return source + layer, delay
-    return _carry_in_full(data, vehicle, functions, source, layer, transit, backwards)
+    if data.has_traffic or data.has_breaks:
+        return _carry_in_full(data, vehicle, functions, source, layer, transit, backwards)
+    return _carry_plainly(data, functions, source + layer, transit, backwards)
 
 
-@entry_if(needs_cost_functions)
+@entry_if(lambda data: data.has_traffic or data.has_breaks)
 def _carry_in_full(
     data: ProblemData,
     vehicle: VehicleType,
@@ -239,7 +241,7 @@ def _carry_held(
     return delay
 
 
-@inline
+@kernel
 def _carry_plainly(
     data: ProblemData, functions: CostFunctions, source: int, transit: Transit, backwards: bool
 ) -> tuple[int, float]:

@@ -15,7 +15,7 @@ def exchange(search: Search, index: int, stop: int) -> None:
 
 @kernel
 def exchange_at_random(search: Search, index: int) -> None:
-    while search.data.has_alternatives and uniform(search) < 0.5:
+    while uniform(search) < 0.5:
         exchange(search, index, signed(search.data.stop_rules[search.move.pool[index]].next_alternative))
 
 

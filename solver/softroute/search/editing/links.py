@@ -89,7 +89,7 @@ def count_stop(search: Search, route: int, stop: int, sign: int) -> None:
     """Put a stop on a route's record, or take it off."""
     record = search.routes[route]
     record.size += sign
-    if not search.data.has_exact_labels:
+    if search.data.has_rules and not search.data.has_exact_labels:
         record.marks |= search.data.marks[stop]
     record.room -= sign * search.data.places[stop].demand
     for kind in range(search.loads.shape[1]):
@@ -150,7 +150,7 @@ def put_in(search: Search, before: int, visit: int) -> None:
 @inline
 def label(search: Search, route: int) -> bool:
     """Work out all its labels anew. False if they show that it is not valid."""
-    if search.routes[route].reloads:
+    if search.data.has_reloads and search.routes[route].reloads:
         give_reloads_their_terms(search, route)
     fits = not search.data.has_cargo or label_loads(search, route)
     return label_route(search, route) and fits
@@ -163,7 +163,7 @@ def update(search: Search, route: int) -> bool:
     record = search.routes[route]
     price = left_to_labels()
     valid = label(search, route)
-    if record.marks:
+    if data.has_rules and record.marks:
         record.marks = _marks_of(search, route)
     if record.size:
         vehicle = data.vehicles[record.vehicle]

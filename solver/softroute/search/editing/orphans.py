@@ -14,7 +14,7 @@ _TRIP = 2**20
 def tidy(search: Search, route: int) -> None:
     if search.data.has_shipments:
         _take_out_broken_shipments(search, route)
-    if search.routes[route].reloads:
+    if search.data.has_reloads and search.routes[route].reloads:
         _take_out_idle_reloads(search, route)
 
 

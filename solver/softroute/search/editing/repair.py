@@ -76,8 +76,10 @@ def _unfit_for_vehicle(search: Search, route: int) -> int:
     too_much = record.room < -SLACK - search.parameters.most_overload
     begin_relations(search)
     at = search.nodes[head(search, route)].next
-    while is_visit(search, at) and (data.restricted or (len(data.relations) and record.marks)):
-        if is_stop(search, at) and (not data.qualified[record.vehicle, at] or is_parted(search, at, route)):
+    while is_visit(search, at) and (data.restricted or (data.has_relations and record.marks)):
+        if is_stop(search, at) and (
+            not data.qualified[record.vehicle, at] or (data.has_relations and is_parted(search, at, route))
+        ):
             return signed(at)
         at = search.nodes[at].next
     if data.restricted:

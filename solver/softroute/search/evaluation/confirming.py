@@ -64,7 +64,7 @@ def is_parted(search: Search, place: int, route: int) -> bool:
     return False
 
 
-@entry_if(lambda data: len(data.relations))
+@entry_if(lambda data: data.has_relations)
 def stretch_for(search: Search, stop: int) -> tuple[int, int]:
     """Find the nodes between which a stop has to go for its relations, or NOWHERE if no mate is served."""
     data = search.data

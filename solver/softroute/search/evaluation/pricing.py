@@ -75,7 +75,7 @@ def price_of_route(search: Search, route: int, marks: int, is_exact: bool) -> Pr
     if marks or is_whole:
         copy_route(search, route)
         rules_cost = apply_rules(data, vehicle, buffers, marks)
-        if rules_cost == math.inf or (len(data.relations) and parts_any_mates(search, route)):
+        if rules_cost == math.inf or (data.has_relations and parts_any_mates(search, route)):
             return forbidden()
     buffers.takes_a_bound = not is_exact
     if (

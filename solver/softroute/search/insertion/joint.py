@@ -24,7 +24,7 @@ JOINT = -2
 def cheapest_joint_insertion(search: Search, stop: int, best: Insertion) -> Insertion:
     """`best` is the one to beat. Of a shipment, `stop` is the pickup."""
     if search.data.stop_rules[stop].partner != NOBODY:
-        first, end = stretch_for(search, stop) if len(search.data.relations) else (NOWHERE, NOWHERE)
+        first, end = stretch_for(search, stop) if search.data.has_relations else (NOWHERE, NOWHERE)
         if first == NOWHERE:
             list_near(search, stop)
         else:

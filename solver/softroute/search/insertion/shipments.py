@@ -50,7 +50,7 @@ def best_delivery(search: Search, pickup: int, before: int, floor: float, bar: f
     least = bar
     here = pickup
     later = before
-    last = stretch_for(search, delivery)[1] if len(data.relations) else NOWHERE
+    last = stretch_for(search, delivery)[1] if data.has_relations else NOWHERE
     busy_by = prefix.busy + data.stop_rules[delivery].reach + SLACK
     while (
         not is_missed(data, prefix)

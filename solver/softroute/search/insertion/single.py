@@ -50,7 +50,7 @@ def blinks(search: Search) -> bool:
 @inline
 def cheapest_insertion(search: Search, stop: int) -> Insertion:
     """It looks further off only if nothing near will do, or if that would save a vehicle."""
-    if len(search.data.relations) and search.data.marks[stop]:
+    if search.data.has_relations and search.data.marks[stop]:
         first, end = stretch_for(search, stop)
         if first != NOWHERE:
             list_between(search, stop, first, end)
@@ -78,7 +78,7 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
     else:
         _estimate_all(search, stop)
     for index in range(count if search.data.has_cargo else 0):
-        if gaps.estimates[index] < math.inf:
+        if search.data.has_cargo and gaps.estimates[index] < math.inf:
             gaps.estimates[index] += overloading_cost(search, gaps.nodes[index], stop)
     priced = 0
     while True:

@@ -53,7 +53,7 @@ def reshape(search: Search) -> None:
         _change_type(search)
     elif (draw := draw - parameters.reverse) < 0:
         reverse_from_cut(search, move.routes[below(search, move.touched)])
-    elif (draw := draw - parameters.move_reload) < 0:
+    elif search.data.has_reloads and (draw := draw - parameters.move_reload) < 0:
         _move_reload(search, move.routes[below(search, move.touched)])
     elif draw < parameters.swap_tails and move.touched > 1:
         _swap_tails(search, move.routes[0], move.routes[1 + below(search, move.touched - 1)])
@@ -219,13 +219,14 @@ def _insert_at_random(search: Search) -> None:
     after = search.nodes[before].next
     count = min(1 + below(search, move.pooled + 2), move.pooled)
     for index in range(count + 1):
-        if reloads and uniform(search) < _RELOAD_AT_RANDOM:
+        if search.data.has_reloads and reloads and uniform(search) < _RELOAD_AT_RANDOM:
             reloads -= 1
             before = _append(search, route, before, _reload_somewhere(search, route))
         if index < count:
             drawn = index + below(search, move.pooled - index)
             move.pool[drawn], move.pool[index] = move.pool[index], move.pool[drawn]
-            exchange_at_random(search, index)
+            if search.data.has_alternatives:
+                exchange_at_random(search, index)
             before = _append(search, route, before, move.pool[index])
     connect(search, route, before, after)
     repair(search, route)

@@ -41,7 +41,7 @@ def ruin(search: Search, seed: int, wanted: int, served: int) -> None:
         strings -= 1
         if strings <= 0:
             break
-    if len(search.data.relations):
+    if search.data.has_relations:
         _take_out_mates(search, wanted)
     for route in search.move.routes[: search.move.touched]:
         tidy(search, route)
@@ -50,7 +50,7 @@ def ruin(search: Search, seed: int, wanted: int, served: int) -> None:
             repair(search, route)
 
 
-@entry_if(lambda data: len(data.relations))
+@entry_if(lambda data: data.has_relations)
 def _take_out_mates(search: Search, wanted: int) -> None:
     """Stops that must share a route can change it only all at once. One that is absent may need that too."""
     index = -1

@@ -20,7 +20,7 @@ def first_tours(scenario: Scenario, seed: int) -> list[Tour]:
     """By savings where only loads limit a route, and else by IRCI's nearest neighbour."""
     data = scenario.data
     is_plain = not (
-        data.has_times or data.has_cargo or data.restricted or data.has_alternatives or len(data.rules)
+        data.has_times or data.has_cargo or data.restricted or data.has_alternatives or data.has_rules
     )
     if is_plain and len(data.vehicles) == 1:
         return repaired(scenario, _by_savings(scenario), seed)

@@ -36,7 +36,7 @@ def timing_with_chances(data: ProblemData, vehicle: VehicleType, route: Schedule
     route.variants[LEAVING_EARLIER] = vehicle
     earlier = route.variants[LEAVING_EARLIER]
     is_plain = not (data.priced or data.has_traffic or vehicle.may_pause or route.limit_count)
-    if is_plain and data.max_wait == math.inf:
+    if is_plain and not data.limits_waiting:
         timing = _with_plain_times(data, earlier, route, takes_a_bound)
     else:
         timing = _by_trial(data, earlier, route)

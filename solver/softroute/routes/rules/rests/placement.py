@@ -151,7 +151,7 @@ def _list_options(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuff
     buffers.option_counts[buffers.planned_count] = 0
     _expect_planned_rests(buffers)
     buffers.is_limited = False
-    functions.held = data.max_wait == math.inf
+    functions.held = not data.limits_waiting
     if timing_within(data, vehicle, buffers, buffers.opens, vehicle.leave_by).cost == math.inf:
         return
     begin_ahead(data, vehicle, functions, _ahead(buffers, 0), buffers.opens, vehicle.leave_by, 1.0)
