@@ -35,6 +35,7 @@ from softroute_api.routes import (
     links,
     plans,
     risk,
+    rules,
     studies,
     vroom,
 )
@@ -68,6 +69,7 @@ def create_app(settings: Settings) -> FastAPI:
         kept,
         days,
         risk,
+        rules,
     ):
         app.include_router(resource.router, dependencies=[Depends(check_query)])
     for other in (

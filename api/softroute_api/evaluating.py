@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 from softroute.formats.traffic import with_traffic
 from softroute.model.options import Options, Proposal, Rules
+from softroute.model.own_rules import check_fields
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
 from softroute.model.risk import Sampling, Simulation
@@ -55,7 +56,10 @@ def rules_of_run(store: Store, run_id: str, problem: Problem) -> Rules:
 def evaluation_json(sources: Sources, instance_id: str, traffic: str | None, proposal: Proposal) -> str:
     from softroute.routes.checking.plans import evaluation
 
-    return evaluation(problem_at(sources, instance_id, traffic).network, proposal).model_dump_json()
+    network = problem_at(sources, instance_id, traffic).network
+    if not network.problem.under_way:
+        check_fields(network.problem, proposal)
+    return evaluation(network, proposal).model_dump_json()
 
 
 def simulated(problem: Problem, plan: Plan, sampling: Sampling) -> Simulation:
@@ -65,8 +69,10 @@ def simulated(problem: Problem, plan: Plan, sampling: Sampling) -> Simulation:
     return simulation_of(problem, plan.routes, sampling)
 
 
-def refuse_broken_locks(sources: Sources, new: NewJob) -> None:
+def refuse_broken_rules(sources: Sources, new: NewJob) -> None:
+    """Raise InputError unless the job's own rules can be used, and its locks can hold."""
     from softroute.routes.checking.locks import check_locks
+    from softroute.routes.rules.own import check_own_rules
     from softroute.routes.travel.network import Network
 
     network = (
@@ -74,7 +80,10 @@ def refuse_broken_locks(sources: Sources, new: NewJob) -> None:
         if new.instance
         else problem_at(sources, new.instance_id, None).network
     )
-    check_locks(network, new.options)
+    # What is left of a day may well lack the stops that had some field.
+    check_own_rules(None if new.replan else network.problem, new.options)
+    if new.options.locked:
+        check_locks(network, new.options)
 
 
 @lru_cache(maxsize=1)

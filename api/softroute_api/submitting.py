@@ -11,9 +11,10 @@ from fastapi import Request
 
 from softroute.model.faults import InputError
 from softroute.model.options import GivenRoute, StartFrom, Sweep, check_routes
+from softroute.model.own_rules import with_hashes
 from softroute.model.plan import Notice
 from softroute.model.problem import Problem
-from softroute_api.evaluating import Sources, refuse_broken_locks
+from softroute_api.evaluating import Sources, refuse_broken_rules
 from softroute_api.services import Services
 from softroute_resources import Job, Study, StudyHead, StudyRequest
 from softroute_store.jobs import NewJob
@@ -79,10 +80,11 @@ async def ended(request: Request, look: Callable[[str], Ending], name: str, wait
 
 async def _prepared(services: Services, new: NewJob) -> NewJob:
     store = services.store
-    if new.options.locked:
+    new = new._replace(options=with_hashes(new.options))
+    if new.options.locked or new.options.own_rules:
         if not new.instance:
             await to_thread.run_sync(store.instances.get, new.instance_id)
-        await to_process.run_sync(refuse_broken_locks, Sources.of(services.settings), new)
+        await to_process.run_sync(refuse_broken_rules, Sources.of(services.settings), new)
     if new.options.start_from:
         new = await to_thread.run_sync(_with_start, store, new, new.options.start_from)
     if new.options.sweep.preset == "best":

@@ -52,7 +52,7 @@ def start(
         "time_limit": time_limit,
     }
     with server.client() as client:
-        print(client.start_day(given, **about | rules.given()).id)
+        print(client.start_day(given, **about | rules.for_a_server()).id)
 
 
 @app.command("list")
@@ -237,7 +237,8 @@ def replan(
     with server.client() as client:
         live = client.day(day)
         job = watched(
-            client, live.replan(at=_time(at), time_limit=time_limit, **added | asked | rules.given()).id
+            client,
+            live.replan(at=_time(at), time_limit=time_limit, **added | asked | rules.for_a_server()).id,
         )
         if job.status == "failed":
             raise JobFailedError(job)

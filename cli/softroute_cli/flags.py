@@ -14,6 +14,7 @@ from softroute.formats.exports.files import EXPORTS, Format
 from softroute.formats.text import number_or_json
 from softroute.model.base import without_nulls
 from softroute.model.options import Preset, Rollout, Workflow
+from softroute.model.own_rules import OwnRule, rules_in
 from softroute.model.times import TimeUnit
 from softroute.model.travel import Rounding
 from softroute_cli.errors import CommandError
@@ -91,6 +92,8 @@ class RuleFlags:
         None
     )
     max_violations: Annotated[int | None, _rule("The most stops outside their windows.")] = None
+    rules: Annotated[str | None, _rule("Without a server: Python files with rules of your own.")] = None
+    own_rules: Annotated[str | None, _rule("The names of those to use. By default all in --rules.")] = None
 
     def given(self) -> dict[str, Any]:
         names = ("max_early", "max_late", "early_penalty", "late_penalty")
@@ -100,8 +103,21 @@ class RuleFlags:
         )
         rules = {"soft": soft, "max_wait": _value(self.max_wait), "max_vehicles": self.max_vehicles}
         rules |= {"on_time": self.on_time, "max_violations": self.max_violations}
+        rules |= {"own_rules": self._own_rules() or None}
         rules |= {"variation": self.variation and variation_in(self.variation)}
         return without_nulls(rules | {"objective": objective, "locked": _value(self.locked)})
+
+    def _own_rules(self) -> list[OwnRule | str]:
+        in_files = rules_in(self.rules or "")
+        names = [name.strip() for name in self.own_rules.split(",")] if self.own_rules else list(in_files)
+        if self.rules and (unknown := [name for name in names if name not in in_files]):
+            raise CommandError(f'--own-rules: {self.rules} has no rule "{unknown[0]}"')
+        return [in_files.get(name, name) for name in names]
+
+    def for_a_server(self) -> dict[str, Any]:
+        if self.rules:
+            raise CommandError("a server takes no code: name its operator's rules with --own-rules")
+        return self.given()
 
 
 @dataclass

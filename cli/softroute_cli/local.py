@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -53,7 +53,10 @@ def solve(
     for path in filter(None, (out.output, report)):
         if not path.parent.is_dir():
             raise CommandError(f"there is no folder {path.parent} to write {path.name} into")
-    solution = _solved(problem, validated(softroute.Options, options).completed(len(problem.stops)))
+    own_rules = options.pop("own_rules", [])
+    solution = _solved(
+        problem, validated(softroute.Options, options).completed(len(problem.stops)), own_rules
+    )
     if format:
         content = (
             solution.model_dump_json().encode()
@@ -115,7 +118,7 @@ def _say_when_compiling() -> None:
     log.addFilter(say_once)
 
 
-def _solved(problem: softroute.Problem, options: softroute.Options) -> softroute.Solution:
+def _solved(problem: softroute.Problem, options: softroute.Options, own_rules: Any) -> softroute.Solution:
     _say_when_compiling()
     stop = threading.Event()
     began = time.monotonic()
@@ -134,4 +137,6 @@ def _solved(problem: softroute.Problem, options: softroute.Options) -> softroute
                 progress.best,
             )
 
-        return softroute.solve(problem, on_progress=on_progress, stop=stop, **dict(options))
+        return softroute.solve(
+            problem, on_progress=on_progress, stop=stop, **dict(options) | {"own_rules": own_rules}
+        )

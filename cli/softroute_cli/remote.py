@@ -53,7 +53,7 @@ def submit(
     as_json: AsJson = False,
 ) -> None:
     """Upload a file and start a job. Prints the job's id."""
-    options = rules.given() | job.given()
+    options = rules.for_a_server() | job.given()
     with server.client() as client:
         instance = client.upload(file, remembered=remembered or None, **reading.given())
         if job.start_from and Path(job.start_from).exists():

@@ -9,6 +9,7 @@ import socket
 import sys
 from pathlib import Path
 
+from softroute.model.own_rules import rules_in
 from softroute.roads.region import open_region
 from softroute_cli import garbage
 from softroute_cli.errors import CommandError
@@ -26,6 +27,7 @@ def settings(*required: str) -> Settings:
     if missing := [f"SOFTROUTE_{name.upper()}" for name in required if not getattr(found, name)]:
         raise CommandError(f"set {' and '.join(missing)}, or use `softroute serve`")
     set_up_logging(found.log_level)
+    rules_in(found.rules)
     if found.broker_url:
         Broker(found.broker_url)  # Refuses an address that could never work.
     return found

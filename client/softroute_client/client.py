@@ -32,6 +32,7 @@ from softroute_resources import (
     Job,
     JobRequest,
     Link,
+    ListedRule,
     NamedFleet,
     Run,
     Status,
@@ -156,6 +157,7 @@ class Client:
         variation: Variation | Json | None = None,
         on_time: float | None = None,
         max_violations: int | None = None,
+        own_rules: Sequence[str] | None = None,
         workflow: Workflow | None = None,
         algorithm: Algorithm | None = None,
         time_limit: float | None = None,
@@ -172,6 +174,7 @@ class Client:
 
         Args:
             start_from: May also be `{"job_id": ...}`.
+            own_rules: Names from `rules`, as no code is sent.
             label: Shown in lists and comparisons.
             webhook: A URL that gets a signed POST when the job ends.
             idempotency_key: Submitting again with the same one gives the first job.
@@ -179,6 +182,10 @@ class Client:
         fields = fields_among(locals(), JobRequest) | unknown
         body = {"instance_id": getattr(instance, "id", instance), **fields}
         return Job.model_validate_json(self._connection.create("jobs", body, idempotency_key))
+
+    def rules(self) -> list[ListedRule]:
+        """List the operator's own rules, which a job may name in `own_rules`."""
+        return Items[ListedRule].model_validate_json(self._connection.call("GET", "rules")).items
 
     def job(self, job: Job | str) -> Job:
         """The job as it is now."""
@@ -268,6 +275,7 @@ class Client:
         variation: Variation | Json | None = None,
         on_time: float | None = None,
         max_violations: int | None = None,
+        own_rules: Sequence[str] | None = None,
         traffic: str | None = None,
         **unknown: Never,
     ) -> Evaluation:

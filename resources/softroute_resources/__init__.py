@@ -126,6 +126,15 @@ class Address(Output):
     exact: bool
 
 
+class ListedRule(Output):
+    """One of the operator's own rules, with the fields that it reads of a `stop` and of a `vehicle`."""
+
+    name: str
+    description: str
+    stop: list[str]
+    vehicle: list[str]
+
+
 class Instance(Output):
     """A stored problem, with the warnings that reading it gave."""
 

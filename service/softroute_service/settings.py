@@ -29,6 +29,7 @@ class Settings(GeographySettings):
     cors_origins: str = ""
     public_url: str = ""
     time_zone: str = ""
+    rules: str = ""
     tile_url: str = ""
     tile_credit: str = ""
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"

@@ -8,6 +8,7 @@ The names listed here are the library's interface. Its submodules are private, a
 from softroute.library import evaluate, export, preview, read, simulate, solve
 from softroute.model.faults import InputError
 from softroute.model.options import Lock, Options
+from softroute.model.own_rules import rule
 from softroute.model.plan import Evaluation, Plan, Summary
 from softroute.model.preview import Preview
 from softroute.model.problem import (
@@ -59,6 +60,7 @@ __all__ = [
     "export",
     "preview",
     "read",
+    "rule",
     "simulate",
     "solve",
 ]

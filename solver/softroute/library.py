@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import Any, Literal, Never
 
 from softroute.formats.parameters import Parameters
-from softroute.model.faults import validated
+from softroute.model.faults import InputError, validated
 from softroute.model.keywords import Json, Locks, Routes, SoftKeyword, fields_among
 from softroute.model.matrix import PackedMatrix
 from softroute.model.options import Algorithm, Level, Options, Proposal, Rules, StartFrom, Sweep, Workflow
+from softroute.model.own_rules import OwnRule, R, check_fields, with_hashes
 from softroute.model.plan import Evaluation, Plan
 from softroute.model.preview import Preview
 from softroute.model.problem import Problem
@@ -154,6 +155,7 @@ def solve(
     variation: Variation | Json | None = None,
     on_time: float | None = None,
     max_violations: int | None = None,
+    own_rules: Sequence[OwnRule | str] | None = None,
     workflow: Workflow | None = None,
     algorithm: Algorithm | None = None,
     time_limit: float | None = None,
@@ -179,6 +181,7 @@ def solve(
             then says how reliable the plan is.
         on_time: With a `variation`: the chance, such as 0.95, that each visit planned on time is to have.
         max_violations: The most stops that may start outside their windows.
+        own_rules: Functions that are declared with `softroute.rule`, or names of those in SOFTROUTE_RULES.
         workflow: "solve" by default. The other two compare soft windows with hard ones.
         algorithm: "hybrid" by default, or "irci" for the published method alone.
         time_limit: In seconds. By default 10 for "hybrid", and none for "irci".
@@ -193,7 +196,7 @@ def solve(
         InputError: With every fault found.
         InterruptedError: If it is stopped before there is any plan.
     """
-    options = validated(Options, fields_among(locals(), Options) | unknown)
+    options = _with_own_rules(Options, fields_among(locals(), Options) | unknown)
     from softroute.workflows.local import LocalJob
 
     return LocalJob(
@@ -213,6 +216,7 @@ def evaluate(
     variation: Variation | Json | None = None,
     on_time: float | None = None,
     max_violations: int | None = None,
+    own_rules: Sequence[OwnRule | str] | None = None,
     traffic: str | None = None,
     **unknown: Never,
 ) -> Evaluation:
@@ -229,18 +233,20 @@ def evaluate(
         variation: As for `solve`.
         on_time: As for `solve`.
         max_violations: As for `solve`.
+        own_rules: As for `solve`.
         traffic: As for `read`, in place of the problem's own: to see what it does to these routes.
 
     Raises:
         InputError: With every fault found, such as an unknown or repeated stop.
     """
-    proposal = validated(Proposal, fields_among(locals(), Rules) | unknown | {"routes": list(routes)})
+    proposal = _with_own_rules(Proposal, fields_among(locals(), Rules) | unknown | {"routes": list(routes)})
     from softroute.formats.traffic import with_traffic
     from softroute.roads.geography import geography_for
     from softroute.routes.checking.plans import evaluation
     from softroute.routes.travel.network import Network
 
     checked = _checked(problem)
+    check_fields(checked, proposal)
     network = Network(with_traffic(checked, traffic) if traffic else checked, geography_for(checked))
     return evaluation(network, proposal)
 
@@ -287,6 +293,17 @@ def export(problem: Problem, plan: Plan, format: Literal["csv", "xlsx", "geojson
 
     located = _checked(problem) if problem.lacks_positions else problem
     return export_plan(located, plan, format, geography_of_environment())
+
+
+def _with_own_rules(model: type[R], fields: dict[str, Any]) -> R:
+    """Validate a job's fields, among which `own_rules` may have functions in place of names."""
+    given = fields.get("own_rules", [])
+    listed = list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+    if bare := [each for each in listed if callable(each) and not isinstance(each, OwnRule)]:
+        name = getattr(bare[0], "__name__", bare[0])
+        raise InputError(f"own_rules: put @softroute.rule() above {name}", "own_rules", code="wrong_type")
+    names = [each.name if isinstance(each, OwnRule) else each for each in listed]
+    return with_hashes(validated(model, fields | {"own_rules": names}), listed)
 
 
 def _checked(problem: Problem | Json) -> Problem:

@@ -6,18 +6,24 @@ from sqlalchemy import bindparam, delete, select, update
 from sqlalchemy.orm import Session
 
 from softroute.model.gaps import gaps_to_best
-from softroute.model.plan import Rank, Summary
+from softroute.model.plan import Notice, Rank, Summary
 from softroute.model.runs import RunSpec
 from softroute_resources import UNFINISHED, Status
 from softroute_store.database import now
 from softroute_store.deliveries import record_delivery
-from softroute_store.documents import load_or_none
+from softroute_store.documents import dump, load_or_none
 from softroute_store.metrics import observe
 from softroute_store.rows import find
 from softroute_store.study_views import study_view
 from softroute_store.tables import CheckpointRow, JobRow, LeaseRow, RunRow, StudyRow
 from softroute_store.teams import seeing_everything
 from softroute_store.views import job_view
+
+COMPILING = Notice(
+    code="compiling",
+    message="The solver's code for this job's rules is being compiled. That happens once, takes about a"
+    " minute, and does not count against the time limit.",
+)
 
 _DROP_WORK_IN_HAND = [
     delete(table).where(table.job_id == bindparam("job")) for table in (LeaseRow, CheckpointRow)
@@ -35,12 +41,23 @@ def update_readiness(session: Session, job: JobRow) -> None:
     job.ready_at = (job.ready_at or now(session)) if is_ready else None
 
 
+def add_warning(job: JobRow, notice: Notice) -> None:
+    if dump(notice) not in job.warnings:
+        job.warnings = [*job.warnings, dump(notice)]
+
+
+def drop_warning(job: JobRow, notice: Notice) -> None:
+    if isinstance(job.warnings, list) and dump(notice) in job.warnings:
+        job.warnings = [each for each in job.warnings if each != dump(notice)]
+
+
 def end(session: Session, job: JobRow, status: Status, error: str | None = None) -> None:
     """From here on nothing changes the job: its leases go, so slots that still work on it are not heard."""
     job.status = status
     job.finished_at = now(session)
     job.ready_at = None
     job.leased = 0
+    drop_warning(job, COMPILING)
     job.error = error and error.replace("\0", " ").encode(errors="replace").decode()[:2000]
     session.flush()
     if job.runs_done < job.runs_total:

@@ -18,7 +18,7 @@ from softroute.model.runs import Checkpoint, PausedRun, Report, Result, RunSpec
 from softroute_store.database import Database, now
 from softroute_store.documents import compress, dump, load
 from softroute_store.errors import UnreadableError
-from softroute_store.lifecycle import cancel_runs, end, update_readiness
+from softroute_store.lifecycle import COMPILING, add_warning, cancel_runs, drop_warning, end, update_readiness
 from softroute_store.metrics import observe
 from softroute_store.plans import PackedPlan, set_plan
 from softroute_store.rows import find, new_id
@@ -136,8 +136,8 @@ class Queue:
                 session.add(CheckpointRow(job_id=job.id, number=run.number, checkpoint=compressed))
             if outcome.was_cut_short:
                 job.runs_done += cancel_runs(session, job, "queued")
-                if dump(_OUT_OF_TIME) not in job.warnings:
-                    job.warnings = [*job.warnings, dump(_OUT_OF_TIME)]
+                add_warning(job, _OUT_OF_TIME)
+            drop_warning(job, COMPILING)
             return True
 
     def add_round(self, claim: Claim, specs: Sequence[RunSpec]) -> bool:
@@ -180,6 +180,14 @@ class Queue:
                     run.seconds, run.paused = paused
             if job:
                 job.ready_at = None
+            return job is not None
+
+    def note_compiling(self, claim: Claim) -> bool:
+        """Have the job say that it waits for kernels, until a run of it has finished."""
+        with self._holding(claim, release=False) as (session, job):
+            if job and claim.run:
+                session.get_one(RunRow, claim.run.id).attempts -= 1
+                add_warning(job, COMPILING)
             return job is not None
 
     def recover(self, *, silent_for: float = 0, worker: str | None = None, cause: str) -> list[str]:

@@ -4,6 +4,8 @@ from functools import partial
 
 from cachetools import LRUCache
 
+from softroute.model.faults import InputError
+from softroute.model.own_rules import with_hashes
 from softroute.roads.geography import NOWHERE, Geography
 from softroute.workflows.planner import Planner
 from softroute.workflows.problem_cache import ProblemCache
@@ -45,7 +47,12 @@ class Jobs:
     def config(self, job_id: str) -> JobConfig:
         if job_id not in self._configs:
             self._forget_ended()
-            self._configs[job_id] = self._store.queue.job_config(job_id)
+            config = self._store.queue.job_config(job_id)
+            if with_hashes(config.options) != config.options:
+                raise InputError(
+                    "own_rules: a worker has another source for them than the job was given", "own_rules"
+                )
+            self._configs[job_id] = config
         return self._configs[job_id]
 
     def planner(self, job_id: str) -> Planner:

@@ -4,10 +4,11 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import NamedTuple
 
+from softroute.compiling.loading import NotCompiledError, without_compiling
 from softroute.model.faults import InputError
 from softroute.model.plan import Plan
 from softroute.roads.errors import RoadsError
@@ -18,9 +19,12 @@ from softroute_store.errors import UnavailableError, UnreadableError
 from softroute_store.queue import Claim, LeasedRun
 from softroute_store.store import Store
 from softroute_worker.caches import Jobs, Problems
+from softroute_worker.compiler import BackgroundCompiler
 
 _TURN = 1.0
 """Seconds that a slot stays with one job, which lets a small job finish in one go."""
+
+_MOST_SET_ASIDE = 50
 
 _SPEAK_PLAINLY = InputError, RoadsError, UnreadableError
 
@@ -41,6 +45,9 @@ class Executor:
         self.name = name
         self.stopping = threading.Event()
         self.held: Held | None = None
+        self.set_aside: dict[str, tuple[Claim, NotCompiledError]] = {}
+        """By token: the runs that wait for kernels. The slot keeps their leases, and does other work."""
+        self.compiler = BackgroundCompiler()
         self._store = store
         self._broker = broker
         self._max_time_limit = settings.max_time_limit
@@ -68,6 +75,9 @@ class Executor:
         self.held = held = Held(claim, threading.Event())
         try:
             report = self._solve(claim, claim.run, held.lost) if claim.run else self._plan(claim)
+        except NotCompiledError as missing:
+            _log.info("%s waits for kernels to be compiled", about)
+            report = partial(self._set_aside, claim, missing)
         except UnavailableError:
             self._jobs.forget(claim.job_id)
             report = partial(self._store.queue.hand_back, claim)
@@ -80,6 +90,23 @@ class Executor:
                 _log.info("%s dropped: the job has ended, or the work has gone to another slot", about)
         finally:
             self.held = None
+
+    def _set_aside(self, claim: Claim, missing: NotCompiledError) -> bool:
+        if is_held := self._store.queue.note_compiling(claim):
+            self.set_aside[claim.token] = claim, missing
+        return is_held
+
+    def tend_set_aside(self) -> None:
+        """Keep the leases of the runs that wait for kernels, and hand back those that need wait no longer."""
+        for token, (claim, missing) in list(self.set_aside.items()):
+            if not missing.is_resolved:
+                self.compiler.start()
+            if missing.is_resolved or self.stopping.is_set() or self.compiler.has_ended:
+                self._store.queue.hand_back(claim)
+                self._broker.wake()
+            elif self._store.queue.beat(claim):
+                continue
+            del self.set_aside[token]
 
     def _deliver(self, report: Report, about: str) -> bool:
         """Finished work waits for a database that is down or full."""
@@ -106,7 +133,9 @@ class Executor:
             return lost.is_set() or self.stopping.is_set()
 
         task = self._task(claim, run)
-        outcome, plan, checkpoint, paused = do_run(problem, options, task, offer, stopped, others_wait)
+        may_wait = len(self.set_aside) < _MOST_SET_ASIDE and not self.compiler.has_ended
+        with without_compiling() if may_wait else nullcontext():
+            outcome, plan, checkpoint, paused = do_run(problem, options, task, offer, stopped, others_wait)
         if paused or (self.stopping.is_set() and not outcome.complete):
             if plan and run.spec.seconds is not None:
                 offer(plan)

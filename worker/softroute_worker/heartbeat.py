@@ -46,6 +46,7 @@ class Heartbeat(threading.Thread):
     def _beat(self, beat: int) -> None:
         if (held := self._executor.held) and not self._store.queue.beat(held.claim):
             held.lost.set()
+        self._executor.tend_set_aside()
         if beat % _BEATS_TO_A_RECOVERY == 0:
             self._store.slots.announce(self._executor.name, *self._worker)
             self._recover()

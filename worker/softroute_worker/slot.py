@@ -9,7 +9,10 @@ from contextlib import suppress
 from celery import signals
 from celery.exceptions import SecurityWarning
 
-from softroute.workflows.warm_up import warm_up
+from softroute.model.faults import InputError
+from softroute.model.own_rules import rules_of_environment
+from softroute.routes.rules.own import compiled
+from softroute.workflows.warm_up import is_all_compiled, warm_up
 from softroute_service.broker import WORK, Broker
 from softroute_service.settings import Settings
 from softroute_store.errors import UnavailableError
@@ -21,6 +24,9 @@ from softroute_worker.heartbeat import Heartbeat
 def run_slot(settings: Settings, worker: str, worker_size: int) -> None:
     """Until SIGTERM or SIGINT, which hand running work back."""
     warm_up()
+    for own in rules_of_environment().values():
+        with suppress(InputError):  # The API refuses the jobs that name it.
+            compiled(own)
     # A large plan is many small objects, and each collection would look through all that Numba has loaded.
     gc.freeze()
     gc.set_threshold(50_000)
@@ -40,6 +46,8 @@ def run_slot(settings: Settings, worker: str, worker_size: int) -> None:
     signals.worker_shutting_down.connect(lambda **_: executor.stopping.set(), weak=False)
     alone = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
     try:
+        if not is_all_compiled():
+            executor.compiler.start()
         broker.celery.Worker(
             pool_cls="solo", concurrency=1, quiet=True, redirect_stdouts=False, **alone
         ).start()
@@ -47,5 +55,8 @@ def run_slot(settings: Settings, worker: str, worker_size: int) -> None:
         heartbeat.ended.set()
         if heartbeat.is_alive():
             heartbeat.join()
+        executor.compiler.stop()
+        executor.stopping.set()
         with suppress(UnavailableError):
+            executor.tend_set_aside()
             store.slots.forget(executor.name)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from softroute.compiling.entries import ENTRIES
+from softroute.compiling.entries import BUILDS, ENTRIES
 
 _may_compile = ContextVar("may_compile", default=True)
 
@@ -15,6 +15,11 @@ class NotCompiledError(Exception):
     def __init__(self, names: Sequence[str]) -> None:
         super().__init__(", ".join(names))
         self.names = names
+
+    @property
+    def is_resolved(self) -> bool:
+        """Whether another process has compiled them since."""
+        return all(BUILDS[name].is_compiled for name in self.names)
 
 
 def load_for(data: object, also: Collection[object] = ()) -> None:

@@ -24,6 +24,7 @@ DEFAULT_OBJECTIVE: tuple[Level, ...] = ("vehicles", "violations", "cost")
 DEFAULT_SECONDS = 10.0
 MOST_SLOTS = 8
 """How many slots a job takes unless `parallel` says otherwise."""
+MOST_OWN_RULES = 32
 
 _MOST_STOPS_FOR_FULL_ROLLOUTS = 200
 
@@ -32,6 +33,12 @@ def _ends_in_cost(levels: tuple[Level, ...]) -> tuple[Level, ...]:
     if levels[-1:] != ("cost",) or len(set(levels)) < len(levels):
         raise ValueError('must end in "cost", and name each level at most once')
     return levels
+
+
+def _each_once(names: list[str]) -> list[str]:
+    if len(set(names)) < len(names):
+        raise CodedError("duplicate", "names a rule twice")
+    return names
 
 
 def _seven_weights(delta: tuple[float, ...]) -> tuple[float, ...]:
@@ -124,6 +131,10 @@ class Rules(Model):
         description="The least chance of each visit that is planned on time."
     )
     max_violations: Count | None = added_field(description="The most stops outside their windows.")
+    own_rules: Annotated[list[Id], AfterValidator(_each_once)] = added_field(
+        [], max_length=MOST_OWN_RULES, description="Names from GET /v1/rules."
+    )
+    rule_hashes: dict[Id, Id] = added_field({}, description="Of the source of each. They are filled in anew.")
 
     @model_validator(mode="after")
     def _a_chance_under_some_variation(self) -> Self:
@@ -132,12 +143,14 @@ class Rules(Model):
         return self
 
     def differences(self, other: "Rules") -> list[str]:
-        """In words. A variation is a rule only together with `on_time`."""
-        binding = (
-            name for name in Rules.model_fields if name != "variation" or (self.on_time and other.on_time)
-        )
-        names = (name for name in binding if getattr(self, name) != getattr(other, name))
-        return [{"soft": "the soft terms", "locked": "the locks"}.get(name, name) for name in names]
+        """Name in words the rules in which two jobs differ.
+
+        A variation is one only together with `on_time`.
+        """
+        passed_over = {"own_rules"} if self.on_time and other.on_time else {"own_rules", "variation"}
+        binding = (name for name in Rules.model_fields if name not in passed_over)
+        words = {"soft": "the soft terms", "locked": "the locks", "rule_hashes": "own_rules or their source"}
+        return [words.get(name, name) for name in binding if getattr(self, name) != getattr(other, name)]
 
     @property
     def rule_fields(self) -> dict[str, Any]:

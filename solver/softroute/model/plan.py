@@ -8,7 +8,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from softroute.model.options import GivenReload, GivenRoute, Level
 
-Reason = Literal["unreachable", "skills", "capacity", "time_window", "route_limit", "fleet", "skip_cost"]
+Reason = Literal[
+    "unreachable", "skills", "capacity", "time_window", "route_limit", "own_rule", "fleet", "skip_cost"
+]
 Rank = tuple[float, ...]
 
 
@@ -103,6 +105,9 @@ class Route(Output):
     work: float | None = None
     overtime: float | None = None
     number: int | None = None
+    own_cost: float = Field(
+        default=0.0, description="What the job's own_rules add to the plan's cost for it."
+    )
     under_way: bool = Field(default=False, description="It is that of a vehicle in the problem's under_way.")
 
     def pauses(self) -> list[Rest]:

@@ -72,6 +72,7 @@ def _plain_json(extra: dict[str, Any]) -> dict[str, Any]:
 
 Latitude = Annotated[Number, AfterValidator(_latitude)]
 Longitude = Annotated[float, Field(strict=True, ge=-180, le=180)]
+Extra = Annotated[dict[str, Any], AfterValidator(_plain_json)]
 Window = tuple[Time, Time]
 PauseLength = Annotated[Positive, Field(ge=0.001)]
 Amount = Annotated[
@@ -91,7 +92,7 @@ class Place(Model):
     y: Number | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None
-    extra: Annotated[dict[str, Any], AfterValidator(_plain_json)] | None = None
+    extra: Extra | None = None
     address: Text | None = added_field(
         description="Gives lat and lon where they are missing. Needs a region."
     )
@@ -231,6 +232,7 @@ class Vehicle(Model):
     max_driving: NonNegative | None = added_field(description="Of a route, in traffic and with setups.")
     rests: list[RestRule] = added_field([], max_length=2)
     overtime: Overtime | None = added_field()
+    extra: Extra | None = added_field(description="Anything of one's own, which own rules can read.")
 
 
 class Shipment(Model):

@@ -230,8 +230,7 @@ class VehicleType:
     break_count: Index
     visits: Index
     """Its row of `ProblemData.visits`."""
-    rest_rules: Index
-    """Likewise."""
+    number: Index
     max_driving: float
     overtime_after: float
     overtime_cost: float

@@ -5,17 +5,20 @@ from collections.abc import Sequence
 from copy import copy
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from softroute.compiling import Floats
 from softroute.compiling.loading import load_for
 from softroute.model.allowance import allowances
 from softroute.model.options import GivenRoute, Rules
+from softroute.model.own_rules import own_rules_of
 from softroute.model.runs import Tour
 from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.layout.assembly import lay_out, with_duration_limit
 from softroute.routes.rules.on_time.service_levels import note_certainties
-from softroute.routes.rules.route_rules import route_rules_of
+from softroute.routes.rules.route_rules import Flags, route_rules_of
 from softroute.routes.scheduling.prices import Pricing
-from softroute.routes.scheduling.whole_route import is_in_order, schedule
+from softroute.routes.scheduling.whole_route import is_in_order, price_alone, schedule
 from softroute.routes.scheduling.workspace import Workspace
 from softroute.routes.travel.network import Network
 
@@ -58,6 +61,8 @@ class Scenario:
         self.allowances = allowances(self.problem, rules)
         self.is_soft = any(allowance.is_soft for allowance in self.allowances)
         self.layers = 1 + max(len(vehicle.breaks) for vehicle in self.problem.vehicles)
+        self.own_rules = own_rules_of(rules)
+        self._allowed_alone: dict[int, Flags] = {}
         self.route_rules = route_rules_of(network, rules)
         self.scratch = max((rule.room for rule in self.route_rules), default=0)
         self.longest = math.inf
@@ -119,9 +124,10 @@ class Scenario:
         else:
             data.stop_rules["certainty"] = self.data.stop_rules["certainty"]
 
-    def without(self, rule: Literal["on_time", "max_violations"]) -> "Scenario":
+    def without(self, rule: Literal["on_time", "max_violations", "own_rules"]) -> "Scenario":
         if rule not in self._without:
-            self._without[rule] = Scenario(self.network, self.rules.model_copy(update={rule: None}))
+            usual = Rules.model_fields[rule].default
+            self._without[rule] = Scenario(self.network, self.rules.model_copy(update={rule: usual}))
         return self._without[rule] if self.longest == math.inf else self._without[rule].within(self.longest)
 
     @property
@@ -174,6 +180,15 @@ class Scenario:
         """Whether it keeps the rules that only forbid orders of stops, which a schedule does not ask."""
         route = self._workspace.loaded(tour.path, self._workspace.room)
         return not self.data.order_marks or is_in_order(self.data, tour.vehicle, route)
+
+    def allowed_alone(self, vehicle: int) -> Flags:
+        """Say, by place, whether the job's own rules let this vehicle type serve that stop on its own."""
+        if vehicle not in self._allowed_alone:
+            costs = np.zeros(self.network.anywhere + 1)
+            if self.own_rules:
+                price_alone(self.data, vehicle, self._workspace.loaded([0, 0], self._workspace.room), costs)
+            self._allowed_alone[vehicle] = costs < math.inf
+        return self._allowed_alone[vehicle]
 
     def load_kernels(self, data: ProblemData) -> None:
         """Have all that a run on this data needs compiled and loaded."""

@@ -12,6 +12,7 @@ from softroute.model.problem import Problem
 from softroute.model.runs import Checkpoint, Outcome, Progress, Report, Result, RunSpec, Solution
 from softroute.roads.geography import geography_for
 from softroute.routes.checking.locks import check_locks
+from softroute.routes.rules.own import check_own_rules
 from softroute.workflows.planner import Planner
 from softroute.workflows.problem_cache import ProblemCache
 from softroute.workflows.run_plans import RunPlans
@@ -36,6 +37,7 @@ class LocalJob:
             check_routes(
                 problem, options.start_from.routes or [], "start_from.routes", allow_unknown_stops=True
             )
+        check_own_rules(problem, options)
         parallel = min(options.parallel or MOST_SLOTS, usable_cores())
         self._options = options.completed(len(problem.stops)).model_copy(update={"parallel": parallel})
         self._cache = ProblemCache(problem, geography_for(problem))

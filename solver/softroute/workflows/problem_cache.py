@@ -39,7 +39,7 @@ class ProblemCache:
 
     def needs(self, rules: Rules) -> list[Need]:
         """Group the stops that only some vehicle types can serve under these rules."""
-        key = rules.model_dump_json(include={"soft", "max_wait"})
+        key = rules.model_dump_json(include={"soft", "max_wait", "rule_hashes"})
         if key not in self._needs:
             self._needs[key] = needs_of(self.scenario(rules))
         return self._needs[key]
@@ -49,7 +49,7 @@ class ProblemCache:
 
     def proven_min_vehicles(self, rules: Rules, *, all_served: bool = False) -> int:
         """`all_served` says that some plan leaves no stop out, which saves trying each."""
-        key = rules.model_dump_json(include={"soft", "max_wait", "locked"}), all_served
+        key = rules.model_dump_json(include={"soft", "max_wait", "locked", "rule_hashes"}), all_served
         if key not in self._bounds:
             self._bounds[key] = proven_min_vehicles(self.scenario(rules), all_served=all_served)
         return self._bounds[key]

@@ -32,3 +32,12 @@ def compile_all() -> None:
     defined_by_rules("route_rules")
     for each in ENTRIES:
         each.full.load()
+
+
+def is_all_compiled() -> bool:
+    defined_by_rules("route_rules")
+    return all(each.full.is_compiled for each in ENTRIES)
+
+
+if __name__ == "__main__":
+    compile_all()

@@ -12,6 +12,7 @@ from softroute.model.plan import BrokenRule, Evaluation, Plan, Route
 from softroute.model.runs import Tour
 from softroute.routes.checking.check import plan_rules, route_rules
 from softroute.routes.checking.earliest_schedule import EarliestSchedule
+from softroute.routes.checking.own_costs import own_costs
 from softroute.routes.checking.plan_warnings import plan_warnings
 from softroute.routes.checking.priced_route import Times, priced_route, summary_of
 from softroute.routes.part import reasons_for, with_true_legs
@@ -53,18 +54,28 @@ def checked_plan(scenario: Scenario, tours: Sequence[Tour], earlier: Sequence[Gi
 def judged_route(
     scenario: Scenario, tour: Tour, position: int, identity: Identity | None = None
 ) -> JudgedRoute:
-    """`position` is where it stands in its plan, from 0. Without a valid schedule it gets a hurried one."""
+    """Schedule, price and check the route at this position of a plan.
+
+    An invalid one gets its earliest times.
+    """
     own, tour = with_true_legs(scenario, tour)
+    index = own.network.index
     timed: Schedule | EarliestSchedule | None = own.schedule(tour)
-    is_at_risk = bool(
-        timed is None and own.rules.on_time and (timed := own.without("on_time").schedule(tour))
-    )
-    timed = timed or EarliestSchedule(own.network.index, own.allowances, tour)
+    costs = own_costs(index, own.own_rules, tour, are_known_to_end=timed is not None)
+    missed = [name for name, cost in costs.items() if cost == math.inf]
+    if missed:
+        own = own.without("own_rules")
+        timed = own.schedule(tour)
+    if timed is None and own.rules.on_time and (timed := own.without("on_time").schedule(tour)):
+        missed.append(_CHANCE)
+    timed = timed or EarliestSchedule(index, own.allowances, tour)
     times = Times(timed.starts, timed.breaks, timed.rests)
-    route, running = priced_route(own.network.index, own.allowances, tour, times, identity)
-    broken = route_rules(own.network.index, own.rules, own.allowances, route, position)
+    route, running = priced_route(index, own.allowances, tour, times, identity)
+    if own_cost := math.fsum(filter(math.isfinite, costs.values())):
+        route = route.model_copy(update={"own_cost": own_cost})
+    broken = route_rules(index, own.rules, own.allowances, route, position)
     return JudgedRoute(
-        route, running, [*broken, BrokenRule(rule=_CHANCE, route=position)] if is_at_risk else broken
+        route, running + own_cost, [*broken, *(BrokenRule(rule=name, route=position) for name in missed)]
     )
 
 

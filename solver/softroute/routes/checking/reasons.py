@@ -21,6 +21,7 @@ _DETAILS: dict[Reason, str] = {
     "capacity": "Its load is more than any suitable vehicle can carry.",
     "time_window": "No suitable vehicle can keep its windows, release and max_ride within its working hours.",
     "route_limit": "No suitable vehicle can serve it within max_duration, max_distance and max_driving.",
+    "own_rule": "One of the job's own rules forbids a route with this stop alone.",
     "fleet": "It could be served, but this plan has no vehicle with room and time for it.",
     "skip_cost": "It is optional, and this plan is better without it.",
 }
@@ -36,8 +37,8 @@ def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
     entries = []
     for stop in stops:
         reason: Reason = _REASONS[passed[:, stop].max()]
-        proven = reason != "fleet"
-        if not proven and not _is_served_alone(scenario, stop, passed):
+        proven = reason not in ("fleet", "own_rule")
+        if reason == "fleet" and not _is_served_alone(scenario, stop, passed):
             suitable = np.flatnonzero(passed[:, stop] == _FLEET).tolist()
             timely = any(scenario.can_be_driven(_alone(scenario, vehicle, stop)) for vehicle in suitable)
             reason = "route_limit" if timely else "time_window"
@@ -142,7 +143,9 @@ def _tests_passed(scenario: Scenario) -> NDArray[np.intp]:
             in_limits &= out + home <= kind.max_distance + SLACK
         in_limits[pickups] &= kind.max_stops > 1
         fits = (peaks <= np.append(kind.capacity, data.capacities[number]) + SLACK).all(axis=1)
-        tests = allowed[:, number] & [np.isfinite(there + back), np.ones_like(fits), fits, timely, in_limits]
+        is_reached = np.isfinite(there + back)
+        own = scenario.allowed_alone(number)
+        tests = allowed[:, number] & [is_reached, np.ones_like(fits), fits, timely, in_limits, own]
         passed[number] = np.cumprod(tests, axis=0).sum(axis=0) if kind.count else tests[0]
     passed[:, pickups] = passed[:, deliveries] = np.minimum(passed[:, pickups], passed[:, deliveries])
     return passed

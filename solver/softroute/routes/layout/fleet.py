@@ -61,6 +61,7 @@ def _vehicle_types(network: Network) -> Table[VehicleType]:
     times = reload_times(problem)
     for number, (row, vehicle) in enumerate(zip(types, problem.vehicles, strict=True)):
         duty = network.index.duties[number]
+        row.number = number
         row.start = duty.start
         row.end = network.anywhere if duty.end is None else duty.end
         row.opens, row.leave_by, row.closes = (

@@ -2,8 +2,8 @@
 
 import math
 
-from softroute.compiling import always, entry, entry_if, inline, signed
-from softroute.routes.data import ProblemData, VehicleType, terms_for
+from softroute.compiling import Floats, always, entry, entry_if, inline, signed
+from softroute.routes.data import NOBODY, ProblemData, VehicleType, terms_for
 from softroute.routes.rules.on_time.chance_constraint import timing_with_chances
 from softroute.routes.rules.route_rules import apply_rules
 from softroute.routes.scheduling.buffers import ScheduleBuffers
@@ -34,6 +34,19 @@ def is_in_order(data: ProblemData, number: int, route: ScheduleBuffers) -> bool:
     vehicle = data.vehicles[number]
     _, marks = complete_route(data, vehicle, route)
     return apply_rules(data, vehicle, route, marks & data.order_marks) < math.inf
+
+
+@entry
+def price_alone(data: ProblemData, number: int, route: ScheduleBuffers, costs: Floats) -> None:
+    """Fill in, by place, what the rules charge a route of this type for that stop or its shipment alone."""
+    vehicle = data.vehicles[number]
+    for stop in range(data.first_stop, data.anywhere):
+        rules = data.stop_rules[stop]
+        route.size = 1 if rules.partner == NOBODY else 2
+        route.path[route.size] = stop if rules.partner == NOBODY or rules.is_delivery else rules.partner
+        route.path[1] = rules.partner if rules.is_delivery else stop
+        _, marks = complete_route(data, vehicle, route)
+        costs[stop] = apply_rules(data, vehicle, route, marks & ~data.order_marks)
 
 
 @inline

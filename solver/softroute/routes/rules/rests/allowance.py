@@ -37,7 +37,6 @@ def rest_rules_of(problem: Problem, vehicles: Table[VehicleType]) -> Grid[RestRu
         for kind, (rule, spent) in enumerate(ordered, 2 - len(ordered)):
             rules[number, kind] = rule.allowed, rule.duration, rule.after_working is not None, spent
     left = rules["allowed"] - rules["spent"]
-    vehicles["rest_rules"] = np.arange(len(vehicles))
     vehicles["free_driving"] = left.min(axis=1)
     left_to_work = np.where(rules["work_share"], left, math.inf).min(axis=1)
     vehicles["free_work"] = np.minimum(left_to_work, vehicles["owed_after"])
@@ -47,7 +46,7 @@ def rest_rules_of(problem: Problem, vehicles: Table[VehicleType]) -> Grid[RestRu
 
 @inline
 def rule_of(data: ProblemData, vehicle: VehicleType, kind: int) -> RestRule:
-    return data.rest_rules[vehicle.rest_rules, kind]
+    return data.rest_rules[vehicle.number, kind]
 
 
 @inline
