@@ -24,7 +24,7 @@ def needs_repair(data: ProblemData) -> bool:
     has_own_times = data.own_services or bool(data.visits["setup"].any())
     is_rough = data.has_cargo or data.has_breaks or (data.has_traffic and data.timed) or has_own_times
     has_other_rules = data.has_rules or data.has_hours
-    return is_rough or data.has_locks or has_other_rules or data.has_chances or data.max_violations < np.inf
+    return is_rough or data.has_locks or has_other_rules or data.times_vary or data.max_violations < np.inf
 
 
 def without_unprofitable(scenario: Scenario, tours: Sequence[Tour]) -> list[Tour]:

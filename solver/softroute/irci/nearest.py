@@ -57,7 +57,7 @@ def nearest(
         distance, duration, _ = leg(data, vehicle, here, stop)
         reached = arrival_from(data, period, free, duration)
         start = max(reached, place.opens)
-        floor = measure(weights, distance, free, reached, start, place.ready, place.pressing)
+        floor = measure(weights, distance, free, reached, start, place.ready, place.deadline)
         floor = (
             -math.inf
             if place.end_window - place.first_window > 1 or data.has_breaks

@@ -128,12 +128,12 @@ def step_to(data: ProblemData, rules: ConstructionRules, partial: PartialPlan, s
         return best
     if data.restricted and not _allowed(data, partial, stop, distance):
         return best
-    arrival, resting, _ = _arrival(data, tail, place, duration)
+    arrival, pausing, _ = _arrival(data, tail, place, duration)
     home = rules.home[tail.vehicle, stop]
     onward = place.service + home
-    reach = traffic.arrival(data, tail.free_by, duration) + resting + data.max_wait
+    reach = traffic.arrival(data, tail.free_by, duration) + pausing + data.max_wait
     reach = min(reach, traffic.departure(data, vehicle.closes, home) - place.service)
-    duration += resting
+    duration += pausing
     for index in range(_first_open_window(data, place, arrival), place.end_window):
         window = data.windows[index]
         start = max(arrival, window.opens)
@@ -146,7 +146,7 @@ def step_to(data: ProblemData, rules: ConstructionRules, partial: PartialPlan, s
             leave = min(tail.leave_by, latest - tail.busy - duration)
             if max(tail.busy + duration, start - leave) + onward > vehicle.max_duration + SLACK:
                 continue
-        g = measure(rules.weights, distance, tail.free, arrival, start, window.ready, window.pressing)
+        g = measure(rules.weights, distance, tail.free, arrival, start, window.ready, window.deadline)
         g += rules.weights.room * (tail.room - place.demand)
         if g < best.measure:
             best = Step(g, start, latest, max(window.ready - start, start - window.due, 0.0))
@@ -160,16 +160,16 @@ def _arrival(data: ProblemData, tail: OpenRoute, place: Place, duration: float) 
     """With the breaks that cannot wait until after the service: when, after what rest, in what layer."""
     vehicle = data.vehicles[tail.vehicle]
     arrival = traffic.arrival(data, tail.free, duration)
-    resting = 0.0
+    pausing = 0.0
     layer = tail.breaks
     while data.has_breaks and layer < vehicle.break_count:
         pause = break_of(data, vehicle, layer)
         if max(arrival, place.opens) + place.service <= pause.closes:
             break
         arrival = max(arrival, pause.opens) + pause.duration
-        resting += pause.duration
+        pausing += pause.duration
         layer += 1
-    return arrival, resting, layer
+    return arrival, pausing, layer
 
 
 @inline
@@ -238,8 +238,8 @@ def append(data: ProblemData, partial: PartialPlan, position: int, step: Step) -
     goes_on = RELOADS - signed(tail.place) if tail.reloading else CONTINUES
     partial.opened[tail.placed] = goes_on if tail.size else tail.vehicle
     distance, duration, cost = leg(data, data.vehicles[tail.vehicle], tail.place, stop)
-    _, resting, tail.breaks = _arrival(data, tail, place, duration)
-    duration += resting
+    _, pausing, tail.breaks = _arrival(data, tail, place, duration)
+    duration += pausing
     tail.leave_by = min(tail.leave_by, step.latest - tail.busy - duration)
     tail.place = stop
     tail.free = step.earliest + place.service

@@ -153,6 +153,10 @@ class Rules(Model):
         return [words.get(name, name) for name in binding if getattr(self, name) != getattr(other, name)]
 
     @property
+    def variation_planned_for(self) -> Variation:
+        return (self.variation if self.on_time else None) or Variation()
+
+    @property
     def rule_fields(self) -> dict[str, Any]:
         """Without those that a subclass adds."""
         return {name: getattr(self, name) for name in Rules.model_fields}

@@ -44,7 +44,7 @@ from softroute.model.travel import Profile, Travel
 from softroute.model.under_way import state_faults
 
 MOST_BREAKS = 10
-MOST_RESTS = 100
+MOST_PAUSES = 100
 """On one route."""
 
 ALREADY_CHECKED = object()
@@ -233,6 +233,11 @@ class Vehicle(Model):
     rests: list[RestRule] = added_field([], max_length=2)
     overtime: Overtime | None = added_field()
     extra: Extra | None = added_field(description="Anything of one's own, which own rules can read.")
+
+    @property
+    def may_miss_its_breaks(self) -> bool:
+        """Whether it has breaks, and yet nothing makes a long route that leaves after them pause."""
+        return bool(self.breaks) and not self.rests and all(each.owed_after is None for each in self.breaks)
 
 
 class Shipment(Model):

@@ -76,7 +76,7 @@ class Place:
     """When the first window proper opens."""
     due: float
     """When the last one closes."""
-    pressing: float
+    deadline: float
     """That of its last window."""
     service: float
     demand: float
@@ -98,7 +98,7 @@ class Window:
     ready: float
     due: float
     closes: float
-    pressing: float
+    deadline: float
     """What urgency is measured to: `due`, or without windows the last time that anything is due."""
 
 
@@ -186,14 +186,16 @@ class Break:
     end_pause: Index
 
 
-class Pause:
+class BreakStart:
     """A start for a break that may be the best in traffic, and the free-traffic driving that it forgoes."""
 
     start: float
     forgone: float
 
 
-class RestRule:
+class WorkLimit:
+    """So much driving, or work, is `allowed` between two pauses of this `duration`."""
+
     allowed: float
     duration: float
     work_share: float
@@ -288,9 +290,9 @@ class ProblemData(Struct, constant=True):
     memberships: Table[Membership]
     reload_depots: Indices
     breaks: Table[Break]
-    pauses: Table[Pause]
-    rest_rules: Grid[RestRule]
-    """Two for each type, the one with the shorter rest first. A missing one allows anything."""
+    pauses: Table[BreakStart]
+    work_limits: Grid[WorkLimit]
+    """Two for each type, the one with the shorter pause first. A missing one allows anything."""
     traffic: Grid[Period]
     """With time running forwards, and backwards."""
     least_pace: float
@@ -333,7 +335,8 @@ class ProblemData(Struct, constant=True):
     """Some rule limits the time between two visits of a route."""
     has_hours: Rare
     """There are pauses or overtime that a long route incurs, or a limit on driving."""
-    has_chances: Rare
+    times_vary: Rare
+    """Routes have to bear the delays that the spreads above cause."""
     has_exact_labels: bool = False
     """Segments alone tell what any route costs, and whether it is valid."""
     needs_trials: Rare = False
@@ -375,7 +378,7 @@ def wait_limit(data: ProblemData, place: int) -> float:
 
 
 @inline
-def terms_for(data: ProblemData, vehicle: VehicleType, row: int) -> int:
+def row_for(data: ProblemData, vehicle: VehicleType, row: int) -> int:
     """The row of places that has this type's service, where `row` is a stop's own."""
     return signed(data.visits[vehicle.visits, row].row if data.own_services and row < data.anywhere else row)
 

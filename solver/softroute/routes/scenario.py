@@ -15,7 +15,7 @@ from softroute.model.own_rules import own_rules_of
 from softroute.model.runs import Tour
 from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.layout.assembly import lay_out, with_duration_limit
-from softroute.routes.rules.on_time.service_levels import note_certainties
+from softroute.routes.rules.risk.service_levels import note_certainties
 from softroute.routes.rules.route_rules import Flags, route_rules_of
 from softroute.routes.scheduling.prices import Pricing
 from softroute.routes.scheduling.whole_route import is_in_order, price_alone, schedule
@@ -93,7 +93,7 @@ class Scenario:
         pricing = self._nearest_to(pricing)
         if pricing not in self._laid_out:
             data = lay_out(self.network, self.rules, self.route_rules, self.allowances, pricing)
-            if self.rules.on_time and data.has_chances:
+            if self.rules.on_time and data.times_vary:
                 self._note_certainties(data, pricing, self.rules.on_time)
             self._laid_out[pricing] = data
         if pricing not in self._data:
@@ -212,7 +212,9 @@ class Scenario:
         starts = (timetable.starts[: buffers.size + 2] + self.network.origin).tolist()
         lengths = [pause.duration for pause in self.problem.vehicles[tour.vehicle].breaks]
         breaks = self._pauses(timetable.break_starts, lengths)
-        rests = self._pauses(timetable.rest_starts, timetable.rest_lengths[: timetable.rest_count].tolist())
+        rests = self._pauses(
+            timetable.pause_starts, timetable.pause_lengths[: timetable.pause_count].tolist()
+        )
         return Schedule(violations, cost, starts, breaks, rests)
 
     def _pauses(self, starts: Floats, lengths: list[float]) -> list[tuple[float, float]]:

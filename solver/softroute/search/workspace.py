@@ -76,7 +76,7 @@ class Workspace:
         )
 
     def search_of(self, tours: Sequence[Tour], seed: int) -> Search:
-        """With their links alone. The first move works out the rest."""
+        """Make a search that has the links of these tours. Its first move works out all else."""
         search = self._empty_search(self.first_slot + len(tours), seed)
         reloads = count(self._first_reload)
         for route, tour in enumerate(tours, self.first_slot):
@@ -160,7 +160,7 @@ class Workspace:
         """Every route is empty, and every gap is open at any time."""
         nodes = table(Node, self._node_count)
         places = self._first_reload
-        nodes["place"][:places] = nodes["terms"][:places] = np.arange(places)
+        nodes["place"][:places] = nodes["row"][:places] = np.arange(places)
         nodes["opens"] = nodes["needed"] = nodes["end_floor"] = -math.inf
         nodes["leave_from"] = nodes["leave_from_after"] = -math.inf
         nodes["within_after"] = math.inf

@@ -102,7 +102,7 @@ def _do_whole(
         solver = _Finished(repaired(scenario, given, task.spec.seed))
         with suppress(InvalidPlanError):
             used = [tour for tour in given if tour.stops]
-            if not task.spec.rules.on_time or all(map(scenario.schedule, used)):
+            if not scenario.data.times_vary or all(map(scenario.schedule, used)):
                 best.consider(used)
     else:
         solver = _solver(scenario, task)

@@ -18,11 +18,11 @@ _SHORTEST_SLICE = 0.25
 _ROUNDS_IN_A_PHASE = 4
 _HALF_COOLED = 0.5
 """Where annealing begins on a user's own plan, which full heat would undo."""
-_REHEARSAL = 0.05
+_QUICK_PASS = 0.05
 """Annealing finds good plans only near its end. So a long search is first done in this share of its time,
 and whoever watches or cancels it has a good plan early."""
-_SHORTEST_REHEARSAL = 0.5
-_LONGEST_REHEARSAL = 0.07
+_SHORTEST_QUICK_PASS = 0.5
+_LONGEST_QUICK_PASS = 0.07
 """As a share of the time."""
 _MOST_STOPS_REDUCED_WHOLE = 5000
 """Bringing a stop in may need room from anywhere, so those phases are divided later than annealing."""
@@ -30,9 +30,9 @@ _MOST_STOPS_REDUCED_WHOLE = 5000
 
 def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: float) -> Rounds[Outcome]:
     """Each phase takes its share of the time that is left, and hands on what it does not need."""
-    rehearsal = _rehearsal(state, end - state.elapsed)
-    if rehearsal and not _is_users_own(best):
-        best = yield from search(state, rules, best, floor, state.elapsed + rehearsal)
+    quick_pass = _quick_pass(state, end - state.elapsed)
+    if quick_pass and not _is_users_own(best):
+        best = yield from search(state, rules, best, floor, state.elapsed + quick_pass)
     is_soft = state.is_soft(rules)
     levels = [level for level in rules.objective if is_soft or level != "violations"]
     shares = {
@@ -51,10 +51,10 @@ def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: f
     return best
 
 
-def _rehearsal(state: WorkflowState, seconds: float) -> float:
+def _quick_pass(state: WorkflowState, seconds: float) -> float:
     """The time for it in a search that has so long, or 0 if one would be too short to be of use."""
-    wanted = max(_REHEARSAL * seconds, _SHORTEST_REHEARSAL, 25 * state.overhead)
-    return wanted if wanted <= _LONGEST_REHEARSAL * seconds else 0.0
+    wanted = max(_QUICK_PASS * seconds, _SHORTEST_QUICK_PASS, 25 * state.overhead)
+    return wanted if wanted <= _LONGEST_QUICK_PASS * seconds else 0.0
 
 
 def _phase(

@@ -9,7 +9,7 @@ from softroute.routes.offers.gaps import fits, list_gaps
 from softroute.routes.rules.discovery import defined_by_rules
 from softroute.routes.simulation.random_days import drive_days
 from softroute.routes.travel.legs import legs_between
-from softroute.routes.travel.paths import settle_paths
+from softroute.routes.travel.paths import shortest_paths
 from softroute.workflows.problem_cache import ProblemCache
 
 
@@ -23,7 +23,7 @@ def warm_up() -> None:
             {"depots": [{"id": "depot", **place}], "stops": stops, "vehicles": vehicles}
         )
         scenario = ProblemCache(problem).scenario(Rules.model_validate({"soft": {"max_late": 1}}))
-        load_for(scenario.data, [drive_days, fits, legs_between, list_gaps, settle_paths])
+        load_for(scenario.data, [drive_days, fits, legs_between, list_gaps, shortest_paths])
 
 
 def compile_all() -> None:

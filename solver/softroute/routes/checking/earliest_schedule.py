@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from softroute.model.allowance import Allowance
 from softroute.model.base import TOLERANCE
 from softroute.model.plan import Rest
-from softroute.model.problem import MOST_RESTS
+from softroute.model.problem import MOST_PAUSES
 from softroute.model.problem_index import NO_STRETCH, ProblemIndex
 from softroute.model.runs import Tour
 from softroute.routes.checking.journey import Journey
@@ -72,7 +72,7 @@ class EarliestSchedule:
             if clock + spare + TOLERANCE < arrival + (service if rule.after_working else 0)
             and (spare < rule.allowed or clock < arrival)
         ]
-        may_rest = due and len(self.rests) < MOST_RESTS
+        may_rest = due and len(self.rests) < MOST_PAUSES
         return min(due, key=lambda rest: (rest[0], -rest[1])) if may_rest else (math.inf, 0)
 
     def _earliest_start(self, place: int, arrival: float) -> float:

@@ -46,11 +46,7 @@ def _unlimited_lateness(scenario: Scenario, routes: list[Route]) -> Iterator[Not
 
 def _long_days(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
     problem = scenario.problem
-    may_escape = {
-        vehicle.id
-        for vehicle in problem.vehicles
-        if vehicle.breaks and not vehicle.rests and all(pause.owed_after is None for pause in vehicle.breaks)
-    }
+    may_escape = {vehicle.id for vehicle in problem.vehicles if vehicle.may_miss_its_breaks}
     long_day = _LONG_DAY / SECONDS_IN[problem.time_unit]
     numbers = [
         str(number)
@@ -70,7 +66,7 @@ def _long_days(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
 def _chances_not_met(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
     """By simulation. Where the search reckons that a stop has its chance, bad luck in that is allowed for."""
     chance = scenario.rules.on_time
-    if not (chance and scenario.rules.variation and scenario.data.has_chances):
+    if not (chance and scenario.rules.variation and scenario.data.times_vary):
         return
     sampling = Sampling(variation=scenario.rules.variation, samples=affordable_samples(routes))
     simulated = simulation_of(scenario.problem, routes, sampling).visits

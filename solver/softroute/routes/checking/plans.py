@@ -69,8 +69,7 @@ def judged_route(
     if timed is None and own.rules.on_time and (timed := own.without("on_time").schedule(tour)):
         missed.append(_CHANCE)
     timed = timed or EarliestSchedule(index, own.allowances, tour)
-    times = Times(timed.starts, timed.breaks, timed.rests)
-    route, running = priced_route(index, own.allowances, tour, times, identity)
+    route, running = priced_route(index, own.allowances, tour, Times.of(timed), identity)
     if own_cost := math.fsum(filter(math.isfinite, costs.values())):
         route = route.model_copy(update={"own_cost": own_cost})
     broken = route_rules(index, own.rules, own.allowances, route, position)
@@ -107,7 +106,7 @@ def _judged(scenario: Scenario, routes: Sequence[tuple[Tour, Identity]]) -> Eval
     judged = []
     for position, (tour, identity) in enumerate(routes):
         found = judged_route(timed, tour, position, identity)
-        # Rests and rides are placed by trial, which can fail under a limit that a route only just keeps.
+        # Some schedules are found by trial, which can fail under a limit that a route only just keeps.
         is_missed = found.broken and timed is not scenario
         judged.append(judged_route(scenario, tour, position, identity) if is_missed else found)
     if scenario.rules.max_violations and "violations" not in scenario.rules.objective:

@@ -20,6 +20,10 @@ class Times(NamedTuple):
     breaks: list[tuple[float, float]]
     rests: list[tuple[float, float]]
 
+    @classmethod
+    def of(cls, schedule: object) -> "Times":
+        return cls(*(getattr(schedule, name) for name in cls._fields))
+
 
 def priced_route(
     index: ProblemIndex, allowances: Sequence[Allowance], tour: Tour, times: Times, identity: Identity | None
@@ -27,7 +31,9 @@ def priced_route(
     """Its cost is without penalties."""
     vehicle = index.problem.vehicles[tour.vehicle]
     departure = times.starts[0]
-    breaks, rests = ([Rest(start=start, end=end) for start, end in taken] for taken in times[1:])
+    breaks, rests = (
+        [Rest(start=start, end=end) for start, end in taken] for taken in (times.breaks, times.rests)
+    )
     journey = Journey(index, tour.vehicle, departure, [*breaks, *rests])
     cuts = 0, *(after for _, after in tour.reloads), len(tour.stops)
     loads = [load for first, end in pairwise(cuts) for load in index.loads(tour.stops[first:end])[1:]]

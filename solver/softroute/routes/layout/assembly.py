@@ -13,8 +13,8 @@ from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.layout.fleet import fleet_tables
 from softroute.routes.layout.stops import cargo_of, stop_rules_of, visit_terms
 from softroute.routes.layout.times import time_tables
+from softroute.routes.rules.hours.allowance import work_limits_of
 from softroute.routes.rules.relations import relation_tables
-from softroute.routes.rules.rests.allowance import rest_rules_of
 from softroute.routes.rules.route_rules import Effect, RouteRule, marks_where, rule_tables
 from softroute.routes.scheduling.prices import Pricing
 from softroute.routes.travel.network import Network
@@ -42,7 +42,7 @@ def lay_out(
         narrow(places, stop_rules)
     calls, marks = rule_tables(network, route_rules)
     effects = [rule.effect for rule in route_rules]
-    rest_rules = rest_rules_of(problem, vehicles)
+    work_limits = work_limits_of(problem, vehicles)
     qualified = network.visits.allowed()
     end_reloads = len(places)
     visits, places = visit_terms(network, places)
@@ -58,9 +58,9 @@ def lay_out(
     has_reloads = network.has_reloads
     priced = has_choices or has_breaks or (has_traffic and timed) or own_services
     max_wait = limit_as_time(rules.max_wait, problem.day)
-    variation = (rules.variation if rules.on_time else None) or Variation()
-    has_chances = variation != Variation()
-    has_rules_of_time = has_chances or Effect.DELAY in effects or Effect.SPANS in effects
+    variation = rules.variation_planned_for
+    times_vary = variation != Variation()
+    has_rules_of_time = times_vary or Effect.DELAY in effects or Effect.SPANS in effects
     ties_departures = stop_rules["leave_from"].max() > -math.inf or stop_rules["within"].min() < math.inf
     are_segments_exact = not has_traffic and max_wait == math.inf
     closes = min(places["closes"][network.stops].min(), vehicles["leave_by"].min())
@@ -89,7 +89,7 @@ def lay_out(
         reload_depots=fleet.reload_depots,
         breaks=fleet.breaks,
         pauses=fleet.pauses,
-        rest_rules=rest_rules,
+        work_limits=work_limits,
         traffic=fleet.traffic,
         least_pace=network.least_pace,
         max_wait=max_wait,
@@ -121,7 +121,7 @@ def lay_out(
         own_services=own_services,
         has_span_limits=Effect.SPANS in effects,
         has_hours=has_hours,
-        has_chances=has_chances,
+        times_vary=times_vary,
         has_alternatives=bool(network.index.alternatives),
         has_cargo=has_reloads or bool(problem.shipments or cargo["pickup"].any()),
         has_shipments=bool(problem.shipments),
@@ -148,5 +148,5 @@ def with_duration_limit(data: ProblemData, longest: float) -> ProblemData:
 def _with_derived_flags(data: ProblemData) -> ProblemData:
     is_plain = not (data.priced or data.has_traffic)
     needs_trials = data.vehicles["may_pause"].any() if is_plain else data.has_hours or data.has_span_limits
-    has_exact_labels = not (data.priced or data.has_chances or needs_trials or data.pricing_marks)
+    has_exact_labels = not (data.priced or data.times_vary or needs_trials or data.pricing_marks)
     return data.replace(has_exact_labels=has_exact_labels, needs_trials=needs_trials)

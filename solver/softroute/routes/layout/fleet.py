@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from softroute.compiling import FloatGrid, Grid, Indices, Table, table, table_of
-from softroute.routes.data import HORIZON, Break, Pause, Period, VehicleType
+from softroute.routes.data import HORIZON, Break, BreakStart, Period, VehicleType
 from softroute.routes.layout.times import reload_times
 from softroute.routes.rules.overtime import note_overtime
 from softroute.routes.rules.owed_breaks import binding_length
 from softroute.routes.travel.network import Network
 from softroute.routes.travel.traffic import BACKWARDS, FORWARDS
 
-_MOST_PAUSES = 12
+_MOST_BREAK_STARTS = 12
 """Every leg tries each. Of more, only the best in each part of the break's window is kept."""
 
 
@@ -22,7 +22,7 @@ class FleetTables(NamedTuple):
     capacities: FloatGrid
     reload_depots: Indices
     breaks: Table[Break]
-    pauses: Table[Pause]
+    pauses: Table[BreakStart]
     traffic: Grid[Period]
 
 
@@ -45,13 +45,15 @@ def fleet_tables(network: Network) -> FleetTables:
         for pause in vehicle.breaks:
             opens, closes = (edge - network.origin for edge in pause.window)
             first_pause = len(pauses)
-            pauses += _pauses(traffic, opens, closes, pause.duration)
+            pauses += _break_starts(traffic, opens, closes, pause.duration)
             owed_after = binding_length(row, opens, closes, pause)
             row.owed_after = min(row.owed_after, owed_after)
             breaks.append((opens, closes, pause.duration, owed_after, first_pause, len(pauses)))
     types["capacity"] = capacities[:, 0]
     depots = np.array(reload_depots, np.uint32)
-    return FleetTables(types, capacities, depots, table_of(Break, breaks), table_of(Pause, pauses), traffic)
+    return FleetTables(
+        types, capacities, depots, table_of(Break, breaks), table_of(BreakStart, pauses), traffic
+    )
 
 
 def _vehicle_types(network: Network) -> Table[VehicleType]:
@@ -99,7 +101,9 @@ def _traffic(network: Network) -> Grid[Period]:
     return traffic
 
 
-def _pauses(traffic: Grid[Period], opens: float, closes: float, duration: float) -> list[tuple[float, float]]:
+def _break_starts(
+    traffic: Grid[Period], opens: float, closes: float, duration: float
+) -> list[tuple[float, float]]:
     """The start of its window, and each later one from which any nearby start would forgo more driving."""
     starts, factors, progress = (traffic[field][FORWARDS] for field in ("start", "factor", "progress"))
 
@@ -110,6 +114,6 @@ def _pauses(traffic: Grid[Period], opens: float, closes: float, duration: float)
     turns = sorted({opens, closes, *(t for t in [*starts, *(starts - duration)] if opens < t < closes)})
     forgone = [progress_at(start + duration) - progress_at(start) for start in turns]
     lulls = [at for at in range(1, len(turns)) if forgone[at] <= min(forgone[at - 1 : at + 2]) + 1e-9]
-    if len(lulls) > _MOST_PAUSES:
-        lulls = [min(part, key=forgone.__getitem__) for part in np.array_split(lulls, _MOST_PAUSES)]
+    if len(lulls) > _MOST_BREAK_STARTS:
+        lulls = [min(part, key=forgone.__getitem__) for part in np.array_split(lulls, _MOST_BREAK_STARTS)]
     return [(turns[at], forgone[at]) for at in (0, *lulls)]

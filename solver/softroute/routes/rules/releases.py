@@ -64,7 +64,7 @@ def hold_trips_back(releases: Releases, data: ProblemData, _: VehicleType, route
     for at in range(route.size, 0, -1):
         place = route.path[at]
         if place < data.first_stop:
-            route.terms[at] += rows
+            route.rows[at] += rows
             route.is_held_back |= rows > 0
             release = -math.inf
             rows = 0

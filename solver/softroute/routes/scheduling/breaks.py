@@ -84,9 +84,9 @@ def way_of(
     if data.has_traffic:
         return _way_in_traffic(data, vehicle, first, end, duration, number)
     own = break_of(data, vehicle, first)
-    resting = _resting(data, vehicle, first, end)
+    pausing = _break_time(data, vehicle, first, end)
     return Way(
-        -math.inf, own.closes, 0.0, duration, resting, layer_opens(data, vehicle, end), end - first, own.opens
+        -math.inf, own.closes, 0.0, duration, pausing, layer_opens(data, vehicle, end), end - first, own.opens
     )
 
 
@@ -117,13 +117,13 @@ def _way_in_traffic(
     if first + on_the_road < end:
         arrive_by = layer_closes(data, vehicle, first + on_the_road)
         leave_by = min(leave_by, departure(data, arrive_by, driving) - before)
-    resting = _resting(data, vehicle, first + on_the_road, end)
+    pausing = _break_time(data, vehicle, first + on_the_road, end)
     not_before = layer_opens(data, vehicle, end)
-    return Way(leave_from, leave_by, before, driving, resting, not_before, on_the_road, first_start)
+    return Way(leave_from, leave_by, before, driving, pausing, not_before, on_the_road, first_start)
 
 
 @inline
-def _resting(data: ProblemData, vehicle: VehicleType, first: int, end: int) -> float:
+def _break_time(data: ProblemData, vehicle: VehicleType, first: int, end: int) -> float:
     total = 0.0
     for number in range(first, end):
         total += break_of(data, vehicle, number).duration

@@ -18,7 +18,7 @@ from softroute.compiling import (
     signed,
     table,
 )
-from softroute.model.problem import MOST_BREAKS, MOST_RESTS
+from softroute.model.problem import MOST_BREAKS, MOST_PAUSES
 from softroute.routes.data import NOBODY, Place, ProblemData, VehicleType
 from softroute.routes.scheduling.cost_functions import CostFunctions, new_cost_functions
 from softroute.routes.scheduling.transit import SCRATCH_ROWS, Transit
@@ -60,13 +60,13 @@ class Position:
     untried: float
     """Likewise before the pin on trial."""
     leg: float
-    """In free traffic, and without rests."""
+    """In free traffic, and without pauses."""
     driving: float
     """What the leg is expected to take."""
     driven: float
     """What it took in the last replay."""
     forgone: float
-    """The free-traffic driving that could have been done during its rests there."""
+    """The free-traffic driving that could have been done during its pauses there."""
 
 
 class Exposure:
@@ -98,7 +98,7 @@ class KnownDelay:
     quantile: float
     """For that certainty, counted from the mean."""
     gap: float
-    """From the mean to the floor at which it was cut off, which gave the rest."""
+    """From the mean to the floor at which it was cut off, which gave the next four."""
     share: float
     cut_mean: float
     cut_variance: float
@@ -114,15 +114,15 @@ class SpanLimit:
 
 
 class PlannedPause:
-    """A rest, or a break in its place, as late as it can come between a position and the next."""
+    """A pause that a `WorkLimit` calls for, as late as it can come between a position and the next."""
 
     after: int
     break_number: int
-    """NOBODY for a rest."""
+    """That of the break which serves as it, or NOBODY."""
     length: float
     forgone: float
     not_before: float
-    """For a break on the road: a start at the position that does not make a rest due before it opens."""
+    """For a break on the road: a start at the position that does not make a pause due before it opens."""
     left: float
     """The driving that follows it on that leg."""
     short: float
@@ -141,9 +141,10 @@ class Timetable(Struct):
     layers: Integers
     break_starts: Floats
     """Infinite for a break that is not taken."""
-    rest_starts: Floats
-    rest_lengths: Floats
-    rest_count: int = 0
+    pause_starts: Floats
+    """Of the pauses that are not breaks."""
+    pause_lengths: Floats
+    pause_count: int = 0
 
 
 class Driver(Struct):
@@ -168,10 +169,10 @@ class ScheduleBuffers(Struct):
     opens: float = 0.0
     """The earliest departure."""
     path: Indices
-    terms: Indices
+    rows: Indices
     """Each position's row of places. It differs from `path` at a reload, or for a longer service."""
     durations: Floats
-    """Of the leg from each position to the next, with the rests that are planned there."""
+    """Of the leg from each position to the next, with the pauses that are planned there."""
     distances: Floats
     timetable: Timetable
     wants_timetable: bool = False
@@ -227,7 +228,7 @@ def new_schedule_buffers(
     rows = SCRATCH_ROWS + (positions + _SPARE_POSITIONS) * layers
     return ScheduleBuffers(
         path=indices(positions),
-        terms=indices(positions),
+        rows=indices(positions),
         durations=np.zeros(positions),
         distances=np.zeros(positions),
         timetable=_new_timetable(positions, layers),
@@ -241,9 +242,9 @@ def new_schedule_buffers(
         variants=table(VehicleType, 4),
         limits=table(SpanLimit, 2 * positions),
         scratch=np.zeros(scratch),
-        planned=table(PlannedPause, MOST_RESTS),
-        options=table(PlannedPause, MOST_RESTS, _PAUSES_LISTED),
-        option_counts=np.zeros(MOST_RESTS, np.int64),
+        planned=table(PlannedPause, MOST_PAUSES),
+        options=table(PlannedPause, MOST_PAUSES, _PAUSES_LISTED),
+        option_counts=np.zeros(MOST_PAUSES, np.int64),
         driver=Driver(),
         draft=_new_timetable(positions, layers),
         kept=_new_timetable(positions, layers),
@@ -255,8 +256,8 @@ def _new_timetable(positions: int, layers: int) -> Timetable:
         starts=np.zeros(positions),
         layers=np.zeros(positions, np.int64),
         break_starts=np.zeros(layers - 1),
-        rest_starts=np.zeros(MOST_RESTS),
-        rest_lengths=np.zeros(MOST_RESTS),
+        pause_starts=np.zeros(MOST_PAUSES),
+        pause_lengths=np.zeros(MOST_PAUSES),
     )
 
 
@@ -267,10 +268,10 @@ def copy_timetable(source: Timetable, target: Timetable, size: int) -> None:
         target.layers[at] = source.layers[at]
     for number in range(len(source.break_starts)):
         target.break_starts[number] = source.break_starts[number]
-    target.rest_count = source.rest_count
-    for number in range(source.rest_count):
-        target.rest_starts[number] = source.rest_starts[number]
-        target.rest_lengths[number] = source.rest_lengths[number]
+    target.pause_count = source.pause_count
+    for number in range(source.pause_count):
+        target.pause_starts[number] = source.pause_starts[number]
+        target.pause_lengths[number] = source.pause_lengths[number]
 
 
 @kernel
@@ -295,7 +296,7 @@ def lift_limits(buffers: ScheduleBuffers) -> None:
 
 @inline
 def service_at(data: ProblemData, buffers: ScheduleBuffers, position: int) -> float:
-    place: Place = data.places[buffers.terms[position]]
+    place: Place = data.places[buffers.rows[position]]
     return place.service
 
 
@@ -308,7 +309,7 @@ def row_at(buffers: ScheduleBuffers, position: int) -> int:
 @inline
 def transit_after(buffers: ScheduleBuffers, position: int) -> Transit:
     return Transit(
-        signed(buffers.terms[position]), signed(buffers.terms[position + 1]), buffers.durations[position]
+        signed(buffers.rows[position]), signed(buffers.rows[position + 1]), buffers.durations[position]
     )
 
 

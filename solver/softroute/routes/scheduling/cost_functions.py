@@ -238,21 +238,21 @@ def lower(functions: CostFunctions, row: int, piece: Piece) -> None:
     for index in range(kept, size):
         functions.pieces[_DISPLACED, index - kept] = functions.pieces[row, index]
     functions.sizes[row] = kept
-    rest = piece.lo
+    left = piece.lo
     pending = True
     for index in range(size - kept):
         old = load(functions.pieces[_DISPLACED, index])
         if old.lo <= piece.hi:
-            _push_lower(functions, row, old, within(piece, rest, piece.hi))
-            rest = min(old.hi, piece.hi)
-            pending = rest < piece.hi
+            _push_lower(functions, row, old, within(piece, left, piece.hi))
+            left = min(old.hi, piece.hi)
+            pending = left < piece.hi
             continue
         if pending:
-            push(functions, row, within(piece, rest, piece.hi))
+            push(functions, row, within(piece, left, piece.hi))
             pending = False
         push(functions, row, old)
     if pending:
-        push(functions, row, within(piece, rest, piece.hi))
+        push(functions, row, within(piece, left, piece.hi))
 
 
 @inline

@@ -9,9 +9,9 @@ import math
 
 from softroute.compiling import always, entry_if, inline
 from softroute.routes.data import SLACK, ProblemData, VehicleType
+from softroute.routes.rules.hours.allowance import least_duration
+from softroute.routes.rules.hours.placement import timing_with_pauses
 from softroute.routes.rules.overtime import lasting
-from softroute.routes.rules.rests.allowance import least_duration
-from softroute.routes.rules.rests.placement import timing_with_pauses
 from softroute.routes.scheduling.buffers import SHIFTED, ScheduleBuffers, copy_timetable, lift_limits
 from softroute.routes.scheduling.cost_functions import Timing, impossible
 from softroute.routes.scheduling.earliest_starts import find_earliest_starts

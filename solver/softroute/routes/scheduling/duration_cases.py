@@ -1,4 +1,4 @@
-"""The best valid schedule of a route once its rests have been planned.
+"""The best valid schedule of a route once its pauses have been planned.
 
 Overtime and `owed_after` depend on the route's duration, which cost functions cannot see. So each range of
 durations is scheduled as a variant of the vehicle type that has one rate, and owes certain breaks.
@@ -8,10 +8,9 @@ import math
 
 from softroute.compiling import inline, kernel
 from softroute.routes.data import SLACK, ProblemData, VehicleType
+from softroute.routes.rules.hours.schedule_replay import replay
 from softroute.routes.rules.overtime import overtime_pay
 from softroute.routes.rules.owed_breaks import may_shirk, owe_breaks
-from softroute.routes.rules.rests.allowance import has_rests
-from softroute.routes.rules.rests.schedule_replay import replay
 from softroute.routes.scheduling.breaks import break_of
 from softroute.routes.scheduling.buffers import VARIED, ScheduleBuffers, copy_timetable, lift_limits
 from softroute.routes.scheduling.cost_functions import Timing, better, impossible, improves
@@ -31,7 +30,7 @@ def best_by_duration(
 ) -> Timing:
     """Gives the better of `best` and what it finds, whose timetable is then the kept one.
 
-    Where a replay rests otherwise than the scheduler expected, the scheduler tries again with those rests.
+    Where a replay pauses otherwise than the scheduler expected, the scheduler tries again with those pauses.
     """
     for _ in range(_MOST_REPLAYS):
         draft = _draft(data, vehicle, buffers)
@@ -43,7 +42,7 @@ def best_by_duration(
         if improves(found, best):
             best = found
             copy_timetable(buffers.timetable, buffers.kept, buffers.size)
-        if not _expect_rests_as_replayed(buffers):
+        if not _expect_pauses_as_replayed(buffers):
             break
     return best
 
@@ -51,12 +50,14 @@ def best_by_duration(
 @inline
 def _needs_replay(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> bool:
     return (
-        buffers.wants_timetable or data.has_traffic or (vehicle.break_count > 0 and has_rests(data, vehicle))
+        buffers.wants_timetable
+        or data.has_traffic
+        or (vehicle.break_count > 0 and vehicle.free_driving < math.inf)
     )
 
 
 @inline
-def _expect_rests_as_replayed(buffers: ScheduleBuffers) -> bool:
+def _expect_pauses_as_replayed(buffers: ScheduleBuffers) -> bool:
     """False if that changes nothing."""
     is_changed = False
     for at in range(buffers.size + 1):

@@ -40,7 +40,7 @@ def _departure_range(
     latest = vehicle.leave_by
     elapsed = buffers.durations[0]
     for at in range(1, buffers.size + 1):
-        place = data.places[buffers.terms[at]]
+        place = data.places[buffers.rows[at]]
         earliest = max(earliest, place.opens - elapsed - spare)
         latest = min(latest, place.closes - elapsed)
         elapsed += place.service + buffers.durations[at]
@@ -55,7 +55,7 @@ def _list_departures(
     count = _add_departures(data, buffers, 1, vehicle.leave_by, spare, lo, hi)
     elapsed = buffers.durations[0]
     for at in range(1, buffers.size + 1):
-        place = data.places[buffers.terms[at]]
+        place = data.places[buffers.rows[at]]
         edge = -math.inf
         for price in data.prices[place.first_price : place.end_price]:
             if price.lo > edge:

@@ -48,7 +48,7 @@ def _carry_on(data: ProblemData, route: ScheduleBuffers, first: int) -> bool:
         position = route.positions[at]
         time = max(time, position.not_before)
         if 0 < at <= route.size:
-            time = _first_start(data, data.places[route.terms[at]], time)
+            time = _first_start(data, data.places[route.rows[at]], time)
         if time > position.not_after + SLACK or time == math.inf:
             return False
         position.not_before = time
@@ -75,7 +75,7 @@ def _delay(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffers, grow
         first = min(first, _raise_to(route, signed(limit.first), wanted, growth))
     bounds_waits = data.limits_waiting and not vehicle.break_count
     for at in range(route.size if bounds_waits else 0, 0, -1):
-        arrives = positions[at].not_before - wait_limit(data, signed(route.terms[at]))
+        arrives = positions[at].not_before - wait_limit(data, signed(route.rows[at]))
         if arrives > -math.inf:
             wanted = departure(data, arrives, route.durations[at - 1]) - service_at(data, route, at - 1)
             first = min(first, _raise_to(route, at - 1, wanted, 1.0))

@@ -42,7 +42,7 @@ def _bound_by_windows(data: ProblemData, vehicle: VehicleType, route: ScheduleBu
     latest = route.positions[0].not_after = vehicle.leave_by
     busy = route.positions[0].busy = service = 0.0
     for at in range(1, route.size + 2):
-        place = data.places[route.terms[at]]
+        place = data.places[route.rows[at]]
         opens, closes = (place.opens, place.closes) if at <= route.size else (-math.inf, vehicle.closes)
         step = service + route.durations[at - 1]
         position = route.positions[at]
@@ -86,7 +86,7 @@ def _latest_departure(data: ProblemData, route: ScheduleBuffers) -> float:
                 last, _lower_to(route, signed(limit.last), positions[limit.first].not_after + limit.longest)
             )
         for at in range(1, route.size + 1 if data.limits_waiting else 0):
-            step = positions[at].busy - positions[at - 1].busy + wait_limit(data, signed(route.terms[at]))
+            step = positions[at].busy - positions[at - 1].busy + wait_limit(data, signed(route.rows[at]))
             last = max(last, _lower_to(route, at, positions[at - 1].not_after + step))
         if not last:
             break
@@ -114,4 +114,4 @@ def _fill_timetable(
     for at in range(route.size + 2):
         route.timetable.starts[at] = time = max(time, route.positions[at].not_before)
         time += service_at(data, route, at) + route.durations[at]
-    route.timetable.rest_count = 0
+    route.timetable.pause_count = 0

@@ -45,7 +45,7 @@ def choose_starts(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuff
     timing_within(data, vehicle, buffers, best.start, best.start)
     timetable = buffers.timetable
     timetable.starts[0] = best.start
-    timetable.rest_count = lowest = highest = 0
+    timetable.pause_count = lowest = highest = 0
     for pause in range(vehicle.break_count):
         timetable.break_starts[pause] = math.inf
         if best.start >= layer_opens(data, vehicle, pause + 1) - SLACK:
@@ -68,7 +68,7 @@ def timing_of_starts(data: ProblemData, vehicle: VehicleType, buffers: ScheduleB
     violations = 0.0
     cost = vehicle.duration_cost * span
     for at in range(1, buffers.size + 1):
-        price = price_at(data, buffers.terms[at], starts[at])
+        price = price_at(data, buffers.rows[at], starts[at])
         violations += price.violations
         cost += price.cost
     return Timing(violations, cost, span, starts[0]) if span + cost < math.inf else impossible()

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from softroute.compiling import inline
 from softroute.routes.data import SLACK, ProblemData, VehicleType, wait_limit
+from softroute.routes.rules.hours.allowance import least_duration
 from softroute.routes.rules.owed_breaks import is_unavoidable
-from softroute.routes.rules.rests.allowance import least_duration
 from softroute.routes.scheduling.breaks import break_of
 from softroute.routes.travel.traffic import arrival, departure
 

@@ -93,7 +93,7 @@ def _timing_if_pinned(
 def _pin_to_try(data: ProblemData, route: ScheduleBuffers, limit: SpanLimit, number: int) -> float:
     """Give an end for the span: one that keeps either start as it is or on time, and last the earliest."""
     starts = route.timetable.starts
-    first = data.places[route.terms[limit.first]]
+    first = data.places[route.rows[limit.first]]
     earliest = route.positions[limit.last].not_before
     closes = first.closes if limit.first else route.positions[0].not_after
     sooner = max(starts[limit.first] + limit.longest, earliest)
@@ -102,8 +102,8 @@ def _pin_to_try(data: ProblemData, route: ScheduleBuffers, limit: SpanLimit, num
         return float(sooner if number else later)
     if number == _PINS - 1:
         return earliest
-    on_time = data.places[route.terms[limit.last]].due if number == 2 else first.due + limit.longest
-    return float(max(min(on_time, later), sooner))
+    punctual = data.places[route.rows[limit.last]].due if number == 2 else first.due + limit.longest
+    return float(max(min(punctual, later), sooner))
 
 
 @kernel

@@ -3,8 +3,8 @@
 import math
 
 from softroute.compiling import Floats, always, entry, entry_if, inline, signed
-from softroute.routes.data import NOBODY, ProblemData, VehicleType, terms_for
-from softroute.routes.rules.on_time.chance_constraint import timing_with_chances
+from softroute.routes.data import NOBODY, ProblemData, VehicleType, row_for
+from softroute.routes.rules.risk.chance_constraint import timing_on_varying_days
 from softroute.routes.rules.route_rules import apply_rules
 from softroute.routes.scheduling.buffers import ScheduleBuffers
 from softroute.routes.scheduling.cost_functions import Timing
@@ -56,8 +56,8 @@ def complete_route(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffe
     Give its cost without time, and its marks.
     """
     path = route.path
-    path[0] = route.terms[0] = vehicle.start
-    path[route.size + 1] = route.terms[route.size + 1] = vehicle.end
+    path[0] = route.rows[0] = vehicle.start
+    path[route.size + 1] = route.rows[route.size + 1] = vehicle.end
     cost = vehicle.fixed_cost
     marks = 0
     for at in range(route.size + 1):
@@ -65,7 +65,7 @@ def complete_route(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffe
         cost += leg_cost
         if at:
             row = path[at] if path[at] >= data.first_stop else vehicle.first_reload + path[at]
-            route.terms[at] = terms_for(data, vehicle, signed(row))
+            route.rows[at] = row_for(data, vehicle, signed(row))
             marks |= data.marks[path[at]]
     return cost, marks
 
@@ -73,6 +73,6 @@ def complete_route(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffe
 @inline
 def timing_of_route(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffers) -> Timing:
     """Find the best schedule of a route that has been put before its rules."""
-    if data.has_chances:
-        return timing_with_chances(data, vehicle, route)
+    if data.times_vary:
+        return timing_on_varying_days(data, vehicle, route)
     return timing_as_planned(data, vehicle, route)

@@ -18,7 +18,7 @@ class Stage:
 
 
 class Halt:
-    """A break or a rest, after this `share` of its leg."""
+    """A pause, after this `share` of its leg."""
 
     share: float
     opens: float

@@ -10,7 +10,7 @@ import numpy as np
 from softroute.compiling import FloatGrid, Floats, table_of
 from softroute.model.base import TOLERANCE
 from softroute.model.faults import InputError
-from softroute.model.plan import Reload, Rest, Route, Visit
+from softroute.model.plan import Reload, Route, Visit
 from softroute.model.problem import Problem, Vehicle
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.risk import Percentiles, Sampling, SimulatedRoute, SimulatedVisit, Simulation
@@ -127,10 +127,10 @@ def _check_ids(index: ProblemIndex, routes: Sequence[Route]) -> None:
 
 
 def _ways(index: ProblemIndex, days: RandomDays, vehicle: Vehicle, route: Route) -> Iterator[Way]:
-    pauses = [(rest, -math.inf) for rest in route.rests] + [
-        (each, _opening(vehicle, each)) for each in route.breaks
+    pauses = [
+        (each, _opening(vehicle, each.start) if each in route.breaks else -math.inf)
+        for each in route.pauses()
     ]
-    pauses.sort(key=lambda pair: pair[0].start)
     free = route.start
     for call in [*route.calls(), None]:
         arrival, start = (call.arrival, call.start) if call else (route.end, math.inf)
@@ -155,10 +155,10 @@ def _ways(index: ProblemIndex, days: RandomDays, vehicle: Vehicle, route: Route)
         free = call.end if call else free
 
 
-def _opening(vehicle: Vehicle, taken: Rest) -> float:
+def _opening(vehicle: Vehicle, start: float) -> float:
     return max(
-        (pause.window[0] for pause in vehicle.breaks if pause.window[0] <= taken.start + MOMENT),
-        default=taken.start,
+        (pause.window[0] for pause in vehicle.breaks if pause.window[0] <= start + MOMENT),
+        default=start,
     )
 
 

@@ -32,7 +32,7 @@ from softroute.routes.data import (
 from softroute.routes.rules.visits import Visits
 from softroute.routes.travel.legs import legs_of
 from softroute.routes.travel.neighbours import find_neighbours
-from softroute.routes.travel.paths import settle_paths
+from softroute.routes.travel.paths import shortest_paths
 from softroute.routes.under_way import with_single_vehicles
 
 MOST_PLACES_FOR_A_MATRIX = 400
@@ -227,7 +227,7 @@ class Network:
         stays = np.full(self.anywhere + 1, np.inf)
         stays[self.waypoints] = self.service[self.waypoints] if by == "duration" else 0
         scales = np.array([0, duration_scale] if by == "duration" else [distance_scale, 0], float)
-        settle_paths(self.travel, matrix, inward and not self.travel.symmetric, scales, stays, *paths)
+        shortest_paths(self.travel, matrix, inward and not self.travel.symmetric, scales, stays, *paths)
         return paths
 
     def _metric(self) -> int:

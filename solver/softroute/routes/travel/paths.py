@@ -8,7 +8,7 @@ from softroute.routes.travel.legs import between
 
 
 @entry
-def settle_paths(
+def shortest_paths(
     travel: TravelData, matrix: int, inward: bool, scales: Floats, stays: Floats, least: Floats, via: Integers
 ) -> None:
     """Dijkstra's method, from the direct legs in `least`.

@@ -10,7 +10,7 @@ from softroute.routes.travel.legs import Leg, leg
 from softroute.search.evaluation.load_labels import label_loads
 from softroute.search.evaluation.pricing import left_to_labels, needs_pricing, price_of_route, with_labels
 from softroute.search.evaluation.time_labels import hashed, label_route, route_duration
-from softroute.search.solution.reload_nodes import give_reloads_their_terms
+from softroute.search.solution.reload_nodes import set_reload_rows
 from softroute.search.solution.state import (
     CURRENT,
     OUT,
@@ -25,7 +25,10 @@ from softroute.search.solution.state import (
 )
 
 _LIKELY = 0.7
-"""The share of a route's delay that is put down to traffic. The rest may be waiting that saves a penalty."""
+"""The share of a route's delay that is put down to traffic.
+
+The remainder may be waiting that saves a penalty.
+"""
 
 
 @inline
@@ -151,7 +154,7 @@ def put_in(search: Search, before: int, visit: int) -> None:
 def label(search: Search, route: int) -> bool:
     """Work out all its labels anew. False if they show that it is not valid."""
     if search.data.has_reloads and search.routes[route].reloads:
-        give_reloads_their_terms(search, route)
+        set_reload_rows(search, route)
     fits = not search.data.has_cargo or label_loads(search, route)
     return label_route(search, route) and fits
 
@@ -274,10 +277,10 @@ def assign(search: Search, route: int, vehicle: int) -> None:
     start = search.nodes[head(search, route)]
     end = search.nodes[tail(search, route)]
     search.routes[route].vehicle = vehicle
-    start.place = start.terms = kind.start
+    start.place = start.row = kind.start
     # The shift and the depot's hours may not meet.
     start.free = kind.opens if kind.opens <= kind.leave_by else math.inf
     start.free_by = start.leave_by = kind.leave_by
-    end.place = end.terms = kind.end
+    end.place = end.row = kind.end
     end.closes = kind.closes
     start.prefix_hash = end.suffix_hash = hashed(hashed(np.uint64(0), vehicle), len(search.nodes))

@@ -5,7 +5,7 @@ beyond one route.
 from softroute.compiling import entry_if, inline, kernel, signed
 from softroute.routes.rules.relations import is_in_sequence, mates, memberships_of
 from softroute.routes.travel.legs import leg
-from softroute.search.evaluation.node_costs import terms_at
+from softroute.search.evaluation.node_costs import place_row
 from softroute.search.solution.additions import Walk, next_step
 from softroute.search.solution.state import NOWHERE, OUT, Search, head, tail
 
@@ -20,7 +20,7 @@ def copy_route(search: Search, route: int) -> None:
     while True:
         node = search.nodes[walk.at]
         buffers.path[at] = node.place
-        buffers.terms[at] = terms_at(search, vehicle, walk.at)
+        buffers.rows[at] = place_row(search, vehicle, walk.at)
         if walk.at == tail(search, route):
             buffers.size = at - 1
             return

@@ -7,7 +7,7 @@ matches.
 import math
 
 from softroute.compiling import Hash, inline, kernel, signed
-from softroute.routes.data import VehicleType, terms_for
+from softroute.routes.data import VehicleType, row_for
 from softroute.routes.scheduling.transit import SCRATCH_ROWS, Transit, begin_ahead, begin_behind, extend
 from softroute.search.solution.state import Search, is_visit, vehicle_of
 
@@ -84,9 +84,9 @@ def _hash(search: Search, at: int, backwards: bool) -> Hash:
 @inline
 def transit_after(search: Search, vehicle: VehicleType, before: int) -> Transit:
     node = search.nodes[before]
-    return Transit(terms_at(search, vehicle, before), terms_at(search, vehicle, node.next), node.duration)
+    return Transit(place_row(search, vehicle, before), place_row(search, vehicle, node.next), node.duration)
 
 
 @inline
-def terms_at(search: Search, vehicle: VehicleType, at: int) -> int:
-    return terms_for(search.data, vehicle, signed(search.nodes[at].terms))
+def place_row(search: Search, vehicle: VehicleType, at: int) -> int:
+    return row_for(search.data, vehicle, signed(search.nodes[at].row))

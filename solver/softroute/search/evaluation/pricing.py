@@ -6,8 +6,8 @@ import math
 
 from softroute.compiling import entry_if, inline, kernel, signed
 from softroute.routes.data import SLACK, VehicleType
+from softroute.routes.rules.hours.allowance import least_duration
 from softroute.routes.rules.overtime import lasting, pay_for
-from softroute.routes.rules.rests.allowance import least_duration
 from softroute.routes.rules.route_rules import apply_rules
 from softroute.routes.scheduling.cost_functions import Timing, impossible
 from softroute.routes.scheduling.dispatch import are_times_free, earliest_timing
@@ -16,7 +16,7 @@ from softroute.routes.scheduling.transit import Transit, best_origin, extend
 from softroute.routes.scheduling.whole_route import timing_of_route
 from softroute.routes.travel.legs import leg
 from softroute.search.evaluation.confirming import copy_route, parts_any_mates
-from softroute.search.evaluation.node_costs import TRIALS, costs_ahead, costs_behind, terms_at, trial_row
+from softroute.search.evaluation.node_costs import TRIALS, costs_ahead, costs_behind, place_row, trial_row
 from softroute.search.solution.additions import begin_walk, next_step, travel_added
 from softroute.search.solution.state import CURRENT, OUT, Price, Search, tail
 
@@ -29,7 +29,7 @@ def needs_pricing(search: Search, marks: int) -> bool:
     data = search.data
     return (
         data.priced
-        or data.has_chances
+        or data.times_vary
         or marks & data.pricing_marks != 0
         or (data.needs_trials and search.move.is_exact)
     )
@@ -68,7 +68,7 @@ def price_of_route(search: Search, route: int, marks: int, is_exact: bool) -> Pr
     data = search.data
     buffers = search.buffers
     vehicle = data.vehicles[search.routes[route].vehicle]
-    is_whole = not data.priced or data.has_chances or (is_exact and data.has_hours)
+    is_whole = not data.priced or data.times_vary or (is_exact and data.has_hours)
     rules_cost = 0.0
     buffers.is_bound = buffers.is_held_back = False
     buffers.limit_count = 0
@@ -142,7 +142,7 @@ def _between(search: Search, vehicle: VehicleType, here: int, there: int) -> Tra
     duration = node.duration
     if node.route == OUT or node.next != there:
         duration = leg(search.data, vehicle, node.place, search.nodes[there].place).duration
-    return Transit(terms_at(search, vehicle, here), terms_at(search, vehicle, there), duration)
+    return Transit(place_row(search, vehicle, here), place_row(search, vehicle, there), duration)
 
 
 @kernel

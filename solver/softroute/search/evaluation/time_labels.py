@@ -36,7 +36,7 @@ def suffix_after(node: Node) -> Suffix:
 
 @inline
 def stay_of(data: ProblemData, node: Node) -> Stay:
-    return stay_with(data, node.terms, node.opens, node.closes, node.service)
+    return stay_with(data, node.row, node.opens, node.closes, node.service)
 
 
 @inline
@@ -114,7 +114,7 @@ def _label_forwards(search: Search, first: int, to_the_end: bool) -> bool:
         if data.timed and data.ties_departures:
             node.leave_from = prefix.leave_from
         if data.priced:
-            node.prefix_hash = digest = hashed(digest, node.terms)
+            node.prefix_hash = digest = hashed(digest, node.row)
         if not is_visit(search, at):
             return valid
         before = node
@@ -142,7 +142,7 @@ def _label_backwards(search: Search, last: int, to_the_end: bool) -> None:
             node.leave_from_after = suffix.leave_from
             node.within_after = suffix.within
         if data.priced:
-            node.suffix_hash = digest = hashed(digest, node.terms)
+            node.suffix_hash = digest = hashed(digest, node.row)
         if not is_visit(search, at):
             return
         after = node

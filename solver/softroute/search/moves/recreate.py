@@ -46,7 +46,7 @@ def fill(search: Search, stops: int) -> bool:
             repair(search, search.nodes[move.pool[move.placed - 1]].route)
     if move.failed or (move.placed < move.pooled and not move.gives_up):
         return False
-    _lose_the_rest(search)
+    _lose_the_unplaced(search)
     return True
 
 
@@ -120,7 +120,7 @@ def count_loss(search: Search, stop: int, sign: int) -> None:
 
 
 @inline
-def _lose_the_rest(search: Search) -> None:
+def _lose_the_unplaced(search: Search) -> None:
     """A repair may have taken out stops whose turn had passed."""
     move = search.move
     move.lost = move.skipped = 0.0
@@ -177,7 +177,7 @@ def _signature(search: Search, route: int) -> Hash:
     digest = search.nodes[at].prefix_hash
     while at != tail(search, route):
         at = search.nodes[at].next
-        digest = hashed(digest, search.nodes[at].terms)
+        digest = hashed(digest, search.nodes[at].row)
     return digest
 
 

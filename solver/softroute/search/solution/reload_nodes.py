@@ -13,26 +13,26 @@ def spare_reload(search: Search, vehicle: VehicleType, depot: int) -> int:
         at = at + 1 if is_reload(search, at + 1) else search.data.anywhere + 1
     search.move.last_reload = at
     search.nodes[at].place = depot
-    _give_terms(search, at, vehicle)
+    _set_row(search, at, vehicle)
     return at
 
 
 @kernel
-def give_reloads_their_terms(search: Search, route: int) -> None:
+def set_reload_rows(search: Search, route: int) -> None:
     """They depend on the vehicle type, which may have changed."""
     vehicle = search.data.vehicles[search.routes[route].vehicle]
     at = search.nodes[head(search, route)].next
     while is_visit(search, at):
         if is_reload(search, at):
-            _give_terms(search, at, vehicle)
+            _set_row(search, at, vehicle)
         at = search.nodes[at].next
 
 
 @inline
-def _give_terms(search: Search, at: int, vehicle: VehicleType) -> None:
+def _set_row(search: Search, at: int, vehicle: VehicleType) -> None:
     node = search.nodes[at]
-    node.terms = vehicle.first_reload + node.place
-    terms = search.data.places[node.terms]
+    node.row = vehicle.first_reload + node.place
+    terms = search.data.places[node.row]
     node.opens = terms.opens
     node.closes = terms.closes
     node.service = terms.service

@@ -4,7 +4,7 @@ A stop's node has the number of its place. After the places come spare nodes for
 a tail node for each route. Stops and reloads are *visits*.
 
 Route 0 holds the unserved stops. The next routes, one for each vehicle type, always stay empty: trying a
-stop there prices a new route. The rest are slots for real routes.
+stop there prices a new route. The others are slots for real routes.
 
 The links and the routes' records are the plan. All else follows from them, and is redone on undoing.
 """
@@ -47,7 +47,7 @@ class Node:
     free: float
     """The earliest that the vehicle can leave here."""
     latest: float
-    """The latest arrival at the next node that keeps the rest of the route valid."""
+    """The latest arrival at the next node that keeps the route valid."""
     cost: float
     """Of the leg to the next node."""
     distance: float
@@ -76,7 +76,7 @@ class Node:
     prefix_hash: Hash
     """Of the route up to here. A cost function that was made for the same hash still holds."""
     suffix_hash: Hash
-    terms: Index
+    row: Index
     """Its row of `ProblemData.places`, which differs from `place` for a reload."""
     # Kept only where there is cargo:
     shipments: Index
@@ -216,7 +216,7 @@ class Move(Struct):
     is_begun: bool = False
     """The first move has taken up the links, and is placing the pool over several calls."""
     gives_up: bool = False
-    """The first move leaves the rest of the pool out."""
+    """The first move leaves out what is still in the pool."""
     keys: Floats
     routes: Indices
     touched: int = 0

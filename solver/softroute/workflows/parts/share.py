@@ -19,7 +19,7 @@ from softroute.workflows.parts.spare_vehicles import shared_fleet
 from softroute.workflows.parts.territory import Territory
 from softroute.workflows.solvers import Solver, Standing, search_for, step_length
 
-_SETTLING = 0.9
+_KEEPING_FROM = 0.9
 """From this share of a part's time on, annealing keeps its best plan to hand on."""
 
 
@@ -91,7 +91,7 @@ class ShareOfWork:
             if done >= 1 or stopped():
                 self.is_complete = False
                 break
-            if is_roaming and done > _SETTLING and isinstance(solver, Annealing):
+            if is_roaming and done > _KEEPING_FROM and isinstance(solver, Annealing):
                 solver.forget_best_cost()
                 is_roaming = False
         if checkpoint := solver.checkpoint():

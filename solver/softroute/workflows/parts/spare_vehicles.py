@@ -29,7 +29,7 @@ def shared_fleet(
     *,
     for_absent: bool,
 ) -> list[Fleet]:
-    """Give each part the vehicles of its routes, those that its absent stops need, and a share of the rest.
+    """Give each part the vehicles of its routes, those that its absent stops need, and a share of the others.
 
     `most` limits the whole fleet. `for_absent` gives all that is spare to the parts with absent stops.
     """
@@ -97,7 +97,7 @@ def _nearness(territory: Territory, cuts: Sequence[Cut], random: np.random.Gener
 def _with_spare(
     used: list[int], total: int | None, claims: Floats, random: np.random.Generator
 ) -> Sequence[int | None]:
-    """Each part gets its share of the rest, rounded up or down by chance."""
+    """Give each part its share of the spare vehicles, rounded up or down at random."""
     if total is None:
         return [None] * len(used)
     if not claims.any():

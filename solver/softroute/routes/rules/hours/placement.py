@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import NOBODY, SLACK, ProblemData, VehicleType
-from softroute.routes.rules.overtime import lasting
-from softroute.routes.rules.rests.allowance import (
+from softroute.routes.rules.hours.allowance import (
     GRACE,
     LONG,
     NO_RULE,
@@ -24,6 +23,7 @@ from softroute.routes.rules.rests.allowance import (
     overrun_rule,
     rule_of,
 )
+from softroute.routes.rules.overtime import lasting
 from softroute.routes.scheduling.breaks import break_of, way_count, way_of
 from softroute.routes.scheduling.buffers import (
     PlannedPause,
@@ -80,7 +80,7 @@ def timing_with_pauses(data: ProblemData, vehicle: VehicleType, buffers: Schedul
 
 @inline
 def _has_rested(buffers: ScheduleBuffers) -> bool:
-    return buffers.kept.rest_count > 0
+    return buffers.kept.pause_count > 0
 
 
 @kernel

@@ -7,7 +7,7 @@ import math
 
 from softroute.compiling import entry_if, inline, kernel, signed
 from softroute.routes.data import SLACK, ProblemData, VehicleType
-from softroute.routes.rules.on_time.delays import after_work, at_least, certain, is_surely_within, quantile
+from softroute.routes.rules.risk.delays import after_work, at_least, certain, is_surely_within, quantile
 from softroute.routes.scheduling.breaks import MOMENT, break_of
 from softroute.routes.scheduling.buffers import (
     LEAVING_EARLIER,
@@ -26,8 +26,8 @@ _MOST_TRIALS = 6
 _MOST_DEPARTURES = 4
 
 
-@entry_if(lambda data: data.has_chances)
-def timing_with_chances(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffers) -> Timing:
+@entry_if(lambda data: data.times_vary)
+def timing_on_varying_days(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffers) -> Timing:
     """Find the best schedule that leaves early enough for every visit to have its chance."""
     wants_timetable = route.wants_timetable
     takes_a_bound = route.takes_a_bound
@@ -91,13 +91,13 @@ def _note_exposures(data: ProblemData, vehicle: VehicleType, route: ScheduleBuff
         service = service_at(data, route, at - 1)
         free = times.starts[at - 1] + service
         leg = route.durations[at - 1]
-        breaks, rests = _pausing(data, vehicle, times, free, start) if vehicle.may_pause else (0.0, 0.0)
-        exposure.driving = min(arrival(data, free, leg), start - breaks - rests) - free
+        breaks, pauses = _pausing(data, vehicle, times, free, start) if vehicle.may_pause else (0.0, 0.0)
+        exposure.driving = min(arrival(data, free, leg), start - breaks - pauses) - free
         exposure.service = service if route.path[at - 1] >= data.first_stop else 0.0
-        exposure.wait = start - free - exposure.driving - breaks - rests
+        exposure.wait = start - free - exposure.driving - breaks - pauses
         exposure.is_pinned = breaks > 0 or route.path[at] < data.first_stop
         exposure.certainty = data.stop_rules[route.path[at]].certainty
-        _note_window(data, signed(route.terms[at]), start, exposure)
+        _note_window(data, signed(route.rows[at]), start, exposure)
 
 
 @inline
@@ -121,15 +121,15 @@ def _note_window(data: ProblemData, row: int, start: float, exposure: Exposure) 
 def _pausing(
     data: ProblemData, vehicle: VehicleType, times: Timetable, free: float, start: float
 ) -> tuple[float, float]:
-    """The time of the breaks, and of the rests, between two visits."""
-    breaks = rests = 0.0
+    """The time of the breaks, and of the other pauses, between two visits."""
+    breaks = pauses = 0.0
     for number in range(signed(vehicle.break_count)):
         if free - MOMENT <= times.break_starts[number] < start - MOMENT:
             breaks += break_of(data, vehicle, number).duration
-    for number in range(times.rest_count):
-        if free - MOMENT <= times.rest_starts[number] < start - MOMENT:
-            rests += times.rest_lengths[number]
-    return breaks, rests
+    for number in range(times.pause_count):
+        if free - MOMENT <= times.pause_starts[number] < start - MOMENT:
+            pauses += times.pause_lengths[number]
+    return breaks, pauses
 
 
 @kernel

@@ -8,9 +8,7 @@ import math
 
 from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import NOBODY, SLACK, ProblemData, VehicleType, wait_limit
-from softroute.routes.rules.overtime import lasting
-from softroute.routes.rules.owed_breaks import is_unavoidable
-from softroute.routes.rules.rests.allowance import (
+from softroute.routes.rules.hours.allowance import (
     GRACE,
     NO_RULE,
     RemainingHours,
@@ -22,6 +20,8 @@ from softroute.routes.rules.rests.allowance import (
     overrun_rule,
     rule_of,
 )
+from softroute.routes.rules.overtime import lasting
+from softroute.routes.rules.owed_breaks import is_unavoidable
 from softroute.routes.scheduling.breaks import MOMENT, break_of
 from softroute.routes.scheduling.buffers import Driver, ScheduleBuffers, copy_timetable, service_at
 from softroute.routes.scheduling.cost_functions import Timing, impossible
@@ -143,7 +143,7 @@ def _serve(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers, at
         _take_rest(data, vehicle, buffers, at - 1, 0.0 if is_planned else length)
     wanted = buffers.draft.starts[at]
     start = buffers.timetable.starts[at] = wanted if driver.clock <= wanted + _SLACK else driver.clock
-    driver.is_valid &= start - arrived - driver.paused <= wait_limit(data, signed(buffers.terms[at])) + _SLACK
+    driver.is_valid &= start - arrived - driver.paused <= wait_limit(data, signed(buffers.rows[at])) + _SLACK
     _work(data, vehicle, driver, 0.0, service)
     driver.clock = start + service
 
@@ -171,9 +171,9 @@ def _take_rest(
     if length >= least:
         driver.next_planned += 1
     length = max(length, least)
-    timetable.rest_starts[timetable.rest_count] = driver.clock
-    timetable.rest_lengths[timetable.rest_count] = length
-    timetable.rest_count += 1
+    timetable.pause_starts[timetable.pause_count] = driver.clock
+    timetable.pause_lengths[timetable.pause_count] = length
+    timetable.pause_count += 1
     buffers.positions[at].forgone += driving_between(data, driver.clock, driver.clock + length)
     _pause(data, vehicle, driver, length)
 
@@ -208,4 +208,4 @@ def _remaining(driver: Driver) -> RemainingHours:
 
 @inline
 def _may_rest(buffers: ScheduleBuffers) -> bool:
-    return buffers.timetable.rest_count < len(buffers.timetable.rest_starts)
+    return buffers.timetable.pause_count < len(buffers.timetable.pause_starts)

@@ -10,7 +10,7 @@ import numpy as np
 
 from softroute.compiling import Grid, Table, inline, kernel, table
 from softroute.model.problem import Problem, spent_of_rests
-from softroute.routes.data import SLACK, ProblemData, RestRule, VehicleType
+from softroute.routes.data import SLACK, ProblemData, VehicleType, WorkLimit
 from softroute.routes.scheduling.breaks import break_of
 
 NO_RULE, SHORT, LONG = range(-1, 2)
@@ -26,9 +26,9 @@ class RemainingHours(NamedTuple):
     long: float
 
 
-def rest_rules_of(problem: Problem, vehicles: Table[VehicleType]) -> Grid[RestRule]:
+def work_limits_of(problem: Problem, vehicles: Table[VehicleType]) -> Grid[WorkLimit]:
     """Lay out each type's rules, and note in its row how much it can do before any pause is owed."""
-    rules = table(RestRule, len(problem.vehicles), 2)
+    rules = table(WorkLimit, len(problem.vehicles), 2)
     rules["allowed"] = math.inf
     for number, vehicle in enumerate(problem.vehicles):
         ordered = sorted(
@@ -45,13 +45,8 @@ def rest_rules_of(problem: Problem, vehicles: Table[VehicleType]) -> Grid[RestRu
 
 
 @inline
-def rule_of(data: ProblemData, vehicle: VehicleType, kind: int) -> RestRule:
-    return data.rest_rules[vehicle.number, kind]
-
-
-@inline
-def has_rests(data: ProblemData, vehicle: VehicleType) -> bool:
-    return rule_of(data, vehicle, LONG).allowed < math.inf
+def rule_of(data: ProblemData, vehicle: VehicleType, kind: int) -> WorkLimit:
+    return data.work_limits[vehicle.number, kind]
 
 
 @kernel
@@ -112,7 +107,7 @@ def least_resting(data: ProblemData, vehicle: VehicleType, remaining: RemainingH
 
 
 @inline
-def _pauses_missed(rule: RestRule, spare: float) -> float:
+def _pauses_missed(rule: WorkLimit, spare: float) -> float:
     return float(math.ceil((-spare - GRACE) / rule.allowed)) if spare < -GRACE else 0.0
 
 

@@ -1,0 +1,1 @@
+"""The pauses that a driver owes for so much driving or work."""

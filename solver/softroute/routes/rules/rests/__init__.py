@@ -1,1 +1,0 @@
-"""`rests`: so much driving, or work, is allowed between two pauses of some length."""
