@@ -79,7 +79,7 @@ def outcome(lookup: Lookup, position: Position) -> str:
 
 
 def trials(region: Path, country: str, count: int, seed: int) -> Iterator[tuple[str, str, Lookup]]:
-    """Each as it was typed, with its outcome."""
+    """Look up random addresses as people might type them, and give each with its outcome."""
     rng = random.Random(seed)
     typed = [(retyped(door, country, rng), door) for door in rng.choices(doors_of(region), k=count)]
     lookups = open_region(str(region)).geocoder.look_up(text for text, _ in typed)

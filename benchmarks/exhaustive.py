@@ -35,7 +35,7 @@ def optimum(problem: Json, rules: Json) -> Key:
 
 
 def _with_so_many_soft(problem: Json, count: int) -> Iterator[Json]:
-    """For each choice of the stops that may miss their windows."""
+    """Give a version of the problem for each choice of the stops that may miss their windows."""
     names = [stop["id"] for stop in problem["stops"] if stop.get("windows") and stop.get("soft") is not False]
     for soft in combinations(names, min(count, len(names))):
         yield problem | {
@@ -50,7 +50,7 @@ def _unserved(problem: Json, served: int) -> float:
 
 
 def _left_out(problem: Json, served: int) -> list[Json]:
-    """Of alternatives the first, unless one is served."""
+    """List the stops that are not served. Alternatives count as their first, unless one is served."""
     left = {stop["id"]: stop for number, stop in enumerate(problem["stops"]) if not served >> number & 1}
     for names in _alternatives(problem):
         for name in names[1:] if left.keys() >= set(names) else names:
@@ -63,7 +63,7 @@ def _alternatives(problem: Json) -> list[list[str]]:
 
 
 def best_by_stops_served(problem: Json, rules: Json) -> dict[int, Key]:
-    """For each set of stops that some plan serves, as bits: the best levels of the objective."""
+    """Find the best levels of the objective for each set of stops, as bits, that some plan serves."""
     stops = problem["stops"]
     summed = [level for level in rules["objective"] if level != "longest"]
     groups = [
@@ -99,7 +99,7 @@ def best_by_stops_served(problem: Json, rules: Json) -> dict[int, Key]:
 def _best_routes(
     problem: Json, rules: Json, vehicle: Json, levels: list[str]
 ) -> dict[tuple[int, float], Key]:
-    """By their stops, and by their duration if that is a level."""
+    """Find a type's best routes by their stops, and by their duration if that is a level."""
     routes: dict[tuple[int, float], Key] = {}
 
     def entry(route: Route) -> tuple[tuple[int, float], Key]:
@@ -174,9 +174,9 @@ class _Beginning(NamedTuple):
 
 
 def every_route(problem: Json, rules: Json, vehicle: Json) -> Iterator[Route]:
-    """Each valid order of stops and reloads for this type, with its best schedule.
+    """Give each valid order of stops and reloads for this type, with its best schedule.
 
-    Under the level `longest` it comes again for each shorter schedule.
+    Under the level `longest`, an order comes again for each shorter schedule.
     """
     routes = _Routes(problem, rules, vehicle)
     bounds = routes.trips_from(routes.departure())
@@ -184,7 +184,7 @@ def every_route(problem: Json, rules: Json, vehicle: Json) -> Iterator[Route]:
 
 
 class _Routes:
-    """It finds routes that keep all but the rules of hours and rides, and schedules those on demand."""
+    """Finds the routes that keep all but the rules of hours and rides, and schedules those on demand."""
 
     def __init__(self, problem: Json, rules: Json, vehicle: Json) -> None:
         self.problem = problem
@@ -211,7 +211,7 @@ class _Routes:
         return _Beginning((), (), self.start, 0, 0, free)
 
     def trips_from(self, route: _Beginning) -> Iterator[Route]:
-        """Each release that the next trip might wait for."""
+        """Begin the next trip once for each release that it might wait for."""
         waiting = (stop for number, stop in enumerate(self.stops) if number not in route.order)
         for release in {0, *(stop.get("release", 0) for stop in waiting)}:
             yield from self.onwards(
@@ -344,7 +344,7 @@ class _Routes:
         return int((self._leg(here, there) or (0, 0, 0))[2])
 
     def _leg(self, here: int, there: int) -> tuple[float, float, float] | None:
-        """Its distance, its driving, and its duration."""
+        """Give a leg's distance, its driving and its duration, or None if it is forbidden."""
         if (time := self.travel["durations"][here][there]) is None:
             return None
         driving = time / self.vehicle.get("speed_factor", 1)
@@ -354,7 +354,7 @@ class _Routes:
         return self.travel["distances"][here][there], driving, driving and driving + setup
 
     def _holds(self, trip: tuple[int, ...], *, is_whole: bool) -> bool:
-        """Each load is on board from one position of the trip to another."""
+        """Whether a trip's loads fit, each of which is on board from one position to another."""
         stops = [self.stops[number] for number in trip]
         at = {stop["id"]: position for position, stop in enumerate(stops, 1)}
         beyond = len(trip) + 1
@@ -377,7 +377,7 @@ class _Day(NamedTuple):
     traffic: tuple[tuple[int, float], ...]
 
     def choices(self, time: int) -> Iterator[tuple[int, int, list[tuple[int, int]]]]:
-        """Each run of breaks that may be taken from `time` on: the first, the end, and when each is."""
+        """List the runs of breaks that may be taken from `time` on: the first, the end, and when each is."""
         for first in range(len(self.breaks) + 1):
             for end in range(first, len(self.breaks) + 1):
                 each = [
@@ -399,7 +399,7 @@ class _Day(NamedTuple):
 
 @cache
 def _starts(day: _Day, duration: float, longest_wait: int | None) -> list[tuple[int, int, int, slice]]:
-    """Each way on from a time: the breaks behind before and after, that time, and the next starts."""
+    """List the ways on from each time: the breaks behind before and after, that time, and the next starts."""
     ways = set()
     for time in range(DAY + 1):
         for first, end, rests in day.choices(time):
@@ -413,7 +413,9 @@ def _starts(day: _Day, duration: float, longest_wait: int | None) -> list[tuple[
 
 @cache
 def _ends(day: _Day, duration: float) -> NDArray[Any]:
-    """By the breaks behind and the time of leaving the last stop: the earliest end that owes no break."""
+    """Find the earliest end that owes no break, by the breaks behind and the time of leaving
+    the last stop.
+    """
     ends = np.full((len(day.breaks) + 1, DAY + 1), inf)
     for time in range(DAY + 1):
         for first, end, rests in day.choices(time):

@@ -142,7 +142,7 @@ class _Day:
 
 
 def _closure(states: States, steps: Callable[[_State, Prices], Iterable[tuple[_State, Prices]]]) -> States:
-    """With all that any number of steps can make of them."""
+    """Add all the states that any number of steps can make of these."""
     states = dict(states)
     changed = dict(states)
     while changed:

@@ -55,7 +55,7 @@ def slots(python: str) -> None:
 
 
 def matrix(python: str) -> None:
-    """Both matrices, different by direction."""
+    """Measure a problem that has both matrices, with legs that differ by direction."""
     random = np.random.default_rng(0)
     problem: dict[str, Any] = generated.scattered(PLACES - 1, 0)
     x, y = np.array([(place["x"], place["y"]) for place in problem["depots"] + problem["stops"]]).T

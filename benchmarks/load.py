@@ -29,7 +29,7 @@ TINY: dict[str, Any] = {"algorithm": "irci", "sweep": {"deltas": [[1000, 1, 0, 0
 def timings(
     request: Callable[[], object], going: Callable[[int], bool] = lambda done: done < 100
 ) -> list[float]:
-    """In milliseconds."""
+    """Repeat a request for as long as `going` says, and give its times in milliseconds."""
     found: list[float] = []
     while going(len(found)):
         began = time.perf_counter()
@@ -104,7 +104,7 @@ def history(server: Server, model: Job) -> None:
 
 
 def _copy_job(database: Database, job_id: str, copies: int) -> None:
-    """Each copy has ten runs, and a plan."""
+    """Fill the store with copies of a job, each with ten runs and a plan."""
     jobs, runs, plans = (Base.metadata.tables[name] for name in ("jobs", "runs", "job_plans"))
     with database.writing() as session:
         job = dict(session.execute(select(jobs).where(jobs.c.id == job_id)).mappings().one())

@@ -54,7 +54,7 @@ SOLVERS = {
 
 
 class Medians(NamedTuple):
-    """Of one solver on one problem, over the seeds."""
+    """One solver's figures on one problem, as medians over the seeds."""
 
     cost: float
     vehicles: float
@@ -95,7 +95,7 @@ def compare(name: str, seconds: float, solvers: list[str], seeds: int) -> Histor
 
 
 def _medians(problem: softroute.Problem, found: list[Found]) -> Medians | None:
-    """None if any seed gives no valid plan for all stops."""
+    """Judge a solver's plans. The result is None if any seed gives no valid plan for all stops."""
     judged = [softroute.evaluate(problem, one.routes) for one in found]
     if any(one.broken or one.plan.unassigned for one in judged):
         return None

@@ -25,7 +25,7 @@ _PROBLEM = generated.scattered(5, 0)
 
 
 def seconds_for_tiny_jobs(python: str) -> float:
-    """From sending the first of 1,000, by 16 clients, to the end of the last."""
+    """Time 1,000 tiny jobs from 16 clients, from sending the first to the end of the last."""
     with served(python=python, SOFTROUTE_DATABASE_URL="") as server, ThreadPoolExecutor(16) as clients:
         client = server.client
         instance = client.upload(_PROBLEM)
@@ -68,7 +68,7 @@ def claims(store: Store) -> None:
 
 
 def seconds_to_cancel_a_study() -> float:
-    """Of 2,000 jobs, while two slots work on it."""
+    """Time the cancelling of a study of 2,000 jobs, while two slots work on it."""
     with served() as server:
         client = server.client
         study = client.submit_study([client.upload(_PROBLEM)], {"tiny": TINY}, seeds=range(2000))

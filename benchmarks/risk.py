@@ -80,7 +80,10 @@ def on_true_times(problem: Problem, plan: Plan) -> Plan:
 
 
 def figures(problem: Json, planned_as: Json, options: Json) -> tuple[float, float, float, float]:
-    """Its cost, its share on time, its worst stop's, and its stops that are not served."""
+    """Plan and simulate.
+
+    Give the cost, the share on time, the worst stop's share, and the stops not served.
+    """
     true = Problem(**problem)
     plan = on_true_times(true, softroute.solve(planned_as, time_limit=10, **_BY_COST, **options))
     found = softroute.simulate(true, plan, _VARIATION, samples=20_000).reliability

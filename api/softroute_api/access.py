@@ -66,7 +66,7 @@ def _is_for_team(request: Request) -> bool:
 
 
 def is_among(secret: str, known: Iterable[str]) -> bool:
-    """In constant time. Hashing first hides the lengths as well."""
+    """Compare a secret with the known ones in constant time. Hashing first hides the lengths as well."""
     given = _digest(secret)
     matches = [hmac.compare_digest(given, _digest(other)) for other in known]
     return any(matches)

@@ -118,7 +118,7 @@ def new_job(body: bytes, idempotency_key: str | None, settings: Settings) -> New
 
 
 def study_request(body: bytes, settings: Settings) -> tuple[StudyRequest, str]:
-    """With its digest, in which the order of the settings counts."""
+    """Read a study's request, and give it with its digest, in which the order of the settings counts."""
     fields = json_object(body, settings)
     request = validated(StudyRequest, fields)
     jobs = len(request.instance_ids) * len(request.settings) * len(request.seeds)
@@ -174,7 +174,7 @@ def kept_layout(body: bytes, settings: Settings) -> Layout:
 
 
 def digest_of_fields(fields: dict[str, Any]) -> str:
-    """That of `json.dumps(fields, sort_keys=True)`. Requests with a large matrix hash its cells instead."""
+    """Hash a request's fields as sorted JSON. A large matrix stands in it as the hash of its cells."""
     text = json.dumps(fields, sort_keys=True, default=lambda matrix: hashlib.sha256(matrix.cells).hexdigest())
     return hashlib.sha256(text.encode()).hexdigest()
 

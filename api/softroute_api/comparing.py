@@ -49,7 +49,7 @@ def compare(store: Store, jobs: str | None, runs: str | None) -> Comparison:
 
 
 def _difference(summary: Summary, first: Summary) -> dict[str, float]:
-    """Without a figure that the version which stored either did not have."""
+    """Subtract the first summary's figures, but for those that were not yet stored when either was made."""
     return {
         key: value - getattr(first, key) for key, value in summary if None not in (value, getattr(first, key))
     }

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class Sources(NamedTuple):
-    """Where the other process finds problems and roads."""
+    """What the other process needs in order to find problems and roads."""
 
     database_url: str
     geography: Geography
@@ -46,7 +46,7 @@ def proposal_of(store: Store, request: EvaluationRequest) -> tuple[str, Proposal
 
 
 def rules_of_run(store: Store, run_id: str, problem: Problem) -> Rules:
-    """Those that its plan keeps, without the limits that its workflow set on the way."""
+    """Give the rules that a run's plan keeps, without the limits that its workflow set on the way."""
     run, spec = store.runs.get(run_id)
     job = store.jobs.get(run.job_id)
     options = Options.model_validate(job.options)

@@ -53,7 +53,9 @@ class AccessMiddleware:
         await answer(scope, receive, send)
 
     def _limited(self, receive: Receive) -> Receive:
-        """For a body that does not declare its length."""
+        """Count a body's bytes as they come, as it may not declare its length, and refuse it
+        past the limit.
+        """
         received = 0
 
         async def limited() -> Message:

@@ -14,7 +14,7 @@ _PREFIX = re.compile(r"(/[\w~-][\w.~-]*)+", re.ASCII)
 
 
 def under_prefix(scope: Scope, public_url: str) -> Scope:
-    """As in ASGI: `root_path` is the prefix, and `path` has it, whether or not the proxy took it off."""
+    """Set `root_path` to the proxy's prefix, and have `path` begin with it even if the proxy took it off."""
     prefix = urlsplit(public_url).path or Headers(scope=scope).get("x-forwarded-prefix", "").rstrip("/")
     if not _PREFIX.fullmatch(prefix):
         return scope
@@ -36,7 +36,7 @@ def public_path(request: Request, path: str) -> str:
 
 
 def public_url_of(request: Request, public_url: str) -> str:
-    """Of the home page, without its last slash."""
+    """Give the address of the home page as users see it, without its last slash."""
     scheme = "https" if is_https(request, public_url) else "http"
     return public_url or f"{scheme}://{request.url.netloc}{public_path(request, '')}"
 

@@ -19,7 +19,7 @@ class Services(NamedTuple):
 
 
 async def _services(request: Request) -> Services:
-    """With the store as the caller's team sees it."""
+    """Give the services, with the store as the caller's team sees it."""
     platform: Services = request.app.state.services
     team = request.state.team
     return platform._replace(store=platform.store.of_team(team)) if team else platform

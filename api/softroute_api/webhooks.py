@@ -26,7 +26,7 @@ _log = logging.getLogger("softroute.webhooks")
 
 
 def check_webhook(url: str | None, settings: Settings) -> None:
-    """It is parsed by the library that will call it, so the two cannot disagree on its host."""
+    """Refuse a URL that may not be called. The library that will call it parses it, so both see one host."""
     if url is None:
         return
     try:
@@ -118,13 +118,13 @@ class Caller:
 
 
 def _refusal(answer: httpx.Response) -> Failure:
-    """With 410 a receiver says that it wants no more calls."""
+    """Describe an answer that is no success. With 410 a receiver says that it wants no more calls."""
     wait = _seconds_in(answer.headers.get("retry-after", ""))
     return Failure(f"the receiver answered {answer.status_code}", wait, is_final=answer.status_code == 410)
 
 
 def _seconds_in(retry_after: str) -> float:
-    """It is a number of seconds, or a date."""
+    """Read a Retry-After header, which is a number of seconds or a date."""
     if re.fullmatch("[0-9]{1,12}", retry_after):
         return int(retry_after)
     try:

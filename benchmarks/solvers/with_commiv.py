@@ -12,7 +12,7 @@ _ENDLESS = 10**12
 
 
 def solve(scaled: Scaled, seconds: float, *, fleet_first: bool, seed: int) -> Found:
-    """It has one matrix for cost and time, so it gives no plan where the two differ by more than rounding."""
+    """Solve with commiv. It has one matrix for cost and time, so it gives no plan where the two differ."""
     problem = scaled.problem
     if len(problem.vehicles) > 1 or np.abs(scaled.distances - scaled.durations).max() > 1:
         return Found([], [])

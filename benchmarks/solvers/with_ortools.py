@@ -12,7 +12,7 @@ _PRICE_OF_A_VEHICLE = 10_000
 
 
 def solve(scaled: Scaled, seconds: float, *, fleet_first: bool, seed: int) -> Found:
-    """Its search takes no seed."""
+    """Solve with OR-Tools, whose search takes no seed."""
     fleet = [
         kind for kind, vehicle in enumerate(scaled.problem.vehicles) for _ in range(scaled.count(vehicle))
     ]

@@ -47,7 +47,10 @@ def request(tasks: int, seed: int) -> Json:
 
 
 def by_pyvroom(asked: Json, seconds: float) -> Json:
-    """At its highest level of exploration, on one thread. It may end before its time is up."""
+    """Solve with VROOM at its highest level of exploration, on one thread.
+
+    It may end before its time is up.
+    """
     with TemporaryDirectory() as folder:
         (file := Path(folder, "vroom.json")).write_text(json.dumps(asked))
         vroom.Input.from_json(file).solve(5, 1, timedelta(seconds=seconds)).to_json(file)

@@ -187,7 +187,7 @@ def with_groups(command: F) -> F:
 
 
 def variation_in(text: str) -> Any:
-    """From JSON, or from names and shares."""
+    """Read a variation from JSON, or from names and shares."""
     if "=" not in text:
         return _value(text)
     pairs = [part.partition("=") for part in text.split(",")]

@@ -83,9 +83,9 @@ def headline(summary: Summary | None) -> str:
 
 @contextmanager
 def progress_bar(text: str | None = None) -> Iterator[Callable[[float, Summary | None], None]]:
-    """Gives a function that takes the share done and the best plan so far.
+    """Show a bar on a terminal, and give a function that takes the share done and the best plan so far.
 
-    Only a terminal shows anything. `text` stands in place of the plan.
+    `text` is shown in place of the plan.
     """
     console = Console(stderr=True)
     columns = progress.BarColumn(15), progress.TimeElapsedColumn(), progress.TextColumn("{task.description}")

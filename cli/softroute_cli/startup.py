@@ -34,7 +34,7 @@ def settings(*required: str) -> Settings:
 
 
 def check_region(given: Settings) -> None:
-    """At the start, and not at the first upload. Only the API needs it."""
+    """Open the region, so that a bad one stops the API at its start and not at the first upload."""
     if given.region:
         open_region(given.region)
 

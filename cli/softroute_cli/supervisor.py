@@ -118,6 +118,6 @@ _libc = ctypes.CDLL(None) if sys.platform == "linux" else None
 
 
 def _die_with_parent() -> None:
-    """Even a supervisor that is killed outright takes its children along, where the system can do that."""
+    """Have the system end this child if its supervisor is killed outright, where the system can do that."""
     if _libc:
         _libc.prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM))

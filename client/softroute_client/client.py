@@ -361,7 +361,7 @@ class Client:
         return Study.model_validate_json(self._connection.call("POST", f"studies/{_id(study)}/cancel"))
 
     def export_study(self, study: Study | str) -> bytes:
-        """As CSV, with a row for each job that has succeeded."""
+        """Fetch a study as CSV, with a row for each job that has succeeded."""
         return self._connection.call("GET", f"studies/{_id(study)}", {"format": "csv"})
 
     def delete_study(self, study: Study | str) -> None:
@@ -428,7 +428,7 @@ class Client:
         )
 
     def fleets(self) -> Iterator[NamedFleet]:
-        """Those that the team keeps."""
+        """List the fleets that the team keeps."""
         return self._items(NamedFleet, "fleets")
 
     def delete_fleet(self, name: str) -> None:
@@ -454,7 +454,7 @@ class Client:
         return StoredLayout.model_validate_json(self._connection.call("POST", "layouts", content=body))
 
     def layouts(self) -> Iterator[StoredLayout]:
-        """Those that the team keeps."""
+        """List the layouts of sheets that the team keeps."""
         return self._items(StoredLayout, "layouts")
 
     def delete_layout(self, layout: StoredLayout | str) -> None:

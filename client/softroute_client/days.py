@@ -11,7 +11,8 @@ from pydantic_core import from_json
 from softroute.model.keywords import Json
 from softroute.model.live import Actuals, Booking, Event, Kind, Offer, Offers
 from softroute.model.plan import Notice, Plan
-from softroute.model.problem import Shipment, Stop, Vehicle
+from softroute.model.stops import Shipment, Stop
+from softroute.model.vehicles import Vehicle
 from softroute_client.connection import Connection, in_path
 from softroute_resources import Items, Job
 from softroute_resources.days import Day, DayLinks
@@ -28,7 +29,10 @@ class OfferList(list[Offer]):
 
 
 class LiveDay:
-    """From `Client.start_day` or `Client.day`. It holds only the `id`, and asks the server each time."""
+    """A live day, from `Client.start_day` or `Client.day`.
+
+    It holds only the `id`, and asks the server each time.
+    """
 
     def __init__(self, connection: Connection, id: str) -> None:
         self.id = id
@@ -36,7 +40,10 @@ class LiveDay:
         self._path = f"days/{in_path(id)}"
 
     def state(self, *, at: Moment | None = None, with_job: Job | str | None = None) -> Day:
-        """Each driver's visits, with their real or expected times. `with_job` shows a re-plan's instead."""
+        """Fetch each driver's visits, with their real or expected times.
+
+        `with_job` shows a re-plan's instead.
+        """
         query = {"at": _in_query(at), "with": getattr(with_job, "id", with_job)}
         return Day.model_validate_json(self._connection.call("GET", self._path, query))
 
@@ -109,7 +116,7 @@ class LiveDay:
         )
 
     def events(self) -> list[Event]:
-        """Those that count, in order of time."""
+        """List the events that count, in order of time."""
         return Items[Event].model_validate_json(self._get("events")).items
 
     def take_back(self, event: Event | str) -> None:
@@ -155,11 +162,11 @@ class LiveDay:
         return Day.model_validate_json(self._post("plan", {"job_id": getattr(job, "id", job)}))
 
     def links(self) -> DayLinks:
-        """For each driver and each stop, and the same ones until they are ended."""
+        """Fetch a link for each driver and each stop. They stay the same until they are ended."""
         return DayLinks.model_validate_json(self._connection.call("POST", f"{self._path}/links"))
 
     def end_links(self) -> None:
-        """None of the day's links opens anything from now on."""
+        """End all the day's links, so that none opens anything from now on."""
         self._connection.call("DELETE", f"{self._path}/links")
 
     def actuals(self) -> Actuals:

@@ -118,7 +118,10 @@ class Items(Output, Generic[T]):
 
 
 class Address(Output):
-    """It is `exact` if it is that very door, as it was spelt, and nothing else fits as well."""
+    """A place that an address may mean.
+
+    It is `exact` if it is that very door, and nothing else fits as well.
+    """
 
     label: str
     lat: float
@@ -227,7 +230,7 @@ class StudyHead(Output):
 
 
 class Study(StudyHead):
-    """Its figures are those of the jobs that have succeeded so far."""
+    """A study with its figures, which are those of the jobs that have succeeded so far."""
 
     job_ids: list[str] = Field(description="By instance, then by setting, then by seed.")
     rows: list[SettingRow]
@@ -254,7 +257,7 @@ class StoredLayout(Layout):
 
 
 class Link(Output):
-    """It opens one route without a key. `route` counts from 0."""
+    """A URL that opens one route without a key. `route` counts from 0."""
 
     route: int
     url: str

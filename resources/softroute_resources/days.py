@@ -10,8 +10,10 @@ from softroute.model.complaints import CodedError, quoted
 from softroute.model.live import At, LiveRoute, WrittenTime
 from softroute.model.options import Options
 from softroute.model.plan import Notice, Output, Unassigned
-from softroute.model.problem import Problem, Shipment, Stop, Vehicle
+from softroute.model.problem import Problem
+from softroute.model.stops import Shipment, Stop
 from softroute.model.times import zone_named
+from softroute.model.vehicles import Vehicle
 from softroute_resources import Timestamp
 
 MaxShift = Annotated[NonNegative | None, Field(description="No other start moves by more than this.")]
@@ -71,7 +73,7 @@ class BookingRequest(Model):
 
 
 class OfferRequest(BookingRequest):
-    """Without `windows`, the stop's own are asked about."""
+    """A stop to price in each of `windows`, or without those in its own."""
 
     windows: list[tuple[WrittenTime, WrittenTime]] | None = Field(default=None, min_length=1, max_length=100)
 
@@ -141,7 +143,7 @@ class StopLink(Output):
 
 
 class DayLinks(Output):
-    """Each opens one driver's or one stop's page without a key."""
+    """The URLs that open each driver's and each stop's page without a key."""
 
     drivers: list[DriverLink]
     stops: list[StopLink]

@@ -110,7 +110,7 @@ class Settings(GeographySettings):
 
     @property
     def teams_by_key(self) -> dict[str, str | None]:
-        """None for a key that sees everything."""
+        """The team of each key, or None for a key that sees everything."""
         return dict.fromkeys(_listed(self.api_keys.get_secret_value())) | dict(_team_keys(self.team_keys))
 
     @property

@@ -11,23 +11,13 @@ from softroute.model.options import Lock, Options
 from softroute.model.own_rules import rule
 from softroute.model.plan import Evaluation, Plan, Summary
 from softroute.model.preview import Preview
-from softroute.model.problem import (
-    Break,
-    Depot,
-    Overtime,
-    Preference,
-    Problem,
-    Relation,
-    RestRule,
-    Shipment,
-    Stop,
-    UnderWay,
-    Vehicle,
-)
+from softroute.model.problem import Problem
 from softroute.model.risk import Simulation, Variation
 from softroute.model.runs import Progress, Solution
 from softroute.model.soft import SoftTerms
+from softroute.model.stops import Depot, Preference, Relation, Shipment, Stop
 from softroute.model.travel import Period, Profile, Travel
+from softroute.model.vehicles import Break, Overtime, RestRule, UnderWay, Vehicle
 
 __all__ = [
     "Break",

@@ -8,13 +8,16 @@ from pathlib import Path
 
 
 def usable_cores(system: Path = Path("/")) -> int:
-    """Those that it may run on, cut to the whole cores of a container's CPU quota."""
+    """Count the cores that this process may run on, cut to the whole cores of a container's CPU quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(1, math.floor(min([cores, *_quotas(system)])))
 
 
 def _quotas(system: Path) -> Iterator[float]:
-    """In cores, for each control group that has a quota. No quota reads "max" in version 2, and -1 in 1."""
+    """Read each control group's CPU quota, in cores.
+
+    Having none reads "max" in version 2, and -1 in version 1.
+    """
     for folder in _control_groups(system):
         for files in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
             with suppress(OSError, ValueError):

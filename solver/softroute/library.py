@@ -140,7 +140,7 @@ def preview(
 
 
 def _file(source: str | os.PathLike[str] | bytes) -> tuple[bytes, str | None]:
-    """Its content, and its name."""
+    """Give a source's content, and its name if it is a file."""
     return (source, None) if isinstance(source, bytes) else (Path(source).read_bytes(), Path(source).name)
 
 

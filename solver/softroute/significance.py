@@ -15,7 +15,7 @@ _MOST_PERMUTATIONS = 20_000
 def compare_settings(
     names: Sequence[str], trials: Iterable[Trial]
 ) -> tuple[list[SettingRow], list[InstanceMeans], list[str]]:
-    """Also gives notes on the settings that cannot be compared."""
+    """Compare each setting with the first, and give notes on those that cannot be compared."""
     by_instance: dict[tuple[str, str | None], list[list[Trial]]] = defaultdict(lambda: [[] for _ in names])
     for trial in trials:
         by_instance[trial.instance_id, trial.instance_name][trial.setting].append(trial)

@@ -133,7 +133,7 @@ class Days:
             raise UnreadableError("problem", error) from error
 
     def entries(self, day_id: str, first: int = 0) -> list[Entry]:
-        """From the one with this number on."""
+        """List a day's log entries, oldest first, starting at the given number."""
         query = select(DayEntryRow).where(DayEntryRow.day_id == day_id, DayEntryRow.number >= first)
         with self._database.reading() as session:
             rows = session.scalars(query.order_by(DayEntryRow.number))

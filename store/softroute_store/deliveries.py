@@ -41,7 +41,7 @@ class Failure(NamedTuple):
 
 
 def record_delivery(owner: JobRow | StudyRow, ended: Job | Study) -> None:
-    """In the transaction that ends it."""
+    """Queue the webhook of a job or a study, in the transaction that ends it."""
     data = ended.model_dump(mode="json")
     kind = "job" if isinstance(ended, Job) else "study"
     message = {"type": f"{kind}.{ended.status}", "timestamp": data["finished_at"], "data": data}
@@ -49,7 +49,7 @@ def record_delivery(owner: JobRow | StudyRow, ended: Job | Study) -> None:
 
 
 def record_news(session: Session, day: DayRow, news: Sequence[News]) -> None:
-    """In the transaction that stores their cause."""
+    """Queue a day's webhooks, in the transaction that stores their cause."""
     moment = now(session)
     timestamp = datetime.fromtimestamp(moment, UTC).isoformat(timespec="microseconds")
     for kind, data in news:
@@ -77,7 +77,7 @@ class Deliveries:
         self._database = database
 
     def lease(self, most: int) -> list[Call]:
-        """Of those that are due, the ones that have waited longest."""
+        """Take the calls that are due and have waited longest, for this process to make."""
         with self._database.reading() as session:
             due = select(DeliveryRow).where(DeliveryRow.due_at <= now(session)).order_by(DeliveryRow.due_at)
             if session.scalar(due.limit(1)) is None:

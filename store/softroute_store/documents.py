@@ -51,7 +51,7 @@ def load(model: type[M], document: Any) -> M:
 
 
 def load_or_none(model: type[M], document: Any) -> M | None:
-    """For what lists and pages can do without."""
+    """Load a document that lists and pages can do without, and give None if it is damaged."""
     try:
         return None if document is None else load(model, document)
     except UnreadableError:

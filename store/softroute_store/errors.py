@@ -7,7 +7,7 @@ class NotFoundError(LookupError):
 
 
 class ConflictError(RuntimeError):
-    """Not possible in the present state."""
+    """What was asked is not possible in the present state."""
 
 
 class UnavailableError(RuntimeError):

@@ -19,7 +19,10 @@ from softroute_store.views import instance_view
 
 
 def add_instance(session: Session, new: NewInstance) -> tuple[str, bool]:
-    """Its id, and whether it is new. Either way it counts as uploaded now."""
+    """Store a problem unless it is there, and give its id and whether it is new.
+
+    It counts as uploaded now.
+    """
     new = new._replace(id=own_id(session, new.id))
     moment = now(session)
     touch = update(InstanceRow).where(InstanceRow.id == new.id).values(uploaded_at=moment)
@@ -76,14 +79,14 @@ class Instances:
             )
 
     def problem(self, instance_id: str) -> Problem:
-        """Its matrices stay in the database until a cell is read."""
+        """Load a stored problem. Its matrices stay in the database until a cell is read."""
         try:
             return Problem.model_validate(self._fields(instance_id), context=ALREADY_CHECKED)
         except ValueError as error:
             raise UnreadableError("problem", error) from error
 
     def problem_json(self, instance_id: str) -> Iterator[bytes]:
-        """In pieces."""
+        """Give a stored problem's JSON in pieces."""
         return json_chunks(self._fields(instance_id))
 
     @frees_room

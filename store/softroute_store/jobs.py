@@ -94,7 +94,7 @@ class Jobs:
             return session.scalar(newer.limit(1)) is not None
 
     def labels(self, job_id: str) -> Labels | None:
-        """None unless its problem came as a VROOM request."""
+        """Give what the job's VROOM request calls things, or None if its problem came another way."""
         with self._database.reading() as session:
             stored = find(session, JobRow, job_id).labels
         return None if stored is None else load(Labels, decompress(stored, "labels"))
@@ -209,7 +209,7 @@ def add_job(session: Session, new: NewJob, instance: InstanceRow) -> JobRow:
 
 
 def check_quota(session: Session, more: int, quota: int) -> None:
-    """Only teams have one."""
+    """Refuse `more` jobs if they would take a team past its quota. Other keys have none."""
     if not team_of(session):
         return
     if more > quota:

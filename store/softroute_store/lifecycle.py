@@ -52,7 +52,10 @@ def drop_warning(job: JobRow, notice: Notice) -> None:
 
 
 def end(session: Session, job: JobRow, status: Status, error: str | None = None) -> None:
-    """From here on nothing changes the job: its leases go, so slots that still work on it are not heard."""
+    """End a job.
+
+    Its leases go, so slots that still work on it are not heard, and nothing changes it again.
+    """
     job.status = status
     job.finished_at = now(session)
     job.ready_at = None
@@ -96,7 +99,7 @@ def _count_in_study(session: Session, study: StudyRow, ended: int, moment: float
 
 
 def cancel_runs(session: Session, job: JobRow, *statuses: str) -> int:
-    """Gives how many there were."""
+    """Cancel the job's runs that have these statuses, and give how many there were."""
     runs = update(RunRow).where(RunRow.job_id == job.id, RunRow.status.in_(statuses))
     return len(session.scalars(runs.values(status="cancelled", paused=None).returning(RunRow.id)).all())
 

@@ -16,7 +16,9 @@ _FIXED = {"client_encoding": "utf8", "prepare_threshold": None}
 
 
 def postgresql_engine(url: str, **options: Any) -> Engine:
-    """It keeps nothing in a session, so a pooler such as PgBouncer may hand each transaction to another."""
+    """Make an engine that keeps nothing in a session, so that a pooler such as PgBouncer may stand in
+    between.
+    """
     base, query = _parts(url)
     parameters = parse_qsl(query)
     schema = dict(parameters).get("schema")  # As Prisma and others write it.
@@ -73,7 +75,7 @@ def _arguments(url: str) -> dict[str, Any]:
 
 
 def advice_on(error: BaseException | None) -> str | None:
-    """For the refusals that an operator can mend."""
+    """Say how to mend a refusal by the database, if it is one that an operator can mend."""
     cause = str(error).partition("\n")[0]
     match getattr(error, "sqlstate", None):
         case "42501":

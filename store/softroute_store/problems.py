@@ -51,7 +51,7 @@ class NewInstance(NamedTuple):
         labels: Labels | None = None,
         load_names: Sequence[str] = (),
     ) -> Self:
-        document, matrices = _taken_apart(problem)
+        document, matrices = _split_off_matrices(problem)
         digest = hashlib.sha256()
         for chunk in json_chunks(_joined(from_json(document), matrices)) if matrices else [document]:
             digest.update(chunk)
@@ -77,15 +77,15 @@ class NewInstance(NamedTuple):
         return Problem.model_validate(with_matrices(fields, {block.path for block in self.blocks}, cells_of))
 
 
-def _taken_apart(problem: Problem) -> tuple[bytes, dict[MatrixPath, PackedMatrix]]:
-    """Its JSON without the matrices, and those."""
+def _split_off_matrices(problem: Problem) -> tuple[bytes, dict[MatrixPath, PackedMatrix]]:
+    """Split a problem into its matrices and the JSON of all else, which are stored apart."""
     matrices = {path: packed(matrix) for path, matrix in problem.travel.matrices().items()}
     bare = problem.model_copy(update={"travel": problem.travel.with_matrices(lambda _: None)})
     return bare.model_dump_json(exclude_none=True).encode(), matrices
 
 
 def problem_chunks(problem: Problem) -> Iterator[bytes]:
-    document, matrices = _taken_apart(problem)
+    document, matrices = _split_off_matrices(problem)
     return json_chunks(_joined(from_json(document), matrices)) if matrices else iter([document])
 
 
@@ -117,7 +117,7 @@ def json_chunks(value: Any) -> Iterator[bytes]:
 
 
 def _joined(fields: Document, matrices: Mapping[MatrixPath, PackedMatrix]) -> Document:
-    """Each matrix is put where a dump of the whole problem has it: before its neighbours."""
+    """Put each matrix back where a dump of the whole problem has it, which is before its neighbours."""
     for path in sorted(matrices, key=lambda path: -MATRIX_NAMES.index(path[-1])):
         holder = reduce(dict.__getitem__, path[:-1], fields["travel"])
         others = holder.copy()
@@ -146,7 +146,7 @@ def _cells(size: int, blocks: Callable[[], Iterable[bytes]]) -> "array[float]":
 
 
 def _little_endian(content: bytes) -> "array[float]":
-    """From this machine's order of bytes, or back to it."""
+    """Turn doubles from this machine's order of bytes into the stored one, or back."""
     cells = array("d", content)
     if sys.byteorder == "big":
         cells.byteswap()

@@ -57,7 +57,7 @@ class LeasedRun(NamedTuple):
 
 
 class Claim(NamedTuple):
-    """Without a `run`, the work is to plan the job's next round."""
+    """A slot's lease on one run, or without a `run` on planning the job's next round."""
 
     token: str
     job_id: str

@@ -94,7 +94,7 @@ class Runs:
         return unpack_plan(content)
 
     def checkpoints(self, job_id: str, numbers: Sequence[int]) -> list[Checkpoint]:
-        """Of those of these runs that have one, in order of number."""
+        """Load the checkpoints of those of these runs that have one, in order of number."""
         if not numbers:
             return []
         with self._database.reading() as session:
@@ -102,16 +102,17 @@ class Runs:
         return [load(Checkpoint, decompress(content, "checkpoint")) for content in stored]
 
     def outcomes(self, job_id: str, first: int) -> list[Report]:
-        """Of the runs that have succeeded, from number `first` on."""
+        """Load the reports of the runs that have succeeded, from number `first` on."""
         with self._database.reading() as session:
             return [
                 _outcome(row) for row in session.scalars(_SUCCEEDED_FROM, {"job": job_id, "number": first})
             ]
 
     def best_cells(self, stop_count: int) -> list[CellRecord]:
-        """Those tried in enough sweeps of similar problems, the smallest mean gap first.
+        """List the cells that were tried in enough sweeps of similar problems, the smallest mean gap first.
 
-        Similar are the latest of those with half to twice as many stops. A sweep of one cell says nothing.
+        Similar problems are the latest of those with half to twice as many stops. A sweep of one cell does
+        not count.
         """
         cell_count = select(func.count()).where(RunRow.job_id == JobRow.id, RunRow.gap.is_not(None))
         similar = (

@@ -51,7 +51,7 @@ class Store:
         self.layouts = Kept(database, "layout", Layout)
 
     def of_team(self, team: str | None) -> "Store":
-        """As this team sees it. With None, whole."""
+        """Give the store as this team sees it, or with None the whole store."""
         return Store(self.database.of_team(team))
 
     def prune(self, older_than: float) -> Pruned:

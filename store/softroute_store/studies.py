@@ -74,7 +74,7 @@ class Studies:
 
     @frees_room
     def delete(self, study_id: str) -> None:
-        """With its jobs."""
+        """Delete a study that has ended, with its jobs."""
         if not self.head(study_id).ended:
             raise ConflictError("the study is unfinished: cancel it first")
         delete_all(self._database, JobRow, select(JobRow.id).where(JobRow.study_id == study_id))

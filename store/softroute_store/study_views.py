@@ -50,7 +50,7 @@ def study_view(session: Session, row: StudyRow) -> Study:
 
 
 def trials_of(session: Session, row: StudyRow) -> Iterator[Trial]:
-    """Its jobs that have succeeded."""
+    """List a study's jobs that have succeeded."""
     query = (
         select(JobRow, InstanceRow.name, RunRow.spec)
         .join(JobRow.instance)

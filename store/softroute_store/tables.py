@@ -133,7 +133,7 @@ class JobRow(Base):
 
 
 class StudyRow(Base):
-    """It is locked after its jobs, never before."""
+    """A study. Its row is locked after those of its jobs, never before."""
 
     __tablename__ = "studies"
     __table_args__ = (_index_where("finished_at IS NULL", "served_at"),)
@@ -231,7 +231,7 @@ class DayRow(Base):
 
 
 class DayMatrixRow(Base):
-    """As `MatrixRow`, for a day's first problem."""
+    """A block of a matrix of a day's first problem, stored as in `MatrixRow`."""
 
     __tablename__ = "day_matrices"
 
@@ -322,7 +322,7 @@ class RunRow(Base):
 
 
 class PlanRow(Base):
-    """Each distinct plan of a job, once, however many runs end with it."""
+    """A distinct plan of a job, which is stored once however many runs end with it."""
 
     __tablename__ = "job_plans"
 
@@ -332,7 +332,7 @@ class PlanRow(Base):
 
 
 class CheckpointRow(Base):
-    """Where a run's search got to. Kept while a run may take it up."""
+    """The state of a run's search. It is kept for as long as another run may take it up."""
 
     __tablename__ = "checkpoints"
 
@@ -342,7 +342,7 @@ class CheckpointRow(Base):
 
 
 class ImprovementRow(Base):
-    """Each time that a job's best plan got better."""
+    """One moment at which a job's best plan got better."""
 
     __tablename__ = "improvements"
     __table_args__ = (Index(None, "job_id", "serial"),)

@@ -126,7 +126,14 @@ def test_serve_solves_its_demo_and_ctrl_c_leaves_no_process(softroute, tmp_path)
     assert job["result"]["extra_vehicles"] > 0
 
 
-PAGES = "README.md", "docs/tutorial.md", "docs/python.md", "docs/studies.md", "docs/risk.md"
+PAGES = (
+    "README.md",
+    "docs/tutorial.md",
+    "docs/python.md",
+    "docs/studies.md",
+    "docs/risk.md",
+    "docs/own-rules.md",
+)
 BLOCKS = re.findall(
     r"```(sh|python)\n(.*?)```", "".join((ROOT / page).read_text() for page in PAGES), re.DOTALL
 )

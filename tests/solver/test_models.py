@@ -146,9 +146,10 @@ def test_a_matrix_given_as_an_array_is_the_same_problem():
     ],
 )
 def test_every_field_is_a_typed_keyword_that_the_library_explains(function, model):
-    assert model.model_fields.keys() <= inspect.get_annotations(function).keys()
+    fields = model.model_fields.keys() - {"rule_hashes"}  # softroute fills those in.
+    assert fields <= inspect.get_annotations(function).keys()
     if function.__module__ == "softroute.library":
-        assert [name for name in model.model_fields if f"{name}: " not in function.__doc__] == []
+        assert [name for name in fields if f"{name}: " not in function.__doc__] == []
 
 
 def test_an_unknown_keyword_is_refused_with_the_nearest_known():

@@ -11,7 +11,7 @@ from benchmarks.playing import PlayedDay
 from benchmarks.tiny import random_day, random_rules
 from softroute.live.driver_steps import plan_in_force
 from softroute.live.forecast.drivers import forecasts_at
-from softroute.model.problem import as_list
+from softroute.model.amounts import as_list
 from tests.support.problems import mostly_slow, starts
 from tests.support.work_clock import work_clock
 

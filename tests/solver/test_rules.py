@@ -1,12 +1,14 @@
 """Goods, drivers and linked stops, and all rules together."""
 
+import random
+
 import pytest
 
 import softroute
 from benchmarks.exhaustive import optimum
 from benchmarks.tiny import random_rules
+from softroute.model.amounts import as_list
 from softroute.model.options import Rules
-from softroute.model.problem import as_list
 from softroute.routes import stopping
 from softroute.routes.rules import visits
 from softroute.routes.scenario import Scenario
@@ -193,3 +195,36 @@ def test_a_stopped_run_leaves_off_filling_its_first_plan(monkeypatch):
         (tour,) = repaired(scenario, [], 0)
     assert 0 < len(tour.stops) < 500
     assert tour.stops == sorted(tour.stops)
+
+
+def least_span(legs, windows, limits):
+    """By trying every whole departure, and delaying starts until each ride is short enough."""
+    spans = []
+    for departure in range(200):
+        starts = [departure, *(opens for opens, _ in windows), 0]
+        for _ in range(len(limits) + 1):
+            for at, leg in enumerate(legs):
+                starts[at + 1] = max(starts[at + 1], starts[at] + leg)
+            late = [
+                (first, starts[last] - most)
+                for first, last, most in limits
+                if starts[last] - starts[first] > most
+            ]
+            for first, time in late:
+                starts[first] = max(starts[first], time)
+        if not late and all(start <= closes for start, (_, closes) in zip(starts[1:], windows, strict=False)):
+            spans.append(starts[-1] - starts[0])
+    return min(spans, default=None)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_rides_with_hard_windows_and_paid_time_get_the_shortest_schedule(seed):
+    draw = random.Random(seed)
+    windows = [[opens := 25 * at + draw.randint(0, 40), opens + draw.randint(10, 90)] for at in range(4)]
+    out, shipped = draw.randint(35, 70), draw.randint(20, 45)
+    stops = [{"windows": [window], "max_ride": out if at == 2 else None} for at, window in enumerate(windows)]
+    shipments = [{"pickup": "b", "delivery": "d", "max_ride": shipped}]
+    problem = day(*stops, shipments=shipments, vehicles=[{"id": "van", "duration_cost": 1}])
+    found = softroute.evaluate(problem, [{"stops": list("abcd")}])
+    right = least_span([10, 10, 10, 10, 40], windows, [(0, 3, out), (2, 4, shipped)])
+    assert (None if found.broken else found.plan.summary.duration) == right

@@ -69,7 +69,7 @@ class Jobs:
         self._planners.pop(job_id, None)
 
     def _forget_ended(self) -> None:
-        """Each time that their number has doubled. Another slot may have ended them."""
+        """Drop the jobs that another slot has ended. It looks each time that their number has doubled."""
         if len(self._configs) >= self._tidy_at:
             for job_id in self._configs.keys() - self._store.jobs.unfinished_among(self._configs):
                 self.forget(job_id)

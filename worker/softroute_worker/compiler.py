@@ -12,7 +12,10 @@ _NICENESS = 10
 
 
 class BackgroundCompiler:
-    """Of all the slots that share a folder of kernels, one has its process running at a time."""
+    """Starts the compiling process.
+
+    Only one runs at a time among the slots that share a folder of kernels.
+    """
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None

@@ -59,7 +59,7 @@ class Executor:
             pass
 
     def _take_turn(self) -> bool:
-        """With the job whose turn it is. False if there is no work."""
+        """Work for a while on the job whose turn it is. False if there is no work."""
         ends = time.monotonic() + _TURN
         job_id = None
         with suppress(UnavailableError):  # The heartbeat logs the outage, and wakes a slot after it.

@@ -22,7 +22,7 @@ from softroute_worker.heartbeat import Heartbeat
 
 
 def run_slot(settings: Settings, worker: str, worker_size: int) -> None:
-    """Until SIGTERM or SIGINT, which hand running work back."""
+    """Do queued runs until the process is told to stop. An unfinished run then goes back to the queue."""
     warm_up()
     for own in rules_of_environment().values():
         with suppress(InputError):  # The API refuses the jobs that name it.

@@ -47,7 +47,7 @@ class LiveDay:
         return self.snapshot.day
 
     def view(self, at: Any = None, day: Day | None = None) -> resources.Day:
-        """Of this day, or of another that it might become."""
+        """Show this day at a moment, or another `day` that it might become."""
         day = day or self.day
         moment = day.moment(at)
         routes = live_routes(day, forecasts_at(day, moment), moment)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def replan_request(body: bytes, day_id: str, settings: Settings) -> tuple[ReplanRequest, str]:
-    """With its digest."""
+    """Read a re-plan's request, and give it with its digest."""
     fields = json_object(body, settings)
     request = validated(ReplanRequest, fields)
     check_limits(request, settings)
@@ -30,7 +30,7 @@ def replan_request(body: bytes, day_id: str, settings: Settings) -> tuple[Replan
 
 
 def replan_job(live: LiveDay, request: ReplanRequest) -> NewJob:
-    """Its instance is what is left of the day, with the drivers under way."""
+    """Make the job of a re-plan. Its instance is what is left of the day, with the drivers under way."""
     from softroute.live.replanning.replan import Replanning
 
     day = live.day
@@ -62,7 +62,7 @@ def replan_job(live: LiveDay, request: ReplanRequest) -> NewJob:
 
 
 def day_with(live: LiveDay, job_id: str) -> Day:
-    """As it would be with that job's best plan so far."""
+    """Give the day as it would be with that job's best plan so far."""
     if is_in_force(live, job_id):
         return live.day
     replanning, revision = _revision(live, job_id)
@@ -100,7 +100,7 @@ def put_in_force(live: LiveDay, job_id: str) -> None:
 
 
 def is_in_force(live: LiveDay, job_id: str) -> bool:
-    """Or has been."""
+    """Whether that job's plan has been put in force, even if another has followed it."""
     store = live.services.store
     return store.days.has_key(live.id, _key(store.jobs.get(job_id).id))
 

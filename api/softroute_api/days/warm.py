@@ -49,12 +49,15 @@ def _blank(days: Days, head: DayHead) -> Day:
 
 
 def read_anew(days: Days, head: DayHead) -> Day:
-    """For a day that is not worth keeping warm."""
+    """Read a day from the store, without keeping it in memory."""
     return _blank(days, head).after(*days.entries(head.id))
 
 
 class WarmDays:
-    """Each team has room of its own. The database has the last word, so several processes agree."""
+    """The days that are kept in memory, with room for each team.
+
+    The database has the last word, so several processes agree.
+    """
 
     def __init__(self) -> None:
         self._guard = threading.Lock()

@@ -73,19 +73,19 @@ def list_days(services: ServicesDependency, paging: Paged) -> Page[DayHead]:
 
 @router.get("/v1/days/{day_id}", response_model=Day)
 def get_day(live: Live, at: At, job_id: With = None) -> Response:
-    """Each driver's visits, with their real or expected times."""
+    """Show each driver's visits, with their real or expected times."""
     return _as_json(live.view(at, day_with(live, job_id) if job_id else None))
 
 
 @router.delete("/v1/days/{day_id}", status_code=204)
 def delete_day(services: ServicesDependency, day_id: str) -> None:
-    """With its events, plans and links. Its jobs stay."""
+    """Delete a day with its events, plans and links. Its jobs stay."""
     services.store.days.delete(day_id)
 
 
 @router.get("/v1/days/{day_id}/problem", response_model=Problem)
 def get_day_problem(live: Live) -> Response:
-    """With what was booked and added, and without what was cancelled."""
+    """Give the day's problem with what was booked and added, and without what was cancelled."""
     return StreamingResponse(problem_chunks(live.day.orders.problem), media_type="application/json")
 
 
@@ -102,7 +102,7 @@ def get_day_solution(live: Live, format: Literal["json", Format] = "json") -> Re
 
 @router.post("/v1/days/{day_id}/offers", openapi_extra=openapi.OFFERS)
 async def make_offers(request: Request, live: Live) -> Offers:
-    """For each window, the cheapest place for a stop that makes no other late, or later if it is late.
+    """Price a new stop in each window, at the cheapest place that makes no other stop late, or later.
 
     Nothing is stored.
     """
@@ -173,7 +173,7 @@ async def replan_day(
 
 @router.post("/v1/days/{day_id}/plan", response_model=Day, openapi_extra=openapi.PLAN)
 async def put_plan_in_force(request: Request, live: Live) -> Response:
-    """That of a re-plan. 409 if a report or a booking since then contradicts it."""
+    """Put a re-plan's routes in force. The answer is 409 if something since then contradicts them."""
     await to_thread.run_sync(put_in_force, live, (await body_as(PlanRequest, request)).job_id)
     return _as_json(await to_thread.run_sync(live.view))
 

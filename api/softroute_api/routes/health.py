@@ -35,7 +35,7 @@ def get_readiness(services: ServicesDependency) -> dict[str, str]:
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_metrics(request: Request, services: ServicesDependency) -> Response:
-    """For Prometheus. The figures come from the database, so any one API process gives them all."""
+    """Give metrics for Prometheus. They come from the database, so any one API process gives them all."""
     if request.state.team:
         raise HTTPException(403, "the metrics cover every team, so they need a key of SOFTROUTE_API_KEYS")
     return Response(generate_latest(_Metrics(services.store.metric_values())), media_type=CONTENT_TYPE_LATEST)

@@ -54,11 +54,11 @@ def get_instance(services: ServicesDependency, instance_id: str) -> Response:
 
 @router.get("/v1/instances/{instance_id}/history")
 def get_history(services: ServicesDependency, instance_id: str, paging: Paged) -> Page[Job]:
-    """Its jobs, newest first."""
+    """List the instance's jobs, newest first."""
     return services.store.jobs.page(paging, instance_id=services.store.instances.get(instance_id).id)
 
 
 @router.delete("/v1/instances/{instance_id}", status_code=204)
 def delete_instance(services: ServicesDependency, instance_id: str) -> None:
-    """With its jobs, runs and plans. Refused while one of its jobs is unfinished."""
+    """Delete an instance with its jobs, runs and plans. It is refused while one of its jobs is unfinished."""
     services.store.instances.delete(instance_id)

@@ -60,5 +60,5 @@ def cancel_job(services: ServicesDependency, job_id: str) -> Job:
 
 @router.delete("/v1/jobs/{job_id}", status_code=204)
 def delete_job(services: ServicesDependency, job_id: str) -> None:
-    """With its runs and plans. Refused while it is unfinished."""
+    """Delete a job with its runs and plans. It is refused while the job is unfinished."""
     services.store.jobs.delete(job_id)

@@ -28,7 +28,10 @@ _MOST_VISITS_DRIVEN = 200_000_000
 
 @router.post("/v1/simulations", response_model=Simulation, openapi_extra=SIMULATION)
 async def simulate_plan(request: Request, services: ServicesDependency) -> Response:
-    """Each visit's chance of being on time, and its likely start, on days that vary. Nothing is stored."""
+    """Give each visit's chance of being on time, and its likely start, on days that vary.
+
+    Nothing is stored.
+    """
     answer = await to_thread.run_sync(_simulation, services.store, await body_as(SimulationRequest, request))
     return Response(answer.model_dump_json(), media_type="application/json")
 

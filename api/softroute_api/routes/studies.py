@@ -45,7 +45,7 @@ async def get_study(
     wait: Wait = 0,
     format: Literal["json", "csv"] = "json",
 ) -> Response:
-    """As CSV, it has a row for each job that has succeeded."""
+    """Show a study and its figures. As CSV, it has a row for each job that has succeeded."""
     studies = services.store.studies
     await ended(request, studies.head, study_id, wait)
     study = await to_thread.run_sync(studies.get, study_id)
@@ -63,5 +63,5 @@ def cancel_study(services: ServicesDependency, study_id: str) -> Study:
 
 @router.delete("/v1/studies/{study_id}", status_code=204)
 def delete_study(services: ServicesDependency, study_id: str) -> None:
-    """With its jobs. Refused while it is unfinished."""
+    """Delete a study with its jobs. It is refused while the study is unfinished."""
     services.store.studies.delete(study_id)

@@ -32,7 +32,7 @@ def _outcome(error: InputError) -> tuple[int, int]:
 @router.get("/health", include_in_schema=False)
 @router.get("/v1/vroom/health")
 async def get_vroom_health() -> dict[str, str]:
-    """Where clients of vroom-express look for a sign of life."""
+    """Give a sign of life at the address where clients of vroom-express look for one."""
     return {"status": "alive"}
 
 

@@ -44,7 +44,7 @@ class _EntryLibrary(JITCodeLibrary):  # type: ignore[misc]
 
 
 def _callers_first(entry: Any) -> list[Any]:
-    """Each library that it needs, once. The linker drops a function that nothing before it has called."""
+    """List each library that an entry needs, callers first: the linker drops what nothing has called yet."""
     finished: dict[Any, None] = {}
 
     def visit(library: Any) -> None:

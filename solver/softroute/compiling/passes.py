@@ -12,7 +12,7 @@ from numba.core.types.containers import BaseTuple
 
 from softroute.compiling.structs import false_flags_of
 
-_DATA, _SHAPE = 4, 5
+_DATA, _SHAPE = range(4, 6)
 """The places of these in Numba's value of an array."""
 
 

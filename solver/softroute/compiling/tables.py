@@ -81,7 +81,7 @@ def table(fields: type[R], *shape: int) -> Table[R]:
 
 
 def table_of(fields: type[R], rows: Sequence[tuple[Any, ...]]) -> Table[R]:
-    """Each row has a record's values in order."""
+    """Make a table from rows, each of which has a record's values in order."""
     return cast(Table[R], np.array(rows, dtype_of(cast(type, fields))))
 
 

@@ -30,7 +30,7 @@ Outside = Callable[[FunctionType], Mapping[str, Any]]
 
 
 class UncompilableError(Exception):
-    """Its message names the line."""
+    """A user's function cannot be compiled. The message names the line."""
 
 
 class CompiledRule:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Any
 
-from softroute.model.consistency import entries
+from softroute.model.checks.consistency import entries
 from softroute.model.kept import Fields
 from softroute.model.times import Clock, read_time
 

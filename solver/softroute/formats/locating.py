@@ -6,7 +6,7 @@ from softroute.formats.address_book import AddressBook
 from softroute.formats.exports.cards import Cards
 from softroute.formats.knowledge import Knowledge, settled_fields
 from softroute.formats.raw_problem import AddressDoubt, RawProblem, Settled
-from softroute.model.consistency import entries
+from softroute.model.checks.consistency import entries
 from softroute.model.faults import InputError
 from softroute.model.kept import Fields
 from softroute.model.problem import Problem

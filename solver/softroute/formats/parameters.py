@@ -17,9 +17,9 @@ from pydantic import (
 from softroute.formats.fleet_days import date_clock_times
 from softroute.formats.raw_problem import RawProblem, is_number
 from softroute.formats.thousands import marked, settle_thousands, typed
+from softroute.model.amounts import Amount, as_list
 from softroute.model.base import Count, Model, Positive, Text, as_text
 from softroute.model.kept import Fields, Fleet
-from softroute.model.problem import Amount, as_list
 from softroute.model.times import TimeUnit
 from softroute.model.travel import Rounding
 

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from softroute.formats.raw_problem import RawProblem
-from softroute.model.problem import as_list
+from softroute.model.amounts import as_list
 
 _GROUPED = re.compile(r"\s*[1-9]\d{0,2}[.,]\d{3}\s*", re.ASCII)
 

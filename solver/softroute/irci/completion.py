@@ -48,7 +48,7 @@ def without_unprofitable(scenario: Scenario, tours: Sequence[Tour]) -> list[Tour
 
 
 def _rank(scenario: Scenario, tour: Tour) -> list[float]:
-    """Its share of each level. The skip costs that it saves count against its cost."""
+    """Give a route's share of each level of the objective. The skip costs that it saves lower its cost."""
     objective = scenario.rules.objective
     if not tour.stops:
         return [0.0] * len(objective)
@@ -60,6 +60,6 @@ def _rank(scenario: Scenario, tour: Tour) -> list[float]:
 
 
 def _is_valid(scenario: Scenario, tour: Tour) -> bool:
-    """With fewer stops a route can only have grown longer, where there are short cuts."""
+    """Check `max_distance`, the one limit that fewer stops can break where there are short cuts."""
     limit = scenario.problem.vehicles[tour.vehicle].max_distance
     return limit is None or scenario.distance(tour) <= limit

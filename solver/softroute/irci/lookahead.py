@@ -106,7 +106,7 @@ def _try_candidate(
 def _place_candidate(
     data: ProblemData, rules: ConstructionRules, partial: PartialPlan, position: int
 ) -> None:
-    """Only a rollout is hot enough to have its own copy of this step."""
+    """Append a candidate. This is `place_next` as a call, as only a rollout gains by having it inline."""
     place_next(data, rules, partial, position, True)
 
 

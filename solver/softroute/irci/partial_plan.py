@@ -157,7 +157,9 @@ def step_to(data: ProblemData, rules: ConstructionRules, partial: PartialPlan, s
 
 @inline
 def _arrival(data: ProblemData, tail: OpenRoute, place: Place, duration: float) -> tuple[float, float, int]:
-    """With the breaks that cannot wait until after the service: when, after what rest, in what layer."""
+    """Give the arrival at a place, the time of the breaks that must come first, and how many
+    are then taken.
+    """
     vehicle = data.vehicles[tail.vehicle]
     arrival = traffic.arrival(data, tail.free, duration)
     pausing = 0.0

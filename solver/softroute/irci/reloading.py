@@ -11,7 +11,7 @@ from softroute.routes.travel.traffic import arrival
 
 @entry_if(lambda data: data.has_reloads)
 def reload_if_stuck(data: ProblemData, rules: ConstructionRules, partial: PartialPlan) -> None:
-    """At the nearest depot, and only if some stop can then follow."""
+    """Go to the nearest depot if no stop can follow on this trip, but one could on the next."""
     tail = partial.tails[0]
     vehicle = data.vehicles[tail.vehicle]
     if (

@@ -9,10 +9,11 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import Any, NamedTuple, Self
 
+from softroute.model.amounts import Window
 from softroute.model.base import LARGEST
 from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
-from softroute.model.problem import Problem, Window
+from softroute.model.problem import Problem
 from softroute.model.times import SECONDS_IN, Clock, TimeWriter, read_time, zone_named
 
 _DAY = 86_400

@@ -14,8 +14,9 @@ from softroute.model.faults import InputError
 from softroute.model.live import Change, Driver, Entry, Event, Revision, TakenBack
 from softroute.model.options import Rules
 from softroute.model.plan import Unassigned
-from softroute.model.problem import Problem, Stop
+from softroute.model.problem import Problem
 from softroute.model.problem_index import ProblemIndex
+from softroute.model.stops import Stop
 
 Attempt = tuple[str, int]
 """A stop, and how often it had been retried."""
@@ -49,7 +50,7 @@ class Orders:
 
 @dataclass(frozen=True)
 class Day:
-    """It never changes: each entry of the log gives another."""
+    """A live day as its log has made it. It never changes: each entry of the log gives another."""
 
     orders: Orders
     clock: DayClock
@@ -87,7 +88,7 @@ class Day:
         return day
 
     def changed(self, change: Change) -> "Day":
-        """With the problem changed, and the routes as they were, but for what is cancelled."""
+        """Give the day with a changed problem. Its routes stay as they were, but for what is cancelled."""
         problem = with_additions(without_stops(self.orders.problem, change.cancelled), change.added)
         retries = dict(self.retries)
         for stop in change.retried:
@@ -155,7 +156,7 @@ class Day:
 
     @cached_property
     def counted_events(self) -> list[Event]:
-        """Those of `events_in_order` that are not set aside."""
+        """The events that are not set aside, in order."""
         return [event for event in self.events_in_order if not event.set_aside]
 
     @cached_property

@@ -4,7 +4,8 @@ from collections.abc import Collection, Sequence
 from functools import partial
 
 from softroute.model.live import Additions
-from softroute.model.problem import Problem, Relation
+from softroute.model.problem import Problem
+from softroute.model.stops import Relation
 from softroute.routes.travel.matrices import among, grown
 
 

@@ -10,9 +10,9 @@ from softroute.model.base import TOLERANCE
 from softroute.model.identities import Identity
 from softroute.model.live import Driver, Pause, Revision, Step
 from softroute.model.plan import Plan, Reload, Route, numbered
-from softroute.model.problem import Vehicle
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
+from softroute.model.vehicles import Vehicle
 from softroute.routes.checking.journey import MOMENT, earliest_start
 from softroute.routes.checking.priced_route import Times, priced_route, summary_of
 
@@ -63,7 +63,10 @@ def _first_break(vehicle: Vehicle, route: Route) -> int:
 
 
 def steps_of(day: Day, route: Route, depot: str | None, first_break: int) -> list[Step]:
-    """Without a `depot` to leave, the route's first visit only marks where it is."""
+    """Turn a route into a driver's steps.
+
+    Without a `depot` to leave, its first visit only marks where it is.
+    """
     index = day.orders.index
     end = index.duties[index.vehicle_numbers[route.vehicle]].end
     pauses = sorted(
@@ -161,7 +164,7 @@ def _priced(day: Day, driver: Driver) -> tuple[Route, float] | None:
 
 
 def _with_stops(steps: Sequence[Step]) -> list[Step]:
-    """Without the trips that have none."""
+    """Drop the trips that have no stops."""
     return [
         step
         for at, step in enumerate(steps)

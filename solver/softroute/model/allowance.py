@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from softroute.model.base import TOLERANCE
 from softroute.model.options import Rules
-from softroute.model.problem import Problem, Stop
+from softroute.model.problem import Problem
 from softroute.model.soft import Segment, SoftTerms, limit_as_time
+from softroute.model.stops import Stop
 
 _RATE_ONE = (Segment(after=0, rate=1),)
 

@@ -41,7 +41,7 @@ _WORDINGS: dict[str, tuple[Code, str]] = {
 
 
 def complaint_of(detail: Mapping[str, Any]) -> tuple[Code, str]:
-    """For one of the errors of a ValidationError, to follow the name of the field."""
+    """Word one error of a ValidationError so that it can follow the name of the field, and give its code."""
     kind = detail["type"]
     given = detail["input"]
     context = detail.get("ctx", {})
@@ -59,7 +59,7 @@ def complaint_of(detail: Mapping[str, Any]) -> tuple[Code, str]:
 
 
 class CodedError(ValueError):
-    """For a validator to raise, where what it finds is not simply an `invalid_value`."""
+    """What a validator raises for a fault that is not simply an `invalid_value`."""
 
     def __init__(self, code: Code, message: str) -> None:
         super().__init__(message)

@@ -112,7 +112,7 @@ def _encodable(text: str) -> str:
 
 
 def _share_a_stem(one: str, other: str) -> bool:
-    """As "lat" and "latitude" do."""
+    """Whether one key begins with the other, as "latitude" does with "lat"."""
     shorter, longer = sorted((one, other), key=len)
     return len(shorter) > 2 and shorter != "max" and longer.startswith(shorter)
 

@@ -6,7 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from softroute.model.options import GivenRoute, Lock
-from softroute.model.problem import Vehicle
+from softroute.model.vehicles import Vehicle
 
 Stops = Sequence[str]
 
@@ -17,7 +17,7 @@ class Identity(NamedTuple):
 
 
 def forerunners(earlier: Sequence[Stops], later: Sequence[Stops]) -> dict[int, int]:
-    """By each later route that has one: the earlier route that it most resembles. None is taken twice."""
+    """Match later routes with the earlier ones that they most resemble. No earlier route is taken twice."""
     was_in = {stop: old for old, stops in enumerate(earlier) for stop in stops}
     shared = Counter(
         (new, was_in[stop]) for new, stops in enumerate(later) for stop in stops if stop in was_in

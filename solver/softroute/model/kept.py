@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from softroute.model.base import Model, Text
 from softroute.model.complaints import CodedError
-from softroute.model.problem import Latitude, Longitude
+from softroute.model.stops import Latitude, Longitude
 
 Fields = dict[str, Any]
 
@@ -73,5 +73,5 @@ class Layout(Model):
 
 
 def plain(text: str) -> str:
-    """Without regard to letter case, spaces and commas."""
+    """Reduce text to what matters for a match, without letter case, commas and extra spaces."""
     return " ".join(text.casefold().replace(",", " ").split())

@@ -17,5 +17,5 @@ Routes = Sequence[GivenRoute | Json]
 
 
 def fields_among(arguments: Mapping[str, Any], model: type[BaseModel]) -> dict[str, Any]:
-    """Of a function's `locals()`, those that are given and are fields of `model`."""
+    """Pick from a function's `locals()` the arguments that are given and are fields of `model`."""
     return {name: arguments[name] for name in model.model_fields if arguments.get(name) is not None}

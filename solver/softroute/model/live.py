@@ -8,7 +8,8 @@ from pydantic import AfterValidator, Field, model_validator
 from softroute.model.base import Id, Model, Text
 from softroute.model.complaints import CodedError
 from softroute.model.plan import Notice, Output, Unassigned
-from softroute.model.problem import Shipment, Stop, Vehicle
+from softroute.model.stops import Shipment, Stop
+from softroute.model.vehicles import Vehicle
 
 Kind = Literal["left", "arrived", "done", "failed", "break", "held", "out"]
 VisitStatus = Literal["open", "arrived", "done", "failed", "assumed"]
@@ -234,7 +235,7 @@ class EarlierDeparture(Output):
 
 
 class Booking(Output):
-    """Where a stop was put, and what that has changed for others."""
+    """The place that a booked stop was given, and what that has changed for others."""
 
     revision: int
     driver: str
@@ -265,7 +266,7 @@ class StopActuals(Output):
 
 
 class DriverActuals(Output):
-    """Its sums of times are over the visits that have both a planned and a real one."""
+    """One driver's plan against what happened. Times are summed over the visits that have both."""
 
     driver: str
     stops: int

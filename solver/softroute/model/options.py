@@ -158,7 +158,7 @@ class Rules(Model):
 
     @property
     def rule_fields(self) -> dict[str, Any]:
-        """Without those that a subclass adds."""
+        """The fields of `Rules`, without those that a subclass adds."""
         return {name: getattr(self, name) for name in Rules.model_fields}
 
     def above(self, level: Level) -> tuple[Level, ...]:
@@ -192,7 +192,7 @@ class Options(Rules):
         return self
 
     def completed(self, stops: int) -> "Options":
-        """With every default filled in but `soft` and `parallel`, for a problem with so many stops."""
+        """Fill in every default but `soft` and `parallel`, for a problem with so many stops."""
         small = stops <= _MOST_STOPS_FOR_FULL_ROLLOUTS
         fields: dict[str, Any] = {name: getattr(self, name) for name in Options.model_fields}
         # A server has replaced "best" by its cells, if it has any.
@@ -220,7 +220,7 @@ class Options(Rules):
         return Rules(**self.rule_fields | own)
 
     def answer_rules(self, problem: Problem) -> Rules:
-        """Those that the job's own plan keeps."""
+        """Give the rules that the job's own plan keeps."""
         rules = self.rules(problem)
         return rules.model_copy(update={"soft": False}) if self.workflow == "soft_then_hard" else rules
 

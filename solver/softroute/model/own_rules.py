@@ -19,7 +19,9 @@ from typing import Any, TypeVar
 from softroute.model.complaints import quoted
 from softroute.model.faults import Fault, InputError
 from softroute.model.options import Rules
-from softroute.model.problem import Problem, Stop, Vehicle
+from softroute.model.problem import Problem
+from softroute.model.stops import Stop
+from softroute.model.vehicles import Vehicle
 
 R = TypeVar("R", bound=Rules)
 

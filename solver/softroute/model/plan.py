@@ -111,11 +111,11 @@ class Route(Output):
     under_way: bool = Field(default=False, description="It is that of a vehicle in the problem's under_way.")
 
     def pauses(self) -> list[Rest]:
-        """Its breaks and rests, in order."""
+        """List its breaks and rests, in order."""
         return sorted([*self.breaks, *self.rests], key=lambda pause: pause.start)
 
     def calls(self) -> list[Visit | Reload]:
-        """Its visits and reloads, in order."""
+        """List its visits and reloads, in order."""
         calls: list[Visit | Reload] = [*self.visits]
         for reload in reversed(self.reloads):
             calls.insert(reload.after, reload)

@@ -5,17 +5,20 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from softroute.model.amounts import as_list
 from softroute.model.base import LARGEST
-from softroute.model.problem import OneVehicle, Problem, Stop, Vehicle, as_list, state_of
+from softroute.model.problem import Problem
 from softroute.model.sphere import great_circle
+from softroute.model.stops import Stop
 from softroute.model.times import SECONDS_IN
 from softroute.model.travel import USUAL_KM_AN_HOUR, Legs
+from softroute.model.vehicles import OneVehicle, Vehicle, state_of
 
 USUAL_DETOUR = 1.3
 
 
 class Duty(NamedTuple):
-    """Where and when a type of vehicle works. An open route has no `end`.
+    """The depots and hours of a type of vehicle. An open route has no `end`.
 
     A vehicle under way may `start` at a stop.
     """
@@ -97,7 +100,7 @@ class ProblemIndex:
         self._speed_factors = [1.0, *(period.speed_factor for period in travel.traffic)]
 
     def vehicle_number(self, vehicle: str | None, name: str | None) -> int:
-        """That of the vehicle under way with this name, or else of its type. An unknown type is the first."""
+        """Give the number of the vehicle under way with this name, or else of its type, or else the first."""
         number = self.vehicle_numbers.get(vehicle or "", 0)
         return self._under_way.get((self.problem.vehicles[number].id, name or ""), number)
 
@@ -105,7 +108,7 @@ class ProblemIndex:
         return self.problem.stops[place - self.first_stop]
 
     def service(self, vehicle: Vehicle, place: int) -> float:
-        """At a depot it is that of a reload."""
+        """Give the length of a visit, which at a depot is that of a reload."""
         return vehicle.reload_time if place < self.first_stop else self.stop(place).service_with(vehicle)
 
     def change_cost(self, vehicle: int, place: int) -> float:
@@ -124,7 +127,7 @@ class ProblemIndex:
         return sorted(set(map(self.leader, wanted)).difference(map(self.leader, served)))
 
     def leg(self, vehicle: int, here: int, there: int | None) -> Stretch | None:
-        """None where the leg is forbidden. An open end is no way off."""
+        """Give a leg, or None if it is forbidden. The way to an open end has no length."""
         if there is None:
             return NO_STRETCH
         if (direct := self._direct(self.modes[vehicle], here, there)) is None:
@@ -216,7 +219,10 @@ class ProblemIndex:
         return self._rest_of(duty, vehicle) if isinstance(vehicle, OneVehicle) else duty
 
     def _rest_of(self, duty: Duty, vehicle: OneVehicle) -> Duty:
-        """From a stop it goes on at once. At a depot it may wait."""
+        """Give what is left of a duty for a vehicle under way.
+
+        From a stop it goes on at once, and at a depot it may wait.
+        """
         state = vehicle.state
         if state.stop in self.stop_numbers:
             start = self.stop_numbers[state.stop]

@@ -68,7 +68,9 @@ class RunSpec(Output):
         )
 
     def rules_of_answer(self, options: Options) -> Rules:
-        """For the run with a job's answer: without the limits that its workflow set on the way."""
+        """Give the rules of the run that has a job's answer, without the limits that its workflow set on the
+        way.
+        """
         return self.rules_in_force.model_copy(
             update={"max_vehicles": options.max_vehicles, "objective": options.ranking}
         )
@@ -88,12 +90,12 @@ class Report(Output):
 
     @property
     def was_cut_short(self) -> bool:
-        """It had no time limit of its own, and met the operator's."""
+        """Whether the run had no time limit of its own, and met the operator's."""
         return self.spec.seconds is None and not self.complete
 
 
 class Outcome(Report):
-    """That of a run on the whole problem, which ends with a plan."""
+    """The report of a run on the whole problem, which ends with a plan."""
 
     summary: Summary
 
@@ -134,7 +136,7 @@ NamedTour = Annotated[Tour, PlainSerializer(Tour._asdict)]
 
 
 class Checkpoint(Output):
-    """Where a search has got to, so that another run can take it up. A lower `score` is further along."""
+    """The state of a search, so that another run can take it up. A lower `score` is further along."""
 
     tours: list[NamedTour]
     score: tuple[float, ...]

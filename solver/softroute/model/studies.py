@@ -72,7 +72,7 @@ class SettingRow(Output):
 
 
 class InstanceMeans(Output):
-    """For each setting, the mean over its seeds."""
+    """One instance's figures under each setting, as the mean over the seeds."""
 
     id: str
     name: str | None

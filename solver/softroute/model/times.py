@@ -9,8 +9,8 @@ from typing import Any, Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from softroute.model.base import LARGEST
+from softroute.model.checks.consistency import Fields, entries, listed_under, periods_of
 from softroute.model.complaints import quoted
-from softroute.model.consistency import Fields, entries, listed_under, periods_of
 from softroute.model.faults import Finding, Location
 
 TimeUnit = Literal["second", "minute", "hour"]
@@ -85,7 +85,7 @@ def times_as_numbers(problem: Fields) -> Iterator[Finding]:
 
 
 def _single_times(problem: Fields) -> Iterator[tuple[Location, Fields, str]]:
-    """Each is converted as a window that ends as it starts."""
+    """List the fields that hold one time. Each is converted as a window that ends as it starts."""
     fields = ("stops", "release"), ("under_way", "time"), ("under_way", "left")
     for owners, key in (
         (periods_of(problem), "from"),
@@ -326,5 +326,5 @@ class TimeWriter(NamedTuple):
 
 
 def plain_number(value: float, decimals: int = 2) -> str:
-    """At most `decimals` decimals, and no trailing zeros."""
+    """Write a number with at most so many decimals, and no trailing zeros."""
     return f"{round(value, decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(".")

@@ -19,7 +19,9 @@ RoadKind = Literal["car", "van", "lorry", "bicycle", "foot"]
 
 
 class Period(Model):
-    """From this time until the next period, all vehicles drive at this multiple of their usual speed."""
+    """A stretch of time, until the next period, in which all vehicles drive at a multiple of their usual
+    speed.
+    """
 
     model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
 
@@ -87,7 +89,7 @@ class Travel(Legs):
 
     @property
     def road_kinds(self) -> set[RoadKind]:
-        """Those that it asks for."""
+        """The kinds of road that it and its profiles ask for."""
         asked = (self.roads, *(profile.roads for profile in self.profiles.values()))
         return set(filter(None, map(road_kind, asked)))
 

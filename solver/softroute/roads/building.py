@@ -111,7 +111,7 @@ def _build_graph(extract: Path, graph: Path, kind: RoadKind, on_progress: Progre
 
 
 def _run(program: str, arguments: list[Any], kind: RoadKind, report: Callable[[str], None]) -> str:
-    """Gives what it logged."""
+    """Run one of OSRM's programs, and give what it logged."""
     log = [""]
     command = [OSRM_FOLDER / "bin" / program, *arguments]
     with subprocess.Popen(

@@ -10,7 +10,7 @@ from softroute.roads.errors import RegionError
 
 @contextmanager
 def created(path: Path, schema: str) -> Iterator[sqlite3.Connection]:
-    """Without a journal: a file that is not finished is thrown away."""
+    """Create a database without a journal, as a file that is not finished is thrown away."""
     with closing(sqlite3.connect(path)) as database, database:
         database.executescript(f"PRAGMA journal_mode = OFF; {schema}")
         yield database

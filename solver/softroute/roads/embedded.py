@@ -64,5 +64,5 @@ def _rows(table: osrm.Object, name: str) -> Rows:
 
 
 def _rounded(positions: Sequence[Position]) -> list[Position]:
-    """As in a URL, so that a server on the same files gives the same figures."""
+    """Round positions as a URL would, so that a server on the same files gives the same figures."""
     return [(round(lon, 6), round(lat, 6)) for lon, lat in positions]

@@ -18,7 +18,10 @@ from softroute.roads.server import OsrmServer
 
 
 class Geography(NamedTuple):
-    """With both, cars go by the server, which may know more than the extract."""
+    """The sources of roads and addresses.
+
+    With both, cars go by the server, which may know more than the extract.
+    """
 
     region_folder: str = ""
     server: OsrmServer | None = None
@@ -41,7 +44,7 @@ NOWHERE = Geography()
 
 
 class GeographySettings(BaseSettings):
-    """Where to find them, each from the environment variable SOFTROUTE_ and its name."""
+    """The settings for roads and addresses, each from the environment variable SOFTROUTE_ and its name."""
 
     model_config = SettingsConfigDict(
         env_prefix="SOFTROUTE_", env_ignore_empty=True, hide_input_in_errors=True
@@ -75,7 +78,7 @@ def geography_of_environment() -> Geography:
 
 
 def geography_for(problem: Problem) -> Geography:
-    """That of the environment, if the problem's roads are still to be looked up."""
+    """Give the environment's geography if the problem's roads are still to be looked up, or else none."""
     return geography_of_environment() if problem.travel.asks_for_roads else NOWHERE
 
 

@@ -13,7 +13,7 @@ _BUNDLED = OSRM_FOLDER / "share/profiles"
 
 
 class _Size(NamedTuple):
-    """In metres, kilograms and km/h."""
+    """The size of a kind of vehicle, in metres, kilograms and km/h."""
 
     height: float
     width: float

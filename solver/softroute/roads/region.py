@@ -25,7 +25,7 @@ CREDIT = "© OpenStreetMap contributors"
 
 
 class Manifest(BaseModel):
-    """It is written last, so a folder that has one is whole."""
+    """What a region holds. It is written last, so a folder that has one is whole."""
 
     format: int = FORMAT
     extract: str
@@ -54,7 +54,7 @@ class Region:
         return f"softroute region {self._manifest.extract} {self._folder.name} {' '.join(kinds)}"
 
     def engine(self, kind: RoadKind) -> Engine | None:
-        """None if it was built without these roads."""
+        """Open the region's roads of this kind, or give None if it was built without them."""
         from softroute.roads.embedded import EmbeddedOsrm
 
         if kind not in self._engines:

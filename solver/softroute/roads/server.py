@@ -97,7 +97,7 @@ class OsrmServer(NamedTuple):
 
 @cache
 def _client(server: OsrmServer) -> httpx.Client:
-    """It keeps no connection, so it need not be closed."""
+    """Make an HTTP client that keeps no connection, and so need not be closed."""
     limits = httpx.Limits(max_keepalive_connections=0)
     return httpx.Client(base_url=server.url, timeout=server.timeout, limits=limits)
 

@@ -11,7 +11,7 @@ _FACTORY = osmium.geom.WKBFactory()
 
 
 def wkb_of(thing: Any) -> bytes | None:
-    """None for one that the edge of the extract has cut, or that has no extent."""
+    """Give an object's shape as WKB, or None if the edge of the extract has cut it or it has no extent."""
     try:
         if thing.is_node():
             return bytes.fromhex(_FACTORY.create_point(thing))

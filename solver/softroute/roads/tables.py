@@ -39,7 +39,9 @@ def road_table(engine: Engine, positions: Sequence[Position], seconds_in_unit: f
 
 
 def road_offsets(engine: Engine, positions: Sequence[Position]) -> list[float]:
-    """Those of `road_table`, for the price of one of its columns."""
+    """Give each position's distance from its road, as `road_table` does, for the price of one
+    of its columns.
+    """
     step = engine.block_shape(min(len(positions), _OFFSETS_AT_ONCE))[0]
     chunks = (positions[first : first + step] for first in range(0, len(positions), step))
     return [offset for chunk in chunks for offset in engine.block(chunk, range(len(chunk)), range(1)).offsets]

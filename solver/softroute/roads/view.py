@@ -30,7 +30,7 @@ class View(NamedTuple):
         return west, east, south, north
 
     def pixels(self, flat: ArrayLike) -> NDArray[Any]:
-        """Where points of the flattened world lie in the view, a row for each."""
+        """Give the pixels at which points of the flattened world lie in the view, a row for each."""
         return np.asarray(np.subtract(flat, (self.left, self.top)) * self.scale)
 
 

@@ -112,7 +112,7 @@ class Cargo:
 
 
 class StopRules:
-    """Those that few problems have."""
+    """What the less common rules say of one stop."""
 
     partner: int
     """The other stop of its shipment, or NOBODY."""
@@ -194,7 +194,7 @@ class BreakStart:
 
 
 class WorkLimit:
-    """So much driving, or work, is `allowed` between two pauses of this `duration`."""
+    """A limit on the driving, or the work, between two pauses that last `duration`."""
 
     allowed: float
     duration: float
@@ -261,7 +261,7 @@ class Piece(NamedTuple):
 
 
 class ProblemData(Struct, constant=True):
-    """Its flags say which features are in use, so that a problem pays only for those."""
+    """All the tables of one scenario, with flags that say which features it uses and has to pay for."""
 
     travel: TravelData
     places: Table[Place]
@@ -372,7 +372,7 @@ def drives_plainly(data: ProblemData) -> bool:
 
 @inline
 def wait_limit(data: ProblemData, place: int) -> float:
-    """At a depot there is none."""
+    """Give the longest wait before a visit. There is no limit at a depot."""
     is_stop = data.first_stop <= place < data.anywhere or place >= data.end_reloads
     return data.max_wait if data.limits_waiting and is_stop else math.inf
 

@@ -14,8 +14,9 @@ import numpy as np
 from softroute.model.matrix import PackedMatrix, packed
 from softroute.model.options import Rules
 from softroute.model.plan import Unassigned
-from softroute.model.problem import Problem, Relation, Stop
+from softroute.model.problem import Problem
 from softroute.model.runs import Tour
+from softroute.model.stops import Relation, Stop
 from softroute.roads.legs import with_road_legs
 from softroute.routes.checking.reasons import why_unserved
 from softroute.routes.scenario import Scenario
@@ -33,7 +34,7 @@ class Fleet(NamedTuple):
 
 
 class _PartOfProblem(Problem):
-    """It keeps what the whole problem's stops decide together."""
+    """A problem of some stops, which keeps what all the stops of the whole problem decide together."""
 
     whole_day: float
     whole_on_globe: bool
@@ -53,7 +54,7 @@ class _PartOfProblem(Problem):
 
 
 class Part:
-    """It has all the depots, and numbers of its own for its stops and vehicle types."""
+    """Some stops and vehicles with all the depots, and the way between their own numbers and the whole's."""
 
     def __init__(
         self, whole: Network, rules: Rules, stops: Sequence[int], tours: Iterable[Tour], fleet: Fleet
@@ -125,7 +126,9 @@ class Part:
 
 
 def with_true_legs(scenario: Scenario, tour: Tour) -> tuple[Scenario, Tour]:
-    """Where a route can be scheduled and checked: in its own scenario, or in a part that has its roads."""
+    """Give a scenario in which a route can be scheduled and checked: its own, or a part that
+    has its roads.
+    """
     if not scenario.network.engines:
         return scenario, tour
     part = _around(scenario, tour.stops, [tour], Fleet({tour.vehicle: None}))
@@ -148,7 +151,7 @@ def reasons_for(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
 
 
 def _around(scenario: Scenario, stops: Sequence[int], tours: list[Tour], fleet: Fleet) -> Part:
-    """These stops come first in it, and then the other ends of their shipments."""
+    """Make a part of these stops, followed by the other ends of their shipments."""
     partners = scenario.network.index.partners
     paired = dict.fromkeys([*stops, *(partners[stop] for stop in stops if stop in partners)])
     return Part(scenario.network, scenario.rules, list(paired), tours, fleet)

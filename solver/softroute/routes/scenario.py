@@ -203,7 +203,7 @@ class Scenario:
         )
 
     def _schedule_in(self, data: ProblemData, tour: Tour, room: int) -> Schedule | None:
-        """With room for so many pieces in a cost function."""
+        """Schedule a tour with room for so many pieces in a cost function."""
         buffers = self._workspace.loaded(tour.path, room)
         violations, cost = schedule(data, tour.vehicle, buffers)
         if cost == math.inf:
@@ -222,7 +222,7 @@ class Scenario:
         return [(start, start + length) for start, length in taken if start < math.inf]
 
     def distance(self, tour: Tour) -> float:
-        """Infinite if it takes a forbidden leg."""
+        """Give a tour's length, which is infinite if it takes a forbidden leg."""
         index = self.network.index
         duty = index.duties[tour.vehicle]
         path = tour.path

@@ -8,20 +8,13 @@ from collections import Counter
 from typing import Any
 
 from softroute.model.allowance import Allowance
+from softroute.model.amounts import as_list
 from softroute.model.base import TOLERANCE
-from softroute.model.problem import (
-    Break,
-    OneVehicle,
-    Place,
-    Problem,
-    Stop,
-    UnderWay,
-    Vehicle,
-    as_list,
-    state_of,
-)
+from softroute.model.problem import Problem
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
+from softroute.model.stops import Place, Stop
+from softroute.model.vehicles import Break, OneVehicle, UnderWay, Vehicle, state_of
 from softroute.routes.checking.earliest_schedule import EarliestSchedule
 
 _MOMENT = 1e-3
@@ -104,7 +97,9 @@ def _still_due(breaks: list[Break], time: float, spent: float) -> list[Break]:
 
 
 def _able_to_finish(index: ProblemIndex, number: int, vehicle: OneVehicle) -> OneVehicle:
-    """Its limits give way as far as it takes to deliver what is on board, in that order, and to come back."""
+    """Ease a vehicle's limits as far as it takes to deliver what is on board, in that order,
+    and come back.
+    """
     state = vehicle.state
     if state.stop is None:
         return vehicle
@@ -128,7 +123,7 @@ def _able_to_finish(index: ProblemIndex, number: int, vehicle: OneVehicle) -> On
 
 
 def _end_of(day: EarliestSchedule, vehicle: OneVehicle) -> float:
-    """With the breaks that it owes for its length alone."""
+    """Give the end of a day, with the breaks that it owes for its length alone."""
     end = day.starts[-1]
     for pause in vehicle.breaks[len(day.breaks) :]:
         if end - vehicle.state.time > _or_infinite(pause.owed_after):

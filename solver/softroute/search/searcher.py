@@ -105,7 +105,7 @@ class Searcher:
         return self._workspace.tours(search.nodes["next"], search.nodes["place"], search.routes["vehicle"])
 
     def best(self) -> list[Tour] | None:
-        """None while every plan has been overloaded."""
+        """Give the best plan so far, or None while every plan has been overloaded."""
         journal = self.search.journal
         return (
             self._workspace.tours(journal.best_next, journal.best_places, journal.best_vehicles)
@@ -115,7 +115,9 @@ class Searcher:
 
 
 def within_fleet(data: ProblemData, tours: list[Tour], locked: int, most: int) -> list[Tour]:
-    """As many tours as there are vehicles for: the first, which are locked, and those that serve most."""
+    """Keep as many tours as there are vehicles for: the first, which are locked, and those
+    that serve most.
+    """
     priority = data.places["priority"]
     spare = data.vehicles["count"].copy()
     kept: list[Tour] = []

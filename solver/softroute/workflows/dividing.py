@@ -89,7 +89,7 @@ def _start_from(state: WorkflowState, best: Outcome) -> dict[str, object]:
 
 
 def _round(state: WorkflowState, spec: RunSpec, best: Outcome, seconds: float) -> Rounds[list[Report]]:
-    """It takes so many `seconds`, in which every stop is worked on once."""
+    """Have every stop worked on once, in parts, within so many `seconds`."""
     waves = max(math.ceil(seconds / LONGEST_SLICE), 1)
     most = _most_parts(state, best)
     copies = max(state.parallel // most, 1)
@@ -108,7 +108,9 @@ def _most_parts(state: WorkflowState, best: Outcome) -> int:
 def _in_shares(
     state: WorkflowState, spec: RunSpec, parts: int, shares: int, copies: int = 1
 ) -> Rounds[list[Report]]:
-    """For each share, the report of the copy that got furthest."""
+    """Have the parts worked on in so many shares, and give each share's report from the copy that got
+    furthest.
+    """
     cut = state.seed_of(state.next_number)
     borders = pairwise(parts * share // shares for share in range(shares + 1))
     specs = [

@@ -40,7 +40,7 @@ class Planner:
 
     @property
     def next_number(self) -> int:
-        """It has been given the outcomes of all runs before this one."""
+        """The number of the first run whose outcome it has not been given."""
         return self._history[-1].number + 1 if self._history else 0
 
     def learn(self, outcomes: Sequence[Report]) -> None:

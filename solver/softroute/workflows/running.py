@@ -43,12 +43,12 @@ class Task(NamedTuple):
 
     @property
     def checkpoint(self) -> Checkpoint | None:
-        """That of its `resume`."""
+        """The checkpoint of the run that this one resumes."""
         return next(iter(self.checkpoints), None)
 
     @property
     def gathered_tours(self) -> list[Tour]:
-        """Those of its `sources`."""
+        """The routes of all the runs on parts that this one starts from."""
         return [tour for checkpoint in self.checkpoints for tour in checkpoint.tours]
 
 

@@ -15,7 +15,9 @@ _MOST_GAPS = 30_000
 
 
 def savings(network: Network, rules: Rules, plan: Plan, missed: Sequence[str]) -> dict[str, float]:
-    """For the first of these stops. None is given for one that is tied to others, or has no place on time."""
+    """Price serving each of the first `missed` stops on time, but for those that are tied or
+    have no place.
+    """
     problem = network.problem
     tied = {stop for relation in problem.relations for stop in relation.stops}
     tied |= {stop for lock in rules.locked for stop in lock.stops}

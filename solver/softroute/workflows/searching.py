@@ -29,7 +29,10 @@ _MOST_STOPS_REDUCED_WHOLE = 5000
 
 
 def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: float) -> Rounds[Outcome]:
-    """Each phase takes its share of the time that is left, and hands on what it does not need."""
+    """Improve a plan phase by phase.
+
+    Each takes a share of the time left, and hands on what it does not need.
+    """
     quick_pass = _quick_pass(state, end - state.elapsed)
     if quick_pass and not _is_users_own(best):
         best = yield from search(state, rules, best, floor, state.elapsed + quick_pass)

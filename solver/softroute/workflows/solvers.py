@@ -32,7 +32,7 @@ class Standing(NamedTuple):
 
 
 def step_length(seconds: float) -> float:
-    """For a solver that has so long in all."""
+    """Give the length of one step for a solver that has so many seconds in all."""
     return min(max(seconds, 0) / _STEPS, _LONGEST_STEP)
 
 

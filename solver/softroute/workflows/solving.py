@@ -21,7 +21,10 @@ def solve(state: WorkflowState) -> Rounds[Solved]:
 
 
 def best_plan(state: WorkflowState, rules: Rules, end: float, fleet_target: int = 0) -> Rounds[Outcome]:
-    """Where vehicles come first, no effort goes into getting below `fleet_target`."""
+    """Construct a plan and improve it.
+
+    Where vehicles come first, it does not try to get below `fleet_target`.
+    """
     options = state.options
     target = fleet_target if rules.objective[0] == "vehicles" else 0
     thin = options.algorithm == "hybrid" and options.sweep.preset == "short"

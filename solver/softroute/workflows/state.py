@@ -34,7 +34,7 @@ _LOADING_PER_LEG = 1e-7
 
 
 class WorkflowState:
-    """It does not hold on to the problem, so a slot can keep one for each job that it works on.
+    """A job's runs and time so far. It does not hold on to the problem, so a slot can keep one for each job.
 
     `earlier` are runs that another version of the workflow asked for, or that were cut short.
     """
@@ -115,7 +115,7 @@ class WorkflowState:
         return [outcome for outcome in self._earlier if outcome.spec.rules == rules]
 
     def deadline(self, share: float, end: float) -> float:
-        """When `share` of the time left until `end` will have passed."""
+        """Give the moment at which `share` of the time left until `end` will have passed."""
         return self.elapsed + share * max(end - self.elapsed, 0)
 
     def is_soft(self, rules: Rules) -> bool:

@@ -38,7 +38,10 @@ def tradeoff(state: WorkflowState) -> Rounds[Tradeoff]:
 
 
 def _sizes(state: WorkflowState, soft: Outcome, hard: Outcome) -> list[int]:
-    """From the soft fleet to just below the hard one, or to the fleet there is. Fewer if time is short."""
+    """List the fleets to try, from the soft one to just below the hard one.
+
+    There are fewer if time is short.
+    """
     smallest = max(soft.summary.vehicles, 1)
     largest = hard.summary.vehicles - 1
     if hard.summary.unassigned_priority > soft.summary.unassigned_priority:
@@ -51,7 +54,7 @@ def _sizes(state: WorkflowState, soft: Outcome, hard: Outcome) -> list[int]:
 
 
 def _frontier(outcomes: list[Outcome]) -> list[Outcome]:
-    """Of the plans that serve the most, those that no other beats on both fleet and violations."""
+    """Pick the plans that serve the most, and that no other beats on both fleet and violations."""
     first, *others = in_order(outcomes, DEFAULT_OBJECTIVE)
     frontier = [first]
     for outcome in others:

@@ -56,7 +56,7 @@ class Axis:
 
 
 def time_axis(problem: Problem, plan: Plan, changed: Plan | None = None) -> Axis:
-    """It has room for routes to grow within the depot's hours, and moves only if `changed` needs more."""
+    """Lay the timeline out with room for routes to grow. It moves only if the `changed` plan needs more."""
     times = problem.times
     steps = [] if times.style == "number" else [step / SECONDS_IN[times.unit] for step in _CLOCK_STEPS]
     edges = [edge for route in plan.routes for edge in (route.start, route.end)]
@@ -113,7 +113,10 @@ def frontier_chart(frontier: Sequence[RunSummary]) -> Chart:
 
 
 def punctuality_chart(plans: Sequence[tuple[float, float, str]]) -> Chart:
-    """Of each plan's share of visits on time, its cost and its job."""
+    """Draw cost against punctuality.
+
+    Each plan is given as its share of visits on time, its cost and its job.
+    """
     points = [
         (100 * share, cost, job, f"{share:.1%} on time, for {figure(cost)}") for share, cost, job in plans
     ]

@@ -10,8 +10,9 @@ from urllib.parse import urlencode
 import numpy as np
 from numpy.typing import NDArray
 
-from softroute.model.problem import Place, Problem
+from softroute.model.problem import Problem
 from softroute.model.sphere import Position
+from softroute.model.stops import Place
 from softroute.roads.view import View, flattened
 
 _WIDTH = 800
@@ -48,7 +49,7 @@ class Projection:
 
     @property
     def query(self) -> str:
-        """For the streets behind it."""
+        """The query that fetches the streets behind this map."""
         return urlencode(self.view._asdict())
 
     def at(self, place: Place) -> str:
@@ -73,7 +74,7 @@ class Projection:
         return True
 
     def pins(self, places: Sequence[Place]) -> list[Position]:
-        """For each, how far from it to put its number, so that none covers another."""
+        """Choose how far from each place to put its number, so that none covers another."""
         points = [self._point(place.position or (0, 0)) for place in places]
         taken: list[Position] = []
         for x, y in points:
@@ -103,7 +104,7 @@ class Projection:
 
 
 def projection_of(problem: Problem, places: Sequence[Place] = ()) -> Projection | None:
-    """It frames these places, or else all."""
+    """Frame a map around these places, or else around all. It is None if some have no position."""
     if not all(place.position for place in problem.places):
         return None
     positions = [position for place in places or problem.places if (position := place.position)]

@@ -94,7 +94,9 @@ def _point_labels(features: Sequence[Feature], style: str) -> Iterator[Label]:
 
 
 def _along(name: str, line: Any) -> Iterator[Label]:
-    """Where the line runs straight for long enough: once, or on a long one every so often."""
+    """Place a street's name where it runs straight for long enough: once, or on a long street
+    every so often.
+    """
     length = _length(name, "street")
     at = (line.length - length) / 2 % (4 * length) if line.length > length else math.inf
     while at + length <= line.length:

@@ -59,7 +59,7 @@ def first_draft(desk: Desk) -> Draft:
 
 
 def with_spare_routes(problem: Problem, draft: Draft) -> Draft:
-    """With an empty route to drop stops on, for each type that has a vehicle left."""
+    """Add an empty route to drop stops on, for each type that has a vehicle left."""
     routes = list(draft.routes)
     for vehicle in problem.vehicles:
         own = [route for route in routes if route.vehicle == vehicle.id]

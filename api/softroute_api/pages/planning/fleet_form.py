@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from pydantic import ConfigDict, Field
 
 from softroute.formats.raw_problem import is_number
+from softroute.model.amounts import as_list
 from softroute.model.base import Model
 from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
 from softroute.model.kept import Fields
-from softroute.model.problem import as_list
 from softroute.model.times import Clock, TimeWriter, read_time
 
 _BREAK_OWED_AFTER = 6 * 60
@@ -62,7 +62,10 @@ class TypedBreak(Model):
 
 
 class TypedVehicle(Model):
-    """Its other fields are the inputs' texts. `others` has as JSON what the form cannot show."""
+    """A vehicle as the form has it, with each input's text.
+
+    `others` has as JSON what the form cannot show.
+    """
 
     model_config = ConfigDict(extra="allow")
 
@@ -156,7 +159,7 @@ def typed_of(vehicle: Fields) -> Fields:
 
 
 def in_the_forms_words(message: str) -> str:
-    """Of a fault in a vehicle."""
+    """Reword a fault in a vehicle, with the form's labels in place of the names of fields."""
 
     def label(path: re.Match[str]) -> str:
         place = f" {int(path[2]) + 1}" if path[2] and path[1] in ("breaks", "rests") else ""
@@ -169,7 +172,7 @@ def in_the_forms_words(message: str) -> str:
 
 
 def number_in(text: str, factor: float = 1) -> float | str | None:
-    """With either decimal mark. None for no text, and the text itself if it is no number."""
+    """Read a number with either decimal mark. Empty text gives None, and any other text stays as it is."""
     if not is_number(plain := text.strip().replace(",", ".")):
         return text.strip() or None
     number = float(plain) * factor

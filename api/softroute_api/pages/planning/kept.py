@@ -7,10 +7,10 @@ from pydantic import Field
 
 from softroute.formats.knowledge import settled_fields
 from softroute.formats.thousands import typed
+from softroute.model.amounts import as_list
 from softroute.model.base import Model, Text
 from softroute.model.faults import InputError, validated
 from softroute.model.kept import FLEET_NAME, Fields, Fleet
-from softroute.model.problem import as_list
 from softroute_api.bodies import checked_fleet, json_object, parse_off_loop
 from softroute_api.pages.page import page
 from softroute_api.pages.planning.fleet_form import TypedVehicle, vehicles_of

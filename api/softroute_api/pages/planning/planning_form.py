@@ -81,7 +81,7 @@ class AddressChoice(Model):
 
 
 class PlanningForm(Model):
-    """With an `instance_id` it has no file, and only its job counts."""
+    """What the planning form sends. With an `instance_id` it has no file, and only its job's fields count."""
 
     instance_id: Id | None = None
     is_example: bool = False

@@ -14,11 +14,11 @@ from softroute.formats.raw_problem import AddressDoubt, RawProblem, Settled
 from softroute.formats.reading import inspect_problem
 from softroute.formats.tables.grids.cells import text_of
 from softroute.formats.tables.vocabulary import fields_of
+from softroute.model.checks.consistency import entries
 from softroute.model.complaints import quoted
-from softroute.model.consistency import entries
 from softroute.model.faults import InputError, validated
 from softroute.model.preview import Preview
-from softroute.model.problem import Place
+from softroute.model.stops import Place
 from softroute.model.times import SECONDS_IN
 from softroute_api.bodies import parse_off_loop
 from softroute_api.pages.drawing.maps import Projection
@@ -146,7 +146,7 @@ def _doubt(raw: RawProblem, message: str, path: str | None) -> Doubt:
 
 
 def _places(raw: RawProblem, part: str) -> Iterator[Place]:
-    """Those that have a position, whatever else is wrong with them."""
+    """List the places that have a position, whatever else is wrong with them."""
     for _, fields in entries(raw.fields, part):
         try:
             place = validated(Place, {name: fields.get(name) for name in _PLACE_FIELDS})

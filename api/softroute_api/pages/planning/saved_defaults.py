@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from softroute.formats.raw_problem import RawProblem
 from softroute.model.base import Model, Text
-from softroute.model.consistency import entries
+from softroute.model.checks.consistency import entries
 from softroute.model.kept import Fields, Fleet, KnownPlace, Layout
 from softroute.model.problem import Problem
 from softroute.model.times import SECONDS_IN
@@ -91,7 +91,7 @@ def _keep(store: Store, findings: Findings) -> None:
 
 
 def _layout(filled: PlanningForm, raw: RawProblem) -> Layout | None:
-    """None if there is nothing to know about the file."""
+    """Give what is worth keeping of how this file was read, or None if nothing is."""
     fields: Fields = dict(raw.layout or ())
     columns = fields.get("columns", {}) | filled.columns
     fields |= {"columns": {header: field for header, field in columns.items() if header in raw.headers}}
@@ -103,7 +103,9 @@ def _layout(filled: PlanningForm, raw: RawProblem) -> Layout | None:
 
 
 def _depot(problem: Problem) -> Fields:
-    """By its address if it has one, which a dispatcher will recognise."""
+    """Describe the first depot for the form, by its address if it has one, which a dispatcher
+    will recognise.
+    """
     depot = problem.depots[0]
     place = {"address"} if depot.address else {"x", "y", "lat", "lon"}
     fields = depot.model_dump(include={"id", *place}, exclude_none=True)

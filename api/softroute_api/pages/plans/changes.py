@@ -18,10 +18,13 @@ class Served(NamedTuple):
 
 
 class Changes:
-    """Its lists hold a stop's name, and what became of it."""
+    """The differences between two plans. Each of its lists holds stops' names, and what became of them."""
 
     def __init__(self, before: PlanView, after: PlanView, *, are_related: bool) -> None:
-        """They `are_related` if one was made from the other, so that its routes have kept their numbers."""
+        """Compare two plans.
+
+        They `are_related` if one was made from the other, and so has its routes' numbers.
+        """
         self._are_related = are_related
         self.before = before
         self.after = after
@@ -66,7 +69,7 @@ class Changes:
         return {title: stops for title, stops in (named | {"Dropped": gone}).items() if stops}
 
     def shifted(self) -> list[tuple[str, str]]:
-        """Each stop whose time has changed noticeably, by its id. The furthest first."""
+        """List the stops whose times have changed noticeably, by id, with the largest change first."""
         noticeable = _NOTICEABLE / SECONDS_IN[self.after.problem.time_unit]
         visits = [
             (was.visit, now.visit)
@@ -82,7 +85,7 @@ class Changes:
         ]
 
     def costs(self) -> list[tuple[str, str, str, float]]:
-        """Each part and the whole: before, after, and the change between those figures."""
+        """List each part of the cost and the whole: before, after, and the change between those figures."""
         shown = [
             dict(view.shown_costs) | {"in all": figure(view.plan.summary.cost)}
             for view in (self.before, self.after)

@@ -4,7 +4,7 @@ from softroute.formats.exports.itinerary import Itinerary
 
 
 def cost_parts(itinerary: Itinerary) -> dict[str, float]:
-    """They add up to the cost."""
+    """Split a plan's cost into named parts that add up to it."""
     plan = itinerary.plan
     driven = [(itinerary.vehicles[route.vehicle], route) for route in plan.routes]
     vehicles = sum(vehicle.fixed_cost for vehicle, _ in driven)

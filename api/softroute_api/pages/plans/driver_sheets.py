@@ -96,7 +96,7 @@ def _sheets(request: Request, services: Services, run_id: str, links: Sequence[L
 
 
 def qr_code(url: str) -> str:
-    """As the address of an image."""
+    """Draw a link's QR code, as a data URL for an image."""
     return segno.make(url, error="m").svg_data_uri(border=4, light="#fff", omitsize=True)
 
 

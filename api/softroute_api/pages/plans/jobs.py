@@ -181,14 +181,14 @@ def _comes_from(store: Store, job: Job, run_id: str | None) -> bool:
 
 
 def _best_of_any_rules(store: Store, job: Job) -> list[tuple[str, str]]:
-    """For soft-then-hard that has ended before it had a plan with hard windows."""
+    """Find a plan to show for a soft-then-hard job that ended before it had one with hard windows."""
     ranking = Options.model_validate(job.options).ranking
     ranks = {run.id: run.summary.rank(ranking) for run in store.runs.with_plans(job.id) if run.summary}
     return [(min(ranks, key=ranks.__getitem__), "Best plan so far, with soft windows")] if ranks else []
 
 
 def _shown_plans(store: Store, job: Job, chosen: str | None) -> list[tuple[str, str]]:
-    """Each as its run's id and a title."""
+    """List the plans on a job's page, each as its run's id and a title."""
     if chosen:
         run = store.runs.get(chosen)[0]
         if run.job_id != job.id:

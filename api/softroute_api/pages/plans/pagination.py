@@ -16,7 +16,7 @@ class Portion(NamedTuple):
 
 
 def portions_of(itinerary: Itinerary) -> list[Portion]:
-    """None if the plan fits on a page."""
+    """Divide a plan's routes into pages. The list is empty if the plan fits on one."""
     if len(itinerary.problem.stops) <= MOST_STOPS_ON_A_PAGE:
         return []
     portions = []

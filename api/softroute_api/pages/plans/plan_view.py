@@ -11,9 +11,10 @@ from softroute.formats.exports.itinerary import Itinerary, Value, pauses_of
 from softroute.model.live import Driver
 from softroute.model.options import GivenRoute, Lock
 from softroute.model.plan import BrokenRule, Plan, Route, Unassigned, Visit, numbered
-from softroute.model.problem import Problem, Stop
+from softroute.model.problem import Problem
 from softroute.model.risk import Sampling, SimulatedVisit, Simulation, Variation
 from softroute.model.sphere import Position
+from softroute.model.stops import Stop
 from softroute.model.travel import road_kind
 from softroute.roads.geography import Geography
 from softroute_api.evaluating import simulated
@@ -77,7 +78,10 @@ class PlanView(Itinerary):
         edits: Edits | None = None,
         route: int = 1,
     ) -> None:
-        """Of a huge plan it shows the portion that has the `route` with this number."""
+        """Prepare a plan for its page.
+
+        Of a huge one, only the page that has the numbered `route` is shown.
+        """
         super().__init__(problem, plan, geography)
         self.title = title
         self.run_id = run_id
@@ -112,7 +116,7 @@ class PlanView(Itinerary):
         }
 
     def likely(self, stop: str) -> str:
-        """When it starts on 8 days of 10."""
+        """Write the times between which a stop starts on 8 days of 10."""
         start = self.chances[stop].start
         first, last = map(self.times.moment, (start.p10, start.p90))
         return first if first == last else f"{first}–{last}"
@@ -176,7 +180,7 @@ class PlanView(Itinerary):
 
     @cached_property
     def slow_periods(self) -> list[tuple[float, float, float]]:
-        """Each with its start, end and speed factor, as far as the timeline goes."""
+        """List the periods of slow traffic on the timeline, each with its start, end and speed factor."""
         periods = self.problem.travel.traffic
         first, last = self.axis.extent
         ends = [*(period.from_ for period in periods[1:]), math.inf]
@@ -193,7 +197,7 @@ class PlanView(Itinerary):
 
     @property
     def first_departure(self) -> str | None:
-        """When its first route leaves, in ISO 8601, if its times have dates."""
+        """The moment that the first route leaves, in ISO 8601, if the plan's times have dates."""
         first = min((route.start for route in self.plan.routes), default=0)
         return self.times.moment(first).replace(" ", "T") if self.times.date_of(first) else None
 
@@ -205,7 +209,7 @@ class PlanView(Itinerary):
         return ", ".join(f"{size} {name}".strip() for size, name in kinds if size not in ("", "0"))
 
     def travel_mode(self, route: Route | Driver) -> str | None:
-        """As Google Maps names it, unless it is driving."""
+        """Name a route's way of travelling as Google Maps does, unless it is driving."""
         legs = self.problem.travel.of(self.vehicles[route.vehicle].profile)
         return {"bicycle": "bicycling", "foot": "walking"}.get(road_kind(legs.roads) or legs.fetched_for)
 
@@ -223,7 +227,7 @@ class PlanView(Itinerary):
         )
 
     def missed(self) -> Iterator[tuple[str, str]]:
-        """Each stop that is early or late, and why."""
+        """List the stops that are early or late, each with the reason."""
         for lane in self.shown_lanes:
             for before, visit in pairwise([None, *lane.route.visits] if lane.route else ()):
                 if visit and (visit.early or visit.late):
@@ -235,7 +239,7 @@ class PlanView(Itinerary):
             yield f"{owner}: {broken_in_words(self.problem, rule, rule.stop and self.name(rule.stop))}."
 
     def map_of(self, route: Route, width: int, highest: int) -> Projection | None:
-        """Of that route's stops alone, which are what its driver has to find."""
+        """Frame a map around one route's stops, which are what its driver has to find."""
         positions = [position for visit in route.visits if (position := self.stops[visit.stop].position)]
         if not all(place.position for place in self.places(route)):
             return None

@@ -83,7 +83,7 @@ def punctuality(
 
 
 def _without_risk(options: Options) -> Options:
-    """For one plan under the same rules, from scratch."""
+    """Give the options for one plan from scratch under the same rules, but for days that do not vary."""
     soft = False if options.workflow == "soft_then_hard" else options.soft
     return options.model_copy(
         update={"on_time": None, "variation": None, "start_from": None, "workflow": "solve", "soft": soft}
@@ -93,7 +93,7 @@ def _without_risk(options: Options) -> Options:
 def _points(
     store: Store, job: Job, problem: Problem, variation: Variation
 ) -> Iterator[tuple[float | None, Point]]:
-    """Of the problem's jobs that differ from this one in their chance alone, for this variation."""
+    """Simulate the problem's jobs that differ from this one in their chance alone, under this variation."""
     rules = _without_risk(Options.model_validate(job.options))
     seen = set()
     for other in store.jobs.page(Paging(_JOBS_LOOKED_AT), instance_id=job.instance_id).items:

@@ -37,7 +37,7 @@ def study_page(request: Request, services: ServicesDependency, study_id: str) ->
 
 
 def _panel(study: Study, figure: str) -> Panel | None:
-    """None where the settings never differ, but for cost."""
+    """Chart one figure of a study. It is None if the settings never differ in it, unless it is the cost."""
     differences = []
     for instance in study.instances:
         first, *others = (getattr(means, figure, None) for means in instance.means)

@@ -37,7 +37,7 @@ class DayView:
         return self.cards.name_of(self.day.orders.stop(stop) if is_known else self.day.cancelled[stop][-1])
 
     def moment(self, time: float) -> str:
-        """Without the date, if that is the day's own."""
+        """Write a time, without its date if that is the day's own."""
         return self.times.moment(time).removeprefix(f"{self.state.date} ")
 
     def windows(self, stop: str) -> str:
@@ -46,7 +46,7 @@ class DayView:
 
     @cached_property
     def latest_calls(self) -> dict[str, Call]:
-        """By stop. Of one that was tried again, the last attempt."""
+        """The call at each stop. For a stop that was tried again, it is the last attempt."""
         return {call.visit.stop: call for call in sorted(self.calls, key=_when)}
 
     @cached_property
@@ -70,7 +70,9 @@ class DayView:
         return [call for stop, call in calls if call.visit.status == "failed" and stop not in waiting]
 
     def moves_from(self, before: "DayView") -> Iterator[tuple[str, str | None, str | None]]:
-        """Each open stop whose driver differs, with the one that it had and the one that it gets."""
+        """List the open stops whose driver differs, each with the one that it had and the one
+        that it gets.
+        """
         old, new = ({visit.stop: route.driver for route, visit in view.open_calls} for view in (before, self))
         for stop in {**old, **new}:
             if old.get(stop) != new.get(stop):

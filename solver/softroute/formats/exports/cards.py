@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from softroute.formats.exports.phones import PhoneNumber, phone_numbers
 from softroute.formats.tables.finding.headers import address_columns, header_of, joined_address
-from softroute.model.problem import Place
+from softroute.model.stops import Place
 
 
 class Card(NamedTuple):

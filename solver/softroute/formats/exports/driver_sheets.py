@@ -10,7 +10,7 @@ import xlsxwriter
 
 from softroute.formats.exports.itinerary import Itinerary, Line, Value, time_spent
 from softroute.model.plan import Route, Visit, numbered
-from softroute.model.problem import Place
+from softroute.model.stops import Place
 
 _WIDEST_COLUMN = 45
 _A4 = 9

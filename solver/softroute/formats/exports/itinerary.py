@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from softroute.formats.exports.cards import Card, cards_of
 from softroute.formats.exports.route_lines import RouteLines, drawn_depots, point_along, straight_line
+from softroute.model.amounts import as_list
 from softroute.model.plan import Plan, Reload, Rest, Route, Visit, numbered
-from softroute.model.problem import Depot, Place, Problem, Stop, as_list
+from softroute.model.problem import Problem
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.sphere import Position
+from softroute.model.stops import Depot, Place, Stop
 from softroute.model.times import TimeWriter, plain_number
 from softroute.roads.geography import NOWHERE, Geography
 

@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise, starmap
 
-from softroute.model.problem import Depot, Place, Problem, Vehicle
+from softroute.model.problem import Problem
 from softroute.model.sphere import Position, great_circle
+from softroute.model.stops import Depot, Place
 from softroute.model.travel import FREE_START, road_kind
+from softroute.model.vehicles import Vehicle
 from softroute.roads.errors import RoadsError
 from softroute.roads.geography import Geography, road_line
 

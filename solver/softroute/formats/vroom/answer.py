@@ -10,9 +10,11 @@ import polyline
 
 from softroute.formats.exports.route_lines import RouteLines
 from softroute.formats.vroom.labels import BreakLabel, Label, Labels, VehicleLabel
+from softroute.model.amounts import as_list
 from softroute.model.plan import Notice, Plan, Rest, Route, Visit
-from softroute.model.problem import Place, Problem, as_list
+from softroute.model.problem import Problem
 from softroute.model.problem_index import NO_STRETCH, ProblemIndex, Stretch
+from softroute.model.stops import Place
 
 Json = dict[str, Any]
 

@@ -29,7 +29,7 @@ def range_of(day: Day, at: float, stop: str) -> tuple[float, float] | None:
 
 
 def _simulated(day: Day, forecast: DriverForecast, number: int, at: float) -> tuple[float, float]:
-    """From where the driver was last known to be."""
+    """Simulate the way to one step, from where the driver was last known to be."""
     timeline = forecast.timeline[max(len(forecast.record.history) - 1, 0) : number + 1]
     halt = forecast.record.current_halt
     is_on_the_way = halt and halt.kind == "break" and halt.at > timeline[0].end

@@ -26,7 +26,7 @@ class TimedStep(NamedTuple):
 
 
 class Handover(NamedTuple):
-    """Where a new plan can take a driver over, after the timeline that are `fixed`."""
+    """The point at which a new plan can take a driver over, after so many `fixed` steps of the timeline."""
 
     fixed: int
     time: float
@@ -59,12 +59,12 @@ class DriverForecast(NamedTuple):
 
     @property
     def given_departure(self) -> float | None:
-        """When the driver has been told to leave a depot, if that is what comes next."""
+        """The time at which the driver has been told to leave a depot, if that is what comes next."""
         first = self.timeline[self.handover.fixed :][:1]
         return first[0].start if self.handover.depot and first and first[0].step.kind == "leave" else None
 
     def to_the_end_of_its_trip(self) -> "DriverForecast":
-        """With all the visits of this trip fixed."""
+        """Give the same forecast with all the visits of this trip fixed."""
         return self._replace(handover=self.handover._replace(fixed=self.handover.fixed + len(self.loaded)))
 
     def trip_number(self, leaving: Step) -> int:
@@ -113,7 +113,10 @@ def _without_goods(day: Day, history: list[ReportedStep]) -> Iterator[Attempt]:
 
 
 def _waiting_forecast(day: Day, driver: Driver, at: float) -> DriverForecast:
-    """Until a driver leaves, only a new route changes the forecast, so a booking need not drive all."""
+    """Give the kept forecast of a driver who has not left.
+
+    Only a new route changes it, so bookings reuse it.
+    """
     known: DriverForecast | None = day.forecasts.get(driver.name)
     if known is None or known.driver is not driver:
         known = day.forecasts[driver.name] = idle_forecast(day, driver, -math.inf)

@@ -114,7 +114,10 @@ class RouteClock:
         return start, self.clock
 
     def load(self, step: Step) -> float:
-        """Gives when it could leave again. At the route's end that is only supposed."""
+        """Load at a depot, and give when the vehicle could leave again.
+
+        At the route's end that is only supposed.
+        """
         depot = place_of(self._index, step)
         window = None if depot is None else self._index.problem.depots[depot].window
         ready = max(self.clock, window[0] if window else self.clock) + self._vehicle.reload_time

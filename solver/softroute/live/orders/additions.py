@@ -12,8 +12,8 @@ from softroute.live.day import Day
 from softroute.live.day_problem import without_stops
 from softroute.live.orders.new_legs import legs_of_new_stops, without_legs
 from softroute.model.base import as_text
+from softroute.model.checks.consistency import Fields, entries, listed_under
 from softroute.model.complaints import quoted
-from softroute.model.consistency import Fields, entries, listed_under
 from softroute.model.faults import Fault, InputError
 from softroute.model.live import Additions
 from softroute.model.plan import Notice
@@ -45,7 +45,7 @@ def read_additions(
 
 
 def renamed(error: InputError, old: str, new: str) -> InputError:
-    """With its faults' paths as they are in the request."""
+    """Give the same refusal with its faults' paths as they are in the request."""
     return type(error)(
         Fault(re.sub(f"^{re.escape(old)}", new, f.path), f.message, f.code) for f in error.faults
     )

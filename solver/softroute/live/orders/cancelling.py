@@ -13,7 +13,7 @@ from softroute.live.remaining.soft_terms import no_later_than
 from softroute.model.allowance import Allowance
 from softroute.model.complaints import quoted
 from softroute.model.live import Change, Driver, Revision, Step
-from softroute.model.problem import Stop
+from softroute.model.stops import Stop
 from softroute.routes.checking.plans import judged_route
 from softroute.routes.scenario import Scenario
 from softroute.routes.travel.network import Network

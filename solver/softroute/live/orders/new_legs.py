@@ -7,8 +7,9 @@ from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
 from softroute.model.live import Reach
 from softroute.model.matrix import packed
-from softroute.model.problem import Problem, Stop
+from softroute.model.problem import Problem
 from softroute.model.sphere import Position
+from softroute.model.stops import Stop
 from softroute.model.times import SECONDS_IN
 from softroute.model.travel import Legs
 from softroute.roads.engine import OFF_THE_MAP, Engine
@@ -33,7 +34,7 @@ def without_legs() -> InputError:
 
 
 def legs_of_new_stops(problem: Problem, stops: Sequence[Stop], geography: Geography) -> Iterator[list[Reach]]:
-    """By stop. Nothing, for a problem without matrices."""
+    """Find each new stop's legs to all other places. A problem without matrices needs none."""
     travel = problem.travel
     owners: dict[tuple[str, ...], Legs] = {(): travel}
     owners |= {("profiles", name): own for name, own in travel.profiles.items()}

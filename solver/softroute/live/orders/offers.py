@@ -11,10 +11,12 @@ from softroute.live.remaining.merging import Merger
 from softroute.live.remaining.remainder import Remainder
 from softroute.live.remaining.soft_terms import no_later_than, within
 from softroute.model.allowance import Allowance
+from softroute.model.amounts import Window
 from softroute.model.base import TOLERANCE
 from softroute.model.live import Additions, Booking, Change, EarlierDeparture, Move, Offer, Revision
 from softroute.model.options import GivenRoute
-from softroute.model.problem import Problem, Stop, Window
+from softroute.model.problem import Problem
+from softroute.model.stops import Stop
 from softroute.routes.checking.journey import MOMENT
 from softroute.routes.checking.plans import judged_route
 from softroute.routes.offers.insertions import Insertion, Insertions

@@ -8,7 +8,7 @@ import numpy as np
 from softroute.live.day import Day
 from softroute.live.forecast.drivers import DriverForecast, TimedStep
 from softroute.live.reports.records import attempt_of
-from softroute.model.problem import Stop
+from softroute.model.stops import Stop
 
 
 class Past(NamedTuple):
@@ -53,7 +53,7 @@ class Goods:
         return self._visits.get((stop, attempt - 1))
 
     def to_deliver(self, stop: Stop) -> list[float]:
-        """Its demand, with its shipment once that has been collected."""
+        """Give a stop's demand, with its shipment once that has been collected."""
         collection = self.collection_of(stop.id)
         if collection is None or collection.has_failed:
             return self._sum([stop.demand])
@@ -62,9 +62,10 @@ class Goods:
         )
 
     def on_board(self, forecast: DriverForecast) -> list[str]:
-        """In their order, and then those that have failed on this trip and are to be tried again.
+        """List the stops whose goods a driver has: in their order, and then those to be tried again on this
+        trip.
 
-        Of a shipment that is yet to be collected, both ends stay if either has a demand.
+        Both ends of a shipment that is yet to be collected count, if either has a demand.
         """
         if not is_on_a_trip(forecast):
             return []

@@ -12,7 +12,7 @@ from softroute.model.plan import Route
 
 
 class Merger:
-    """Gives each new route its driver."""
+    """Joins each new route to a driver, and to what that driver has done so far."""
 
     def __init__(self, remainder: Remainder, singles: Sequence[DriverForecast]) -> None:
         self._remainder = remainder
@@ -33,7 +33,7 @@ class Merger:
         return idle_forecast(self._day, driver, self._remainder.at)
 
     def driver(self, forecast: DriverForecast, route: Route | None) -> Driver:
-        """With its past, and then this route or none."""
+        """Give a driver whose steps are the past ones, followed by this route if there is one."""
         steps = [*_as_they_happened(forecast, self._remainder.at), *self._ahead(forecast, route)]
         driver = forecast.driver
         is_same = _orders(steps[forecast.handover.fixed :]) == _orders([each.step for each in forecast.loose])

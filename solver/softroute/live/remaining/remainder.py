@@ -17,8 +17,10 @@ from softroute.live.remaining.soft_terms import soft_of
 from softroute.model.allowance import Allowance, Miss
 from softroute.model.base import LARGEST
 from softroute.model.options import GivenReload, GivenRoute, Rules
-from softroute.model.problem import Problem, Relation, Stop, UnderWay, Vehicle
+from softroute.model.problem import Problem
 from softroute.model.soft import limit_as_time
+from softroute.model.stops import Relation, Stop
+from softroute.model.vehicles import UnderWay, Vehicle
 from softroute.routes.travel.matrices import among
 
 Terms = Callable[[Stop, Allowance], tuple[Stop, Allowance]]
@@ -67,7 +69,7 @@ class Remainder:
 
     @cached_property
     def open_stops(self) -> list[Stop]:
-        """Without the deliveries whose pickups have failed, and the alternatives to what has been chosen."""
+        """List the stops left to plan, but for deliveries whose pickups failed and alternatives that lost."""
         chosen = {self.index.stop_numbers[stop] for stop in [*self.promised, *self.goods.past]}
         stops = []
         for place, stop in enumerate(self.index.problem.stops, self.index.first_stop):
@@ -237,7 +239,7 @@ class Remainder:
         return stop.model_copy(update=changes) if changes else stop
 
     def _changes(self, stop: Stop) -> dict[str, Any]:
-        """Those that follow from where its goods are."""
+        """Give the changes to a stop's fields that follow from where its goods are."""
         is_plain = stop.release is None and stop.max_ride is None and stop.route_position is None
         if is_plain and not self.index.partners and stop.id not in self.day.retries:
             return {}

@@ -4,8 +4,8 @@ import math
 from functools import lru_cache
 
 from softroute.model.allowance import Allowance, Side
-from softroute.model.problem import Stop
 from softroute.model.soft import Segment, SoftTerms
+from softroute.model.stops import Stop
 
 _MOMENT = 1e-7
 
@@ -36,7 +36,10 @@ def no_later_than(allowance: Allowance, late: float) -> Allowance:
 
 
 def within(stop: Stop, allowance: Allowance, earliest: float, latest: float) -> tuple[Stop, Allowance]:
-    """So that it starts between these times. Only one that misses its window may come nearer to it."""
+    """Narrow a stop so that it starts between these times.
+
+    Only one that misses its window may come nearer to it.
+    """
     windows = stop.windows or [(earliest, latest)]
     met = [
         (max(opens, earliest), min(closes, latest))

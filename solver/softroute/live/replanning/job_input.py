@@ -10,7 +10,8 @@ from softroute.live.remaining.soft_terms import however_late, within
 from softroute.model.allowance import Allowance
 from softroute.model.options import GivenRoute, Rules
 from softroute.model.plan import Notice
-from softroute.model.problem import Problem, Stop
+from softroute.model.problem import Problem
+from softroute.model.stops import Stop
 from softroute.routes.checking.check import relation_rules
 from softroute.routes.checking.plans import judged_route
 from softroute.routes.scenario import Scenario

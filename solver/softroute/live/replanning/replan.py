@@ -131,7 +131,7 @@ class Replanning:
                 yield f"{name} has left with other goods"
 
     def _loads(self, driver: Driver) -> list[set[str]]:
-        """By trip: the stops whose goods it leaves with."""
+        """List, by trip, the stops whose goods a driver leaves with."""
         loads: list[set[str]] = []
         for step in driver.steps:
             if step.kind == "leave":

@@ -182,7 +182,9 @@ class _History:
             self._trips_left += 1
 
     def _earliest_arrival(self, step: Step, before: float) -> float:
-        """When the van could have come to this step, with the holds and breaks reported `before` then."""
+        """Work out when the van could have come to this step, given the holds and breaks reported `before`
+        then.
+        """
         last = self._steps[-1] if self._steps else None
         free = last.end if last else self._index.duties[self._number].opens
         arrival = self._index.drive(free, self._leg(last.step, step))[0] if last else free

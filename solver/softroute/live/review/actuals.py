@@ -51,14 +51,16 @@ def _visits(day: Day, forecast: DriverForecast) -> Iterator[StopActuals]:
 
 
 def _planned_travel(day: Day, vehicle: int, before: TimedStep, timed: TimedStep) -> float | None:
-    """In the traffic of the time at which it was driven."""
+    """Give what a leg should have taken, in the traffic of the time at which it was driven."""
     index = day.orders.index
     leg = index.leg(vehicle, place_of(index, before.step) or 0, place_of(index, timed.step))
     return index.drive(before.end, leg.duration)[0] - before.end if leg else None
 
 
 def _travel(day: Day, forecast: DriverForecast, before: TimedStep, timed: TimedStep) -> float | None:
-    """None unless both ends were reported, with no pause, hold or wait for a window between them."""
+    """Give what a leg really took, if both ends were reported and no pause, hold or wait lies
+    between them.
+    """
     if (
         not (before.reported and before.reported.told[1] and timed.reported and timed.reported.told[0])
         or timed.pauses

@@ -13,7 +13,7 @@ _POSTCODE_REACH = 1.0
 
 
 class Areas:
-    """Each area is loaded once."""
+    """Looks up the areas that a point lies in, and loads each area only once."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database

@@ -184,7 +184,9 @@ class _Search:
 
 
 def _may_name_a_house(reading: Reading) -> bool:
-    """Its street is still among the unread words then."""
+    """Whether what was read as the street may be a house's name, so that the street is among the unread
+    words.
+    """
     return reading.number is None and reading.street.span.start == 0 and not reading.street.slips
 
 

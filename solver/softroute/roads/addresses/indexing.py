@@ -57,7 +57,7 @@ class AddressWriter:
         self._name_id = lru_cache(maxsize=4096)(self._store_name)
 
     def read_relations(self, relations: Iterable[Any]) -> None:
-        """They come last in an extract, but say which street some houses are on, and name the country."""
+        """Note which street some houses are on, and the country, from the relations that end an extract."""
         for relation in relations:
             tags = relation.tags
             if tags.get("type") in ("associatedStreet", "street") and "name" in tags:
@@ -84,7 +84,7 @@ class AddressWriter:
             self._add_area(tags, level, _REACH[kind], shapely.Point(middle).wkb)
 
     def finish(self) -> tuple[int, int]:
-        """Gives the numbers of doors and of streets' names."""
+        """Complete the index, and give the numbers of doors and of streets' names."""
         database = self._database
         self._name_towns()
         self._add_postal_towns()

@@ -85,7 +85,9 @@ class TypedAddress:
                     yield range(first, end)
 
     def _numbers_beside(self, street: range) -> Iterator[range]:
-        """Each with and without the word after it, if that may be its suffix."""
+        """List the numbers outside the street's words, each with and without a following word that may be its
+        suffix.
+        """
         words = self._words
         for first in (at for at, word in enumerate(words) if word[0].isdecimal() and at not in street):
             suffix = "".join(words[first + 1 : first + 2])
@@ -147,7 +149,10 @@ def _mentions(database: sqlite3.Connection, span: range, keys: Keys) -> Iterator
 
 
 def _slips(typed: Keys, key: str, is_core: bool) -> int | None:
-    """None if they are not the same name. A digit is never a slip: 5th Avenue is not 6th."""
+    """Count the slips between a typed name and a key, or give None if they are different names.
+
+    A digit is never a slip: 5th Avenue is not 6th.
+    """
     if is_core:
         return _CORE_SLIPS if key == typed.core and len(key) > 3 else None
     slips = min(OSA.distance(key, form) for form in typed.whole)

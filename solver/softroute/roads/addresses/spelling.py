@@ -24,7 +24,7 @@ _LISTS = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8")
 
 
 def folded(text: str) -> str:
-    """In lower case, and without accents."""
+    """Put text into lower case, and take its accents off."""
     return unicodedata.normalize("NFKD", text.replace("º", " ").casefold()).translate(_PLAIN)
 
 
@@ -41,7 +41,7 @@ def _short_forms(table: str) -> dict[str, str]:
 
 
 def _joined(words: Sequence[str]) -> str:
-    """Both "ü" and "ue" come out as "u"."""
+    """Join words into one key, in which both "ü" and "ue" come out as "u"."""
     return re.sub(r"(?<=[aou])e+|-", "", "".join(words))
 
 
@@ -95,6 +95,6 @@ def house_numbers(tag: str) -> set[str]:
 
 
 def postcode_key(text: str) -> str:
-    """Without a country's letters in front, or what follows the digits."""
+    """Reduce a postcode to its key, without a country's letters in front or what follows the digits."""
     digits = re.match(r"(?:[a-z]{1,3}[- ]?)?([0-9]{4,6})", folded(text).strip())
     return digits[1] if digits else "".join(words_in(text))

@@ -32,7 +32,7 @@ def proven_min_vehicles(scenario: Scenario, *, all_served: bool = False) -> int:
 
 
 def vehicles_needed(scenario: Scenario, served: Sequence[int]) -> int:
-    """For the locks, and for the loads and the work of these stops."""
+    """Count the vehicles that the locks need, or the loads and the work of these stops."""
     locks = len(scenario.rules.locked)
     if not served:
         return locks
@@ -67,7 +67,7 @@ def _vehicles_to_hold(amounts: Floats, sizes: Floats, counts: NDArray[np.intp]) 
 
 
 def _least_work(scenario: Scenario, stops: NDArray[np.intp]) -> Floats:
-    """Each stop takes its service, and at least the quickest leg into it."""
+    """Give the least time that each stop takes: its service, and the quickest leg into it."""
     network = scenario.network
     kinds = scenario.data.vehicles
     is_limited = np.minimum(kinds["closes"], kinds["max_duration"]).max() < HORIZON

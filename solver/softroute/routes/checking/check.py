@@ -6,12 +6,14 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from softroute.model.allowance import Allowance
+from softroute.model.amounts import as_list
 from softroute.model.base import TOLERANCE
 from softroute.model.options import Lock, Rules
 from softroute.model.plan import BrokenRule, Plan, Reload, Route, Visit
-from softroute.model.problem import Stop, Vehicle, as_list
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.soft import limit_as_time
+from softroute.model.stops import Stop
+from softroute.model.vehicles import Vehicle
 from softroute.routes.checking.journey import Journey
 
 Breach = tuple[str, str | None, float | None]
@@ -30,7 +32,7 @@ def plan_rules(index: ProblemIndex, rules: Rules, plan: Plan) -> list[BrokenRule
 def route_rules(
     index: ProblemIndex, rules: Rules, allowances: Sequence[Allowance], route: Route, number: int
 ) -> list[BrokenRule]:
-    """Those that one route breaks by itself. `allowances` has one entry for each stop."""
+    """List the rules that one route breaks by itself. `allowances` has one entry for each stop."""
     breaches = (
         *_vehicle_rules(index, route),
         *_under_way_rules(index, route),
@@ -69,7 +71,7 @@ def orders_of(plan: Plan) -> list[list[str]]:
 
 
 def relation_rules(index: ProblemIndex, routes: Sequence[Sequence[str]]) -> Iterator[BrokenRule]:
-    """Of each relation that these routes break, the first stop that is out of place."""
+    """Name the first stop that is out of place, for each relation that these routes break."""
     if not index.problem.relations:
         return
     where = {stop: (route, at) for route, stops in enumerate(routes) for at, stop in enumerate(stops)}

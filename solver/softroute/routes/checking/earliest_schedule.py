@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from softroute.model.allowance import Allowance
 from softroute.model.base import TOLERANCE
 from softroute.model.plan import Rest
-from softroute.model.problem import MOST_PAUSES
 from softroute.model.problem_index import NO_STRETCH, ProblemIndex
 from softroute.model.runs import Tour
+from softroute.model.vehicles import MOST_PAUSES
 from softroute.routes.checking.journey import Journey
 
 
 class EarliestSchedule:
-    """Each visit starts as soon as it may, and each pause comes when it can wait no longer."""
+    """A route's times if each visit starts as soon as it may, and each pause comes as late as it can."""
 
     def __init__(self, index: ProblemIndex, allowances: Sequence[Allowance], tour: Tour) -> None:
         vehicle = tour.vehicle

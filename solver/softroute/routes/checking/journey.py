@@ -6,8 +6,9 @@ from collections.abc import Iterable
 
 from softroute.model.base import TOLERANCE
 from softroute.model.plan import Rest, Visit
-from softroute.model.problem import Stop, spent_of_rests
 from softroute.model.problem_index import NO_STRETCH, ProblemIndex
+from softroute.model.stops import Stop
+from softroute.model.vehicles import spent_of_rests
 
 MOMENT = 1e-5
 """A pause that starts this near the end of a leg or a wait comes after it."""
@@ -52,7 +53,7 @@ class Journey:
         return found is not None
 
     def drive(self, duration: float, until: float = float("inf")) -> float:
-        """For what takes `duration` in free traffic, but not beyond `until`. Gives what is left."""
+        """Drive what takes `duration` in free traffic, but not beyond `until`, and give what is left."""
         end, left = self._index.drive(self.clock, duration, until)
         self.driving += end - self.clock
         self._spend(end - self.clock, is_driving=True)
@@ -60,7 +61,9 @@ class Journey:
         return left
 
     def wait_until(self, start: float) -> float:
-        """Gives the time that is not spent on pauses. It is negative if `start` is too early."""
+        """Take the pauses before `start`, and give the time that is left to wait: negative if
+        it has passed.
+        """
         waited = 0.0
         while self.ahead and self.ahead[0].start < start - MOMENT:
             waited += self.ahead[0].start - self.clock
@@ -90,9 +93,10 @@ class Journey:
 
 
 def earliest_start(stop: Stop, planned: Visit) -> float:
-    """On a real day: the earlier of the planned start and the opening of the window nearest to that.
+    """Give the time before which a driver does not start a visit on a real day.
 
-    A plan may also wait beyond an opening, to shorten a ride or to miss a jam. Then the driver does too.
+    That is the planned start, or the opening of the nearest window if that is earlier. A plan may also wait
+    beyond an opening, for example to miss a jam. Then the driver does too.
     """
     if planned.wait > MOMENT:
         return planned.start

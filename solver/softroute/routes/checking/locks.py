@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, combinations, islice, product
 
+from softroute.model.amounts import as_list
 from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
 from softroute.model.options import Lock, Options, Rules, check_routes
 from softroute.model.plan import BrokenRule
-from softroute.model.problem import as_list
 from softroute.model.runs import Tour
 from softroute.routes.checking.check import relation_rules
 from softroute.routes.checking.plans import judged_route
@@ -104,7 +104,7 @@ def _tour_of(scenario: Scenario, lock: Lock) -> Tour:
 
 
 def _with_reloads(scenario: Scenario, tour: Tour) -> Iterator[Tour]:
-    """Without any, then with each as late as the loads allow, and then in every other way."""
+    """Give ways to add reloads to a tour: none, then each as late as the loads allow, then all others."""
     depots = scenario.network.index.duties[tour.vehicle].reload_depots
     most = min(scenario.problem.vehicles[tour.vehicle].max_trips, len(tour.stops)) - 1
     all_cuts = (combinations(range(1, len(tour.stops)), count) for count in range(1, most + 1))

@@ -7,8 +7,8 @@ from itertools import count, pairwise
 from types import SimpleNamespace
 from typing import Any
 
+from softroute.model.amounts import as_list
 from softroute.model.own_rules import OwnRule, field_of
-from softroute.model.problem import as_list
 from softroute.model.problem_index import NO_STRETCH, ProblemIndex
 from softroute.model.runs import Tour
 
@@ -16,7 +16,7 @@ _MOST_LINES = 2_000_000
 
 
 class _EndlessError(BaseException):
-    """Not an Exception, so that the rule cannot catch it."""
+    """Ends a rule that does not return. It is no Exception, so that the rule cannot catch it."""
 
 
 def own_costs(

@@ -7,9 +7,9 @@ from statistics import NormalDist
 from softroute.formats.input_warnings import idle_skip_costs
 from softroute.model.base import TOLERANCE
 from softroute.model.plan import Notice, Route, numbered
-from softroute.model.problem import state_of
 from softroute.model.risk import Sampling
 from softroute.model.times import SECONDS_IN
+from softroute.model.vehicles import state_of
 from softroute.routes.scenario import Scenario
 from softroute.routes.simulation.results import affordable_samples, simulation_of
 
@@ -64,7 +64,10 @@ def _long_days(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
 
 
 def _chances_not_met(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
-    """By simulation. Where the search reckons that a stop has its chance, bad luck in that is allowed for."""
+    """Simulate the plan, and name the stops that lack their chance of being on time.
+
+    Where the search reckons that a stop has it, bad luck in the simulation is allowed for.
+    """
     chance = scenario.rules.on_time
     if not (chance and scenario.rules.variation and scenario.data.times_vary):
         return

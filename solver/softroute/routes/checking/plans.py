@@ -41,7 +41,10 @@ class JudgedRoute(NamedTuple):
 
 
 def checked_plan(scenario: Scenario, tours: Sequence[Tour], earlier: Sequence[GivenRoute] = ()) -> Plan:
-    """Its routes are in order of number, which they take from those `earlier` that they resemble."""
+    """Write tours up as a plan. Raises InvalidPlanError if that breaks a rule.
+
+    The routes are in order of number, which they take from the `earlier` ones that they resemble.
+    """
     ordered = sorted(tours, key=lambda tour: (tour.vehicle, tour.stops[0]))
     known = zip(ordered, _identities(scenario, ordered, earlier), strict=True)
     found = _judged(scenario, sorted(known, key=lambda route: route[1].number))

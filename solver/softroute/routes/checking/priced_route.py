@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from softroute.model.allowance import Allowance
 from softroute.model.identities import Identity
 from softroute.model.plan import Reload, Rest, Route, Summary
-from softroute.model.problem import Stop, Vehicle
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
+from softroute.model.stops import Stop
+from softroute.model.vehicles import Vehicle
 from softroute.routes.checking.journey import Journey
 
 
@@ -28,7 +29,7 @@ class Times(NamedTuple):
 def priced_route(
     index: ProblemIndex, allowances: Sequence[Allowance], tour: Tour, times: Times, identity: Identity | None
 ) -> tuple[Route, float]:
-    """Its cost is without penalties."""
+    """Write a tour up with these times, and give its cost without penalties."""
     vehicle = index.problem.vehicles[tour.vehicle]
     departure = times.starts[0]
     breaks, rests = (

@@ -68,7 +68,7 @@ def suitable_types(scenario: Scenario) -> Flags:
 
 
 def required(scenario: Scenario, stops: Iterable[int]) -> list[int]:
-    """Those of `stops` that are not optional."""
+    """Pick the stops that are not optional."""
     is_optional = scenario.data.stop_rules["is_optional"]
     return [stop for stop in stops if not is_optional[stop]]
 
@@ -80,7 +80,7 @@ def priority_left_out(scenario: Scenario, wanted: NDArray[np.uint32], tours: Ite
 
 
 def serves_all(scenario: Scenario, wanted: NDArray[np.uint32], tours: Iterable[Tour]) -> bool:
-    """Those of the `wanted` stops that are not optional, or an alternative to each."""
+    """Whether the tours serve every wanted stop that is not optional, or an alternative to it."""
     served = (stop for tour in tours for stop in tour.stops)
     return not required(scenario, scenario.network.index.left_out(wanted.tolist(), served))
 
@@ -117,7 +117,7 @@ def _is_served_alone(scenario: Scenario, stop: int, passed: NDArray[np.intp]) ->
 
 
 def _tests_passed(scenario: Scenario) -> NDArray[np.intp]:
-    """By vehicle type and place: how many of the reasons, in their order, may not apply.
+    """Count, by vehicle type and place, how many of the reasons in their order may not apply.
 
     Each test is optimistic, so a stop that fails it cannot be served by that type on any route.
     """
@@ -152,7 +152,10 @@ def _tests_passed(scenario: Scenario) -> NDArray[np.intp]:
 
 
 def _peak_loads(scenario: Scenario, pickups: list[int], deliveries: list[int]) -> FloatGrid:
-    """By place and kind: the most on board if it is served alone. A shipment's is at its pickup."""
+    """Give, by place and kind, the most on board if that stop is served alone.
+
+    A shipment's is at its pickup.
+    """
     demand, pickup, shipped = (scenario.data.cargo[field] for field in ("demand", "pickup", "shipped"))
     peaks = np.maximum(demand, pickup)
     peaks[pickups] = np.maximum.reduce(
@@ -166,7 +169,7 @@ def _peak_loads(scenario: Scenario, pickups: list[int], deliveries: list[int]) -
 
 
 def _time_tests(scenario: Scenario, vehicle: int, there: Floats, back: Floats) -> tuple[Flags, Flags]:
-    """By place: whether some window may be kept, and whether that may be within `max_duration`."""
+    """Say, by place, whether some window may be kept, and whether that may be within `max_duration`."""
     data = scenario.data
     network = scenario.network
     kind = data.vehicles[vehicle]

@@ -31,7 +31,7 @@ class TimeTables(NamedTuple):
 
 
 class _Times(NamedTuple):
-    """Those of one stop, and of all others with its windows and terms."""
+    """The windows and prices of one stop, which others with the same windows and terms share."""
 
     fields: tuple[float, ...]
     """Of its row among the places."""
@@ -115,7 +115,7 @@ def _repeated(
 
 
 def reload_times(problem: Problem) -> list[float]:
-    """In the order of their rows among the places."""
+    """List the different lengths of a reload, in the order of their rows among the places."""
     return sorted({vehicle.reload_time for vehicle in problem.vehicles})
 
 
@@ -130,7 +130,7 @@ def _under(pricing: Pricing, allowance: Allowance) -> tuple[Allowance, tuple[flo
 
 
 def _outer(spans: list[Span], allowance: Allowance, earliest: float) -> list[Span]:
-    """Each window with its allowance, as far as the windows beside it."""
+    """Widen each window by its allowance, as far as the windows beside it."""
     floors = [min(earliest, spans[0][0]), *(due for _, due in spans[:-1])]
     ceilings = [*(ready for ready, _ in spans[1:]), HORIZON]
     return [

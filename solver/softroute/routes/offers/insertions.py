@@ -29,7 +29,7 @@ class Insertion(NamedTuple):
 
 class Insertions:
     def __init__(self, scenario: Scenario, tours: Sequence[Tour], like: int) -> None:
-        """For stops that differ from `like` in their windows alone, and are tied to no others.
+        """List the gaps for stops that differ from `like` in their windows alone, and are tied to no others.
 
         An empty tour is a spare vehicle. One that has no schedule takes no stop.
         """

@@ -23,7 +23,7 @@ def note_alternatives(stop_rules: Table[StopRules], index: ProblemIndex) -> None
 
 
 def one_of_each(index: ProblemIndex, stops: Iterable[int]) -> list[int]:
-    """Of the alternatives among `stops`, the first alone."""
+    """Drop every stop that is an alternative to an earlier one among `stops`."""
     firsts: dict[int, int] = {}
     for stop in stops:
         firsts.setdefault(index.leader(stop), stop)

@@ -7,7 +7,8 @@ import numpy as np
 
 from softroute.compiling import Integers, Struct, entry
 from softroute.model.options import Rules
-from softroute.model.problem import Problem, state_of
+from softroute.model.problem import Problem
+from softroute.model.vehicles import state_of
 from softroute.routes.data import ProblemData, VehicleType
 from softroute.routes.rules.route_rules import Effect, RouteRule
 from softroute.routes.rules.visits import Visits

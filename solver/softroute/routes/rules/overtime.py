@@ -3,7 +3,7 @@
 import math
 
 from softroute.compiling import inline
-from softroute.model.problem import Vehicle
+from softroute.model.vehicles import Vehicle
 from softroute.routes.data import VehicleType
 from softroute.routes.scheduling.cost_functions import Timing
 

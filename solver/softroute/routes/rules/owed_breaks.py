@@ -3,7 +3,7 @@
 import math
 
 from softroute.compiling import inline, kernel, signed
-from softroute.model.problem import Break as GivenBreak
+from softroute.model.vehicles import Break as GivenBreak
 from softroute.routes.data import SLACK, Break, ProblemData, VehicleType
 from softroute.routes.scheduling.breaks import MOMENT, break_of
 from softroute.routes.scheduling.buffers import ScheduleBuffers, service_at
@@ -12,7 +12,7 @@ from softroute.routes.travel.traffic import departure
 
 
 def binding_length(vehicle: VehicleType, opens: float, closes: float, pause: GivenBreak) -> float:
-    """Its `owed_after`. Infinite if the type's hours leave no longer route a way round it anyhow."""
+    """Give a break's `owed_after`, or infinity if the type's hours leave no longer route a way round it."""
     escape = min(max(closes - vehicle.opens, vehicle.closes - opens - pause.duration), vehicle.max_duration)
     return pause.owed_after if pause.owed_after is not None and pause.owed_after < escape else math.inf
 

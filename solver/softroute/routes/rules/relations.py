@@ -33,7 +33,7 @@ class RelationTables(NamedTuple):
 
 
 def relation_tables(stop_rules: Table[StopRules], network: Network) -> RelationTables:
-    """It also notes each stop's range of memberships."""
+    """Lay the relations out, and note each stop's range of memberships in `stop_rules`."""
     relations = []
     members: list[int] = []
     memberships = []
@@ -55,7 +55,7 @@ def relation_tables(stop_rules: Table[StopRules], network: Network) -> RelationT
 
 @inline
 def memberships_of(data: ProblemData, place: int) -> range:
-    """Its rows of `ProblemData.memberships`."""
+    """Give a place's rows of `ProblemData.memberships`."""
     rules = data.stop_rules[place]
     return range(signed(rules.first_membership), signed(rules.end_membership))
 

@@ -38,7 +38,9 @@ class Visits:
         return vehicle if len(self.costs) > 1 else 0
 
     def allowed(self, *reasons: Reason) -> FlagGrid:
-        """Where no rule stands against it for one of these reasons, or without any for any reason."""
+        """Say, by type and place, where nothing bars a visit for one of these reasons, or by
+        default for any.
+        """
         allowed = np.ones(self._shape, bool)
         for reason, barred in self._barred.items():
             if reason in reasons or not reasons:

@@ -20,7 +20,7 @@ MOMENT = 1e-5
 
 
 class Way(NamedTuple):
-    """From the end of a service: `before`, then `driving` in free traffic, then `after`, then any wait."""
+    """One way to get from the end of a service to the next: `before`, `driving`, `after`, and any wait."""
 
     leave_from: float
     leave_by: float
@@ -64,7 +64,7 @@ def may_be_in(data: ProblemData, vehicle: VehicleType, layer: int, start_by: flo
 
 @inline
 def way_count(data: ProblemData, vehicle: VehicleType, first: int, end: int) -> int:
-    """For going from layer `first` to layer `end`."""
+    """Count the ways to take the breaks from layer `first` to layer `end` between two visits."""
     if first == end or not data.has_traffic:
         return 1
     return 1 + (end - first) * _choices(break_of(data, vehicle, first))

@@ -18,7 +18,7 @@ from softroute.compiling import (
     signed,
     table,
 )
-from softroute.model.problem import MOST_BREAKS, MOST_PAUSES
+from softroute.model.vehicles import MOST_BREAKS, MOST_PAUSES
 from softroute.routes.data import NOBODY, Place, ProblemData, VehicleType
 from softroute.routes.scheduling.cost_functions import CostFunctions, new_cost_functions
 from softroute.routes.scheduling.transit import SCRATCH_ROWS, Transit
@@ -35,7 +35,7 @@ _SPARE_POSITIONS = 2
 
 
 class DepartureRange:
-    """With the best timing within it, were there no limit on duration."""
+    """A range of departures, and the best timing within it were there no limit on duration."""
 
     lo: float
     hi: float

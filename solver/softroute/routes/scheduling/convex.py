@@ -46,7 +46,7 @@ def add_convex_prices(
     backwards: bool,
     target: int,
 ) -> None:
-    """As `add_prices`."""
+    """Do what `add_prices` does, in one walk that ends at the lowest point."""
     functions.sizes[target] = 0
     size = signed(functions.sizes[source])
     count = signed(data.places[place].end_price) - signed(data.places[place].first_price)
@@ -70,7 +70,7 @@ def add_convex_prices(
 
 @kernel
 def best_convex_meeting(functions: CostFunctions, ahead: int, delay: float, behind: int) -> Timing:
-    """As `best_meeting`."""
+    """Do what `best_meeting` does, in one walk that ends at the lowest point."""
     size = signed(functions.sizes[ahead])
     index = 0
     number = signed(functions.sizes[behind]) - 1

@@ -28,7 +28,8 @@ _UNPAID, _ALL_PAID, _AVOIDED = range(3)
 def best_by_duration(
     data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers, best: Timing
 ) -> Timing:
-    """Gives the better of `best` and what it finds, whose timetable is then the kept one.
+    """Schedule the route in each range of durations. Give the better of that and `best`, and keep its
+    timetable.
 
     Where a replay pauses otherwise than the scheduler expected, the scheduler tries again with those pauses.
     """

@@ -70,7 +70,9 @@ def _list_departures(
 def _add_departures(
     data: ProblemData, buffers: ScheduleBuffers, count: int, direct: float, spare: float, lo: float, hi: float
 ) -> int:
-    """Those that go with one edge, which a route that leaves at `direct` meets without waiting."""
+    """List the departures that go with one edge, which a route that leaves at `direct` meets
+    without waiting.
+    """
     longest_waits = int(min(spare / data.max_wait, buffers.size)) if data.max_wait > 0 else 0
     for waits in range(longest_waits + 1):
         waited = waits * data.max_wait if waits else 0.0

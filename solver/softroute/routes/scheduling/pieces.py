@@ -83,7 +83,7 @@ def no_worse(a: Piece, b: Piece, time: float) -> bool:
 
 @inline
 def crossing(a: Piece, b: Piece, lo: float, hi: float) -> float:
-    """Where two pieces change places, given that one is better at `lo` and the other at `hi`."""
+    """Give the time at which two pieces change places, if one is better at `lo` and the other at `hi`."""
     if abs(a.rate - b.rate) > LEVEL:
         return min(max((b.cost - a.cost) / (a.rate - b.rate), lo), hi)
     if abs(a.span_rate - b.span_rate) > LEVEL:

@@ -59,7 +59,9 @@ def _weigh_losses(pieces: Table[Piece], losses: Floats) -> float:
 
 @inline
 def _area_lost(a: Piece, b: Piece) -> float:
-    """Infinite if they must stay apart: no start between them is valid, or one of them has no end."""
+    """Measure what joining two pieces loses: infinity if no start between them is valid, or
+    one has no end.
+    """
     width = b.hi - a.lo
     if b.lo > a.hi + TIE or width > HORIZON / 4:
         return math.inf

@@ -13,7 +13,10 @@ from softroute.routes.scheduling.transit import begin_ahead, begin_behind, best_
 def timing_within(
     data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers, lo: float, hi: float
 ) -> Timing:
-    """Its `start` is the departure. `max_duration` is sure to hold only if the range is a point."""
+    """Find the best timing that leaves within a range.
+
+    It is sure to keep `max_duration` only if that is a point.
+    """
     functions = buffers.functions
     end_by = min(vehicle.closes, hi + vehicle.max_duration)
     behind = row_at(buffers, buffers.size + 1)
@@ -34,7 +37,7 @@ def timing_within(
 
 @kernel
 def _keep_within_limits(vehicle: VehicleType, buffers: ScheduleBuffers, at: int) -> None:
-    """Its cost functions must not be held. The times of the two ends are limited elsewhere."""
+    """Cut a position's cost functions, which must not be held, down to its bounds on starts and on layers."""
     position = buffers.positions[at]
     for layer in range(vehicle.break_count + 1):
         row = row_at(buffers, at) + layer

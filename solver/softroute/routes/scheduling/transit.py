@@ -41,7 +41,10 @@ _CARRIED, _ONE, _OTHER = range(1, SCRATCH_ROWS)
 
 
 class Transit(NamedTuple):
-    """From the start of a service to that of the next. Both are rows of `ProblemData.places`."""
+    """The step from the start of a service to that of the next.
+
+    Both ends are rows of `ProblemData.places`.
+    """
 
     origin: int
     destination: int
@@ -245,7 +248,7 @@ def _carry_held(
 def _carry_plainly(
     data: ProblemData, functions: CostFunctions, source: int, transit: Transit, backwards: bool
 ) -> tuple[int, float]:
-    """With no break, and with traffic or a limit on waiting but not both."""
+    """Carry a cost function over a step that has no break, and not both traffic and a limit on waiting."""
     service = data.places[transit.origin].service
     if data.has_traffic:
         direction, before, after = (BACKWARDS, 0.0, service) if backwards else (FORWARDS, service, 0.0)
@@ -285,7 +288,7 @@ def _carry_backwards(
 
 @inline
 def _wait(data: ProblemData, functions: CostFunctions, delay: float, destination: int) -> None:
-    """From the one scratch row into the other."""
+    """Let a wait follow the cost function in one scratch row, and put the result into the other."""
     if wait_limit(data, destination) == math.inf:
         hold_after(functions, _OTHER, delay, _ONE)
     else:

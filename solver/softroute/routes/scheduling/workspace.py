@@ -7,7 +7,10 @@ from softroute.routes.scheduling.buffers import ScheduleBuffers, new_schedule_bu
 
 
 class Workspace(threading.local):
-    """Each thread has its own buffers, which are kept for as long as they suit the next route."""
+    """The scheduler's buffers, one set for each thread.
+
+    They are kept for as long as they suit the next route.
+    """
 
     def __init__(self, layers: int, room: int, bisections: int, scratch: int) -> None:
         self._layers = layers
@@ -17,7 +20,7 @@ class Workspace(threading.local):
 
     @property
     def room(self) -> int:
-        """For the pieces of a cost function, when the last route was scheduled."""
+        """How many pieces a cost function could have when the last route was scheduled."""
         return self._buffers.functions.pieces.shape[1]
 
     @property

@@ -11,9 +11,10 @@ from softroute.compiling import FloatGrid, Floats, table_of
 from softroute.model.base import TOLERANCE
 from softroute.model.faults import InputError
 from softroute.model.plan import Reload, Route, Visit
-from softroute.model.problem import Problem, Vehicle
+from softroute.model.problem import Problem
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.risk import Percentiles, Sampling, SimulatedRoute, SimulatedVisit, Simulation
+from softroute.model.vehicles import Vehicle
 from softroute.routes.checking.journey import MOMENT, earliest_start
 from softroute.routes.simulation.random_days import Halt, Speed, Stage, drive_days
 from softroute.routes.under_way import with_single_vehicles
@@ -50,7 +51,7 @@ class RandomDays:
         )
 
     def starts(self, departure: float, ways: Sequence[Way]) -> FloatGrid:
-        """By way and day."""
+        """Drive a route on every day, and give the starts by way and day."""
         shape = len(ways), len(self._days)
         if math.prod(shape) > _MOST_CELLS:
             most = _MOST_CELLS // len(ways)

@@ -19,7 +19,7 @@ def among(places: Sequence[int], matrix: Any) -> PackedMatrix:
 
 
 def grown(matrix: Any, reaches: Sequence[Reach]) -> PackedMatrix:
-    """With one more place for each."""
+    """Give the matrix with one more place for each of `reaches`."""
     cells = np.pad(_cells(matrix), (0, len(reaches)))
     for place, reach in enumerate(reaches, len(matrix)):
         cells[place, :place] = [math.inf if leg is None else leg for leg in reach.outward]
@@ -32,6 +32,6 @@ def _cells(matrix: Any) -> Any:
 
 
 def _packed(cells: Any) -> PackedMatrix:
-    """At once, so that it does not hold on to the matrices that it was made from."""
+    """Pack cells now, so that the result does not hold on to the matrices that they came from."""
     flat = array("d", cells.tobytes())
     return PackedMatrix(len(cells), lambda: flat)

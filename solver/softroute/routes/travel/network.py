@@ -62,7 +62,7 @@ class VehicleTravel(NamedTuple):
 
 
 class Network:
-    """Of a problem that still asks for `roads`, it has only legs that no road can beat. See `part`."""
+    """A problem's legs. While it still asks for `roads`, they are only bounds that no road can beat."""
 
     def __init__(self, problem: Problem, geography: Geography = NOWHERE, *, is_brief: bool = False) -> None:
         """One that `is_brief` is used for too short a time to go through every pair of places."""
@@ -133,7 +133,7 @@ class Network:
         return measured.replace(matrices=matrices, matrix=self.vehicle_travel[0].matrix, symmetric=symmetric)
 
     def least_durations(self, place: int, *, inward: bool) -> Floats:
-        """From `place` to every place, or from every place to it, for any vehicle at any time."""
+        """Give the least that any vehicle takes at any time from `place` to each place, or the other way."""
         unlike = {travel: vehicle for vehicle, travel in enumerate(self.vehicle_travel)}.values()
         rows = (self.legs(vehicle, place, inward=inward)["duration"] for vehicle in unlike)
         return np.asarray(reduce(np.minimum, rows) * self.least_pace)
@@ -144,7 +144,7 @@ class Network:
 
     @cached_property
     def neighbours(self) -> IndexGrid:
-        """By place: the stops most likely to be served just before or after it."""
+        """List, by place, the stops most likely to be served just before or after it."""
         places = table(Place, self.anywhere + 1)
         edges = [
             (min(w[0] for w in stop.windows), max(w[1] for w in stop.windows))
@@ -176,7 +176,7 @@ class Network:
         return bool(self._given) or self._metric() in (DIMACS, NEAREST)
 
     def legs(self, vehicle: int, place: int, *, inward: bool) -> Table[Cell]:
-        """From `place` to every place, or from every place to it, in free traffic and without setups."""
+        """Give the legs from `place` to each place, or the other way, in free traffic and without setups."""
         row = table(Cell, self.anywhere + 1)
         matrix, distance_scale, duration_scale = self.vehicle_travel[vehicle]
         if place != self.anywhere:
@@ -236,7 +236,7 @@ class Network:
         return {"none": PLANE, "dimacs": DIMACS, "nearest": NEAREST}[self.problem.travel.rounding]
 
     def positions(self) -> FloatGrid:
-        """By place: x, y and z. A globe has the radius 1."""
+        """Give x, y and z by place. A globe has the radius 1."""
         points = self._points()[:-1]
         return np.column_stack([points[axis] for axis in "xyz"])
 

@@ -16,7 +16,7 @@ FORWARDS, BACKWARDS = range(2)
 
 @inline
 def arrival(data: ProblemData, departure: float, duration: float) -> float:
-    """At the end of a leg that takes `duration` in free traffic."""
+    """Give the time at the end of a leg that takes `duration` in free traffic."""
     return _drive(data, FORWARDS, departure, duration) if data.has_traffic else departure + duration
 
 
@@ -112,7 +112,7 @@ def drive_function(
 def _drive_piece(
     data: ProblemData, functions: CostFunctions, piece: Piece, direction: int, duration: float, target: int
 ) -> None:
-    """It is cut wherever the departure or the arrival passes into another period."""
+    """Carry one piece over a leg, cutting it wherever the departure or the arrival enters another period."""
     final = data.traffic.shape[1] - 1
     lo = piece.lo
     first = _period_at(data, direction, lo)

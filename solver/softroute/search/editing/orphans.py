@@ -53,7 +53,7 @@ def _is_broken(search: Search, stop: int) -> bool:
 
 @entry_if(lambda data: data.has_reloads)
 def _take_out_idle_reloads(search: Search, route: int) -> None:
-    """Also those that its vehicle may not make."""
+    """Take out the reloads that start no trip, and those that the vehicle may not make."""
     nodes = search.nodes
     vehicle = search.data.vehicles[search.routes[route].vehicle]
     trips = 1

@@ -103,7 +103,7 @@ def _late_stop(search: Search, route: int) -> int:
 
 @kernel
 def _any_stop(search: Search, route: int) -> int:
-    """At random among those that are not locked. One of an overloaded trip goes first."""
+    """Pick a stop that is not locked, at random. One of an overloaded trip goes first."""
     chosen = _NONE
     highest = -1.0
     at = signed(search.nodes[head(search, route)].next)

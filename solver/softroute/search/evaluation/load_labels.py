@@ -45,7 +45,7 @@ def _label_trip(search: Search, start: int) -> None:
 
 @inline
 def _label_kind(search: Search, start: int, kind: int) -> float:
-    """Gives the most on board."""
+    """Work out one kind of load in each gap of a trip, and give the most on board."""
     nodes = search.nodes
     last = signed(nodes[start].trip_end)
     demands = change = most = 0.0
@@ -134,7 +134,7 @@ def may_hold_both(search: Search, pickup: int, before: int, later: int) -> bool:
 
 @inline
 def fits_a_trip_alone(search: Search, stop: int, vehicle: int) -> bool:
-    """With its delivery, if it is a shipment's pickup."""
+    """Whether a stop's loads fit a trip of its own, with its delivery if it is a shipment's pickup."""
     for kind in range(search.boards.shape[1]):
         first, second = _both_ends(search, stop, kind)
         between = first.pickup + first.shipped + second.demand
@@ -146,7 +146,7 @@ def fits_a_trip_alone(search: Search, stop: int, vehicle: int) -> bool:
 
 @inline
 def _both_ends(search: Search, stop: int, kind: int) -> tuple[Cargo, Cargo]:
-    """Without a partner the second is empty."""
+    """Give the cargo of a stop and of its partner, which is empty if it has none."""
     partner = search.data.stop_rules[stop].partner
     return search.data.cargo[stop, kind], search.data.cargo[
         search.data.anywhere if partner == NOBODY else partner, kind

@@ -28,7 +28,7 @@ def trial_row(search: Search, number: int) -> int:
 
 @kernel
 def costs_ahead(search: Search, wanted: int) -> int:
-    """Gives its row."""
+    """Bring the cost functions of the route up to a node up to date, and give their row."""
     return _costs(search, wanted, False)
 
 
@@ -39,7 +39,7 @@ def costs_behind(search: Search, wanted: int) -> int:
 
 @inline
 def _costs(search: Search, wanted: int, backwards: bool) -> int:
-    """From the nearest node whose cost function still holds, or from the route's end."""
+    """Extend cost functions to a node, from the nearest one that still holds or from the route's end."""
     nodes = search.nodes
     vehicle = vehicle_of(search, wanted)
     at = wanted

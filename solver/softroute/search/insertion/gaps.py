@@ -106,7 +106,7 @@ def _along_route(search: Search, route: int, needs: Needs, count: int) -> int:
 
 @inline
 def _add(search: Search, at: int, needs: Needs, allowed: bool, count: int) -> int:
-    """Gives the new count."""
+    """List a gap if it passes the rough tests, and give the new count."""
     node = search.nodes[at]
     listing = search.gaps.listing
     passes = allowed & (node.listed != listing) & (node.free <= needs.free_by) & (node.latest >= needs.latest)

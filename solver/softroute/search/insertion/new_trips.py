@@ -19,7 +19,9 @@ _MOST_ROUTES = 24
 
 @kernel
 def list_trips(search: Search, stop: int) -> None:
-    """On the routes that the move has touched, and on some others."""
+    """List places for a stop on a trip of its own: on the routes that the move has touched,
+    and some others.
+    """
     move = search.move
     slots = search.slots - first_slot(search)
     offset = below(search, slots)
@@ -91,7 +93,7 @@ def spell_out(search: Search, stop: int, candidate: Candidate) -> None:
 
 @inline
 def _estimate(search: Search) -> float:
-    """Of an addition that lies in one gap."""
+    """Estimate the cost of an addition that lies in one gap."""
     data = search.data
     walk = begin_walk(search)
     gap = search.nodes[walk.gap]

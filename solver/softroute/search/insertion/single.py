@@ -49,7 +49,7 @@ def blinks(search: Search) -> bool:
 
 @inline
 def cheapest_insertion(search: Search, stop: int) -> Insertion:
-    """It looks further off only if nothing near will do, or if that would save a vehicle."""
+    """Find a stop's cheapest gap. It looks further off only if nothing near will do, or to save a vehicle."""
     if search.data.has_relations and search.data.marks[stop]:
         first, end = stretch_for(search, stop)
         if first != NOWHERE:
@@ -133,7 +133,7 @@ def _estimate_all(search: Search, stop: int) -> None:
 
 @inline
 def _estimate(search: Search, stop: int, gap: Node) -> float:
-    """Infinite if the stop cannot fit. Exact with hard windows, and otherwise seldom too high."""
+    """Estimate what a stop costs in a gap: exactly with hard windows, and otherwise seldom too high."""
     data = search.data
     place = data.places[stop]
     route = search.routes[gap.route]
@@ -182,7 +182,7 @@ def _cost_without_times(search: Search, stop: int, gap: Node, inward: Leg, outwa
 
 @inline
 def cost_of_using(search: Search, gap: Node) -> float:
-    """Its leg is saved, or an empty route is opened."""
+    """Give what using a gap costs by itself: its leg is saved, or an empty route is opened."""
     route = search.routes[gap.route]
     opening = search.parameters.per_vehicle + search.data.vehicles[route.vehicle].fixed_cost
     return -gap.cost if route.size else opening

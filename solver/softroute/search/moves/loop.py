@@ -80,7 +80,10 @@ def _take_up_links(search: Search) -> None:
 
 @inline
 def _ruin_somewhere(search: Search) -> None:
-    """It brings in one absent stop. With more, most moves would lose as much as they gain."""
+    """Begin a move, and bring one absent stop into it.
+
+    With more, most moves would lose as much as they gain.
+    """
     absent = search.absent_count
     stops = len(search.neighbours) - search.data.first_stop
     wanted = search.absent[below(search, absent)]

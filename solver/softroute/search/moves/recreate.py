@@ -81,7 +81,7 @@ def _place(search: Search, index: int) -> bool:
 
 @inline
 def _cheapest_alternative(search: Search, index: int) -> Insertion:
-    """Of a pooled stop and the others of its `one_of`. That one takes its place in the pool."""
+    """Find the cheapest insertion among a pooled stop and its alternatives, and put that stop in the pool."""
     data = search.data
     first = stop = signed(search.move.pool[index])
     best = nowhere()
@@ -195,7 +195,7 @@ def order_pool(search: Search) -> None:
 
 @inline
 def _shell_sort(entries: Indices, keys: Floats, count: int) -> None:
-    """On the few stops of a usual move it is an insertion sort."""
+    """Sort entries by their keys. On the few stops of a usual move this is an insertion sort."""
     stride = 1
     while stride < count // 9:
         stride = 3 * stride + 1

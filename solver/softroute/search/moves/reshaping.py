@@ -39,7 +39,7 @@ _RELOAD_AT_RANDOM = 0.25
 
 @inline
 def reshape(search: Search) -> None:
-    """At most one of the changes below, each by its chance."""
+    """Make at most one of the changes below, each by its chance."""
     parameters = search.parameters
     move = search.move
     draw = uniform(search) - parameters.random_insertion
@@ -234,7 +234,7 @@ def _insert_at_random(search: Search) -> None:
 
 @inline
 def _gap_at_random(search: Search) -> int:
-    """In one of the ruined routes, or in a new one. NOWHERE if the one that is drawn cannot take stops."""
+    """Draw a gap in a ruined route or a new one. It is NOWHERE if that route cannot take stops."""
     move = search.move
     vehicle = below(search, len(search.used))
     choice = below(search, move.touched + 1)

@@ -41,7 +41,7 @@ def reverse_from_cut(search: Search, route: int) -> None:
 
 @inline
 def _change_by_reversal(search: Search, one: int, other: int) -> float:
-    """In the cost of the two legs at its ends."""
+    """Give the change in the cost of the two legs at the ends of a stretch that is turned round."""
     a = search.nodes[one]
     b = search.nodes[other]
     vehicle = search.data.vehicles[search.routes[a.route].vehicle]
@@ -54,7 +54,7 @@ def _change_by_reversal(search: Search, one: int, other: int) -> float:
 
 @inline
 def _comes_before(search: Search, one: int, other: int) -> bool:
-    """It walks on from both, so it takes no longer than the stretch between them."""
+    """Whether one node comes before another. It walks on from both, so it takes only the steps between."""
     from_one = one
     from_other = other
     while True:

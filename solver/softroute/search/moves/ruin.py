@@ -102,7 +102,7 @@ def _cut_string(search: Search, stop: int, length: int, kept: int) -> None:
 
 @inline
 def _take_out_stops(search: Search, before: int, count: int) -> None:
-    """Of the `count` visits after `before`, reloads and locked stops stay."""
+    """Take out the `count` visits after `before`, but leave reloads and locked stops."""
     if not (search.data.has_reloads or search.data.has_locks):
         take_out(search, before, count)
         return

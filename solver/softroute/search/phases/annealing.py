@@ -29,7 +29,7 @@ _ADAPTING = 0.3
 
 
 class Annealing:
-    """On violations if `counting`, or else on cost. The levels above do not get worse."""
+    """A search that lowers violations if `counting`, or else cost. The levels above do not get worse."""
 
     def __init__(
         self,
@@ -163,7 +163,7 @@ def _temperatures(searcher: Searcher, tours: list[Tour], unit: float, counting: 
 
 
 def _ruin_more(searcher: Searcher) -> None:
-    """With windows it pays to cut more routes, and without them to cut longer strings."""
+    """Make moves larger. With windows it pays to cut more routes, and without them to cut longer strings."""
     parameters = searcher.parameters
     parameters.mean_removed *= 1.4 if searcher.data.priced else 1.5 if searcher.data.has_times else 1.3
     if not searcher.data.has_times:

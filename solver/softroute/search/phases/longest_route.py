@@ -17,7 +17,7 @@ _CUTS = 0.05, 1e-4
 
 
 class Shortening:
-    """As in fleet reduction, the stops that no longer fit are absent until the search has brought them in.
+    """A search that lowers the limit on duration, and then brings in the stops that no longer fit.
 
     Where the fleet cannot serve all, other stops may stay out in their place, if those weigh no more.
     """

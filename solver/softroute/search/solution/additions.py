@@ -25,7 +25,7 @@ def add(search: Search, before: int, visit: int) -> None:
 
 @inline
 def begin_walk(search: Search) -> Walk:
-    """At the node before the first new visit."""
+    """Start a walk at the node before the first new visit."""
     before = signed(search.addition.befores[0])
     return Walk(before, before, 0)
 

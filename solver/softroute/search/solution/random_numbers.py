@@ -8,7 +8,7 @@ from softroute.search.solution.state import Search
 
 @inline
 def uniform(search: Search) -> float:
-    """In [0, 1), from Vigna's xorshift64*."""
+    """Draw a number in [0, 1), by Vigna's xorshift64*."""
     bits = search.move.random
     bits ^= bits >> np.uint64(12)
     bits ^= bits << np.uint64(25)

@@ -19,7 +19,7 @@ def spare_reload(search: Search, vehicle: VehicleType, depot: int) -> int:
 
 @kernel
 def set_reload_rows(search: Search, route: int) -> None:
-    """They depend on the vehicle type, which may have changed."""
+    """Give a route's reloads the hours and length that its vehicle type has for them."""
     vehicle = search.data.vehicles[search.routes[route].vehicle]
     at = search.nodes[head(search, route)].next
     while is_visit(search, at):

@@ -63,7 +63,7 @@ def cut_up(
 
 
 def _owners(places: int, tours: Sequence[Tour], groups: Iterable[Sequence[int]]) -> Numbers:
-    """By place: one stop that stands for all those which a route or a group ties to it."""
+    """Give, by place, one stop that stands for all those which a route or a group ties to it."""
     owners = np.arange(places)
     served = np.fromiter(chain.from_iterable(tour.stops for tour in tours), np.intp)
     owners[served] = np.repeat([tour.stops[0] for tour in tours], [len(tour.stops) for tour in tours])
@@ -98,7 +98,7 @@ def halved(
 
 
 def _along_some_direction(centres: FloatGrid, random: np.random.Generator) -> NDArray[np.float64]:
-    """Of a few directions from one centre to another, the one in which they spread most."""
+    """Project the centres on the direction in which they spread most, of a few drawn at random."""
     origins, ends = centres[random.integers(len(centres), size=(2, _DIRECTIONS_TRIED))]
     directions = ends - origins
     directions /= np.linalg.norm(directions, axis=1, keepdims=True) + 1e-300

@@ -17,7 +17,7 @@ _WITH_UNPAID_TIME = 1e9, 0.53, 0.4, 0.07, 0, 0, 0
 
 
 def first_tours(scenario: Scenario, seed: int) -> list[Tour]:
-    """By savings where only loads limit a route, and else by IRCI's nearest neighbour."""
+    """Build routes by savings where only loads limit a route, and else by IRCI's nearest neighbour."""
     data = scenario.data
     is_plain = not (
         data.has_times or data.has_cargo or data.restricted or data.has_alternatives or data.has_rules

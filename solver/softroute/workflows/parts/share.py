@@ -53,7 +53,10 @@ class ShareOfWork:
         """No part needed all its time."""
 
     def do(self, deadline: float, stopped: Callable[[], bool]) -> Checkpoint:
-        """Each part gets time by its size. Those that find none left stay as they are."""
+        """Work on each part for a time that goes by its size.
+
+        Parts for which no time is left stay as they are.
+        """
         left = sum(len(cut.stops) for cut, fleet in self._parts if self._has_work(cut, fleet))
         for cut, fleet in self._parts:
             now = stopwatch.now()
@@ -100,7 +103,7 @@ class ShareOfWork:
         return solver.tours()
 
     def _solver(self, part: Part) -> Solver | None:
-        """None if it already has as few routes as it can."""
+        """Make the search for a part, or give None if it already has as few routes as it can."""
         spec = self._spec
         scenario = part.scenario
         most_routes = scenario.data.max_vehicles
@@ -116,7 +119,7 @@ class ShareOfWork:
 
 
 def _violations(part: Part) -> int:
-    """As far as the objective counts them."""
+    """Count a part's violations, if the objective counts them."""
     scenario = part.scenario
     if not (scenario.is_soft and "violations" in scenario.rules.objective):
         return 0

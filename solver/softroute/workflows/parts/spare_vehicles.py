@@ -82,7 +82,7 @@ def _provide_for(
 
 
 def _nearness(territory: Territory, cuts: Sequence[Cut], random: np.random.Generator) -> FloatGrid:
-    """By part and vehicle type: the share of the part's stops that the type's depot is near."""
+    """Give, by part and vehicle type, the share of the part's stops that the type's depot is near."""
     depots = territory.points[[duty.start for duty in territory.index.duties]]
     shares = np.zeros((len(cuts), len(depots)))
     for share, cut in zip(shares, cuts, strict=True):

@@ -11,9 +11,9 @@ from softroute.formats.tables.values.positions import pair_of
 from softroute.formats.tables.values.time_phrases import spans_in
 from softroute.formats.tables.values.times import TimeNotation
 from softroute.formats.tables.vocabulary import folded, means, mentions, words_in
+from softroute.model.amounts import as_list
 from softroute.model.complaints import quoted
 from softroute.model.kept import Fields
-from softroute.model.problem import as_list
 
 _OF_STOPS_ALONE = ("demand", "pickup", "service", "setup", "priority", "skip_cost", "soft", *SOFT_TERMS)
 _DEPOT_FIELDS = ("id", "x", "y", "lat", "lon", "address", "window")

@@ -12,8 +12,8 @@ from softroute.formats.tables.finding.sheets import Column, Sheet
 from softroute.formats.tables.stops.pickups import is_collected
 from softroute.formats.tables.stops.rows import Entry
 from softroute.formats.tables.vocabulary import means
+from softroute.model.amounts import as_list
 from softroute.model.complaints import rows_named
-from softroute.model.problem import as_list
 
 _PLACE = ("lat", "lon", "x", "y", "address")
 _VISITS_TRIED = 20

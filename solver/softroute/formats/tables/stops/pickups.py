@@ -6,8 +6,8 @@ from typing import Any
 from softroute.formats.raw_problem import RawProblem
 from softroute.formats.tables.stops.rows import Entry
 from softroute.formats.tables.vocabulary import means
+from softroute.model.amounts import as_list
 from softroute.model.complaints import quoted, rows_named
-from softroute.model.problem import as_list
 
 _UNPAIRED = (
     "its load has a minus, and no one row has it with a plus: for a shipment, name both rows alike in a"

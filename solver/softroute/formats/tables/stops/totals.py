@@ -6,7 +6,7 @@ from softroute.formats.tables.finding.sheets import Sheet
 from softroute.formats.tables.grids.cells import Row
 from softroute.formats.tables.stops.rows import Entry
 from softroute.formats.tables.vocabulary import means, mentions, words_in
-from softroute.model.problem import as_list
+from softroute.model.amounts import as_list
 
 
 class Totals:

@@ -8,7 +8,7 @@ from softroute.formats.tables.columns.loads import capacity_factors
 from softroute.formats.tables.finding.sheets import Sheet
 from softroute.formats.tables.stops.rows import Entry, RowReader
 from softroute.formats.tables.vocabulary import means
-from softroute.model.problem import as_list
+from softroute.model.amounts import as_list
 
 _PLATE = re.compile(r"(?=.*\d)(?=.*[A-Z].*[A-Z])(?=.{6})[A-ZÄÖÜ\d]{1,4}([ -][A-Z\d]{1,4}){1,3}")
 

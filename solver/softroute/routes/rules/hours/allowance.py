@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from softroute.compiling import Grid, Table, inline, kernel, table
-from softroute.model.problem import Problem, spent_of_rests
+from softroute.model.problem import Problem
+from softroute.model.vehicles import spent_of_rests
 from softroute.routes.data import SLACK, ProblemData, VehicleType, WorkLimit
 from softroute.routes.scheduling.breaks import break_of
 
@@ -93,7 +94,7 @@ def next_due(remaining: RemainingHours) -> tuple[int, float]:
 
 @inline
 def overrun_rule(remaining: RemainingHours) -> int:
-    """Of two, the one with the longer rest."""
+    """Give the rule that has been exceeded. If both have, it is the one with the longer rest."""
     return LONG if remaining.long < -GRACE else SHORT if remaining.short < -GRACE else NO_RULE
 
 

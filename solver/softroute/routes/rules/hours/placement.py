@@ -140,13 +140,13 @@ def _plan_next_option(buffers: ScheduleBuffers, depth: int, best: Timing) -> boo
 
 @inline
 def _promise(pause: PlannedPause) -> Timing:
-    """Of equals, one that leaves less resting to be done comes first."""
+    """Give the timing that an option may lead to. Among equals, less resting still to be done is better."""
     return Timing(pause.violations, pause.cost, pause.span, pause.more)
 
 
 @kernel
 def _list_options(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> None:
-    """For the pause that follows the planned ones: each spot up to where one is due."""
+    """List the places for the pause after the planned ones: each spot up to where one is due."""
     functions = buffers.functions
     buffers.option_counts[buffers.planned_count] = 0
     _expect_planned_rests(buffers)
@@ -176,7 +176,7 @@ def _ahead(buffers: ScheduleBuffers, position: int) -> int:
 
 @inline
 def _last_planned(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers) -> _Spot:
-    """Or the departure."""
+    """Give the spot of the last planned pause, or that of the departure."""
     after = 0
     left = buffers.positions[0].driving
     short, long = at_departure(data, vehicle)
@@ -196,7 +196,7 @@ def _last_planned(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuff
 def _next_spot(
     data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers, spot: _Spot, at: int, left: float
 ) -> _Spot:
-    """On from `spot`, with no pause, along what is `left` of the leg after a position."""
+    """Go on from `spot` without a pause, along what is `left` of the leg after a position."""
     served = service_at(data, buffers, at) if at > spot.after else 0.0
     due, spare = next_due(after_work(data, vehicle, RemainingHours(spot.short, spot.long), 0.0, served))
     driven = spare if spare < left - GRACE else left
@@ -220,7 +220,7 @@ def _next_spot(
 
 @kernel
 def _add_options(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers, spot: _Spot) -> None:
-    """Each rest, and each break, that is long enough to be of use there."""
+    """List each rest, and each break, that is long enough to be of use at this spot."""
     transit = transit_after(buffers, spot.after)
     behind = row_at(buffers, spot.after + 1)
     at_the_end = after_work(data, vehicle, RemainingHours(spot.short, spot.long), spot.driving, spot.service)
@@ -299,7 +299,7 @@ def _add_option(
 
 @inline
 def _time_to(data: ProblemData, buffers: ScheduleBuffers, spot: _Spot) -> float:
-    """From the start at its position."""
+    """Give the time from the start at a spot's position to the spot."""
     time = service_at(data, buffers, spot.after) + buffers.positions[spot.after].driving - spot.left
     for pause in buffers.planned[: buffers.planned_count]:
         time += pause.length if pause.after == spot.after else 0.0
@@ -308,7 +308,7 @@ def _time_to(data: ProblemData, buffers: ScheduleBuffers, spot: _Spot) -> float:
 
 @inline
 def _make_room(buffers: ScheduleBuffers, promise: Timing) -> int:
-    """Gives its place in the list. If that is full the worst goes, and for this one itself it is negative."""
+    """Make room for an option in the list, and give its place: negative if a full list has no worse one."""
     depth = buffers.planned_count
     options = buffers.options
     count = buffers.option_counts[depth]

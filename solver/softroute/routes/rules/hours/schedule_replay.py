@@ -104,7 +104,7 @@ def _drive(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers, at
 def _break_start(
     data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers, at: int, arrives: float
 ) -> float:
-    """Of the next break on this leg, if there is one. One that can stand for a rest comes late."""
+    """Give the start of the next break on this leg, if any. One that can stand for a rest comes late."""
     driver = buffers.driver
     if driver.next_break >= buffers.draft.layers[at + 1]:
         return math.inf
@@ -122,7 +122,9 @@ def _break_start(
 
 @kernel
 def _serve(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers, at: int) -> None:
-    """From arriving at a position, through its pauses and its wait, to the end of its service."""
+    """Take the driver from arriving at a position, through its pauses and its wait, to the end of its
+    service.
+    """
     driver = buffers.driver
     service = service_at(data, buffers, at)
     arrived = driver.clock
@@ -150,7 +152,7 @@ def _serve(data: ProblemData, vehicle: VehicleType, buffers: ScheduleBuffers, at
 
 @kernel
 def _planned_length(buffers: ScheduleBuffers, at: int) -> float:
-    """Of the next rest that is planned on the way from this position, or 0."""
+    """Give the length of the next rest that is planned on the way from this position, or 0."""
     driver = buffers.driver
     while driver.next_planned < buffers.planned_count:
         pause = buffers.planned[driver.next_planned]

@@ -48,7 +48,7 @@ def after_work(data: ProblemData, delay: Delay, driving: float, service: float, 
 
 @inline
 def _third(variance: float) -> float:
-    """Of a lognormal factor with mean 1."""
+    """Give the third central moment of a lognormal factor with mean 1."""
     return variance**2 * (3 + variance)
 
 

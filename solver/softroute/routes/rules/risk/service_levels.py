@@ -67,7 +67,7 @@ def _lower_until_it_holds(
 
 
 def _has_room(network: Network, data: ProblemData, certainty: float) -> Floats:
-    """By place: whether it surely has the chance alone, as one window leaves every type time to spare."""
+    """Say, by place, whether a stop surely has the chance alone, as its one window leaves time to spare."""
     places = data.places[: network.anywhere + 1]
     spread = math.hypot(data.travel_spread, data.day_spread)
     has_room = (places["end_window"] - places["first_window"] == 1) & (not data.has_traffic)

@@ -4,17 +4,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from softroute.model.complaints import quoted
 from softroute.model.faults import Finding
-
-if TYPE_CHECKING:
-    from softroute.model.problem import Problem
+from softroute.model.problem_fields import ProblemFields
 
 
-def reference_faults(problem: "Problem") -> Iterator[Finding]:
-    """Each vehicle type that a stop names, and the problem lacks."""
+def reference_faults(problem: ProblemFields) -> Iterator[Finding]:
+    """Find the vehicle types that a stop names and the problem lacks."""
     types = {vehicle.id for vehicle in problem.vehicles}
     for number, stop in enumerate(problem.stops):
         named: dict[str, Iterable[str]] = {
@@ -29,7 +26,7 @@ def reference_faults(problem: "Problem") -> Iterator[Finding]:
                 )
 
 
-def relation_faults(problem: "Problem") -> Iterator[Finding]:
+def relation_faults(problem: ProblemFields) -> Iterator[Finding]:
     """What keeps relations, shipments and positions from all holding once every stop is served."""
     if findings := [*_unknown_stops(problem)]:
         yield from findings
@@ -39,7 +36,7 @@ def relation_faults(problem: "Problem") -> Iterator[Finding]:
         yield from _impossible_orders(problem)
 
 
-def _unknown_stops(problem: "Problem") -> Iterator[Finding]:
+def _unknown_stops(problem: ProblemFields) -> Iterator[Finding]:
     known = {stop.id for stop in problem.stops} if problem.relations else set()
     for number, relation in enumerate(problem.relations):
         for stop, times in Counter(relation.stops).items():
@@ -49,7 +46,7 @@ def _unknown_stops(problem: "Problem") -> Iterator[Finding]:
                 yield Finding(("relations", number), f"names the stop {quoted(stop)} twice", "duplicate")
 
 
-def _shared_alternatives(problem: "Problem") -> Iterator[Finding]:
+def _shared_alternatives(problem: ProblemFields) -> Iterator[Finding]:
     taken = dict.fromkeys((stop for pair in _linked(problem) for stop in pair), "a shipment")
     for number, relation in enumerate(problem.relations):
         for stop in relation.stops if relation.kind == "one_of" else ():
@@ -59,8 +56,8 @@ def _shared_alternatives(problem: "Problem") -> Iterator[Finding]:
             taken[stop] = "another one_of"
 
 
-def _shared_routes(problem: "Problem") -> dict[str, str]:
-    """By stop: one that stands for all those which must be on its route."""
+def _shared_routes(problem: ProblemFields) -> dict[str, str]:
+    """Give, by stop, one that stands for all those which must be on its route."""
     leaders = {stop.id: stop.id for stop in problem.stops}
 
     def leader(stop: str) -> str:
@@ -74,14 +71,14 @@ def _shared_routes(problem: "Problem") -> dict[str, str]:
     return {stop: leader(stop) for stop in leaders}
 
 
-def _linked(problem: "Problem", *kinds: str) -> Iterator[tuple[str, str]]:
+def _linked(problem: ProblemFields, *kinds: str) -> Iterator[tuple[str, str]]:
     """The two stops of each shipment, and each two that follow each other in a relation of these kinds."""
     yield from ((shipment.pickup, shipment.delivery) for shipment in problem.shipments)
     for relation in problem.relations:
         yield from pairwise(relation.stops) if relation.kind in kinds else ()
 
 
-def _apart_on_one_route(problem: "Problem", route_of: dict[str, str]) -> Iterator[Finding]:
+def _apart_on_one_route(problem: ProblemFields, route_of: dict[str, str]) -> Iterator[Finding]:
     for number, relation in enumerate(problem.relations):
         firsts: dict[str, str] = {}
         for stop in relation.stops if relation.kind == "apart" else ():
@@ -90,7 +87,7 @@ def _apart_on_one_route(problem: "Problem", route_of: dict[str, str]) -> Iterato
                 yield Finding(("relations", number), message, "contradiction")
 
 
-def _impossible_orders(problem: "Problem") -> Iterator[Finding]:
+def _impossible_orders(problem: ProblemFields) -> Iterator[Finding]:
     stops = {stop.id: (number, stop.route_position) for number, stop in enumerate(problem.stops)}
     order = TopologicalSorter[str]()
     for earlier, later in _linked(problem, "sequence"):

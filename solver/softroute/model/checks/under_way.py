@@ -2,20 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from softroute.model.complaints import quoted
 from softroute.model.fault_codes import Code
 from softroute.model.faults import Finding
-
-if TYPE_CHECKING:
-    from softroute.model.problem import Problem, UnderWay, Vehicle
+from softroute.model.problem_fields import ProblemFields
+from softroute.model.vehicles import UnderWay, Vehicle
 
 Complaint = tuple[str, str, Code]
 """A field, what is wrong with it, and what kind of fault that is."""
 
 
-def state_faults(problem: "Problem") -> Iterator[Finding]:
+def state_faults(problem: ProblemFields) -> Iterator[Finding]:
     if not problem.under_way:
         return
     types = {vehicle.id: vehicle for vehicle in problem.vehicles}
@@ -31,7 +29,7 @@ def state_faults(problem: "Problem") -> Iterator[Finding]:
         yield from (Finding(("under_way", number, field), text, code) for field, text, code in complaints)
 
 
-def _place_faults(problem: "Problem", state: "UnderWay") -> Iterator[Complaint]:
+def _place_faults(problem: ProblemFields, state: UnderWay) -> Iterator[Complaint]:
     if state.stop and state.depot:
         yield "depot", "a vehicle is at a stop or at a depot: give one of them", "contradiction"
     if state.depot and all(depot.id != state.depot for depot in problem.depots):
@@ -44,7 +42,7 @@ def _place_faults(problem: "Problem", state: "UnderWay") -> Iterator[Complaint]:
         yield "left", "is later than time", "contradiction"
 
 
-def _type_faults(vehicle: "Vehicle", state: "UnderWay", of_type: Counter[str]) -> Iterator[Complaint]:
+def _type_faults(vehicle: Vehicle, state: UnderWay, of_type: Counter[str]) -> Iterator[Complaint]:
     of_type[vehicle.id] += 1
     if vehicle.count is not None and of_type[vehicle.id] > vehicle.count:
         yield "vehicle", f"that is more than the count of {quoted(vehicle.id)}", "contradiction"
@@ -63,7 +61,7 @@ def _type_faults(vehicle: "Vehicle", state: "UnderWay", of_type: Counter[str]) -
 class _Claims:
     """The names and stops that earlier vehicles have taken."""
 
-    def __init__(self, problem: "Problem") -> None:
+    def __init__(self, problem: ProblemFields) -> None:
         self.of_type = Counter[str]()
         self._stops = {stop.id for stop in problem.stops}
         self._partners = {s.pickup: s.delivery for s in problem.shipments}
@@ -72,7 +70,7 @@ class _Claims:
         self._names: set[str] = set()
         self._owners: dict[str, str] = {}
 
-    def faults(self, state: "UnderWay") -> Iterator[Complaint]:
+    def faults(self, state: UnderWay) -> Iterator[Complaint]:
         if state.name in self._names:
             yield "name", f"{quoted(state.name)} is under way twice", "duplicate"
         self._names.add(state.name)

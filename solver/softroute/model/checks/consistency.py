@@ -41,7 +41,7 @@ def contradictions(problem: Fields) -> Iterator[Finding]:
 
 
 def entries(problem: Fields, *parts: str) -> Iterator[tuple[Location, Fields]]:
-    """Each depot, stop or vehicle of the named parts, with its location."""
+    """List each depot, stop or vehicle of the named parts, with its location."""
     for part in parts:
         yield from listed_under(problem, part, ())
 

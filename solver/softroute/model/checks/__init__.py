@@ -1,0 +1,1 @@
+"""Finding the faults that lie between the fields of a problem."""

@@ -1,0 +1,139 @@
+"""Depots and stops, and what ties stops together."""
+
+from typing import Annotated, Literal
+
+from pydantic import (
+    AfterValidator,
+    ConfigDict,
+    Field,
+)
+
+from softroute.model.amounts import Amount, Extra, Window, as_list
+from softroute.model.base import (
+    Id,
+    Model,
+    NonNegative,
+    Number,
+    Positive,
+    Text,
+    Time,
+    added_field,
+)
+from softroute.model.complaints import CodedError
+from softroute.model.soft import Soft
+from softroute.model.vehicles import Vehicle
+
+
+def _latitude(degrees: float) -> float:
+    if abs(degrees) > 90:
+        raise CodedError(
+            "out_of_range", f"{degrees:g} is no latitude (-90 to 90); are latitude and longitude swapped?"
+        )
+    return degrees
+
+
+Latitude = Annotated[Number, AfterValidator(_latitude)]
+Longitude = Annotated[float, Field(strict=True, ge=-180, le=180)]
+
+
+class Place(Model):
+    id: Id
+    x: Number | None = None
+    y: Number | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    extra: Extra | None = None
+    address: Text | None = added_field(
+        description="Gives lat and lon where they are missing. Needs a region."
+    )
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        """(x, y), or (lon, lat)."""
+        across, up = (self.x, self.y) if self.lat is None else (self.lon, self.lat)
+        return None if across is None or up is None else (across, up)
+
+
+class Depot(Place):
+    """A place where routes start and end. Its `window` is never relaxed."""
+
+    window: Window | None = None
+
+
+class Preference(Model):
+    """The vehicle types that a stop would rather have, and what service by any other adds to the cost."""
+
+    vehicles: list[Id] = Field(min_length=1)
+    cost: NonNegative
+
+
+class Stop(Place):
+    """A place to serve. The service starts within one of its `windows`, or as `soft` allows."""
+
+    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
+
+    demand: Amount = 0.0
+    service: NonNegative = 0
+    windows: list[Window] = Field(default_factory=list, max_length=1000)
+    soft: Soft | None = None
+    skills: list[Id] = Field(default_factory=list)
+    priority: Positive = 1
+    pickup: Amount = added_field(0.0, description="Collected here, and carried to the end of the trip.")
+    setup: NonNegative = added_field(0.0, description="Time to park, unless the vehicle is already there.")
+    skip_cost: NonNegative | None = added_field(description="With this, the stop is optional.")
+    release: Time | None = added_field(description="The trip that serves it leaves no earlier.")
+    max_ride: NonNegative | None = added_field(
+        description="From its trip's leaving to its start, or for a collection from its end to the trip's."
+    )
+    service_by_vehicle: dict[Id, NonNegative] = added_field({}, description="By type, in place of service.")
+    setup_by_vehicle: dict[Id, NonNegative] = added_field({}, description="By type, in place of setup.")
+    prefers: Preference | None = added_field()
+    route_position: Literal["first", "last"] | None = added_field(
+        alias="position", description="Among the visits of its route."
+    )
+    """Its key is `position`. The attribute of that name has the stop's coordinates."""
+
+    def service_with(self, vehicle: Vehicle) -> float:
+        return self.service_by_vehicle.get(vehicle.id, self.service)
+
+    def setup_with(self, vehicle: Vehicle) -> float:
+        return self.setup_by_vehicle.get(vehicle.id, self.setup)
+
+    @property
+    def has_demand(self) -> bool:
+        return any(as_list(self.demand))
+
+    @property
+    def is_collection(self) -> bool:
+        """Whether goods are only taken away from it, so that its `max_ride` limits their way to the depot."""
+        return any(as_list(self.pickup)) and not self.has_demand
+
+    @property
+    def is_loaded_at_depot(self) -> bool:
+        """Whether a trip takes goods to it, as a `demand`, a `release` or a ride on the way out says."""
+        has_a_ride_out = self.max_ride is not None and not self.is_collection
+        return self.has_demand or self.release is not None or has_a_ride_out
+
+    @property
+    def required_priority(self) -> float:
+        """What leaving it out adds to a plan's `unassigned_priority`."""
+        return self.priority if self.skip_cost is None else 0.0
+
+
+class Shipment(Model):
+    """Goods that one vehicle takes from one stop to another, within one trip."""
+
+    pickup: Id
+    delivery: Id
+    load: Amount = 0.0
+    max_ride: NonNegative | None = added_field(description="From the pickup's end to the delivery's start.")
+
+
+class Relation(Model):
+    """Stops that share a route, do so in this order, keep apart, or are alternatives.
+
+    It binds only those that are served.
+    """
+
+    kind: Literal["together", "sequence", "apart", "one_of"]
+    stops: list[Id] = Field(min_length=2)
