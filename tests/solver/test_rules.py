@@ -221,7 +221,8 @@ def least_span(legs, windows, limits):
 def test_rides_with_hard_windows_and_paid_time_get_the_shortest_schedule(seed):
     draw = random.Random(seed)
     windows = [[opens := 25 * at + draw.randint(0, 40), opens + draw.randint(10, 90)] for at in range(4)]
-    out, shipped = draw.randint(35, 70), draw.randint(20, 45)
+    out = draw.randint(35, 70)
+    shipped = draw.randint(20, 45)
     stops = [{"windows": [window], "max_ride": out if at == 2 else None} for at, window in enumerate(windows)]
     shipments = [{"pickup": "b", "delivery": "d", "max_ride": shipped}]
     problem = day(*stops, shipments=shipments, vehicles=[{"id": "van", "duration_cost": 1}])
