@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import softroute
 from benchmarks import generated, report
 from softroute.model.options import Rules
+from softroute.routes.scheduling.prices import Pricing
 from softroute.search.phases.annealing import Annealing
 from softroute.search.phases.filling import repaired
 from softroute.workflows.problem_cache import ProblemCache
@@ -64,7 +65,8 @@ def measure(row: Row, size: int, seed: int) -> tuple[int, float]:
     """Anneal for a fixed time on the processor. Give the moves a second, and the best plan's cost."""
     cache = ProblemCache(softroute.Problem.model_validate(row.problem(size, seed)))
     scenario = cache.scenario(Rules(**row.rules or {}, objective=("cost",)))
-    search = Annealing(scenario, repaired(scenario, [], seed), 1, row.is_counting, None, seed)
+    pricing = Pricing.COUNTED if row.is_counting else Pricing.EXACT
+    search = Annealing(scenario, repaired(scenario, [], seed), pricing, None, seed)
     search.step(0.02, 0)
     moves = search.searcher.search.moves
     began = time.process_time()

@@ -51,7 +51,10 @@ def call_of(body: bytes, query: Mapping[str, str], settings: Settings) -> Call:
     limit = usual if asked.limit is None else asked.limit or _NO_SEARCH
     start_from = {"routes": labels.steps} if labels and labels.steps else None
     defaults = {"objective": ["cost"], "time_limit": limit, "start_from": start_from}
-    options = validated(Options, defaults | _options_in(query))
+    given = _options_in(query)
+    if "effort" in given and asked.limit is None:
+        del defaults["time_limit"]
+    options = validated(Options, defaults | given)
     check_limits(options, settings)
     instance = NewInstance.of(problem, warnings, labels)
     label = validated(_Named, {"label": query.get("label")}).label

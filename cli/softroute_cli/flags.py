@@ -125,6 +125,8 @@ class JobFlags:
     workflow: Annotated[Workflow | None, _solving("solve, unless given.")] = None
     algorithm: Annotated[Literal["hybrid", "irci"] | None, _solving("hybrid, unless given.")] = None
     time_limit: Annotated[float | None, _solving("Seconds; 10 for hybrid, unless given.")] = None
+    effort: Annotated[float | None, _solving("In place of seconds: work that repeats exactly.")] = None
+    bounds: Annotated[bool, _solving("Also prove how far from the best the plan can be.")] = False
     parallel: Annotated[int | None, _solving("The most runs at one time.")] = None
     preset: Annotated[Preset | None, _solving("The sweep's preset.")] = None
     rollout: Annotated[Rollout | None, _solving("How far construction looks ahead.")] = None
@@ -135,10 +137,9 @@ class JobFlags:
     def given(self) -> dict[str, Any]:
         """All but `start_from`, which cannot be read without the problem."""
         sweep = _merged("sweep", _value(self.sweep), {"preset": self.preset, "rollout": self.rollout})
-        plain = {
-            name: getattr(self, name) for name in ("workflow", "algorithm", "time_limit", "parallel", "seed")
-        }
-        return without_nulls(plain | {"sweep": sweep})
+        names = "workflow", "algorithm", "time_limit", "effort", "parallel", "seed"
+        plain = {name: getattr(self, name) for name in names}
+        return without_nulls(plain | {"sweep": sweep, "bounds": self.bounds or None})
 
 
 @dataclass

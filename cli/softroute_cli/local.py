@@ -11,6 +11,8 @@ from typing import Annotated, Any
 import typer
 
 import softroute
+from softroute.formats.exports.csv_text import csv_of
+from softroute.formats.exports.run_table import run_table
 from softroute.formats.given_routes import read_routes
 from softroute.formats.parameters import Parameters
 from softroute.formats.reading import read_problem
@@ -43,6 +45,7 @@ def solve(
     job: JobFlags,
     out: OutputFlags,
     report: Annotated[Path | None, typer.Option(help="Write the map and timeline to this HTML file.")] = None,
+    runs: Annotated[Path | None, typer.Option(help="Write the job's runs to this CSV file.")] = None,
 ) -> None:
     """Plan routes in this process. Ctrl-C ends it with the best plan so far."""
     problem = _read(file, reading)
@@ -50,7 +53,7 @@ def solve(
     options = rules.given() | job.given()
     if job.start_from:
         options["start_from"] = {"routes": read_routes(Path(job.start_from).read_bytes(), problem)}
-    for path in filter(None, (out.output, report)):
+    for path in filter(None, (out.output, report, runs)):
         if not path.parent.is_dir():
             raise CommandError(f"there is no folder {path.parent} to write {path.name} into")
     own_rules = options.pop("own_rules", [])
@@ -64,6 +67,8 @@ def solve(
             else softroute.export(problem, solution, format)
         )
         output.write_file(content, out.output)
+    if runs:
+        runs.write_bytes(csv_of(run_table(solution.run_records)))
     if report:
         from softroute_api.pages.plans.report import report as report_of
 
@@ -131,7 +136,7 @@ def _solved(problem: softroute.Problem, options: softroute.Options, own_rules: A
     with output.progress_bar() as show:
 
         def on_progress(progress: softroute.Progress) -> None:
-            limit = options.time_limit
+            limit = options.budget
             show(
                 (time.monotonic() - began) / limit if limit else progress.runs_done / progress.runs_total,
                 progress.best,

@@ -129,6 +129,8 @@ def print_evaluation(problem: Problem, evaluation: Evaluation) -> None:
 
 
 def print_result(result: Result | None, times: TimeWriter) -> None:
+    if result and result.gap_in_words:
+        say(f"{'With hard windows: ' if isinstance(result, SoftThenHard) else ''}{result.gap_in_words}")
     if result and (found := result.reliability):
         say(
             f"On days that vary, {found.on_time_share:.1%} are on time, and the worst stop {found.worst:.1%}."

@@ -161,6 +161,8 @@ class Client:
         workflow: Workflow | None = None,
         algorithm: Algorithm | None = None,
         time_limit: float | None = None,
+        effort: float | None = None,
+        bounds: bool | None = None,
         parallel: int | None = None,
         sweep: Sweep | Json | None = None,
         seed: int | None = None,
@@ -245,6 +247,10 @@ class Client:
     def runs(self, job: Job | str) -> Iterator[Run]:
         """The job's runs, in the order that its workflow asked for them."""
         return self._items(Run, f"jobs/{_id(job)}/runs")
+
+    def export_runs(self, job: Job | str) -> bytes:
+        """Fetch a job's runs as CSV, with Δ, W, the seed and the figures of each."""
+        return self._connection.call("GET", f"jobs/{_id(job)}/runs", {"format": "csv"})
 
     def parameters(self, instance: Instance | str | None = None) -> Iterator[CellRecord]:
         """How each (Δ, W) has done, on one instance or on all."""

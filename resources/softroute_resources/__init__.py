@@ -21,7 +21,7 @@ from softroute.model.options import GivenRoute, Level, Options, Rollout, Rules
 from softroute.model.plan import Notice, Output, Summary
 from softroute.model.problem import Problem
 from softroute.model.risk import Sampling
-from softroute.model.runs import Goal, Result, Stage
+from softroute.model.runs import Result, RunRecord
 from softroute.model.studies import InstanceMeans, SettingRow
 
 T = TypeVar("T", bound=BaseModel)
@@ -192,6 +192,7 @@ class Job(Output):
     study_id: str | None = None
     webhook: str | None = None
     delivery: Delivery | None = None
+    version: str | None = Field(default=None, description="That of softroute which ran it.")
 
     @property
     def ended(self) -> bool:
@@ -202,8 +203,9 @@ class Job(Output):
         """An estimate, from 0 to 1."""
         if self.ended:
             return 1.0
-        if self.options["time_limit"] and self.options["parallel"]:
-            return min(self.seconds / float(self.options["time_limit"] * self.options["parallel"]), 1.0)
+        budget = self.options["time_limit"] or self.options.get("effort")
+        if budget and self.options["parallel"]:
+            return min(self.seconds / float(budget * self.options["parallel"]), 1.0)
         return self.progress.runs_done / (self.progress.runs_total + 1)
 
 
@@ -263,22 +265,13 @@ class Link(Output):
     url: str
 
 
-class Run(Output):
-    """One piece of a job's work: a cell of the sweep, or a slice of improvement or search."""
+class Run(RunRecord):
+    """One piece of a job's work: a cell of the sweep, or a slice of improvement, of search or of a proof."""
 
-    id: str
     job_id: str
-    stage: Stage
-    goal: Goal | None
-    rules: Literal["soft", "hard"]
-    delta: tuple[float, ...] | None
-    width: int | None
-    seed: int
     status: Status
     attempts: int
     worker: str | None
-    seconds: float | None
-    summary: Summary | None
 
 
 class Improvement(Output):

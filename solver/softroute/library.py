@@ -6,10 +6,11 @@ A keyword that is None has its default. One that is unknown raises InputError, w
 import os
 import threading
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, Never
+from typing import Any, Literal, Never, Protocol
 
+from softroute.formats.exports.run_table import run_table
 from softroute.formats.parameters import Parameters
 from softroute.model.faults import InputError, validated
 from softroute.model.keywords import Json, Locks, Routes, SoftKeyword, fields_among
@@ -20,13 +21,27 @@ from softroute.model.plan import Evaluation, Plan
 from softroute.model.preview import Preview
 from softroute.model.problem import Problem
 from softroute.model.risk import Sampling, Simulation, Variation
-from softroute.model.runs import Progress, Solution
+from softroute.model.runs import Progress, RunRecord
 from softroute.model.times import TimeUnit
 from softroute.model.travel import Rounding
+from softroute.solution import Solution
+from softroute.views.drawing import Drawing, drawing_of
+from softroute.views.frames import Package, frame_as_csv, frame_of, visit_table
+from softroute.views.heat_maps import HeatMap, JobRuns, heat_maps
+
+
+class Frame(Protocol):
+    """A data frame of pandas or Polars."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+Source = str | os.PathLike[str] | bytes | Frame
 
 
 def read(
-    source: str | os.PathLike[str] | bytes,
+    source: Source,
     *,
     name: str | None = None,
     capacity: float | Sequence[float] | str | None = None,
@@ -57,7 +72,7 @@ def read(
     probably wrong is reported with `warnings.warn`.
 
     Args:
-        source: The file's path, or its content.
+        source: The file's path or its content, or a pandas or Polars frame with a row for each stop.
         name: Shown in lists. By default the file's name.
         capacity: Of every vehicle: a number, or one for each kind of load.
         vehicles: How many there are.
@@ -84,7 +99,7 @@ def read(
         InputError: With every fault found.
     """
     parameters = validated(Parameters, fields_among(locals(), Parameters) | unknown)
-    return _read(*_file(source), parameters)
+    return _read(*_file(source, parameters))
 
 
 def _read(content: bytes | dict[str, Any], file_name: str | None, parameters: Parameters) -> Problem:
@@ -99,7 +114,7 @@ def _read(content: bytes | dict[str, Any], file_name: str | None, parameters: Pa
 
 
 def preview(
-    source: str | os.PathLike[str] | bytes,
+    source: Source,
     *,
     name: str | None = None,
     capacity: float | Sequence[float] | str | None = None,
@@ -135,13 +150,18 @@ def preview(
     from softroute.formats.reading import inspect_problem
     from softroute.roads.geography import geography_of_environment
 
-    content, file_name = _file(source)
+    content, file_name, parameters = _file(source, parameters)
     return inspect_problem(content, parameters, file_name, geography=geography_of_environment()).preview
 
 
-def _file(source: str | os.PathLike[str] | bytes) -> tuple[bytes, str | None]:
-    """Give a source's content, and its name if it is a file."""
-    return (source, None) if isinstance(source, bytes) else (Path(source).read_bytes(), Path(source).name)
+def _file(source: Source, parameters: Parameters) -> tuple[bytes, str | None, Parameters]:
+    """Give a source's content, its name if it is a file, and the parameters to read it with."""
+    if isinstance(source, bytes):
+        return source, None, parameters
+    if isinstance(source, str | os.PathLike):
+        return Path(source).read_bytes(), Path(source).name, parameters
+    known = {"encoding": "utf-8", "decimal": parameters.decimal or "."}
+    return frame_as_csv(source), None, parameters.model_copy(update=known)
 
 
 def solve(
@@ -159,6 +179,8 @@ def solve(
     workflow: Workflow | None = None,
     algorithm: Algorithm | None = None,
     time_limit: float | None = None,
+    effort: float | None = None,
+    bounds: bool | None = None,
     parallel: int | None = None,
     sweep: Sweep | Json | None = None,
     seed: int | None = None,
@@ -185,9 +207,12 @@ def solve(
         workflow: "solve" by default. The other two compare soft windows with hard ones.
         algorithm: "hybrid" by default, or "irci" for the published method alone.
         time_limit: In seconds. By default 10 for "hybrid", and none for "irci".
-        parallel: The most cores to use. By default all, up to 8.
+        effort: In place of `time_limit`, a budget of work that gives the same plan every time. 1 is about a
+            second of one core on 100 stops.
+        bounds: Also work out what no plan can beat. The result then has `proven_min_cost` and `gap`.
+        parallel: The most cores to use. By default all, up to 8, or 1 with an `effort`.
         sweep: The weights and widths that IRCI tries: a `preset`, or `deltas` and `widths`.
-        seed: With "irci" and no time limit, the same seed gives the same plan.
+        seed: With an `effort`, or with "irci" and no time limit, the same seed gives the same plan.
         start_from: `{"routes": [...]}` to improve on. The result is never worse than a valid start.
         on_progress: Called from the solving threads, after each run and each better plan.
         stop: Setting it ends the job with its best plan so far.
@@ -293,6 +318,52 @@ def export(problem: Problem, plan: Plan, format: Literal["csv", "xlsx", "geojson
 
     located = _checked(problem) if problem.lacks_positions else problem
     return export_plan(located, plan, format, geography_of_environment())
+
+
+def draw(problem: Problem, plan: Plan) -> Drawing:
+    """Draw any plan as a map and a timeline, which a notebook shows. A `Solution` draws itself.
+
+    Args:
+        problem: The one that was solved.
+        plan: From `evaluate`, or from a server.
+    """
+    return drawing_of(problem, plan)
+
+
+def plan_frame(plan: Plan, package: Package = "pandas") -> Any:
+    """Make a data frame with a row for each visit, and for each stop that is left out.
+
+    Args:
+        plan: From `solve` or `evaluate`, or from a server.
+        package: "pandas" or "polars", which has to be installed.
+    """
+    return frame_of(visit_table(plan), package)
+
+
+def runs_frame(runs: Solution | Iterable[RunRecord], package: Package = "pandas") -> Any:
+    """Make a data frame with a row for each run: its Δ, W, seed and figures.
+
+    Args:
+        runs: A solution, or what the client's `runs` gives.
+        package: "pandas" or "polars", which has to be installed.
+    """
+    return frame_of(run_table(runs.run_records if isinstance(runs, Solution) else runs), package)
+
+
+def heat_map(*solutions: Solution, rules: Literal["soft", "hard"] | None = None) -> HeatMap:
+    """Show how each (Δ, W) did in the sweeps of some solutions, as a table that a notebook colours.
+
+    Args:
+        solutions: From `solve`. With several, each cell has their means.
+        rules: Which sweep to show of a workflow that has both. By default the first.
+
+    Raises:
+        InputError: If there was no such sweep.
+    """
+    maps = heat_maps(JobRuns(each.run_records, each.options.ranking) for each in solutions)
+    if found := [each for each in maps if rules in (None, each.rules)]:
+        return found[0]
+    raise InputError(f"these solutions have no sweep{f' with {rules} windows' if rules else ''}", "solutions")
 
 
 def _with_own_rules(model: type[R], fields: dict[str, Any]) -> R:

@@ -12,7 +12,8 @@ from typing import NamedTuple
 from sqlalchemy import bindparam, delete, insert, select, update
 from sqlalchemy.orm import Session
 
-from softroute.model.options import MOST_SLOTS, GivenRoute, Options, StartFrom
+from softroute.model.base import VERSION
+from softroute.model.options import GivenRoute, Options, StartFrom
 from softroute.model.plan import Notice, Plan, Rank
 from softroute.model.runs import Checkpoint, PausedRun, Report, Result, RunSpec
 from softroute_store.database import Database, now
@@ -125,6 +126,7 @@ class Queue:
             run = session.get_one(RunRow, claim.run.id)
             run.status = "succeeded"
             run.seconds = outcome.seconds
+            run.work = outcome.work
             run.score = list(outcome.score)
             run.complete = outcome.complete
             run.paused = None
@@ -159,6 +161,8 @@ class Queue:
         with self._holding(claim, release=True) as (session, job):
             if job:
                 job.result = dump(result)
+                for warning in result.warnings:
+                    add_warning(job, warning)
                 end(session, job, "succeeded")
             return job is not None
 
@@ -177,7 +181,7 @@ class Queue:
                 run = session.get_one(RunRow, claim.run.id)
                 run.status = "queued"
                 if paused:
-                    run.seconds, run.paused = paused
+                    run.seconds, run.work, run.paused = paused
             if job:
                 job.ready_at = None
             return job is not None
@@ -235,11 +239,11 @@ def _cell(spec: RunSpec) -> str | None:
 
 def _lease(session: Session, job: JobRow, worker: str) -> Claim:
     if job.status == "queued":
-        options = load(Options, job.options)
-        parallel = min(options.parallel or MOST_SLOTS, max(live_slots(session), 1))
+        options = load(Options, job.options).on_slots(max(live_slots(session), 1))
         job.status = "running"
         job.started_at = now(session)
-        job.options = dump(options.model_copy(update={"parallel": parallel}))
+        job.options = dump(options)
+        job.version = VERSION
     claim = Claim(new_id(), job.id, job.seconds, _start_next_run(session, job, worker))
     run_id = claim.run.id if claim.run else None
     session.add(
@@ -255,7 +259,7 @@ def _start_next_run(session: Session, job: JobRow, worker: str) -> LeasedRun | N
     if job.runs_done == job.runs_total or (run := session.scalar(_NEXT_RUN, {"job": job.id})) is None:
         return None
     spec = load(RunSpec, run.spec)
-    paused = PausedRun(run.seconds, run.paused) if run.seconds and run.paused else None
+    paused = PausedRun(run.seconds, run.work, run.paused) if run.seconds and run.paused else None
     run.status = "running"
     run.worker = worker
     if not paused:

@@ -71,6 +71,12 @@ class Runs:
             find(session, JobRow, job_id)
             return page(session, query, RunRow.number, paging, run_view, newest_first=False)
 
+    def of_job(self, job_id: str) -> list[Run]:
+        query = select(RunRow).where(RunRow.job_id == job_id).order_by(RunRow.number)
+        with self._database.reading() as session:
+            find(session, JobRow, job_id)
+            return [run_view(row) for row in session.scalars(query)]
+
     def with_plans(self, job_id: str) -> list[Run]:
         query = select(RunRow).where(RunRow.job_id == job_id, RunRow.plan_digest.is_not(None))
         with self._database.reading() as session:
@@ -164,7 +170,8 @@ def _outcome(row: RunRow) -> Report:
         number=row.number,
         spec=load(RunSpec, row.spec),
         seconds=row.seconds or 0,
+        work=row.work,
         score=tuple(row.score or ()),
         complete=row.complete,
     )
-    return report if report.spec.share else Outcome(**dict(report), summary=load(Summary, row.summary))
+    return Outcome(**dict(report), summary=load(Summary, row.summary)) if report.spec.makes_plan else report

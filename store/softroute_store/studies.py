@@ -1,5 +1,6 @@
 """Studies: the jobs for each of some instances, settings and seeds."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 from sqlalchemy import delete, select
 
 from softroute.model.studies import Trial
+from softroute.views.heat_maps import JobRuns
 from softroute_resources import UNFINISHED, Page, Study, StudyHead
 from softroute_store.database import Database, frees_room, now
 from softroute_store.errors import ConflictError
@@ -15,8 +17,9 @@ from softroute_store.lifecycle import cancel_queued_jobs, end
 from softroute_store.pruning import delete_all
 from softroute_store.rows import Paging, find, first_with_key, new_id, once, page
 from softroute_store.study_views import study_head, study_view, trials_of
-from softroute_store.tables import InstanceRow, JobRow, StudyRow
+from softroute_store.tables import InstanceRow, JobRow, RunRow, StudyRow
 from softroute_store.teams import own_key, team_of
+from softroute_store.views import run_view
 
 
 class NewStudy(NamedTuple):
@@ -48,6 +51,18 @@ class Studies:
     def trials(self, study_id: str) -> list[Trial]:
         with self._database.reading() as session:
             return list(trials_of(session, find(session, StudyRow, study_id)))
+
+    def sweeps(self, study_id: str, most_cells: int) -> dict[int, list[JobRuns]]:
+        """Load, by setting, the sweeps of a study's jobs that have succeeded, up to about so many cells."""
+        by_setting: dict[int, list[JobRuns]] = defaultdict(list)
+        with self._database.reading() as session:
+            for trial in list(trials_of(session, find(session, StudyRow, study_id))):
+                if most_cells > 0:
+                    cells = select(RunRow).where(RunRow.job_id == trial.job_id, RunRow.cell.is_not(None))
+                    runs = [run_view(row) for row in session.scalars(cells.order_by(RunRow.number))]
+                    by_setting[trial.setting].append(JobRuns(runs, trial.rules.objective))
+                    most_cells -= len(runs) + 1
+        return by_setting
 
     def page(self, paging: Paging) -> Page[StudyHead]:
         with self._database.reading() as session:

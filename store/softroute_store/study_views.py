@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from softroute.model.options import Options
 from softroute.model.plan import Summary
-from softroute.model.runs import RunSpec
+from softroute.model.runs import RESULTS, RunSpec
 from softroute.model.studies import Trial
 from softroute.significance import compare_settings
 from softroute_resources import Study, StudyHead
@@ -63,6 +63,15 @@ def trials_of(session: Session, row: StudyRow) -> Iterator[Trial]:
         spec = load_or_none(RunSpec, stored_spec)
         if options and spec and (summary := load_or_none(Summary, job.best)):
             rules = spec.rules_of_answer(options)
+            result = load_or_none(RESULTS[options.workflow], job.result)
             yield Trial(
-                job.id, job.instance_id, name, job.setting or 0, options.seed, job.seconds, rules, summary
+                job.id,
+                job.instance_id,
+                name,
+                job.setting or 0,
+                options.seed,
+                job.seconds,
+                rules,
+                summary,
+                result,
             )

@@ -126,6 +126,8 @@ class JobRow(Base):
     study_id: Mapped[str | None]
     setting: Mapped[int | None]
     """Which of its study's."""
+    version: Mapped[str | None]
+    """Of the worker that began it."""
     webhook: Mapped[str | None]
 
     instance: Mapped[InstanceRow] = relationship()
@@ -311,6 +313,7 @@ class RunRow(Base):
     crashes: Mapped[int] = mapped_column(default=0)
     worker: Mapped[str | None]
     seconds: Mapped[float | None]
+    work: Mapped[float | None]
     summary: Mapped[Document | None]
     score: Mapped[list[Any] | None]
     complete: Mapped[bool] = mapped_column(default=False)

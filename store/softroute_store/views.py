@@ -4,7 +4,7 @@ from typing import Any
 
 from softroute.model.options import Options, Rules
 from softroute.model.plan import Notice, Summary
-from softroute.model.runs import RESULTS, RunSpec
+from softroute.model.runs import RESULTS, RunRecord, RunSpec
 from softroute_resources import Delivery, Instance, Job, Run
 from softroute_store.documents import load_or_none
 from softroute_store.tables import InstanceRow, JobRow, RunRow, StudyRow
@@ -40,11 +40,8 @@ def job_view(row: JobRow) -> Job:
 
 def run_view(row: RunRow) -> Run:
     spec = load_or_none(RunSpec, row.spec) or _UNKNOWN_RUN
-    derived = spec.model_dump(include={"stage", "goal", "delta", "width", "seed"})
-    rules = "soft" if spec.is_soft else "hard"
-    return Run.model_validate(
-        _columns(row, Run, **derived, rules=rules, summary=load_or_none(Summary, row.summary))
-    )
+    record = RunRecord.of(row.id, spec, row.seconds, load_or_none(Summary, row.summary))
+    return Run.model_validate(_columns(row, Run, **dict(record)))
 
 
 def delivery_view(owner: JobRow | StudyRow) -> Delivery | None:

@@ -76,6 +76,14 @@ def strict():
         yield deployment
 
 
+@pytest.mark.parametrize("workflow", ["solve", "soft_then_hard"])
+def test_a_job_with_an_effort_ends_at_the_operators_limit(strict, workflow):
+    job = strict.solved(scattered(60, 1), workflow=workflow, effort=1000, bounds=True)
+    assert [warning["code"] for warning in job["warnings"]] == ["max_time_limit"]
+    assert job["best"]["unassigned"] == 0
+    assert 0 < job["result"]["proven_min_cost"] <= job["best"]["cost"]
+
+
 @pytest.mark.parametrize("workflow", ["solve", "soft_then_hard", "tradeoff"])
 def test_irci_without_a_time_limit_ends_at_the_operators(strict, workflow):
     job = strict.solved(LARGE, workflow=workflow, **ENDLESS)

@@ -7,6 +7,7 @@ from benchmarks.tiny import random_case, random_day
 from softroute.model.options import Rules
 from softroute.routes.checking.plans import checked_plan
 from softroute.routes.checking.reasons import servable as servable_stops
+from softroute.routes.scheduling.prices import Pricing
 from softroute.search.moves.loop import make_moves
 from softroute.search.phases.annealing import Annealing
 from softroute.search.phases.filling import repaired
@@ -43,7 +44,7 @@ def test_the_search_prices_its_drafts_as_the_scheduler_does(max_duration, max_wa
     problem["vehicles"][0]["max_duration"] = max_duration
     rules = Rules(soft={"max_early": 60, "max_late": 60}, max_wait=max_wait, objective=objective)
     scenario = ProblemCache(softroute.Problem.model_validate(problem)).scenario(rules)
-    searcher = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).searcher
+    searcher = Annealing(scenario, repaired(scenario, [], 0), Pricing.EXACT, None, 0).searcher
     searcher.parameters.temperature = 20
     for _ in range(20):
         make_moves(searcher.search, 10)
@@ -77,7 +78,7 @@ def test_only_convex_prices_take_the_shortcut_and_all_agree_with_the_scheduler(
         stop["windows"] = windows(stop["windows"][0][0])
     rules = Rules(soft={"max_early": 40, "max_late": 40} | soft, objective=("cost",))
     scenario = ProblemCache(softroute.Problem.model_validate(problem)).scenario(rules)
-    searcher = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).searcher
+    searcher = Annealing(scenario, repaired(scenario, [], 0), Pricing.EXACT, None, 0).searcher
     assert searcher.search.functions.convex == is_convex
     searcher.parameters.temperature = 20
     searcher.parameters.per_overload = 1e9
@@ -144,7 +145,7 @@ def test_the_search_prices_a_day_as_the_scheduler_does(seed):
     scenario = ProblemCache(softroute.Problem.model_validate(problem)).scenario(rules)
     unservable = set(scenario.network.stops) - set(servable_stops(scenario))
     forgone = sum(scenario.network.index.stop(stop).skip_cost or 0 for stop in unservable)
-    searcher = Annealing(scenario, repaired(scenario, [], 0), 1, False, None, 0).searcher
+    searcher = Annealing(scenario, repaired(scenario, [], 0), Pricing.EXACT, None, 0).searcher
     searcher.parameters.temperature = 20
     searcher.parameters.per_overload = 1e9
     for _ in range(10):

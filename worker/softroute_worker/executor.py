@@ -137,7 +137,7 @@ class Executor:
         with without_compiling() if may_wait else nullcontext():
             outcome, plan, checkpoint, paused = do_run(problem, options, task, offer, stopped, others_wait)
         if paused or (self.stopping.is_set() and not outcome.complete):
-            if plan and run.spec.seconds is not None:
+            if plan and not run.spec.repeats:
                 offer(plan)
             return partial(queue.hand_back, claim, paused)
         level = logging.INFO if outcome.seconds >= _TURN else logging.DEBUG
@@ -162,7 +162,9 @@ class Executor:
     def _task(self, claim: Claim, run: LeasedRun) -> Task:
         runs = self._store.runs
         spec = run.spec
-        parallel = self._jobs.config(claim.job_id).options.parallel or 1
+        options = self._jobs.config(claim.job_id).options
+        # With an effort, `parallel` may be more than there are slots.
+        parallel = 1 if options.effort else options.parallel or 1
         return Task(
             id=run.id,
             number=run.number,

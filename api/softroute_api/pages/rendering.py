@@ -10,6 +10,7 @@ from jinja2.environment import TemplateModule
 
 from softroute.formats.exports.route_lines import drawn_depots
 from softroute.model.times import plain_number
+from softroute.views.heat_maps import weights
 
 WORKFLOWS = {
     "solve": "Best plan",
@@ -34,6 +35,8 @@ OPTION_NAMES = {
     "max_violations": "Most stops early or late",
     "algorithm": "Algorithm",
     "time_limit": "Seconds to solve",
+    "effort": "Effort",
+    "bounds": "Prove how good the plan is",
     "parallel": "Runs at one time",
     "sweep": "Sweep",
     "seed": "Seed",
@@ -65,11 +68,6 @@ def signed(value: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def weights(delta: tuple[float, ...]) -> str:
-    """δ1 to δ6. δ0 is shown only where it is small enough to matter."""
-    return (f"{delta[0]:g} | " if delta[0] < 1e6 else "") + " ".join(map(plain_number, delta[1:]))
 
 
 def option(value: Any) -> str:

@@ -5,7 +5,9 @@ from anyio import to_process, to_thread
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse
 
+from softroute.formats.exports.csv_text import csv_of
 from softroute.formats.exports.files import EXPORTS, Format, export_plan
+from softroute.formats.exports.run_table import run_table
 from softroute.model.plan import Evaluation, Plan
 from softroute_api.bodies import evaluation_request, parse_off_loop
 from softroute_api.evaluating import Sources, evaluation_json, proposal_of
@@ -29,9 +31,17 @@ def get_job_solution(
     return _served(services, job_id, services.store.runs.best_plan(job_id), format)
 
 
-@router.get("/v1/jobs/{job_id}/runs")
-def list_runs(services: ServicesDependency, job_id: str, paging: Paged) -> Page[Run]:
-    return services.store.runs.page(job_id, paging)
+@router.get(
+    "/v1/jobs/{job_id}/runs", response_model=Page[Run], responses={200: {"content": {"text/csv": {}}}}
+)
+def list_runs(
+    services: ServicesDependency, job_id: str, paging: Paged, format: Literal["json", "csv"] = "json"
+) -> Page[Run] | Response:
+    """List a job's runs in order. As CSV, they all come at once."""
+    if format == "json":
+        return services.store.runs.page(job_id, paging)
+    table = csv_of(run_table(services.store.runs.of_job(job_id)))
+    return Response(table, 200, {"Content-Disposition": 'attachment; filename="runs.csv"'}, "text/csv")
 
 
 @router.get("/v1/runs/{run_id}")

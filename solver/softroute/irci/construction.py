@@ -21,6 +21,8 @@ from softroute.routes.scenario import Scenario
 from softroute.search.phases.filling import repaired
 
 _NO_LIMIT = 2**31
+_SECONDS_A_CALL = 5e-5
+_SECONDS_TO_EXAMINE = 2e-8
 _FIRST_BUDGET = 10_000
 
 
@@ -95,6 +97,11 @@ def tours_of(partial: PartialPlan) -> list[Tour]:
     ]
 
 
+def charge_for(stops_examined: int) -> None:
+    """Count a call of the look-ahead against a job's `effort`."""
+    stopwatch.charge(_SECONDS_A_CALL + stops_examined * _SECONDS_TO_EXAMINE)
+
+
 class Construction:
     """One cell of the sweep. It has a complete plan from its first step on."""
 
@@ -106,16 +113,18 @@ class Construction:
         self.whole = spec.rollout == "full"
         self.rules = constructor.rules(spec.delta or (), shrink_route=False)
         self.work = constructor.begin(servable(scenario), scenario.data.vehicles["count"], spec.width or 1)
-        self._budget = _FIRST_BUDGET
+        self._budget = np.array(_FIRST_BUDGET)
         if saved:
             self._restore(saved)
 
     def step(self, seconds: float, progress: float) -> bool:
         began = stopwatch.now()
         data = self.scenario.data
-        more = look_ahead(data, self.rules, self.work, self._budget, self.whole, self.floor, _NO_LIMIT)
+        examined = self.work.cursor.examined
+        more = look_ahead(data, self.rules, self.work, int(self._budget), self.whole, self.floor, _NO_LIMIT)
+        charge_for(self.work.cursor.examined - examined)
         growth = min(seconds / (stopwatch.now() - began), 8)
-        self._budget = max(int(self._budget * growth), _FIRST_BUDGET)
+        self._budget[...] = max(int(self._budget * growth), _FIRST_BUDGET)
         has_a_choice = len(self.work.positions) > 2
         return more and has_a_choice
 
@@ -155,7 +164,7 @@ class Construction:
             for name, array in getattr(work, plan).fields().items()
         }
         state |= {name: getattr(work, name) for name in ("positions", "measures", "chosen_score")}
-        return state | {"cursor": work.cursor.block, "opening": self.rules.opening}
+        return state | {"cursor": work.cursor.block, "opening": self.rules.opening, "budget": self._budget}
 
 
 def _layout(state: dict[str, NDArray[Any]]) -> dict[str, object]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from softroute.compiling import Indices, Integers, stopwatch
 from softroute.irci.completion import needs_repair, without_unprofitable
-from softroute.irci.construction import Constructor, tours_of
+from softroute.irci.construction import Constructor, charge_for, tours_of
 from softroute.irci.lookahead import look_ahead
 from softroute.irci.presets import random_delta
 from softroute.model.options import Level
@@ -168,6 +168,7 @@ class RouteImprovement:
         rules = constructor.rules(random_delta(self._random), shrink_route=shrink_route)
         floor = self.floor - others if shrink_route else 0
         look_ahead(constructor.data, rules, work, _MOST_EXAMINED, whole, floor, ceiling)
+        charge_for(work.cursor.examined)
         self._done += max(_work_of(len(stops), whole), work.cursor.examined)
         tail = work.best.tails[0]
         old = self._score(group, shrink_route)

@@ -1,8 +1,11 @@
 """What all the input models share: strictness, and the kinds of number and text they hold."""
 
+from importlib.metadata import version
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+VERSION = version("softroute")
 
 TOLERANCE = 1e-6
 """Every rule holds within this much, so that 0.1 + 0.2 fits a capacity of 0.3."""

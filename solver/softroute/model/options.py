@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, StrictBool, model_validator
 
 from softroute.model.base import Count, Id, Model, NonNegative, Positive, PositiveCount, added_field
 from softroute.model.complaints import CodedError
@@ -25,6 +25,8 @@ DEFAULT_SECONDS = 10.0
 MOST_SLOTS = 8
 """How many slots a job takes unless `parallel` says otherwise."""
 MOST_OWN_RULES = 32
+MOST_EFFORT = 100_000
+MOST_PARALLEL_WITH_EFFORT = 64
 
 _MOST_STOPS_FOR_FULL_ROLLOUTS = 200
 
@@ -182,6 +184,20 @@ class Options(Rules):
     sweep: Sweep = Sweep()
     seed: Count = 0
     start_from: StartFrom | None = None
+    effort: Positive | None = added_field(
+        le=MOST_EFFORT, description="In place of time_limit: a budget of work, which makes the job repeat."
+    )
+    bounds: StrictBool = added_field(False, description="Also work out what no plan can beat.")
+
+    @model_validator(mode="after")
+    def _one_budget(self) -> Self:
+        if self.effort and self.time_limit:
+            raise CodedError("contradiction", "give effort or time_limit, but not both")
+        if self.effort and (self.parallel or 1) > MOST_PARALLEL_WITH_EFFORT:
+            raise CodedError(
+                "over_limit", f"with an effort, parallel can be at most {MOST_PARALLEL_WITH_EFFORT}"
+            )
+        return self
 
     @model_validator(mode="after")
     def _soft_workflows_are_soft(self) -> Self:
@@ -203,8 +219,19 @@ class Options(Rules):
                 "rollout": self.sweep.rollout or ("full" if small else "route"),
             }
         )
-        fields["time_limit"] = self.time_limit or (DEFAULT_SECONDS if self.algorithm == "hybrid" else None)
+        if self.budget is None and self.algorithm == "hybrid":
+            fields["time_limit"] = DEFAULT_SECONDS
         return Options(**fields)
+
+    def on_slots(self, slots: int) -> "Options":
+        """Fill in `parallel` for so many slots. With an `effort` it shapes the plan, and is not cut."""
+        parallel = self.parallel or 1 if self.effort else min(self.parallel or MOST_SLOTS, slots)
+        return self.model_copy(update={"parallel": parallel})
+
+    @property
+    def budget(self) -> float | None:
+        """The `time_limit` or the `effort`. The workflows share out either in the same way."""
+        return self.time_limit or self.effort
 
     @property
     def ranking(self) -> tuple[Level, ...]:

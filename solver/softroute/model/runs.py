@@ -1,15 +1,16 @@
 """Runs, the units of work that a workflow is made of, and what each workflow concludes."""
 
+import math
 from collections.abc import Container, Sequence
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field, PlainSerializer
 
 from softroute.model.options import Options, Rollout, Rules, Workflow
-from softroute.model.plan import Output, Plan, Summary
+from softroute.model.plan import Notice, Output, Summary
 from softroute.model.risk import Reliability
 
-Stage = Literal["construct", "improve", "search"]
+Stage = Literal["construct", "improve", "search", "bound"]
 Goal = Literal["repair", "vehicles", "violations", "longest", "cost"]
 
 
@@ -32,6 +33,8 @@ class RunSpec(Output):
     """Its plan may be the job's answer."""
     seed: int = 0
     seconds: float | None = None
+    counts_work: bool = False
+    """Its `seconds` are those of counted work, and not those of the clock."""
     floor: int = 0
     """No use looking for a plan with fewer vehicles: the paper's LLimit."""
     parent: int | None = None
@@ -54,6 +57,17 @@ class RunSpec(Output):
     """Runs on parts, whose routes together are where it starts. Without a `share`, it only publishes them."""
     longest: float | None = None
     """The longest route of the whole plan, which a part cannot see."""
+    most_routes: int | None = None
+    """A bound on cost is for plans with no more routes than this."""
+
+    @property
+    def repeats(self) -> bool:
+        """Whether no clock has a say in what it finds."""
+        return self.counts_work or self.seconds is None
+
+    @property
+    def makes_plan(self) -> bool:
+        return self.share is None and self.stage != "bound"
 
     @property
     def checkpoints_needed(self) -> tuple[int, ...]:
@@ -83,21 +97,50 @@ class Report(Output):
     number: int
     spec: RunSpec
     seconds: float
+    work: float | None = None
+    """What was counted, if the run counts work. One that met the operator's limit has none."""
     score: tuple[float, ...] = ()
-    """How far its search has got. Lower is further."""
+    """How far its search has got, where lower is further. A run of the stage "bound" has its bound here."""
     complete: bool = False
     """It reached its goal before its time was up."""
 
     @property
+    def spent(self) -> float:
+        """What it took of the job's budget."""
+        return self.seconds if self.work is None else self.work
+
+    @property
     def was_cut_short(self) -> bool:
         """Whether the run had no time limit of its own, and met the operator's."""
-        return self.spec.seconds is None and not self.complete
+        return (self.spec.seconds is None and not self.complete) or (
+            self.spec.counts_work and self.work is None
+        )
 
 
 class Outcome(Report):
     """The report of a run on the whole problem, which ends with a plan."""
 
     summary: Summary
+
+
+class RunRecord(Output):
+    """A run as its users see it."""
+
+    id: str
+    stage: Stage
+    goal: Goal | None
+    rules: Literal["soft", "hard"]
+    delta: tuple[float, ...] | None
+    width: int | None
+    seed: int
+    seconds: float | None
+    summary: Summary | None
+
+    @classmethod
+    def of(cls, run_id: str, spec: RunSpec, seconds: float | None, summary: Summary | None) -> "RunRecord":
+        asked = {name: getattr(spec, name) for name in ("stage", "goal", "delta", "width", "seed")}
+        rules: Literal["soft", "hard"] = "soft" if spec.is_soft else "hard"
+        return cls(id=run_id, rules=rules, seconds=seconds, summary=summary, **asked)
 
 
 class Tour(NamedTuple):
@@ -135,6 +178,22 @@ class Tour(NamedTuple):
 NamedTour = Annotated[Tour, PlainSerializer(Tour._asdict)]
 
 
+class Column(NamedTuple):
+    """A route in the linear programme of a bound. Its `stops` count from 0, and may repeat."""
+
+    vehicle: int
+    cost: float
+    stops: Sequence[int]
+
+
+class UnfinishedProof(Output):
+    """The state of the work on a bound: the routes found, and how far the rules have been tightened."""
+
+    columns: list[Column]
+    neighbourhoods: list[list[int]]
+    keeps_limit: bool
+
+
 class Checkpoint(Output):
     """The state of a search, so that another run can take it up. A lower `score` is further along."""
 
@@ -144,12 +203,14 @@ class Checkpoint(Output):
     per_overload: float | None = None
     worths: dict[int, float] = Field(default_factory=dict)
     """By each stop that has been absent: how much the search would now give up to bring it in."""
+    proof: UnfinishedProof | None = None
 
 
 class PausedRun(NamedTuple):
     """A construction that gave way to other jobs after so many `seconds`."""
 
     seconds: float
+    work: float | None
     state: bytes
 
 
@@ -178,6 +239,23 @@ class Conclusion(Output):
     reliability: Reliability | None = Field(
         default=None, description="Of the job's plan, under its variation."
     )
+    proven_min_cost: float | None = Field(
+        default=None, description="With bounds: no plan that is as good on the levels above cost costs less."
+    )
+    gap: float | None = Field(default=None, description="The plan's cost less that, as a share of its cost.")
+    no_bound: str | None = Field(default=None, description="Why a job that asked for bounds has none.")
+
+    @property
+    def gap_in_words(self) -> str | None:
+        """The gap as a sentence. It is rounded up, so that it stays true."""
+        if self.gap is None:
+            return None
+        tenths = math.ceil(1000 * self.gap)
+        return f"No plan can be more than {max(tenths, 1) / 10:g}% cheaper."
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return [Notice(code="no_bound", message=self.no_bound)] if self.no_bound else []
 
 
 class Solved(Conclusion):
@@ -224,13 +302,3 @@ class Progress(Output):
     runs_done: int
     runs_total: int
     best: Summary | None
-
-
-class Solution(Plan):
-    """The best plan, with what else the workflow found. `result` is None if it was stopped early."""
-
-    options: Options
-    result: Result | None
-    plans: dict[str, Plan] = Field(exclude=True, repr=False)
-    """By run id: each plan that `result` names."""
-    runs: list[Outcome] = Field(exclude=True, repr=False)

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from softroute.model.options import Rules
 from softroute.model.plan import Output, Summary
+from softroute.model.runs import Result
 
 
 class Trial(NamedTuple):
@@ -21,6 +22,7 @@ class Trial(NamedTuple):
     seconds: float
     rules: Rules
     summary: Summary
+    result: Result | None = None
 
 
 class MeanSummary(Output):

@@ -26,6 +26,8 @@ from softroute.search.workspace import Workspace
 _FEW_STOPS = 30
 _FIRST_STOPS_IN_A_SLICE = 32
 _SLICE = 0.05
+_SECONDS_A_MOVE = 1e-5
+"""What a move counts for under an `effort`. One that has to price routes counts for three."""
 
 
 class Searcher:
@@ -81,6 +83,7 @@ class Searcher:
             began = stopwatch.now()
             self.search.move.gives_up = must_stop()
             make_moves(self.search, stops)
+            self._charge(min(stops, len(self.wanted)) // 10)
             stops = max(1, int(stops * min(_SLICE / max(stopwatch.now() - began, 1e-6), 4)))
 
     def run(self, seconds: float) -> None:
@@ -88,9 +91,14 @@ class Searcher:
         began = stopwatch.now()
         moves = self.search.moves
         make_moves(self.search, self._moves_in_a_slice)
-        if made := self.search.moves - moves:
+        made = self.search.moves - moves
+        self._charge(made)
+        if made:
             fitting = int(made * seconds / (stopwatch.now() - began))
             self._moves_in_a_slice = max(1, min(fitting, 4 * self._moves_in_a_slice))
+
+    def _charge(self, moves: int) -> None:
+        stopwatch.charge(max(moves, 1) * _SECONDS_A_MOVE * (1 if self.data.has_exact_labels else 3))
 
     @property
     def totals(self) -> Totals:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from softroute.compiling import stopwatch
 from softroute.model.options import Options, Rules
 from softroute.model.plan import Plan, Unassigned
 from softroute.model.runs import Tour
@@ -9,6 +10,7 @@ from softroute.routes.checking.plans import checked_plan
 from softroute.routes.part import reasons_for
 from softroute.workflows.problem_cache import ProblemCache
 
+_SECONDS_A_STOP = 2e-5
 _ONLY_WHEN_HARD = " That is with hard windows: the job's soft terms may let it be served."
 
 
@@ -25,6 +27,7 @@ class BestPlan:
         """Keep these routes if they are better. Gives the best plan, or raises InvalidPlanError."""
         start = self._options.start_from
         found = checked_plan(self._scenario, tours, (start and start.routes) or ())
+        stopwatch.charge(_SECONDS_A_STOP * sum(len(tour.stops) for tour in tours))
         objective = self._scenario.rules.objective
         if self.plan is None or found.summary.rank(objective) < self.plan.summary.rank(objective):
             self.plan = found.model_copy(update={"unassigned": self._for_the_job(found.unassigned)})

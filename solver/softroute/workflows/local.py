@@ -5,14 +5,16 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from softroute.cores import usable_cores
+from softroute.model.base import VERSION
 from softroute.model.faults import InputError
-from softroute.model.options import MOST_SLOTS, Options, check_routes
+from softroute.model.options import Options, check_routes
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
-from softroute.model.runs import Checkpoint, Outcome, Progress, Report, Result, RunSpec, Solution
+from softroute.model.runs import Checkpoint, Outcome, Progress, Report, Result, RunSpec
 from softroute.roads.geography import geography_for
 from softroute.routes.checking.locks import check_locks
 from softroute.routes.rules.own import check_own_rules
+from softroute.solution import Solution
 from softroute.workflows.planner import Planner
 from softroute.workflows.problem_cache import ProblemCache
 from softroute.workflows.run_plans import RunPlans
@@ -38,8 +40,7 @@ class LocalJob:
                 problem, options.start_from.routes or [], "start_from.routes", allow_unknown_stops=True
             )
         check_own_rules(problem, options)
-        parallel = min(options.parallel or MOST_SLOTS, usable_cores())
-        self._options = options.completed(len(problem.stops)).model_copy(update={"parallel": parallel})
+        self._options = options.completed(len(problem.stops)).on_slots(usable_cores())
         self._cache = ProblemCache(problem, geography_for(problem))
         if options.locked:
             check_locks(self._cache.network, options)
@@ -56,7 +57,7 @@ class LocalJob:
     def solve(self) -> Solution:
         """Raises InterruptedError if it is stopped before there is any plan."""
         planner = Planner(lambda: self._cache, self._options, self._plans.__getitem__)
-        with ThreadPoolExecutor(self._options.parallel) as slots:
+        with ThreadPoolExecutor(min(self._options.parallel or 1, usable_cores())) as slots:
             try:
                 while isinstance(specs := planner.next, list):
                     numbers = range(self._total, self._total + len(specs))
@@ -86,7 +87,7 @@ class LocalJob:
         )
         self._runs[number] = report
         self._checkpoints[number] = checkpoint
-        if spec.parent is not None and plan is start:
+        if plan and spec.parent is not None and plan is start:
             self._plans.inherit(number, spec.parent)
         elif plan:
             self._plans.add(number, spec.rules, plan)
@@ -104,8 +105,11 @@ class LocalJob:
     def _solution(self, result: Result | None) -> Solution:
         if self._best is None:
             raise InterruptedError("stopped before there was a plan")
+        plan = self._best[1]
         return Solution(
-            **dict(self._best[1]),
+            **dict(plan) | {"warnings": [*plan.warnings, *(result.warnings if result else [])]},
+            version=VERSION,
+            problem=self._cache.problem,
             options=self._options,
             result=result,
             runs=[run for _, run in sorted(self._runs.items()) if isinstance(run, Outcome)],

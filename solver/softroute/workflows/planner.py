@@ -9,6 +9,7 @@ from softroute.model.risk import Sampling
 from softroute.model.runs import Report, Result, RunSpec, SoftThenHard
 from softroute.routes.simulation.results import affordable_samples, simulation_of
 from softroute.workflows.problem_cache import ProblemCache
+from softroute.workflows.proving import leave_time_for_bounds, with_bounds
 from softroute.workflows.soft_then_hard import soft_then_hard
 from softroute.workflows.solving import solve
 from softroute.workflows.state import Rounds, WorkflowState
@@ -59,11 +60,15 @@ class Planner:
         self._advance(None)
 
     def _whole_job(self, state: WorkflowState) -> Rounds[Result]:
+        end = leave_time_for_bounds(state)
         result = yield from self._workflow(state)
+        answer_id = result.hard.run_id if isinstance(result, SoftThenHard) else result.run_ids[0]
+        answer = next(outcome for outcome in state.outcomes if outcome.id == answer_id)
+        if state.options.bounds:
+            result = yield from with_bounds(state, result, answer, end)
         if (variation := state.options.variation) is None:
             return result
-        answer = result.hard.run_id if isinstance(result, SoftThenHard) else result.run_ids[0]
-        plan = state.plan_of(next(outcome.number for outcome in state.outcomes if outcome.id == answer))
+        plan = state.plan_of(answer.number)
         sampling = Sampling(variation=variation, samples=affordable_samples(plan.routes))
         reliability = simulation_of(state.cache.problem, plan.routes, sampling).reliability
         return result.model_copy(update={"reliability": reliability})

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -21,7 +21,8 @@ from softroute.search.searcher import within_fleet
 from softroute.workflows.best_plan import BestPlan
 from softroute.workflows.parts.share import ShareOfWork
 from softroute.workflows.problem_cache import ProblemCache
-from softroute.workflows.solvers import Solver, Standing, search_for, step_length
+from softroute.workflows.run_timer import RunTimer
+from softroute.workflows.solvers import SECONDS_A_STEP, Solver, Standing, search_for, step_length
 
 _FIRST_OFFER = 0.3
 _BETWEEN_OFFERS = 1.0
@@ -39,7 +40,7 @@ class Task(NamedTuple):
     checkpoints: Sequence[Checkpoint] = ()
     paused: PausedRun | None = None
     max_seconds: float = math.inf
-    """For a run with no time limit of its own."""
+    """What is left of the operator's limit, for a run with no time limit of its own."""
 
     @property
     def checkpoint(self) -> Checkpoint | None:
@@ -55,7 +56,7 @@ class Task(NamedTuple):
 class RunOutput(NamedTuple):
     outcome: Report
     plan: Plan | None
-    """A run on a share of the problem has none."""
+    """A run on a share of the problem has none, and nor has one on a bound."""
     checkpoint: Checkpoint | None = None
     paused: PausedRun | None = None
     """For a construction that was stopped: what it takes to go on, in any process."""
@@ -74,11 +75,16 @@ def do_run(
     `offer` is given better plans on the way. `must_pause` ends the run between two steps. `stopped` does too,
     and also cuts a long step short, which may leave stops out.
     """
-    with stoppable_by(stopped):
-        if task.spec.share:
-            output = _do_share(cache, options, task, task.spec.share, stopped)
+    spec = task.spec
+    work_done = (task.paused and task.paused.work) or 0.0
+    timer = RunTimer(spec, task.paused, task.max_seconds)
+    with stoppable_by(stopped), stopwatch.counting_work(work_done) if spec.counts_work else nullcontext():
+        if spec.share:
+            output = _do_share(cache, options, task, spec.share, timer, stopped)
+        elif spec.stage == "bound":
+            output = _do_bound(cache, task, timer, stopped)
         else:
-            output = _do_whole(cache, options, task, offer, lambda: stopped() or must_pause())
+            output = _do_whole(cache, options, task, timer, offer, lambda: stopped() or must_pause())
         if must_stop():
             return output._replace(outcome=output.outcome.model_copy(update={"complete": False}))
     return output
@@ -88,10 +94,10 @@ def _do_whole(
     cache: ProblemCache,
     options: Options,
     task: Task,
+    timer: RunTimer,
     offer: Callable[[Plan], object],
     stopped: Callable[[], bool],
 ) -> RunOutput:
-    began = stopwatch.now() - (task.paused.seconds if task.paused else 0)
     scenario = cache.scenario(task.spec.rules)
     best = BestPlan(cache, options, task.spec.rules, task.plan)
     solver: Solver
@@ -106,30 +112,28 @@ def _do_whole(
                 best.consider(used)
     else:
         solver = _solver(scenario, task)
-    ending = _run_steps(solver, best, task, began, offer, stopped)
+    ending = _run_steps(solver, best, task.spec, timer, offer, stopped)
+    work_in_steps = timer.work
     tours = solver.tours()
     if options.algorithm == "irci" and ending is not _Ending.STOPPED:  # No search follows that would.
         tours = with_all_that_fits(scenario, tours, task.spec.seed)
     plan = best.consider(tours)
     checkpoint = solver.checkpoint()
-    outcome = Outcome(
-        id=task.id,
-        number=task.number,
-        spec=task.spec,
-        summary=plan.summary,
-        seconds=stopwatch.now() - began,
-        score=checkpoint.score if checkpoint else (),
-        complete=ending is _Ending.COMPLETE,
-    )
+    report = _report(task, timer, checkpoint, complete=ending is _Ending.COMPLETE)
+    outcome = Outcome(**dict(report), summary=plan.summary)
     if ending is _Ending.STOPPED and isinstance(solver, Construction):
-        return RunOutput(outcome, plan, paused=PausedRun(outcome.seconds, solver.saved()))
+        return RunOutput(outcome, plan, paused=PausedRun(outcome.seconds, work_in_steps, solver.saved()))
     return RunOutput(outcome, plan, checkpoint)
 
 
 def _do_share(
-    cache: ProblemCache, options: Options, task: Task, share: Share, stopped: Callable[[], bool]
+    cache: ProblemCache,
+    options: Options,
+    task: Task,
+    share: Share,
+    timer: RunTimer,
+    stopped: Callable[[], bool],
 ) -> RunOutput:
-    began = stopwatch.now()
     spec = task.spec
     if task.plan:
         tours = cache.scenario(spec.rules).tours(task.plan.as_routes())
@@ -139,16 +143,36 @@ def _do_share(
         tours = _first_routes(cache, options, spec.rules)
     worths = {stop: worth for checkpoint in task.checkpoints for stop, worth in checkpoint.worths.items()}
     work = ShareOfWork(cache.territory, cache.needs(spec.rules), spec, share, tours, worths)
-    checkpoint = work.do(began + (math.inf if spec.seconds is None else spec.seconds), stopped)
-    report = Report(
+    if spec.seconds is None:
+        checkpoint = work.do(math.inf, stopped)
+    else:
+        deadline = stopwatch.now() + spec.seconds - timer.spent
+        checkpoint = work.do(deadline, lambda: stopped() or timer.is_at_limit())
+    return RunOutput(_report(task, timer, checkpoint, complete=work.is_complete), None, checkpoint)
+
+
+def _do_bound(cache: ProblemCache, task: Task, timer: RunTimer, stopped: Callable[[], bool]) -> RunOutput:
+    from softroute.proof.column_generation import ColumnGeneration  # HiGHS takes memory that few jobs need.
+
+    spec = task.spec
+    assert task.plan, "a bound starts from the best plan so far"
+    proof = ColumnGeneration(cache.scenario(spec.rules), spec, task.plan, task.checkpoint)
+    while not (proof.is_complete or timer.spent >= (spec.seconds or 0) or stopped() or timer.is_at_limit()):
+        proof.step()
+    checkpoint = proof.checkpoint()
+    return RunOutput(_report(task, timer, checkpoint, complete=proof.is_complete), None, checkpoint)
+
+
+def _report(task: Task, timer: RunTimer, checkpoint: Checkpoint | None, *, complete: bool) -> Report:
+    return Report(
         id=task.id,
         number=task.number,
-        spec=spec,
-        seconds=stopwatch.now() - began,
-        score=checkpoint.score,
-        complete=work.is_complete,
+        spec=task.spec,
+        seconds=timer.seconds,
+        work=timer.work,
+        score=checkpoint.score if checkpoint else (),
+        complete=complete,
     )
-    return RunOutput(report, None, checkpoint)
 
 
 def _first_routes(cache: ProblemCache, options: Options, rules: Rules) -> list[Tour]:
@@ -197,31 +221,32 @@ def _solver(scenario: Scenario, task: Task) -> Solver:
 def _run_steps(
     solver: Solver,
     best: BestPlan,
-    task: Task,
-    began: float,
+    spec: RunSpec,
+    timer: RunTimer,
     offer: Callable[[Plan], object],
     stopped: Callable[[], bool],
 ) -> _Ending:
-    first, last = task.spec.progress
-    timed = task.spec.seconds is not None
-    seconds = task.max_seconds if task.spec.seconds is None else task.spec.seconds
+    first, last = spec.progress
+    seconds = math.inf if spec.seconds is None else spec.seconds
     step = step_length(seconds)
-    # Construction only estimates prices, so without a time limit a plan seen midway by chance must not win.
-    next_offer = _BETWEEN_OFFERS if best.plan else _FIRST_OFFER if timed else math.inf
+    next_offer = _BETWEEN_OFFERS if best.plan else _FIRST_OFFER
+    if spec.stage == "construct" and spec.repeats:
+        # Construction only estimates prices, so a plan that is seen midway by chance must not win.
+        next_offer = math.inf
     writing_up = 0.0
     progress = first
     while solver.step(step, progress):
-        spent = stopwatch.now() - began
-        if spent + writing_up >= seconds:
+        stopwatch.charge(SECONDS_A_STEP)
+        spent = timer.spent
+        if spent + writing_up >= seconds or timer.is_at_limit():
             return _Ending.OUT_OF_TIME
         if stopped():
             return _Ending.STOPPED
-        if timed:
-            progress = first + (last - first) * spent / (seconds - writing_up)
+        progress = first + (last - first) * spent / (seconds - writing_up)
         if spent >= next_offer:
             known = best.plan
             if (found := best.consider(solver.tours())) is not known:
                 offer(found)
-            writing_up = stopwatch.now() - began - spent
+            writing_up = timer.spent - spent
             next_offer = spent + max(_BETWEEN_OFFERS, _WORK_PER_OFFER * writing_up)
     return _Ending.COMPLETE

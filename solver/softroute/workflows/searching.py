@@ -5,6 +5,7 @@ import math
 from softroute.model.options import Level, Rules
 from softroute.model.runs import Outcome, RunSpec
 from softroute.workflows.dividing import divided_phase
+from softroute.workflows.proving import proof_beside, wants_bounds
 from softroute.workflows.state import (
     DISPATCH_SECONDS,
     LONGEST_SLICE,
@@ -24,6 +25,10 @@ and whoever watches or cancels it has a good plan early."""
 _SHORTEST_QUICK_PASS = 0.5
 _LONGEST_QUICK_PASS = 0.07
 """As a share of the time."""
+_SECONDS_A_TRY = 0.25
+"""For annealing to settle on 100 stops with hard windows."""
+_SHARE_FOR_TRIES = 0.8
+_TRY_COOLS_TO = 0.8
 _MOST_STOPS_REDUCED_WHOLE = 5000
 """Bringing a stop in may need room from anywhere, so those phases are divided later than annealing."""
 
@@ -36,6 +41,7 @@ def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: f
     quick_pass = _quick_pass(state, end - state.elapsed)
     if quick_pass and not _is_users_own(best):
         best = yield from search(state, rules, best, floor, state.elapsed + quick_pass)
+    floor = max(floor, state.fleet_bound(rules)) if state.proofs else floor
     is_soft = state.is_soft(rules)
     levels = [level for level in rules.objective if is_soft or level != "violations"]
     shares = {
@@ -71,8 +77,27 @@ def _phase(
         progress=(_HALF_COOLED if _is_users_own(best) else 0.0, 1),
     )
     is_divided = state.is_divided(_MOST_STOPS_REDUCED_WHOLE if goal in ("vehicles", "longest") else 0)
-    phase = divided_phase if is_divided else _raced_phase
-    return (yield from phase(state, spec, best, end))
+    if is_divided:
+        return (yield from divided_phase(state, spec, best, end))
+    if tries := _tries(state, spec, end - state.elapsed):
+        tried = state.deadline(_SHARE_FOR_TRIES, end)
+        for left in range(tries, 0, -1):
+            one_try = spec.model_copy(update={"progress": (0.0, _TRY_COOLS_TO)})
+            best = yield from _raced_phase(state, one_try, best, state.deadline(1 / left, tried))
+        spec = spec.model_copy(update={"progress": (_HALF_COOLED, 1)})
+    return (yield from _raced_phase(state, spec, best, end))
+
+
+def _tries(state: WorkflowState, spec: RunSpec, seconds: float) -> int:
+    """Count how often to anneal a problem that is small for its time, where one long run would stick.
+
+    It is 0 if there is time for fewer than three, and beside a proof, which short rounds would hold up.
+    """
+    if spec.goal != "cost" or spec.progress[0] or wants_bounds(state):
+        return 0
+    needed = _SECONDS_A_TRY * max(state.stop_count / 100, 1) ** 3 * (3 if state.is_soft(spec.rules) else 1)
+    tries = int(_SHARE_FOR_TRIES * seconds / needed)
+    return min(tries, max(math.isqrt(tries), 4)) if tries >= 3 else 0
 
 
 def _raced_phase(state: WorkflowState, spec: RunSpec, best: Outcome, end: float) -> Rounds[Outcome]:
@@ -80,12 +105,13 @@ def _raced_phase(state: WorkflowState, spec: RunSpec, best: Outcome, end: float)
     began = state.elapsed
     length = end - state.elapsed
     leader = None
-    onset = spec.progress[0]
+    onset, finish = spec.progress
     shortest = max(_SHORTEST_SLICE, 10 * state.overhead)
-    shared = min(_ROUNDS_IN_A_PHASE, int(length / shortest)) if state.parallel > 1 else 1
+    is_shared = state.parallel > 1 or wants_bounds(state)
+    shared = min(_ROUNDS_IN_A_PHASE, int(length / shortest)) if is_shared else 1
 
     def progress(time: float) -> float:
-        return onset + (1 - onset) * (time - began) / length
+        return onset + (finish - onset) * (time - began) / length
 
     for rounds_left in range(max(shared, math.ceil(length / LONGEST_SLICE), 1), 0, -1):
         seconds = (end - state.elapsed) / rounds_left
@@ -98,12 +124,27 @@ def _raced_phase(state: WorkflowState, spec: RunSpec, best: Outcome, end: float)
             "resume": leader,
             "progress": (progress(state.elapsed), progress(state.elapsed + seconds)),
         }
-        outcomes = yield from state.round([spec.model_copy(update=this_round)] * state.parallel)
+        outcomes = yield from state.round(_runs_of_round(state, spec.model_copy(update=this_round), best))
         best = in_order([best, *outcomes], spec.rules.objective)[0]
-        if any(outcome.complete for outcome in outcomes):
+        if any(outcome.complete for outcome in outcomes) or _is_smallest_fleet(state, spec, best):
             break
         leader = min(outcomes, key=lambda outcome: outcome.score).number
     return best
+
+
+def _runs_of_round(state: WorkflowState, spec: RunSpec, best: Outcome) -> list[RunSpec]:
+    """Give every slot a copy of the run, but for one that works on a bound. A single slot takes turns."""
+    if (proof := proof_beside(state, spec.rules, best, spec.goal)) is None:
+        return [spec] * state.parallel
+    seconds = (spec.seconds or 0) / (2 if state.parallel == 1 else 1)
+    runs = [*[spec] * max(state.parallel - 1, 1), proof]
+    return [run.model_copy(update={"seconds": seconds}) for run in runs]
+
+
+def _is_smallest_fleet(state: WorkflowState, spec: RunSpec, best: Outcome) -> bool:
+    """Say whether a phase that looks for a smaller fleet has reached one that is proven the smallest."""
+    is_reducing = spec.goal == "vehicles" and spec.floor < best.summary.vehicles
+    return is_reducing and best.summary.vehicles <= state.fleet_bound(spec.rules)
 
 
 def _is_users_own(outcome: Outcome) -> bool:

@@ -4,10 +4,15 @@ from typing import NamedTuple, Protocol
 
 from softroute.model.runs import Checkpoint, RunSpec, Tour
 from softroute.routes.scenario import Scenario
-from softroute.search.phases.annealing import Annealing
+from softroute.routes.scheduling.prices import Pricing
+from softroute.search.phases.annealing import Annealing, pricing_for_cost
 from softroute.search.phases.fleet_reduction import FleetReduction
+from softroute.search.phases.hard_then_soft import HardThenSoft, gains_little_by_allowances
 from softroute.search.phases.longest_route import Shortening
+from softroute.search.phases.one_route import OneRoute, is_one_route
 
+SECONDS_A_STEP = 2e-5
+"""What a step counts for under an `effort`, besides the work in it."""
 _LONGEST_STEP = 0.02
 _STEPS = 100
 """At the least, so that the temperature falls smoothly."""
@@ -47,4 +52,9 @@ def search_for(
         scenario = scenario.within(longest or 0.0)
     if spec.goal == "vehicles":
         return FleetReduction(scenario, tours, violations, spec.floor, checkpoint, spec.seed)
-    return Annealing(scenario, tours, violations, spec.goal == "violations", checkpoint, spec.seed)
+    if is_one_route(scenario, tours):
+        return OneRoute(scenario, tours[0], checkpoint, spec.seed)
+    pricing = Pricing.COUNTED if spec.goal == "violations" else pricing_for_cost(scenario, tours, violations)
+    if gains_little_by_allowances(scenario):
+        return HardThenSoft(scenario, tours, checkpoint, spec.seed, spec.progress[0])
+    return Annealing(scenario, tours, pricing, checkpoint, spec.seed)

@@ -59,29 +59,34 @@ class WorkflowState:
         self.stop_count = len(problem.stops)
         self.has_roads_in_parts = problem.travel.asks_for_roads
         self.outcomes = list(self._earlier)
+        self.proofs = [report for report in earlier if report.spec.stage == "bound"]
+        """The reports of the runs that worked on bounds."""
         self.skipped_cells = 0
         self.overhead = _OVERHEAD_PER_STOP * self.stop_count
         self.overrun = 0.0
         """Seconds that runs have been seen to take beyond their time, where plans are slow to write up."""
         legs = len(problem.places) ** 2 if problem.travel.matrices() else 0
         loading = 3 * self.overhead + _LOADING_PER_LEG * legs
-        self.elapsed = (
-            loading + sum(outcome.seconds + DISPATCH_SECONDS for outcome in earlier) / self.parallel
-        )
+        self.elapsed = loading + sum(outcome.spent + DISPATCH_SECONDS for outcome in earlier) / self.parallel
         out_of_time = any(outcome.was_cut_short for outcome in earlier)
-        self.limit = self.elapsed if out_of_time else options.time_limit or math.inf
+        self.limit = self.elapsed if out_of_time else options.budget or math.inf
 
     @property
     def cache(self) -> ProblemCache:
         return self._load_problem()
 
+    @property
+    def counts_work(self) -> bool:
+        return self.options.effort is not None
+
     def round(self, specs: Sequence[RunSpec]) -> Rounds[list[Outcome]]:
-        """Have these runs on the whole problem done."""
+        """Have these runs on the whole problem done, and give the outcomes of those that make a plan."""
         reports = yield from self.reported(specs)
         outcomes = [report for report in reports if isinstance(report, Outcome)]
         self.outcomes += outcomes
+        self.proofs += [report for report in reports if report.spec.stage == "bound"]
         self.elapsed += self.overhead / 2
-        overrun = min(map(_overrun, outcomes))
+        overrun = min(map(_overrun, outcomes), default=0.0)
         self.overrun = overrun if overrun > _NOTABLE_OVERRUN else self.overrun
         return outcomes
 
@@ -90,6 +95,7 @@ class WorkflowState:
         rules = specs[0].rules
         shared = {
             "is_soft": self.is_soft(rules),
+            "counts_work": self.counts_work,
             "counts": self.options.workflow != "soft_then_hard" or rules.soft is False,
         }
         reports = yield [
@@ -99,7 +105,7 @@ class WorkflowState:
             for number, spec in enumerate(specs, self.next_number)
         ]
         self.next_number += len(reports)
-        seconds = [report.seconds + DISPATCH_SECONDS for report in reports]
+        seconds = [report.spent + DISPATCH_SECONDS for report in reports]
         self.elapsed += max(sum(seconds) / self.parallel, *seconds)
         return reports
 
@@ -135,7 +141,11 @@ class WorkflowState:
         all_served = is_large and any(
             o.spec.rules == rules and not o.summary.unassigned for o in self.outcomes
         )
-        return self.cache.proven_min_vehicles(rules, all_served=all_served)
+        proven = (math.ceil(report.score[0]) for report in self.proofs_of(rules, "vehicles"))
+        return max([self.cache.proven_min_vehicles(rules, all_served=all_served), *proven])
+
+    def proofs_of(self, rules: Rules, goal: Level) -> list[Report]:
+        return [report for report in self.proofs if report.spec.rules == rules and report.spec.goal == goal]
 
     def could_serve_more(self, rules: Rules, outcome: Outcome) -> bool:
         if not (missing := outcome.summary.unassigned_priority):
@@ -150,7 +160,7 @@ class WorkflowState:
 
 def _overrun(outcome: Outcome) -> float:
     """A construction also overruns to lay the problem out, and to finish its first plan."""
-    beyond = outcome.seconds - (math.inf if outcome.spec.seconds is None else outcome.spec.seconds)
+    beyond = outcome.spent - (math.inf if outcome.spec.seconds is None else outcome.spec.seconds)
     return beyond / 2 if outcome.spec.stage == "construct" else beyond
 
 

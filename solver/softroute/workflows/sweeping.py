@@ -43,7 +43,7 @@ def sweep(state: WorkflowState, rules: Rules, floor: int, end: float) -> Rounds[
         cells = cells[count:]
         timed = [cell.model_copy(update={"seconds": seconds}) for cell in wave]
         done += yield from state.round(timed if done else given + timed)
-        usual = sum(outcome.seconds + DISPATCH_SECONDS for outcome in done) / len(done)
+        usual = sum(outcome.spent + DISPATCH_SECONDS for outcome in done) / len(done)
         left = end - state.elapsed
         count = min(state.parallel * max(int(left / usual), 0), _WAVE_GROWTH * len(done))
         seconds = min(left, max(_PATIENCE * usual, left * state.parallel / max(len(cells), 1)))

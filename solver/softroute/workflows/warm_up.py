@@ -1,5 +1,6 @@
 """Compiling kernels ahead of need. Otherwise a problem has those compiled that it is the first to use."""
 
+import softroute.proof.labelling
 import softroute.workflows.running  # noqa: F401  It declares most of the entries.
 from softroute.compiling.entries import ENTRIES
 from softroute.compiling.loading import load_for

@@ -4,16 +4,14 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from softroute.model.options import Level
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
 from softroute.model.runs import RunSummary
 from softroute.model.times import SECONDS_IN
 from softroute_api.pages.rendering import counted, figure
-from softroute_resources import Improvement, Run
+from softroute_resources import Improvement
 
 _CLOCK_STEPS = [60 * minutes for minutes in (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440)]
-_SHADES = 5
 
 
 class Axis:
@@ -144,25 +142,3 @@ def improvement_charts(improvements: Sequence[Improvement]) -> dict[str, Chart]:
                 points, [0, *(improvement.seconds for improvement in shown)], () if field == "cost" else (1,)
             )
     return charts
-
-
-class HeatMap(NamedTuple):
-    """`cells` is by Δ and then W, each with a shade from 0 for the best."""
-
-    rules: str
-    widths: list[int]
-    cells: dict[tuple[float, ...], dict[int, tuple[Run, int]]]
-
-
-def heat_maps(runs: Sequence[Run], objective: Sequence[Level]) -> list[HeatMap]:
-    maps: dict[str, HeatMap] = {}
-    for run in runs:
-        maps.setdefault(run.rules, HeatMap(run.rules, sorted({run.width or 0 for run in runs}), {}))
-    for rules, heat_map in maps.items():
-        ranks = {run.id: run.summary.rank(objective) for run in runs if run.rules == rules and run.summary}
-        order = {rank: place for place, rank in enumerate(sorted(set(ranks.values())))}
-        for run in runs:
-            if run.id in ranks:
-                shade = math.ceil(order[ranks[run.id]] * (_SHADES - 1) / len(order))
-                heat_map.cells.setdefault(run.delta or (), {})[run.width or 0] = run, shade
-    return [heat_map for heat_map in maps.values() if heat_map.cells]

@@ -80,7 +80,7 @@ def _successor(store: Store, job: Job, run_id: str, draft: Draft, how: str) -> N
     earlier = Options.model_validate(job.options)
     options = Options(
         **dict(desk.rules_for(draft)),
-        time_limit=earlier.time_limit and min(earlier.time_limit, _LONGEST_REPLAN),
+        time_limit=earlier.budget and min(earlier.budget, _LONGEST_REPLAN),
         start_from=StartFrom(routes=[route for route in draft.routes if route.stops]),
     )
     name = (job.label or job.instance_name or "Plan").removesuffix(", changed").removesuffix(", re-planned")

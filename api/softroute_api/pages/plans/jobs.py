@@ -12,9 +12,10 @@ from softroute.model.options import Options
 from softroute.model.problem import Problem
 from softroute.model.runs import SoftThenHard, Tradeoff
 from softroute.roads.view import View
+from softroute.views.heat_maps import JobRuns, heat_maps
 from softroute_api.comparing import compare
 from softroute_api.pages.drawing.backdrop import Backdrop
-from softroute_api.pages.drawing.charts import frontier_chart, heat_maps, improvement_charts
+from softroute_api.pages.drawing.charts import frontier_chart, improvement_charts
 from softroute_api.pages.drawing.maps import projection_of
 from softroute_api.pages.editing.drafts import Desk, first_draft
 from softroute_api.pages.page import page
@@ -90,7 +91,7 @@ def job_page(
         chosen=run,
         frontier=frontier_chart(job.result.frontier) if isinstance(job.result, Tradeoff) else None,
         improvements=improvement_charts(store.jobs.improvements(job_id)),
-        heat_maps=heat_maps(cells.items, options.ranking),
+        heat_maps=heat_maps([JobRuns(cells.items, options.ranking)]),
         more_cells=bool(cells.next),
     )
 

@@ -5,8 +5,8 @@ from importlib.resources import files
 from markupsafe import Markup
 
 from softroute.model.problem import Problem
-from softroute.model.runs import Solution
 from softroute.roads.geography import Geography
+from softroute.solution import Solution
 from softroute_api.pages.drawing.backdrop import Backdrop
 from softroute_api.pages.plans.plan_view import PlanView
 from softroute_api.pages.rendering import render

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
+from softroute.views.heat_maps import heat_maps
 from softroute_api.pages.drawing.charts import Axis
 from softroute_api.pages.page import page
 from softroute_api.pages.rendering import signed
@@ -13,6 +14,7 @@ from softroute_resources import Study
 
 router = APIRouter(include_in_schema=False)
 
+_MOST_CELLS = 10_000
 _FIGURES = {
     "unassigned": "Not served",
     "vehicles": "Vehicles",
@@ -33,7 +35,12 @@ class Panel(NamedTuple):
 def study_page(request: Request, services: ServicesDependency, study_id: str) -> HTMLResponse:
     study = services.store.studies.get(study_id)
     panels = [panel for figure in _FIGURES if (panel := _panel(study, figure))]
-    return page(request, "study.html", study=study, panels=panels)
+    sweeps = services.store.studies.sweeps(study_id, _MOST_CELLS) if study.ended else {}
+    maps = {
+        study.rows[setting].name: (len(jobs), [each for each in heat_maps(jobs) if each.has_a_choice])
+        for setting, jobs in sorted(sweeps.items())
+    }
+    return page(request, "study.html", study=study, panels=panels, sweeps=maps)
 
 
 def _panel(study: Study, figure: str) -> Panel | None:

@@ -15,6 +15,8 @@ from softroute.search.insertion.single import Insertion, cheapest_insertion, ins
 from softroute.search.solution.random_numbers import uniform
 from softroute.search.solution.state import ACCEPTED, CURRENT, NOWHERE, OUT, Price, Search, head, tail
 
+_MOST_DEPOTS_COMPARED = 16
+
 
 @kernel
 def recreate(search: Search, tolerated: float) -> bool:
@@ -222,10 +224,18 @@ def _sort_key(search: Search, stop: int, draw: float) -> float:
     if draw < 0.50:
         return -place.demand * (1 + 0.2 * uniform(search))
     if draw < 0.72:
-        from_depot = leg(data, data.vehicles[0], data.vehicles[0].start, stop).duration
+        from_depot = _from_nearest_depot(search, stop)
         return -from_depot if draw < 0.65 else from_depot
     if not data.has_times:
         return uniform(search)
     if draw < 0.86:
         return place.due - place.ready
     return place.ready if draw < 0.93 else -place.due
+
+
+@inline
+def _from_nearest_depot(search: Search, stop: int) -> float:
+    least = math.inf
+    for vehicle in search.data.vehicles[:_MOST_DEPOTS_COMPARED]:
+        least = min(least, leg(search.data, vehicle, vehicle.start, stop).duration)
+    return least

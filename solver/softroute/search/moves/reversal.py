@@ -5,12 +5,12 @@ from softroute.routes.travel.legs import leg
 from softroute.search.editing.links import connect
 from softroute.search.editing.repair import repair
 from softroute.search.solution.random_numbers import uniform
-from softroute.search.solution.state import Search, is_stop, is_visit
+from softroute.search.solution.state import Search, is_large, is_stop, is_visit
 
 _REVERSALS_TRIED = 12
 
 
-@entry_if(lambda data: not (data.has_times or data.has_shipments))
+@entry_if(lambda data: not data.has_shipments and (is_large(data) or not data.has_times))
 def reverse_from_cut(search: Search, route: int) -> None:
     """2-opt: turn round the stretch between the cut and the gap nearby that shortens the route most."""
     nodes = search.nodes

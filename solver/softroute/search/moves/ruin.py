@@ -10,7 +10,6 @@ from softroute.search.solution.state import CURRENT, OUT, Search, is_locked, is_
 
 _SPLIT = 0.5
 """The chance that a string keeps a piece in its middle."""
-_KEEP_ANOTHER = 0.9
 _WITH_MATES = 0.5
 _LONG_ROUTE = 100
 """It may pass a place several times, so it can lose more than one string."""
@@ -82,7 +81,7 @@ def _kept(search: Search, most: int) -> int:
     if most == 0 or uniform(search) >= _SPLIT:
         return 0
     kept = 1
-    while kept < most and uniform(search) < _KEEP_ANOTHER:
+    while kept < most and uniform(search) < search.parameters.keep_another:
         kept += 1
     return kept
 

@@ -10,41 +10,55 @@ from softroute.routes.scenario import Scenario
 from softroute.routes.scheduling.prices import Pricing
 from softroute.search.phases.scales import OUTWEIGHS, leg_cost, leg_cost_with_penalties, weigh_levels
 from softroute.search.searcher import Searcher
+from softroute.search.solution.state import is_large
 
 # In typical legs:
 _COOLING_COST = 1.8, 0.035
 _COOLING_WITHOUT_TIMES = 1.0, 0.04
-_COOLING_LARGE_PAID = 2.6, 0.035
 _COOLING_LARGE_WITHOUT_TIMES = 1.3, 0.04
 _COOLING_VIOLATIONS = 3.0, 0.5
 _PRICE_OF_A_VIOLATION = 4.0
 """While they are counted. Short routes leave slack, so cost still steers."""
 _DEAREST_OVERLOAD = 20.0
 
-_MOST_STOPS_OF_A_SMALL_PROBLEM = 500
-"""In a larger one no route may be overloaded on the way: one or another always would be."""
+_PRICE_OF_A_ROUTE = 10.0
+"""A large plan that is hot opens routes which it is slow to give up again. At first each costs this more."""
+
 _INFEASIBLE_SHARE = 0.25
 """The price of what the search may do but a plan may not adapts, until this share of its moves does it."""
 _ADAPTING = 0.3
 
 
+def pricing_for_cost(scenario: Scenario, tours: list[Tour], violations: int) -> Pricing:
+    """Choose how to price starts while the cost is lowered.
+
+    Serving one more stop would be worth a violation.
+    """
+    is_punctual = violations == 0 and "violations" in scenario.rules.objective
+    return (
+        Pricing.FORBIDDEN
+        if is_punctual and serves_all(scenario, servable(scenario), tours)
+        else Pricing.EXACT
+    )
+
+
 class Annealing:
-    """A search that lowers violations if `counting`, or else cost. The levels above do not get worse."""
+    """A search that lowers violations if its `pricing` counts them, or else cost.
+
+    No level above gets worse.
+    """
 
     def __init__(
         self,
         scenario: Scenario,
         tours: list[Tour],
-        violations: int,
-        counting: bool,
+        pricing: Pricing,
         checkpoint: Checkpoint | None,
         seed: int,
     ) -> None:
         wanted = servable(scenario)
-        # Serving one more stop would be worth a violation.
         all_served = serves_all(scenario, wanted, tours)
-        held_at_zero = violations == 0 and "violations" in scenario.rules.objective and all_served
-        pricing = Pricing.COUNTED if counting else Pricing.FORBIDDEN if held_at_zero else Pricing.EXACT
+        counting = pricing is Pricing.COUNTED
         self.searcher = searcher = Searcher(scenario, scenario.priced(pricing), wanted, seed)
         self.counting = counting
         self._start = tours
@@ -61,10 +75,13 @@ class Annealing:
         else:
             _ruin_more(searcher)
         demands = np.maximum(*(searcher.data.cargo[field][wanted, 0] for field in ("demand", "pickup")))
+        # In a large plan one route or another would always be overloaded.
         may_overload = demands.any() and not searcher.data.has_shipments and not _is_large(scenario)
         self._overload_unit = unit / demands.mean() if may_overload else None
         self._holds_violations = False
         self._guard_levels_above(len(tours) if all_served else None)
+        data = searcher.data
+        self._prices_routes = is_large(data) and not (counting or data.vehicles_level or data.has_optional)
         if self._overload_unit:
             self._price_overload((checkpoint and checkpoint.per_overload) or 10 * self._overload_unit)
         if checkpoint:
@@ -78,6 +95,8 @@ class Annealing:
         search = searcher.search
         parameters = searcher.parameters
         parameters.temperature = self._hot * (self._cold / self._hot) ** progress
+        if self._prices_routes:
+            parameters.per_vehicle = _PRICE_OF_A_ROUTE * self._unit if progress < 0.5 else 0.0
         moves = search.moves
         overloaded = search.moves_overloaded
         searcher.run(seconds)
@@ -141,22 +160,23 @@ class Annealing:
 
 
 def _is_large(scenario: Scenario) -> bool:
-    return scenario.network.is_lean or len(scenario.problem.stops) > _MOST_STOPS_OF_A_SMALL_PROBLEM
+    return scenario.network.is_lean or is_large(scenario.data)
 
 
 def _temperatures(searcher: Searcher, tours: list[Tour], unit: float, counting: bool) -> list[float]:
-    """The first and the last."""
+    """Give the first temperature and the last. In a large plan, long routes take more heat to reshape."""
     scenario = searcher.scenario
     data = searcher.data
+    stops_a_route = sum(len(tour.stops) for tour in tours) / max(len(tours), 1)
     if counting:
         cooling = _COOLING_VIOLATIONS
     elif not _is_large(scenario):
         cooling = _COOLING_COST if data.has_times else _COOLING_WITHOUT_TIMES
     elif data.has_times:
-        cooling = _COOLING_LARGE_PAID if data.timed else _COOLING_COST
+        hot, cold = _COOLING_COST
+        cooling = hot * min(max((stops_a_route / 30) ** 0.7, 0.6), 1.5), cold
     else:
-        # The depot may be a hundred times as far as the next stop. Long routes take more heat to reshape.
-        stops_a_route = sum(len(tour.stops) for tour in tours) / max(len(tours), 1)
+        # The depot may be a hundred times as far as the next stop.
         unit = leg_cost(scenario, tours, with_depots=False) * max(stops_a_route / 20, 1) ** 0.6
         cooling = _COOLING_LARGE_WITHOUT_TIMES
     return [unit * heat for heat in cooling]
@@ -166,8 +186,11 @@ def _ruin_more(searcher: Searcher) -> None:
     """Make moves larger. With windows it pays to cut more routes, and without them to cut longer strings."""
     parameters = searcher.parameters
     parameters.mean_removed *= 1.4 if searcher.data.priced else 1.5 if searcher.data.has_times else 1.3
+    if searcher.data.has_times and is_large(searcher.data):
+        parameters.keep_another = 0.97
+        parameters.reverse = 0 if searcher.data.has_shipments else 0.3
     if not searcher.data.has_times:
-        parameters.longest_string *= 2
+        parameters.longest_string *= 1.2 if is_large(searcher.data) else 2
     elif searcher.data.priced and not parameters.exhaustive:
         parameters.longest_string = 7
         parameters.swap_tails = 0.4

@@ -32,6 +32,7 @@ from softroute.routes.scheduling.cost_functions import CostFunctions
 
 OUT = 0
 NOWHERE = -1
+_MOST_STOPS_OF_A_SMALL_PROBLEM = 500
 
 
 class Node:
@@ -190,6 +191,8 @@ class SearchParameters(Struct, constant=True):
     """Overlook no gap of any route, so that a stop stays out only if it fits nowhere."""
     mean_removed: float
     longest_string: float
+    keep_another: float = 0.9
+    """The chance that the piece which a string keeps in its middle has one more stop."""
     near: int
     """How many of a stop's neighbours it is usually tried beside."""
     most_priced: int = 3
@@ -316,6 +319,11 @@ class Search(Struct):
     walks: int = 0
     moves: int = 0
     moves_overloaded: int = 0
+
+
+def is_large(data: ProblemData) -> bool:
+    """Say whether a problem has so many stops that a search of usual length is far from settling."""
+    return data.most_served > _MOST_STOPS_OF_A_SMALL_PROBLEM
 
 
 @inline

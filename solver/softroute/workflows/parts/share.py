@@ -12,12 +12,13 @@ from softroute.routes.part import Fleet, Part
 from softroute.routes.scheduling.prices import Pricing
 from softroute.search.phases.annealing import Annealing
 from softroute.search.phases.filling import repaired
+from softroute.search.phases.hard_then_soft import HardThenSoft
 from softroute.workflows.parts.cutting import Cut
 from softroute.workflows.parts.first_plan import first_tours
 from softroute.workflows.parts.scarce_vehicles import Need, cut_with_vehicles, unmet
 from softroute.workflows.parts.spare_vehicles import shared_fleet
 from softroute.workflows.parts.territory import Territory
-from softroute.workflows.solvers import Solver, Standing, search_for, step_length
+from softroute.workflows.solvers import SECONDS_A_STEP, Solver, Standing, search_for, step_length
 
 _KEEPING_FROM = 0.9
 """From this share of a part's time on, annealing keeps its best plan to hand on."""
@@ -90,11 +91,12 @@ class ShareOfWork:
         is_roaming = last < 1
         done = 0.0
         while solver.step(step_length(ends - began), first + (last - first) * done):
+            stopwatch.charge(SECONDS_A_STEP)
             done = (stopwatch.now() - began) / max(ends - began, 1e-9)
             if done >= 1 or stopped():
                 self.is_complete = False
                 break
-            if is_roaming and done > _KEEPING_FROM and isinstance(solver, Annealing):
+            if is_roaming and done > _KEEPING_FROM and isinstance(solver, Annealing | HardThenSoft):
                 solver.forget_best_cost()
                 is_roaming = False
         if checkpoint := solver.checkpoint():
