@@ -6,8 +6,9 @@ from functools import partial
 
 import softroute
 from benchmarks import report
-from benchmarks.exhaustive import optimum
-from benchmarks.tiny import Json, random_case, random_corner, random_day, random_rules
+from benchmarks.exhaustive.day import optimum
+from benchmarks.exhaustive.week import week_optimum
+from benchmarks.tiny import Json, random_case, random_corner, random_day, random_rules, random_week
 
 KINDS: dict[str, Callable[[int], tuple[Json, Json]]] = {
     "windows": partial(random_case, stops=6, fleets=False),
@@ -16,6 +17,7 @@ KINDS: dict[str, Callable[[int], tuple[Json, Json]]] = {
     "traffic": partial(random_day, stops=5, traffic=True),
     "corners": partial(random_corner, stops=5, traffic=False),
     "rules": partial(random_rules, stops=5, traffic=False),
+    "weeks": partial(random_week, stops=4),
 }
 
 
@@ -26,7 +28,9 @@ def finds_optimum(problem: Json, rules: Json, seconds: float) -> bool:
     except softroute.InputError:
         del rules["locked"]
         plan = softroute.solve(problem, time_limit=seconds, parallel=1, **rules)
-    return plan.summary.rank(rules["objective"]) <= optimum(problem, rules)
+    return plan.summary.rank(rules["objective"]) <= (week_optimum if "days" in problem else optimum)(
+        problem, rules
+    )
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ import time
 from statistics import median
 
 import softroute
-from benchmarks.exhaustive import optimum
+from benchmarks.exhaustive.day import optimum
 from benchmarks.generated import town
 from benchmarks.playing import Json, PlayedDay
 from benchmarks.report import header, row

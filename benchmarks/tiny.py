@@ -133,6 +133,38 @@ def random_rules(seed: int, stops: int, *, traffic: bool) -> tuple[Json, Json]:
     return problem, rules
 
 
+def random_week(seed: int, stops: int) -> tuple[Json, Json]:
+    """Three days with the rules of a day, in which stops have days and drivers have terms."""
+    draw = _Draw(f"week {seed}")
+    has_nights = draw.random() < 0.4
+    problem, rules = (random_day if has_nights or seed % 2 else random_rules)(seed, stops, traffic=False)
+    days = ["Mon", "Tue", "Wed"]
+    problem |= {"days": days, "repeats": draw.random() < 0.5}
+    tied = {end for each in problem["shipments"] for end in (each["pickup"], each["delivery"])}
+    tied |= {name for relation in problem.get("relations", ()) for name in relation["stops"]}
+    tied |= {name for lock in rules.get("locked", ()) for name in lock["stops"]}
+    for stop in problem["stops"]:
+        stop |= {} if stop["id"] in tied else draw.visiting_days(days, problem["repeats"])
+        own = {
+            "cost": draw.randint(1, 9),
+            "windows": [[at := draw.randint(0, 40), at + 9]],
+            "demand": draw.load(),
+        }
+        stop |= draw.some(0.3, by_day={draw.choice(days): draw.some(0.5, **own)})
+    for vehicle, count in zip(problem["vehicles"], (2, 1), strict=True):
+        overtime = {"after": draw.randint(10, 50), "cost": draw.randint(1, 3)}
+        vehicle |= {"count": count} | draw.some(
+            0.5 if has_nights else 0, min_rest=24 * 60 - draw.randint(5, 40)
+        )
+        vehicle |= draw.some(
+            0.2, days=sorted(draw.sample(days, 2), key=days.index), max_days=draw.randint(1, 2)
+        )
+        vehicle |= draw.some(0.2, max_total_duration=draw.randint(30, 80), total_overtime=overtime)
+    for lock in rules.get("locked", ()):
+        lock["day"] = draw.choice(days)
+    return problem, rules | draw.some(0.5, extra_driver_cost=draw.randint(1, 15))
+
+
 class _Draw(random.Random):
     def some(self, chance: float, **fields: Any) -> Json:
         return {name: value for name, value in fields.items() if self.random() < chance}
@@ -149,6 +181,16 @@ class _Draw(random.Random):
         ]
         travel = self.some(0.2, speed_factor=0.5, profile="bike", driving_cost=self.randint(1, 2))
         return (trips if self.random() < 0.4 else {}) | {"breaks": breaks} | travel
+
+    def visiting_days(self, days: list[str], repeats: bool) -> Json:
+        choices: list[Json] = [
+            {},
+            {"days": self.sample(days, self.randint(1, 2))},
+            {"visits": self.randint(2, 3)},
+            {"visits": 2} | ({"max_days_apart": 2} if repeats else {"min_days_apart": 2}),
+            {"patterns": [days[:2], days[1:]], "extra_driver_cost": self.randint(0, 20)},
+        ]
+        return self.choice(choices)
 
     def hours(self) -> Json:
         limits = self.sample(["after_driving", "after_working", "after_working"], self.choice([1, 1, 2]))

@@ -54,7 +54,7 @@ def rules_of_run(store: Store, run_id: str, problem: Problem) -> Rules:
 
 
 def evaluation_json(sources: Sources, instance_id: str, traffic: str | None, proposal: Proposal) -> str:
-    from softroute.routes.checking.plans import evaluation
+    from softroute.routes.evaluation import evaluation
 
     network = problem_at(sources, instance_id, traffic).network
     if not network.problem.under_way:

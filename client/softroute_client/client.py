@@ -158,6 +158,7 @@ class Client:
         on_time: float | None = None,
         max_violations: int | None = None,
         own_rules: Sequence[str] | None = None,
+        extra_driver_cost: float | None = None,
         workflow: Workflow | None = None,
         algorithm: Algorithm | None = None,
         time_limit: float | None = None,
@@ -282,6 +283,7 @@ class Client:
         on_time: float | None = None,
         max_violations: int | None = None,
         own_rules: Sequence[str] | None = None,
+        extra_driver_cost: float | None = None,
         traffic: str | None = None,
         **unknown: Never,
     ) -> Evaluation:

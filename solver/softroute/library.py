@@ -176,6 +176,7 @@ def solve(
     on_time: float | None = None,
     max_violations: int | None = None,
     own_rules: Sequence[OwnRule | str] | None = None,
+    extra_driver_cost: float | None = None,
     workflow: Workflow | None = None,
     algorithm: Algorithm | None = None,
     time_limit: float | None = None,
@@ -204,6 +205,7 @@ def solve(
         on_time: With a `variation`: the chance, such as 0.95, that each visit planned on time is to have.
         max_violations: The most stops that may start outside their windows.
         own_rules: Functions that are declared with `softroute.rule`, or names of those in SOFTROUTE_RULES.
+        extra_driver_cost: With `days`: what each driver beyond the first costs a stop that has no such price.
         workflow: "solve" by default. The other two compare soft windows with hard ones.
         algorithm: "hybrid" by default, or "irci" for the published method alone.
         time_limit: In seconds. By default 10 for "hybrid", and none for "irci".
@@ -242,6 +244,7 @@ def evaluate(
     on_time: float | None = None,
     max_violations: int | None = None,
     own_rules: Sequence[OwnRule | str] | None = None,
+    extra_driver_cost: float | None = None,
     traffic: str | None = None,
     **unknown: Never,
 ) -> Evaluation:
@@ -259,6 +262,7 @@ def evaluate(
         on_time: As for `solve`.
         max_violations: As for `solve`.
         own_rules: As for `solve`.
+        extra_driver_cost: As for `solve`.
         traffic: As for `read`, in place of the problem's own: to see what it does to these routes.
 
     Raises:
@@ -267,7 +271,7 @@ def evaluate(
     proposal = _with_own_rules(Proposal, fields_among(locals(), Rules) | unknown | {"routes": list(routes)})
     from softroute.formats.traffic import with_traffic
     from softroute.roads.geography import geography_for
-    from softroute.routes.checking.plans import evaluation
+    from softroute.routes.evaluation import evaluation
     from softroute.routes.travel.network import Network
 
     checked = _checked(problem)

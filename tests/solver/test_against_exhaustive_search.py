@@ -1,7 +1,7 @@
 import pytest
 
 import softroute
-from benchmarks.exhaustive import best_by_stops_served, optimum
+from benchmarks.exhaustive.day import best_by_stops_served, optimum
 from benchmarks.generated import scattered
 from benchmarks.tiny import random_case, random_day
 from softroute.model.options import Rules

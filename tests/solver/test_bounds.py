@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 import softroute
-from benchmarks.exhaustive import optimum
+from benchmarks.exhaustive.day import optimum
 from benchmarks.generated import scattered
 from benchmarks.tiny import random_case, random_corner, random_day, random_rules
 from softroute.model.runs import RunSpec

@@ -10,7 +10,7 @@ import threading
 import pytest
 
 import softroute
-from benchmarks.exhaustive import optimum
+from benchmarks.exhaustive.day import optimum
 from benchmarks.tiny import random_case, random_corner
 from softroute.workflows.local import LocalJob
 from tests.support.problems import mostly_slow, solved_if_locks_hold, two_stops

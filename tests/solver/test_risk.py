@@ -6,7 +6,7 @@ from statistics import NormalDist
 import pytest
 
 import softroute
-from benchmarks.exhaustive import optimum
+from benchmarks.exhaustive.day import optimum
 from benchmarks.generated import town
 from benchmarks.playing import PlayedDay
 from benchmarks.tiny import random_case, random_rules

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import softroute
-from benchmarks.exhaustive import optimum
+from benchmarks.exhaustive.day import optimum
 from benchmarks.tiny import random_rules
 from softroute.model.amounts import as_list
 from softroute.model.options import Rules

@@ -3,7 +3,7 @@ import random
 import pytest
 
 import softroute
-from benchmarks.exhaustive import every_route
+from benchmarks.exhaustive.day import every_route
 from benchmarks.tiny import random_case, random_day
 from tests.support.problems import LATE_BY_FIVE, mostly_slow, starts, two_stops
 

@@ -133,6 +133,8 @@ class Construction:
         tours = tours_of(best)
         tail = best.tails[0]
         data = self.scenario.data
+        if data.has_days:  # Its routes have no drivers yet.
+            return repaired(self.scenario, tours, self.seed)
         within_fleet = best.spare.min() >= 0 and tail.vehicles <= data.max_vehicles
         # A route that cannot get home counts as the priority of its last stop, and an optional one has none.
         if not within_fleet or tail.unserved or data.has_optional or needs_repair(data):

@@ -80,13 +80,10 @@ class RouteImprovement:
         return False
 
     def tours(self) -> list[Tour]:
-        """Groups are rebuilt one by one, so a limit on the whole plan's violations has to be seen to here."""
+        """Groups are rebuilt one by one, so a limit on violations and a week's drivers are seen to here."""
         tours = self._locked + [route.tour for route in self._best]
-        return (
-            tours
-            if self.scenario.rules.max_violations is None
-            else repaired(self.scenario, tours, self.spec.seed)
-        )
+        is_valid = self.scenario.rules.max_violations is None and not self.scenario.data.has_days
+        return tours if is_valid else repaired(self.scenario, tours, self.spec.seed)
 
     def checkpoint(self) -> Checkpoint:
         tours = [route.tour for route in self._routes]
@@ -146,7 +143,7 @@ class RouteImprovement:
         if network.problem.depots[0].position is not None:
             return math.dist(one.centre, other.centre) * self._random.uniform(1, 2)
         durations = network.travel.matrices["duration"][max(network.travel.matrix, 0)][
-            np.ix_(one.tour.stops, other.tour.stops)
+            np.ix_(network.sites[list(one.tour.stops)], network.sites[list(other.tour.stops)])
         ]
         return float(np.mean(np.minimum(durations, network.index.day or 1e9)))
 
@@ -161,7 +158,7 @@ class RouteImprovement:
         spare += np.bincount([route.tour.vehicle for route in group], minlength=kinds)
         others = len(self._routes) - len(group)
         fleet_first = self.scenario.rules.objective[0] == "vehicles"
-        ceiling = len(group) if fleet_first else int(data.max_vehicles) - others - len(self._locked)
+        ceiling = len(group) if fleet_first else int(data.most_routes) - others - len(self._locked)
         constructor = self._constructor_for(group, shrink_route)
         whole = len(stops) <= _MOST_STOPS_FOR_FULL_ROLLOUTS
         work = constructor.begin(stops, spare, _WIDTH)
@@ -178,15 +175,22 @@ class RouteImprovement:
             return None
         routes = self._all_priced(self._completed(tours_of(work.best), stops, spare, ceiling))
         is_whole = serves_all(self.scenario, stops, (route.tour for route in routes))
+        is_whole &= not data.has_days or sum(len(route.tour.stops) for route in routes) == len(stops)
         return routes if is_whole and self._score(routes, shrink_route) < old else None
 
     def _completed(self, tours: list[Tour], stops: Indices, spare: Integers, ceiling: int) -> list[Tour]:
         data = self.scenario.data
+        if data.has_days:
+            return [tour for tour in tours if not needs_repair(data) or self.scenario.schedule(tour)]
         if needs_repair(data):
             vehicles = data.vehicles.copy()
             vehicles["count"] = spare
             group_data = data.replace(
-                vehicles=vehicles, max_vehicles=ceiling, has_locks=False, has_alternatives=False
+                vehicles=vehicles,
+                max_vehicles=ceiling,
+                most_routes=ceiling,
+                has_locks=False,
+                has_alternatives=False,
             )
             tours = filled(self.scenario, group_data, stops, tours, int(self._random.integers(2**31)))
             self._done += _WORK_OF_A_REPAIR

@@ -151,7 +151,7 @@ def _plan_score(data: ProblemData, rules: ConstructionRules, partial: PartialPla
     tail = partial.tails[0]
     if rules.shrink_route:
         return tail.unserved, float(tail.vehicles), tail.lightest, tail.cost
-    surplus = max(tail.vehicles - data.max_vehicles, 0)
+    surplus = max(tail.vehicles - data.most_routes, 0)
     for spare in partial.spare:
         surplus = max(surplus, -spare)
     return rank(data, tail.unserved + surplus, tail.vehicles, tail.violations, tail.cost)

@@ -11,11 +11,13 @@ from pydantic import (
 )
 
 from softroute.model.base import (
+    Id,
     NonNegative,
     Positive,
     Time,
     number_or_list,
 )
+from softroute.model.weeks.calendar import MOST_DAYS
 
 
 def _plain_json(extra: dict[str, Any]) -> dict[str, Any]:
@@ -28,6 +30,7 @@ def _plain_json(extra: dict[str, Any]) -> dict[str, Any]:
 
 Extra = Annotated[dict[str, Any], AfterValidator(_plain_json)]
 Window = tuple[Time, Time]
+Days = Annotated[list[Id], Field(min_length=1, max_length=MOST_DAYS)]
 PauseLength = Annotated[Positive, Field(ge=0.001)]
 Amount = Annotated[
     Annotated[NonNegative, Tag("<number>")]

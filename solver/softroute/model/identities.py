@@ -1,7 +1,7 @@
 """Which route of an earlier plan a route is, so that it keeps its number and its driver."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ class Identity(NamedTuple):
     name: str | None
 
 
-def forerunners(earlier: Sequence[Stops], later: Sequence[Stops]) -> dict[int, int]:
+def forerunners(earlier: Sequence[Sequence[Hashable]], later: Sequence[Sequence[Hashable]]) -> dict[int, int]:
     """Match later routes with the earlier ones that they most resemble. No earlier route is taken twice."""
     was_in = {stop: old for old, stops in enumerate(earlier) for stop in stops}
     shared = Counter(

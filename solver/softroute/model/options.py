@@ -1,7 +1,7 @@
 """How a problem is to be solved: the fields of a job."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, StrictBool, model_validator
@@ -13,6 +13,7 @@ from softroute.model.faults import Fault, InputError
 from softroute.model.problem import Problem
 from softroute.model.risk import Chance, Variation
 from softroute.model.soft import TEN_PERCENT, Limit, Soft
+from softroute.model.weeks.calendar import corresponding
 
 Algorithm = Literal["irci", "hybrid"]
 Level = Literal["vehicles", "violations", "longest", "cost"]
@@ -89,6 +90,18 @@ class GivenRoute(Model):
         description="Which of its vehicle's names. By default the first that is free."
     )
     number: PositiveCount | None = added_field(description="By default its place in the list, from 1.")
+    day: Id | None = added_field(description="In a problem with days. Its number is then its driver's.")
+
+    def without(self, stops: Container[str]) -> "GivenRoute":
+        """Give the route without these stops, and without the reloads that would then serve nothing."""
+        kept = [stop for stop in self.stops if stop not in stops]
+        depots = {
+            sum(stop not in stops for stop in self.stops[: each.after]): each.depot for each in self.reloads
+        }
+        reloads = [
+            GivenReload(depot=depot, after=after) for after, depot in depots.items() if 0 < after < len(kept)
+        ]
+        return self.model_copy(update={"stops": kept, "reloads": reloads})
 
 
 class Lock(Model):
@@ -99,6 +112,7 @@ class Lock(Model):
     lock: Literal["order", "start", "route"] = "order"
     name: Id | None = added_field(description="Which of its vehicle's names drives it.")
     reloads: list[GivenReload] | None = added_field(description="For a whole route: exactly these, or none.")
+    day: Id | None = added_field(description="In a problem with days.")
 
     @model_validator(mode="after")
     def _reloads_of_a_whole_route(self) -> Self:
@@ -137,12 +151,22 @@ class Rules(Model):
         [], max_length=MOST_OWN_RULES, description="Names from GET /v1/rules."
     )
     rule_hashes: dict[Id, Id] = added_field({}, description="Of the source of each. They are filled in anew.")
+    extra_driver_cost: NonNegative = added_field(
+        0.0, description="With days: for each driver beyond the first who visits a stop."
+    )
 
     @model_validator(mode="after")
     def _a_chance_under_some_variation(self) -> Self:
         if self.on_time and self.variation is None:
             raise CodedError("missing", "on_time needs a variation, which says how days differ from the plan")
         return self
+
+    def check_days(self, problem: Problem) -> None:
+        """Raise InputError if these rules speak of days that the problem does not have."""
+        if self.extra_driver_cost and not problem.days:
+            raise InputError(
+                "extra_driver_cost needs a problem with days", "extra_driver_cost", code="unsupported"
+            )
 
     def differences(self, other: "Rules") -> list[str]:
         """Name in words the rules in which two jobs differ.
@@ -278,13 +302,14 @@ def check_routes(
     """Raise InputError unless each route names a known vehicle and depots, and no stop comes twice."""
     vehicles = {vehicle.id: vehicle for vehicle in reversed(problem.vehicles)}
     under_way = {(problem.type_of(state).id, state.name) for state in problem.under_way}
+    days = corresponding((route.day for route in routes if route.day), problem.days or ())
     named = set()
     numbers = set()
     stops = {stop.id for stop in problem.stops}
     faults = []
     seen = set()
     for index, route in enumerate(routes):
-        complaints: list[tuple[Code, str]] = []
+        complaints = list(_wrong_day(problem, route.day, bool(days) and allow_unknown_stops))
         if route.vehicle is None and len(vehicles) > 1:
             complaints.append(("missing", "name its vehicle, as the problem has several types"))
         elif route.vehicle is not None and route.vehicle not in vehicles:
@@ -293,23 +318,35 @@ def check_routes(
             vehicle = vehicles[route.vehicle or problem.vehicles[0].id]
             if route.name not in (vehicle.names or ()) and (vehicle.id, route.name) not in under_way:
                 complaints.append(("unknown_id", f'"{route.name}" is not among the names of "{vehicle.id}"'))
-            elif (vehicle.id, route.name) in named and (vehicle.names or []).count(route.name) <= 1:
+            elif (vehicle.id, route.name, route.day) in named and (vehicle.names or []).count(
+                route.name
+            ) <= 1:
                 complaints.append(("duplicate", f'"{route.name}" drives another route'))
-            named.add((vehicle.id, route.name))
+            named.add((vehicle.id, route.name, route.day))
         for stop in route.stops:
-            if stop in seen:
+            if (stop, route.day) in seen:
                 complaints.append(("duplicate", f'stop "{stop}" is served twice'))
             elif stop not in stops and not allow_unknown_stops:
                 complaints.append(("unknown_id", f'there is no stop "{stop}"'))
-            seen.add(stop)
+            seen.add((stop, route.day))
         if route.stops and isinstance(route, GivenRoute) and route.number:
-            if route.number in numbers:
+            if (route.number, route.day) in numbers:
                 complaints.append(("duplicate", f"another route has the number {route.number}"))
-            numbers.add(route.number)
+            numbers.add((route.number, route.day))
         complaints += _misplaced_reloads(problem, route)
         faults += [Fault(f"{path}[{index}]", f"{path}[{index}]: {text}", code) for code, text in complaints]
     if faults:
         raise InputError(faults)
+
+
+def _wrong_day(problem: Problem, day: str | None, may_be_another: bool) -> Iterator[tuple[Code, str]]:
+    if not problem.days:
+        if day:
+            yield "unknown_id", f'it has the day "{day}", but the problem has no days'
+    elif day is None:
+        yield "missing", "name its day, as the problem has several"
+    elif day not in problem.days and not may_be_another:
+        yield "unknown_id", f'there is no day "{day}"'
 
 
 def _misplaced_reloads(problem: Problem, route: GivenRoute | Lock) -> Iterator[tuple[Code, str]]:

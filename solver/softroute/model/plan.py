@@ -6,10 +6,19 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from softroute.model.base import added_field
 from softroute.model.options import GivenReload, GivenRoute, Level
 
 Reason = Literal[
-    "unreachable", "skills", "capacity", "time_window", "route_limit", "own_rule", "fleet", "skip_cost"
+    "unreachable",
+    "skills",
+    "capacity",
+    "time_window",
+    "route_limit",
+    "own_rule",
+    "fleet",
+    "skip_cost",
+    "days",
 ]
 Rank = tuple[float, ...]
 
@@ -109,6 +118,7 @@ class Route(Output):
         default=0.0, description="What the job's own_rules add to the plan's cost for it."
     )
     under_way: bool = Field(default=False, description="It is that of a vehicle in the problem's under_way.")
+    day: str | None = added_field(description="In a plan of several days. Its number is then its driver's.")
 
     def pauses(self) -> list[Rest]:
         """List its breaks and rests, in order."""
@@ -125,7 +135,12 @@ class Route(Output):
         reloads = [GivenReload(depot=reload.depot, after=reload.after) for reload in self.reloads]
         stops = [visit.stop for visit in self.visits]
         return GivenRoute(
-            vehicle=self.vehicle, stops=stops, reloads=reloads, name=self.name if self.under_way else None
+            vehicle=self.vehicle,
+            stops=stops,
+            reloads=reloads,
+            name=self.name if self.under_way or self.day else None,
+            number=self.number if self.day else None,
+            day=self.day,
         )
 
 
@@ -149,7 +164,9 @@ class Plan(Output):
     unused: list[str] = Field(default_factory=list, description="The alternatives that were not taken.")
 
     def as_routes(self) -> list[GivenRoute]:
-        """The order of stops and reloads alone, as `start_from` and evaluations take it."""
+        """The order of stops and reloads alone, in a week with days and drivers, as `start_from` and
+        evaluations take it.
+        """
         return [route.as_given() for route in self.routes]
 
     def as_start(self) -> list[GivenRoute]:

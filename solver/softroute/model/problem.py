@@ -17,6 +17,7 @@ from softroute.model.base import (
 from softroute.model.checks.consistency import contradictions
 from softroute.model.checks.relations import reference_faults, relation_faults
 from softroute.model.checks.under_way import state_faults
+from softroute.model.checks.week import week_faults
 from softroute.model.faults import Finding
 from softroute.model.matrix import PackedMatrix
 from softroute.model.problem_fields import ProblemFields
@@ -50,6 +51,7 @@ class Problem(ProblemFields):
             *reference_faults(problem),
             *relation_faults(problem),
             *state_faults(problem),
+            *week_faults(problem),
         ]:
             raise _refusal(findings)
         return problem
@@ -68,7 +70,7 @@ def _as_fields(value: Any) -> Any:
 def _as_field(key: str, value: Any) -> Any:
     if type(value) in _SCALARS:
         return value
-    if key == "profiles" and isinstance(value, Mapping):
+    if key in ("profiles", "by_day") and isinstance(value, Mapping):
         return {name: _as_fields(profile) for name, profile in value.items()}
     return _as_fields(_as_plain(value)) if key in ("breaks", "traffic") else _as_plain(value)
 

@@ -5,9 +5,10 @@ from itertools import chain
 
 from pydantic import (
     Field,
+    StrictBool,
 )
 
-from softroute.model.amounts import as_list
+from softroute.model.amounts import Days, as_list
 from softroute.model.base import (
     Model,
     Text,
@@ -33,6 +34,13 @@ class ProblemFields(Model):
     shipments: list[Shipment] = added_field([])
     relations: list[Relation] = added_field([])
     under_way: list[UnderWay] = added_field([], max_length=1000)
+    days: Days | None = added_field(description="Calendar days in a row, as names or ISO dates.")
+    repeats: StrictBool = added_field(False, description="The first day follows the last.")
+
+    @property
+    def sites(self) -> Sequence[int] | None:
+        """By place: its row in the matrices, if several places share one."""
+        return None
 
     @property
     def places(self) -> Sequence[Place]:
@@ -48,6 +56,12 @@ class ProblemFields(Model):
         amounts = chain(
             (vehicle.capacity for vehicle in self.vehicles),
             (amount for stop in self.stops for amount in (stop.demand, stop.pickup)),
+            (
+                amount
+                for stop in self.stops
+                for own in (stop.by_day.values() if stop.by_day else ())
+                for amount in (own.demand, own.pickup)
+            ),
             (shipment.load for shipment in self.shipments),
             (state.collected for state in self.under_way),
         )

@@ -58,6 +58,7 @@ class ProblemIndex:
         self.problem = problem
         self.on_globe = problem.on_globe
         self.places = problem.places
+        self.sites = problem.sites
         self.day = problem.day
         self.kinds_of_load = problem.kinds_of_load
         self.first_stop = len(problem.depots)
@@ -183,6 +184,9 @@ class ProblemIndex:
         if distances is None and durations is None:
             direct = self._between(self.positions[here], self.positions[there]) * mode.detour
             return direct, direct / mode.speed
+        if self.sites:
+            here = self.sites[here]
+            there = self.sites[there]
         distance = distances[here][there] if distances else 0.0
         duration = durations[here][there] if durations else 0.0
         if distance is None or duration is None or max(distance, duration) >= LARGEST:

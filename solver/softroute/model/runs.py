@@ -6,6 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field, PlainSerializer
 
+from softroute.model.base import added_field
 from softroute.model.options import Options, Rollout, Rules, Workflow
 from softroute.model.plan import Notice, Output, Summary
 from softroute.model.risk import Reliability
@@ -150,6 +151,8 @@ class Tour(NamedTuple):
     stops: Sequence[int]
     reloads: Sequence[tuple[int, int]] = ()
     """Each is a depot, and the number of stops before it."""
+    driver: int = 0
+    """In a problem with days, tours with the same number have one driver. 0 is nobody in particular."""
 
     @classmethod
     def along(cls, vehicle: int, path: Sequence[int], first_stop: int) -> "Tour":
@@ -164,7 +167,8 @@ class Tour(NamedTuple):
         return cls(vehicle, stops, tuple((d, after) for after, d in depots.items() if 0 < after < len(stops)))
 
     def without(self, stops: Container[int], first_stop: int) -> "Tour":
-        return Tour.along(self.vehicle, [place for place in self.path if place not in stops], first_stop)
+        path = [place for place in self.path if place not in stops]
+        return Tour.along(self.vehicle, path, first_stop)._replace(driver=self.driver)
 
     @property
     def path(self) -> list[int]:
@@ -173,6 +177,11 @@ class Tour(NamedTuple):
         for depot, after in reversed(self.reloads):
             path.insert(after, depot)
         return path
+
+
+def fleet_of(tours: Sequence[Tour]) -> int:
+    """Count the vehicles that tours take. In a week, those of one driver take one."""
+    return len({tour.driver or -number for number, tour in enumerate(tours)})
 
 
 NamedTour = Annotated[Tour, PlainSerializer(Tour._asdict)]
@@ -223,6 +232,7 @@ class DifficultStop(Output):
     """A stop that the soft plan serves outside its windows, and the window that would have been enough."""
 
     stop: str
+    day: str | None = added_field()
     early: float
     late: float
     suggested_window: tuple[float, float]

@@ -8,13 +8,14 @@ from pydantic import (
     Field,
 )
 
-from softroute.model.amounts import Amount, Extra, Window, as_list
+from softroute.model.amounts import Amount, Days, Extra, Window, as_list
 from softroute.model.base import (
     Id,
     Model,
     NonNegative,
     Number,
     Positive,
+    PositiveCount,
     Text,
     Time,
     added_field,
@@ -54,10 +55,27 @@ class Place(Model):
         return None if across is None or up is None else (across, up)
 
 
+class DepotDay(Model):
+    """A depot's own hours on one day."""
+
+    window: Window | None = None
+
+
 class Depot(Place):
     """A place where routes start and end. Its `window` is never relaxed."""
 
     window: Window | None = None
+    by_day: dict[Id, DepotDay] | None = added_field()
+
+
+class StopDay(Model):
+    """What a stop has in place of its own values on one day, and what a visit on that day costs."""
+
+    windows: list[Window] | None = added_field(max_length=1000)
+    demand: Amount | None = added_field()
+    pickup: Amount | None = added_field()
+    service: NonNegative | None = added_field()
+    cost: NonNegative = added_field(0.0)
 
 
 class Preference(Model):
@@ -92,6 +110,22 @@ class Stop(Place):
         alias="position", description="Among the visits of its route."
     )
     """Its key is `position`. The attribute of that name has the stop's coordinates."""
+    days: Days | None = added_field(description="Those on which it may be visited.")
+    visits: PositiveCount = added_field(1, description="How many it gets, each on another day.")
+    min_days_apart: PositiveCount = added_field(1, description="From one visit to the next.")
+    max_days_apart: PositiveCount | None = added_field()
+    patterns: list[Days] | None = added_field(
+        min_length=1, max_length=1000, description="In place of those four: the sets of days to choose from."
+    )
+    extra_driver_cost: NonNegative | None = added_field(description="For each driver beyond the first.")
+    by_day: dict[Id, StopDay] | None = added_field()
+
+    @property
+    def visit_count(self) -> int:
+        return len(self.patterns[0]) if self.patterns else self.visits
+
+    def cost_on(self, day: str) -> float:
+        return self.by_day[day].cost if self.by_day and day in self.by_day else 0.0
 
     def service_with(self, vehicle: Vehicle) -> float:
         return self.service_by_vehicle.get(vehicle.id, self.service)

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from softroute.model.base import LARGEST
-from softroute.model.checks.consistency import Fields, entries, listed_under, periods_of
+from softroute.model.checks.consistency import Fields, entries, listed_under, periods_of, with_own_days
 from softroute.model.complaints import quoted
 from softroute.model.faults import Finding, Location
 
@@ -31,6 +31,11 @@ class Clock(NamedTuple):
 
 
 WrittenTime = float | Clock | datetime
+
+
+def day_length(unit: TimeUnit) -> float:
+    """Give the 24 hours of a day in this unit."""
+    return _DAY / SECONDS_IN[unit]
 
 
 def read_time(value: Any) -> WrittenTime:
@@ -145,7 +150,7 @@ def _pairs(problem: Fields) -> Iterator[tuple[Location, list[Any]]]:
         return isinstance(value, list | tuple) and len(value) == 2
 
     for part, key in (("depots", "window"), ("vehicles", "shift")):
-        for location, entry in entries(problem, part):
+        for location, entry in with_own_days(problem, part):
             if is_pair(entry.get(key)):
                 entry[key] = list(entry[key])
                 yield (*location, key), entry[key]
@@ -155,7 +160,7 @@ def _pairs(problem: Fields) -> Iterator[tuple[Location, list[Any]]]:
                 pause["window"] = list(pause["window"])
                 yield (*location, "window"), pause["window"]
     yield from ((location, owner[key]) for location, owner, key in _single_times(problem))
-    for location, stop in entries(problem, "stops"):
+    for location, stop in with_own_days(problem, "stops"):
         if isinstance(stop.get("windows"), list | tuple):
             stop["windows"] = [list(window) if is_pair(window) else window for window in stop["windows"]]
             for index, window in enumerate(stop["windows"]):
@@ -220,7 +225,7 @@ def _pass_midnight(spans: list[_Span]) -> None:
         if not (isinstance(first, Clock) and isinstance(last, Clock)):
             continue
         part = span.location[0]
-        are_hours = len(span.location) == 3 and part in ("depots", "vehicles")
+        are_hours = part in ("depots", "vehicles") and "breaks" not in span.location
         start = first.seconds
         end = last.seconds
         is_by_day = start <= end and any(begin < end and start < finish for begin, finish in day_shifts)

@@ -8,7 +8,7 @@ from pydantic import (
     model_validator,
 )
 
-from softroute.model.amounts import Amount, Extra, PauseLength, Window
+from softroute.model.amounts import Amount, Days, Extra, PauseLength, Window
 from softroute.model.base import (
     Count,
     Id,
@@ -59,6 +59,12 @@ class Overtime(Model):
     cost: NonNegative
 
 
+class VehicleDay(Model):
+    """A vehicle type's own shift on one day."""
+
+    shift: Window | None = None
+
+
 class Vehicle(Model):
     """A type of vehicle. A limit that is left out is unlimited."""
 
@@ -89,6 +95,14 @@ class Vehicle(Model):
     rests: list[RestRule] = added_field([], max_length=2)
     overtime: Overtime | None = added_field()
     extra: Extra | None = added_field(description="Anything of one's own, which own rules can read.")
+    days: Days | None = added_field(description="Those on which this type works.")
+    by_day: dict[Id, VehicleDay] | None = added_field()
+    max_days: PositiveCount | None = added_field(description="The most routes of one driver.")
+    max_total_duration: NonNegative | None = added_field(description="Of all the routes of one driver.")
+    total_overtime: Overtime | None = added_field(description="On the sum of one driver's durations.")
+    min_rest: NonNegative = added_field(
+        0.0, description="From the end of a driver's route to the next start."
+    )
 
     @property
     def may_miss_its_breaks(self) -> bool:

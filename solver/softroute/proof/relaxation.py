@@ -69,6 +69,8 @@ class _Limit(NamedTuple):
 def why_no_bound(network: Network) -> str | None:
     """Say why this problem gets no bounds, or give None if it does."""
     stops = len(network.stops)
+    if network.week:
+        return "Bounds are worked out for problems of one day."
     if stops > MOST_STOPS:
         return f"Bounds are worked out for up to {MOST_STOPS} stops, and this problem has {stops:,}."
     if network.index.states:

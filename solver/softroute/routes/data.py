@@ -15,6 +15,7 @@ from softroute.compiling import (
     FloatGrid,
     Grid,
     Index,
+    IndexGrid,
     Indices,
     Integers,
     Rare,
@@ -62,6 +63,8 @@ class TravelData(Struct, constant=True):
     matrix: int
     """That of the first vehicle type, or MEASURED."""
     symmetric: bool
+    sites: Indices
+    """By place: its row in the matrices. It is empty unless several places share one."""
     points: Table[Coordinates]
     metric: int
     speed: float
@@ -245,6 +248,58 @@ class VehicleType:
     free_work: float
 
 
+class Customer:
+    """What a copy of a stop in a week knows of itself, and of all the copies of that stop."""
+
+    day: int
+    first: int
+    end: int
+    visits: int
+    least_apart: int
+    most_apart: int
+    first_pattern: int
+    end_pattern: int
+    extra_driver_cost: float
+
+
+class DriverTerms:
+    """What holds for each driver of a type over all days."""
+
+    count: int
+    max_days: int
+    max_hours: float
+    overtime_after: float
+    overtime_cost: float
+    min_rest: float
+    """It is negative if the type's hours leave enough rest anyway."""
+    limits_hours: bool
+
+
+class WorkingDay:
+    """What a vehicle type in a week is a copy of."""
+
+    kind: Index
+    day: Index
+
+
+class WeekData(Struct, constant=True):
+    customers: Table[Customer]
+    """By place."""
+    patterns: Integers
+    """Sets of days, as bits."""
+    terms: Table[DriverTerms]
+    """By kind, which is a vehicle type of the problem as it was given."""
+    working_days: Table[WorkingDay]
+    """By vehicle type."""
+    vehicles: IndexGrid
+    """By kind and day: the vehicle type, or their number if that kind does not work then."""
+    day_count: int = 0
+    day_length: float = 0.0
+    repeats: bool = False
+    limits_hours: bool = False
+    prices_drivers: bool = False
+
+
 class Piece(NamedTuple):
     """One linear piece of a price over time: from `lo` to `hi` it costs `cost + rate * time`.
 
@@ -295,17 +350,20 @@ class ProblemData(Struct, constant=True):
     """Two for each type, the one with the shorter pause first. A missing one allows anything."""
     traffic: Grid[Period]
     """With time running forwards, and backwards."""
+    week: WeekData
     least_pace: float
     """In the fastest traffic, a leg takes this share of its usual time."""
     max_wait: float
     max_vehicles: int
+    most_routes: int
+    """The same, but in a week each vehicle has a route for each day."""
     max_violations: float
     travel_spread: float
     """The job's variation. Likewise the next two."""
     service_spread: float
     day_spread: float
     most_served: int
-    """The number of stops, in which alternatives count as one."""
+    """The number of stops, in which alternatives count as one. In a week it is that of visits."""
     first_stop: int
     anywhere: int
     end_reloads: int
@@ -341,6 +399,8 @@ class ProblemData(Struct, constant=True):
     """Segments alone tell what any route costs, and whether it is valid."""
     needs_trials: Rare = False
     """Some routes have rules that cost functions cannot see, and times that are not plain."""
+    has_days: Rare
+    """The copies of a stop are then its alternatives."""
     has_alternatives: Rare
     has_cargo: Rare
     """The load does not just fall along a route: there are pickups, shipments or reloads."""

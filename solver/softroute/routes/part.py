@@ -21,6 +21,7 @@ from softroute.roads.legs import with_road_legs
 from softroute.routes.checking.reasons import why_unserved
 from softroute.routes.scenario import Scenario
 from softroute.routes.travel.network import Network
+from softroute.routes.weeks.one_day import DerivedProblem
 
 _STOPS_EXPLAINED_AT_ONCE = 200
 
@@ -31,26 +32,6 @@ class Fleet(NamedTuple):
     counts: dict[int, int | None]
     """By each type that it has."""
     most: int | None = None
-
-
-class _PartOfProblem(Problem):
-    """A problem of some stops, which keeps what all the stops of the whole problem decide together."""
-
-    whole_day: float
-    whole_on_globe: bool
-    whole_kinds_of_load: int
-
-    @property
-    def day(self) -> float:
-        return self.whole_day
-
-    @property
-    def on_globe(self) -> bool:
-        return self.whole_on_globe
-
-    @property
-    def kinds_of_load(self) -> int:
-        return self.whole_kinds_of_load
 
 
 class Part:
@@ -111,7 +92,7 @@ class Part:
             "shipments": [shipment for shipment in problem.shipments if self._has(shipment.pickup)],
             "relations": [each for each in map(self._own_relation, problem.relations) if len(each.stops) > 1],
         }
-        return _PartOfProblem.model_construct(
+        return DerivedProblem.model_construct(
             **dict(problem) | own,
             whole_day=whole.day,
             whole_on_globe=whole.on_globe,

@@ -57,7 +57,8 @@ class Scenario:
     def __init__(self, network: Network, rules: Rules) -> None:
         self.network = network
         self.problem = network.problem
-        self.rules = rules
+        self.given_rules = rules
+        self.rules = rules = network.week.with_unrolled_locks(rules) if network.week else rules
         self.allowances = allowances(self.problem, rules)
         self.is_soft = any(allowance.is_soft for allowance in self.allowances)
         self.layers = 1 + max(len(vehicle.breaks) for vehicle in self.problem.vehicles)
@@ -66,7 +67,7 @@ class Scenario:
         self.route_rules = route_rules_of(network, rules)
         self.scratch = max((rule.room for rule in self.route_rules), default=0)
         self.longest = math.inf
-        self._departure: tuple[int, float] | None = None
+        self._hours: tuple[int, float, float] | None = None
         self._laid_out: dict[Pricing, ProblemData] = {}
         self._data: dict[Pricing, ProblemData] = {}
         self._without: dict[str, Scenario] = {}
@@ -82,12 +83,12 @@ class Scenario:
         limited._data = {}
         return limited
 
-    def leaving_from(self, vehicle: int, time: float) -> "Scenario":
-        """The same, but this vehicle type leaves no earlier than this time."""
-        delayed = copy(self)
-        delayed._departure = vehicle, time
-        delayed._data = {}
-        return delayed
+    def between(self, vehicle: int, opens: float, closes: float = math.inf) -> "Scenario":
+        """The same, but this vehicle type leaves no earlier than one time, and is back by another."""
+        confined = copy(self)
+        confined._hours = vehicle, opens - self.network.origin, closes - self.network.origin
+        confined._data = {}
+        return confined
 
     def priced(self, pricing: Pricing) -> ProblemData:
         pricing = self._nearest_to(pricing)
@@ -101,11 +102,14 @@ class Scenario:
         return self._data[pricing]
 
     def _limited(self, data: ProblemData) -> ProblemData:
-        if self._departure:
-            vehicle, time = self._departure
+        if self._hours:
+            vehicle, opens, closes = self._hours
             vehicles = data.vehicles.copy()
-            vehicles["opens"][vehicle] = max(vehicles["opens"][vehicle], time - self.network.origin)
-            data = data.replace(vehicles=vehicles)
+            own = vehicles[vehicle]
+            own.opens = max(own.opens, opens)
+            own.leave_by = min(own.leave_by, closes)
+            own.closes = min(own.closes, closes)
+            data = data.replace(vehicles=vehicles, has_times=True)
         return data if self.longest == math.inf else with_duration_limit(data, self.longest)
 
     def _nearest_to(self, pricing: Pricing) -> Pricing:
@@ -239,6 +243,8 @@ class Scenario:
 
     def tours(self, routes: Sequence[GivenRoute]) -> list[Tour]:
         """Routes by their ids, without places that the problem lacks. An unknown vehicle is the first."""
+        if self.network.week:
+            return self.network.week.tours(routes)
         index = self.network.index
         tours = []
         for route in routes:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from softroute.routes.rules.alternatives import one_of_each, without_doubles
 from softroute.routes.scenario import Scenario
 from softroute.routes.stopping import must_stop
 from softroute.search.moves.loop import make_moves
+from softroute.search.rosters import note_habits, with_drivers
 from softroute.search.solution.state import (
     BEST,
     CURRENT,
@@ -42,6 +44,8 @@ class Searcher:
         self.wanted = wanted
         self.random = np.random.default_rng(seed)
         self.parameters = _usual_parameters(scenario, data)
+        self.earlier_week: Sequence[Tour] = ()
+        """Visits that differ from those of these tours pay the parameter `per_change`."""
         self._workspace = Workspace(scenario, data, self.parameters)
         self._moves_in_a_slice = 8
 
@@ -62,14 +66,17 @@ class Searcher:
 
     def _take_up(self, tours: Sequence[Tour], locks: list[int], eagerness: float) -> None:
         """The first tours have these locks."""
-        index = self.scenario.network.index
-        tours = without_doubles(index, tours)
+        network = self.scenario.network
+        tours = without_doubles(network, tours, self.data.stop_rules["lock"])
         used = [tour for tour in tours if len(tour.stops)]
-        tours = within_fleet(self.data, used, len(locks), self.parameters.max_routes)
+        fitted = partial(with_drivers, self.scenario) if self.data.has_days else within_fleet
+        tours = fitted(self.data, used, len(locks), self.parameters.max_routes)
         search = self.search = self._workspace.search_of(tours, int(self.random.integers(1, 2**63)))
         search.routes["lock"][self._workspace.first_slot :][: len(locks)] = locks
         served = [stop for tour in tours for stop in tour.stops]
-        out = one_of_each(index, dict.fromkeys([*served, *np.sort(self.wanted).tolist()]))[len(served) :]
+        out = one_of_each(network, dict.fromkeys([*served, *np.sort(self.wanted).tolist()]))[len(served) :]
+        if self.earlier_week:
+            note_habits(search.roster, self.data, tours, self.earlier_week)
         search.move.pool[: len(out)] = out
         search.move.pooled = len(out)
         search.move.eagerness = eagerness
@@ -110,13 +117,18 @@ class Searcher:
 
     def current(self) -> list[Tour]:
         search = self.search
-        return self._workspace.tours(search.nodes["next"], search.nodes["place"], search.routes["vehicle"])
+        routes = search.routes
+        return self._workspace.tours(
+            search.nodes["next"], search.nodes["place"], routes["vehicle"], routes["driver"]
+        )
 
     def best(self) -> list[Tour] | None:
         """Give the best plan so far, or None while every plan has been overloaded."""
         journal = self.search.journal
         return (
-            self._workspace.tours(journal.best_next, journal.best_places, journal.best_vehicles)
+            self._workspace.tours(
+                journal.best_next, journal.best_places, journal.best_vehicles, journal.best_drivers
+            )
             if self.best_totals.unserved < math.inf
             else None
         )
@@ -148,7 +160,7 @@ def _usual_parameters(scenario: Scenario, data: ProblemData) -> SearchParameters
         near=min(20 * len(scenario.problem.stops) // stops, scenario.network.neighbours.shape[1]),
         swap_tails=0.2 if data.priced else 0.5,
         reverse=0 if data.has_times or data.has_shipments else 0.3,
-        change_type=0.1 if len(data.vehicles) > 1 else 0,
+        change_type=0.1 if len(data.vehicles) > 1 or data.has_days else 0,
         move_reload=(0.2 if stops <= _FEW_STOPS else 0.05) if data.has_reloads else 0,
         empty_route=0.01,
         random_insertion=min(0.4, 10 / stops**2 + 0.002),

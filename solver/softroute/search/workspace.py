@@ -14,6 +14,7 @@ from softroute.routes.scheduling.buffers import new_schedule_buffers
 from softroute.routes.scheduling.convex import are_costs_convex
 from softroute.routes.scheduling.cost_functions import new_cost_functions
 from softroute.search.evaluation.node_costs import rows_needed
+from softroute.search.rosters import empty_roster
 from softroute.search.solution.state import (
     BEST,
     OUT,
@@ -47,7 +48,7 @@ class Workspace:
         self.data = data
         self.parameters = parameters
         self.first_slot = 1 + len(data.vehicles)
-        self._route_count = self.first_slot + data.max_vehicles + 1
+        self._route_count = self.first_slot + data.most_routes + 1
         self._first_reload = data.anywhere + 1
         # A move may take every reload out, put as many in at random and again by insertion, and cannot use
         # a node twice.
@@ -85,9 +86,10 @@ class Workspace:
             search.nodes["place"][visits] = path
             search.nodes["next"][[self._head(route), *visits]] = [*visits, self._head(route) + 1]
             search.routes["vehicle"][route] = tour.vehicle
+            search.routes["driver"][route] = tour.driver
         return search
 
-    def tours(self, links: Indices, places: Indices, vehicles: Indices) -> list[Tour]:
+    def tours(self, links: Indices, places: Indices, vehicles: Indices, drivers: Indices) -> list[Tour]:
         following = links.tolist()
         tours = []
         for route in range(self.first_slot, self._route_count):
@@ -96,7 +98,8 @@ class Workspace:
             while (at := following[at]) < self._head(OUT):
                 visits.append(at)
             if visits:
-                tours.append(Tour.along(int(vehicles[route]), places[visits].tolist(), self.data.first_stop))
+                tour = Tour.along(int(vehicles[route]), places[visits].tolist(), self.data.first_stop)
+                tours.append(tour._replace(driver=int(drivers[route])) if self.data.has_days else tour)
         return tours
 
     def _head(self, route: int) -> int:
@@ -148,8 +151,10 @@ class Workspace:
                 best_next=nodes["next"].copy(),
                 best_places=nodes["place"].copy(),
                 best_vehicles=indices(self._route_count),
+                best_drivers=indices(self._route_count),
                 changed=indices(self._node_count),
             ),
+            roster=empty_roster(data),
             functions=self._functions,
             made_for=self._made_for,
             buffers=self._buffers,

@@ -6,7 +6,7 @@ from softroute.compiling import stopwatch
 from softroute.model.options import Options, Rules
 from softroute.model.plan import Plan, Unassigned
 from softroute.model.runs import Tour
-from softroute.routes.checking.plans import checked_plan
+from softroute.routes.evaluation import plan_of
 from softroute.routes.part import reasons_for
 from softroute.workflows.problem_cache import ProblemCache
 
@@ -26,7 +26,7 @@ class BestPlan:
     def consider(self, tours: Sequence[Tour]) -> Plan:
         """Keep these routes if they are better. Gives the best plan, or raises InvalidPlanError."""
         start = self._options.start_from
-        found = checked_plan(self._scenario, tours, (start and start.routes) or ())
+        found = plan_of(self._scenario, tours, (start and start.routes) or ())
         stopwatch.charge(_SECONDS_A_STOP * sum(len(tour.stops) for tour in tours))
         objective = self._scenario.rules.objective
         if self.plan is None or found.summary.rank(objective) < self.plan.summary.rank(objective):
@@ -41,7 +41,7 @@ class BestPlan:
         rules = self._options.rules(self._cache.problem)
         if not unassigned or rules.soft == self._scenario.rules.soft:
             return unassigned
-        stops = [self._cache.network.index.stop_numbers[left.stop] for left in unassigned]
+        stops = [self._cache.network.place_of(left.stop) for left in unassigned]
         under_soft_terms = reasons_for(self._cache.scenario(rules), stops)
         if self._options.workflow == "tradeoff":
             return under_soft_terms

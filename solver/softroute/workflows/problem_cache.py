@@ -31,7 +31,7 @@ class ProblemCache:
         places = len(self.problem.places)
         matrices = len(self.problem.travel.matrices())
         has_legs = matrices or places <= MOST_PLACES_FOR_A_MATRIX
-        return _BYTES_PER_PLACE * places + (places**2 * (16 + 8 * matrices) if has_legs else 0)
+        return _BYTES_PER_PLACE * self.network.anywhere + (places**2 * (16 + 8 * matrices) if has_legs else 0)
 
     @cached_property
     def territory(self) -> Territory:

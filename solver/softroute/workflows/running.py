@@ -111,7 +111,7 @@ def _do_whole(
             if not scenario.data.times_vary or all(map(scenario.schedule, used)):
                 best.consider(used)
     else:
-        solver = _solver(scenario, task)
+        solver = _solver(scenario, options, task)
     ending = _run_steps(solver, best, task.spec, timer, offer, stopped)
     work_in_steps = timer.work
     tours = solver.tours()
@@ -207,7 +207,7 @@ class _Finished:
         return None
 
 
-def _solver(scenario: Scenario, task: Task) -> Solver:
+def _solver(scenario: Scenario, options: Options, task: Task) -> Solver:
     spec = task.spec
     if task.plan is None:
         return Construction(scenario, spec, task.paused.state if task.paused else None)
@@ -215,7 +215,9 @@ def _solver(scenario: Scenario, task: Task) -> Solver:
     if spec.stage == "improve":
         return RouteImprovement(scenario, tours, spec, task.checkpoint)
     summary = task.plan.summary
-    return search_for(scenario, spec, Standing(tours, summary.violations, summary.longest), task.checkpoint)
+    earlier = options.start_from.routes if options.start_from and scenario.network.week else None
+    standing = Standing(tours, summary.violations, summary.longest, scenario.tours(earlier or []))
+    return search_for(scenario, spec, standing, task.checkpoint)
 
 
 def _run_steps(

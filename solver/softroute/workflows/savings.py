@@ -23,7 +23,7 @@ def savings(network: Network, rules: Rules, plan: Plan, missed: Sequence[str]) -
     tied |= {stop for lock in rules.locked for stop in lock.stops}
     tied |= {network.index.places[place].id for place in network.index.partners}
     stops = [stop for stop in missed if stop not in tied][: _MOST_GAPS // len(problem.stops)]
-    if network.engines or problem.under_way or not stops:
+    if network.week or network.engines or problem.under_way or not stops:
         return {}
     places = [network.index.stop_numbers[stop] for stop in stops]
     twins = [

@@ -2,6 +2,7 @@
 
 from softroute.model.plan import Plan, Visit
 from softroute.model.runs import DifficultStop, Outcome, SoftThenHard
+from softroute.routes.weeks.one_day import on_day
 from softroute.workflows.savings import savings
 from softroute.workflows.solving import best_plan
 from softroute.workflows.state import Rounds, WorkflowState, in_order, run_summary
@@ -39,19 +40,22 @@ def soft_and_hard_plans(state: WorkflowState, end: float) -> Rounds[tuple[Outcom
 
 def _difficult_stops(state: WorkflowState, plan: Plan) -> list[DifficultStop]:
     """The furthest outside first."""
-    windows = {stop.id: stop.windows for stop in state.cache.problem.stops}
-    missed = [visit for route in plan.routes for visit in route.visits if visit.early or visit.late]
-    missed.sort(key=lambda visit: -visit.early - visit.late)
-    saved = savings(state.cache.network, state.rules, plan, [visit.stop for visit in missed])
+    stops = {stop.id: stop for stop in state.cache.problem.stops}
+    missed = [
+        (visit, route.day) for route in plan.routes for visit in route.visits if visit.early or visit.late
+    ]
+    missed.sort(key=lambda each: -each[0].early - each[0].late)
+    saved = savings(state.cache.network, state.rules, plan, [visit.stop for visit, _ in missed])
     return [
         DifficultStop(
             stop=visit.stop,
+            day=day,
             early=visit.early,
             late=visit.late,
-            suggested_window=_widened(windows[visit.stop], visit),
+            suggested_window=_widened(on_day(stops[visit.stop], day or "").windows, visit),
             saving=saved.get(visit.stop),
         )
-        for visit in missed
+        for visit, day in missed
     ]
 
 

@@ -1,8 +1,9 @@
 """The solver for each goal of the search, on a whole problem or a part."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from softroute.model.runs import Checkpoint, RunSpec, Tour
+from softroute.model.runs import Checkpoint, RunSpec, Tour, fleet_of
 from softroute.routes.scenario import Scenario
 from softroute.routes.scheduling.prices import Pricing
 from softroute.search.phases.annealing import Annealing, pricing_for_cost
@@ -34,6 +35,10 @@ class Standing(NamedTuple):
     tours: list[Tour]
     violations: int
     longest: float | None
+    earlier_week: Sequence[Tour] = ()
+    """The week that the job starts from, whose visits keep their days and drivers unless a change is worth
+    it.
+    """
 
 
 def step_length(seconds: float) -> float:
@@ -44,10 +49,10 @@ def step_length(seconds: float) -> float:
 def search_for(
     scenario: Scenario, spec: RunSpec, standing: Standing, checkpoint: Checkpoint | None
 ) -> Solver:
-    tours, violations, longest = standing
+    tours, violations, longest, earlier_week = standing
     if spec.goal == "longest":
         return Shortening(scenario, tours, violations, spec.seed)
-    serves_more = spec.goal == "vehicles" and spec.floor >= len(tours)
+    serves_more = spec.goal == "vehicles" and spec.floor >= fleet_of(tours)
     if spec.goal != "repair" and "longest" in spec.rules.above(spec.goal or "cost") and not serves_more:
         scenario = scenario.within(longest or 0.0)
     if spec.goal == "vehicles":
@@ -57,4 +62,4 @@ def search_for(
     pricing = Pricing.COUNTED if spec.goal == "violations" else pricing_for_cost(scenario, tours, violations)
     if gains_little_by_allowances(scenario):
         return HardThenSoft(scenario, tours, checkpoint, spec.seed, spec.progress[0])
-    return Annealing(scenario, tours, pricing, checkpoint, spec.seed)
+    return Annealing(scenario, tours, pricing, checkpoint, spec.seed, earlier_week)

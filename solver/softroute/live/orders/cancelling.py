@@ -100,7 +100,7 @@ def _retimed(remainder: Remainder, forecast: DriverForecast) -> Iterator[Driver]
     )
     (tour,) = scenario.tours([route])
     if (given := forecast.given_departure) is not None:
-        scenario = scenario.leaving_from(tour.vehicle, given)
+        scenario = scenario.between(tour.vehicle, given)
     judged = judged_route(scenario, tour, 0)
     if not judged.broken:
         yield merger.driver(forecast, judged.route)

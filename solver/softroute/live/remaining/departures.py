@@ -21,7 +21,7 @@ def leaving_as_given(scenario: Scenario, tour: Tour, best: Schedule, given: floa
     minute = 60 / SECONDS_IN[scenario.problem.time_unit]
 
     def earlier_by(minutes: int) -> Scenario:
-        return scenario.leaving_from(tour.vehicle, given - minutes * minute)
+        return scenario.between(tour.vehicle, given - minutes * minute)
 
     def is_as_good(minutes: int) -> bool:
         found = earlier_by(minutes).schedule(tour)

@@ -53,6 +53,15 @@ def listed_under(owner: Any, key: str, location: Location) -> Iterator[tuple[Loc
             yield (*location, key, index), entry
 
 
+def with_own_days(problem: Fields, part: str) -> Iterator[tuple[Location, Fields]]:
+    """List each entry of a part, and after it the values that it has on particular days."""
+    for location, entry in entries(problem, part):
+        yield location, entry
+        for day, own in entry["by_day"].items() if isinstance(entry.get("by_day"), dict) else ():
+            if isinstance(own, dict):
+                yield (*location, "by_day", day), own
+
+
 def periods_of(problem: Fields) -> Iterator[tuple[Location, Fields]]:
     return listed_under(problem.get("travel"), "traffic", ("travel",))
 
@@ -158,7 +167,7 @@ def _load_lengths(problem: Fields) -> Iterator[Finding]:
     amounts = [
         ((*location, key), len(entry[key]) if isinstance(entry[key], list | tuple) else 1)
         for part, key in _AMOUNTS
-        for location, entry in entries(problem, part)
+        for location, entry in with_own_days(problem, part)
         if key in entry and (key == "capacity" or entry[key] != 0)
     ]
     for location, length in amounts:

@@ -23,12 +23,26 @@ def proven_min_vehicles(scenario: Scenario, *, all_served: bool = False) -> int:
     """No plan serves all the stops that can and must be served with fewer vehicles than this."""
     if scenario.network.index.states:
         return len(scenario.rules.locked)
+    if scenario.network.week:
+        return _drivers_needed(scenario, required(scenario, surely_servable(scenario)))
     possible = scenario.network.stops.tolist() if all_served else surely_servable(scenario)
     alternatives = scenario.network.index.alternatives
     stops = [stop for stop in required(scenario, possible) if stop not in alternatives]
     is_worth_it = 0 < len(stops) <= _MOST_STOPS_FOR_A_CLIQUE
     apart = _largest_clique(_conflicts(scenario, np.array(stops))) if is_worth_it else 0
     return max(vehicles_needed(scenario, stops), apart)
+
+
+def _drivers_needed(scenario: Scenario, visits: Sequence[int]) -> int:
+    """Count the drivers that the loads of a week need, if each visit were made on its lightest day."""
+    data = scenario.data
+    loads = np.zeros(data.cargo.shape[1])
+    for visit in visits:
+        loads += data.cargo["demand"][scenario.network.index.alternatives[visit]].min(axis=0)
+    days = np.minimum((data.week.vehicles < len(data.vehicles)).sum(axis=1), data.week.terms["max_days"])
+    a_week = data.vehicles["max_trips"] * np.maximum(days[data.week.working_days["kind"]], 1)
+    holds = (np.column_stack([data.vehicles["capacity"], data.capacities]).T + TOLERANCE) * a_week
+    return max(math.ceil((loads / holds.max(axis=1)).max() - TOLERANCE), 1) if visits else 0
 
 
 def vehicles_needed(scenario: Scenario, served: Sequence[int]) -> int:

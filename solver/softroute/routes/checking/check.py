@@ -61,7 +61,7 @@ def _lock_rules(rules: Rules, plan: Plan) -> Iterator[BrokenRule]:
     taken = set[int | None]([None])
     for lock in rules.locked:
         number = routes.get(lock.stops[0])
-        if number is None or number in taken or not _keeps(plan.routes[number], lock):
+        if number is None or number in taken or not keeps_lock(plan.routes[number], lock):
             yield BrokenRule(rule="locked", route=number, stop=lock.stops[0])
         taken.add(number)
 
@@ -91,7 +91,7 @@ def relation_rules(index: ProblemIndex, routes: Sequence[Sequence[str]]) -> Iter
                 break
 
 
-def _keeps(route: Route, lock: Lock) -> bool:
+def keeps_lock(route: Route, lock: Lock) -> bool:
     stops = [visit.stop for visit in route.visits]
     locked = set(lock.stops)
     parts = {

@@ -20,8 +20,12 @@ _MOST_TRIES = 300
 
 def check_locks(network: Network, options: Options) -> None:
     """Raise InputError unless the locks can hold under all the rules that the job's workflow uses."""
-    rules = options.rules(network.problem)
-    check_routes(network.problem, rules.locked, "locked", allow_unknown_stops=False)
+    rules = options.rules(network.given)
+    check_routes(network.given, rules.locked, "locked", allow_unknown_stops=False)
+    busiest = max(Counter(lock.day for lock in rules.locked).values(), default=0)
+    if rules.max_vehicles and busiest > rules.max_vehicles:
+        raise InputError(f"locked: {busiest} routes are more than max_vehicles", "locked", code="broken_rule")
+    rules = network.week.with_unrolled_locks(rules) if network.week else rules
     _check_fleet(network, rules)
     for broken in relation_rules(network.index, [lock.stops for lock in rules.locked]):
         path = f"locked[{broken.route}]"
@@ -37,10 +41,6 @@ def check_locks(network: Network, options: Options) -> None:
 
 
 def _check_fleet(network: Network, rules: Rules) -> None:
-    if rules.max_vehicles and len(rules.locked) > rules.max_vehicles:
-        raise InputError(
-            f"locked: {len(rules.locked)} routes are more than max_vehicles", "locked", code="broken_rule"
-        )
     numbers = Counter(network.index.vehicle_number(lock.vehicle, lock.name) for lock in rules.locked)
     for number, taken in numbers.items():
         vehicle = network.problem.vehicles[number]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from softroute.model.base import TOLERANCE
 from softroute.model.identities import Identity, identities
-from softroute.model.options import GivenRoute, Proposal, check_routes, with_places_locked
+from softroute.model.options import GivenRoute, check_routes
 from softroute.model.plan import BrokenRule, Evaluation, Plan, Route
 from softroute.model.runs import Tour
 from softroute.routes.checking.check import plan_rules, route_rules
@@ -17,7 +17,6 @@ from softroute.routes.checking.plan_warnings import plan_warnings
 from softroute.routes.checking.priced_route import Times, priced_route, summary_of
 from softroute.routes.part import reasons_for, with_true_legs
 from softroute.routes.scenario import Scenario, Schedule
-from softroute.routes.travel.network import Network
 
 _CHANCE = "on_time"
 
@@ -48,10 +47,17 @@ def checked_plan(scenario: Scenario, tours: Sequence[Tour], earlier: Sequence[Gi
     ordered = sorted(tours, key=lambda tour: (tour.vehicle, tour.stops[0]))
     known = zip(ordered, _identities(scenario, ordered, earlier), strict=True)
     found = _judged(scenario, sorted(known, key=lambda route: route[1].number))
-    # A part may know of no vehicle that gives a stop its chance. The plan's warning then names that stop.
-    if broken := [rule for rule in found.broken if rule.rule != _CHANCE]:
+    if broken := true_faults(found.broken):
         raise InvalidPlanError(f"the solver's plan breaks a rule: {broken[0]}")
     return found.plan
+
+
+def true_faults(broken: Sequence[BrokenRule]) -> list[BrokenRule]:
+    """Pick what the solver's own plan must not break.
+
+    A part may know of no vehicle that gives a stop its chance. The plan's warning then names that stop.
+    """
+    return [rule for rule in broken if rule.rule != _CHANCE]
 
 
 def judged_route(
@@ -79,11 +85,6 @@ def judged_route(
     return JudgedRoute(
         route, running + own_cost, [*broken, *(BrokenRule(rule=name, route=position) for name in missed)]
     )
-
-
-def evaluation(network: Network, proposal: Proposal) -> Evaluation:
-    rules = proposal.model_copy(update={"locked": with_places_locked(network.problem, proposal.locked)})
-    return evaluation_in(Scenario(network, rules), proposal.routes)
 
 
 def evaluation_in(scenario: Scenario, routes: Sequence[GivenRoute]) -> Evaluation:

@@ -81,11 +81,11 @@ def _visit_cost(vehicle: Vehicle, stop: Stop) -> float:
 
 def summary_of(routes: Sequence[Route], running_cost: float, left_out: Sequence[Stop]) -> Summary:
     visits = [visit for route in routes for visit in route.visits]
-    wanted = len(visits) + len(left_out)
+    wanted = len(visits) + sum(stop.visit_count for stop in left_out)
     violations = sum(1 for visit in visits if visit.early or visit.late)
     penalty = math.fsum(visit.penalty for visit in visits)
     return Summary(
-        vehicles=len(routes),
+        vehicles=len({route.number if route.day else -at for at, route in enumerate(routes)}),
         violations=violations,
         on_time_share=(len(visits) - violations) / wanted if wanted else 1.0,
         unassigned=len(left_out),

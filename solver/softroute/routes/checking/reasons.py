@@ -12,10 +12,12 @@ from softroute.model.runs import Tour
 from softroute.routes.data import SLACK
 from softroute.routes.rules.alternatives import one_of_each
 from softroute.routes.scenario import Scenario
+from softroute.routes.weeks.unrolling import Week
 
 Flags = NDArray[np.bool_]
 
 _DETAILS: dict[Reason, str] = {
+    "days": "On none of the sets of days that it allows can a vehicle make all its visits.",
     "unreachable": "No legs lead from a depot to this stop and back.",
     "skills": "No vehicle has all the skills it needs.",
     "capacity": "Its load is more than any suitable vehicle can carry.",
@@ -30,9 +32,35 @@ _FLEET = _REASONS.index("fleet")
 
 
 def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
+    """Explain why each of these is left out. In a week, any copy stands for its stop."""
     if not stops:
         return []
     passed = _tests_passed(scenario)
+    if week := scenario.network.week:
+        return [_over_all_days(scenario, week, week.copy_at(stop).original, passed) for stop in stops]
+    return _explained(scenario, stops, passed)
+
+
+def _over_all_days(scenario: Scenario, week: Week, stop: int, passed: NDArray[np.intp]) -> Unassigned:
+    """Give the reason that a stop has on all its days, or `days` if those that would do make no allowed set."""
+    places = week.places_of[stop]
+    by_day = dict(
+        zip((week.copy_at(place).day for place in places), _explained(scenario, places, passed), strict=True)
+    )
+    name = {"stop": week.given.stops[stop].id}
+    rule = week.rules[stop]
+    if days := rule.choice_among(
+        [day for day, each in by_day.items() if each.reason in ("fleet", "skip_cost")]
+    ):
+        return by_day[days[0]].model_copy(update=name)
+    proven = rule.choice_among([day for day, each in by_day.items() if not each.proven]) is None
+    first, *others = by_day.values()
+    if all(each.reason == first.reason for each in others) and rule.choice_among(by_day):
+        return first.model_copy(update=name | {"proven": proven})
+    return Unassigned(**name, reason="days", proven=proven, detail=_DETAILS["days"])
+
+
+def _explained(scenario: Scenario, stops: Sequence[int], passed: NDArray[np.intp]) -> list[Unassigned]:
     is_optional = scenario.data.stop_rules["is_optional"]
     entries = []
     for stop in stops:
@@ -55,11 +83,17 @@ def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
 
 
 def servable(scenario: Scenario) -> NDArray[np.uint32]:
-    """The stops that are not proven impossible to serve. Of alternatives, the first such."""
+    """The stops that are not proven impossible to serve.
+
+    Of alternatives it has the first such, and in a week one set of days.
+    """
     stops = scenario.network.stops
     possible = np.compress(_tests_passed(scenario).max(axis=0)[stops] == _FLEET, stops)
-    index = scenario.network.index
-    return np.array(one_of_each(index, possible.tolist()), np.uint32) if index.alternatives else possible
+    network = scenario.network
+    if not network.index.alternatives:
+        return possible
+    listed = network.week.on_simple_days(possible.tolist()) if network.week else possible.tolist()
+    return np.array(one_of_each(network, listed), np.uint32)
 
 
 def suitable_types(scenario: Scenario) -> Flags:
@@ -88,7 +122,8 @@ def serves_all(scenario: Scenario, wanted: NDArray[np.uint32], tours: Iterable[T
 def surely_servable(scenario: Scenario) -> list[int]:
     """The stops that some vehicle can serve on a route of their own, or of their shipment's."""
     passed = _tests_passed(scenario)
-    return [stop for stop in scenario.network.stops.tolist() if _is_served_alone(scenario, stop, passed)]
+    alone = [stop for stop in scenario.network.stops.tolist() if _is_served_alone(scenario, stop, passed)]
+    return scenario.network.week.on_simple_days(alone) if scenario.network.week else alone
 
 
 def _alone(scenario: Scenario, vehicle: int, stop: int) -> Tour:
@@ -145,8 +180,9 @@ def _tests_passed(scenario: Scenario) -> NDArray[np.intp]:
         fits = (peaks <= np.append(kind.capacity, data.capacities[number]) + SLACK).all(axis=1)
         is_reached = np.isfinite(there + back)
         own = scenario.allowed_alone(number)
-        tests = allowed[:, number] & [is_reached, np.ones_like(fits), fits, timely, in_limits, own]
-        passed[number] = np.cumprod(tests, axis=0).sum(axis=0) if kind.count else tests[0]
+        anyway = np.ones_like(fits)
+        tests = allowed[:, number] & [anyway, is_reached, anyway, fits, timely, in_limits, own]
+        passed[number] = np.cumprod(tests if kind.count else tests[:2], axis=0).sum(axis=0)
     passed[:, pickups] = passed[:, deliveries] = np.minimum(passed[:, pickups], passed[:, deliveries])
     return passed
 

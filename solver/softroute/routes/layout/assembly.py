@@ -13,6 +13,7 @@ from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.layout.fleet import fleet_tables
 from softroute.routes.layout.stops import cargo_of, stop_rules_of, visit_terms
 from softroute.routes.layout.times import time_tables
+from softroute.routes.layout.week import week_tables
 from softroute.routes.rules.hours.allowance import work_limits_of
 from softroute.routes.rules.relations import relation_tables
 from softroute.routes.rules.route_rules import Effect, RouteRule, marks_where, rule_tables
@@ -52,7 +53,12 @@ def lay_out(
     counted = [level for level in rules.objective if level in ("vehicles", "violations")]
     levels = {level: number for number, level in enumerate(counted, 1)}
     limited = any({v.max_stops, v.max_distance, v.max_driving} != {None} for v in problem.vehicles)
-    timed = has_hours or any(v.duration_cost or v.max_duration is not None for v in problem.vehicles)
+    week = week_tables(network.week, rules)
+    timed = (
+        has_hours
+        or week.limits_hours
+        or any(v.duration_cost or v.max_duration is not None for v in problem.vehicles)
+    )
     has_traffic = bool(problem.travel.traffic)
     has_breaks = len(fleet.breaks) > 0
     has_reloads = network.has_reloads
@@ -67,6 +73,9 @@ def lay_out(
     has_deadlines = closes < HORIZON or (has_reloads and any(depot.window for depot in problem.depots))
     has_usual_legs = set(network.vehicle_travel) == {(network.travel.matrix, 1, 1)}
     has_visit_terms = bool(visits["setup"].any() or visits["cost"].any())
+    counts = week.terms["count"] if network.week else vehicles["count"]
+    max_vehicles = min(rules.max_vehicles or len(problem.stops), counts.sum(), len(problem.stops))
+    leaders = np.unique(stop_rules["leader"][network.stops])
     data = ProblemData(
         travel=network.travel,
         places=places,
@@ -93,14 +102,15 @@ def lay_out(
         traffic=fleet.traffic,
         least_pace=network.least_pace,
         max_wait=max_wait,
-        max_vehicles=min(
-            rules.max_vehicles or len(problem.stops), vehicles["count"].sum(), len(problem.stops)
-        ),
+        week=week,
+        has_days=network.week is not None,
+        max_vehicles=max_vehicles,
+        most_routes=min(max_vehicles * max(week.day_count, 1), len(problem.stops)),
         max_violations=math.inf if rules.max_violations is None else rules.max_violations,
         travel_spread=variation.travel,
         service_spread=variation.service,
         day_spread=variation.day,
-        most_served=len(np.unique(stop_rules["leader"][network.stops])),
+        most_served=week.customers["visits"][leaders].sum() if network.week else len(leaders),
         first_stop=network.first_stop,
         anywhere=network.anywhere,
         end_reloads=end_reloads,

@@ -18,6 +18,7 @@ from softroute.model.vehicles import Vehicle
 from softroute.routes.checking.journey import MOMENT, earliest_start
 from softroute.routes.simulation.random_days import Halt, Speed, Stage, drive_days
 from softroute.routes.under_way import with_single_vehicles
+from softroute.routes.weeks.one_day import problem_of_day
 
 _SLACK = 10 * TOLERANCE
 _MOST_CELLS = 20_000_000
@@ -90,12 +91,17 @@ def affordable_samples(routes: Sequence[Route]) -> int:
 
 def simulation_of(problem: Problem, routes: Sequence[Route], sampling: Sampling) -> Simulation:
     """Raises InputError if the routes are not of this problem."""
-    index = ProblemIndex(with_single_vehicles(problem))
-    _check_ids(index, routes)
+    _check_ids(whole := ProblemIndex(with_single_vehicles(problem)), routes)
+    of_days = {
+        day: ProblemIndex(problem_of_day(problem, day, whole.stop_numbers))
+        for day in {r.day for r in routes}
+        if day
+    }
     days = RandomDays(problem, sampling)
     visits: list[SimulatedVisit] = []
     ends = []
     for route in routes:
+        index = of_days.get(route.day or "", whole)
         number = index.vehicle_number(route.vehicle, route.name)
         starts = days.starts(route.start, list(_ways(index, days, index.problem.vehicles[number], route)))
         ranges = [Percentiles(p10=a, p50=b, p90=c) for a, b, c in percentiles(starts)]
@@ -121,6 +127,7 @@ def _check_ids(index: ProblemIndex, routes: Sequence[Route]) -> None:
     unknown = [route.vehicle for route in routes if route.vehicle not in index.vehicle_numbers]
     unknown += [v.stop for route in routes for v in route.visits if v.stop not in index.stop_numbers]
     unknown += [r.depot for route in routes for r in route.reloads if r.depot not in index.depot_numbers]
+    unknown += [route.day for route in routes if route.day and route.day not in (index.problem.days or ())]
     if unknown:
         raise InputError(
             f'the plan is not of this problem, which has no "{unknown[0]}"', "plan", code="unknown_id"

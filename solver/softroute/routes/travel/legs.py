@@ -19,7 +19,7 @@ def leg(data: ProblemData, vehicle: VehicleType, here: int, there: int) -> Leg:
     """Quickest when `here` stays the same from call to call."""
     if data.own_legs:
         return _own_leg(data, vehicle, here, there)
-    distance, duration = between(data.travel, data.travel.matrix, here, there)
+    distance, duration = _between(data.travel, data.travel.matrix, here, there, data.has_days)
     return Leg(distance, duration, vehicle.distance_cost * distance)
 
 
@@ -46,9 +46,18 @@ def leg_into(data: ProblemData, vehicle: VehicleType, here: int, there: int) -> 
 @inline
 def between(travel: TravelData, matrix: int, here: int, there: int) -> tuple[float, float]:
     """Distance and duration."""
+    return _between(travel, matrix, here, there, len(travel.sites) > 0)
+
+
+@inline
+def _between(travel: TravelData, matrix: int, here: int, there: int, by_site: bool) -> tuple[float, float]:
     if matrix == MEASURED:
         return _measure(travel, here, there)
-    cell = travel.matrices[matrix, here, there]
+    cell = (
+        travel.matrices[matrix, travel.sites[here], travel.sites[there]]
+        if by_site
+        else travel.matrices[matrix, here, there]
+    )
     return cell.distance, cell.duration
 
 

@@ -34,6 +34,7 @@ from softroute.routes.travel.legs import legs_of
 from softroute.routes.travel.neighbours import find_neighbours
 from softroute.routes.travel.paths import shortest_paths
 from softroute.routes.under_way import with_single_vehicles
+from softroute.routes.weeks.unrolling import Week
 
 MOST_PLACES_FOR_A_MATRIX = 400
 """Beyond that, working a straight line out is quicker than fetching it from memory."""
@@ -76,10 +77,19 @@ class Network:
         if self.engines and problem.under_way:
             message = "under_way needs travel that is known whole, and these roads are looked up in parts"
             raise InputError(message, "under_way", code="unsupported")
+        if self.engines and problem.days:
+            message = "days need travel that is known whole, and these roads are looked up in parts"
+            raise InputError(message, "days", code="unsupported")
+        self.given = problem
+        self.week = Week(problem) if problem.days else None
+        problem = self.week.unrolled if self.week else problem
         self.problem = problem = with_instant_legs(problem) if self.engines else with_single_vehicles(problem)
         self.index = ProblemIndex(problem)
         self.first_stop = len(problem.depots)
         self.anywhere = len(problem.places)
+        self._site_count = len(self.given.places)
+        self.sites = np.array([*(problem.sites or range(self.anywhere)), self._site_count], np.uint32)
+        """By place: its row in the matrices."""
         self.stops = np.arange(self.first_stop, self.anywhere, dtype=np.uint32)
         self.origin = min((window[0] for stop in problem.stops for window in stop.windows), default=0.0)
         self.has_reloads = any(min(vehicle.max_trips, len(self.stops)) > 1 for vehicle in problem.vehicles)
@@ -92,8 +102,13 @@ class Network:
         self._given = [mode for mode in used if mode.profile.has_matrix]
         self._measured = next((mode for mode in used if not mode.profile.has_matrix), None)
         self.is_lean = is_brief or self.anywhere >= _MOST_PLACES_IN_PAIRS
-        self._measured_matrix = MEASURED if self.anywhere > MOST_PLACES_FOR_A_MATRIX else len(self._given)
+        self._measured_matrix = MEASURED if self._site_count > MOST_PLACES_FOR_A_MATRIX else len(self._given)
         self.vehicle_travel = [self._travel_of(number) for number in range(len(problem.vehicles))]
+
+    def place_of(self, stop: str) -> int:
+        """Give the place of a stop, or in a week that of its first copy."""
+        week = self.week
+        return week.places_of[week.stop_numbers[stop]][0] if week else self.index.stop_numbers[stop]
 
     def _travel_of(self, vehicle: int) -> VehicleTravel:
         """All profiles without matrices share one that is measured, at the speed and detour of the first."""
@@ -113,18 +128,22 @@ class Network:
             matrices=table(Cell, 0, 0, 0),
             matrix=MEASURED,
             symmetric=True,
+            sites=self.sites if self.week else indices(0),
             points=self._points(),
             metric=self._metric(),
             speed=mode.speed,
             diameter=2 * EARTH_RADIUS_KM * mode.detour,
         )
-        size = self.anywhere + 1
+        size = self._site_count + 1
         measures_all = self._measured is not None and self._measured_matrix != MEASURED
         matrices: Any = table(Cell, len(self._given) + (1 if measures_all else 0), size, size)
         for cells, given in zip(matrices, self._given, strict=False):
             self._fill_with_given(cells, given)
-        for place in range(self.anywhere if measures_all else 0):
-            legs_of(measured, MEASURED, place, False, matrices[-1, place])
+        if measures_all:
+            points = np.asarray(measured.points)[np.unique(self.sites, return_index=True)[1]]
+            of_sites = measured.replace(points=points)
+            for site in range(self._site_count):
+                legs_of(of_sites, MEASURED, site, False, matrices[-1, site])
         symmetric = all(
             np.array_equal(cells[field], cells[field].T)
             for cells in matrices[: len(self._given)]
@@ -159,14 +178,14 @@ class Network:
         found = indices(self.anywhere, min(width, len(self.stops) - 1))
         order = self.stops[np.argsort(travel.points["x"][self.stops], kind="stable")]
         pace = (travel.diameter / 2 if travel.metric == GLOBE else 1) / travel.speed
-        if found.size:
+        days = np.array([copy.day for copy in self.week.stops] if self.week else np.zeros(len(order)))
+        found[self.stops] = self.stops[
+            :, None
+        ]  # A day with few stops leaves each with itself to fill its list.
+        for day in np.unique(days) if found.size else ():
+            of_day = order[days[order - self.first_stop] == day]
             find_neighbours(
-                travel,
-                places,
-                order,
-                0.0 if self._given else pace,
-                found,
-                np.zeros(found.shape[1]),
+                travel, places, of_day, 0.0 if self._given else pace, found, np.zeros(found.shape[1])
             )
         return found
 
@@ -260,7 +279,7 @@ class Network:
         durations = _as_array(travel.durations) if travel.distances and travel.durations else distances
         distance_scale = 1 if travel.distances else mode.speed
         duration_scale = 1 if travel.durations else mode.speed
-        for place in range(self.anywhere):
+        for place in range(self._site_count):
             allowed = (distances[place] < LARGEST) & (durations[place] < LARGEST)
             cells["distance"][place, :-1] = np.where(allowed, distances[place] * distance_scale, 0)
             cells["duration"][place, :-1] = np.where(allowed, durations[place] / duration_scale, np.inf)

@@ -2,7 +2,9 @@
 
 from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import Rank, outranks, rank
+from softroute.search.editing.alternatives import is_any_served
 from softroute.search.editing.links import assign, label
+from softroute.search.solution.drivers import note_touched_routes
 from softroute.search.solution.state import ACCEPTED, BEST, CURRENT, OUT, Search, head, is_visit
 
 
@@ -23,6 +25,9 @@ def keep(search: Search) -> None:
     for index in range(move.pooled):
         if not (search.data.has_optional and search.data.stop_rules[move.pool[index]].is_optional):
             _note_absence(search, move.pool[index])
+    for index in range(search.roster.credited_count if search.data.has_days else 0):
+        state = search.roster.visits[search.roster.credited[index]]
+        state.cost = state.next_cost
     search.totals[CURRENT].cost += move.skipped
     search.totals[CURRENT].unserved += move.lost
     search.totals[ACCEPTED] = search.totals[CURRENT]
@@ -35,8 +40,12 @@ def keep(search: Search) -> None:
 def undo(search: Search) -> None:
     journal = search.journal
     move = search.move
+    if search.data.has_days:
+        note_touched_routes(search, -1)
     for index in range(move.touched):
         _restore_record(search, move.routes[index])
+    if search.data.has_days:
+        note_touched_routes(search, 1)
     for index in range(journal.link_count):
         saved = journal.links[index]
         node = search.nodes[saved.node]
@@ -79,6 +88,8 @@ def _end_move(search: Search) -> None:
     search.journal.link_count = move.touched = move.pooled = 0
     move.lost = move.lost_worth = move.skipped = 0.0
     move.failed = False
+    if search.data.has_days:
+        search.roster.credited_count = 0
 
 
 @inline
@@ -97,6 +108,7 @@ def _remember_as_best(search: Search) -> None:
         journal.best_places[at] = node.place
         if not is_visit(search, at) and at == head(search, node.route):
             journal.best_vehicles[node.route] = search.routes[node.route].vehicle
+            journal.best_drivers[node.route] = search.routes[node.route].driver
     journal.changed_count = 0
     search.totals[BEST] = search.totals[CURRENT]
 
@@ -104,7 +116,7 @@ def _remember_as_best(search: Search) -> None:
 @inline
 def _note_absence(search: Search, pooled: int) -> None:
     """Alternatives are absent together, under the name of their leader."""
-    absent = search.nodes[pooled].route == OUT
+    absent = not is_any_served(search, pooled) if search.data.has_days else search.nodes[pooled].route == OUT
     stop = signed(search.data.stop_rules[pooled].leader) if search.data.has_alternatives else pooled
     position = search.absent_at[stop]
     if absent and not position:

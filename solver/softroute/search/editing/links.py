@@ -10,6 +10,7 @@ from softroute.routes.travel.legs import Leg, leg
 from softroute.search.evaluation.load_labels import label_loads
 from softroute.search.evaluation.pricing import left_to_labels, needs_pricing, price_of_route, with_labels
 from softroute.search.evaluation.time_labels import hashed, label_route, route_duration
+from softroute.search.solution.drivers import book_driver
 from softroute.search.solution.reload_nodes import set_reload_rows
 from softroute.search.solution.state import (
     CURRENT,
@@ -78,6 +79,15 @@ def connect(search: Search, route: int, before: int, after: int) -> None:
         after,
         leg(search.data, vehicle, search.nodes[before].place, search.nodes[after].place),
     )
+
+
+@kernel
+def measure_legs(search: Search, route: int) -> None:
+    """Work out all the legs of a route anew, for its vehicle type."""
+    at = head(search, route)
+    while at != tail(search, route):
+        connect(search, route, at, search.nodes[at].next)
+        at = search.nodes[at].next
 
 
 @inline
@@ -211,6 +221,8 @@ def book(search: Search, route: int, price: Price) -> None:
         record.delay = _LIKELY * (min(span, vehicle.max_duration) - record.least_duration)
     record.hidden_violations = record.hidden_cost = 0.0
     record.signature = 0
+    if search.data.has_days:
+        record.hours = max(span, record.least_duration)
     record.cost = vehicle.fixed_cost + record.travel_cost + record.time_cost
     record.overload = -record.room if record.room < -SLACK else record.peak_overload
     record.in_use = True
@@ -231,7 +243,11 @@ def _add_to_totals(search: Search, route: int, sign: int) -> None:
     record = search.routes[route]
     totals = search.totals[CURRENT]
     search.used[record.vehicle] += sign
-    totals.vehicles += sign
+    if search.data.has_days:
+        book_driver(search, route, sign)
+    else:
+        totals.vehicles += sign
+    totals.routes += sign
     totals.violations += sign * record.violations
     totals.cost += sign * record.cost
     totals.overload += sign * record.overload
@@ -247,6 +263,7 @@ def open_route(search: Search, vehicle: int) -> int:
     search.slots = max(search.slots, route + 1)
     touch(search, route)
     clear(search, route, vehicle)
+    search.routes[route].driver = search.routes[1 + vehicle].driver
     return route
 
 

@@ -11,7 +11,7 @@ from softroute.search.evaluation.time_labels import prefix_at
 from softroute.search.solution.random_numbers import uniform
 from softroute.search.solution.state import Search, head, is_locked, is_stop, is_visit, tail
 
-_NONE = -1
+NO_STOP = -1
 _ANY = -2
 _REMOVED_ONE_BY_ONE = 24
 
@@ -27,14 +27,14 @@ def repair(search: Search, route: int) -> None:
     while not search.move.failed:
         tidy(search, route)
         misfit = _unfit_for_vehicle(search, route)
-        if misfit == _NONE:
+        if misfit == NO_STOP:
             search.buffers.blamed = NOBODY
             if update(search, route):
                 return
             misfit = _late_stop(search, route) if search.buffers.blamed == NOBODY else search.buffers.blamed
         if misfit == _ANY or not is_stop(search, misfit) or is_locked(search, misfit):
-            misfit = _any_stop(search, route)
-        if misfit == _NONE:
+            misfit = any_stop(search, route)
+        if misfit == NO_STOP:
             search.move.failed = True
         else:
             take_out(search, search.nodes[misfit].previous, 1)
@@ -45,8 +45,8 @@ def repair(search: Search, route: int) -> None:
 def _take_out_more(search: Search, route: int, count: int) -> None:
     """Hasten the repair of a long route that is far from valid, which is judged anew after each step."""
     for _ in range(count):
-        stop = _any_stop(search, route)
-        if stop != _NONE:
+        stop = any_stop(search, route)
+        if stop != NO_STOP:
             take_out(search, search.nodes[stop].previous, 1)
 
 
@@ -86,7 +86,7 @@ def _unfit_for_vehicle(search: Search, route: int) -> int:
         too_much |= record.size > data.vehicles[record.vehicle].max_stops
         for kind in range(search.loads.shape[1]):
             too_much |= search.loads[route, kind] > data.capacities[record.vehicle, kind] + SLACK
-    return _ANY if too_much and record.size else _NONE
+    return _ANY if too_much and record.size else NO_STOP
 
 
 @inline
@@ -102,9 +102,9 @@ def _late_stop(search: Search, route: int) -> int:
 
 
 @kernel
-def _any_stop(search: Search, route: int) -> int:
+def any_stop(search: Search, route: int) -> int:
     """Pick a stop that is not locked, at random. One of an overloaded trip goes first."""
-    chosen = _NONE
+    chosen = NO_STOP
     highest = -1.0
     at = signed(search.nodes[head(search, route)].next)
     while is_visit(search, at):

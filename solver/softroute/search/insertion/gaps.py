@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import SLACK
+from softroute.search.solution.drivers import day_of, find_driver
 from softroute.search.solution.random_numbers import below
 from softroute.search.solution.state import CURRENT, Search, first_slot, head, is_spare, is_visit, tail
 
@@ -39,15 +40,32 @@ def list_near(search: Search, stop: int) -> None:
     for index in range(max(move.touched - _MOST_ROUTES, 0), move.touched):
         route = move.routes[index]
         record = search.routes[route]
-        if record.size and record.room >= needs.room:
+        if record.size and record.room >= needs.room and _is_of_its_day(search, route, stop):
             count = _add(search, head(search, route), needs, True, count)
             count = _add(search, search.nodes[tail(search, route)].previous, needs, True, count)
             count = _add(search, record.cut, needs, search.nodes[record.cut].route == route, count)
-    if search.totals[CURRENT].vehicles < search.parameters.max_routes:
+    if search.data.has_days:
+        count = _on_new_routes_of_its_day(search, stop, needs, count)
+    elif search.totals[CURRENT].vehicles < search.parameters.max_routes:
         for vehicle in range(len(search.used)):
             fits = is_spare(search, vehicle) and search.routes[1 + vehicle].room >= needs.room
             count = _add(search, head(search, 1 + vehicle), needs, fits, count)
     gaps.count = count
+
+
+@inline
+def _is_of_its_day(search: Search, route: int, stop: int) -> bool:
+    return not search.data.has_days or day_of(search, route) == search.data.week.customers[stop].day
+
+
+@kernel
+def _on_new_routes_of_its_day(search: Search, stop: int, needs: Needs, count: int) -> int:
+    week = search.data.week
+    for kind in range(len(week.terms)):
+        vehicle = signed(week.vehicles[kind, week.customers[stop].day])
+        if vehicle < len(search.used) and search.routes[1 + vehicle].room >= needs.room:
+            count = _add(search, head(search, 1 + vehicle), needs, find_driver(search, vehicle), count)
+    return count
 
 
 @kernel
@@ -57,13 +75,15 @@ def list_further(search: Search, stop: int) -> None:
     slots = search.slots - first_slot(search)
     count = 0
     routes = slots
-    if slots > _MOST_ROUTES and not search.parameters.thorough:
+    most = _MOST_ROUTES * (search.data.week.day_count if search.data.has_days else 1)
+    if slots > most and not search.parameters.thorough:
         count = _beside_neighbours(search, stop, needs, search.parameters.near, search.neighbours.shape[1], 0)
-        routes = _MOST_ROUTES
+        routes = most
     route = first_slot(search) + below(search, slots)
     for _ in range(routes):
         route = route + 1 if route + 1 < search.slots else first_slot(search)
-        if search.routes[route].size and search.routes[route].room >= needs.room:
+        record = search.routes[route]
+        if record.size and record.room >= needs.room and _is_of_its_day(search, route, stop):
             count = _along_route(search, route, needs, count)
     search.gaps.count = count
 

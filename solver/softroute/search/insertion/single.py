@@ -10,6 +10,12 @@ from softroute.routes.scheduling.segments import duration_with, start_range, sta
 from softroute.routes.travel.legs import Leg, leg, leg_into
 from softroute.search.editing.links import book, count_leg, count_stop, link, open_route, touch
 from softroute.search.evaluation.confirming import stretch_for
+from softroute.search.evaluation.driver_costs import (
+    add_driver_costs,
+    driver_cost,
+    minds_drivers,
+    price_of_hiring,
+)
 from softroute.search.evaluation.load_labels import label_loads, overloading_cost
 from softroute.search.evaluation.pricing import left_to_labels, needs_pricing, price_of_route
 from softroute.search.evaluation.restrictions import may_take
@@ -80,6 +86,8 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
     for index in range(count if search.data.has_cargo else 0):
         if search.data.has_cargo and gaps.estimates[index] < math.inf:
             gaps.estimates[index] += overloading_cost(search, gaps.nodes[index], stop)
+    if search.data.has_days and minds_drivers(search):
+        add_driver_costs(search, stop)
     priced = 0
     while True:
         index, estimate = lowest_estimate(search, count)
@@ -184,7 +192,8 @@ def _cost_without_times(search: Search, stop: int, gap: Node, inward: Leg, outwa
 def cost_of_using(search: Search, gap: Node) -> float:
     """Give what using a gap costs by itself: its leg is saved, or an empty route is opened."""
     route = search.routes[gap.route]
-    opening = search.parameters.per_vehicle + search.data.vehicles[route.vehicle].fixed_cost
+    hiring = price_of_hiring(search, route.driver) if search.data.has_days else search.parameters.per_vehicle
+    opening = hiring + search.data.vehicles[route.vehicle].fixed_cost
     return -gap.cost if route.size else opening
 
 
@@ -213,6 +222,8 @@ def _priced(search: Search, stop: int, at: int, estimate: float) -> Insertion:
     cost = _cost_without_times(search, stop, gap, inward, outward) + rise_to(search, gap.route, price)
     if search.data.has_cargo:
         cost += overloading_cost(search, at, stop)
+    if search.data.has_days and minds_drivers(search):
+        cost += driver_cost(search, stop, at)
     return Insertion(at, cost, price)
 
 

@@ -8,8 +8,10 @@ from softroute.search.editing.alternatives import is_spoken_for
 from softroute.search.editing.journal import keep, undo
 from softroute.search.editing.links import assign, clear, connect, pool, touch
 from softroute.search.editing.repair import repair
-from softroute.search.moves.recreate import count_loss, fill, order_pool, recreate
+from softroute.search.moves.losses import count_loss
+from softroute.search.moves.recreate import fill, order_pool, recreate
 from softroute.search.moves.reshaping import reshape
+from softroute.search.moves.rostering import mend_hours
 from softroute.search.moves.ruin import ruin
 from softroute.search.solution.random_numbers import below, uniform
 from softroute.search.solution.state import CURRENT, OUT, Search, first_slot, head, tail
@@ -50,6 +52,8 @@ def _go_on_loading(search: Search, stops: int) -> None:
     if not move.is_begun:
         move.is_begun = move.is_exact = True
         _take_up_links(search)
+        if search.data.has_days:
+            mend_hours(search)
         order_pool(search)
     if fill(search, stops):
         keep(search)

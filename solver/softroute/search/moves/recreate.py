@@ -6,12 +6,16 @@ from softroute.compiling import Floats, Hash, Indices, inline, kernel, signed
 from softroute.routes.data import NOBODY, SLACK
 from softroute.routes.travel.legs import leg
 from softroute.search.editing.alternatives import exchange
+from softroute.search.editing.customers import credit_customers, has_several_visits
 from softroute.search.editing.links import book
 from softroute.search.editing.repair import repair
 from softroute.search.evaluation.pricing import price_of_route
 from softroute.search.evaluation.time_labels import hashed
 from softroute.search.insertion.joint import JOINT, cheapest_joint_insertion, insert_jointly
 from softroute.search.insertion.single import Insertion, cheapest_insertion, insert, nowhere
+from softroute.search.moves.losses import count_loss, is_better_skipped
+from softroute.search.moves.rostering import finish_loading, settle_week
+from softroute.search.moves.several_visits import place_visits
 from softroute.search.solution.random_numbers import uniform
 from softroute.search.solution.state import ACCEPTED, CURRENT, NOWHERE, OUT, Price, Search, head, tail
 
@@ -26,6 +30,8 @@ def recreate(search: Search, tolerated: float) -> bool:
     """
     move = search.move
     order_pool(search)
+    if search.data.has_days:
+        credit_customers(search)
     while move.placed < move.pooled and not move.failed:
         if not _place_next(search):
             return False
@@ -35,6 +41,7 @@ def recreate(search: Search, tolerated: float) -> bool:
         not move.failed
         and _is_worth_keeping(search, tolerated)
         and _price_exactly(search)
+        and (not search.data.has_days or settle_week(search))
         and _is_worth_keeping(search, tolerated)
     )
 
@@ -48,8 +55,11 @@ def fill(search: Search, stops: int) -> bool:
             repair(search, search.nodes[move.pool[move.placed - 1]].route)
     if move.failed or (move.placed < move.pooled and not move.gives_up):
         return False
-    _lose_the_unplaced(search)
-    return True
+    if search.data.has_days:
+        finish_loading(search)
+    else:
+        _lose_the_unplaced(search)
+    return not move.failed
 
 
 @kernel
@@ -57,6 +67,8 @@ def _place_next(search: Search) -> bool:
     """Give the next stop of the pool its turn, unless it is served or goes in with its pickup."""
     stop = signed(search.move.pool[search.move.placed])
     search.move.placed += 1
+    if has_several_visits(search, stop):
+        return place_visits(search, stop)
     is_delivery = search.data.has_shipments and search.data.stop_rules[stop].is_delivery
     return search.nodes[stop].route != OUT or is_delivery or _place(search, search.move.placed - 1)
 
@@ -71,9 +83,7 @@ def _place(search: Search, index: int) -> bool:
     insertion = _cheapest_alternative(search, index)
     stop = signed(search.move.pool[index])
     partner = data.stop_rules[stop].partner if data.has_shipments else NOBODY
-    if insertion.before == NOWHERE or (
-        data.has_optional and _is_better_skipped(search, stop, insertion.cost)
-    ):
+    if insertion.before == NOWHERE or (data.has_optional and is_better_skipped(search, stop, insertion.cost)):
         count_loss(search, stop, 1)
         if partner != NOBODY:
             count_loss(search, partner, 1)
@@ -102,23 +112,6 @@ def _cheapest_alternative(search: Search, index: int) -> Insertion:
         if stop == first:
             search.chosen[0] = search.chosen[1]
             return best
-
-
-@inline
-def _is_better_skipped(search: Search, stop: int, cost: float) -> bool:
-    rules = search.data.stop_rules[stop]
-    skip_cost = rules.skip_cost + (
-        0.0 if rules.partner == NOBODY else search.data.stop_rules[rules.partner].skip_cost
-    )
-    return rules.is_optional and cost > skip_cost * search.move.eagerness
-
-
-@inline
-def count_loss(search: Search, stop: int, sign: int) -> None:
-    """Charge the move for leaving a stop out, or credit it for setting out to bring one in."""
-    search.move.lost += sign * search.data.places[stop].priority
-    search.move.lost_worth += sign * search.worth[search.data.stop_rules[stop].leader]
-    search.move.skipped += sign * search.data.stop_rules[stop].skip_cost
 
 
 @inline

@@ -8,6 +8,7 @@ from softroute.search.editing.alternatives import exchange_at_random
 from softroute.search.editing.links import (
     assign,
     connect,
+    measure_legs,
     open_route,
     put_in,
     save_link,
@@ -19,6 +20,8 @@ from softroute.search.editing.repair import repair
 from softroute.search.evaluation.restrictions import is_open
 from softroute.search.evaluation.time_labels import prefix_at, suffix_after
 from softroute.search.moves.reversal import reverse_from_cut
+from softroute.search.moves.rostering import change_driver
+from softroute.search.solution.drivers import day_of, find_driver
 from softroute.search.solution.random_numbers import below, uniform
 from softroute.search.solution.reload_nodes import spare_reload
 from softroute.search.solution.state import (
@@ -50,7 +53,10 @@ def reshape(search: Search) -> None:
     elif move.touched == 0:
         return
     elif (draw := draw - parameters.change_type) < 0:
-        _change_type(search)
+        if search.data.has_days:
+            change_driver(search, move.routes[below(search, move.touched)])
+        else:
+            _change_type(search)
     elif (draw := draw - parameters.reverse) < 0:
         reverse_from_cut(search, move.routes[below(search, move.touched)])
     elif search.data.has_reloads and (draw := draw - parameters.move_reload) < 0:
@@ -107,6 +113,8 @@ def _swap_tails(search: Search, one: int, other: int) -> None:
     other_cut = search.routes[other].cut
     if not (_may_reshape(search, one) and _may_reshape(search, other)):
         return
+    if search.data.has_days and day_of(search, one) != day_of(search, other):
+        return
     if search.data.has_shipments and (nodes[cut].shipments or nodes[other_cut].shipments):
         return
     if not (_may_follow(search, cut, other_cut) and _may_follow(search, other_cut, cut)):
@@ -123,7 +131,7 @@ def _swap_tails(search: Search, one: int, other: int) -> None:
     _attach(search, other, other_cut, first, last)
     for route in (one, other):
         if search.routes[one].vehicle != search.routes[other].vehicle:
-            _measure_legs(search, route)
+            measure_legs(search, route)
         repair(search, route)
 
 
@@ -158,15 +166,7 @@ def _attach(search: Search, route: int, before: int, first: int, last: int) -> N
     connect(search, route, before, tail(search, route))
 
 
-@kernel
-def _measure_legs(search: Search, route: int) -> None:
-    at = head(search, route)
-    while at != tail(search, route):
-        connect(search, route, at, search.nodes[at].next)
-        at = search.nodes[at].next
-
-
-@entry_if(lambda data: len(data.vehicles) > 1)
+@entry_if(lambda data: len(data.vehicles) > 1 and not data.has_days)
 def _change_type(search: Search) -> None:
     """A ruined route takes another vehicle type: a spare one, or one that it swaps with another route."""
     route = signed(search.move.routes[below(search, search.move.touched)])
@@ -182,7 +182,7 @@ def _change_type(search: Search) -> None:
             touch(search, changed)
             unbook(search, changed)
             assign(search, changed, vehicle)
-            _measure_legs(search, changed)
+            measure_legs(search, changed)
             repair(search, changed)
 
 
@@ -241,7 +241,8 @@ def _gap_at_random(search: Search) -> int:
     if choice < move.touched and search.routes[move.routes[choice]].size:
         gap = _gap_to_reshape(search, move.routes[choice])
         return gap if is_open(search, gap) else NOWHERE
-    if is_spare(search, vehicle) and search.totals[CURRENT].vehicles < search.parameters.max_routes:
+    is_in_fleet = is_spare(search, vehicle) and search.totals[CURRENT].vehicles < search.parameters.max_routes
+    if find_driver(search, vehicle) if search.data.has_days else is_in_fleet:
         route = open_route(search, vehicle)
         search.routes[route].cut = head(search, route)
         return head(search, route)

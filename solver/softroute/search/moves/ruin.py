@@ -2,9 +2,11 @@
 
 from softroute.compiling import entry_if, inline, kernel, signed
 from softroute.routes.rules.relations import mates, memberships_of
+from softroute.search.editing.customers import withdraw
 from softroute.search.editing.links import take_out, touch, update
 from softroute.search.editing.orphans import tidy
 from softroute.search.editing.repair import repair
+from softroute.search.evaluation.driver_costs import minds_drivers
 from softroute.search.solution.random_numbers import below, uniform
 from softroute.search.solution.state import CURRENT, OUT, Search, is_locked, is_stop, is_visit
 
@@ -18,9 +20,27 @@ _LONG_ROUTE = 100
 @kernel
 def ruin(search: Search, seed: int, wanted: int, served: int) -> None:
     """Cut one string from each of a few routes around `seed`, to make room for the stop `wanted`."""
+    longest = min(search.parameters.longest_string, max(served / max(search.totals[CURRENT].routes, 1), 1.0))
+    strings = 1 + int(uniform(search) * (4 * search.parameters.mean_removed / (1 + longest) - 1))
+    while search.data.has_days and strings > 1 and uniform(search) < search.parameters.other_day:
+        _cut_strings(search, seed, longest, (strings + 1) // 2)
+        strings //= 2
+        seed = _on_any_day(search, seed)
+    _cut_strings(search, seed, longest, strings)
+    if search.data.has_days:
+        _take_out_other_visits(search)
+    if search.data.has_relations:
+        _take_out_mates(search, wanted)
+    for route in search.move.routes[: search.move.touched]:
+        tidy(search, route)
+        if not update(search, route):
+            # Without the triangle inequality, or with a limit on waiting, less can be worse.
+            repair(search, route)
+
+
+@inline
+def _cut_strings(search: Search, seed: int, longest: float, strings: int) -> None:
     parameters = search.parameters
-    longest = min(parameters.longest_string, max(served / max(search.totals[CURRENT].vehicles, 1), 1.0))
-    strings = 1 + int(uniform(search) * (4 * parameters.mean_removed / (1 + longest) - 1))
     for index in range(search.neighbours.shape[1] + 1):
         stop = signed(search.neighbours[seed, index - 1]) if index else seed
         route = search.nodes[stop].route
@@ -40,13 +60,26 @@ def ruin(search: Search, seed: int, wanted: int, served: int) -> None:
         strings -= 1
         if strings <= 0:
             break
-    if search.data.has_relations:
-        _take_out_mates(search, wanted)
-    for route in search.move.routes[: search.move.touched]:
-        tidy(search, route)
-        if not update(search, route):
-            # Without the triangle inequality, or with a limit on waiting, less can be worse.
-            repair(search, route)
+
+
+@inline
+def _on_any_day(search: Search, seed: int) -> int:
+    """Draw a copy of this stop or of one nearby."""
+    index = below(search, min(search.neighbours.shape[1], 3) + 1)
+    customer = search.data.week.customers[signed(search.neighbours[seed, index - 1]) if index else seed]
+    return customer.first + below(search, customer.end - customer.first)
+
+
+@entry_if(lambda data: data.has_days)
+def _take_out_other_visits(search: Search) -> None:
+    """Take some of the stops that have lost a visit out of all their days, so that they may get others."""
+    chance = search.parameters.all_visits * uniform(search)
+    for index in range(search.move.pooled):
+        stop = signed(search.move.pool[index])
+        customer = search.data.week.customers[stop]
+        has_a_choice = customer.end - customer.first > customer.visits or minds_drivers(search)
+        if customer.visits > 1 and has_a_choice and uniform(search) < chance:
+            withdraw(search, stop, False)
 
 
 @entry_if(lambda data: data.has_relations)

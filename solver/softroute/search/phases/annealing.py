@@ -1,10 +1,11 @@
 """The phases that lower violations or cost, by simulated annealing."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from softroute.model.runs import Checkpoint, Tour
+from softroute.model.runs import Checkpoint, Tour, fleet_of
 from softroute.routes.checking.reasons import servable, serves_all
 from softroute.routes.scenario import Scenario
 from softroute.routes.scheduling.prices import Pricing
@@ -20,6 +21,8 @@ _COOLING_VIOLATIONS = 3.0, 0.5
 _PRICE_OF_A_VIOLATION = 4.0
 """While they are counted. Short routes leave slack, so cost still steers."""
 _DEAREST_OVERLOAD = 20.0
+_PRICE_OF_A_CHANGE = 0.5
+"""For each visit that has another day or driver than in the week that this one starts from."""
 
 _PRICE_OF_A_ROUTE = 10.0
 """A large plan that is hot opens routes which it is slow to give up again. At first each costs this more."""
@@ -55,6 +58,7 @@ class Annealing:
         pricing: Pricing,
         checkpoint: Checkpoint | None,
         seed: int,
+        earlier_week: Sequence[Tour] = (),
     ) -> None:
         wanted = servable(scenario)
         all_served = serves_all(scenario, wanted, tours)
@@ -67,6 +71,8 @@ class Annealing:
             unit = max(unit, leg_cost_with_penalties(scenario, tours) / 4)
         self._unit = unit
         weigh_levels(searcher, unit)
+        searcher.earlier_week = earlier_week
+        searcher.parameters.per_change = _PRICE_OF_A_CHANGE * unit if earlier_week else 0
         self._hot, self._cold = _temperatures(searcher, tours, unit, counting)
         if counting:
             searcher.parameters.per_violation = _PRICE_OF_A_VIOLATION * unit
@@ -79,9 +85,11 @@ class Annealing:
         may_overload = demands.any() and not searcher.data.has_shipments and not _is_large(scenario)
         self._overload_unit = unit / demands.mean() if may_overload else None
         self._holds_violations = False
-        self._guard_levels_above(len(tours) if all_served else None)
+        self._guard_levels_above(fleet_of(tours) if all_served else None)
         data = searcher.data
-        self._prices_routes = is_large(data) and not (counting or data.vehicles_level or data.has_optional)
+        self._prices_routes = is_large(data) and not (
+            counting or data.vehicles_level or data.has_optional or data.has_days
+        )
         if self._overload_unit:
             self._price_overload((checkpoint and checkpoint.per_overload) or 10 * self._overload_unit)
         if checkpoint:

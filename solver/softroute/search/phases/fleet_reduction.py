@@ -1,10 +1,11 @@
 """The phase that serves every stop, and then takes one route after another away."""
 
 import math
+from collections import Counter
 
 import numpy as np
 
-from softroute.model.runs import Checkpoint, Tour
+from softroute.model.runs import Checkpoint, Tour, fleet_of
 from softroute.routes.checking.reasons import priority_left_out, required, servable, surely_servable
 from softroute.routes.data import SLACK
 from softroute.routes.scenario import Scenario
@@ -29,28 +30,28 @@ class FleetReduction:
         seed: int,
     ) -> None:
         levels = scenario.data
-        guarded = 0 < levels.violations_level < (levels.vehicles_level or 3) and floor < len(tours)
+        guarded = 0 < levels.violations_level < (levels.vehicles_level or 3) and floor < fleet_of(tours)
         max_violations = violations if guarded else math.inf
         data = scenario.priced(pricing_for(max_violations))
         wanted = [stop for tour in tours for stop in tour.stops]
-        if floor >= len(tours):  # Then the task is to serve more.
+        if floor >= fleet_of(tours):  # Then the task is to serve more.
             # Stops that can be served only beside others are left to annealing, unless `longest` limits it.
             is_last_chance = "longest" in scenario.rules.objective
             wanted += servable(scenario).tolist() if is_last_chance else surely_servable(scenario)
         self.searcher = reducer(
             scenario, data, np.unique(wanted).astype(np.uint32), tours, max_violations, seed
         )
-        self.floor = max(floor, len(scenario.rules.locked), 1 if required(scenario, wanted) else 0)
+        self.floor = max(floor, 1 if required(scenario, wanted) else 0)
         self._best = tours
         parameters = self.searcher.parameters
         if checkpoint:
             parameters.max_routes = checkpoint.max_routes
-        elif floor < len(tours):
-            parameters.max_routes = len(tours)
+        elif floor < fleet_of(tours):
+            parameters.max_routes = fleet_of(tours)
         self.searcher.load(checkpoint.tours if checkpoint else tours)
         if checkpoint:
             self.searcher.search.worth[list(checkpoint.worths)] = list(checkpoint.worths.values())
-        self._may_pack = floor >= len(tours) and is_nearly_full(self.searcher)
+        self._may_pack = floor >= fleet_of(tours) and is_nearly_full(self.searcher)
         self._packer: Searcher | None = None
 
     def step(self, seconds: float, progress: float) -> bool:
@@ -59,17 +60,27 @@ class FleetReduction:
             tours = searcher.current()
             if searcher.totals.violations <= searcher.parameters.max_violations:
                 self._best = tours
-            if len(tours) <= self.floor:
+            if fleet_of(tours) <= self.floor:
                 return False
-            unlocked = tours[len(searcher.scenario.rules.locked) :]
-            smallest = min(unlocked, key=lambda tour: len(tour.stops) * searcher.random.uniform(1, 2))
-            searcher.parameters.max_routes = len(tours) - 1
-            searcher.load([tour for tour in tours if tour is not smallest])
+            if (fewer := self._without_a_vehicle(tours)) is None:
+                return False
+            searcher.parameters.max_routes = fleet_of(tours) - 1
+            searcher.load(fewer)
         if self._may_pack and progress > _PACKING_FROM:
             self._pack(0.8 * seconds)
             seconds *= 0.2
         searcher.run(seconds)
         return True
+
+    def _without_a_vehicle(self, tours: list[Tour]) -> list[Tour] | None:
+        """Take away the routes of a vehicle with few stops, or give None if all have a lock."""
+        vehicles = [tour.driver or -number for number, tour in enumerate(tours)]
+        locked = set(vehicles[: len(self.searcher.scenario.rules.locked)])
+        sizes = Counter(vehicle for vehicle, tour in zip(vehicles, tours, strict=True) for _ in tour.stops)
+        if not (free := [vehicle for vehicle in sizes if vehicle not in locked]):
+            return None
+        smallest = min(free, key=lambda vehicle: sizes[vehicle] * self.searcher.random.uniform(1, 2))
+        return [tour for vehicle, tour in zip(vehicles, tours, strict=True) if vehicle != smallest]
 
     def _pack(self, seconds: float) -> None:
         self._packer = self._packer or packer(self.searcher, self.searcher.current())

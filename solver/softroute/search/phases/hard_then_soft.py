@@ -24,9 +24,10 @@ def gains_little_by_allowances(scenario: Scenario) -> bool:
     stops = scenario.network.stops
     if not scenario.is_soft or scenario.rules.objective != ("cost",) or len(stops) < _FEWEST_STOPS:
         return False
-    places = np.asarray(scenario.data.places)[stops]
+    data = scenario.data
+    places = np.asarray(data.places)[stops]
     is_wide = places["closes"] - places["opens"] <= (1 + _MOST_WIDENING) * (places["due"] - places["ready"])
-    is_quicker = scenario.priced(Pricing.FORBIDDEN).has_exact_labels and not scenario.data.has_locks
+    is_quicker = scenario.priced(Pricing.FORBIDDEN).has_exact_labels and not (data.has_locks or data.has_days)
     return is_quicker and bool(is_wide.mean() > 0.5)
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from softroute.model.faults import InputError
-from softroute.model.runs import Checkpoint, Tour
+from softroute.model.runs import Checkpoint, Tour, fleet_of
 from softroute.routes.checking.reasons import priority_left_out, required, servable
 from softroute.routes.data import SLACK
 from softroute.routes.layout.assembly import with_duration_limit
@@ -35,7 +35,7 @@ class Shortening:
         self._most_unserved = priority_left_out(scenario, wanted, tours) + SLACK
         self._searcher = reducer(scenario, data, wanted, tours, max_violations, seed)
         if "vehicles" in above:
-            self._searcher.parameters.max_routes = len(tours)
+            self._searcher.parameters.max_routes = fleet_of(tours)
 
     def step(self, seconds: float, progress: float) -> bool:
         """The limit only rises between two loads, which keeps the search's routes valid."""

@@ -119,6 +119,8 @@ class Route:
     """Its stops."""
     reloads: Index
     lock: Index
+    driver: Index
+    """In a week. That of an empty route is who would drive it."""
     cut: Index
     """The node after which this move took stops out."""
     touched: bool
@@ -138,6 +140,8 @@ class Route:
     """In free traffic."""
     travel_cost: float
     least_duration: float
+    hours: float
+    """In a week: the duration of its best schedule."""
     delay: float
     """What traffic is likely to add to that. Insertions that would then take too long are not tried."""
     violations: float
@@ -154,6 +158,7 @@ class Route:
 class Totals:
     unserved: float
     vehicles: int
+    routes: int
     violations: float
     cost: float
     overload: float
@@ -181,9 +186,12 @@ class SearchParameters(Struct, constant=True):
     per_vehicle: float = 0.0
     per_violation: float = 0.0
     per_overload: float = 0.0
+    per_change: float = 0.0
+    """For a visit that is not on its usual day with its usual driver."""
     most_overload: float = 0.0
     """Of one route. It is 0 where capacity is hard."""
     max_routes: int
+    """In a week it limits the drivers."""
     max_violations: float = math.inf
     exhaustive: bool
     """Price every gap exactly, and finish every move in case a later insertion lowers the cost."""
@@ -197,6 +205,10 @@ class SearchParameters(Struct, constant=True):
     """How many of a stop's neighbours it is usually tried beside."""
     most_priced: int = 3
     empty_route: float
+    other_day: float = 0.5
+    """In a week: the chance that half of a move's strings are cut on another day."""
+    all_visits: float = 1.5
+    """In a week: twice the usual chance that a stop which loses a visit loses all."""
     swap_tails: float
     """The chance of this in a move. Likewise the next four."""
     reverse: float
@@ -277,8 +289,53 @@ class Journal(Struct):
     best_next: Indices
     best_places: Indices
     best_vehicles: Indices
+    best_drivers: Indices
     changed: Indices
     changed_count: int = 0
+
+
+class Driver:
+    kind: Index
+    days: int
+
+
+class VisitState:
+    """What the search knows of one copy of a stop in a week. The first copy has the figures of the stop."""
+
+    usual_driver: Index
+    has_habit: bool
+    """The stop was served in the week that this one starts from."""
+    cost: float
+    """Of the stop's drivers in the accepted plan. The next is that in the move in hand."""
+    next_cost: float
+    credited_in: int
+    """The last move that was credited with that cost."""
+    given_up_in: int
+
+
+class DayChoice:
+    days: int
+    cost: float
+
+
+class Roster(Struct):
+    """The drivers of a week, and room for choosing a stop's days."""
+
+    drivers: Table[Driver]
+    highest: int = 0
+    """No driver above this has ever had a route."""
+    routes: IndexGrid
+    """By driver and day."""
+    staff: Integers
+    """By kind."""
+    visits: Table[VisitState]
+    credited: Indices
+    credited_count: int = 0
+    favourite: int = 0
+    """The driver who is tried for all the visits of the stop in hand."""
+    day_costs: Floats
+    gaps: Integers
+    choices: Table[DayChoice]
 
 
 class Search(Struct):
@@ -310,6 +367,7 @@ class Search(Struct):
     chosen: Table[Candidate]
     """The best candidate so far, and that among the alternatives to the stop in hand."""
     journal: Journal
+    roster: Roster
     functions: CostFunctions
     made_for: Hashes
     """By row of `functions`."""

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.exhaustive_hours import Call, Trip, prices_by_duration
+from benchmarks.exhaustive.hours import Call, Trip, prices_by_duration
 from benchmarks.tiny import DAY, Json
 
 Key = tuple[float, ...]
@@ -21,7 +21,7 @@ Prices = NDArray[Any]
 """The least price so far: by the breaks behind, the departure, and the time."""
 
 _TIMES = np.arange(DAY + 1)
-_VIOLATION = 1e6
+VIOLATION = 1e6
 
 
 def optimum(problem: Json, rules: Json) -> Key:
@@ -30,7 +30,7 @@ def optimum(problem: Json, rules: Json) -> Key:
         unlimited = {name: rule for name, rule in rules.items() if name != "max_violations"}
         return min(optimum(each, unlimited) for each in _with_so_many_soft(problem, rules["max_violations"]))
     return min(
-        (_unserved(problem, served), *key) for served, key in best_by_stops_served(problem, rules).items()
+        (unserved(problem, served), *key) for served, key in best_by_stops_served(problem, rules).items()
     )
 
 
@@ -43,22 +43,22 @@ def _with_so_many_soft(problem: Json, count: int) -> Iterator[Json]:
         }
 
 
-def _unserved(problem: Json, served: int) -> float:
+def unserved(problem: Json, served: int) -> float:
     return float(
-        sum(stop.get("priority", 1) for stop in _left_out(problem, served) if "skip_cost" not in stop)
+        sum(stop.get("priority", 1) for stop in left_out(problem, served) if "skip_cost" not in stop)
     )
 
 
-def _left_out(problem: Json, served: int) -> list[Json]:
+def left_out(problem: Json, served: int) -> list[Json]:
     """List the stops that are not served. Alternatives count as their first, unless one is served."""
     left = {stop["id"]: stop for number, stop in enumerate(problem["stops"]) if not served >> number & 1}
-    for names in _alternatives(problem):
+    for names in alternatives_of(problem):
         for name in names[1:] if left.keys() >= set(names) else names:
             left.pop(name, None)
     return list(left.values())
 
 
-def _alternatives(problem: Json) -> list[list[str]]:
+def alternatives_of(problem: Json) -> list[list[str]]:
     return [relation["stops"] for relation in problem.get("relations", ()) if relation["kind"] == "one_of"]
 
 
@@ -88,9 +88,9 @@ def best_by_stops_served(problem: Json, rules: Json) -> dict[int, Key]:
     best: dict[int, Key] = {}
     for (served, _, longest), key in plans.items():
         taken = {stop["id"] for number, stop in enumerate(stops) if served >> number & 1}
-        if served & locked == locked and all(len(taken & set(own)) <= 1 for own in _alternatives(problem)):
+        if served & locked == locked and all(len(taken & set(own)) <= 1 for own in alternatives_of(problem)):
             levels = dict(zip(summed, key, strict=True), longest=longest)
-            levels["cost"] += sum(stop.get("skip_cost", 0) for stop in _left_out(problem, served))
+            levels["cost"] += sum(stop.get("skip_cost", 0) for stop in left_out(problem, served))
             key = tuple(round(float(levels[level]), 6) for level in rules["objective"])
             best[served] = min(best.get(served, key), key)
     return best
@@ -113,10 +113,10 @@ def _best_routes(
         (stops, duration), key = entry(route)
         return any(routes.get((stops, shorter), (inf,)) <= key for shorter in range(int(duration) + 1))
 
-    finder = _Routes(problem, rules, vehicle)
+    finder = RouteFinder(problem, rules, vehicle)
     for bound in sorted(finder.trips_from(finder.departure()), key=lambda route: entry(route)[1]):
         visited = [problem["stops"][stop] for stop in bound.order]
-        if _keeps_locks(rules, vehicle, [stop["id"] for stop in visited]) and _is_in_order(problem, visited):
+        if keeps_locks(rules, vehicle, [stop["id"] for stop in visited]) and is_in_order(problem, visited):
             for kind, key in map(entry, () if is_beaten(bound) else finder.under_all_rules(bound)):
                 routes[kind] = min(routes.get(kind, key), key)
     return routes
@@ -126,7 +126,7 @@ def _is_collection(stop: Json) -> bool:
     return bool(np.any(stop.get("pickup", 0)) and not np.any(stop.get("demand", 0)))
 
 
-def _is_in_order(problem: Json, visited: list[Json]) -> bool:
+def is_in_order(problem: Json, visited: list[Json]) -> bool:
     for relation in problem.get("relations", ()):
         ranks = [relation["stops"].index(stop["id"]) for stop in visited if stop["id"] in relation["stops"]]
         if {"together": False, "sequence": ranks != sorted(ranks)}.get(relation["kind"], len(ranks) > 1):
@@ -135,7 +135,7 @@ def _is_in_order(problem: Json, visited: list[Json]) -> bool:
     return positions == sorted(positions)
 
 
-def _keeps_locks(rules: Json, vehicle: Json, names: list[str]) -> bool:
+def keeps_locks(rules: Json, vehicle: Json, names: list[str]) -> bool:
     touched = [lock for lock in rules.get("locked", ()) if set(lock["stops"]) & set(names)]
     for lock in touched:
         own = lock["stops"]
@@ -154,6 +154,7 @@ class Route(NamedTuple):
     duration: float
     running: float
     """The part of its cost that does not depend on its times."""
+    departure: int = 0
 
 
 class _Beginning(NamedTuple):
@@ -178,12 +179,12 @@ def every_route(problem: Json, rules: Json, vehicle: Json) -> Iterator[Route]:
 
     Under the level `longest`, an order comes again for each shorter schedule.
     """
-    routes = _Routes(problem, rules, vehicle)
+    routes = RouteFinder(problem, rules, vehicle)
     bounds = routes.trips_from(routes.departure())
     return (route for bound in bounds for route in routes.under_all_rules(bound))
 
 
-class _Routes:
+class RouteFinder:
     """Finds the routes that keep all but the rules of hours and rides, and schedules those on demand."""
 
     def __init__(self, problem: Json, rules: Json, vehicle: Json) -> None:
@@ -198,7 +199,7 @@ class _Routes:
         self.travel = travel["profiles"][vehicle["profile"]] if "profile" in vehicle else travel
         breaks = tuple((*pause["window"], pause["duration"]) for pause in vehicle.get("breaks", ()))
         self.day = _Day(breaks, tuple((p["from"], p["speed_factor"]) for p in travel.get("traffic", ())))
-        weight = _VIOLATION if "violations" in rules["objective"] else 0
+        weight = VIOLATION if "violations" in rules["objective"] else 0
         self.prices = [
             np.array([_price(stop, rules, t, weight) for t in range(DAY + 1)]) for stop in self.stops
         ]
@@ -294,11 +295,20 @@ class _Routes:
         prices = of_starts + self.vehicle.get("duration_cost", 0) * spans
         prices = prices + overtime["cost"] * np.maximum(spans - overtime["after"], 0)
         valid = (spans <= self.vehicle.get("max_duration", DAY)) & (prices < inf)
+        if "min_rest" in self.vehicle:  # Then any departure and any end may be the one to take.
+            for (_, departure, _), span, price in zip(
+                np.argwhere(valid), spans[valid], prices[valid], strict=True
+            ):
+                cost = route.running + price % VIOLATION
+                yield route._replace(
+                    violations=price // VIOLATION, cost=cost, duration=span, departure=departure
+                )
+            return
         while valid.any():
             least = prices[valid].min()
             span = spans[valid & (prices == least)].min()
             yield route._replace(
-                violations=least // _VIOLATION, cost=route.running + least % _VIOLATION, duration=span
+                violations=least // VIOLATION, cost=route.running + least % VIOLATION, duration=span
             )
             valid &= spans < (span if "longest" in self.rules["objective"] else -inf)
 

@@ -1,0 +1,1 @@
+"""What the fields of a problem with several days mean."""
