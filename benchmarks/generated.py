@@ -181,3 +181,23 @@ def town(stops: int, seed: int, widths: Sequence[int] = (60, 120, 180, 240), **v
         ],
         "travel": {"speed": 0.5},
     }
+
+
+def wholesaler(customers: int, seed: int) -> dict[str, Any]:
+    """A town in a working week that repeats.
+
+    Its customers get one to five spaced visits, and 2.5 on average.
+    """
+    problem = town(customers, seed)
+    days = ["Mon", "Tue", "Wed", "Thu", "Fri"]
+    spacings = [
+        {},
+        {},
+        {"visits": 2, "min_days_apart": 3},
+        {"visits": 3, "min_days_apart": 2},
+        {"visits": 3},
+        {"visits": 5},
+    ]
+    stops = [stop | spacings[number % len(spacings)] for number, stop in enumerate(problem["stops"])]
+    vehicles = [vehicle | {"days": days} for vehicle in problem["vehicles"]]
+    return problem | {"days": [*days, "Sat", "Sun"], "repeats": True, "stops": stops, "vehicles": vehicles}

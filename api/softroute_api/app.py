@@ -38,6 +38,7 @@ from softroute_api.routes import (
     rules,
     studies,
     vroom,
+    weeks,
 )
 from softroute_api.services import Services
 from softroute_service.broker import Broker
@@ -60,6 +61,7 @@ def create_app(settings: Settings) -> FastAPI:
     for resource in (
         instances,
         jobs,
+        weeks,
         events,
         plans,
         links,

@@ -14,6 +14,7 @@ from softroute.model.options import GivenRoute, StartFrom, Sweep, check_routes
 from softroute.model.own_rules import with_hashes
 from softroute.model.plan import Notice
 from softroute.model.problem import Problem
+from softroute.model.weeks.calendar import corresponding
 from softroute_api.evaluating import Sources, refuse_broken_rules
 from softroute_api.services import Services
 from softroute_resources import Job, Study, StudyHead, StudyRequest
@@ -103,6 +104,13 @@ def _with_start(store: Store, new: NewJob, start: StartFrom) -> NewJob:
         )
     else:
         routes = store.runs.best_plan(start.job_id).as_start()
+        if routes and not (
+            corresponding(filter(None, (r.day for r in routes)), problem.days)
+            if problem.days
+            else not routes[0].day
+        ):
+            message = f'start_from: the plan of the job "{start.job_id}" is not of this problem\'s days'
+            raise InputError(message, "start_from.job_id", code="contradiction")
     # An operator may start one team's job from another's, of which the first must learn nothing.
     is_foreign = bool(
         start.job_id and not new.instance and store.jobs.is_foreign_to(start.job_id, new.instance_id)
@@ -132,7 +140,7 @@ def _with_best_cells(store: Store, new: NewJob) -> NewJob:
 
 def _changes(problem: Problem, routes: list[GivenRoute], *, may_name: bool) -> list[Notice]:
     known = {stop.id for stop in problem.stops}
-    if not (gone := [stop for route in routes for stop in route.stops if stop not in known]):
+    if not (gone := [*dict.fromkeys(stop for route in routes for stop in route.stops if stop not in known)]):
         return []
     names = ", ".join(f'"{stop}"' for stop in gone[:10])
     message = (

@@ -79,6 +79,7 @@ def _options_in(query: Mapping[str, str]) -> dict[str, Any]:
 def answer_of(
     store: Store, job: Job, plan: Plan, *, geometry: Geography | None = None, loading: float = 0
 ) -> dict[str, Any]:
+    plan.require_one_day("The format vroom")
     if (labels := store.jobs.labels(job.id)) is None:
         raise InputError(
             "the format vroom is for jobs whose problem was sent as a VROOM request",

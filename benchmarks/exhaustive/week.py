@@ -51,7 +51,7 @@ class _Week:
 
     def choices_of(self, stop: Json) -> Iterator[Visits]:
         sets = [sorted(map(self.days.index, pattern)) for pattern in stop.get("patterns", ())]
-        allowed = sorted(map(self.days.index, stop.get("days", self.days)))
+        allowed = sorted(map(self.days.index, stop.get("days") or [*self.days]))
         for days in sets or combinations(allowed, stop.get("visits", 1)):
             steps = [later - earlier for earlier, later in self._steps(list(days))]
             if all(

@@ -92,6 +92,7 @@ class RuleFlags:
         None
     )
     max_violations: Annotated[int | None, _rule("The most stops outside their windows.")] = None
+    extra_driver_cost: Annotated[float | None, _rule("In a week: of each further driver at a stop.")] = None
     rules: Annotated[str | None, _rule("Without a server: Python files with rules of your own.")] = None
     own_rules: Annotated[str | None, _rule("The names of those to use. By default all in --rules.")] = None
 
@@ -103,7 +104,7 @@ class RuleFlags:
         )
         rules = {"soft": soft, "max_wait": _value(self.max_wait), "max_vehicles": self.max_vehicles}
         rules |= {"on_time": self.on_time, "max_violations": self.max_violations}
-        rules |= {"own_rules": self._own_rules() or None}
+        rules |= {"own_rules": self._own_rules() or None, "extra_driver_cost": self.extra_driver_cost}
         rules |= {"variation": self.variation and variation_in(self.variation)}
         return without_nulls(rules | {"objective": objective, "locked": _value(self.locked)})
 

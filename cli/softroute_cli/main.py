@@ -21,7 +21,7 @@ _COMMANDS = {
     "With a server": (
         *(remote.submit, remote.status, remote.watch, remote.jobs),
         *(remote.cancel, remote.plan, remote.recheck, remote.history, remote.compare, studies.study),
-        *(remote.simulate, remote.variation),
+        *(remote.simulate, remote.variation, remote.take_day),
         *(kept.fleets, kept.places, kept.layouts),
     ),
     "Running a server": (

@@ -57,6 +57,8 @@ def print_preview(preview: Preview) -> None:
         rows = [(column.header, column.field, " | ".join(column.samples[:3])) for column in preview.columns]
         print_table(("Column", "Read as", "Samples"), rows)
     say(f"Stops: {preview.stop_count:,}")
+    if preview.days:
+        say(preview.days)
     for notice in preview.warnings:
         say(f"warning: {notice.message}")
     for error in preview.errors:
@@ -97,9 +99,10 @@ def progress_bar(text: str | None = None) -> Iterator[Callable[[float, Summary |
 
 
 def print_plan(problem: Problem, plan: Plan) -> None:
-    itinerary = Itinerary(problem, plan)
+    whole = Itinerary(problem, plan)
     moment = problem.times.moment
     for number, route in numbered(plan.routes):
+        itinerary = whole.of(route)
         say(f"{itinerary.heading(number, route)} · {itinerary.hours(route)}")
         rows = []
         for event in itinerary.events(route):
@@ -114,8 +117,8 @@ def print_plan(problem: Problem, plan: Plan) -> None:
         print()
     for left in plan.unassigned:
         say(f'Not served: "{left.stop}" ({left.reason}). {left.detail}')
-    for stop, taken in itinerary.unused().items():
-        say(f'Not needed: "{stop}". {itinerary.why_unused(taken)}')
+    for stop, taken in whole.unused().items():
+        say(f'Not needed: "{stop}". {whole.why_unused(taken)}')
     say(headline(plan.summary))
     warn(plan.warnings)
 
@@ -141,7 +144,8 @@ def print_result(result: Result | None, times: TimeWriter) -> None:
         for stop in result.difficult_stops:
             change = f"{times.miss(stop.early or stop.late)} {'earlier' if stop.early else 'later'}"
             gain = f", to save {plain_number(stop.saving)}" if stop.saving and stop.saving > 0 else ""
-            say(f"  start {change} at {stop.stop} (new window {times.covering(stop.suggested_window)}){gain}")
+            where = f"{stop.stop} on {stop.day}" if stop.day else stop.stop
+            say(f"  start {change} at {where} (new window {times.covering(stop.suggested_window)}){gain}")
     elif isinstance(result, Tradeoff):
         points = (
             (p.summary.vehicles, p.summary.violations, p.summary.cost, p.run_id) for p in result.frontier

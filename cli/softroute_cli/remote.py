@@ -94,6 +94,19 @@ def cancel(job: JobId, server: Server, as_json: AsJson = False) -> None:
 
 
 @with_groups
+def take_day(
+    job: JobId,
+    day: Annotated[str, typer.Argument(help="One of the problem's days, such as Wed.")],
+    server: Server,
+    as_json: AsJson = False,
+) -> None:
+    """Make a job of one day of a week's plan, and print its id."""
+    with server.client() as client:
+        taken = client.take_day(job, day)
+    output.print_json(taken) if as_json else print(taken.id)
+
+
+@with_groups
 def jobs(
     server: Server,
     status: Annotated[Status | None, typer.Option(help="Only those with this status.")] = None,

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, Never, Self, TypeVar
+from urllib.parse import quote
 
 from pydantic import BaseModel
 from pydantic_core import to_json
@@ -210,6 +211,12 @@ class Client:
     def cancel(self, job: Job | str) -> Job:
         """Stop the job, and keep its best plan so far."""
         return Job.model_validate_json(self._connection.call("POST", f"jobs/{_id(job)}/cancel"))
+
+    def take_day(self, job: Job | str, day: str) -> Job:
+        """Make a finished job of one day of a week's plan, for drivers' links and the live day."""
+        return Job.model_validate_json(
+            self._connection.call("POST", f"jobs/{_id(job)}/days/{quote(day, safe='')}")
+        )
 
     def plan(self, job: Job | str) -> Plan:
         """The job's best plan so far."""

@@ -118,11 +118,10 @@ def test_loads_by_date_are_not_kinds_of_load():
 @pytest.mark.parametrize(
     ("header", "cells"),
     [
-        ("Delivery days", ["Mon Wed Fri", "Tue Thu"]),
-        ("Tage", ["Mo/Do", "Mo/Do"]),
+        ("Opening days", ["Mon-Fri", "Tue-Sat"]),
         ("Notes", ["Mon-Fri", "daily"]),
         ("Tuesday", ["x", ""]),
-        ("Visits per week", ["2", "1"]),
+        ("Frequency", ["monthly", "on call"]),
     ],
 )
 def test_days_of_the_week_are_not_planned_as_one_in_silence(header, cells):

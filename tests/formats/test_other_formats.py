@@ -209,8 +209,8 @@ def test_cordeaus_depots_each_get_their_vehicles():
         ("3", 4, 70, None),
     ]
     assert [(stop.service, stop.demand, stop.windows) for stop in problem.stops] == [(2, 3, [(10, 20)])]
-    with pytest.raises(softroute.InputError, match="periodic"):
-        read("5 4 1 2\n50 100\n0 70\n" + places)
+    with pytest.raises(softroute.InputError, match="site-dependent"):
+        read("7 4 1 2\n50 100\n0 70\n" + places)
 
 
 @pytest.mark.parametrize(

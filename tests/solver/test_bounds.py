@@ -28,8 +28,7 @@ def bounds_along_the_way(plan, goal):
     spec = RunSpec(stage="bound", rules=rules, goal=goal)
     proof = ColumnGeneration(ProblemCache(plan.problem).scenario(rules), spec, plan, None)
     yield proof.checkpoint().score[0]
-    while not proof.is_complete:
-        proof.step()
+    for _ in proof.steps():
         yield proof.checkpoint().score[0]
 
 

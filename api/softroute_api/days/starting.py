@@ -60,6 +60,9 @@ def day_request(body: bytes, settings: Settings) -> Asked:
         return asked
     if not isinstance(problem, dict):
         raise InputError("problem: must be an object", "problem", code="wrong_type")
+    if problem.get("days"):
+        way_on = "plan the week as a job, and take one day of it with POST /v1/jobs/{id}/days/{day}"
+        raise InputError(f"a live day has no days: {way_on}", "problem.days", code="unsupported")
     is_empty = problem.get("stops") in (None, []) and "depots" in problem
     try:
         instance = new_instance(
@@ -143,10 +146,12 @@ def _planned(store: Store, request: DayRequest) -> _Source:
         raise ConflictError("the run is unfinished, so its routes may still change")
     instance_id = store.jobs.get(run.job_id).instance_id
     problem = store.instances.problem(instance_id)
+    plan = store.runs.plan(run.id)
+    plan.require_one_day("A live day")
     return _Source(
         problem,
         rules_of_run(store, run.id, problem),
-        store.runs.plan(run.id),
+        plan,
         store.instances.load_names(instance_id),
     )
 

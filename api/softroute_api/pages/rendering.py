@@ -36,6 +36,7 @@ OPTION_NAMES = {
     "algorithm": "Algorithm",
     "time_limit": "Seconds to solve",
     "effort": "Effort",
+    "extra_driver_cost": "In a week, cost of a second driver",
     "bounds": "Prove how good the plan is",
     "parallel": "Runs at one time",
     "sweep": "Sweep",

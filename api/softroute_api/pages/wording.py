@@ -46,6 +46,12 @@ FIELD_NAMES = {
     "alternative_to": "Alternative to",
     "max_ride": "Longest time on board",
     "first_or_last": "First or last of its route",
+    "days": "Days of its visits",
+    "visits": "Visits a week",
+    "first_day": "First date",
+    "last_day": "Last date",
+    "min_days_apart": "Fewest days between visits",
+    "extra_driver_cost": "Cost of a second driver",
     "extra": "Only shown to the driver",
 }
 _BROKEN = {
@@ -75,6 +81,15 @@ _BROKEN = {
     "max_violations": "it has {amount} more than the most stops that may be early or late",
     "on_time": "a stop of it would too often be late on days that vary",
     "on_board": "the goods for {stop} are on another trip or vehicle",
+    "days": "{stop} may not be visited on that day",
+    "patterns": "{stop} would not have one of its sets of days",
+    "visits": "{stop} would not have its number of visits",
+    "min_days_apart": "two visits to {stop} would be too close together",
+    "max_days_apart": "two visits to {stop} would be too far apart",
+    "max_days": "the driver would work {amount} day(s) too many",
+    "max_total_duration": "the driver would work {time} too long in all",
+    "min_rest": "the driver would have {time} too little rest before it",
+    "number": "the driver would have two routes on one day, or two vehicles",
     "locked": "the lock on {stop} is not kept",
     **dict.fromkeys(("distances", "durations"), "no road leads to {stop}"),
 }
@@ -105,6 +120,8 @@ _FIELD = re.compile(r'"?\b([a-z]+(?:_[a-z]+)+|windows(?=\[)|demand(?=:))\b(?:\[\
 
 
 def broken_in_words(problem: Problem, broken: BrokenRule, stop_name: str | None) -> str:
+    if broken.rule == "days" and not broken.stop:
+        return "the driver does not work on that day"
     amount = broken.by or 0
     return _BROKEN.get(broken.rule, "it breaks the rule {rule}").format(
         stop=stop_name or "the depot",

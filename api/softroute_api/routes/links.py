@@ -12,7 +12,9 @@ router = APIRouter(tags=["drivers' links"])
 def make_links(request: Request, services: ServicesDependency, run_id: str) -> Items[Link]:
     """A new link for each route, which opens it without a key for seven days."""
     store = services.store
-    tokens = store.links.make(run_id, len(store.runs.plan(run_id).routes), new_seed())
+    plan = store.runs.plan(run_id)
+    plan.require_one_day("A driver's link")
+    tokens = store.links.make(run_id, len(plan.routes), new_seed())
     return Items(items=links_for(request, services, tokens))
 
 

@@ -7,7 +7,7 @@ import { held, hold } from "./memory.js";
 import { messagesOf, send, showFaults } from "./server.js";
 
 const LARGEST_HELD = 4e6; // Bytes of a file that Back brings back.
-const JOB_FIELDS = ["workflow", "objective", "max_early", "max_late", "time_limit", "max_violations", "on_time", "travel", "service", "day"];
+const JOB_FIELDS = ["extra_driver_cost", "start_from", "workflow", "objective", "max_early", "max_late", "time_limit", "max_violations", "on_time", "travel", "service", "day"];
 
 const form = document.querySelector("#new-job");
 const kept = JSON.parse(form?.dataset.kept ?? "null");
@@ -28,7 +28,7 @@ const inTurn = (step) => (latest = latest.then(step).catch((refusal) => showFaul
 
 function filled() {
   const fields = form.elements;
-  const job = Object.fromEntries(JOB_FIELDS.map((name) => [name, fields[name].value]));
+  const job = Object.fromEntries(JOB_FIELDS.map((name) => [name, fields[name]?.value]));
   if (!kept) return { instance_id: form.dataset.instance, job, label: fields.label.value };
   const { sheet, ...others } = choices;
   const shown = parameterInputs().filter((input) => !input.closest("label").hidden);

@@ -60,10 +60,19 @@ class Limits:
             raise LimitError(f"a matrix for {places:,} places is more than max_body_bytes allows", "matrices")
 
     def problem_faults(self, problem: Problem) -> Iterator[Fault]:
+        choices = sum(len(stop.days or problem.days) for stop in problem.stops) if problem.days else 0
+        if choices > self.max_stops:
+            complaint = (
+                f"the stops have {choices:,} possible days in all; max_stops allows {self.max_stops:,}"
+            )
+            yield Fault("days", complaint, "over_limit")
         for number, stop in enumerate(problem.stops):
             owner = f"stop {quoted(stop.id)}: "
-            if len(stop.windows) > self.max_windows:
-                complaint = f"has {len(stop.windows):,} windows; max_windows allows {self.max_windows:,}"
+            windows = max(
+                [len(stop.windows), *(len(own.windows or ()) for own in (stop.by_day or {}).values())]
+            )
+            if windows > self.max_windows:
+                complaint = f"has {windows:,} windows; max_windows allows {self.max_windows:,}"
                 yield Fault(f"stops[{number}].windows", owner + complaint, "over_limit")
             yield from (fault.inside(f"stops[{number}]", owner) for fault in self.soft_faults(stop.soft))
         for number, vehicle in enumerate(problem.vehicles if problem.travel.traffic else ()):

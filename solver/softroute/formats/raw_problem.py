@@ -73,6 +73,8 @@ class RawProblem:
     headers: list[str] = field(default_factory=list)
     load_names: list[str] = field(default_factory=list)
     """The unit or the header of each kind of load."""
+    week: str | None = None
+    """In words: how a table's days were read."""
     settled: list[Settled] = field(default_factory=list)
 
     def name_of(self, part: str, index: int) -> str:

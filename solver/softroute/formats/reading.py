@@ -20,6 +20,7 @@ from softroute.formats.road_travel import check_roads, with_roads
 from softroute.formats.tables.grids.delimited import delimited_grid
 from softroute.formats.tables.grids.workbook import is_workbook, workbook_grids
 from softroute.formats.tables.reading import read_table
+from softroute.formats.tables.stops.week import settle_week
 from softroute.formats.text import decode
 from softroute.formats.validation import validated_problem
 from softroute.formats.vroom.free_starts import with_free_starts
@@ -107,6 +108,7 @@ def inspect_problem(
         stop_count=raw.stop_count,
         warnings=_distinct(raw.warnings),
         errors=errors,
+        days=raw.week,
     )
     return Inspection(preview, raw)
 
@@ -140,6 +142,8 @@ def raw_problem(
     else:
         raw = _from_file(content, parameters, limits, knowledge, has_region=has_region)
     apply_parameters(raw, parameters)
+    if raw.is_table:
+        settle_week(raw)
     if raw.labels:
         require_capacities(raw)
     locate(raw, geography.region, parameters.addresses or {}, knowledge)

@@ -4,6 +4,7 @@ import math
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from operator import itemgetter
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -58,6 +59,17 @@ class PackedMatrix:
 
 def packed(matrix: Sequence[Row] | PackedMatrix) -> PackedMatrix:
     return matrix if isinstance(matrix, PackedMatrix) else PackedMatrix.of(matrix)
+
+
+def rows_and_columns(places: Sequence[int], matrix: Any) -> PackedMatrix:
+    """Give the legs between two or more places of a matrix. They are copied when the first is needed."""
+
+    def load() -> "array[float]":
+        of_places = itemgetter(*places)
+        rows = (of_places(matrix[place]) for place in places)
+        return array("d", PackedMatrix.of(rows).cells.tobytes())
+
+    return PackedMatrix(len(places), load)
 
 
 def _validated(matrix: Any, validate: ValidatorFunctionWrapHandler) -> Any:

@@ -161,13 +161,6 @@ class Rules(Model):
             raise CodedError("missing", "on_time needs a variation, which says how days differ from the plan")
         return self
 
-    def check_days(self, problem: Problem) -> None:
-        """Raise InputError if these rules speak of days that the problem does not have."""
-        if self.extra_driver_cost and not problem.days:
-            raise InputError(
-                "extra_driver_cost needs a problem with days", "extra_driver_cost", code="unsupported"
-            )
-
     def differences(self, other: "Rules") -> list[str]:
         """Name in words the rules in which two jobs differ.
 

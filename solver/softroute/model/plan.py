@@ -7,6 +7,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from softroute.model.base import added_field
+from softroute.model.faults import InputError
 from softroute.model.options import GivenReload, GivenRoute, Level
 
 Reason = Literal[
@@ -162,6 +163,14 @@ class Plan(Output):
     warnings: list[Notice]
     time_origin: str | None = None
     unused: list[str] = Field(default_factory=list, description="The alternatives that were not taken.")
+
+    def require_one_day(self, use: str) -> None:
+        """Raise InputError if this is the plan of a week. `use` begins the message, as "A live day" does."""
+        if any(route.day for route in self.routes):
+            way_on = (
+                'take one out of the week with POST /v1/jobs/{id}/days/{day}, or with "Send out" on its page'
+            )
+            raise InputError(f"{use} needs the plan of one day: {way_on}", "days", code="unsupported")
 
     def as_routes(self) -> list[GivenRoute]:
         """The order of stops and reloads alone, in a week with days and drivers, as `start_from` and

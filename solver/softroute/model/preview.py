@@ -29,3 +29,4 @@ class Preview(Output):
     stop_count: int
     warnings: list[Notice]
     errors: list[PreviewError]
+    days: str | None = Field(default=None, description="In words: how a table with several days was read.")

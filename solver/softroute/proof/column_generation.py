@@ -54,12 +54,7 @@ class ColumnGeneration:
         self._master = Master(self._demands, [*self._planned, *(unfinished.columns if unfinished else [])])
         self._prices = _shares_of(self._planned, relaxation, self._demands)
         self._bound = earlier.score[0] if earlier else _bound_without_search(relaxation, self._demands)
-        self._steps = self._work()
         self.is_complete = False
-
-    def step(self) -> None:
-        """Do some hundredths of a second of work."""
-        self.is_complete = next(self._steps, True) is True
 
     def checkpoint(self) -> Checkpoint:
         unfinished = UnfinishedProof(
@@ -68,6 +63,11 @@ class ColumnGeneration:
             keeps_limit=self._finder.keeps_limit,
         )
         return Checkpoint(tours=[], score=(self._bound,), max_routes=0, proof=unfinished)
+
+    def steps(self) -> Iterator[None]:
+        """Do the work, and yield after every few hundredths of a second of it."""
+        yield from self._work()
+        self.is_complete = True
 
     def _work(self) -> Iterator[None]:
         for iteration in count(1):

@@ -20,9 +20,12 @@ def plan_of(scenario: Scenario, tours: Sequence[Tour], earlier: Sequence[GivenRo
 
 def evaluation(network: Network, proposal: Proposal) -> Evaluation:
     """Give someone's own routes their best schedule, and list the rules that they break."""
-    proposal.check_days(network.given)
     rules = proposal.model_copy(update={"locked": with_places_locked(network.problem, proposal.locked)})
     if network.week:
         check_routes(network.given, rules.locked, "locked", allow_unknown_stops=False)
-        return WeekPlans(network.week, Scenario(network, rules)).evaluation(proposal.routes)
-    return evaluation_in(Scenario(network, rules), proposal.routes)
+    return evaluation_under(Scenario(network, rules), proposal.routes)
+
+
+def evaluation_under(scenario: Scenario, routes: Sequence[GivenRoute]) -> Evaluation:
+    week = scenario.network.week
+    return WeekPlans(week, scenario).evaluation(routes) if week else evaluation_in(scenario, routes)

@@ -17,11 +17,11 @@ from softroute.model.plan import Unassigned
 from softroute.model.problem import Problem
 from softroute.model.runs import Tour
 from softroute.model.stops import Relation, Stop
+from softroute.model.weeks.one_day import DerivedProblem
 from softroute.roads.legs import with_road_legs
 from softroute.routes.checking.reasons import why_unserved
 from softroute.routes.scenario import Scenario
 from softroute.routes.travel.network import Network
-from softroute.routes.weeks.one_day import DerivedProblem
 
 _STOPS_EXPLAINED_AT_ONCE = 200
 

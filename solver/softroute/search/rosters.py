@@ -110,7 +110,7 @@ def with_drivers(
 
 
 def note_habits(roster: Roster, data: ProblemData, tours: Sequence[Tour], earlier: Sequence[Tour]) -> None:
-    """Note who had each visit in an `earlier` week, by the numbers of the drivers who now have the `tours`."""
+    """Note who had each visit in an `earlier` week, by the numbers of the drivers of `tours`."""
 
     def visits_by_driver(some: Sequence[Tour]) -> dict[int, list[int]]:
         found: dict[int, list[int]] = defaultdict(list)

@@ -48,4 +48,10 @@ def visit_table(plan: Plan) -> Rows:
     )
     no_times = [None] * len(_OF_A_VISIT)
     left_out = ([None, None, None, left.stop, *no_times, left.reason] for left in plan.unassigned)
-    return [["route", "vehicle", "sequence", "stop", *_OF_A_VISIT, "reason"], *served, *left_out]
+    rows: Rows = [["route", "vehicle", "sequence", "stop", *_OF_A_VISIT, "reason"], *served, *left_out]
+    days = [route.day for route in plan.routes for _ in route.visits]
+    return (
+        [[day, *row] for day, row in zip(["day", *days, *[None] * len(plan.unassigned)], rows, strict=True)]
+        if any(days)
+        else rows
+    )

@@ -39,7 +39,6 @@ class LocalJob:
             check_routes(
                 problem, options.start_from.routes or [], "start_from.routes", allow_unknown_stops=True
             )
-        options.check_days(problem)
         check_own_rules(problem, options)
         self._options = options.completed(len(problem.stops)).on_slots(usable_cores())
         self._cache = ProblemCache(problem, geography_for(problem))

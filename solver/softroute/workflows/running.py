@@ -157,8 +157,9 @@ def _do_bound(cache: ProblemCache, task: Task, timer: RunTimer, stopped: Callabl
     spec = task.spec
     assert task.plan, "a bound starts from the best plan so far"
     proof = ColumnGeneration(cache.scenario(spec.rules), spec, task.plan, task.checkpoint)
-    while not (proof.is_complete or timer.spent >= (spec.seconds or 0) or stopped() or timer.is_at_limit()):
-        proof.step()
+    for _ in proof.steps():
+        if timer.spent >= (spec.seconds or 0) or stopped() or timer.is_at_limit():
+            break
     checkpoint = proof.checkpoint()
     return RunOutput(_report(task, timer, checkpoint, complete=proof.is_complete), None, checkpoint)
 

@@ -2,7 +2,7 @@
 
 from softroute.model.plan import Plan, Visit
 from softroute.model.runs import DifficultStop, Outcome, SoftThenHard
-from softroute.routes.weeks.one_day import on_day
+from softroute.model.weeks.one_day import on_day
 from softroute.workflows.savings import savings
 from softroute.workflows.solving import best_plan
 from softroute.workflows.state import Rounds, WorkflowState, in_order, run_summary

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 from pydantic import Field
 
-from softroute.model.base import Model, NonNegative
+from softroute.model.base import Id, Model, NonNegative
 from softroute.model.options import GivenRoute, Lock, Rules
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
@@ -13,6 +13,14 @@ from softroute.model.soft import SoftTerms
 from softroute_api.evaluating import rules_of_run
 from softroute_resources import Job
 from softroute_store.store import Store
+
+
+class Move(Model):
+    """A visit of a week that leaves its `day`, and goes to the day and the driver of the route `to`."""
+
+    stop: Id
+    day: Id | None = None
+    to: GivenRoute | None = None
 
 
 class Draft(Model):
@@ -23,6 +31,7 @@ class Draft(Model):
     """A lateness that the dispatcher has accepted, in place of the job's."""
     shown: dict[str, str] = Field(default_factory=dict)
     """The digest of each lane on the page, by position. Those need not be sent again."""
+    move: Move | None = None
 
 
 class Desk(NamedTuple):
@@ -55,7 +64,8 @@ class Desk(NamedTuple):
 
 
 def first_draft(desk: Desk) -> Draft:
-    return with_spare_routes(desk.problem, Draft(routes=desk.plan.as_start(), locks=desk.rules.locked))
+    draft = Draft(routes=desk.plan.as_start(), locks=desk.rules.locked)
+    return draft if desk.problem.days else with_spare_routes(desk.problem, draft)
 
 
 def with_spare_routes(problem: Problem, draft: Draft) -> Draft:

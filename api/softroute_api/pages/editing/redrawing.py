@@ -18,11 +18,11 @@ _BY_HAND = "It was taken out by hand."
 
 
 def evaluated(sources: Sources, instance_id: str, run_id: str, draft: Draft) -> Evaluation:
-    from softroute.routes.checking.plans import evaluation_in
+    from softroute.routes.evaluation import evaluation_under
 
-    desk = _desk(sources, instance_id, run_id)
+    desk = desk_at(sources, instance_id, run_id)
     scenario = problem_at(sources, instance_id, None).scenario(desk.rules_for(draft))
-    found = evaluation_in(scenario, draft.routes)
+    found = evaluation_under(scenario, draft.routes)
     reasons = {left.stop: left for left in desk.plan.unassigned}
     unassigned = [
         reasons.get(left.stop) or left.model_copy(update={"detail": _BY_HAND})
@@ -33,7 +33,7 @@ def evaluated(sources: Sources, instance_id: str, run_id: str, draft: Draft) -> 
 
 def redrawn(sources: Sources, instance_id: str, run_id: str, draft: Draft) -> bytes:
     """JSON with the draft as it now stands, and the parts of the page to replace."""
-    desk = _desk(sources, instance_id, run_id)
+    desk = desk_at(sources, instance_id, run_id)
     found = evaluated(sources, instance_id, run_id, draft)
     shown = draft.shown
     draft = with_spare_routes(desk.problem, draft)
@@ -67,6 +67,6 @@ def _lateness_to_accept(found: Evaluation, draft: Draft) -> float | None:
 
 
 @lru_cache(maxsize=4)
-def _desk(sources: Sources, instance_id: str, run_id: str) -> Desk:
+def desk_at(sources: Sources, instance_id: str, run_id: str) -> Desk:
     """The plan of a job that has ended never changes."""
     return Desk.of(store_at(sources.database_url), run_id, problem_at(sources, instance_id, None).problem)

@@ -9,6 +9,7 @@ from softroute_api.bodies import json_object, parse_off_loop
 from softroute_api.evaluating import Sources
 from softroute_api.pages.editing.drafts import Desk, Draft
 from softroute_api.pages.editing.redrawing import evaluated, redrawn
+from softroute_api.pages.weeks.redrawing import redrawn_week
 from softroute_api.services import IdempotencyKey, Services, ServicesDependency
 from softroute_api.submitting import accept
 from softroute_resources import Job
@@ -25,7 +26,10 @@ _LONGEST_REPLAN = 60
 @router.post("/runs/{run_id}/draft")
 async def redraw(request: Request, services: ServicesDependency, run_id: str) -> Response:
     job, draft = await _asked(request, services, run_id)
-    answer = await to_process.run_sync(redrawn, Sources.of(services.settings), job.instance_id, run_id, draft)
+    is_a_week = draft.move or any(route.day for route in draft.routes)
+    answer = await to_process.run_sync(
+        redrawn_week if is_a_week else redrawn, Sources.of(services.settings), job.instance_id, run_id, draft
+    )
     return Response(answer, media_type="application/json")
 
 

@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 from pydantic import ConfigDict, Field
 
 from softroute.formats.raw_problem import is_number
+from softroute.formats.tables.values.days import language_of, weekdays_in
 from softroute.model.amounts import as_list
 from softroute.model.base import Model
 from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
 from softroute.model.kept import Fields
 from softroute.model.times import Clock, TimeWriter, read_time
+from softroute.model.weeks.calendar import WEEKDAYS
 
 _BREAK_OWED_AFTER = 6 * 60
 _CLOCK = TimeWriter("minute", "clock", None)
@@ -37,6 +39,9 @@ _NUMBERS = {
     "perKm": _Number("distance_cost", "Cost a kilometre"),
     "perHour": _Number("duration_cost", "Cost an hour", 60, -1),
     "perHourAtStops": _Number("service_cost", "Extra an hour at stops", 60, -1),
+    "mostDays": _Number("max_days", "Most days"),
+    "weekHours": _Number("max_total_duration", "Most hours in all", 60, 1),
+    "nightHours": _Number("min_rest", "Hours off between two days", 60, 1),
 }
 _RESTS = {
     "after_driving": ("drivingStretch", "drivingRest", 45),
@@ -50,6 +55,7 @@ _LABELS = {number.field: number.label for number in _NUMBERS.values()} | {
     "rests": "Rest",
     "overtime": "Overtime",
     "shift": "Shift",
+    "days": "Works on",
     "skills": "Skills",
     "id": "Type",
 }
@@ -122,10 +128,18 @@ def _vehicle(typed: TypedVehicle, usual_id: str, minute: float) -> Fields:
             if typed[hours]
         ],
         "overtime": overtime if typed["overtime"] else None,
+        "days": _days(typed["days"]),
         "skills": _listed(typed["skills"]),
     }
     given = {name: value for name, value in fields.items() if value is not None and value != []}
     return {"id": typed["id"] or usual_id, **_others(typed), **given}
+
+
+def _days(text: str) -> list[str]:
+    """Read weekdays such as "Mon-Fri". What is none stays, for validation to name."""
+    with suppress(ValueError):
+        return [WEEKDAYS[day] for day in weekdays_in(text, language_of([text])).days]
+    return _listed(text)
 
 
 def typed_of(vehicle: Fields) -> Fields:
@@ -137,6 +151,7 @@ def typed_of(vehicle: Fields) -> Fields:
         "id": "" if vehicle["id"] == "vehicle" else str(vehicle["id"]),
         "names": _names_text([*map(str, vehicle.get("names") or ())]),
         "skills": ", ".join(map(str, vehicle.get("skills") or ())),
+        "days": ", ".join(map(str, vehicle.get("days") or ())),
         "capacity": "; ".join(map(_amount_text, as_list(vehicle.get("capacity")))),
         "from": shift[0],
         "until": shift[1],

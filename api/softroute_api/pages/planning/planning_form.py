@@ -34,6 +34,9 @@ class JobForm(Model):
     max_late: Text = ""
     time_limit: Text = "10"
     max_violations: Text = ""
+    extra_driver_cost: Text = ""
+    start_from: Text = ""
+    """The job of the week before."""
     on_time: Literal["", "0.8", "0.9", "0.95", "0.99"] = ""
     travel: Text = ""
     service: Text = ""
@@ -49,6 +52,8 @@ class JobForm(Model):
             "time_limit": number_in(self.time_limit),
         }
         given["max_violations"] = number_in(self.max_violations)
+        given["extra_driver_cost"] = number_in(self.extra_driver_cost)
+        given["start_from"] = {"job_id": self.start_from} if self.start_from else None
         if self.on_time:
             given |= {"on_time": float(self.on_time), "variation": self._variation()}
         return validated(

@@ -73,7 +73,7 @@ def remember(store: Store, filled: PlanningForm, findings: Findings | None, flee
     if fleet:
         store.fleets.put(filled.fleet_name, fleet)
     earlier = defaults_of(store)
-    now: Fields = {"job": filled.job}
+    now: Fields = {"job": filled.job.model_copy(update={"start_from": ""})}
     if findings:
         ticks = {"roads": filled.roads, "own_fleet": filled.own_fleet}
         now |= {name: tick for name, tick in ticks.items() if tick is not None}

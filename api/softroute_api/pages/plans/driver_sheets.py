@@ -49,8 +49,9 @@ def sheets_with_links(request: Request, services: ServicesDependency, run_id: st
 
 
 def _links_made_here(request: Request, services: Services, run_id: str) -> list[str]:
-    routes = len(services.store.runs.plan(run_id).routes)
-    return services.store.links.made_from(run_id, routes, request.cookies.get(_SEED, ""))
+    plan = services.store.runs.plan(run_id)
+    plan.require_one_day("A driver's link")
+    return services.store.links.made_from(run_id, len(plan.routes), request.cookies.get(_SEED, ""))
 
 
 @router.get("/links/{token}")
@@ -78,6 +79,7 @@ def _job_and_view(services: Services, run_id: str) -> tuple[Job, PlanView]:
     job = store.jobs.get(store.runs.get(run_id)[0].job_id)
     problem = store.instances.problem(job.instance_id)
     view = PlanView(problem, store.runs.plan(run_id), services.settings.geography, run_id=run_id)
+    view.plan.require_one_day("A driver's sheet")
     view.load_names = store.instances.load_names(job.instance_id)
     return job, view
 

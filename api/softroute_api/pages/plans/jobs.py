@@ -14,6 +14,7 @@ from softroute.model.runs import SoftThenHard, Tradeoff
 from softroute.roads.view import View
 from softroute.views.heat_maps import JobRuns, heat_maps
 from softroute_api.comparing import compare
+from softroute_api.evaluating import rules_of_run
 from softroute_api.pages.drawing.backdrop import Backdrop
 from softroute_api.pages.drawing.charts import frontier_chart, improvement_charts
 from softroute_api.pages.drawing.maps import projection_of
@@ -24,6 +25,8 @@ from softroute_api.pages.planning.saved_fleets import form_of
 from softroute_api.pages.plans.changes import Changes
 from softroute_api.pages.plans.pagination import MOST_STOPS_ON_A_PAGE
 from softroute_api.pages.plans.plan_view import Edits, PlanView
+from softroute_api.pages.weeks.changes import WeekChanges
+from softroute_api.pages.weeks.week_view import WeekView
 from softroute_api.pages.wording import rules_in_words
 from softroute_api.services import Paged, Services, ServicesDependency
 from softroute_resources import Job
@@ -45,7 +48,12 @@ _MOST_MAPS = 4
 
 @router.get("/")
 def home(
-    request: Request, services: ServicesDependency, paging: Paged, studies: Cursor = None, days: Cursor = None
+    request: Request,
+    services: ServicesDependency,
+    paging: Paged,
+    studies: Cursor = None,
+    days: Cursor = None,
+    start_from: str | None = None,
 ) -> HTMLResponse:
     store = services.store
     return page(
@@ -56,13 +64,19 @@ def home(
         days=store.days.page(Paging(_DAYS_SHOWN, days)),
         defaults=defaults_of(store),
         fleets={name: form_of(fleet) for name, fleet in store.fleets.all().items()},
+        earlier_week=store.jobs.get(start_from) if start_from else None,
         has_roads=services.settings.geography.has_roads,
     )
 
 
 @router.get("/jobs/{job_id}")
 def job_page(
-    request: Request, services: ServicesDependency, job_id: str, run: str | None = None, route: int = 1
+    request: Request,
+    services: ServicesDependency,
+    job_id: str,
+    run: str | None = None,
+    route: int = 1,
+    day: str | None = None,
 ) -> HTMLResponse:
     store = services.store
     job = services.store.jobs.get(job_id)
@@ -77,7 +91,10 @@ def job_page(
     if job.ended and len(views) == 1 and not views[0].portion:
         desk = Desk.of(store, views[0].run_id or "", problem)
         draft = first_draft(desk)
-        views[0].edits = Edits(draft.routes, draft.locks, [])
+        if isinstance(views[0], WeekView):
+            views[0].is_editable = True
+        else:
+            views[0].edits = Edits(draft.routes, draft.locks, [])
     return page(
         request,
         "job.html",
@@ -89,6 +106,7 @@ def job_page(
         draft=draft,
         original=_original(store, job),
         chosen=run,
+        day=day,
         frontier=frontier_chart(job.result.frontier) if isinstance(job.result, Tradeoff) else None,
         improvements=improvement_charts(store.jobs.improvements(job_id)),
         heat_maps=heat_maps([JobRuns(cells.items, options.ranking)]),
@@ -137,8 +155,11 @@ def compare_page(
     keys = dict.fromkeys(key for row in rows for key in row.options)
     differing = [key for key in keys if any(row.options.get(key) != rows[0].options.get(key) for row in rows)]
     changes = [
-        Changes(views[0], view, are_related=_comes_from(store, job, views[0].run_id))
+        (WeekChanges if view.problem.days else Changes)(
+            views[0], view, are_related=_comes_from(store, job, views[0].run_id)
+        )
         for job, view in shown[1:]
+        if type(view) is type(views[0])
     ]
     return page(
         request,
@@ -210,6 +231,12 @@ def _shown_plans(store: Store, job: Job, chosen: str | None) -> list[tuple[str, 
 
 
 def _view(services: Services, problem: Problem, run_id: str, title: str, route: int = 1) -> PlanView:
-    return PlanView(
-        problem, services.store.runs.plan(run_id), services.settings.geography, title, run_id, route=route
+    store = services.store
+    geography = services.settings.geography
+    if not problem.days:
+        return PlanView(problem, store.runs.plan(run_id), geography, title, run_id, route=route)
+    view = WeekView(
+        problem, store.runs.plan(run_id), geography, rules_of_run(store, run_id, problem), title, run_id
     )
+    view.load_names = store.instances.load_names(store.jobs.get(store.runs.get(run_id)[0].job_id).instance_id)
+    return view

@@ -55,6 +55,7 @@ def punctuality(
     variation = (options.variation or USUAL_VARIATION).model_copy(update=typed)
     problem = store.instances.problem(job.instance_id)
     view = PlanView(problem, store.runs.plan(run_id), services.settings.geography, run_id=run_id)
+    view.plan.require_one_day("This page")
     view.variation = variation
     points = dict(_points(store, job, problem, variation))
     if view.simulation and (options.on_time is None or options.variation == variation):

@@ -11,6 +11,7 @@ import xlsxwriter
 from softroute.formats.exports.itinerary import Itinerary, Line, Value, time_spent
 from softroute.model.plan import Route, Visit, numbered
 from softroute.model.stops import Place
+from softroute.model.weeks.calendar import weekday_of
 
 _WIDEST_COLUMN = 45
 _A4 = 9
@@ -31,12 +32,14 @@ def driver_sheets(itinerary: Itinerary) -> bytes:
             pages.add("Not served", "Stops not served", [], _left_out(itinerary, reasons))
         if reasons := {stop: itinerary.why_unused(taken) for stop, taken in itinerary.unused().items()}:
             pages.add("Not needed", "Alternatives not taken", [], _left_out(itinerary, reasons))
+        if itinerary.problem.days:
+            pages.add("Customers", "The days of each customer", [], _customers(itinerary))
         for number, route in numbered(itinerary.plan.routes):
             pages.add(
-                f"Route {number}",
+                _sheet_name(itinerary, number, route),
                 itinerary.heading(number, route),
                 [itinerary.hours(route)],
-                _visits(itinerary, route),
+                _visits(itinerary.of(route), route),
             )
     return file.getvalue()
 
@@ -78,6 +81,9 @@ def _summary(pages: _Pages, itinerary: Itinerary) -> None:
     ]
     headers = ["Route", "Vehicle", "Depot", "Leaves", "Ends", "Stops", "Distance", "Early or late"]
     rows = [_totals(itinerary, number, route) for number, route in numbered(plan.routes)]
+    if itinerary.problem.days:
+        headers.insert(0, "Day")
+        rows = [[route.day, *row] for route, row in zip(plan.routes, rows, strict=True)]
     pages.add(
         "Summary", itinerary.problem.name or "Plan", notes, [[*headers, "Driving", "Work", "Overtime"], *rows]
     )
@@ -96,6 +102,33 @@ def _totals(itinerary: Itinerary, number: int, route: Route) -> list[Value]:
         sum(1 for visit in route.visits if visit.early or visit.late),
         *(times.span(time) if time else None for time in time_spent(route).values()),
     ]
+
+
+def _sheet_name(itinerary: Itinerary, number: int, route: Route) -> str:
+    """A day that is no weekday or date goes by its number, as a sheet cannot have just any name."""
+    if not route.day:
+        return f"Route {number}"
+    position = (itinerary.problem.days or []).index(route.day) + 1
+    return f"{f'Day {position}' if weekday_of(route.day) is None else route.day} route {number}"
+
+
+def _customers(itinerary: Itinerary) -> list[list[Value]]:
+    """List each stop with the time and the driver of its visit on each day."""
+    routes = itinerary.plan.routes
+    days = list(dict.fromkeys(route.day for route in routes))
+    visits = {
+        (
+            visit.stop,
+            route.day,
+        ): f"{itinerary.times.moment(visit.start)} {route.name or f'route {route.number}'}"
+        for route in routes
+        for visit in route.visits
+    }
+    rows: list[list[Value]] = [
+        [stop.id, itinerary.cards.name_of(stop), *(visits.get((stop.id, day)) for day in days)]
+        for stop in itinerary.problem.stops
+    ]
+    return [["Stop", "Name", *days], *rows]
 
 
 def _left_out(itinerary: Itinerary, reasons: dict[str, str]) -> list[list[Value]]:

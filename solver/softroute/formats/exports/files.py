@@ -27,7 +27,11 @@ _WHERE_USED = ["name", "pickup", "on_board", "address"]
 def _csv(itinerary: Itinerary) -> bytes:
     axes = ("lat", "lon") if itinerary.problem.on_globe else ("x", "y")
     lines = list(itinerary.lines())
-    columns = [*_COLUMNS, *(name for name in _WHERE_USED if any(name in line for _, line in lines))]
+    columns = [
+        *(["day"] if itinerary.problem.days else []),
+        *_COLUMNS,
+        *(name for name in _WHERE_USED if any(name in line for _, line in lines)),
+    ]
     rows = (
         [*map(line.get, columns), *(getattr(place, axis, None) for axis in axes), *itinerary.extra(place)]
         for place, line in lines
@@ -58,6 +62,7 @@ def _geojson(itinerary: Itinerary) -> bytes:
             start=moment(route.start),
             end=moment(route.end),
             **time_spent(route),
+            **({"day": route.day} if route.day else {}),
         )
         for number, route in numbered(itinerary.plan.routes)
     ]
@@ -85,6 +90,7 @@ def _geojson(itinerary: Itinerary) -> bytes:
             route=number,
             start=moment(pause.start),
             end=moment(pause.end),
+            **({"day": route.day} if route.day else {}),
         )
         for number, route in numbered(itinerary.plan.routes)
         for kind, pause in pauses_of(route)
@@ -99,6 +105,7 @@ def _vrplib(itinerary: Itinerary) -> bytes:
     """Stops are numbered as in the published solutions: from 0, depots first."""
     problem = itinerary.problem
     plan = itinerary.plan
+    plan.require_one_day("The format vrplib")
     numbers = {stop.id: str(number) for number, stop in enumerate(problem.stops, len(problem.depots))}
     depots = {depot.id: str(number) for number, depot in enumerate(problem.depots)}
     paths = (

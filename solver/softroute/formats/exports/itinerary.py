@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from copy import copy
 from functools import cached_property
 from itertools import count, pairwise, zip_longest
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from softroute.model.problem_index import ProblemIndex
 from softroute.model.sphere import Position
 from softroute.model.stops import Depot, Place, Stop
 from softroute.model.times import TimeWriter, plain_number
+from softroute.model.weeks.calendar import in_words
+from softroute.model.weeks.one_day import problem_of_day, stops_on
 from softroute.roads.geography import NOWHERE, Geography
 
 Value = str | float | None
@@ -45,9 +48,23 @@ class Itinerary:
         self.cards = cards_of(problem.places)
         self.extra_keys = self.cards.headers
         self.route_lines = RouteLines(problem, geography)
-        self.collects = bool(problem.shipments) or any(any(as_list(stop.pickup)) for stop in problem.stops)
+        pickups = [stop.pickup for stop in problem.stops]
+        pickups += [own.pickup or 0 for stop in problem.stops for own in (stop.by_day or {}).values()]
+        self.collects = bool(problem.shipments) or any(any(as_list(pickup)) for pickup in pickups)
         self.has_cargo = self.collects or any(route.reloads for route in plan.routes)
         """The load does not just fall along a route, so it is shown."""
+        self._of_days: dict[str, Itinerary] = {}
+
+    def of(self, route: Route) -> "Itinerary":
+        """Give the itinerary to read a route in. In a week, its stops have the values of the route's day."""
+        if not (route.day and self.problem.days):
+            return self
+        if route.day not in self._of_days:
+            own = self._of_days[route.day] = copy(self)
+            own.problem = problem_of_day(self.problem, route.day, stops_on(self.plan, route.day))
+            own.stops = {stop.id: stop for stop in own.problem.stops}
+            own._index = ProblemIndex(own.problem)
+        return self._of_days[route.day]
 
     @cached_property
     def _index(self) -> ProblemIndex:
@@ -125,7 +142,7 @@ class Itinerary:
         way = f"from {start.id}" + (
             ", ends at its last stop" if end is None else "" if end is start else f" to {end.id}"
         )
-        parts = [f"Route {number}"]
+        parts = [*([in_words(route.day)] if route.day else []), f"Route {number}"]
         if route.name:
             parts.append(route.name)
         if self.vehicles.keys() != {"vehicle"}:
@@ -193,13 +210,15 @@ class Itinerary:
         for number, route in numbered(self.plan.routes):
             shared: Line = {"route": number, "vehicle": route.vehicle, "depot": self.ends(route)[0].id}
             shared |= {"name": route.name} if route.name else {}
+            shared |= {"day": route.day} if route.day else {}
             sequence = count(1)
-            for what, place, event, arrival, on_board in self.events(route):
+            own = self.of(route)
+            for what, place, event, arrival, on_board in own.events(route):
                 times = {"arrival": arrival, "start": what.start, "end": what.end}
                 line = shared | {name: self._moment(time) for name, time in times.items() if time is not None}
                 line |= {"on_board": on_board} if self.has_cargo else {}
                 if isinstance(what, Visit):
-                    line |= self._stop_line(self.stops[what.stop]) | {"sequence": next(sequence)}
+                    line |= own._stop_line(own.stops[what.stop]) | {"sequence": next(sequence)}
                     line |= {
                         name: round(getattr(what, name), 3) for name in ("wait", "early", "late", "penalty")
                     }

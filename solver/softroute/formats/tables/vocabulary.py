@@ -75,6 +75,13 @@ def month_names() -> list[tuple[str, ...]]:
     return [tuple(" ".join(names).split()) for names in zip(*by_language, strict=True)]
 
 
+@cache
+def weekday_names() -> list[dict[str, int]]:
+    """List, for each language, the weekday that each of its names stands for. Monday is 0."""
+    weeks = (folded(language["words"]["week"]).split(",") for language in _languages())
+    return [{name: day for day, names in enumerate(week) for name in names.split()} for week in weeks]
+
+
 def means(text: str, *meanings: str) -> bool:
     return folded(text).strip(" .:!") in phrases(*meanings)
 

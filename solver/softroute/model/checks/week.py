@@ -11,6 +11,7 @@ from softroute.model.stops import Stop
 from softroute.model.weeks.calendar import date_of, weekday_of
 from softroute.model.weeks.day_rules import DayRule
 
+_MOST_TYPES_BY_DAYS = 2000
 _SPACING = "days", "visits", "min_days_apart", "max_days_apart"
 WEEK_FIELDS = {
     "depots": ("by_day",),
@@ -71,6 +72,9 @@ def _not_in_a_row(days: Sequence[str]) -> Iterator[Finding]:
 def _unsupported(problem: ProblemFields) -> Iterator[Finding]:
     if problem.under_way:
         yield Finding(("under_way",), "is for one day: take that day of the week first", "unsupported")
+    if (count := len(problem.vehicles) * len(problem.days or ())) > _MOST_TYPES_BY_DAYS:
+        message = f"the types times the days may come to {_MOST_TYPES_BY_DAYS:,}, and here are {count:,}"
+        yield Finding(("vehicles",), message, "over_limit")
     if problem.time_origin:
         message = "with days, every time is a time of day such as 08:30, and has no date"
         yield Finding(("days",), message, "contradiction")

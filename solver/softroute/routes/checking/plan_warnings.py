@@ -23,6 +23,8 @@ def plan_warnings(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
     yield from _chances_not_met(scenario, routes)
     yield from _outranked_costs(scenario)
     yield from _unlimited_fleet(scenario)
+    if scenario.rules.extra_driver_cost:
+        yield Notice(code="no_effect", message="extra_driver_cost has no effect on a problem of one day.")
     yield from idle_skip_costs(scenario.problem)
 
 

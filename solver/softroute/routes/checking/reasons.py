@@ -42,7 +42,7 @@ def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
 
 
 def _over_all_days(scenario: Scenario, week: Week, stop: int, passed: NDArray[np.intp]) -> Unassigned:
-    """Give the reason that a stop has on all its days, or `days` if those that would do make no allowed set."""
+    """Give the reason that a stop has on all its days, or `days` if the good ones make no allowed set."""
     places = week.places_of[stop]
     by_day = dict(
         zip((week.copy_at(place).day for place in places), _explained(scenario, places, passed), strict=True)

@@ -15,10 +15,10 @@ from softroute.model.problem import Problem
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.risk import Percentiles, Sampling, SimulatedRoute, SimulatedVisit, Simulation
 from softroute.model.vehicles import Vehicle
+from softroute.model.weeks.one_day import problem_of_day
 from softroute.routes.checking.journey import MOMENT, earliest_start
 from softroute.routes.simulation.random_days import Halt, Speed, Stage, drive_days
 from softroute.routes.under_way import with_single_vehicles
-from softroute.routes.weeks.one_day import problem_of_day
 
 _SLACK = 10 * TOLERANCE
 _MOST_CELLS = 20_000_000

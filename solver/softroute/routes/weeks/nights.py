@@ -1,4 +1,4 @@
-"""Moving and shortening one driver's routes in time, so that they keep `min_rest` and `max_total_duration`."""
+"""Shifting and shortening one driver's routes, so that they keep `min_rest` and `max_total_duration`."""
 
 import math
 from collections.abc import Sequence

@@ -10,6 +10,7 @@ from softroute.model.plan import BrokenRule, Evaluation, Notice, Plan, Route
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
 from softroute.model.weeks.calendar import in_words
+from softroute.model.weeks.one_day import problem_of_day, rules_of_day
 from softroute.routes.checking.check import relation_rules
 from softroute.routes.checking.plan_warnings import plan_warnings
 from softroute.routes.checking.plans import InvalidPlanError, JudgedRoute, judged_route, true_faults
@@ -19,7 +20,6 @@ from softroute.routes.scenario import Scenario
 from softroute.routes.travel.network import Network
 from softroute.routes.weeks.checking import by_driver, driver_rules, week_costs, week_rules
 from softroute.routes.weeks.nights import DayOfWork, Nights
-from softroute.routes.weeks.one_day import problem_of_day, rules_of_day
 from softroute.routes.weeks.unrolling import Week, driver_numbers
 
 _HOURS = "min_rest", "max_total_duration"
@@ -172,7 +172,7 @@ class WeekPlans:
         routes: Sequence[GivenRoute],
         judged: list[JudgedRoute],
     ) -> None:
-        """Put other schedules into `judged` for one driver, if the best ones break a limit that these keep."""
+        """Put other schedules into `judged` for one driver, if only those keep the driver's limits."""
         vehicle = self._types[judged[positions[0]].route.vehicle]
 
         def breaks_hours(found: dict[int, JudgedRoute]) -> bool:

@@ -18,7 +18,7 @@ from softroute.model.stops import Relation, Stop
 from softroute.model.vehicles import Vehicle
 from softroute.model.weeks.calendar import corresponding
 from softroute.model.weeks.day_rules import DayRule
-from softroute.routes.weeks.one_day import DerivedProblem, length_of, on_day, works_on
+from softroute.model.weeks.one_day import DerivedProblem, length_of, on_day, works_on
 
 
 class Copy(NamedTuple):
@@ -226,7 +226,7 @@ class Week:
         )
 
     def on_simple_days(self, places: Iterable[int]) -> list[int]:
-        """Choose allowed days among these copies for each stop that has any, by its direction from the depot."""
+        """Choose allowed days among these copies for each stop, by its direction from the depot."""
         possible = set(places)
         pickups = {
             self.stop_numbers[each.delivery]: self.stop_numbers[each.pickup] for each in self.given.shipments

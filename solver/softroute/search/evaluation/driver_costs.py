@@ -44,7 +44,7 @@ def add_driver_costs(search: Search, stop: int) -> None:
 
 @inline
 def _choose_driver(search: Search, stop: int, at: int) -> float:
-    """Give an empty route its cheapest driver for this stop, and give the change in the price of the fleet."""
+    """Give an empty route its cheapest driver for this stop, and give the change in the fleet's price."""
     empty = signed(search.nodes[at].route)
     route = search.routes[empty]
     kind = kind_of(search, empty)
@@ -131,7 +131,7 @@ def _price_of_hours(search: Search, stop: int, gap: Node) -> float:
 
 @inline
 def _between_nights(search: Search, route: int) -> tuple[float, float]:
-    """Give the earliest that a route may leave, and the latest that it may end, by its driver's other routes."""
+    """Give the earliest departure and the latest end that the driver's other routes leave a route."""
     week = search.data.week
     rest = terms_of(search, route).min_rest
     own = day_of(search, route)

@@ -111,7 +111,7 @@ def _cheapest(search: Search, copy: int) -> Insertion:
 
 @inline
 def _insert_visit(search: Search, copy: int) -> bool:
-    """Insert one visit, in the gap that was noted for its day unless the other visits may have changed that."""
+    """Insert one visit, in the gap that was noted for its day if other visits cannot have changed that."""
     gap = search.roster.gaps[search.data.week.customers[copy].day]
     is_settled = gap >= 0 and search.nodes[gap].route >= first_slot(search)
     if is_settled and search.data.has_exact_labels and not minds_drivers(search):

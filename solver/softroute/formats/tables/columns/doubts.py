@@ -4,6 +4,7 @@ An ordinary sheet gets no warning, or people stop reading them.
 """
 
 from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.columns.days import DAY_FIELDS
 from softroute.formats.tables.columns.guesses import MEANINGS, holds_hours
 from softroute.formats.tables.finding.headers import meanings_of, whole_wordings
 from softroute.formats.tables.finding.sheets import Column, Sheet
@@ -12,6 +13,7 @@ from softroute.formats.tables.values.numbers import kind_of_load, split_unit
 from softroute.formats.tables.values.shapes import Shape, shape_of
 from softroute.formats.tables.values.time_phrases import speaks_of_hours
 from softroute.formats.tables.vocabulary import means, mentions, words_in
+from softroute.model.checks.week import WEEK_FIELDS
 from softroute.model.complaints import quoted, rows_named
 
 _LONGEST_STATE = 40
@@ -38,6 +40,7 @@ def warn_of_rows(raw: RawProblem, sheet: Sheet) -> None:
 
 def warn_of_columns(raw: RawProblem, sheet: Sheet) -> None:
     """Warn of the columns that were read on weak evidence, and of those that are not used but may matter."""
+    is_one_day = not sheet.holding(*DAY_FIELDS)
     for column in sheet.columns:
         if not column.cells or column.is_chosen:
             continue
@@ -45,7 +48,9 @@ def warn_of_columns(raw: RawProblem, sheet: Sheet) -> None:
             column.warn_of_guess(raw, MEANINGS[str(column.field)])
         if column.field in (None, "type"):
             _warn_of_states(raw, sheet, column)
-        if not (_warn_of_days(raw, column) or column.field or _warn_of_hours(raw, column)):
+        if column.field in (*DAY_FIELDS, *WEEK_FIELDS["stops"]):
+            continue
+        if not ((is_one_day and _warn_of_days(raw, column)) or column.field or _warn_of_hours(raw, column)):
             _warn_of_unused(raw, column)
 
 
@@ -84,7 +89,9 @@ def _warn_of_days(raw: RawProblem, column: Column) -> bool:
     else:
         return False
     raw.warn(
-        "several_days", f"{column} {found}, but all rows are planned as one day. Filter the sheet to one."
+        "several_days",
+        f"{column} {found}, but all rows are planned as one day. Filter the sheet to one,"
+        ' or give the column the field "days" with the parameter columns.',
     )
     return True
 

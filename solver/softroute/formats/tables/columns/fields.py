@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.columns.days import DAY_FIELDS, fits_days, settle_days
 from softroute.formats.tables.columns.flags import FLAGS, codes_of, settle_flags
 from softroute.formats.tables.columns.guesses import guess_times, settle_addresses
 from softroute.formats.tables.columns.loads import settle_units
@@ -54,6 +55,7 @@ def assign_fields(raw: RawProblem, sheet: Sheet, chosen: Mapping[str, str]) -> N
         column.is_opening = sheet.role == "stops" and column.header.mentions("opening")
         if not _take_as_chosen(column, sheet.role, chosen):
             _take_by_header(raw, column, sheet.role, collects=collects)
+    settle_days(sheet)
     if sheet.role == "stops":
         _share_headers(sheet)
         settle_origins(sheet)
@@ -103,7 +105,11 @@ def _take_by_header(raw: RawProblem, column: Column, role: Role, *, collects: bo
         column.is_loose = wording.is_loose
         column.is_doubtful = has_unknown_words(column.header, wording)
         column.number = (column.header.number or 1) if wording.field in REPEATABLE else 1
-    elif meanings and not meanings[0].is_loose and not column.is_mostly(Shape.WINDOW):
+    elif (
+        meanings
+        and not (meanings[0].is_loose or meanings[0].field in DAY_FIELDS)
+        and not column.is_mostly(Shape.WINDOW)
+    ):
         # "Service: express" and "Due: 22 Dec" are ordinary, but what is unread in a column of loads matters.
         column.is_explained = True
         field = meanings[0].field
@@ -120,6 +126,8 @@ def _fits(column: Column, wording: Wording) -> bool:
     is_last = wording.is_loose and "".join(column.header.words).endswith(wording.words[-1])
     if field in FLAGS:
         return _is_flag(column, wording)
+    if field in DAY_FIELDS:
+        return fits_days(column, field)
     if codes_of(column, field):
         return True
     if field == "service" and column.unit == MINUTES_AND_SECONDS:

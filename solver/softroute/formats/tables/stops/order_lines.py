@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from softroute.formats.raw_problem import RawProblem
+from softroute.formats.tables.columns.days import DAY_FIELDS
 from softroute.formats.tables.finding.headers import TIMES
 from softroute.formats.tables.finding.sheets import Column, Sheet
 from softroute.formats.tables.stops.pickups import is_collected
@@ -93,6 +94,8 @@ def _goes_with(line: Entry, first: Entry) -> bool:
     if line.has_position and first.has_position and places[0] != places[1]:
         return False
     if line.origin and first.origin and line.origin.fields != first.origin.fields:
+        return False
+    if any(line.fields[field] != first.fields.get(field) for field in DAY_FIELDS if field in line.fields):
         return False
     is_same_kind = "type" not in line.fields or is_collected(line) == is_collected(first)
     return is_same_kind and not (line.spans and first.spans and line.spans != first.spans)

@@ -7,6 +7,7 @@ from datetime import time, timedelta
 from typing import Any, NamedTuple
 
 from softroute.formats.parameters import Parameters
+from softroute.formats.tables.columns.days import DATE_FIELDS, DAY_FIELDS, WEEKDAY_FIELDS
 from softroute.formats.tables.columns.flags import FLAGS
 from softroute.formats.tables.columns.loads import unit_in
 from softroute.formats.tables.columns.positions import POSITIONS
@@ -22,9 +23,10 @@ from softroute.formats.tables.grids.cells import (
     text_of,
     truth_of,
 )
+from softroute.formats.tables.values.days import language_of, visits_in, weekdays_in
 from softroute.formats.tables.values.numbers import NumberNotation, conversion, seconds_in
 from softroute.formats.tables.values.positions import degrees_of, pair_of
-from softroute.formats.tables.values.time_phrases import TypedSpan, TypedTime, spans_in, time_in
+from softroute.formats.tables.values.time_phrases import TypedSpan, TypedTime, day_pattern, spans_in, time_in
 from softroute.formats.tables.values.times import Span, TimeNotation
 from softroute.formats.tables.vocabulary import fields_of, folded, means, words_in
 from softroute.formats.thousands import marked
@@ -37,11 +39,23 @@ _LISTS = ("skills", "reload_depots", "names", "prefers", "deliver_with", "altern
 _LENGTHS = (
     *("service", "setup", "max_ride", "max_duration", "reload_time", "break_duration", "owed_after"),
     *("max_driving", "overtime_after", "rest_after_driving", "rest_after_working", "rest_duration"),
-    "work_rest_duration",
+    *("work_rest_duration", "max_total_duration", "min_rest"),
 )
 _RATES = ("duration_cost", "driving_cost", "service_cost", "overtime_cost")
 _TIMES = (*TIMES, "break_window", "release")
-_NOT_NUMBERS = (*_TEXTS, *_LISTS, *_TIMES, *FLAGS, "first_or_last", "lat", "lon", "position")
+_NOT_NUMBERS = (
+    *_TEXTS,
+    *_LISTS,
+    *_TIMES,
+    *FLAGS,
+    "days",
+    "visits",
+    *DATE_FIELDS,
+    "first_or_last",
+    "lat",
+    "lon",
+    "position",
+)
 
 
 class Complaint(NamedTuple):
@@ -99,6 +113,17 @@ class RowReader:
         if not any(typed.mark for typed in times) and not expects_clocks:
             with suppress(ValueError):  # Then `hours` tells what the table's figures are.
                 times += _edges(spans_in(parameters.hours or "")) if not has_unit else []
+        dated = (cell for sheet in sheets for cell in sheet.cells("days", *DATE_FIELDS))
+        self._dates = TimeNotation(
+            [TypedTime("", "h", day) for day in filter(None, map(_date_text, dated))],
+            self._numbers,
+            parameters.dates,
+            expects_clocks=True,
+        )
+        self._languages = {c: language_of(c.texts) for sheet in sheets for c in sheet.holding("days")}
+        marks = [text for sheet in sheets for c in sheet.holding(*WEEKDAY_FIELDS) for text in c.texts]
+        self._has_loads_by_day = not all(means(text, "yes", "no", "mark") for text in marks)
+        """Then a 1 under a weekday is a load too."""
         self.times = TimeNotation(times, self._numbers, parameters.dates, expects_clocks=expects_clocks)
         self.lone_times: dict[str, tuple[int, str]] = {}
         """By column: the first row and cell that has one time where a window was expected."""
@@ -168,7 +193,8 @@ class RowReader:
             case "max_early" | "max_late":
                 return self._limit(column, cell)
             case length if length in _LENGTHS:
-                return numbers.length(cell, unit, self._unit)
+                is_in_hours = length == "max_total_duration" and column.header.mentions("hour_unit")
+                return numbers.length(cell, unit or ("h" if is_in_hours else ""), self._unit)
             case rate if rate in _RATES:
                 return numbers.number(cell) * self._unit / (_seconds_paid_for(unit) or self._unit)
             case "demand" | "pickup" | "capacity":
@@ -179,11 +205,29 @@ class RowReader:
                 return truth_of(cell)
             case list_field if list_field in _LISTS:
                 return items_of(cell)
+            case day_field if day_field in DAY_FIELDS:
+                return self._days(column, cell, unit)
             case "first_or_last":
                 return _end_of_route(cell)
             case "priority":
                 return numbers.priority(cell)
         return numbers.number(cell)
+
+    def _days(self, column: Column, cell: Cell, unit: str) -> Any:
+        """Read a cell that speaks of days: as a frequency, a date, weekdays, a mark, or one day's load."""
+        text = text_of(cell)
+        if column.field == "visits":
+            return visits_in(text)
+        if column.field in WEEKDAY_FIELDS:
+            if means(text, "yes", "no", "mark") and not (self._has_loads_by_day and text == "1"):
+                return not means(text, "no")
+            loads = self._loads(column, cell, unit)
+            return loads if loads[1:] else loads[0]
+        if day := _date_text(cell):
+            return self._dates.date_in(day)
+        if column.field in DATE_FIELDS:
+            raise ValueError(f"{quoted(text)} is not a date, such as 2027-01-04")
+        return weekdays_in(text, self._languages[column])
 
     def _loads(self, column: Column, cell: Cell, unit: str) -> list[float]:
         """Read a cell's loads, which are in the row's `unit`, and convert them to the column's."""
@@ -216,6 +260,11 @@ class RowReader:
 def _seconds_paid_for(unit: str) -> float | None:
     """Give the seconds that a rate is for, from a unit such as "per hour" or "EUR/h"."""
     return next((seconds_in(word) for word in words_in(unit)[-1:]), None)
+
+
+def _date_text(cell: Cell) -> str | None:
+    found = re.fullmatch(day_pattern(), folded(text_of(cell).removesuffix("T00:00:00")))
+    return found["day"] if found else None
 
 
 def _edges(spans: tuple[TypedSpan, ...]) -> list[TypedTime]:

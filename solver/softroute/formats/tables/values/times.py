@@ -101,9 +101,9 @@ class TimeNotation:
     def _moment(self, typed: TypedTime, scale: float) -> Moment:
         if not typed.mark and self._bare is _Bare.NUMBERS:
             return Moment(self._numbers.number(typed.figure) * scale, is_clock=False)
-        return _clock_moment(typed, self._bare)._replace(day=self._date(typed.day) if typed.day else None)
+        return _clock_moment(typed, self._bare)._replace(day=self.date_in(typed.day) if typed.day else None)
 
-    def _date(self, text: str) -> date:
+    def date_in(self, text: str) -> date:
         numeric = _NUMERIC_DATE.fullmatch(text)
         year_first = numeric is not None and len(numeric[1]) > 2
         if numeric and not year_first and self._order is None and int(numeric[1]) != int(numeric[3]):

@@ -5,13 +5,13 @@ from functools import partial
 from typing import Any, TypeVar
 
 from softroute.model.checks.week import WEEK_FIELDS
+from softroute.model.matrix import rows_and_columns
 from softroute.model.options import Rules
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
 from softroute.model.stops import Depot, Stop
 from softroute.model.vehicles import Vehicle
 from softroute.model.weeks.calendar import in_words
-from softroute.routes.travel.matrices import among
 
 Entry = TypeVar("Entry", Depot, Stop, Vehicle)
 
@@ -42,7 +42,7 @@ class DerivedProblem(Problem):
 
 
 def on_day(entry: Entry, day: str, **changes: Any) -> Entry:
-    """Give a depot, a stop or a vehicle type with that day's own values, and without its fields for a week."""
+    """Give a depot, stop or vehicle type with that day's own values, and without its fields for a week."""
     own = (entry.by_day or {}).get(day)
     values = {name: value for name, value in own or () if value is not None and name != "cost"}
     return entry.model_copy(update=_CLEARED[type(entry)] | values | changes)
@@ -75,7 +75,9 @@ def problem_of_day(problem: Problem, day: str, stops: Collection[str]) -> Derive
         "depots": [on_day(depot, day) for depot in problem.depots],
         "vehicles": [on_day(vehicle, day) for vehicle in problem.vehicles],
         "stops": [on_day(stop, day) for stop in kept.values()],
-        "travel": problem.travel.with_matrices(partial(among, [*range(len(problem.depots)), *kept])),
+        "travel": problem.travel.with_matrices(
+            partial(rows_and_columns, [*range(len(problem.depots)), *kept])
+        ),
         "shipments": shipments,
         "relations": [each for each in relations if len(each.stops) > 1],
     }

@@ -1,0 +1,1 @@
+"""The desk for a plan of several days."""
