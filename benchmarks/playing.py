@@ -13,7 +13,8 @@ from softroute.live.driver_steps import place_of
 from softroute.live.forecast.drivers import DriverForecast, forecasts_at
 from softroute.live.forecast.live_routes import live_routes
 from softroute.live.orders.additions import read_additions
-from softroute.live.orders.offers import Offering
+from softroute.live.orders.bookings import new_booking, new_offers
+from softroute.live.orders.offers import NoRoomError
 from softroute.live.replanning.replan import Replanning
 from softroute.live.reports.checking import event_of
 from softroute.live.starting import day_start
@@ -84,13 +85,16 @@ class PlayedDay:
 
     def offers(self, stop: Json, windows: Sequence[Any], max_shift: float | None = None) -> list[Offer]:
         added = self.additions(stops=[stop])
-        return Offering(self.day, self.now, added, [[window] for window in windows], max_shift).offers()
+        return new_offers(self.day, self.now, added, [[window] for window in windows], max_shift)
 
     def book(self, stop: Json, max_shift: float | None = None) -> Booking | None:
         added = self.additions(stops=[stop])
-        if found := Offering(self.day, self.now, added, [added.stops[0].windows], max_shift).booking():
-            self.day = self.day.after(found[0])
-        return found[1] if found else None
+        try:
+            revision, booking = new_booking(self.day, self.now, added, max_shift)
+        except NoRoomError:
+            return None
+        self.day = self.day.after(revision)
+        return booking
 
     def replan(self, seconds: float, change_cost: float | None = None, **change: Any) -> Plan:
         replanning = Replanning(self.day, Change(at=self.now, **change))

@@ -19,7 +19,7 @@ SIGNED_IN_FOR = 12 * 3600
 
 _OPEN = re.compile(
     r"/healthz?|/v1/vroom/health|/readyz|/sign-in|/sign-out|/static/.*|/links/[^/]*"
-    r"|/links/(drivers|stops)/[^/]*(/taps)?"
+    r"|/links/(drivers|stops)/[^/]*(/taps|/proofs|/position)?"
 )
 _ANOTHER_TEAM = (
     "This page was opened for another team than this browser is now signed in as, so nothing was done."

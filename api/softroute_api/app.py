@@ -2,6 +2,7 @@
 
 from importlib.metadata import version
 
+from anyio import Lock
 from fastapi import Depends, FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi.middleware.gzip import GZipMiddleware
@@ -27,6 +28,7 @@ from softroute_api.routes import (
     addresses,
     comparisons,
     days,
+    doorstep,
     events,
     health,
     instances,
@@ -58,6 +60,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.services = Services(
         settings, Store(settings.database_url), Broker(settings.broker_url), WarmDays()
     )
+    app.state.decoding = Lock()
     for resource in (
         instances,
         jobs,
@@ -70,6 +73,7 @@ def create_app(settings: Settings) -> FastAPI:
         addresses,
         kept,
         days,
+        doorstep,
         risk,
         rules,
     ):

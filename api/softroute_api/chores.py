@@ -9,16 +9,20 @@ import anyio
 from fastapi import FastAPI
 
 from softroute.live.day import Day
+from softroute_api.days.live_day import LiveDay
+from softroute_api.days.packing import pack
 from softroute_api.days.warm import WarmDays
+from softroute_api.services import Services
 from softroute_api.webhooks import Caller
 from softroute_service.settings import seconds_in_age
-from softroute_store.days import NewEntry
+from softroute_store.days.log import NewEntry
 from softroute_store.errors import NotFoundError, UnavailableError
 from softroute_store.store import Store
 
 _LONGEST_PAUSE = 600
 _PAUSE_AFTER_A_FAULT = 5
 _BETWEEN_LOOKS = 60
+_BETWEEN_PACKING_STEPS = 0.5
 _LONGEST_SILENCE = 3 * 3600
 """A day of which nothing has been heard for so long is taken to be over."""
 
@@ -29,6 +33,7 @@ _log = logging.getLogger("softroute.api")
 async def chores(app: FastAPI) -> AsyncIterator[None]:
     settings, store, _, warm_days = app.state.services
     async with anyio.create_task_group() as tasks:
+        tasks.start_soon(_forever, partial(_pack_days, app.state.services))
         if settings.webhook_hosts:
             tasks.start_soon(_forever, lambda: Caller(store.deliveries, settings).run())
             tasks.start_soon(_forever, partial(_watch_the_clock, store, warm_days))
@@ -53,7 +58,7 @@ async def _watch_the_clock(store: Store, warm_days: WarmDays) -> None:
     def tell(day_id: str) -> None:
         try:
             warm_days.append(
-                store.days, day_id, lambda snapshot: NewEntry(None) if _is_running(snapshot.day) else None
+                store, day_id, lambda snapshot: NewEntry(None) if _is_running(snapshot.day) else None
             )
         except (NotFoundError, UnavailableError):
             return
@@ -72,6 +77,25 @@ def _is_running(day: Day) -> bool:
         and day.clock.knows_now
         and (day.moment() - day.latest) * day.clock.unit < _LONGEST_SILENCE
     )
+
+
+async def _pack_days(services: Services) -> None:
+    def step(day_id: str, team: str) -> None:
+        store = services.store.of_team(team or None)
+        try:
+            pack(LiveDay(services._replace(store=store), day_id))
+        except (NotFoundError, UnavailableError):  # Another process was first, or the next step tries again.
+            return
+        except Exception:  # The day is left as it is until its next bookings, and other days go on.
+            _log.exception("day=%s cannot be packed", day_id)
+            store.days.note_packed(day_id, store.days.standing(day_id).head.revision)
+
+    await anyio.sleep(_BETWEEN_PACKING_STEPS)
+    with suppress(UnavailableError):
+        for due in await anyio.to_thread.run_sync(
+            services.store.days.due_for_packing, abandon_on_cancel=True
+        ):
+            await anyio.to_thread.run_sync(step, *due, abandon_on_cancel=True)
 
 
 async def _prune(store: Store, age: float) -> None:

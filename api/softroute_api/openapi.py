@@ -6,13 +6,21 @@ from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
 from softroute.model.kept import Fleet, KnownPlace, Layout
-from softroute.model.live import EventRequest
+from softroute.model.live import EventRequest, PositionRequest
 from softroute.model.problem import Problem
 from softroute_api.errors import MEDIA_TYPE, ProblemDocument
 from softroute_api.uploads import UploadParameters
 from softroute_api.vroom import QUERY
 from softroute_resources import EvaluationRequest, JobRequest, SimulationRequest, StudyRequest
-from softroute_resources.days import BookingRequest, DayRequest, OfferRequest, PlanRequest, ReplanRequest
+from softroute_resources.days import (
+    BookingRequest,
+    CarryRequest,
+    DayRequest,
+    MoveRequest,
+    OfferRequest,
+    PlanRequest,
+    ReplanRequest,
+)
 from softroute_store.problems import NewInstance
 
 Json = dict[str, Any]
@@ -83,6 +91,12 @@ _ORDER = {"id": "school", "x": 5, "y": 5, "demand": 1}
 DAY = _body(_json("DayRequestInput", {"problem": _EXAMPLE, "time_limit": 0.1, "time_zone": "Europe/Berlin"}))
 OFFERS = _body(_json("OfferRequestInput", {"stop": _ORDER, "windows": [[20, 40], [40, 60]]}))
 BOOKING = _body(_json("BookingRequestInput", {"stop": _ORDER | {"windows": [[20, 40]]}}))
+MOVE = _body(_json("MoveRequestInput", {"windows": [[40, 60]]}))
+CARRY = _body(_json("CarryRequestInput", {"day_id": "0123456789abcdef"}))
+POSITION = _body(_json("PositionRequestInput", {"driver": "Driver 1", "lat": 52.09, "lon": 5.12}))
+PICTURE = _body(
+    {kind: {"schema": {"type": "string", "format": "binary"}} for kind in ("image/jpeg", "image/png")}
+)
 EVENT = _body(_json("EventRequestInput", {"id": "1", "driver": "Driver 1", "kind": "done", "stop": "bakery"}))
 REPLAN = _body(_json("ReplanRequestInput", {"at": 12, "add": {"stops": [_ORDER]}, "time_limit": 1}))
 PLAN = _body(_json("PlanRequestInput", {"job_id": "0123456789abcdef"}))
@@ -111,7 +125,8 @@ def complete_openapi(app: FastAPI) -> Json:
     schemas = document["components"]["schemas"]
     bodies = JobRequest, EvaluationRequest, SimulationRequest, StudyRequest, Fleet, KnownPlace, Layout
     of_days = DayRequest, OfferRequest, BookingRequest, EventRequest, ReplanRequest, PlanRequest
-    models = [(model, "validation") for model in (Problem, *bodies, *of_days)]
+    of_stops = MoveRequest, CarryRequest, PositionRequest
+    models = [(model, "validation") for model in (Problem, *bodies, *of_days, *of_stops)]
     inputs = models_json_schema(models, ref_template=_REFERENCE + "Input")[1]["$defs"]  # type: ignore[arg-type]
     schemas |= {f"{name}Input": schema for name, schema in inputs.items()}
     problem = ProblemDocument.model_json_schema(ref_template=_REFERENCE)

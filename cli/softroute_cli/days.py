@@ -40,6 +40,7 @@ def start(
         str | None, typer.Option(help="Such as Europe/Berlin. By default the server's.")
     ] = None,
     webhook: Annotated[str | None, typer.Option(help="A URL to tell what happens.")] = None,
+    pack_every: Annotated[int | None, typer.Option(help="Re-plan by itself after so many bookings.")] = None,
     time_limit: Seconds = None,
 ) -> None:
     """Put a plan in force. Prints the day's id."""
@@ -49,6 +50,7 @@ def start(
         "date": date,
         "time_zone": time_zone,
         "webhook": webhook,
+        "pack_every": pack_every,
         "time_limit": time_limit,
     }
     with server.client() as client:
@@ -121,7 +123,7 @@ def offers(
     rows = (
         (
             times.window(each.window) if each.window else "any",
-            each.driver or "no room",
+            each.driver or f"no room ({each.reason})",
             _moment(times, each.start),
             each.extra_cost or "",
         )
@@ -149,6 +151,35 @@ def book(
             output.print_json(booking)
         else:
             output.say(f"{booking.driver} serves it at {_times(live).moment(booking.start)}.")
+
+
+@app.command()
+@with_groups
+def move(
+    day: DayId,
+    stop: Annotated[str, typer.Argument(help="Its id.")],
+    window: Annotated[str, typer.Argument(help="Such as 10:00-12:00.")],
+    server: Server,
+    at: At = None,
+) -> None:
+    """Move a booked stop to another window. If there is no room, it fails and the stop keeps its place."""
+    with server.client() as client:
+        live = client.day(day)
+        booking = live.move(stop, [_window(window)], at=_time(at))
+        output.say(f"{booking.driver} serves it at {_times(live).moment(booking.start)}.")
+
+
+@app.command()
+@with_groups
+def carry(day: DayId, to: Annotated[str, typer.Argument(help="The other day's id.")], server: Server) -> None:
+    """Book all that failed or was not served into another day."""
+    with server.client() as client:
+        carried = client.day(day).carry(to)
+    rows = [
+        *((stop, "It is booked.") for stop in carried.booked),
+        *((e.stop, e.detail) for e in carried.refused),
+    ]
+    output.print_table(("Stop", "Outcome"), rows)
 
 
 @app.command()

@@ -22,12 +22,13 @@ from softroute_resources import (
     StoredPlace,
     Study,
 )
-from softroute_resources.days import Day, DayHead, DayLinks
+from softroute_resources.days import Carried, Day, DayHead, DayLinks, Proof
 
 __all__ = [
     "Actuals",
     "Address",
     "Booking",
+    "Carried",
     "CellRecord",
     "Client",
     "Comparison",
@@ -42,6 +43,7 @@ __all__ = [
     "LiveDay",
     "NamedFleet",
     "Offer",
+    "Proof",
     "RefusedError",
     "Run",
     "SoftrouteError",

@@ -391,6 +391,8 @@ class Client:
         date: datetime.date | str | None = None,
         time_zone: str | None = None,
         webhook: str | None = None,
+        pack_every: int | None = None,
+        pack_seconds: float | None = None,
         idempotency_key: str | None = None,
         **options: Any,
     ) -> LiveDay:
@@ -403,6 +405,8 @@ class Client:
             time_zone: Such as "Europe/Berlin". Clock times are local time there. By default the offset of
                 the problem's times, or else the server's zone.
             webhook: A URL that is told of new plans, and of stops that are done, fail or move.
+            pack_every: Has the day re-plan itself after so many bookings, until the first van is loaded.
+            pack_seconds: The time limit of each such re-plan. By default 3.
             idempotency_key: Starting again with the same one gives the first day.
             options: With a problem, those of `submit`.
         """
@@ -416,16 +420,17 @@ class Client:
             "run_id" if isinstance(source, Run) else "job_id" if isinstance(source, Job | str) else "problem"
         )
         body = {key: getattr(source, "id", source), "label": label, "date": date, "time_zone": time_zone}
-        answer = self._connection.create("days", body | {"webhook": webhook} | options, idempotency_key)
+        body |= {"webhook": webhook, "pack_every": pack_every, "pack_seconds": pack_seconds}
+        answer = self._connection.create("days", body | options, idempotency_key)
         return self.day(DayHead.model_validate_json(answer))
 
     def day(self, day: DayHead | str) -> LiveDay:
         """One that has been started. This asks nothing of the server."""
         return LiveDay(self._connection, day if isinstance(day, str) else day.id)
 
-    def days(self) -> Iterator[DayHead]:
-        """Newest first."""
-        return self._items(DayHead, "days")
+    def days(self, date: datetime.date | str | None = None) -> Iterator[DayHead]:
+        """List the days, or those of one date, the newest first."""
+        return self._items(DayHead, "days", date=date and str(date))
 
     def delete_job(self, job: Job | str) -> None:
         """Remove a job that has ended, with its runs and plans."""

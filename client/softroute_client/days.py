@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic_core import from_json
+from pydantic_core import from_json, to_json
 
 from softroute.model.keywords import Json
-from softroute.model.live import Actuals, Booking, Event, Kind, Offer, Offers
+from softroute.model.live import Actuals, Booking, Carried, Event, Kind, Offer, Offers, Proof, ProofKind
 from softroute.model.plan import Notice, Plan
 from softroute.model.stops import Shipment, Stop
 from softroute.model.vehicles import Vehicle
@@ -69,6 +69,8 @@ class LiveDay:
     ) -> OfferList:
         """Find, for each window, the cheapest place for the stop that makes no other late.
 
+        For a stop that is booked, such as `{"id": "17"}`, these are the offers for moving it.
+
         Nothing is stored. A doubt, such as an address that is only approximate, is in the list's `warnings`
         and goes to `warnings.warn`.
         """
@@ -90,6 +92,32 @@ class LiveDay:
         body = {"at": at, "stop": stop, "max_shift": max_shift}
         return Booking.model_validate_json(self._post("bookings", body, idempotency_key))
 
+    def move(
+        self,
+        stop: str,
+        windows: Sequence[tuple[Moment, Moment]],
+        *,
+        at: Moment | None = None,
+        max_shift: float | None = None,
+    ) -> Booking:
+        """Give a booked stop other windows.
+
+        If there is no room, 409 refuses it and the stop keeps its place.
+        """
+        body = to_json({"at": at, "windows": windows, "max_shift": max_shift})
+        return Booking.model_validate_json(
+            self._connection.call("PUT", f"{self._path}/bookings", {"stop": stop}, content=body)
+        )
+
+    def carry(self, to: "LiveDay | str", stops: Sequence[str] | None = None) -> Carried:
+        """Book stops into another day: by default all that failed or were not served.
+
+        None is booked twice.
+        """
+        return Carried.model_validate_json(
+            self._post("carry", {"day_id": getattr(to, "id", to), "stops": stops})
+        )
+
     def cancel(self, stop: str, *, at: Moment | None = None) -> None:
         """Take any stop that has not been reported done or failed out of the day."""
         self._connection.call("DELETE", f"{self._path}/bookings", {"stop": stop, "at": _in_query(at)})
@@ -105,15 +133,49 @@ class LiveDay:
         note: str | None = None,
         id: str | None = None,
         trip: int | None = None,
+        received_by: str | None = None,
     ) -> Event:
         """Say what a driver has done. Reporting again with the same `id` changes nothing.
 
         `trip` says which trip a "left" begins, from 1, so that it counts once however late it comes.
+        `received_by` says who took the goods of a stop that is "done".
         """
         body = {"id": id or uuid.uuid4().hex, "at": at, "driver": driver, "kind": kind, "stop": stop}
         return Event.model_validate_json(
-            self._post("events", body | {"until": until, "note": note, "trip": trip})
+            self._post(
+                "events", body | {"until": until, "note": note, "trip": trip, "received_by": received_by}
+            )
         )
+
+    def report_position(self, driver: str, lat: float, lon: float, *, at: Moment | None = None) -> None:
+        """Say where a van is, so that its forecast drives on from there. Only the latest position is kept."""
+        self._post("positions", {"driver": driver, "at": at, "lat": lat, "lon": lon})
+
+    def add_proof(
+        self,
+        stop: str,
+        picture: bytes,
+        kind: ProofKind = "photo",
+        *,
+        at: Moment | None = None,
+        id: str | None = None,
+    ) -> Proof:
+        """Keep a JPEG or a PNG as proof of a delivery.
+
+        Adding one again with the same `id` changes nothing.
+        """
+        query = {"kind": kind, "id": id or uuid.uuid4().hex, "at": _in_query(at)}
+        path = f"{self._path}/stops/{in_path(stop)}/proofs"
+        return Proof.model_validate_json(self._connection.call("POST", path, query, content=picture))
+
+    def proofs(self, stop: str) -> list[Proof]:
+        """List a stop's proofs, the oldest first."""
+        return Items[Proof].model_validate_json(self._get(f"stops/{in_path(stop)}/proofs")).items
+
+    def picture(self, stop: str, proof: Proof | str) -> bytes:
+        """Fetch the picture of one of a stop's proofs."""
+        name = proof if isinstance(proof, str) else proof.id
+        return self._get(f"stops/{in_path(stop)}/proofs/{in_path(name)}")
 
     def events(self) -> list[Event]:
         """List the events that count, in order of time."""
@@ -158,7 +220,10 @@ class LiveDay:
         return Job.model_validate_json(self._post("replans", body, idempotency_key))
 
     def put_in_force(self, job: Job | str) -> Day:
-        """The plan of a re-plan that has ended. 409 refuses one that the day has since contradicted."""
+        """Make the plan of a re-plan that has ended the day's own, with what has been booked since.
+
+        409 refuses a plan that such a booking does not fit into, or that a report contradicts.
+        """
         return Day.model_validate_json(self._post("plan", {"job_id": getattr(job, "id", job)}))
 
     def links(self) -> DayLinks:

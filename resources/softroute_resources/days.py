@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, SkipValidation, model_validator
 
-from softroute.model.base import Id, Model, NonNegative, Text
+from softroute.model.base import Id, Model, NonNegative, Positive, Text
 from softroute.model.complaints import CodedError, quoted
 from softroute.model.live import At, LiveRoute, WrittenTime
 from softroute.model.options import Options
@@ -35,6 +35,9 @@ def _a_date(text: str) -> str:
     return date.isoformat()
 
 
+Date = Annotated[Text, AfterValidator(_a_date)]
+
+
 class DayRequest(Options):
     """Give the job or run whose plan is put in force, or a `problem` with a job's options."""
 
@@ -42,16 +45,21 @@ class DayRequest(Options):
     run_id: Id | None = None
     problem: SkipValidation[Problem] | None = Field(default=None, description="It may have no stops.")
     label: Text | None = None
-    date: Annotated[Text, AfterValidator(_a_date)] | None = Field(
-        default=None, description="By default today."
-    )
+    date: Date | None = Field(default=None, description="By default today.")
     time_zone: Annotated[Text, AfterValidator(checked_zone)] | None = Field(
         default=None, description="By default the offset of the problem's times, or else the server's zone."
     )
     webhook: Annotated[str, Field(max_length=2000)] | None = None
+    pack_every: Annotated[int, Field(ge=1, le=100_000, strict=True)] | None = Field(
+        default=None,
+        description="Re-plan in the background after so many bookings, until the first van leaves.",
+    )
+    pack_seconds: Positive | None = Field(default=None, description="The time limit of each. By default 3.")
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
+        if self.pack_seconds and not self.pack_every:
+            raise CodedError("missing", "pack_seconds needs pack_every")
         sources = [source for source in (self.job_id, self.run_id, self.problem) if source is not None]
         if len(sources) != 1:
             raise CodedError(
@@ -73,9 +81,27 @@ class BookingRequest(Model):
 
 
 class OfferRequest(BookingRequest):
-    """A stop to price in each of `windows`, or without those in its own."""
+    """A stop to price in each of `windows`, or without those in its own.
+
+    If the day has a stop with its id, the offers are those for moving it.
+    """
 
     windows: list[tuple[WrittenTime, WrittenTime]] | None = Field(default=None, min_length=1, max_length=100)
+
+
+class MoveRequest(Model):
+    """The booked stop is put where it costs least, on time in one of these windows."""
+
+    at: At = None
+    windows: list[tuple[WrittenTime, WrittenTime]] = Field(max_length=100)
+    max_shift: MaxShift = None
+
+
+class CarryRequest(Model):
+    """Stops to book into another day."""
+
+    day_id: Id
+    stops: list[Id] | None = Field(default=None, description="By default all that failed or were not served.")
 
 
 class Added(Model):
@@ -117,6 +143,8 @@ class DayHead(Output):
     date: str
     time_zone: str
     webhook: str | None
+    pack_every: int | None = None
+    pack_seconds: float | None = None
     revision: int
     options: dict[str, Any] = Field(description="The rules that its plans keep.")
     created_at: Timestamp

@@ -50,6 +50,7 @@ class NewJob(NamedTuple):
     based_on_run: str | None = None
     webhook: str | None = None
     replan: NewReplan | None = None
+    in_background: bool = False
 
 
 class Jobs:
@@ -145,6 +146,15 @@ class Jobs:
             refuse_if_in_foreign_study(session, JobRow.id == job_id)
             session.execute(delete(JobRow).where(JobRow.id == job_id))
 
+    @frees_room
+    def delete_with_its_instance(self, job_id: str) -> None:
+        """Delete a job that has ended, and its instance unless another job has that too."""
+        with self._database.writing() as session:
+            instance = find(session, InstanceRow, find(session, JobRow, job_id).instance_id, lock=True)
+            session.execute(delete(JobRow).where(JobRow.id == job_id))
+            is_used = exists().where(JobRow.instance_id == instance.id)
+            session.execute(delete(InstanceRow).where(InstanceRow.id == instance.id, ~is_used))
+
     def keep(self, new: NewJob, plan: Plan, proven_min_vehicles: int) -> Job:
         """Store a plan that was made by hand, as a job that has succeeded. The plan must be valid."""
         adding = partial(self._keep, new, plan, proven_min_vehicles)
@@ -200,6 +210,7 @@ def add_job(session: Session, new: NewJob, instance: InstanceRow) -> JobRow:
         based_on=new.based_on,
         based_on_run=new.based_on_run,
         webhook=new.webhook,
+        in_background=new.in_background,
         status="queued",
         created_at=moment,
         ready_at=moment,

@@ -8,7 +8,8 @@ from sqlalchemy import func, select
 from softroute.model.kept import Fleet, KnownPlace, Layout
 from softroute_resources import UNFINISHED
 from softroute_store.database import Database
-from softroute_store.days import Days
+from softroute_store.days.log import Days
+from softroute_store.days.proofs import Proofs
 from softroute_store.deliveries import Deliveries
 from softroute_store.instances import Instances
 from softroute_store.jobs import Jobs
@@ -43,6 +44,7 @@ class Store:
         self.slots = Slots(database)
         self.studies = Studies(database)
         self.days = Days(database)
+        self.proofs = Proofs(database)
         self.links = Links(database)
         self.deliveries = Deliveries(database)
         self.sign_ins = SignIns(database)

@@ -12,6 +12,7 @@ from sqlalchemy import (
     MetaData,
     Text,
     UniqueConstraint,
+    false,
     text,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
@@ -128,6 +129,8 @@ class JobRow(Base):
     """Which of its study's."""
     version: Mapped[str | None]
     """Of the worker that began it."""
+    in_background: Mapped[bool] = mapped_column(server_default=false())
+    """Nobody waits for it, so it gets only the slots that no other job wants."""
     webhook: Mapped[str | None]
 
     instance: Mapped[InstanceRow] = relationship()
@@ -230,6 +233,10 @@ class DayRow(Base):
     problem: Mapped[bytes] = mapped_column(deferred=True)
     """As an instance's. It is the day's own copy, so deleting the job that it came from changes nothing."""
     load_names: Mapped[list[Any]]
+    pack_every: Mapped[int | None]
+    pack_seconds: Mapped[float | None]
+    packed_revision: Mapped[int] = mapped_column(server_default="1")
+    """The revision from which the bookings towards its next packing are counted."""
 
 
 class DayMatrixRow(Base):
@@ -259,6 +266,34 @@ class DayEntryRow(Base):
     idempotency_key: Mapped[str | None]
     request_digest: Mapped[str | None]
     answer: Mapped[Document | None]
+
+
+class ProofRow(Base):
+    """A picture that shows the delivery of one order."""
+
+    __tablename__ = "proofs"
+
+    day_id: Mapped[str] = mapped_column(ForeignKey("days.id", ondelete="CASCADE"), primary_key=True)
+    stop: Mapped[str] = mapped_column(primary_key=True)
+    order_number: Mapped[int] = mapped_column(primary_key=True)
+    """How many earlier orders had that stop's id."""
+    id: Mapped[str] = mapped_column(primary_key=True)
+    kind: Mapped[str]
+    at: Mapped[float]
+    media_type: Mapped[str]
+    picture: Mapped[bytes] = mapped_column(deferred=True)
+
+
+class PositionRow(Base):
+    """The latest position of one driver's van. Each new one overwrites it."""
+
+    __tablename__ = "positions"
+
+    day_id: Mapped[str] = mapped_column(ForeignKey("days.id", ondelete="CASCADE"), primary_key=True)
+    driver: Mapped[str] = mapped_column(primary_key=True)
+    at: Mapped[float]
+    lat: Mapped[float]
+    lon: Mapped[float]
 
 
 class ReplanRow(Base):

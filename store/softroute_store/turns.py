@@ -5,6 +5,8 @@ keeps hundreds half done.
 
 Each team's ready jobs stand in two lines: those of no study, and those of its study that has waited longest.
 An index gives the head of each line, so a claim takes as long among ten thousand jobs as among ten.
+
+A job in the background stands in neither line, and gets a slot only when both are empty for every team.
 """
 
 from sqlalchemy import ScalarSelect, Select, bindparam, exists, func, select, union_all, update
@@ -19,7 +21,7 @@ READY = JobRow.ready_at.is_not(None)
 def _first_of_no_study() -> ScalarSelect[int]:
     job = aliased(JobRow)
     line = select(job.serial).where(
-        job.team == TeamRow.team, job.ready_at.is_not(None), job.study_id.is_(None)
+        job.team == TeamRow.team, job.ready_at.is_not(None), job.study_id.is_(None), ~job.in_background
     )
     return _head(line.order_by(job.ready_at, job.serial))
 
@@ -46,7 +48,7 @@ def _head(line: Select[int]) -> ScalarSelect[int]:
 def _first_in_turn(jobs: Select[JobRow]) -> Select[JobRow]:
     team = select(TeamRow.served_at).where(TeamRow.team == JobRow.team).scalar_subquery()
     study = select(StudyRow.served_at).where(StudyRow.id == JobRow.study_id).scalar_subquery()
-    order = team, func.coalesce(study, JobRow.ready_at), JobRow.serial
+    order = JobRow.in_background, team, func.coalesce(study, JobRow.ready_at), JobRow.serial
     return jobs.order_by(*order).limit(1).with_for_update()
 
 
@@ -73,6 +75,6 @@ def take_turn(session: Session) -> JobRow | None:
 
 
 def waiting_besides(job: JobRow) -> Select[str]:
-    """The jobs for which this one should pause. Those of its own study can wait."""
-    others = select(JobRow.id).where(READY, JobRow.id != job.id)
+    """The jobs for which this one should pause. Those of its own study or in the background can wait."""
+    others = select(JobRow.id).where(READY, JobRow.id != job.id, ~JobRow.in_background)
     return others.where(JobRow.study_id.is_distinct_from(job.study_id)) if job.study_id else others

@@ -122,12 +122,12 @@ def test_a_delivery_waits_for_its_failed_pickup_to_be_retried():
 def test_the_goods_of_a_cancelled_stop_stay_on_board():
     play = playing(PARCEL, PARCEL, {"demand": 3}, van={"count": 1, "names": ["Anna"]})
     play.now = 11
-    play.day = play.day.after(cancellation(play.day, 11, "c"))
+    play.day = play.day.after(cancellation(play.day, 11, ["c"]))
     offers = [play.offers({"id": "x", "x": 20, "y": 0, "pickup": load}, [(0, 99)])[0] for load in (2, 3)]
     assert [offer.possible for offer in offers] == [True, False]
     play.report(driver="Anna", kind="done", stop="a")
     with pytest.raises(ContradictionError, match="reported done"):
-        cancellation(play.day, 11, "a")
+        cancellation(play.day, 11, ["a"])
 
 
 def test_an_offer_makes_no_late_stop_later_and_moves_none_by_more_than_max_shift():

@@ -74,7 +74,7 @@ def change_something(play, number):
     if still_open and play.random.random() < 0.4:
         stop = play.random.choice(still_open)
         try:
-            play.day = play.day.after(cancellation(play.day, play.now, stop))
+            play.day = play.day.after(cancellation(play.day, play.now, [stop]))
             play.book(order(play.random, stop))
         except ContradictionError:
             pytest.fail(f"{stop} had no report, and could not be cancelled")

@@ -21,7 +21,7 @@ def told(play, *events):
 
 def cancel(play, at, stop):
     play.now = at
-    play.day = play.day.after(cancellation(play.day, at, stop))
+    play.day = play.day.after(cancellation(play.day, at, [stop]))
 
 
 def test_a_failed_stop_had_no_service_and_a_done_one_began_no_sooner_than_the_van_could_come():

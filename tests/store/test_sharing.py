@@ -13,7 +13,7 @@ from softroute.model.kept import Fleet
 from softroute.model.live import Change, Revision
 from softroute.model.options import Rules
 from softroute.model.runs import Checkpoint, Outcome, RunSpec
-from softroute_store.days import NewDay
+from softroute_store.days.log import NewDay
 from softroute_store.jobs import NewJob, NewReplan
 from softroute_store.problems import NewInstance
 from softroute_store.studies import NewStudy

@@ -2,8 +2,9 @@
 
 import hmac
 from base64 import urlsafe_b64encode
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from typing import Literal
 
 from fastapi import Request
@@ -19,15 +20,24 @@ _TOKEN_BYTES = 18
 
 
 def links_of(request: Request, live: LiveDay, seed: str) -> DayLinks:
-    root = public_url_of(request, live.services.settings.public_url)
-
     def url(kind: Kind, name: str) -> str:
-        return f"{root}/links/{kind}/{_token(live, seed, kind, name)}"
+        return link_to(request, live, seed, kind, name)
 
     return DayLinks(
         drivers=[DriverLink(driver=name, url=url("drivers", name)) for name in _names(live, "drivers")],
         stops=[StopLink(stop=name, url=url("stops", name)) for name in _names(live, "stops")],
     )
+
+
+def link_to(request: Request, live: LiveDay, seed: str, kind: Kind, name: str) -> str:
+    root = public_url_of(request, live.services.settings.public_url)
+    return f"{root}/links/{kind}/{_token(live, seed, kind, name)}"
+
+
+def customer_links(request: Request, live: LiveDay) -> Callable[[str], str]:
+    """Give a way to write a stop's link, which begins the day's links if it has none yet."""
+    seed = live.snapshot.standing.link_seed or live.services.store.days.link_seed(live.id)
+    return partial(link_to, request, live, seed, "stops")
 
 
 def opened_by(request: Request, kind: Kind, token: str) -> tuple[LiveDay, str] | None:

@@ -1,6 +1,7 @@
 """A day's re-plans: making their jobs, and putting their plans in force."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import NamedTuple
 
 from softroute.live.day import ContradictionError, Day
 from softroute.model.faults import InputError, validated
@@ -8,16 +9,21 @@ from softroute.model.live import Change, Revision
 from softroute.model.options import Options, Rules, StartFrom
 from softroute_api.bodies import check_limits, digest_of_fields, json_object
 from softroute_api.days.live_day import LiveDay
-from softroute_api.days.warm import Snapshot
 from softroute_api.webhooks import check_webhook
 from softroute_resources.days import ReplanRequest
 from softroute_service.settings import Settings
-from softroute_store.days import NewEntry
+from softroute_store.days.log import NewEntry
 from softroute_store.jobs import NewJob, NewReplan
 from softroute_store.problems import NewInstance
 
-if TYPE_CHECKING:
-    from softroute.live.replanning.replan import Replanning
+
+class Proposal(NamedTuple):
+    """What a re-plan's job was asked."""
+
+    job_id: str
+    then: Day
+    """The day as it was when the job was made."""
+    change: Change
 
 
 def replan_request(body: bytes, day_id: str, settings: Settings) -> tuple[ReplanRequest, str]:
@@ -29,7 +35,7 @@ def replan_request(body: bytes, day_id: str, settings: Settings) -> tuple[Replan
     return request, digest_of_fields({day_id: fields})
 
 
-def replan_job(live: LiveDay, request: ReplanRequest) -> NewJob:
+def replan_job(live: LiveDay, request: ReplanRequest, *, keeps_windows: bool = False) -> NewJob:
     """Make the job of a re-plan. Its instance is what is left of the day, with the drivers under way."""
     from softroute.live.replanning.replan import Replanning
 
@@ -39,12 +45,14 @@ def replan_job(live: LiveDay, request: ReplanRequest) -> NewJob:
     except InputError as error:
         raise type(error)(fault.inside("add") for fault in error.faults) from None
     at = day.moment_to_plan_from(request.at)
-    change = Change(at=at, added=added, cancelled=request.cancel, retried=request.retry)
+    change = Change(
+        at=at, added=added, cancelled=request.cancel, retried=request.retry, positions=dict(day.positions)
+    )
     given = {name: getattr(request, name) for name in request.model_fields_set & Options.model_fields.keys()}
     asked = Options(**dict(day.orders.rules) | given)
     rules = Rules(**asked.rule_fields)
     problem, rules, start, given_up = Replanning(day, change).job_input(
-        rules, request.change_cost, request.max_shift
+        rules, request.change_cost, request.max_shift, keeps_windows=keeps_windows
     )
     name = f"{live.snapshot.standing.head.label or problem.name or 'Day'}"[:440]
     instance = NewInstance.of(
@@ -62,41 +70,44 @@ def replan_job(live: LiveDay, request: ReplanRequest) -> NewJob:
 
 
 def day_with(live: LiveDay, job_id: str) -> Day:
-    """Give the day as it would be with that job's best plan so far."""
+    """Give the day as it would be with that job's best plan so far, and all that has been booked since."""
     if is_in_force(live, job_id):
         return live.day
-    replanning, revision = _revision(live, job_id)
-    replanning.check_same_plan(live.day)
-    return live.day.after(revision)
+    return live.day.after(_revision(live, proposal(live, job_id), heeds_reports=False))
 
 
 def objection_to(live: LiveDay, job_id: str) -> str | None:
     """Why that job's plan can no longer be put in force."""
-    replanning, revision = _revision(live, job_id)
     try:
-        replanning.check_against(live.day, revision)
+        _revision(live, proposal(live, job_id))
     except ContradictionError as error:
         return str(error)
     return None
 
 
-def put_in_force(live: LiveDay, job_id: str) -> None:
-    """Doing so again changes nothing."""
-    store = live.services.store
-    store.days.replan(live.id, job_id)
-    if not store.jobs.get(job_id).ended:
+def put_in_force(live: LiveDay, job_id: str, check: Callable[[Day, Day], None] | None = None) -> None:
+    """Make a job's plan the day's own. Doing so again changes nothing.
+
+    `check` sees the day before and after, and may raise to prevent it. The revision is first worked out
+    without holding the day, so that bookings have to wait for it only if one comes in between.
+    """
+    asked = proposal(live, job_id)
+    if not live.services.store.jobs.get(job_id).ended:
         raise ContradictionError(
             "the job is unfinished: wait for it, or cancel it to keep its best plan so far"
         )
-    replanning, revision = _revision(live, job_id)
 
-    def decide(snapshot: Snapshot) -> NewEntry | None:
+    def entry() -> NewEntry | None:
         if is_in_force(live, job_id):
             return None
-        replanning.check_against(snapshot.day, revision)
+        revision = _revision(live, asked)
+        if check:
+            check(live.day, live.day.after(revision))
         return NewEntry(revision, idempotency_key=_key(job_id))
 
-    live.append(decide)
+    version = live.snapshot.standing.version
+    first = entry()
+    live.append(lambda snapshot: first if snapshot.standing.version == version else entry())
 
 
 def is_in_force(live: LiveDay, job_id: str) -> bool:
@@ -109,15 +120,28 @@ def _key(job_id: str) -> str:
     return f"plan {job_id}"
 
 
-def _revision(live: LiveDay, job_id: str) -> tuple["Replanning", Revision]:
+def proposal(live: LiveDay, job_id: str) -> Proposal:
+    entries, change = live.services.store.days.replan(live.id, job_id)
+    snapshot = live.snapshot
+    then = snapshot.day if entries == len(snapshot.log) else snapshot.blank.after(*snapshot.log[:entries])
+    return Proposal(job_id, then, change)
+
+
+def _revision(live: LiveDay, asked: Proposal, *, heeds_reports: bool = True) -> Revision:
+    """Make the revision that puts the job's best plan in force today.
+
+    Raises ContradictionError if none can.
+    """
+    from softroute.live.replanning.catching_up import caught_up, with_later_drivers
     from softroute.live.replanning.replan import Replanning
 
     store = live.services.store
-    entries, change = store.days.replan(live.id, job_id)
-    snapshot = live.snapshot
-    then = snapshot.day if entries == len(snapshot.log) else snapshot.blank.after(*snapshot.log[:entries])
-    replanning = Replanning(then, change)
-    job = store.jobs.get(job_id)
+    then = with_later_drivers(asked.then, live.day)
+    replanning = Replanning(then, asked.change)
+    job = store.jobs.get(asked.job_id)
     problem = store.instances.problem(job.instance_id)
     rules = Options.model_validate(job.options).answer_rules(problem)
-    return replanning, replanning.revision(store.runs.best_plan(job_id), problem, rules)
+    revision = replanning.revision(store.runs.best_plan(job.id), problem, rules)
+    if heeds_reports or then.revision != live.day.revision:
+        replanning.check_against(live.day, revision)
+    return caught_up(revision, then, live.day, live.services.settings.geography)

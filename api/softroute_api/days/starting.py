@@ -28,11 +28,13 @@ from softroute_api.webhooks import check_webhook
 from softroute_resources import UNFINISHED
 from softroute_resources.days import DayHead, DayRequest
 from softroute_service.settings import Settings
-from softroute_store.days import NewDay
+from softroute_store.days.log import NewDay
 from softroute_store.errors import ConflictError
 from softroute_store.jobs import NewJob
 from softroute_store.problems import NewInstance
 from softroute_store.store import Store
+
+_PACK_SECONDS = 3.0
 
 
 class Asked(NamedTuple):
@@ -54,6 +56,10 @@ def day_request(body: bytes, settings: Settings) -> Asked:
     fields = json_object(body, settings)
     request = validated(DayRequest, fields)
     check_limits(request, settings)
+    if (request.pack_seconds or 0) > settings.max_time_limit:
+        most = settings.max_time_limit
+        message = f"pack_seconds is longer than the {most:,.0f} seconds that max_time_limit allows"
+        raise InputError(message, "pack_seconds", code="over_limit")
     check_webhook(request.webhook, settings)
     asked = Asked(request.model_copy(update={"problem": None}), digest_of_fields(fields))
     if (problem := fields.get("problem")) is None:
@@ -121,7 +127,10 @@ def _created(services: Services, asked: Asked, idempotency_key: str | None) -> D
     _, told = news_of(blank.after(first), None, -math.inf, {})
     stored = NewInstance.of(blank.orders.problem, [], None, load_names)
     where = request.label, day.isoformat(), zone, request.webhook
-    return store.days.create(NewDay(stored, rules, first, told, *where, idempotency_key, asked.digest))
+    packing = request.pack_every, request.pack_every and (request.pack_seconds or _PACK_SECONDS)
+    return store.days.create(
+        NewDay(stored, rules, first, told, *where, *packing, idempotency_key, asked.digest)
+    )
 
 
 def _empty(instance: NewInstance, request: DayRequest) -> _Source:

@@ -3,6 +3,7 @@
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
@@ -13,8 +14,10 @@ from softroute.live.starting import blank_day
 from softroute.live.webhook_news import news_of
 from softroute.model.live import Entry, News
 from softroute_resources.days import DayHead
-from softroute_store.days import Days, NewEntry, Standing
+from softroute_store.days.log import Appending, Days, NewEntry, Standing
+from softroute_store.days.proofs import Order
 from softroute_store.errors import UnavailableError
+from softroute_store.store import Store
 
 _BYTES_A_TEAM = 256 * 2**20
 _BYTES_A_PLACE = 8000
@@ -40,6 +43,15 @@ class Snapshot(NamedTuple):
 
     def after(self, entries: Sequence[Entry]) -> "Snapshot":
         return self._replace(log=[*self.log, *entries], day=self.day.after(*entries))
+
+    def appending(self, store: Store, new: NewEntry) -> tuple[Appending, "Snapshot"]:
+        """Give what the store needs to add an entry to this day, and the day as it then is."""
+        standing = self.standing
+        after = self.after([new.entry] if new.entry else [])
+        appending = Appending(
+            standing.head.id, standing.version, len(self.log), new, *_news(store, after, new.entry)
+        )
+        return appending, after._replace(standing=standing._replace(version=standing.version + 1))
 
 
 def _blank(days: Days, head: DayHead) -> Day:
@@ -76,24 +88,24 @@ class WarmDays:
             known = Snapshot(standing._replace(version=0), blank, [], blank)
         if known.standing.version < standing.version:
             known = known.after(days.entries(day_id, len(known.log)))
+        if known.day.positions != standing.positions:
+            known = known._replace(day=replace(known.day, positions=standing.positions))
         return self._kept(known._replace(standing=standing))
 
-    def append(self, days: Days, day_id: str, decide: Callable[[Snapshot], NewEntry | None]) -> Snapshot:
+    def append(self, store: Store, day_id: str, decide: Callable[[Snapshot], NewEntry | None]) -> Snapshot:
         """Store what `decide` makes of the day. If another process is first, it is asked again."""
         with self._guard:
             turn = self._writers.setdefault(day_id, threading.Lock())
         with turn:
             for _ in range(_MOST_TRIES):
-                before = self.get(days, day_id)
+                before = self.get(store.days, day_id)
                 if (new := decide(before)) is None:
                     return before
-                after = before.after([new.entry] if new.entry else [])
-                news, told = _news(days, after, new.entry)
-                if not (new.entry or news):
+                appending, after = before.appending(store, new)
+                if not (new.entry or appending.news):
                     return before
-                version = before.standing.version
-                if days.append(day_id, version, len(before.log), new, news, told):
-                    return self._kept(after._replace(standing=before.standing._replace(version=version + 1)))
+                if store.days.append(appending):
+                    return self._kept(after)
         raise UnavailableError("the day is being changed by too many at once")
 
     def _kept(self, snapshot: Snapshot) -> Snapshot:
@@ -104,10 +116,16 @@ class WarmDays:
         return snapshot
 
 
-def _news(days: Days, snapshot: Snapshot, entry: Entry | None) -> tuple[list[News], dict[str, float] | None]:
+def _news(
+    store: Store, snapshot: Snapshot, entry: Entry | None
+) -> tuple[list[News], dict[str, float] | None]:
     """An entry is judged at the latest moment that anyone spoke of. Without one, time has passed."""
     head = snapshot.standing.head
     if not head.webhook:
         return [], None
     day = snapshot.day
-    return news_of(day, entry, day.latest if entry else day.moment(), days.told(head.id))
+    news, told = news_of(day, entry, day.latest if entry else day.moment(), store.days.told(head.id))
+    for done in (each.data for each in news if each.type == "stop.done"):
+        proofs = store.proofs.of_order(Order(head.id, done["stop"], day.order_number(done["stop"])))
+        done["proofs"] = [proof.model_dump() for proof in proofs]
+    return news, told

@@ -10,12 +10,12 @@ from softroute.formats.exports.actuals import actuals_csv, actuals_workbook
 from softroute.formats.exports.files import Format, export_plan
 from softroute.live.driver_steps import plan_in_force
 from softroute.live.review.actuals import actuals_of
-from softroute.model.live import Actuals, Booking, Event, EventRequest, Offers
+from softroute.model.live import Actuals, Booking, Carried, Event, EventRequest, Offers
 from softroute.model.plan import Plan
 from softroute.model.problem import Problem
 from softroute_api import openapi
 from softroute_api.bodies import body_as, parse_off_loop
-from softroute_api.days.links import links_of
+from softroute_api.days.links import customer_links, links_of
 from softroute_api.days.live_day import LiveDay
 from softroute_api.days.replans import day_with, put_in_force, replan_job, replan_request
 from softroute_api.days.starting import day_request, started
@@ -24,7 +24,17 @@ from softroute_api.routes.plans import FILES, download
 from softroute_api.services import IdempotencyKey, Paged, ServicesDependency
 from softroute_api.submitting import accept
 from softroute_resources import Items, Job, Page
-from softroute_resources.days import BookingRequest, Day, DayHead, DayLinks, OfferRequest, PlanRequest
+from softroute_resources.days import (
+    BookingRequest,
+    CarryRequest,
+    Date,
+    Day,
+    DayHead,
+    DayLinks,
+    MoveRequest,
+    OfferRequest,
+    PlanRequest,
+)
 from softroute_store.problems import problem_chunks
 
 router = APIRouter(tags=["live days"])
@@ -66,9 +76,9 @@ async def start_day(
 
 
 @router.get("/v1/days")
-def list_days(services: ServicesDependency, paging: Paged) -> Page[DayHead]:
-    """Newest first."""
-    return services.store.days.page(paging)
+def list_days(services: ServicesDependency, paging: Paged, date: Date | None = None) -> Page[DayHead]:
+    """List the days, or those of one `date`, the newest first."""
+    return services.store.days.page(paging, date)
 
 
 @router.get("/v1/days/{day_id}", response_model=Day)
@@ -112,7 +122,26 @@ async def make_offers(request: Request, live: Live) -> Offers:
 @router.post("/v1/days/{day_id}/bookings", status_code=201, openapi_extra=openapi.BOOKING)
 async def book_stop(request: Request, live: Live, idempotency_key: IdempotencyKey = None) -> Booking:
     """Add the stop where it costs least. 409 if there is no room."""
-    return await to_thread.run_sync(live.book, await body_as(BookingRequest, request), idempotency_key)
+    asked = await body_as(BookingRequest, request)
+    return await to_thread.run_sync(
+        lambda: live.book(asked, idempotency_key, link=customer_links(request, live))
+    )
+
+
+@router.put("/v1/days/{day_id}/bookings", operation_id="move_stop_by_query", openapi_extra=openapi.MOVE)
+@router.put("/v1/days/{day_id}/bookings/{stop:path}", openapi_extra=openapi.MOVE)
+async def move_stop(request: Request, live: Live, stop: str) -> Booking:
+    """Move a booked stop to other windows. If there is no room, the answer is 409 and it stays as it was."""
+    asked = await body_as(MoveRequest, request)
+    return await to_thread.run_sync(lambda: live.move(stop, asked, customer_links(request, live)))
+
+
+@router.post("/v1/days/{day_id}/carry", openapi_extra=openapi.CARRY)
+async def carry_stops(request: Request, live: Live) -> Carried:
+    """Book stops into another day: by default all that failed or were not served, and none of them twice."""
+    from softroute_api.days.carrying import carry
+
+    return await to_thread.run_sync(carry, live, await body_as(CarryRequest, request))
 
 
 @router.delete("/v1/days/{day_id}/bookings", status_code=204, operation_id="cancel_stop_by_query")
@@ -173,7 +202,10 @@ async def replan_day(
 
 @router.post("/v1/days/{day_id}/plan", response_model=Day, openapi_extra=openapi.PLAN)
 async def put_plan_in_force(request: Request, live: Live) -> Response:
-    """Put a re-plan's routes in force. The answer is 409 if something since then contradicts them."""
+    """Put a re-plan's routes in force, with what has been booked, moved and cancelled since it was begun.
+
+    The answer is 409 if one of those no longer fits, or a report contradicts the routes.
+    """
     await to_thread.run_sync(put_in_force, live, (await body_as(PlanRequest, request)).job_id)
     return _as_json(await to_thread.run_sync(live.view))
 
@@ -192,7 +224,7 @@ def end_day_links(services: ServicesDependency, day_id: str) -> None:
 @router.get("/v1/days/{day_id}/actuals", response_model=Actuals, responses=FILES)
 def get_actuals(live: Live, format: Literal["json", "csv", "xlsx"] = "json") -> Response:
     """Plan against actual, by stop and by driver."""
-    actuals = actuals_of(live.day)
+    actuals = actuals_of(live.day, live.proofs())
     if format == "json":
         return _as_json(actuals)
     content = (actuals_csv if format == "csv" else actuals_workbook)(actuals, live.day.clock.times)

@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import Any
 
 from softroute.live.clock import DayClock
-from softroute.live.day_problem import with_additions, without_stops
+from softroute.live.day_problem import with_additions, with_windows, without_stops
 from softroute.model.allowance import Allowance, allowances
 from softroute.model.faults import InputError
-from softroute.model.live import Change, Driver, Entry, Event, Revision, TakenBack
+from softroute.model.live import Change, Destination, Driver, Entry, Event, Revision, TakenBack, VanPosition
 from softroute.model.options import Rules
 from softroute.model.plan import Unassigned
 from softroute.model.problem import Problem
@@ -67,6 +67,10 @@ class Day:
     """By id: the orders that had it and were cancelled."""
     booked_at: Mapping[str, float] = field(default_factory=dict)
     """By each stop that was added during the day."""
+    carried: Mapping[str, Destination] = field(default_factory=dict)
+    """By each stop that has gone to another day."""
+    positions: Mapping[str, VanPosition] = field(default_factory=dict)
+    """By driver: the latest. They are kept beside the log, so that no trail is."""
     first_planned: Mapping[str, float] = field(default_factory=dict)
     """By stop: its start in the first plan that held it."""
     forecasts: dict[str, Any] = field(default_factory=dict)
@@ -90,13 +94,21 @@ class Day:
     def changed(self, change: Change) -> "Day":
         """Give the day with a changed problem. Its routes stay as they were, but for what is cancelled."""
         problem = with_additions(without_stops(self.orders.problem, change.cancelled), change.added)
+        problem = with_windows(problem, change.moved)
+        new = {stop.id for stop in change.added.stops}
         retries = dict(self.retries)
+        for stop in (entry.stop for entry in self.unassigned if entry.stop in change.carried):
+            if stop in retries:  # It was to be tried again and found no place, so its failure stands.
+                retries[stop] = retries[stop][:-1]
         for stop in change.retried:
             retries[stop] = (*retries.get(stop, ()), change.at or 0.0)
         changes: dict[str, Any] = {
             "orders": self.orders if problem is self.orders.problem else Orders(problem, self.orders.rules),
             "unassigned": [entry for entry in self.unassigned if entry.stop not in change.cancelled],
             "retries": retries,
+            "carried": {
+                stop: to for stop, to in {**self.carried, **change.carried}.items() if stop not in new
+            },
             "planned_at": self.planned_at if change.at is None else max(self.planned_at, change.at),
             "booked_at": {**self.booked_at, **{stop.id: change.at or 0.0 for stop in change.added.stops}},
         }
@@ -162,7 +174,9 @@ class Day:
     @cached_property
     def latest(self) -> float:
         """The latest moment that anything stored speaks of."""
-        return max([self.planned_at, *(event.at for event in self.events.values())])
+        return max(
+            [self.planned_at, *(e.at for e in self.events.values()), *(p.at for p in self.positions.values())]
+        )
 
     def moment(self, written: Any = None) -> float:
         """What a request's `at` comes to. Now is never before what has been reported."""

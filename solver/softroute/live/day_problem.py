@@ -1,8 +1,9 @@
 """A day's problem as stops come and go. Unlike other problems, it may have none."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
+from softroute.model.amounts import Window
 from softroute.model.live import Additions
 from softroute.model.problem import Problem
 from softroute.model.stops import Relation
@@ -48,3 +49,11 @@ def with_additions(problem: Problem, added: Additions) -> Problem:
             "travel": problem.travel.with_matrices(lambda matrix: larger[id(matrix)]),
         }
     )
+
+
+def with_windows(problem: Problem, windows: Mapping[str, list[Window]]) -> Problem:
+    """Give these stops other windows."""
+    if not windows:
+        return problem
+    stops = [s.model_copy(update={"windows": windows[s.id]}) if s.id in windows else s for s in problem.stops]
+    return problem.model_copy(update={"stops": stops})

@@ -37,5 +37,5 @@ def _of_an_entry(entry: Entry | None) -> Iterator[News]:
     if isinstance(entry, Revision):
         yield News("day.revised", {})
     elif isinstance(entry, Event) and entry.kind in ("done", "failed"):
-        fields = {"stop", "driver", "at", "note", "estimated", "set_aside"}
+        fields = {"stop", "driver", "at", "note", "received_by", "estimated", "set_aside"}
         yield News(f"stop.{entry.kind}", entry.model_dump(include=fields))

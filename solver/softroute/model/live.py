@@ -5,9 +5,11 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from softroute.model.amounts import Window
 from softroute.model.base import Id, Model, Text
 from softroute.model.complaints import CodedError
-from softroute.model.plan import Notice, Output, Unassigned
+from softroute.model.plan import Notice, Output, Reason, Unassigned
+from softroute.model.sphere import Position
 from softroute.model.stops import Shipment, Stop
 from softroute.model.vehicles import Vehicle
 
@@ -15,6 +17,7 @@ Kind = Literal["left", "arrived", "done", "failed", "break", "held", "out"]
 VisitStatus = Literal["open", "arrived", "done", "failed", "assumed"]
 DriverStatus = Literal["waiting", "under_way", "on_break", "held", "out", "finished"]
 SetAside = Literal["cancelled", "reported_by_another"]
+ProofKind = Literal["photo", "signature"]
 
 AT_A_STOP = ("arrived", "done", "failed")
 HALTS = ("break", "held")
@@ -41,6 +44,7 @@ class EventRequest(Model):
     stop: Id | None = None
     until: WrittenTime | None = None
     note: Text | None = None
+    received_by: Text | None = Field(default=None, description='Who took the goods of a stop that is "done".')
     trip: Annotated[int, Field(ge=1, strict=True)] | None = Field(
         default=None, description='Which trip a "left" begins, from 1. By default the next.'
     )
@@ -55,6 +59,8 @@ class EventRequest(Model):
                 raise CodedError("contradiction", f'"{self.kind}" takes no {field}')
         if self.trip and self.kind != "left":
             raise CodedError("contradiction", f'"{self.kind}" takes no trip')
+        if self.received_by and self.kind != "done":
+            raise CodedError("contradiction", f'"{self.kind}" takes no received_by')
         return self
 
 
@@ -68,6 +74,7 @@ class Event(Output):
     stop: str | None = None
     until: float | None = None
     note: str | None = None
+    received_by: str | None = None
     trip: int | None = None
     estimated: bool = False
     set_aside: SetAside | None = Field(default=None, description="Why it is kept, but moves no forecast.")
@@ -81,6 +88,35 @@ class TakenBack(Output):
     """The event with this id no longer counts."""
 
     id: str
+
+
+class PositionRequest(Model):
+    """Where a van is. Only each driver's latest position is kept."""
+
+    driver: Id
+    at: At = None
+    lat: Annotated[float, Field(ge=-90, le=90, strict=True)]
+    lon: Annotated[float, Field(ge=-180, le=180, strict=True)]
+
+
+class VanPosition(Output):
+    """Where a van was `at` some moment."""
+
+    at: float
+    lat: float
+    lon: float
+
+    @property
+    def point(self) -> Position:
+        return self.lon, self.lat
+
+
+class Proof(Output):
+    """A picture that shows a delivery. Its `id` is the sender's, and `at` is when it was taken."""
+
+    id: str
+    kind: ProofKind
+    at: float
 
 
 class Pause(Output):
@@ -145,6 +181,13 @@ class Additions(Output):
     """By stop, for a problem with matrices."""
 
 
+class Destination(Output):
+    """The day that a stop has been carried over to."""
+
+    day_id: str
+    date: str
+
+
 class Change(Output):
     """What happens to the day's problem at some moment."""
 
@@ -152,6 +195,12 @@ class Change(Output):
     added: Additions = Additions()
     cancelled: list[str] = Field(default_factory=list)
     retried: list[str] = Field(default_factory=list)
+    moved: dict[str, list[Window]] = Field(default_factory=dict)
+    """By stop: its new windows."""
+    carried: dict[str, Destination] = Field(default_factory=dict)
+    """By stop. One that has not failed is cancelled as well."""
+    positions: dict[str, VanPosition] = Field(default_factory=dict)
+    """By driver: those that a re-plan starts from. They stay with its job, and never enter the day's log."""
 
 
 class Revision(Output):
@@ -185,6 +234,7 @@ class LiveVisit(Output):
     late: float
     until: float | None = None
     note: str | None = None
+    received_by: str | None = None
     estimated: bool = Field(default=True, description="`expected` was worked out, and not reported.")
     loaded_estimated: bool = Field(default=True, description="So was `loaded`.")
 
@@ -201,16 +251,18 @@ class LiveRoute(Output):
     back: float | None
     visits: list[LiveVisit]
     break_until: float | None = None
+    position: VanPosition | None = None
 
 
 class Offer(Output):
-    """The cheapest place for a stop in one window. Without one, the last three are None."""
+    """The cheapest place for a stop in one window. Where there is none, `reason` says why."""
 
     window: tuple[float, float] | None
     possible: bool
     extra_cost: float | None = None
     driver: str | None = None
     start: float | None = None
+    reason: Reason | None = None
 
 
 class Offers(Output):
@@ -243,7 +295,23 @@ class Booking(Output):
     extra_cost: float
     moved: list[Move] = Field(default_factory=list)
     leaves_earlier: EarlierDeparture | None = None
+    url: str | None = Field(default=None, description="The customer's link.")
     warnings: list[Notice] = Field(default_factory=list)
+
+
+class NotCarried(Output):
+    """A stop that has not gone to the other day. `detail` gives the reason in words."""
+
+    stop: str
+    reason: Reason | Literal["carried", "served", "relation", "duplicate", "invalid"]
+    detail: str
+
+
+class Carried(Output):
+    """The stops that are in the other day now, and those that it did not take."""
+
+    booked: list[str]
+    refused: list[NotCarried]
 
 
 class StopActuals(Output):
@@ -263,6 +331,8 @@ class StopActuals(Output):
     first_planned: float = Field(description="Its start in the first plan that held it.")
     estimated: bool = Field(description="`actual` and `late` were worked out, and not reported.")
     note: str | None
+    received_by: str | None = None
+    proofs: list[str] = Field(default_factory=list, description="The ids of its pictures.")
 
 
 class DriverActuals(Output):

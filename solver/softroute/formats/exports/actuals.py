@@ -29,7 +29,9 @@ def actuals_workbook(actuals: Actuals, times: TimeWriter) -> bytes:
 def _table(
     model: type[StopActuals | DriverActuals], rows: list[StopActuals] | list[DriverActuals], times: TimeWriter
 ) -> list[list[Value]]:
-    def cell(column: str, value: Value) -> Value:
+    def cell(column: str, value: Value | list[str]) -> Value:
+        if isinstance(value, list):
+            return "; ".join(value) or None
         if not isinstance(value, float):
             return value
         return times.moment(value) if column in _MOMENTS and times.style != "number" else round(value, 3)

@@ -7,6 +7,7 @@ from itertools import pairwise
 from softroute.live.day import Day
 from softroute.live.driver_steps import place_of
 from softroute.live.forecast.drivers import DriverForecast, TimedStep, forecasts_at
+from softroute.live.reports.positions import is_at, rest_of_leg
 from softroute.model.problem_index import NO_STRETCH
 from softroute.model.risk import USUAL_VARIATION, Sampling
 from softroute.routes.simulation.results import RandomDays, Way, percentiles
@@ -34,10 +35,17 @@ def _simulated(day: Day, forecast: DriverForecast, number: int, at: float) -> tu
     halt = forecast.record.current_halt
     is_on_the_way = halt and halt.kind == "break" and halt.at > timeline[0].end
     departure = max(timeline[0].end, halt.end if halt and not is_on_the_way else -math.inf)
+    ways = list(_ways(day, forecast, timeline, at))
+    index = day.orders.index
+    if position := forecast.record.position:
+        if is_at(index, position, timeline[0].step):
+            departure = max(departure, position.at)
+        else:
+            departure = max(position.at, halt.end if halt else -math.inf)
+            rest = rest_of_leg(index, forecast.driver, position, timeline[0].step, timeline[1].step)
+            ways[0] = ways[0]._replace(driving=rest)
     days = RandomDays(day.orders.problem, Sampling(variation=day.orders.rules.variation or USUAL_VARIATION))
-    earliest, _, latest = percentiles(days.starts(departure, list(_ways(day, forecast, timeline, at)))[-1:])[
-        0
-    ]
+    earliest, _, latest = percentiles(days.starts(departure, ways)[-1:])[0]
     return earliest, latest
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from softroute.live.day import Attempt, Day
 from softroute.live.forecast.route_clock import RouteClock, Usage
+from softroute.live.reports.positions import is_at, rest_of_leg
 from softroute.live.reports.records import DriverRecord, ReportedStep, attempt_of, records_at
 from softroute.model.live import Driver, Pause, Step
 
@@ -140,11 +141,20 @@ def _forecast(
     route.wait_until(held.until if held and held.until else free)
     route.pause_in_place()
     sets_off = free if held and held.at > free else route.clock
+    ahead = list(_ahead(driver, record, closed))
+    if (position := record.position) and ahead:
+        if is_at(day.orders.index, position, timeline[-1].step):
+            route.wait_until(position.at)
+            sets_off = route.clock
+        else:
+            rest = rest_of_leg(day.orders.index, driver, position, timeline[-1].step, ahead[0])
+            route.seen_on_the_way(position.at, rest)
+            sets_off = -math.inf
     handover = Handover(len(timeline), max(route.clock, at), route.usage())
     if not timeline:
         handover = handover._replace(depot=route.home)
     is_settled = bool(record.out) or (bool(timeline) and sets_off >= at)
-    for step in _ahead(driver, record, closed):
+    for step in ahead:
         is_first = not timeline
         pauses = [] if is_first else route.drive_to(step, step.floor)
         if step.kind == "serve":

@@ -38,6 +38,7 @@ def _live_route(day: Day, forecast: DriverForecast, at: float) -> LiveRoute:
         break_until=break_until,
         back=timeline[-1].end if timeline and not record.out else None,
         visits=visits,
+        position=day.positions.get(driver.name),
     )
 
 
@@ -60,6 +61,7 @@ def _visits(day: Day, forecast: DriverForecast) -> list[LiveVisit]:
                 late=0.0 if is_stranded else lateness(day, timed),
                 until=reported.end if reported and reported.told[1] else None,
                 note=reported.note if reported else None,
+                received_by=reported.received_by if reported else None,
                 estimated=timed.is_estimated,
                 loaded_estimated=departure.is_estimated,
             )

@@ -38,6 +38,8 @@ class RouteClock:
         self._reported_breaks = deque(halt for halt in halts if halt.kind == "break")
         self._rests_reported: list[float] = []
         """The lengths of reported breaks, each of which may stand for one rest of the plan."""
+        self._rest_of_leg: float | None = None
+        """What is left of the next leg's duration, if the van has been seen on it."""
         self.home = depot_of(index, self._vehicle)
 
     @property
@@ -53,6 +55,13 @@ class RouteClock:
 
     def wait_until(self, time: float) -> None:
         self._journey.clock = max(self.clock, time)
+
+    def seen_on_the_way(self, time: float, rest_of_leg: float) -> None:
+        """Go on from a position, after any break or hold that was reported to last beyond its time."""
+        self._journey.clock = time
+        self.pause_in_place()
+        self._journey.clock = max([time, *(halt.end for halt in self._halts[-1:])])
+        self._rest_of_leg = rest_of_leg
 
     def follow(self, reported: ReportedStep) -> list[Pause]:
         """Go through a step that has happened, and give the pauses that were taken on the way to it."""
@@ -149,7 +158,7 @@ class RouteClock:
 
     def _arrival(self, step: Step, leaving: float) -> float:
         leg = self._index.leg(self._number, self._journey.here, place_of(self._index, step)) or NO_STRETCH
-        return self._index.drive(leaving, leg.duration)[0]
+        return self._index.drive(leaving, leg.duration if self._rest_of_leg is None else self._rest_of_leg)[0]
 
     def _evident(self, step: Step, begins: float) -> list[Pause]:
         """Find the pauses whose whole length the reports leave over on the way here, where they may lie."""
@@ -236,7 +245,8 @@ class RouteClock:
             journey.ahead.append(Rest(start=start, end=clock))
             if pause.number is not None:
                 self._breaks_behind = max(self._breaks_behind, pause.number + 1)
-        journey.drive_to(place_of(self._index, step))
+        journey.drive_to(place_of(self._index, step), self._rest_of_leg)
+        self._rest_of_leg = None
         while journey.ahead:
             journey.pause(journey.ahead.popleft())
         return taken

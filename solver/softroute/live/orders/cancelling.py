@@ -19,20 +19,24 @@ from softroute.routes.scenario import Scenario
 from softroute.routes.travel.network import Network
 
 
-def cancellation(day: Day, at: float, stop: str) -> Revision:
-    """The routes keep their order, and get the best times that they can have without it."""
-    gone, drivers = without(day, at, [stop])
-    change = Change(at=at, cancelled=gone)
-    remainder = Remainder(day.changed(change).with_drivers(drivers), at)
-    names = {driver.name for driver in drivers}
-    retimed = {
-        d.name: d
-        for forecast in remainder.working
-        if forecast.driver.name in names
-        for d in _retimed(remainder, forecast)
-    }
-    marked = (retimed.get(d.name, d).model_copy(update={"revision": day.revision + 1}) for d in drivers)
-    return Revision(change=change, drivers=list(marked))
+def cancellation(day: Day, at: float, stops: Collection[str]) -> Revision:
+    """Make the revision that cancels these stops, and the other ends of their shipments."""
+    gone, drivers = taken_out(day, at, stops)
+    marked = (driver.model_copy(update={"revision": day.revision + 1}) for driver in drivers)
+    return Revision(change=Change(at=at, cancelled=gone), drivers=list(marked))
+
+
+def taken_out(day: Day, at: float, stops: Collection[str]) -> tuple[list[str], list[Driver]]:
+    """Give what `without` does.
+
+    The routes keep their order, and get the best times that they can then have.
+    """
+    gone, drivers = without(day, at, stops)
+    remainder = Remainder(day.changed(Change(at=at, cancelled=gone)).with_drivers(drivers), at)
+    by_name = {driver.name: driver for driver in drivers}
+    losing = [forecast for forecast in remainder.working if forecast.driver.name in by_name]
+    by_name |= {driver.name: driver for forecast in losing for driver in _retimed(remainder, forecast)}
+    return gone, list(by_name.values())
 
 
 def without(day: Day, at: float, stops: Collection[str]) -> tuple[list[str], list[Driver]]:

@@ -1,29 +1,42 @@
 """The cheapest place for one more stop, with every other stop keeping its driver and its order."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
-from softroute.live.day import Day
+from softroute.live.day import ContradictionError, Day
 from softroute.live.forecast.drivers import DriverForecast
 from softroute.live.remaining.departures import leaving_as_given
+from softroute.live.remaining.goods import is_on_a_trip
 from softroute.live.remaining.merging import Merger
 from softroute.live.remaining.remainder import Remainder
-from softroute.live.remaining.soft_terms import no_later_than, within
+from softroute.live.remaining.soft_terms import no_later_than_now, within
 from softroute.model.allowance import Allowance
 from softroute.model.amounts import Window
 from softroute.model.base import TOLERANCE
-from softroute.model.live import Additions, Booking, Change, EarlierDeparture, Move, Offer, Revision
+from softroute.model.complaints import quoted
+from softroute.model.live import Booking, Driver, EarlierDeparture, Move, Offer
 from softroute.model.options import GivenRoute
+from softroute.model.plan import Reason
 from softroute.model.problem import Problem
 from softroute.model.stops import Stop
 from softroute.routes.checking.journey import MOMENT
 from softroute.routes.checking.plans import judged_route
+from softroute.routes.checking.reasons import why_unserved
 from softroute.routes.offers.insertions import Insertion, Insertions
 from softroute.routes.scenario import Scenario
 from softroute.routes.travel.matrices import among
 from softroute.routes.travel.network import Network
 from softroute.routes.under_way import with_single_vehicles
+
+
+class NoRoomError(ContradictionError):
+    """A stop fits nowhere. Its `reason` is one that a stop has which a plan leaves out."""
+
+    def __init__(self, stop: str, reason: Reason) -> None:
+        super().__init__(f"no driver has room and time for {quoted(stop)}")
+        self.stop = stop
+        self.reason = reason
 
 
 class _Place(NamedTuple):
@@ -39,19 +52,30 @@ class Offering:
     """Finds the places for one stop in each of some sets of windows, which share one layout of the day."""
 
     def __init__(
-        self, day: Day, at: float, added: Additions, choices: Sequence[list[Window]], max_shift: float | None
+        self,
+        day: Day,
+        at: float,
+        stop: Stop,
+        choices: Sequence[list[Window]],
+        max_shift: float | None,
+        carrier: str | None = None,
     ) -> None:
-        self._change = Change(at=at, added=added)
-        self._remainder = remainder = Remainder(day.changed(self._change), at)
+        """The stop is in the day's problem and in no route.
+
+        With a `carrier`, it is in that driver's present trip.
+        """
+        self._stop = stop.id
+        self._carrier = carrier
+        self._remainder = remainder = Remainder(day, at)
         self._choices = choices
         self._max_shift = max_shift
         self._singles = [each for each in remainder.working if each.fixed or each.record.halts]
         self._forecasts = [each for each in remainder.working if each.timeline or each.record.halts]
         routes = [remainder.route_of(forecast) for forecast in self._forecasts]
-        planned = {stop for route in routes for stop in route.stops}
-        stops = [stop for stop in remainder.open_stops if stop.id in planned]
+        planned = {name for route in routes for name in route.stops}
+        stops = [other for other in remainder.open_stops if other.id in planned]
         problem = _with_copies(
-            remainder.problem(self._singles, self._terms, [*stops, *added.stops]), len(stops), choices
+            remainder.problem(self._singles, self._terms, [*stops, stop]), len(stops), choices
         )
         problem = with_single_vehicles(problem, must_finish=False)
         self._scenario = Scenario(Network(problem, is_brief=True), remainder.rules(self._forecasts))
@@ -62,13 +86,13 @@ class Offering:
     def offers(self) -> list[Offer]:
         return [self._offer(choice) for choice in range(len(self._choices))]
 
-    def booking(self) -> tuple[Revision, Booking] | None:
-        """Book the first choice at its cheapest place that the plan checker accepts.
+    def booking(self) -> tuple[Driver, Booking]:
+        """Give the driver with the first choice at its cheapest place that the plan checker accepts.
 
-        None if there is none.
+        Raises NoRoomError if there is none.
         """
         copy = self._scenario.network.index.places[self._first_copy].id
-        stop = self._change.added.stops[0].id
+        stop = self._stop
         for found, scenario, earlier in self._places(0):
             route, _, broken = judged_route(scenario, found.tour, found.number)
             if broken:
@@ -76,7 +100,7 @@ class Offering:
             visits = [v.model_copy(update={"stop": stop}) if v.stop == copy else v for v in route.visits]
             merger = Merger(self._remainder, self._singles)
             driver = merger.driver(self._forecast(merger, found), route.model_copy(update={"visits": visits}))
-            return Revision(change=self._change, drivers=[driver]), Booking(
+            return driver, Booking(
                 revision=self._remainder.day.revision + 1,
                 driver=driver.name,
                 start=found.starts()[self._first_copy],
@@ -84,13 +108,23 @@ class Offering:
                 moved=self._moves(found),
                 leaves_earlier=earlier,
             )
-        return None
+        raise NoRoomError(stop, self._reasons[0])
+
+    @cached_property
+    def _reasons(self) -> list[Reason]:
+        """By choice: why it would have no place.
+
+        One that a free vehicle could serve is short of a `fleet`.
+        """
+        copies = range(self._first_copy, self._first_copy + len(self._choices))
+        reasons = (entry.reason for entry in why_unserved(self._scenario, copies))
+        return ["fleet" if reason == "skip_cost" else reason for reason in reasons]
 
     def _offer(self, choice: int) -> Offer:
         windows = self._choices[choice]
         window = windows[0] if len(windows) == 1 else None
         if (place := next(self._places(choice), None)) is None:
-            return Offer(window=window, possible=False)
+            return Offer(window=window, possible=False, reason=self._reasons[choice])
         found = place.insertion
         return Offer(
             window=window,
@@ -104,8 +138,7 @@ class Offering:
         if stop.id not in self._remainder.promised:
             return stop, allowance
         _, timed = self._remainder.promised[stop.id]
-        if (late := allowance.miss(stop, timed.start).late) or allowance.late.limit:
-            allowance = no_later_than(allowance, late)
+        allowance = no_later_than_now(stop, allowance, timed.start)
         if self._max_shift is None:
             return stop, allowance
         return within(stop, allowance, timed.start - self._max_shift, timed.start + self._max_shift)
@@ -133,7 +166,7 @@ class Offering:
             if hurried and found.extra_cost > hurried[0].insertion.extra_cost + TOLERANCE:
                 yield from hurried
                 hurried = []
-            if self._may_grow(found.number) and self._keeps_still((place := self._place(found)).insertion):
+            if self._may_take(found, choice) and self._keeps_still((place := self._place(found)).insertion):
                 if place.earlier:
                     hurried.append(place)
                 else:
@@ -151,11 +184,20 @@ class Offering:
         earlier = EarlierDeparture(driver=forecast.driver.name, was=given, expected=leaves)
         return _Place(found, scenario, earlier if leaves < given - MOMENT else None)
 
-    def _may_grow(self, number: int) -> bool:
-        """Whether this route may take the stop.
+    def _may_take(self, found: Insertion, choice: int) -> bool:
+        """Whether this route may take the stop there.
 
         A vehicle that has not worked yet counts to `max_vehicles`.
         """
+        number = found.number
+        if self._carrier is not None:
+            path = found.tour.path
+            first_stop = self._scenario.network.first_stop
+            is_in_first_trip = all(
+                place >= first_stop for place in path[: path.index(self._first_copy + choice)]
+            )
+            drivers = [each.driver.name for each in self._forecasts[number:][:1] if is_on_a_trip(each)]
+            return is_in_first_trip and drivers == [self._carrier]
         most = self._remainder.day.orders.rules.max_vehicles
         is_in_use = number < len(self._forecasts) and bool(self._forecasts[number].timeline)
         return is_in_use or not most or sum(1 for each in self._remainder.forecasts if each.timeline) < most

@@ -35,6 +35,12 @@ def no_later_than(allowance: Allowance, late: float) -> Allowance:
     return allowance._replace(late=allowance.late._replace(limit=late and late + _MOMENT))
 
 
+def no_later_than_now(stop: Stop, allowance: Allowance, start: float) -> Allowance:
+    """Allow a stop that is expected at `start` no more lateness than it has then."""
+    late = allowance.miss(stop, start).late
+    return no_later_than(allowance, late) if late or allowance.late.limit else allowance
+
+
 def within(stop: Stop, allowance: Allowance, earliest: float, latest: float) -> tuple[Stop, Allowance]:
     """Narrow a stop so that it starts between these times.
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from softroute.live.forecast.drivers import DriverForecast
 from softroute.live.remaining.goods import is_on_a_trip
 from softroute.live.remaining.remainder import Remainder
-from softroute.live.remaining.soft_terms import however_late, within
+from softroute.live.remaining.soft_terms import however_late, no_later_than_now, within
 from softroute.model.allowance import Allowance
 from softroute.model.options import GivenRoute, Rules
 from softroute.model.plan import Notice
@@ -35,12 +35,15 @@ class JobPreparation:
         change_cost: float,
         max_shift: float | None,
         rate: float,
+        *,
+        keeps_windows: bool,
     ) -> None:
         self._remainder = remainder
         self._singles = singles
         self._change_cost = change_cost
         self._max_shift = max_shift
         self._rate = rate
+        self._keeps_windows = keeps_windows
         self._rules = remainder.rules(singles)
         self._bending: set[str] = set()
         self._on_board = {stop for stops in remainder.on_board.values() for stop in stops}
@@ -144,7 +147,14 @@ class JobPreparation:
         stop = stop.model_copy(update={"priority": min(stop.priority + above, 1e12), "skip_cost": None})
         if stop.id in self._bending:
             return stop, however_late(allowance, self._rate)
-        if self._max_shift is None or stop.id not in self._remainder.promised:
+        if stop.id not in self._remainder.promised:
             return stop, allowance
         expected = self._remainder.promised[stop.id][1].start
+        if self._keeps_windows:
+            allowance = no_later_than_now(stop, allowance, expected)
+            allowance = allowance._replace(
+                early=allowance.early._replace(limit=allowance.miss(stop, expected).early)
+            )
+        if self._max_shift is None:
+            return stop, allowance
         return within(stop, allowance, expected - self._max_shift, expected + self._max_shift)

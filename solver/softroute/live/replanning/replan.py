@@ -37,15 +37,22 @@ class Replanning:
     def __init__(self, day: Day, change: Change) -> None:
         """Raises InputError or ContradictionError if the change does not go with the day."""
         at = change.at or 0.0
+        day = replace(day, positions=change.positions)
         _check_ids(day, change, at)
         gone, losing = without(day, at, change.cancelled)
         self._before = day
-        self._change = change.model_copy(update={"cancelled": gone})
+        self._change = change.model_copy(update={"cancelled": gone, "positions": {}})
         self._hired = list(named_drivers(change.added.vehicles, day.drivers))
         self._remainder = Remainder(day.changed(self._change).with_drivers([*losing, *self._hired]), at)
 
-    def job_input(self, rules: Rules, change_cost: float | None, max_shift: float | None) -> JobInput:
-        """A driver for whom no valid way home is found is left alone, and so has no route in it."""
+    def job_input(
+        self, rules: Rules, change_cost: float | None, max_shift: float | None, *, keeps_windows: bool = False
+    ) -> JobInput:
+        """Make what the job is given. If it `keeps_windows`, no stop may miss its window by more than it
+        does.
+
+        A driver for whom no valid way home is found is left alone, and so has no route in it.
+        """
         day = self._remainder.day
         day = replace(day, orders=Orders(day.orders.problem, rules))
         cost = self._usual_change_cost() if change_cost is None else change_cost
@@ -53,7 +60,9 @@ class Replanning:
         while True:
             remainder = Remainder(day, self._remainder.at, left_alone)
             singles = _singles(remainder, {lock.name for lock in rules.locked})
-            preparation = JobPreparation(remainder, singles, cost, max_shift, self._rate_of_lateness())
+            preparation = JobPreparation(
+                remainder, singles, cost, max_shift, self._rate_of_lateness(), keeps_windows=keeps_windows
+            )
             if not (stuck := preparation.stuck()):
                 return preparation.job_input()
             left_alone |= stuck
@@ -97,13 +106,8 @@ class Replanning:
                     routes[route.name] = judged.route
         return routes
 
-    def check_same_plan(self, now: Day) -> None:
-        if now.revision != self._before.revision:
-            raise ContradictionError("the plan in force has changed since this one was begun: re-plan again")
-
     def check_against(self, now: Day, revision: Revision) -> None:
-        """Raise ContradictionError unless the revision goes with all that has been stored since."""
-        self.check_same_plan(now)
+        """Raise ContradictionError unless the revision goes with all that has been reported since."""
         if self._before.events.keys() - now.events.keys():
             raise ContradictionError("a report that this plan rests on has been taken back: re-plan again")
         if clash := next(self._clashes(now, {driver.name: driver for driver in revision.drivers}), None):
@@ -111,6 +115,7 @@ class Replanning:
 
     def _clashes(self, now: Day, drivers: dict[str, Driver]) -> Iterator[str]:
         reporting = {event.driver for name, event in now.events.items() if name not in self._before.events}
+        reporting |= {name for name, at in now.positions.items() if at != self._before.positions.get(name)}
         records = records_at(now, now.latest)
         for forecast in (
             forecast for forecast in self._remainder.forecasts if forecast.driver.name in reporting
@@ -127,21 +132,20 @@ class Replanning:
                 yield f"{name} has dropped out"
             trips = sum(1 for timed in forecast.fixed if timed.step.kind == "leave")
             left = sum(1 for reported in record.history if reported.step.kind == "leave")
-            if self._loads(forecast.driver)[trips:left] != self._loads(new)[trips:left]:
+            if self._loads(now.drivers.get(name, new), now)[trips:left] != self._loads(new, now)[trips:left]:
                 yield f"{name} has left with other goods"
 
-    def _loads(self, driver: Driver) -> list[set[str]]:
-        """List, by trip, the stops whose goods a driver leaves with."""
+    def _loads(self, driver: Driver, now: Day) -> list[set[str]]:
+        """List, by trip, the stops whose goods a driver leaves with, but for those that are cancelled."""
+        stops = [*now.orders.problem.stops, *self._change.added.stops]
+        loaded = {stop.id for stop in stops if stop.is_loaded_at_depot}
+        loaded -= set(self._change.cancelled) - {stop.id for stop in self._change.added.stops}
         loads: list[set[str]] = []
         for step in driver.steps:
             if step.kind == "leave":
                 loads.append(set())
-            elif (
-                step.kind == "serve"
-                and loads
-                and self._remainder.day.orders.stop(step.place or "").is_loaded_at_depot
-            ):
-                loads[-1].add(step.place or "")
+            elif step.kind == "serve" and loads and step.place in loaded:
+                loads[-1].add(step.place)
         return loads
 
     def _undeliverable(self) -> Iterator[Unassigned]:
@@ -196,6 +200,10 @@ def _check_ids(day: Day, change: Change, at: float) -> None:
     )
     failed = {attempt_of(reported.step) for reported in history if reported.status == "failed"}
     for number, stop in enumerate(change.retried):
+        if stop in day.carried:
+            raise ContradictionError(
+                f"{quoted(stop)} has gone to {day.carried[stop].date}, so it is not tried again"
+            )
         if day.attempt_at(stop) not in failed:
             raise InputError(
                 f"retry[{number}]: {quoted(stop)} has not failed", f"retry[{number}]", code="contradiction"

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from softroute.live.day import Attempt, Day
 from softroute.live.driver_steps import place_of
-from softroute.model.live import HALTS, Driver, Event, Step, VisitStatus
+from softroute.live.reports.positions import is_at, rest_of_leg
+from softroute.model.live import HALTS, Driver, Event, Step, VanPosition, VisitStatus
 
 
 class ReportedStep(NamedTuple):
@@ -20,6 +21,7 @@ class ReportedStep(NamedTuple):
     told: tuple[bool, bool] = (False, False)
     """Whether a report gave the start, and the end."""
     note: str | None = None
+    received_by: str | None = None
 
     @property
     def is_estimated(self) -> bool:
@@ -39,6 +41,8 @@ class DriverRecord(NamedTuple):
     held: Event | None = None
     """The last hold, unless the driver has moved on since."""
     out: Event | None = None
+    position: VanPosition | None = None
+    """Where the van was seen after its last event, if it has left."""
 
     @property
     def current_halt(self) -> Event | None:
@@ -64,14 +68,31 @@ def records_at(day: Day, at: float) -> dict[str, DriverRecord]:
 def _record(day: Day, driver: Driver, events: list[Event], at: float, reported: set[Attempt]) -> DriverRecord:
     halts = [event for event in events if event.kind in HALTS]
     moves = [event for event in events if event.kind not in (*HALTS, "out")]
+    position = day.positions.get(driver.name)
+    if position and not (events[-1].at if events else -math.inf) < position.at <= at:
+        position = None
     if moves:
         history = _History(day, driver, halts).steps_in(moves)
     else:
-        history = list(_assumed(day, driver, events[0].at if events else at, reported))
+        history = list(
+            _assumed(day, driver, events[0].at if events else position.at if position else at, reported)
+        )
+    if position and not history:
+        history = list(_departure_before(day, driver, position))
     moved = history[-1].start if history else -math.inf
     holds = [event for event in halts if event.kind == "held" and event.at >= moved]
     out = next((event for event in events if event.kind == "out"), None)
-    return DriverRecord(history, halts, holds[-1] if holds else None, out)
+    return DriverRecord(
+        history, halts, holds[-1] if holds else None, out, position if history and not out else None
+    )
+
+
+def _departure_before(day: Day, driver: Driver, position: VanPosition) -> Iterator[ReportedStep]:
+    """Give the first departure, with an estimated time, if the position shows the van away from its depot."""
+    index = day.orders.index
+    if driver.steps and not is_at(index, position, first := driver.steps[0]):
+        time = min(first.start, position.at - rest_of_leg(index, driver, position, driver.steps[1], first))
+        yield ReportedStep(first, "done", time, time)
 
 
 def _assumed(day: Day, driver: Driver, until: float, reported: set[Attempt]) -> Iterator[ReportedStep]:
@@ -165,7 +186,15 @@ class _History:
         note = next((event.note for event in reversed(events) if event.note), None)
         status: VisitStatus = "arrived" if ending is None else "done" if ending.kind == "done" else "failed"
         self._steps.append(
-            ReportedStep(step, status, start, ending.at if ending else start + service, told, note)
+            ReportedStep(
+                step,
+                status,
+                start,
+                ending.at if ending else start + service,
+                told,
+                note,
+                ending.received_by if ending else None,
+            )
         )
 
     def _imply_trips(self, count: int, towards: Step, start: float, latest: float | None = None) -> None:

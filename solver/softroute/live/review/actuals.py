@@ -1,27 +1,32 @@
 """Plan against actual: what was reported of each visit, beside what was planned for it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 from softroute.live.day import Day
 from softroute.live.driver_steps import place_of
 from softroute.live.forecast.drivers import DriverForecast, TimedStep, forecasts_at, lateness
-from softroute.model.live import Actuals, DriverActuals, StopActuals
+from softroute.model.live import Actuals, DriverActuals, Proof, StopActuals
 from softroute.routes.checking.journey import MOMENT
 
 _QUICK = 0.5
 """The share of its planned time that a leg seldom takes less than."""
 
 
-def actuals_of(day: Day) -> Actuals:
+def actuals_of(day: Day, proofs: Mapping[str, Sequence[Proof]] | None = None) -> Actuals:
+    """Set what was reported beside what was planned. `proofs` are by stop."""
     at = day.moment()
-    by_driver = {forecast.driver.name: list(_visits(day, forecast)) for forecast in forecasts_at(day, at)}
+    by_driver = {
+        forecast.driver.name: list(_visits(day, forecast, proofs or {})) for forecast in forecasts_at(day, at)
+    }
     stops = [visit for visits in by_driver.values() for visit in visits]
     drivers = [_totals(name, visits) for name, visits in by_driver.items() if visits]
     return Actuals(on_time_share=_on_time_share(stops), stops=stops, drivers=drivers)
 
 
-def _visits(day: Day, forecast: DriverForecast) -> Iterator[StopActuals]:
+def _visits(
+    day: Day, forecast: DriverForecast, proofs: Mapping[str, Sequence[Proof]]
+) -> Iterator[StopActuals]:
     index = day.orders.index
     number = index.vehicle_numbers[forecast.driver.vehicle]
     for before, timed in zip([None, *forecast.timeline], forecast.timeline, strict=False):
@@ -47,6 +52,8 @@ def _visits(day: Day, forecast: DriverForecast) -> Iterator[StopActuals]:
             first_planned=day.first_planned.get(step.place or "", step.planned),
             estimated=is_reported and timed.is_estimated,
             note=reported.note if reported else None,
+            received_by=reported.received_by if reported else None,
+            proofs=[proof.id for proof in proofs.get(step.place or "", ())],
         )
 
 

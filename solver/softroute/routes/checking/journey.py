@@ -38,14 +38,22 @@ class Journey:
         self.overlap = 0.0
         """The most by which a pause has started while the driver was still busy."""
 
-    def drive_to(self, there: int | None) -> bool:
-        """False if the leg is forbidden. It then takes no time."""
+    def drive_to(self, there: int | None, rest: float | None = None) -> bool:
+        """Drive a leg, or the `rest` of its duration if the clock has run on while the van drove the first
+        part.
+
+        The answer is False if the leg is forbidden. It then takes no time.
+        """
         found = self._index.leg(self._vehicle, self.here, there)
         distance, duration, driving = found or NO_STRETCH
         self.here = self.here if there is None else there
         self.distance += distance
         self.free_driving += driving
         self.setups += duration - driving
+        if rest is not None:
+            self.driving += max(duration - rest, 0.0)
+            self._spend(max(duration - rest, 0.0), is_driving=True)
+            duration = rest
         while self.ahead and self.ahead[0].start < self._index.drive(self.clock, duration)[0] - MOMENT:
             duration = self.drive(duration, self.ahead[0].start)
             self.pause(self.ahead.popleft())

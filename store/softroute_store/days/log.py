@@ -5,22 +5,22 @@ from datetime import UTC, datetime
 from functools import partial
 from typing import Any, NamedTuple
 
-from sqlalchemy import delete, func, insert, select, update
+from sqlalchemy import bindparam, delete, func, insert, select, update
 from sqlalchemy.orm import Session
 
-from softroute.model.live import Booking, Change, Entry, Event, News, Revision, TakenBack
+from softroute.model.live import Booking, Change, Entry, Event, News, Revision, TakenBack, VanPosition
 from softroute.model.options import Rules
 from softroute.model.problem import ALREADY_CHECKED, Problem
 from softroute_resources import Page
 from softroute_resources.days import DayHead
 from softroute_store import documents
-from softroute_store.database import Database, frees_room, now
+from softroute_store.database import Database, frees_room, now, upsert
 from softroute_store.deliveries import record_news
 from softroute_store.errors import NotFoundError, QuotaError, UnreadableError
 from softroute_store.links import new_seed
 from softroute_store.problems import NewInstance, with_matrices
 from softroute_store.rows import Paging, check_same_request, find, first_with_key, new_id, once, page
-from softroute_store.tables import DayEntryRow, DayMatrixRow, DayRow, JobRow, ReplanRow
+from softroute_store.tables import DayEntryRow, DayMatrixRow, DayRow, JobRow, PositionRow, ReplanRow
 from softroute_store.teams import own_key, team_of
 
 MOST_REPORTS_A_MINUTE = 200
@@ -28,6 +28,9 @@ MOST_REPORTS_A_MINUTE = 200
 
 _KINDS: dict[str, type[Entry]] = {"event": Event, "taken_back": TakenBack, "revision": Revision}
 _NAMES = {model: kind for kind, model in _KINDS.items()}
+_POSITIONS = select(PositionRow.driver, PositionRow.at, PositionRow.lat, PositionRow.lon).where(
+    PositionRow.day_id == bindparam("day")
+)
 
 
 class NewDay(NamedTuple):
@@ -39,6 +42,8 @@ class NewDay(NamedTuple):
     date: str
     time_zone: str
     webhook: str | None
+    pack_every: int | None
+    pack_seconds: float | None
     idempotency_key: str | None
     request_digest: str
 
@@ -50,6 +55,23 @@ class NewEntry(NamedTuple):
     idempotency_key: str | None = None
     request_digest: str | None = None
     answer: Booking | None = None
+    together_with: "Appending | None" = None
+    """An entry for another day, which is stored with this one or not at all."""
+
+
+class Appending(NamedTuple):
+    """An entry with its news, for a day that is at this `version` and has so many entries."""
+
+    day_id: str
+    version: int
+    number: int
+    new: NewEntry
+    news: Sequence[News]
+    told: dict[str, float] | None
+
+
+class _OutdatedError(Exception):
+    """A day is no longer at the version that an entry was decided on."""
 
 
 class Standing(NamedTuple):
@@ -60,6 +82,8 @@ class Standing(NamedTuple):
     team: str
     link_seed: str | None
     load_names: Sequence[str]
+    packed_revision: int
+    positions: dict[str, VanPosition]
 
 
 class Days:
@@ -82,6 +106,8 @@ class Days:
                     name: getattr(new, name)
                     for name in ("label", "date", "time_zone", "webhook", "told", "request_digest")
                 },
+                pack_every=new.pack_every,
+                pack_seconds=new.pack_seconds,
                 id=new_id(),
                 team=team_of(session),
                 options=documents.dump(new.rules),
@@ -101,14 +127,50 @@ class Days:
             _add_entry(session, row.id, 0, NewEntry(new.first), new.first)
             return _head(row)
 
-    def page(self, paging: Paging) -> Page[DayHead]:
+    def page(self, paging: Paging, date: str | None = None) -> Page[DayHead]:
+        query = select(DayRow).where(DayRow.date == date) if date else select(DayRow)
         with self._database.reading() as session:
-            return page(session, select(DayRow), DayRow.serial, paging, _head, newest_first=True)
+            return page(session, query, DayRow.serial, paging, _head, newest_first=True)
 
     def standing(self, day_id: str) -> Standing:
         with self._database.reading() as session:
             row = find(session, DayRow, day_id)
-            return Standing(_head(row), row.version, row.team, row.link_seed, row.load_names)
+            seen = session.connection().execute(_POSITIONS, {"day": row.id})
+            positions = {driver: VanPosition(at=at, lat=lat, lon=lon) for driver, at, lat, lon in seen}
+            return Standing(
+                _head(row),
+                row.version,
+                row.team,
+                row.link_seed,
+                row.load_names,
+                row.packed_revision,
+                positions,
+            )
+
+    def set_position(self, day_id: str, driver: str, position: VanPosition) -> None:
+        """Overwrite a driver's position, unless the stored one is later."""
+        with self._database.writing() as session:
+            day = find(session, DayRow, day_id, lock=True)
+            adding = upsert(session, PositionRow).values(day_id=day.id, driver=driver, **dict(position))
+            is_later = PositionRow.at <= position.at
+            session.connection().execute(
+                adding.on_conflict_do_update(
+                    index_elements=["day_id", "driver"], set_=dict(position), where=is_later
+                )
+            )
+
+    def due_for_packing(self) -> list[tuple[str, str]]:
+        """List the days that have had enough bookings since they were last packed, each with its team."""
+        is_due = DayRow.revision - DayRow.packed_revision >= DayRow.pack_every
+        with self._database.reading() as session:
+            return [
+                (day, team) for day, team in session.execute(select(DayRow.id, DayRow.team).where(is_due))
+            ]
+
+    def note_packed(self, day_id: str, revision: int) -> None:
+        with self._database.writing() as session:
+            row = find(session, DayRow, day_id, lock=True)
+            row.packed_revision = max(row.packed_revision, revision)
 
     def rules(self, day_id: str) -> Rules:
         """Give the rules that the day's plans keep. Raises UnreadableError."""
@@ -145,33 +207,18 @@ class Days:
         with self._database.reading() as session:
             return find(session, DayRow, day_id).told
 
-    def append(
-        self,
-        day_id: str,
-        version: int,
-        number: int,
-        new: NewEntry,
-        news: Sequence[News],
-        told: dict[str, float] | None,
-    ) -> bool:
-        """Store an entry with its news, or neither. False if the day is no longer at this version."""
-        with self._database.writing() as session:
-            changes: dict[str, Any] = {"version": version + 1} | ({} if told is None else {"told": told})
-            if new.entry:
-                changes |= {
-                    "changed_at": now(session),
-                    "revision": DayRow.revision + int(isinstance(new.entry, Revision)),
-                }
-            raising = update(DayRow).where(DayRow.id == day_id, DayRow.version == version).values(changes)
-            if session.scalar(raising.returning(DayRow.id)) is None:
-                return False
-            if new.sender:
-                _check_rate(session, day_id, new.sender)
-            if new.entry:
-                _add_entry(session, day_id, number, new, new.entry)
-            if news:
-                record_news(session, find(session, DayRow, day_id), news)
-            return True
+    def append(self, appending: Appending) -> bool:
+        """Store an entry with its news, or neither. False if a day is no longer at the version given."""
+        both = filter(None, (appending, appending.new.together_with))
+        try:
+            with self._database.writing() as session:
+                for each in sorted(
+                    both, key=lambda each: each.day_id
+                ):  # Locks are always taken in one order.
+                    _append(session, each)
+        except _OutdatedError:
+            return False
+        return True
 
     def has_key(self, day_id: str, idempotency_key: str) -> bool:
         return self._with_key(day_id, idempotency_key, "") is not None
@@ -222,9 +269,30 @@ def _head(row: DayRow) -> DayHead:
     rules = documents.load_or_none(Rules, row.options)
     return DayHead(
         **{name: getattr(row, name) for name in ("id", "label", "date", "time_zone", "webhook", "revision")},
+        pack_every=row.pack_every,
+        pack_seconds=row.pack_seconds,
         options=rules.model_dump(mode="json") if rules else {},
         created_at=datetime.fromtimestamp(row.created_at, UTC),
     )
+
+
+def _append(session: Session, appending: Appending) -> None:
+    day_id, version, number, new, news, told = appending
+    changes: dict[str, Any] = {"version": version + 1} | ({} if told is None else {"told": told})
+    if new.entry:
+        changes |= {
+            "changed_at": now(session),
+            "revision": DayRow.revision + int(isinstance(new.entry, Revision)),
+        }
+    raising = update(DayRow).where(DayRow.id == day_id, DayRow.version == version).values(changes)
+    if session.scalar(raising.returning(DayRow.id)) is None:
+        raise _OutdatedError
+    if new.sender:
+        _check_rate(session, day_id, new.sender)
+    if new.entry:
+        _add_entry(session, day_id, number, new, new.entry)
+    if news:
+        record_news(session, find(session, DayRow, day_id), news)
 
 
 def _add_entry(session: Session, day_id: str, number: int, new: NewEntry, entry: Entry) -> None:

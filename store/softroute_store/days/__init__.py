@@ -1,0 +1,1 @@
+"""Live days: their logs, their vans' positions and their proofs of delivery."""
