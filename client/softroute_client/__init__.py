@@ -5,7 +5,7 @@ with Client() as client:
     plan = client.plan(client.wait(job))
 """
 
-from softroute.model.live import Actuals, Booking, Event, Offer
+from softroute.model.live import Actuals, Booking, Carried, Event, Offer, Proof
 from softroute_client.client import Client
 from softroute_client.days import LiveDay
 from softroute_client.errors import JobFailedError, RefusedError, SoftrouteError, UnreachableError
@@ -22,7 +22,7 @@ from softroute_resources import (
     StoredPlace,
     Study,
 )
-from softroute_resources.days import Carried, Day, DayHead, DayLinks, Proof
+from softroute_resources.days import Day, DayHead, DayLinks
 
 __all__ = [
     "Actuals",
