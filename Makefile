@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-fast lint
+.PHONY: run test test-fast lint catalogues
 
 run: $(VENV)/installed
 	$(BIN)/softroute serve --demo $(FLAGS)
@@ -21,6 +21,15 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Brings each language's catalogue up to date with the texts of the pages on phones.
+CATALOGUES := pages/phones/catalogues
+catalogues: $(VENV)/installed-dev
+	cd api/softroute_api && texts=$$(mktemp) && babel=$(abspath $(BIN))/pybabel && \
+	$$babel -q extract -F $(CATALOGUES)/babel.cfg --add-location=file --project=softroute -o $$texts . && \
+	for file in $(CATALOGUES)/*.po; do \
+		$$babel -q update --ignore-obsolete --ignore-pot-creation-date -w 110 -i $$texts -o $$file -l $$(basename $$file .po); \
+	done && rm $$texts
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

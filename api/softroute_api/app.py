@@ -16,13 +16,14 @@ from softroute_api.middleware import AccessMiddleware
 from softroute_api.openapi import complete_openapi
 from softroute_api.pages import sign_in
 from softroute_api.pages.editing import requests as editing
+from softroute_api.pages.phones import customer, driver, from_the_road
 from softroute_api.pages.planning import kept as kept_page
 from softroute_api.pages.planning import preview, submitting
 from softroute_api.pages.plans import driver_sheets, punctuality
 from softroute_api.pages.plans import jobs as job_pages
 from softroute_api.pages.plans import studies as study_pages
 from softroute_api.pages.questions import Question, ask
-from softroute_api.pages.today import actions, customer, dispatcher, driver
+from softroute_api.pages.today import actions, dispatcher
 from softroute_api.queries import check_query
 from softroute_api.routes import (
     addresses,
@@ -90,6 +91,7 @@ def create_app(settings: Settings) -> FastAPI:
         dispatcher,
         actions,
         driver,
+        from_the_road,
         customer,
         punctuality,
         study_pages,

@@ -187,7 +187,8 @@ def test_a_link_gives_its_date_its_loads_and_word_of_a_newer_plan(server, client
     url = client.links(job.best_run_id)[0].url
     text = httpx.get(url, trust_env=False).text
     assert [
-        words in text for words in ("For 2027-01-04", "Deliver 12 kg, 1 ", "tel:0791234567", "newer plan")
+        words in text
+        for words in ("For Monday, January 4, 2027", "Deliver 12 kg, 1 ", "tel:0791234567", "newer plan")
     ] == [
         *[True] * 3,
         False,

@@ -13,7 +13,7 @@ import softroute
 from benchmarks.generated import scattered
 from softroute_api import chores
 from softroute_client import Client, RefusedError
-from softroute_store import days as stored_days
+from softroute_store.days import log as stored_days
 from tests.support.days import morning, started, visits
 from tests.support.deployment import SOFTROUTE, free_port, until
 from tests.support.in_process import InProcess

@@ -6,12 +6,10 @@ from zoneinfo import ZoneInfo
 
 from playwright.sync_api import expect
 
-from tests.support.days import morning, started
+from tests.support.days import PHONE, morning, started, tap
 from tests.support.deployment import until
 from tests.support.pages import fits_its_width, watched_page
 from tests.support.problems import ONE_CELL
-
-PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
 
 
 def zone_where_it_is_about(hour):
@@ -32,11 +30,6 @@ def in_working_hours():
     for stop, opens in zip(problem["stops"], (20, 50) * 2, strict=True):
         stop["windows"] = [[clock(opens), clock(opens + 10)]]
     return zone, problem
-
-
-def tap(page, card, button):
-    page.wait_for_timeout(550)  # Any sooner, it may be taken for the second of a double tap.
-    page.get_by_role("listitem", name=card).first.get_by_role("button", name=button, exact=True).tap()
 
 
 def reports(day):

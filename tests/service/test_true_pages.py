@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 
 from benchmarks.generated import scattered
 from softroute_client import Client
-from tests.service.test_today import PHONE, in_working_hours, reports, tap
-from tests.support.days import morning, started, visits
+from tests.service.test_today import in_working_hours, reports
+from tests.support.days import PHONE, morning, started, tap, visits
 from tests.support.deployment import until
 from tests.support.in_process import InProcess
 from tests.support.pages import failing, forgive, watched_page
@@ -142,7 +142,7 @@ def test_taps_outlast_a_cancellation_and_the_end_of_their_link(client, phone, de
     day.end_links()
     phone.context.set_offline(False)
     expect(phone.locator("#unsent")).to_contain_text(
-        "2 taps are kept on this phone, to be sent when you open your new"
+        "2 taps are kept on this phone. All will be sent when you open your new"
     )
     phone.goto(link_of(day, "Anna"))
     until(lambda: reports(day) == [("done", "bakery", None), ("done", "clinic", None)])

@@ -1,6 +1,12 @@
 """A small live day on a server."""
 
+from io import BytesIO
+
+from PIL import Image
+
 from tests.support.problems import HUB, ONE_CELL
+
+PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
 
 
 def morning(**changes):
@@ -21,6 +27,16 @@ def morning(**changes):
     } | changes
 
 
+def in_town(**changes):
+    """Anna has one stop, on the globe, and drives a kilometre a minute as the crow flies."""
+    return {
+        "depots": [{"id": "hub", "lat": 47.14, "lon": 9.52, "window": ["00:00", "23:59"]}],
+        "vehicles": [{"id": "van", "count": 1, "names": ["Anna"]}],
+        "stops": [{"id": "farm", "lat": 47.24, "lon": 9.52}],
+        "travel": {"speed": 60, "detour": 1},
+    } | changes
+
+
 def started(client, **more):
     """On a date so far ahead that the present never comes into it."""
     locked = [{"stops": ["bakery", "clinic"], "name": "Anna"}, {"stops": ["mill", "shop"], "name": "Ben"}]
@@ -34,3 +50,14 @@ def visits(state):
         for route in state.routes
         for visit in route.visits
     }
+
+
+def photo(width=40, height=30, **saved_with):
+    file = BytesIO()
+    Image.radial_gradient("L").resize((width, height)).convert("RGB").save(file, "JPEG", **saved_with)
+    return file.getvalue()
+
+
+def tap(page, card, button):
+    page.wait_for_timeout(550)  # Any sooner, it may be taken for the second of a double tap.
+    page.get_by_role("listitem", name=card).first.get_by_role("button", name=button, exact=True).tap()

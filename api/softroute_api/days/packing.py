@@ -47,7 +47,7 @@ def _conclude(live: LiveDay, job: Job) -> None:
 
 
 def _check_better(now: Day, packed: Day) -> None:
-    """Raise ContradictionError unless the packed day keeps every promise, and ranks before the present one."""
+    """Raise ContradictionError unless the packed day keeps every promise, and is the better one."""
     present, new = (plan_in_force(day).summary.rank(now.orders.rules.objective) for day in (now, packed))
     late = _lateness_by_stop(packed)
     is_kept = all(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,6 +12,7 @@ from jinja2.environment import TemplateModule
 from softroute.formats.exports.route_lines import drawn_depots
 from softroute.model.times import plain_number
 from softroute.views.heat_maps import weights
+from softroute_api.pages.phones.languages import ENGLISH, translations
 
 WORKFLOWS = {
     "solve": "Best plan",
@@ -116,23 +118,28 @@ def when(moment: datetime) -> str:
     return f"{moment:%Y-%m-%d %H:%M} UTC"
 
 
-_templates = Environment(
-    loader=PackageLoader(__name__.rpartition(".")[0]),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-_templates.filters |= {
-    function.__name__: function
-    for function in (figure, signed, counted, weights, option, choices, days_of, when, drawn_depots)
-}
-_templates.globals |= {"workflows": WORKFLOWS, "option_names": OPTION_NAMES}
+@cache
+def _templates(language: str) -> Environment:
+    templates = Environment(
+        loader=PackageLoader(__name__.rpartition(".")[0]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        extensions=["jinja2.ext.i18n"],
+    )
+    templates.install_gettext_translations(translations(language), newstyle=True)  # type: ignore[attr-defined]
+    templates.filters |= {
+        function.__name__: function
+        for function in (figure, signed, counted, weights, option, choices, days_of, when, drawn_depots)
+    }
+    templates.globals |= {"workflows": WORKFLOWS, "option_names": OPTION_NAMES, "language": language}
+    return templates
 
 
-def render(template: str, **context: Any) -> str:
-    return _templates.get_template(template).render(context)
+def render(template: str, language: str = ENGLISH, **context: Any) -> str:
+    return _templates(language).get_template(template).render(context)
 
 
 def macros_of(template: str) -> TemplateModule:
-    return _templates.get_template(template).module
+    return _templates(ENGLISH).get_template(template).module

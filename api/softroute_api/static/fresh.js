@@ -1,24 +1,27 @@
 // Bringing parts of a page up to date by fetching the page again, and saying so when that fails.
 
+import { gettext } from "./messages.js";
+import { recall, remember } from "./remembered.js";
 import { request } from "./server.js";
 
 const LONGEST_PRESS = 5000; // Milliseconds. A menu that opens on a press can leave it unreleased.
 const PATIENCE = 20; // Seconds.
 const CAUSES = {
   401: "You are signed out.",
-  404: "This no longer exists.",
+  404: gettext("This no longer exists."),
   409: "This browser is now signed in as another team.",
 };
 const shown = {};
-let lastHeard = new Date();
-let serverAhead = 0;
+const AHEAD = "softroute server ahead";
+// A page that opens with no signal is a copy, which says when it was drawn.
+let lastHeard = new Date(Number(document.querySelector("meta[name=drawn-at]")?.content ?? Date.now()));
 
 /** The time in milliseconds by the server's clock, where this device's is off by more than a slow network explains. */
-export const serverNow = () => Date.now() + serverAhead;
+export const serverNow = () => Date.now() + (recall(AHEAD) ?? 0);
 
 function noteServerTime(response, asked) {
   const ahead = Date.parse(response.headers.get("Date")) - Date.now();
-  if (Date.now() - asked < 10_000) serverAhead = Math.abs(ahead) > 30_000 ? ahead : 0;
+  if (Date.now() - asked < 10_000) remember(AHEAD, Math.abs(ahead) > 30_000 ? ahead : 0);
 }
 
 function warn(text) {
@@ -32,7 +35,8 @@ export const isStale = () => !document.getElementById("stale").hidden;
 /** Says that what is shown is old, with the cause that goes with the server's `status`, if it gave one. */
 function warnOfAge(status) {
   const since = lastHeard.toLocaleTimeString([], { timeStyle: "short" });
-  warn(`${CAUSES[status] ?? "The server does not answer."} What you see is from ${since}, and may be out of date.`);
+  const cause = CAUSES[status] ?? gettext("The server does not answer.");
+  warn([cause, gettext("What you see is from %(time)s, and may be out of date.", { time: since })].join(" "));
 }
 
 /** Gives whether any of these parts has changed. While there is no answer they stay as they are. */
@@ -43,7 +47,7 @@ export async function refresh(ids) {
   if (!ids.some((id) => page.getElementById(id))) return Boolean(warnOfAge(response?.status));
   lastHeard = new Date();
   noteServerTime(response, asked);
-  warn(page.body.dataset.version === document.body.dataset.version ? "" : "softroute has been upgraded. Please reload this page.");
+  warn(page.body.dataset.version === document.body.dataset.version ? "" : gettext("softroute has been upgraded. Please reload this page."));
   await released();
   return ids.filter((id) => replace(id, page.getElementById(id))).length > 0;
 }

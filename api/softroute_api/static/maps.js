@@ -73,13 +73,22 @@ function followWithPlan(map, svg, { units }) {
 /** Where a mark is, in the SVG's units. */
 export const pointOf = (mark) => mark.getAttribute("transform").match(/-?[\d.]+/g).map(Number);
 
+/** Puts the marks of a new drawing on the map that is there, so that one which changes often does not flicker. */
+function redraw({ map, svg }, box) {
+  svg.replaceChildren(...box.querySelector("svg").children);
+  box.replaceWith(map.getContainer());
+  map.fire("redrawn");
+}
+
 function show(box) {
   const { key, view, onGlobe, tiles, hasStreets } = JSON.parse(box.dataset.map);
   const crs = onGlobe ? L.CRS.EPSG3857 : L.CRS.Simple;
   const convert = converter(crs, onGlobe ? view : { left: 0, top: 0, scale: WORLD });
   const svg = box.querySelector("svg");
   const before = shown.get(key);
-  const place = before?.data === box.dataset.map && [before.map.getCenter(), before.map.getZoom()];
+  const isSame = before?.data === box.dataset.map && before.map.getSize().x > 0;
+  if (isSame && box.closest("[data-live=poll]")) return redraw(before, box);
+  const place = isSame && [before.map.getCenter(), before.map.getZoom()];
   before?.map.off("moveend").remove();
   box.style.aspectRatio = `${view.width} / ${view.height}`;
   const limits = onGlobe ? { minZoom: 1, maxZoom: 19 } : { minZoom: -3, maxZoom: 8 };
@@ -91,7 +100,7 @@ function show(box) {
   if (onGlobe && tiles) L.tileLayer(tiles, { opacity: 0.6, maxZoom: 19 }).addTo(map);
   else if (hasStreets) followWithStreets(map);
   followWithPlan(map, svg, convert);
-  shown.set(key, { map, data: box.dataset.map });
+  shown.set(key, { map, svg, data: box.dataset.map });
 }
 
 export function showMaps() {

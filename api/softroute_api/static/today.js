@@ -29,7 +29,7 @@ async function replan(fields) {
 
 const rush = (order, how) => (how === "replan" ? replan({ order }) : act("rush", { order }));
 
-const ACTIONS = { held: report, out: report, mark: report, replan: () => replan({}), rush };
+const ACTIONS = { held: report, out: report, mark: report, replan: () => replan({}), rush, carry: (fields) => act("carry", fields) };
 
 function open(button) {
   const dialog = document.getElementById(button.dataset.open);

@@ -313,10 +313,14 @@ class TimeWriter(NamedTuple):
         return self.window((math.floor(opens) * step, math.ceil(closes) * step))
 
     def miss(self, time: float) -> str:
-        """A length by which a window is missed. Beside clock times it is rounded up to whole minutes."""
-        return self.length(
-            math.ceil(time - 1e-6) if self.unit == "minute" and self.style != "number" else time
-        )
+        """Write the length by which a window is missed."""
+        return self.length(self.shown_miss(time))
+
+    def shown_miss(self, time: float) -> float:
+        """Round the length by which a window is missed: beside clock times, up to whole minutes."""
+        if self.unit == "minute" and self.style != "number":
+            return math.ceil(time - 1e-6)
+        return round(time, 2 if self.unit == "hour" or time < 1 else 1)
 
     def length(self, time: float) -> str:
         amount = plain_number(time) if self.unit == "hour" or time < 1 else plain_number(time, 1)

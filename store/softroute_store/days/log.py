@@ -132,6 +132,14 @@ class Days:
         with self._database.reading() as session:
             return page(session, query, DayRow.serial, paging, _head, newest_first=True)
 
+    def after(self, date: str, most: int) -> list[DayHead]:
+        """List the days that come after a date, the nearest first."""
+        query = (
+            select(DayRow).where(DayRow.date > date).order_by(DayRow.date, DayRow.serial.desc()).limit(most)
+        )
+        with self._database.reading() as session:
+            return [*map(_head, session.scalars(query))]
+
     def standing(self, day_id: str) -> Standing:
         with self._database.reading() as session:
             row = find(session, DayRow, day_id)

@@ -12,6 +12,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from softroute_api.pages.drawing.backdrop import Backdrop
 from softroute_api.pages.page import secret_page
+from softroute_api.pages.phones.phone_page import phone_page
 from softroute_api.pages.plans.plan_view import PlanView
 from softroute_api.proxy import is_https
 from softroute_api.routes.links import links_for
@@ -65,11 +66,11 @@ def driver_page(request: Request, services: ServicesDependency, token: str) -> H
             "is_replaced": whole.store.jobs.is_replaced(job.id),
         }
         backdrop = Backdrop(services.settings.geography.region, is_inline=True)
-        response = secret_page(
+        response = phone_page(
             request, "driver.html", view=view, lane=view.lanes[number], backdrop=backdrop, **news
         )
     else:
-        response = secret_page(request, "ended_link.html", 404)
+        response = phone_page(request, "ended_link.html", 404)
     response.headers["Referrer-Policy"] = "no-referrer"
     return response
 

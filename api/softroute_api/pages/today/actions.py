@@ -12,6 +12,7 @@ from softroute.model.base import Id, Positive, Text
 from softroute.model.faults import validated
 from softroute.model.live import Booking, EventRequest
 from softroute_api.bodies import body_as, check_limits
+from softroute_api.days.carrying import carry
 from softroute_api.days.live_day import LiveDay
 from softroute_api.days.replans import replan_job
 from softroute_api.pages.questions import Question
@@ -23,7 +24,7 @@ from softroute_api.routes.days import Live
 from softroute_api.services import IdempotencyKey
 from softroute_api.submitting import accept
 from softroute_resources import Job
-from softroute_resources.days import BookingRequest, ReplanRequest
+from softroute_resources.days import BookingRequest, CarryRequest, ReplanRequest
 from softroute_store.jobs import NewJob
 
 router = APIRouter(include_in_schema=False)
@@ -49,6 +50,10 @@ class _Replan(Dated):
     order: TypedOrder | None = None
     retry: list[Id] = Field(default_factory=list)
     time_limit: Positive
+
+
+class _Carry(Dated):
+    day_id: Id
 
 
 @router.post("/days/{day_id}/report")
@@ -136,6 +141,17 @@ def _changes(view: DayView, booking: Booking) -> dict[str, tuple[float, str]]:
         for key, (what, was, new) in times.items()
         if view.moment(new) != view.moment(was)
     }
+
+
+@router.post("/days/{day_id}/carry")
+async def carry_over(request: Request, live: Live) -> dict[str, str]:
+    with in_the_desks_words():
+        form = await body_as(_Carry, request)
+        carried = await to_thread.run_sync(carry, live, CarryRequest(day_id=form.day_id))
+    if not (carried.booked or carried.refused):
+        return {"said": "No stop has failed or is left without a driver."}
+    refusals = (f"{entry.stop} stays here. {entry.detail}" for entry in carried.refused)
+    return {"said": " ".join([f"{counted(len(carried.booked), 'stop')} carried over.", *refusals])}
 
 
 @router.post("/days/{day_id}/replan")

@@ -6,11 +6,14 @@ from typing import NamedTuple
 
 from softroute.formats.exports.cards import Card, cards_of
 from softroute.live.day import Day
-from softroute.model.live import LiveRoute, LiveVisit
+from softroute.model.live import LiveRoute, LiveVisit, VanPosition
+from softroute_api.pages.drawing.maps import Projection, projection_of
 from softroute_resources import days as resources
 
 _NOTICEABLE = 600
 """The seconds by which a start has to move to be listed."""
+_OLD = 600
+"""The seconds after which a van's position is shown faintly."""
 
 
 class Call(NamedTuple):
@@ -45,6 +48,21 @@ class DayView:
         return ", ".join(f"{self.moment(opens)}–{self.moment(closes)}" for opens, closes in windows)
 
     @cached_property
+    def map(self) -> Projection | None:
+        return projection_of(self.problem)
+
+    def age(self, position: VanPosition) -> str:
+        """Say how long ago a van was at its position."""
+        hours, minutes = divmod(int(self._seconds_since(position) // 60), 60)
+        return f"{hours} h {minutes:02} min ago" if hours else f"{minutes} min ago" if minutes else "just now"
+
+    def is_old(self, position: VanPosition) -> bool:
+        return self._seconds_since(position) > _OLD
+
+    def _seconds_since(self, position: VanPosition) -> float:
+        return max(self.state.at - position.at, 0) * self.day.clock.unit
+
+    @cached_property
     def latest_calls(self) -> dict[str, Call]:
         """The call at each stop. For a stop that was tried again, it is the last attempt."""
         return {call.visit.stop: call for call in sorted(self.calls, key=_when)}
@@ -65,7 +83,7 @@ class DayView:
 
     @property
     def failed(self) -> list[Call]:
-        waiting = {entry.stop for entry in self.state.unassigned}
+        waiting = {*(entry.stop for entry in self.state.unassigned), *self.day.carried}
         calls = self.latest_calls.items()
         return [call for stop, call in calls if call.visit.status == "failed" and stop not in waiting]
 

@@ -15,6 +15,7 @@ from softroute_api.routes.days import Live
 router = APIRouter(include_in_schema=False)
 
 _REPORTS_SHOWN = 30
+_LATER_DAYS_OFFERED = 20
 
 
 @router.get("/days/{day_id}")
@@ -23,9 +24,11 @@ def today(request: Request, live: Live, at: str = "") -> HTMLResponse:
     shown = typed_time(day, at, "Show")
     return page(
         request,
-        "today.html",
+        "today/today.html",
         view=DayView(day, live.view(shown)),
         reports=day.events_in_order[::-1][:_REPORTS_SHOWN],
+        proofs=live.proofs(),
+        later_days=live.services.store.days.after(live.snapshot.standing.head.date, _LATER_DAYS_OFFERED),
         asked_at=at,
         reports_at=written_at(day, shown, is_report=True),
         is_ahead=shown is not None and written_at(day, shown, is_report=False) is None,
@@ -44,12 +47,13 @@ def replan(request: Request, live: Live, job_id: str) -> HTMLResponse:
     day = day_with(live, job.id) if job.best and not (is_taken or objection) else None
     after = day and DayView(day, live.view(change.at, day))
     standing = {"is_taken": is_taken, "objection": objection, "asked_at": request.query_params.get("at", "")}
-    return page(request, "replan.html", 200, job=job, before=before, after=after, **standing)
+    return page(request, "today/replan.html", 200, job=job, before=before, after=after, **standing)
 
 
 @router.get("/days/{day_id}/actuals")
 def actuals(request: Request, live: Live) -> HTMLResponse:
-    return page(request, "actuals.html", view=DayView(live.day, live.view()), actuals=actuals_of(live.day))
+    view = DayView(live.day, live.view())
+    return page(request, "today/actuals.html", view=view, actuals=actuals_of(live.day), proofs=live.proofs())
 
 
 @router.post("/days/{day_id}/links")
@@ -64,4 +68,6 @@ def links(request: Request, live: Live) -> HTMLResponse:
     made = links_of(request, live, seed) if seed else None
     view = DayView(live.day, live.view())
     warns = bool(made and any(is_local(link.url) for link in made.drivers[:1]))
-    return secret_page(request, "day_links.html", view=view, links=made, qr_code=qr_code, is_local=warns)
+    return secret_page(
+        request, "today/day_links.html", view=view, links=made, qr_code=qr_code, is_local=warns
+    )

@@ -18,7 +18,7 @@ _MOST_ORDERS_TRIED = 4
 
 
 def with_later_drivers(then: Day, now: Day) -> Day:
-    """Give the earlier day with the drivers who have been named since, idle, so that no name is given twice."""
+    """Add the drivers who have been named since to the earlier day, so that no name is given twice."""
     types = then.orders.index.vehicle_numbers
     later = (driver for name, driver in now.drivers.items() if name not in then.drivers)
     return then.with_drivers(each.model_copy(update={"steps": []}) for each in later if each.vehicle in types)

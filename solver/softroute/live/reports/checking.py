@@ -48,6 +48,16 @@ def tapped_event(day: Day, request: EventRequest, name: str, order: int) -> Even
     )
 
 
+def check_has_had(day: Day, driver: str, stop: str, order: int) -> None:
+    """Raise InputError unless this order is the driver's, or once was. `order` counts earlier ones with its
+    id.
+    """
+    has_it = any(step.kind == "serve" and step.place == stop for step in day.drivers[driver].steps)
+    latest = day.order_number(stop)
+    if not (has_it and order == latest) and not ((driver, stop) in day.taken_from and order <= latest):
+        raise InputError(f"stop: {quoted(stop)} is not in this driver's route", "stop", code="contradiction")
+
+
 def _timed(day: Day, request: EventRequest, name: str) -> Event:
     if request.driver not in day.drivers:
         raise InputError(f"driver: this day has no {quoted(request.driver)}", "driver", code="unknown_id")

@@ -17,6 +17,7 @@ from softroute.search.solution.state import is_large
 _COOLING_COST = 1.8, 0.035
 _COOLING_WITHOUT_TIMES = 1.0, 0.04
 _COOLING_LARGE_WITHOUT_TIMES = 1.3, 0.04
+_COOLING_WEEK_WITHOUT_TIMES = 1.0, 0.08
 _COOLING_VIOLATIONS = 3.0, 0.5
 _PRICE_OF_A_VIOLATION = 4.0
 """While they are counted. Short routes leave slack, so cost still steers."""
@@ -26,6 +27,9 @@ _PRICE_OF_A_CHANGE = 0.5
 
 _PRICE_OF_A_ROUTE = 10.0
 """A large plan that is hot opens routes which it is slow to give up again. At first each costs this more."""
+
+_LONG_ROUTE = 22
+"""In stops."""
 
 _INFEASIBLE_SHARE = 0.25
 """The price of what the search may do but a plan may not adapts, until this share of its moves does it."""
@@ -79,10 +83,12 @@ class Annealing:
             if searcher.data.vehicles_level != 1:  # It must not be saved at the price of a violation.
                 searcher.parameters.per_vehicle = 0
         else:
-            _ruin_more(searcher)
+            _size_moves(searcher, tours)
         demands = np.maximum(*(searcher.data.cargo[field][wanted, 0] for field in ("demand", "pickup")))
-        # In a large plan one route or another would always be overloaded.
-        may_overload = demands.any() and not searcher.data.has_shipments and not _is_large(scenario)
+        # In a large plan or a week, one route or another would always be overloaded.
+        may_overload = demands.any() and not (
+            searcher.data.has_shipments or searcher.data.has_days or _is_large(scenario)
+        )
         self._overload_unit = unit / demands.mean() if may_overload else None
         self._holds_violations = False
         self._guard_levels_above(fleet_of(tours) if all_served else None)
@@ -171,18 +177,24 @@ def _is_large(scenario: Scenario) -> bool:
     return scenario.network.is_lean or is_large(scenario.data)
 
 
+def _stops_a_route(tours: list[Tour]) -> float:
+    return sum(len(tour.stops) for tour in tours) / max(len(tours), 1)
+
+
 def _temperatures(searcher: Searcher, tours: list[Tour], unit: float, counting: bool) -> list[float]:
     """Give the first temperature and the last. In a large plan, long routes take more heat to reshape."""
     scenario = searcher.scenario
     data = searcher.data
-    stops_a_route = sum(len(tour.stops) for tour in tours) / max(len(tours), 1)
+    stops_a_route = _stops_a_route(tours)
     if counting:
         cooling = _COOLING_VIOLATIONS
+    elif data.has_days and not data.has_times:
+        cooling = _COOLING_WEEK_WITHOUT_TIMES
     elif not _is_large(scenario):
         cooling = _COOLING_COST if data.has_times else _COOLING_WITHOUT_TIMES
     elif data.has_times:
         hot, cold = _COOLING_COST
-        cooling = hot * min(max((stops_a_route / 30) ** 0.7, 0.6), 1.5), cold
+        cooling = hot * min(max(stops_a_route / 18, 0.6), 2.7), cold
     else:
         # The depot may be a hundred times as far as the next stop.
         unit = leg_cost(scenario, tours, with_depots=False) * max(stops_a_route / 20, 1) ** 0.6
@@ -190,11 +202,20 @@ def _temperatures(searcher: Searcher, tours: list[Tour], unit: float, counting: 
     return [unit * heat for heat in cooling]
 
 
-def _ruin_more(searcher: Searcher) -> None:
-    """Make moves larger. With windows it pays to cut more routes, and without them to cut longer strings."""
+def _size_moves(searcher: Searcher, tours: list[Tour]) -> None:
+    """Choose how much a move takes out of the plan while the cost is lowered.
+
+    With windows it pays to cut more routes, and without them to cut longer strings. A week's moves stay
+    small, as each customer brings its other visits along.
+    """
     parameters = searcher.parameters
+    if searcher.data.has_days:
+        parameters.longest_string = 7
+        return
     parameters.mean_removed *= 1.4 if searcher.data.priced else 1.5 if searcher.data.has_times else 1.3
     if searcher.data.has_times and is_large(searcher.data):
+        if _stops_a_route(tours) > _LONG_ROUTE:
+            parameters.mean_removed = 10  # Each stop has many gaps to try, so small moves are much quicker.
         parameters.keep_another = 0.97
         parameters.reverse = 0 if searcher.data.has_shipments else 0.3
     if not searcher.data.has_times:

@@ -205,9 +205,9 @@ class SearchParameters(Struct, constant=True):
     """How many of a stop's neighbours it is usually tried beside."""
     most_priced: int = 3
     empty_route: float
-    other_day: float = 0.5
+    other_day: float = 0.3
     """In a week: the chance that half of a move's strings are cut on another day."""
-    all_visits: float = 1.5
+    all_visits: float = 0.8
     """In a week: twice the usual chance that a stop which loses a visit loses all."""
     swap_tails: float
     """The chance of this in a move. Likewise the next four."""

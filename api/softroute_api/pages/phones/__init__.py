@@ -1,0 +1,1 @@
+"""The pages that links open on the phones of drivers and customers."""

@@ -1,3 +1,0 @@
-import { keepDoing, refresh } from "./fresh.js";
-
-keepDoing(() => refresh(["visit"]), 5);

@@ -1,0 +1,3 @@
+import { keepDoing, refresh } from "../fresh.js";
+
+keepDoing(() => refresh(["visit"]), 5);
