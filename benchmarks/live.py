@@ -8,8 +8,8 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 import softroute
+from benchmarks.days.playing import Json, PlayedDay
 from benchmarks.generated import town
-from benchmarks.playing import Json, PlayedDay
 from benchmarks.report import header, row
 from benchmarks.server import served
 from softroute.live.driver_steps import plan_in_force

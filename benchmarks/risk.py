@@ -5,9 +5,9 @@ import time
 from statistics import median
 
 import softroute
+from benchmarks.days.playing import Json, PlayedDay
 from benchmarks.exhaustive.day import optimum
 from benchmarks.generated import town
-from benchmarks.playing import Json, PlayedDay
 from benchmarks.report import header, row
 from benchmarks.tiny import random_case
 from softroute.live.review.measured_variation import estimate_from

@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from softroute_api.pages.phones.languages import languages, reader_of
 from tests.support.days import PHONE, in_town, morning, photo, started, tap
 from tests.support.deployment import until
-from tests.support.pages import fits_its_width, forgive, middle, watched_page
+from tests.support.pages import OFFLINE, fits_its_width, forgive, middle, watched_page
 
 API = files("softroute_api")
 CATALOGUES = API / "pages" / "phones" / "catalogues"
@@ -41,7 +41,7 @@ def test_a_signature_and_a_photo_taken_offline_outlast_a_reload_and_reach_the_di
     sideways = Image.Exif()
     sideways[_ORIENTATION] = 6
     with watched_page(browser, server.url, **PHONE) as phone, watched_page(browser, server.url) as desk:
-        forgive(phone, "ERR_INTERNET_DISCONNECTED", "ERR_FAILED")
+        forgive(phone, *OFFLINE)
         open_for_offline(phone, day.links().drivers[0].url)
         phone.context.set_offline(True)
         with phone.expect_file_chooser() as camera:
@@ -142,7 +142,7 @@ def test_one_button_carries_what_failed_to_tomorrow_and_the_customer_is_told(bro
 def test_pages_follow_a_polish_browser_until_the_reader_switches(browser, server, client):
     day = started(client)
     with watched_page(browser, server.url, locale="pl-PL", **PHONE) as phone:
-        forgive(phone, "ERR_INTERNET_DISCONNECTED", "ERR_FAILED")
+        forgive(phone, *OFFLINE)
         phone.goto(day.links().stops[0].url)
         expect(phone.locator("main")).to_contain_text("Dla: bakery, poniedziałek, 5 stycznia 2099")
         open_for_offline(phone, day.links().drivers[0].url)

@@ -179,7 +179,7 @@ def test_an_event_counts_once_and_not_at_all_once_it_is_taken_back(server, clien
         (lambda day: day.report("Ben", "held", at="08:41", until="09:30"), None),
         (lambda day: day.report("Anna", "done", "clinic", at="08:34"), 'has reported "clinic"'),
         (lambda day: day.report("Ben", "out", at="08:41"), "dropped out"),
-        (lambda day: day.book(ORDER, at="08:41"), "has changed"),
+        (lambda day: day.book(ORDER, at="08:41"), None),
         (lambda day: day.take_back("out"), "taken back"),
     ],
 )
@@ -230,7 +230,7 @@ def test_actuals_hold_only_the_times_that_reports_tell(client):
         .get_sheet_by_name("By stop", load_merged_cells=False)
         .to_python()
     )
-    assert (rows[5][:5], rows[6][-1]) == (["bakery", "Anna", "done", "08:30", "08:36"], "=1+1")
+    assert (rows[5][:5], rows[6][-3]) == (["bakery", "Anna", "done", "08:30", "08:36"], "=1+1")
     assert b"'=1+1" in day.export_actuals("csv")
 
 

@@ -121,7 +121,7 @@ def test_a_server_that_is_killed_during_an_upload_keeps_no_picture_in_part_and_n
 def test_proofs_belong_to_their_team():
     keys = {"north": "n" * 32, "south": "s" * 32}
     with (
-        InProcess(api_keys=",".join(f"{team}:{key}" for team, key in keys.items())) as server,
+        InProcess(team_keys=",".join(f"{team}={key}" for team, key in keys.items())) as server,
         Client(server.url, key=keys["north"]) as north,
     ):
         day = started(north)

@@ -12,7 +12,7 @@ from tests.support.problems import ONE_CELL, two_stops
 
 KEYS = {"api_keys": "root", "team_keys": "north=n-key,south=s-key", "max_unfinished_jobs": 30}
 SECRET = "classified"
-OTHER_NAMES = ("name", "place_id", "layout_id", "event_id", "stop")
+OTHER_NAMES = ("name", "place_id", "layout_id", "event_id", "stop", "proof_id", "day")
 TWO_CELLS = {"algorithm": "irci", "sweep": {"deltas": [[1000, 1, 0, 0, 0, 0, 0]], "widths": [1, 77]}}
 
 

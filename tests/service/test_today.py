@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.support.days import PHONE, morning, started, tap
 from tests.support.deployment import until
-from tests.support.pages import fits_its_width, watched_page
+from tests.support.pages import OFFLINE, fits_its_width, forgive, watched_page
 from tests.support.problems import ONE_CELL
 
 
@@ -69,7 +69,7 @@ def test_a_phone_goes_offline_a_van_is_out_and_everyone_follows_the_new_plan(bro
         anna.context.set_offline(False)
         expect(anna.locator("#unsent")).to_be_hidden()
         assert reports(day) == [("left", None, None), ("failed", "bakery", "<b>shut</b>")]
-        anna.errors[:] = [error for error in anna.errors if "ERR_INTERNET_DISCONNECTED" not in error]
+        forgive(anna, *OFFLINE)
         expect(desk.locator(".trouble")).to_contain_text("bakery, with Anna: <b>shut</b>")
 
         desk.locator("#driver-Anna summary").click()

@@ -11,7 +11,7 @@ from tests.service.test_today import in_working_hours, reports
 from tests.support.days import PHONE, morning, started, tap, visits
 from tests.support.deployment import until
 from tests.support.in_process import InProcess
-from tests.support.pages import failing, forgive, watched_page
+from tests.support.pages import OFFLINE, failing, forgive, watched_page
 from tests.support.problems import ONE_CELL
 
 
@@ -59,7 +59,7 @@ def test_pages_and_files_show_local_time(client, server, phone):
     for name in ("Anna", "a"):
         phone.goto(link_of(day, name))
         expect(phone.locator("main")).to_contain_text("09:00–10:00")
-        expect(phone.locator("main")).to_contain_text("2099-01-05")
+        expect(phone.locator("main")).to_contain_text("January 5, 2099")
     assert [b"2099-01-05 09:00" in file for file in (day.export("csv"), day.export_actuals("csv"))] == [
         True
     ] * 2
@@ -148,7 +148,7 @@ def test_taps_outlast_a_cancellation_and_the_end_of_their_link(client, phone, de
     until(lambda: reports(day) == [("done", "bakery", None), ("done", "clinic", None)])
     desk.goto(f"/days/{day.id}")
     expect(desk.locator(".trouble")).to_contain_text('Anna has reported "clinic" as done')
-    forgive(phone, "404", "ERR_INTERNET_DISCONNECTED")
+    forgive(phone, "404", *OFFLINE)
 
 
 def test_a_tap_keeps_its_time_on_an_old_phone_with_a_wrong_clock_and_a_slow_network(client, phone):

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 import softroute
-from benchmarks.playing import PlayedDay
+from benchmarks.days.playing import PlayedDay
 from softroute.live.clock import DayClock
 from softroute.live.review.actuals import actuals_of
 from softroute_api.pages.today.typed import typed_time

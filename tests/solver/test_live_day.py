@@ -3,7 +3,7 @@
 import pytest
 
 import softroute
-from benchmarks.playing import PlayedDay
+from benchmarks.days.playing import PlayedDay
 from softroute.live.day import ContradictionError
 from softroute.live.driver_steps import plan_in_force
 from softroute.live.orders.cancelling import cancellation

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 import softroute
-from benchmarks.playing import PlayedDay
+from benchmarks.days.playing import PlayedDay
 from benchmarks.tiny import random_day, random_rules
 from softroute.live.driver_steps import plan_in_force
 from softroute.live.forecast.drivers import forecasts_at

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 import softroute
-from benchmarks.playing import PlayedDay
+from benchmarks.days.playing import PlayedDay
 from softroute.live.day import ContradictionError
 from softroute.live.orders.cancelling import cancellation
 from softroute.live.reports.checking import tapped_event

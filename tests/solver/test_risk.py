@@ -6,9 +6,9 @@ from statistics import NormalDist
 import pytest
 
 import softroute
+from benchmarks.days.playing import PlayedDay
 from benchmarks.exhaustive.day import optimum
 from benchmarks.generated import town
-from benchmarks.playing import PlayedDay
 from benchmarks.tiny import random_case, random_rules
 from softroute.live.review.measured_variation import estimate_from
 from tests.support.problems import ONE_CELL, day, mostly_slow, solved_if_locks_hold, starts, two_stops

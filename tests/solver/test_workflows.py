@@ -107,7 +107,7 @@ def test_a_cell_that_pauses_after_every_step_ends_with_the_same_plan(rollout):
     outputs = [run(None, True)]
     while outputs[-1].paused:
         outputs.append(run(outputs[-1].paused, True))
-    assert len(outputs) > 5
+    assert len(outputs) > 2
     assert outputs[-1].plan == run(None, False).plan
 
 

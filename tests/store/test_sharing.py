@@ -10,10 +10,11 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 import softroute
 from benchmarks.generated import road_like
 from softroute.model.kept import Fleet
-from softroute.model.live import Change, Revision
+from softroute.model.live import Change, Proof, Revision, VanPosition
 from softroute.model.options import Rules
 from softroute.model.runs import Checkpoint, Outcome, RunSpec
 from softroute_store.days.log import NewDay
+from softroute_store.days.proofs import Order, Picture
 from softroute_store.jobs import NewJob, NewReplan
 from softroute_store.problems import NewInstance
 from softroute_store.studies import NewStudy
@@ -48,9 +49,11 @@ def fill_every_table(store):
     store.fleets.put("usual", Fleet(vehicles=[{"id": "van"}]))
     first = Revision(change=Change(), drivers=[])
     day = store.days.create(
-        NewDay(with_matrices, Rules(), first, {}, None, "2026-03-02", "UTC", None, None, "")
+        NewDay(with_matrices, Rules(), first, {}, None, "2026-03-02", "UTC", None, None, None, None, "")
     )
     store.jobs.submit(new_job(store, replan=NewReplan(day.id, 1, Change())))
+    store.days.set_position(day.id, "Anna", VanPosition(at=0, lat=47, lon=9))
+    store.proofs.add(Order(day.id, "bakery", 0), Proof(id="1", kind="photo", at=0), Picture(b"", "image/png"))
 
 
 def test_no_table_lets_a_team_read_or_delete_the_rows_of_another(store):

@@ -168,11 +168,12 @@ def test_a_job_whose_summaries_lack_a_field_can_be_listed_and_cancelled(store):
 def test_a_checkpoint_is_stored_by_name_and_one_stored_by_position_is_still_read():
     checkpoint = load(Checkpoint, [[[0, [1, 2]]], [0.0, 5.5], 3, None])
     assert checkpoint.model_dump(mode="json") == {
-        "tours": [{"vehicle": 0, "stops": [1, 2], "reloads": []}],
+        "tours": [{"vehicle": 0, "stops": [1, 2], "reloads": [], "driver": 0}],
         "score": [0, 5.5],
         "max_routes": 3,
         "per_overload": None,
         "worths": {},
+        "proof": None,
     }
     with pytest.raises(UnreadableError, match="newer"):
         load(Checkpoint, {"format": FORMAT + 1})
@@ -201,9 +202,9 @@ def test_a_paused_run_goes_on_as_the_same_attempt_after_other_jobs(store):
     long = with_runs(store, 1)
     claim = store.queue.claim("a")
     other = queued(store)
-    store.queue.hand_back(claim, PausedRun(1.5, b"state"))
+    store.queue.hand_back(claim, PausedRun(1.5, 0.25, b"state"))
     assert store.queue.claim("a").job_id == other
-    assert store.queue.claim("b").run.paused == (1.5, b"state")
+    assert store.queue.claim("b").run.paused == (1.5, 0.25, b"state")
     assert store.runs.page(long, Paging()).items[0].attempts == 1
 
 

@@ -2,6 +2,9 @@
 
 from contextlib import contextmanager
 
+OFFLINE = "ERR_INTERNET_DISCONNECTED", "ERR_FAILED"
+"""What Chromium logs for a request with no network, without a service worker and with one."""
+
 
 @contextmanager
 def watched_page(browser, url, **options):

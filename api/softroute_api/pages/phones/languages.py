@@ -7,7 +7,7 @@ from io import BytesIO
 from typing import NamedTuple
 
 from babel import Locale, UnknownLocaleError
-from babel.dates import format_date
+from babel.dates import format_date, get_day_names
 from babel.messages import Catalog
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
@@ -76,6 +76,10 @@ class Reader(NamedTuple):
     def date(self, day: str) -> str:
         """Write a date that is given in ISO 8601, with its weekday."""
         return format_date(date.fromisoformat(day), "full", self.locale)
+
+    def weekday(self, number: int) -> str:
+        """Name a day of the week, from 0 for a Monday."""
+        return get_day_names("wide", "stand-alone", self.locale)[number].capitalize()
 
     def duration(self, amount: float, unit: str) -> str:
         return format_unit(amount, f"duration-{unit}", locale=self.locale)

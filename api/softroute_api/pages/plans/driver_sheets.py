@@ -10,6 +10,7 @@ import segno
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
+from softroute.model.weeks.one_day import weekday_in_name
 from softroute_api.pages.drawing.backdrop import Backdrop
 from softroute_api.pages.page import secret_page
 from softroute_api.pages.phones.phone_page import phone_page
@@ -63,6 +64,7 @@ def driver_page(request: Request, services: ServicesDependency, token: str) -> H
         job, view = _job_and_view(whole, run_id)
         news: dict[str, Any] = {
             "planned_at": job.created_at,
+            "weekday": weekday_in_name(view.problem),
             "is_replaced": whole.store.jobs.is_replaced(job.id),
         }
         backdrop = Backdrop(services.settings.geography.region, is_inline=True)

@@ -11,7 +11,7 @@ from softroute.model.plan import Plan
 from softroute.model.problem import Problem
 from softroute.model.stops import Depot, Stop
 from softroute.model.vehicles import Vehicle
-from softroute.model.weeks.calendar import in_words
+from softroute.model.weeks.calendar import in_words, weekday_of
 
 Entry = TypeVar("Entry", Depot, Stop, Vehicle)
 
@@ -96,3 +96,9 @@ def stops_on(plan: Plan, day: str) -> set[str]:
 def rules_of_day(rules: Rules, day: str) -> Rules:
     locked = [lock.model_copy(update={"day": None}) for lock in rules.locked if lock.day == day]
     return Rules(**rules.rule_fields | {"locked": locked, "extra_driver_cost": 0.0})
+
+
+def weekday_in_name(problem: Problem) -> int | None:
+    """Give the weekday that the name of one day of a week ends with, from 0 for a Monday."""
+    last = (problem.name or "").rpartition(", ")[2]
+    return weekday_of(last) if last.isalpha() else None

@@ -1,0 +1,1 @@
+"""What plays a live day for the benchmarks and the tests."""
