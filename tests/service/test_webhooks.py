@@ -8,7 +8,7 @@ import pytest
 from standardwebhooks import Webhook
 
 from softroute_client import Client
-from tests.support.days import started
+from tests.support.days import photo, started
 from tests.support.deployment import until
 from tests.support.in_process import InProcess
 from tests.support.problems import ONE_CELL, two_stops
@@ -170,13 +170,15 @@ def test_a_days_webhook_hears_of_new_plans_and_of_stops_that_end_or_move(caller,
     with Client(caller.url) as client:
         day = started(client, webhook=f"{receiver.url}/shop")
         day.report("Anna", "arrived", "bakery", at="08:40")
-        day.report("Anna", "done", "bakery", at="08:51")
+        day.add_proof("bakery", photo(), id="door")
+        day.report("Anna", "done", "bakery", at="08:51", received_by="the baker")
         day.report("Anna", "held", at="08:52", until="09:00")
         day.report("Ben", "failed", "mill", at="08:40", note="shut")
         day.cancel("shop")
     until(lambda: len(receiver.calls.get("/shop", ())) >= 4)
     heard = {event["type"]: event["data"] for _, event in receiver.calls["/shop"]}
     assert caller.sql("SELECT count(*) FROM deliveries WHERE day_id = :day", day=day.id) == [(4,)]
+    assert (heard["stop.done"]["proofs"], heard["stop.done"]["received_by"]) == (["door"], "the baker")
     assert heard["stop.moved"] == {
         "day_id": day.id,
         "revision": 1,
