@@ -17,7 +17,7 @@ from softroute.search.solution.state import is_large
 _COOLING_COST = 1.8, 0.035
 _COOLING_WITHOUT_TIMES = 1.0, 0.04
 _COOLING_LARGE_WITHOUT_TIMES = 1.3, 0.04
-_COOLING_WEEK_WITHOUT_TIMES = 1.0, 0.08
+_COOLING_WEEK_WITHOUT_TIMES = 1.6, 0.08
 _COOLING_VIOLATIONS = 3.0, 0.5
 _PRICE_OF_A_VIOLATION = 4.0
 """While they are counted. Short routes leave slack, so cost still steers."""
@@ -210,6 +210,7 @@ def _size_moves(searcher: Searcher, tours: list[Tour]) -> None:
     """
     parameters = searcher.parameters
     if searcher.data.has_days:
+        parameters.mean_removed *= 0.7
         parameters.longest_string = 7
         return
     parameters.mean_removed *= 1.4 if searcher.data.priced else 1.5 if searcher.data.has_times else 1.3
