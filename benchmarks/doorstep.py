@@ -7,6 +7,7 @@ import time
 from contextlib import closing, suppress
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import httpx
 
@@ -25,12 +26,12 @@ _SECONDS_BETWEEN_POSITIONS = 10
 def packing(seed: int, pause: float) -> None:
     """Send 300 orders, one every `pause` seconds, to a day that packs itself and to one that does not."""
     problem = town(300, seed, widths=(60, 120))
-    by_cost = {"objective": ["cost"]}
+    by_cost: dict[str, Any] = {"objective": ["cost"]}
     header(f"300 orders, seed {seed}", "Orders taken", "Vans", "Cost of each", "Median offer, ms")
     with served() as server:
         client = server.client
-        for name, options in (("Booked one by one", {}), ("Packing after every 25", {"pack_every": 25})):
-            day = client.start_day(problem | {"stops": []}, date=_A_LATER_DATE, **by_cost, **options)
+        for name, every in (("Booked one by one", None), ("Packing after every 25", 25)):
+            day = client.start_day(problem | {"stops": []}, date=_A_LATER_DATE, pack_every=every, **by_cost)
             offers = []
             for order in problem["stops"]:
                 began = time.perf_counter()

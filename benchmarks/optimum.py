@@ -7,8 +7,17 @@ from functools import partial
 import softroute
 from benchmarks import report
 from benchmarks.exhaustive.day import optimum
+from benchmarks.exhaustive.links import links_optimum
 from benchmarks.exhaustive.week import week_optimum
-from benchmarks.tiny import Json, random_case, random_corner, random_day, random_rules, random_week
+from benchmarks.tiny import (
+    Json,
+    random_case,
+    random_corner,
+    random_day,
+    random_links,
+    random_rules,
+    random_week,
+)
 
 KINDS: dict[str, Callable[[int], tuple[Json, Json]]] = {
     "windows": partial(random_case, stops=6, fleets=False),
@@ -18,6 +27,7 @@ KINDS: dict[str, Callable[[int], tuple[Json, Json]]] = {
     "corners": partial(random_corner, stops=5, traffic=False),
     "rules": partial(random_rules, stops=5, traffic=False),
     "weeks": partial(random_week, stops=4),
+    "links": partial(random_links, stops=4),
 }
 
 
@@ -28,9 +38,9 @@ def finds_optimum(problem: Json, rules: Json, seconds: float) -> bool:
     except softroute.InputError:
         del rules["locked"]
         plan = softroute.solve(problem, time_limit=seconds, parallel=1, **rules)
-    return plan.summary.rank(rules["objective"]) <= (week_optimum if "days" in problem else optimum)(
-        problem, rules
-    )
+    has_chargers = any("charge_rate" in depot for depot in problem["depots"])
+    best = (links_optimum if has_chargers else week_optimum if "days" in problem else optimum)(problem, rules)
+    return tuple(round(level, 5) for level in plan.summary.rank(rules["objective"])) <= best
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 """Tiny random problems, in which all times are whole numbers."""
 
 import random
+from itertools import pairwise
 from typing import Any
 
 Json = dict[str, Any]
@@ -165,6 +166,52 @@ def random_week(seed: int, stops: int) -> tuple[Json, Json]:
     return problem, rules | draw.some(0.5, extra_driver_cost=draw.randint(1, 15))
 
 
+def random_links(seed: int, stops: int) -> tuple[Json, Json]:
+    """A day in a grid of streets that mixes links, tips and batteries with windows, loads, trips and a break."""
+    draw = _Draw(f"links {seed}")
+    names = [chr(ord("a") + number) for number in range(stops)]
+    spots = [(draw.randint(0, 12), draw.randint(0, 12)) for _ in range(stops + 2)]
+    charger = {"charge_rate": draw.choice([1, 2, 4])} | draw.some(0.3, energy_cost=draw.choice([0.5, 1]))
+    problem: Json = {
+        "depots": [
+            {"id": "hub", "window": [0, 120]} | draw.some(0.5, charge_rate=draw.choice([1, 2])),
+            {"id": "yard", "window": [draw.choice([0, 0, 15]), draw.choice([120, 120, 70])], **charger},
+        ],
+        "vehicles": [
+            {"id": f"v{number}", "count": 2 - number} | draw.linked_vehicle() for number in range(2)
+        ],
+        "stops": [{"id": name, "service": draw.randint(1, 8)} | draw.linked_stop() for name in names],
+        "relations": draw.links(names),
+        "travel": {"distances": [[abs(x - u) + abs(y - v) for u, v in spots] for x, y in spots]},
+    }
+    problem["vehicles"][1]["skills"] = ["lift"]
+    soft = {
+        "max_early": draw.choice([0, 10]),
+        "max_late": 20,
+        "early_penalty": 1,
+        "late_penalty": draw.randint(1, 3),
+    }
+    return problem, {"objective": draw.choice([["cost"], ["vehicles", "cost"]])} | draw.some(0.5, soft=soft)
+
+
+def random_rules_with_links(seed: int, stops: int, *, traffic: bool) -> tuple[Json, Json]:
+    """A working day with every rule that there is. It is too much for an exhaustive search."""
+    problem, rules = random_rules(seed, stops, traffic=traffic)
+    draw = _Draw(f"every rule {seed}")
+    tied = {
+        name for relation in problem["relations"] if relation["kind"] != "apart" for name in relation["stops"]
+    }
+    tied |= {shipment["delivery"] for shipment in problem["shipments"]}
+    problem["relations"] += draw.links([stop["id"] for stop in problem["stops"] if stop["id"] not in tied])
+    for depot in problem["depots"]:
+        depot |= draw.some(0.8, charge_rate=draw.choice([1, 3, 8]))
+    for vehicle in problem["vehicles"]:
+        vehicle |= draw.some(
+            0.5, end_empty=True, battery={"capacity": draw.randint(8, 25), "per_distance": 1}
+        )
+    return problem, rules
+
+
 class _Draw(random.Random):
     def some(self, chance: float, **fields: Any) -> Json:
         return {name: value for name, value in fields.items() if self.random() < chance}
@@ -199,6 +246,40 @@ class _Draw(random.Random):
         return self.some(0.5, rests=rests) | self.some(
             0.3, overtime=overtime, max_driving=self.randint(15, 35)
         )
+
+    def linked_vehicle(self) -> Json:
+        battery = {"capacity": self.randint(18, 32), "per_distance": 1} | self.some(
+            0.2, reserve=2, start=14, max_rate=1
+        )
+        opens = self.randint(20, 50)
+        vehicle: Json = {"capacity": self.randint(7, 14), "reload_time": self.randint(0, 5)}
+        vehicle |= self.some(0.5, battery=battery, duration_cost=1) | self.some(
+            0.4, reload_depots=["yard"], end_empty=True
+        )
+        lunch = {"window": [opens, opens + self.randint(0, 15)], "duration": self.randint(3, 8)}
+        return vehicle | self.some(
+            0.25, max_trips=2, breaks=[lunch], max_duration=self.randint(50, 90), fixed_cost=10
+        )
+
+    def linked_stop(self) -> Json:
+        opens = self.randint(5, 70)
+        load = {self.choice(["demand", "pickup"]): self.randint(1, 6)}
+        window = self.some(0.6, windows=[[opens, opens + self.randint(5, 30)]])
+        return load | window | self.some(0.12, skills=["lift"], skip_cost=self.randint(10, 60))
+
+    def links(self, stops: list[str]) -> list[Json]:
+        """Draw relations along a chain of the stops, so that they never form a circle."""
+        links = []
+        for pair in pairwise(self.sample(stops, len(stops))):
+            kind = self.choice(["at_once", "at_once", "after", "after", "all_or_none", "apart", None, None])
+            least = self.randint(-5, 20)
+            gaps = (
+                {"min_gap": least} | self.some(0.5, max_gap=least + self.randint(0, 20))
+                if kind == "after"
+                else {}
+            )
+            links += [{"kind": kind, "stops": list(pair), **gaps}] if kind else []
+        return links
 
     def terms(self) -> Json:
         limits = {f"max_{side}": self.choice([3, 6, 12, "unlimited"]) for side in ("early", "late")}

@@ -62,7 +62,7 @@ class PlayedDay:
 
     def _events_of(self, forecast: DriverForecast, delays: Sequence[float], failing: float) -> Iterator[Json]:
         delay = 0.0
-        for step, reported, start, end, _ in forecast.timeline:
+        for step, reported, start, end, *_ in forecast.timeline:
             own = {"driver": forecast.driver.name}
             is_new = not reported or reported.status == "assumed"
             if step.kind == "leave" and is_new:

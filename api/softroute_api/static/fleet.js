@@ -2,13 +2,15 @@
 
 const box = document.querySelector("#fleet");
 const ownInputs = (part) => [...part.querySelectorAll("input")].filter((input) => input.closest(".type, .break-row") === part);
-const valuesOf = (part) => Object.fromEntries(ownInputs(part).map((input) => [input.dataset.field, input.value.trim()]));
+const valueOf = (input) => (input.type === "checkbox" && !input.checked ? "" : input.value.trim());
+const valuesOf = (part) => Object.fromEntries(ownInputs(part).map((input) => [input.dataset.field, valueOf(input)]));
 
 function add(kind, parent, values = {}) {
   const part = document.querySelector(`template#${kind}`).content.firstElementChild.cloneNode(true);
   for (const input of ownInputs(part)) {
-    input.value = values[input.dataset.field] ?? input.value;
-    if (input.value) input.closest("details")?.setAttribute("open", "");
+    if (input.type === "checkbox") input.checked = Boolean(values[input.dataset.field]);
+    else input.value = values[input.dataset.field] ?? input.value;
+    if (valueOf(input)) input.closest("details")?.setAttribute("open", "");
   }
   for (const pause of values.breaks ?? []) add("break", part.querySelector(".breaks"), pause);
   return parent.appendChild(part);

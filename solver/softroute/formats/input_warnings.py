@@ -69,9 +69,14 @@ def _idle_travel_fields(problem: Problem) -> Iterator[Notice]:
 
 def _idle_vehicle_fields(problem: Problem) -> Iterator[Notice]:
     for vehicle in problem.vehicles:
-        if vehicle.max_trips == 1 and (vehicle.reload_time or vehicle.reload_depots):
+        if (
+            vehicle.max_trips == 1
+            and not vehicle.end_empty
+            and (vehicle.reload_time or vehicle.reload_depots)
+        ):
             yield Notice(
-                code="no_effect", message=f'Vehicle "{vehicle.id}" never reloads: set its max_trips.'
+                code="no_effect",
+                message=f'Vehicle "{vehicle.id}" never reloads: set its max_trips, or end_empty.',
             )
     for name in sorted(problem.travel.profiles.keys() - {vehicle.profile for vehicle in problem.vehicles}):
         yield Notice(code="no_effect", message=f'No vehicle has the profile "{name}".')

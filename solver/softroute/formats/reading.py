@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from softroute.formats.benchmarks.cordeau import is_cordeau, read_cordeau
 from softroute.formats.benchmarks.dial_a_ride import is_dial_a_ride, read_dial_a_ride
 from softroute.formats.benchmarks.li_and_lim import is_li_and_lim, read_li_and_lim
+from softroute.formats.benchmarks.schneider import is_schneider, read_schneider
 from softroute.formats.benchmarks.solomon import is_solomon, read_solomon
 from softroute.formats.benchmarks.vrplib import is_vrplib, read_vrplib
 from softroute.formats.input_warnings import input_warnings
@@ -187,6 +188,8 @@ def _from_text(
         )
     if is_vrplib(text):
         return read_vrplib(text, limits, is_rounding_given=parameters.rounding is not None)
+    if is_schneider(text):
+        return read_schneider(text, limits)
     if is_solomon(text):
         return read_solomon(text, limits)
     if is_li_and_lim(text):

@@ -1,7 +1,8 @@
 """What construction leaves to insertion.
 
-It appends stops one by one, which cannot place a shipment or a locked stop. With pickups, breaks or traffic
-its tests are rough, so its routes are repaired. And it serves every stop, even one that is not worth it.
+It appends stops one by one, which cannot place a shipment, a locked stop or a linked one. With pickups,
+breaks or traffic its tests are rough, so its routes are repaired. And it serves every stop, even one that is
+not worth it.
 """
 
 from collections.abc import Sequence
@@ -17,23 +18,28 @@ from softroute.routes.stopping import must_stop
 
 def appendable(data: ProblemData, stops: Indices) -> Indices:
     rules = data.stop_rules
-    return np.compress((rules["partner"][stops] == NOBODY) & (rules["lock"][stops] == 0), stops)
+    return np.compress(
+        (rules["partner"][stops] == NOBODY) & (rules["lock"][stops] == 0) & ~rules["is_linked"][stops], stops
+    )
 
 
 def needs_repair(data: ProblemData) -> bool:
     has_own_times = data.own_services or bool(data.visits["setup"].any())
     is_rough = data.has_cargo or data.has_breaks or (data.has_traffic and data.timed) or has_own_times
-    has_other_rules = data.has_rules or data.has_hours
+    has_other_rules = data.has_rules or data.has_hours or data.has_links
     return is_rough or data.has_locks or has_other_rules or data.times_vary or data.max_violations < np.inf
 
 
 def without_unprofitable(scenario: Scenario, tours: Sequence[Tour]) -> list[Tour]:
     """Less the optional stops that their routes are better without: each is tried once, then all."""
     is_optional = scenario.data.stop_rules["is_optional"]
+    is_linked = scenario.data.stop_rules["is_linked"]
     partners = scenario.network.index.partners
     kept = []
     for tour in tours:
-        optional = [stop for stop in tour.stops if is_optional[stop]]
+        optional = (
+            [] if is_linked[list(tour.stops)].any() else [stop for stop in tour.stops if is_optional[stop]]
+        )
         rank = _rank(scenario, tour)
         groups = [{stop, partners.get(stop, stop)} for stop in optional]
         for gone in [*groups, set(optional)] if optional else groups:

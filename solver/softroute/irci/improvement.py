@@ -54,15 +54,15 @@ class RouteImprovement:
         self, scenario: Scenario, tours: Sequence[Tour], spec: RunSpec, checkpoint: Checkpoint | None
     ) -> None:
         self.scenario = scenario
-        self.floor = spec.floor - len(scenario.rules.locked)
         self.spec = spec
         self._constructor = Constructor(scenario, scenario.data)
         self._random = np.random.default_rng(spec.seed)
         self._loose = Constructor(scenario, scenario.priced(Pricing.FREE))
         self._strict = Constructor(scenario, scenario.priced(Pricing.FORBIDDEN))
-        locked = scenario.data.stop_rules["lock"]
+        locked = (scenario.data.stop_rules["lock"] > 0) | scenario.data.stop_rules["is_linked"]
         self._locked = [tour for tour in tours if locked[list(tour.stops)].any()]
-        """These routes stay as they are."""
+        """These routes stay as they are, as they have a lock or a link to another."""
+        self.floor = spec.floor - len(self._locked)
         self._best = self._all_priced([tour for tour in tours if tour not in self._locked])
         self._routes = self._all_priced(checkpoint.tours) if checkpoint else self._best
         self._done = 0.0

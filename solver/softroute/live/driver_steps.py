@@ -4,17 +4,18 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import count
+from typing import Any
 
 from softroute.live.day import Day
 from softroute.model.base import TOLERANCE
 from softroute.model.identities import Identity
-from softroute.model.live import Driver, Pause, Revision, Step
-from softroute.model.plan import Plan, Reload, Route, numbered
+from softroute.model.live import Detour, Driver, Pause, Revision, Step
+from softroute.model.plan import Charge, Plan, Reload, Route, numbered
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
 from softroute.model.vehicles import Vehicle
 from softroute.routes.checking.journey import MOMENT, earliest_start
-from softroute.routes.checking.priced_route import Times, priced_route, summary_of
+from softroute.routes.checking.priced_route import Charging, Times, priced_route, summary_of
 
 
 def first_revision(day: Day, plan: Plan | None) -> Revision:
@@ -76,6 +77,12 @@ def steps_of(day: Day, route: Route, depot: str | None, first_break: int) -> lis
         ],
         key=lambda pair: pair[0].start,
     )
+    in_charges = {
+        charge.start: number for pause, number in pauses for charge in route.charges if charge.holds(pause)
+    }
+    apart = route.pauses_apart_from_charges()
+    pauses = [pair for pair in pauses if pair[0] in apart]
+    detours: list[Detour] = []
     free = route.start
 
     def before(time: float) -> list[Pause]:
@@ -91,6 +98,16 @@ def steps_of(day: Day, route: Route, depot: str | None, first_break: int) -> lis
 
     steps = [Step(kind="leave", place=depot, start=route.start, planned=route.start)] if depot else []
     for call in route.calls()[0 if depot else 1 :]:
+        if isinstance(call, Charge) or (isinstance(call, Reload) and call.after == len(route.visits)):
+            length = call.end - call.start
+            terms: dict[str, Any] = {
+                "unloads": isinstance(call, Reload),
+                "break_number": in_charges.get(call.start),
+            }
+            detours.append(
+                Detour(depot=call.depot, start=call.start, length=length, energy=call.energy, **terms)
+            )
+            continue
         if isinstance(call, Reload):
             steps.append(
                 Step(
@@ -99,6 +116,8 @@ def steps_of(day: Day, route: Route, depot: str | None, first_break: int) -> lis
                     start=call.end,
                     planned=call.end,
                     pauses=before(call.start),
+                    detours=detours,
+                    energy=call.energy,
                 )
             )
         else:
@@ -110,13 +129,28 @@ def steps_of(day: Day, route: Route, depot: str | None, first_break: int) -> lis
                 "earliest": earliest if earliest > -math.inf else None,
             }
             steps.append(
-                Step(kind="serve", place=call.stop, **times, pauses=before(call.start), attempt=attempt)
+                Step(
+                    kind="serve",
+                    place=call.stop,
+                    **times,
+                    pauses=before(call.start),
+                    detours=detours,
+                    attempt=attempt,
+                )
             )
         free = call.end
+        detours = []
     place = None if end is None else index.places[end].id
     return [
         *steps,
-        Step(kind="end", place=place, start=route.end, planned=route.end, pauses=before(route.end + 1)),
+        Step(
+            kind="end",
+            place=place,
+            start=route.end,
+            planned=route.end,
+            pauses=before(route.end + 1),
+            detours=detours,
+        ),
     ]
 
 
@@ -150,17 +184,33 @@ def _priced(day: Day, driver: Driver) -> tuple[Route, float] | None:
     )
     if not calls:
         return None
-    reload_time = index.problem.vehicles[number].reload_time
     tour = Tour.along(number, [place_of(index, step) or 0 for step in calls[1:]], index.first_stop)
     pauses = [pause for step in driver.steps for pause in step.pauses]
-    times = Times(
-        [calls[0].start, *(step.start - (reload_time if step.kind == "leave" else 0) for step in calls[1:])],
-        [(pause.start, pause.start + pause.length) for pause in pauses if pause.number is not None],
-        [(pause.start, pause.start + pause.length) for pause in pauses if pause.number is None],
-    )
+    times = _times(index, index.problem.vehicles[number], [*calls, driver.steps[-1]], pauses)
     return priced_route(
         index, day.orders.allowances, tour, times, Identity(driver.number or 0, driver.given_name)
     )
+
+
+def _times(index: ProblemIndex, vehicle: Vehicle, steps: Sequence[Step], pauses: Sequence[Pause]) -> Times:
+    """Give the calls and pauses of a route, from its steps that count."""
+    breaks = [(pause.start, pause.start + pause.length) for pause in pauses if pause.number is not None]
+    rests = [(pause.start, pause.start + pause.length) for pause in pauses if pause.number is None]
+    starts = [steps[0].start]
+    path: list[int] = []
+    charges = {}
+    for step in steps[1:]:
+        for detour in step.detours:
+            charges[len(path)] = Charging(detour.energy, None if detour.unloads else detour.length)
+            path.append(index.depot_numbers[detour.depot])
+            starts.append(detour.start)
+            if detour.break_number is not None:
+                breaks.append((detour.start, detour.start + vehicle.breaks[detour.break_number].duration))
+        if step.kind != "end":
+            charges[len(path)] = Charging(step.energy, None)
+            path.append(place_of(index, step) or 0)
+            starts.append(step.start - (vehicle.reload_time if step.kind == "leave" else 0))
+    return Times(starts, sorted(breaks), rests, path, charges)
 
 
 def _with_stops(steps: Sequence[Step]) -> list[Step]:

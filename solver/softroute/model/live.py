@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from softroute.model.amounts import Window
-from softroute.model.base import Id, Model, Text
+from softroute.model.base import Id, Model, Text, added_field
 from softroute.model.complaints import CodedError
 from softroute.model.plan import Notice, Output, Reason, Unassigned
 from softroute.model.sphere import Position
@@ -129,6 +129,18 @@ class Pause(Output):
     """Among its vehicle's breaks. A rest has none."""
 
 
+class Detour(Output):
+    """A call on the way to a step, to charge or to unload at a tip. Nobody reports it."""
+
+    depot: str
+    start: float
+    length: float
+    energy: float = 0
+    unloads: bool = False
+    break_number: int | None = None
+    """That of the break which is taken meanwhile."""
+
+
 class Step(Output):
     """Leaving a depot with a trip's goods, serving a stop, or ending the route."""
 
@@ -141,7 +153,10 @@ class Step(Output):
     earliest: float | None = None
     """Of a service, on a day when the driver is early."""
     pauses: list[Pause] = Field(default_factory=list)
-    """On the way here."""
+    """On the way here. Likewise the next."""
+    detours: list[Detour] = added_field([])
+    energy: float = added_field(0.0)
+    """Of a trip: what the battery takes while it is loaded."""
     attempt: int = 0
     """How often its stop has been retried."""
     surplus: list[float] = Field(default_factory=list)

@@ -344,10 +344,11 @@ def _wrong_day(problem: Problem, day: str | None, may_be_another: bool) -> Itera
 
 def _misplaced_reloads(problem: Problem, route: GivenRoute | Lock) -> Iterator[tuple[Code, str]]:
     done = 0
+    tips_last = any(v.end_empty for v in problem.vehicles if route.vehicle in (None, v.id))
     for reload in route.reloads or ():
         if all(depot.id != reload.depot for depot in problem.depots):
             yield "unknown_id", f'there is no depot "{reload.depot}"'
-        if not done < reload.after < len(route.stops):
+        if not done < reload.after < len(route.stops) + tips_last:
             yield (
                 "out_of_range",
                 f"the reload after {reload.after} stop(s) leaves a trip without stops, or is out of order",

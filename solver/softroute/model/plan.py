@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from softroute.model.base import added_field
+from softroute.model.base import TOLERANCE, added_field
 from softroute.model.faults import InputError
 from softroute.model.options import GivenReload, GivenRoute, Level
 
@@ -20,6 +20,7 @@ Reason = Literal[
     "fleet",
     "skip_cost",
     "days",
+    "relation",
 ]
 Rank = tuple[float, ...]
 
@@ -86,13 +87,31 @@ class Rest(Output):
 
 
 class Reload(Output):
-    """A return to a depot, `after` so many of the route's visits."""
+    """A return to a depot, `after` so many of the route's visits. After the last one, it only unloads."""
 
     depot: str
     after: int
     arrival: float
     start: float
     end: float
+    energy: float = added_field(0.0, description="What the battery takes meanwhile.")
+
+
+class Charge(Output):
+    """A call at a charger, `after` so many of the route's visits. A break may lie within it."""
+
+    depot: str
+    after: int
+    arrival: float
+    start: float
+    end: float
+    energy: float
+
+    def holds(self, pause: Rest) -> bool:
+        return self.start - TOLERANCE <= pause.start and pause.end <= self.end + TOLERANCE
+
+
+Call = Visit | Reload | Charge
 
 
 class Route(Output):
@@ -120,20 +139,34 @@ class Route(Output):
     )
     under_way: bool = Field(default=False, description="It is that of a vehicle in the problem's under_way.")
     day: str | None = added_field(description="In a plan of several days. Its number is then its driver's.")
+    charges: list[Charge] = added_field([])
+    battery: list[float] | None = added_field(
+        description="Its energy as it leaves, on arriving at each of its calls in order, and at its end."
+    )
 
     def pauses(self) -> list[Rest]:
         """List its breaks and rests, in order."""
         return sorted([*self.breaks, *self.rests], key=lambda pause: pause.start)
 
-    def calls(self) -> list[Visit | Reload]:
-        """List its visits and reloads, in order."""
-        calls: list[Visit | Reload] = [*self.visits]
-        for reload in reversed(self.reloads):
-            calls.insert(reload.after, reload)
+    def pauses_apart_from_charges(self) -> list[Rest]:
+        """List the breaks and rests that take time of their own, as they do not lie within a charge."""
+        return [pause for pause in self.pauses() if not any(charge.holds(pause) for charge in self.charges)]
+
+    def calls(self) -> list[Call]:
+        """List its visits, reloads and charges, in order."""
+        calls: list[Call] = [*self.visits]
+        at_depots: list[Reload | Charge] = [*self.reloads, *self.charges]
+        for call in sorted(at_depots, key=lambda call: (call.after, call.start))[::-1]:
+            calls.insert(call.after, call)
         return calls
 
+    def trip_starts(self) -> list[Reload]:
+        """List the reloads that start a trip, which are all but a call at a tip on the way home."""
+        return [reload for reload in self.reloads if reload.after < len(self.visits)]
+
     def as_given(self) -> GivenRoute:
-        reloads = [GivenReload(depot=reload.depot, after=reload.after) for reload in self.reloads]
+        """Give its order of stops and trips. Where it tips last and where it charges follow from that."""
+        reloads = [GivenReload(depot=reload.depot, after=reload.after) for reload in self.trip_starts()]
         stops = [visit.stop for visit in self.visits]
         return GivenRoute(
             vehicle=self.vehicle,

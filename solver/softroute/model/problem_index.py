@@ -3,13 +3,15 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from softroute.model.amounts import as_list
 from softroute.model.base import LARGEST
+from softroute.model.plan import Call, Visit
 from softroute.model.problem import Problem
 from softroute.model.sphere import great_circle
-from softroute.model.stops import Stop
+from softroute.model.stops import Relation, Stop
 from softroute.model.times import SECONDS_IN
 from softroute.model.travel import USUAL_KM_AN_HOUR, Legs
 from softroute.model.vehicles import OneVehicle, Vehicle, state_of
@@ -30,6 +32,23 @@ class Duty(NamedTuple):
     closes: float
     reload_depots: list[int]
     """None if it makes one trip."""
+    tips: list[int]
+    """Where it has to unload before it ends. It has none without `end_empty`."""
+
+
+class Link(NamedTuple):
+    """Two stops of which the second is served only if the first is, with the time from one start to the
+    other.
+    """
+
+    first: int
+    second: int
+    least: float
+    most: float
+    counts_service: bool
+    """The times count from the end of the first's service."""
+    is_mutual: bool
+    """The first is served only if the second is."""
 
 
 class Mode(NamedTuple):
@@ -97,6 +116,13 @@ class ProblemIndex:
             self.stop_numbers[s.delivery]: s.max_ride for s in problem.shipments if s.max_ride is not None
         }
         """By the delivery of each shipment that has a `max_ride`."""
+        self.links = [link for each in problem.relations if each.is_link for link in self._links_of(each)]
+        self.dependants: dict[int, list[int]] = {}
+        """By stop: those that are served only if it is."""
+        for link in self.links:
+            self.dependants.setdefault(link.first, []).append(link.second)
+            if link.is_mutual:
+                self.dependants.setdefault(link.second, []).append(link.first)
         self._period_starts = [period.from_ for period in travel.traffic]
         self._speed_factors = [1.0, *(period.speed_factor for period in travel.traffic)]
 
@@ -107,6 +133,9 @@ class ProblemIndex:
 
     def stop(self, place: int) -> Stop:
         return self.problem.stops[place - self.first_stop]
+
+    def place_of(self, call: Call) -> int:
+        return self.stop_numbers[call.stop] if isinstance(call, Visit) else self.depot_numbers[call.depot]
 
     def service(self, vehicle: Vehicle, place: int) -> float:
         """Give the length of a visit, which at a depot is that of a reload."""
@@ -172,6 +201,15 @@ class ProblemIndex:
             loads.append(max(round(load, 9), 0.0))
         return loads
 
+    def _links_of(self, relation: Relation) -> list[Link]:
+        most = math.inf if relation.max_gap is None else relation.max_gap
+        gaps = {"at_once": (0, 0), "after": (relation.min_gap, most)}.get(
+            relation.kind, (-math.inf, math.inf)
+        )
+        is_after = relation.kind == "after"
+        places = pairwise(self.stop_numbers[stop] for stop in relation.stops)
+        return [Link(first, second, *gaps, is_after, not is_after) for first, second in places]
+
     def _mode(self, profile: Legs) -> Mode:
         speed = profile.speed or 1.0
         if self.on_globe:
@@ -219,6 +257,7 @@ class ProblemIndex:
             min(leave_by, closes, ends),
             min(closes, ends),
             reload_depots if vehicle.max_trips > 1 else [],
+            reload_depots if vehicle.end_empty else [],
         )
         return self._rest_of(duty, vehicle) if isinstance(vehicle, OneVehicle) else duty
 

@@ -1,11 +1,12 @@
 """Depots and stops, and what ties stops together."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import (
     AfterValidator,
     ConfigDict,
     Field,
+    model_validator,
 )
 
 from softroute.model.amounts import Amount, Days, Extra, Window, as_list
@@ -20,7 +21,7 @@ from softroute.model.base import (
     Time,
     added_field,
 )
-from softroute.model.complaints import CodedError
+from softroute.model.complaints import CodedError, quoted
 from softroute.model.soft import Soft
 from softroute.model.vehicles import Vehicle
 
@@ -66,6 +67,20 @@ class Depot(Place):
 
     window: Window | None = None
     by_day: dict[Id, DepotDay] | None = added_field()
+    charge_rate: Positive | None = added_field(description="The energy that it gives in a unit of time.")
+    energy_cost: NonNegative = added_field(0.0, description="The price of a unit of that energy.")
+
+    @model_validator(mode="after")
+    def _with_a_charger(self) -> Self:
+        if self.energy_cost and self.charge_rate is None:
+            raise CodedError("missing", "has an energy_cost, and so needs a charge_rate")
+        return self
+
+    def rate_for(self, vehicle: Vehicle) -> float:
+        """Give the energy that this vehicle can take here in a unit of time, which may be none."""
+        if not (self.charge_rate and vehicle.battery):
+            return 0.0
+        return min(self.charge_rate, vehicle.battery.max_rate or self.charge_rate)
 
 
 class StopDay(Model):
@@ -138,9 +153,13 @@ class Stop(Place):
         return any(as_list(self.demand))
 
     @property
+    def has_pickup(self) -> bool:
+        return any(as_list(self.pickup))
+
+    @property
     def is_collection(self) -> bool:
         """Whether goods are only taken away from it, so that its `max_ride` limits their way to the depot."""
-        return any(as_list(self.pickup)) and not self.has_demand
+        return self.has_pickup and not self.has_demand
 
     @property
     def is_loaded_at_depot(self) -> bool:
@@ -164,10 +183,33 @@ class Shipment(Model):
 
 
 class Relation(Model):
-    """Stops that share a route, do so in this order, keep apart, or are alternatives.
+    """Stops that share a route, do so in this order, keep apart, or are alternatives: those that are served.
 
-    It binds only those that are served.
+    The other kinds are *links*, which reach across routes. Their stops are served all or none, start at once,
+    or start one after the other.
     """
 
-    kind: Literal["together", "sequence", "apart", "one_of"]
+    kind: Literal["together", "sequence", "apart", "one_of", "all_or_none", "at_once", "after"]
     stops: list[Id] = Field(min_length=2)
+    min_gap: Number = added_field(0.0, description="For after: from the first's end to the second's start.")
+    max_gap: Number | None = added_field()
+
+    @property
+    def is_link(self) -> bool:
+        return self.kind in ("all_or_none", "at_once", "after")
+
+    @model_validator(mode="after")
+    def _with_gaps_that_hold(self) -> Self:
+        named = " and ".join(map(quoted, self.stops[:2]))
+        if self.kind != "after" and (self.min_gap or self.max_gap is not None):
+            raise CodedError(
+                "contradiction", f"min_gap and max_gap are for the kind after, and not {self.kind}"
+            )
+        if self.kind == "after" and len(self.stops) > 2:
+            raise CodedError(
+                "out_of_range", "after takes two stops: write a chain as one relation for each step"
+            )
+        if self.max_gap is not None and self.max_gap < self.min_gap:
+            message = f"between {named}, max_gap of {self.max_gap:g} is below min_gap of {self.min_gap:g}"
+            raise CodedError("contradiction", message)
+        return self

@@ -59,6 +59,29 @@ class Overtime(Model):
     cost: NonNegative
 
 
+class Battery(Model):
+    """A vehicle's store of energy, in any unit that the depots' `charge_rate` shares."""
+
+    capacity: Positive
+    per_distance: Positive = Field(description="The energy for each unit of distance.")
+    start: NonNegative | None = added_field(description="What it leaves with. By default it is full.")
+    reserve: NonNegative = added_field(0.0, description="The least that it may arrive anywhere with.")
+    max_rate: Positive | None = added_field(description="The most that it takes in a unit of time.")
+
+    @property
+    def at_the_start(self) -> float:
+        return self.capacity if self.start is None else self.start
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        amounts = {"reserve": self.reserve, "start": self.at_the_start, "capacity": self.capacity}
+        for lower, higher in (("reserve", "capacity"), ("start", "capacity"), ("reserve", "start")):
+            if amounts[lower] > amounts[higher]:
+                message = f"its {lower} of {amounts[lower]:g} is above its {higher} of {amounts[higher]:g}"
+                raise CodedError("contradiction", message)
+        return self
+
+
 class VehicleDay(Model):
     """A vehicle type's own shift on one day."""
 
@@ -94,6 +117,8 @@ class Vehicle(Model):
     max_driving: NonNegative | None = added_field(description="Of a route, in traffic and with setups.")
     rests: list[RestRule] = added_field([], max_length=2)
     overtime: Overtime | None = added_field()
+    end_empty: StrictBool = added_field(False, description="It takes its last pickups to a reload depot.")
+    battery: Battery | None = added_field()
     extra: Extra | None = added_field(description="Anything of one's own, which own rules can read.")
     days: Days | None = added_field(description="Those on which this type works.")
     by_day: dict[Id, VehicleDay] | None = added_field()
@@ -125,6 +150,7 @@ class UnderWay(Model):
     stops: Count = Field(default=0, description="Those that it has served.")
     distance: NonNegative = 0
     driving: NonNegative = 0
+    energy: NonNegative | None = added_field(description="What its battery has left, once it has left.")
     breaks: Count = Field(default=0, description="How many of its type's breaks are behind it.")
     since_rests: list[NonNegative] = Field(default=[], description="What it has used of each of its rests.")
     planned: list[Id] = Field(default=[], description="Any other vehicle pays change_cost for each.")

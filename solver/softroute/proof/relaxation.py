@@ -75,6 +75,8 @@ def why_no_bound(network: Network) -> str | None:
         return f"Bounds are worked out for up to {MOST_STOPS} stops, and this problem has {stops:,}."
     if network.index.states:
         return "Bounds are not worked out for a problem with vehicles under way."
+    if network.needs_spare_rows or any(duty.tips for duty in network.index.duties):
+        return "Bounds are not worked out with batteries, end_empty, all_or_none, at_once or after."
     if network.engines:
         return "Bounds need travel that is known whole, and these roads are looked up in parts."
     if len(network.problem.vehicles) * stops**2 > _MOST_ARCS:

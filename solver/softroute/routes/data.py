@@ -1,8 +1,9 @@
 """A problem and a job's rules as kernels read them.
 
 Places are numbered depots first, then stops, then one more: "anywhere", where open routes end. The table of
-places goes on with a row for each depot, reload time and release, which has the terms of a reload there. Last
+places goes on with a row for each depot, reload time and release, which has the terms of a reload there. Then
 come further rows for the stops whose service depends on the vehicle type. A stop's own row has the shortest.
+Last are the spare rows of `added_calls`.
 Times count from the problem's first window, so that seconds since 1970 lose no precision.
 """
 
@@ -34,6 +35,9 @@ HORIZON = 1e14
 PLANE, DIMACS, NEAREST, GLOBE = range(4)
 MEASURED = -1
 """In place of a matrix's number: legs are measured between positions when they are needed."""
+
+MOST_CHARGES = 24
+"""On one route."""
 
 NOBODY = -1
 UNLOCKED, ORDER, START, ROUTE, TRIPS = range(5)
@@ -138,6 +142,10 @@ class StopRules:
     """The first of its alternatives, or itself."""
     next_alternative: Index
     """They form a ring."""
+    is_linked: bool
+    """It is in a relation that reaches across routes."""
+    skip_cost_of_dependants: float
+    """Of the stops that are served only if it is."""
 
 
 class VisitTerms:
@@ -368,6 +376,9 @@ class ProblemData(Struct, constant=True):
     anywhere: int
     end_reloads: int
     """The first row of places after those of reloads."""
+    first_spare_row: int
+    first_spare_price: int
+    prices_a_spare_row: int
     vehicles_level: int
     """Where the objective has vehicles: 1, 2, or 0 for not at all."""
     violations_level: int
@@ -412,6 +423,10 @@ class ProblemData(Struct, constant=True):
     has_locks: Rare
     has_rules: Rare
     has_relations: Rare
+    has_links: Rare
+    starts_at_floors: Rare = False
+    """A search has left all penalties to its links, as no stop gains by starting later than it can."""
+    has_charges: Rare
     limits_waiting: Rare
 
 

@@ -1,7 +1,7 @@
 """A problem under one set of rules, ready to be solved."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from typing import Literal, NamedTuple
 
@@ -10,13 +10,16 @@ import numpy as np
 from softroute.compiling import Floats
 from softroute.compiling.loading import load_for
 from softroute.model.allowance import allowances
+from softroute.model.faults import InputError
 from softroute.model.options import GivenRoute, Rules
 from softroute.model.own_rules import own_rules_of
 from softroute.model.runs import Tour
-from softroute.routes.data import HORIZON, ProblemData
+from softroute.routes.checking.priced_route import Charging
+from softroute.routes.data import HORIZON, MOST_CHARGES, ProblemData
 from softroute.routes.layout.assembly import lay_out, with_duration_limit
 from softroute.routes.rules.risk.service_levels import note_certainties
-from softroute.routes.rules.route_rules import Flags, route_rules_of
+from softroute.routes.rules.route_rules import Effect, Flags, route_rules_of
+from softroute.routes.scheduling.buffers import ScheduleBuffers
 from softroute.routes.scheduling.prices import Pricing
 from softroute.routes.scheduling.whole_route import is_in_order, price_alone, schedule
 from softroute.routes.scheduling.workspace import Workspace
@@ -42,6 +45,10 @@ class Schedule(NamedTuple):
     """The departure, the start of each visit and reload, and the end."""
     breaks: list[tuple[float, float]]
     rests: list[tuple[float, float]]
+    path: Sequence[int] = ()
+    """The places of those calls, with any that rules have added to the tour."""
+    charges: Mapping[int, Charging] = {}
+    """By their number in `path`."""
 
     @property
     def duration(self) -> float:
@@ -57,6 +64,9 @@ class Scenario:
     def __init__(self, network: Network, rules: Rules) -> None:
         self.network = network
         self.problem = network.problem
+        if rules.on_time and any(link.least > -math.inf for link in network.index.links):
+            message = "on_time cannot be planned for with at_once or after yet. A simulation does take them"
+            raise InputError(message, "on_time", code="unsupported")
         self.given_rules = rules
         self.rules = rules = network.week.with_unrolled_locks(rules) if network.week else rules
         self.allowances = allowances(self.problem, rules)
@@ -66,6 +76,10 @@ class Scenario:
         self._allowed_alone: dict[int, Flags] = {}
         self.route_rules = route_rules_of(network, rules)
         self.scratch = max((rule.room for rule in self.route_rules), default=0)
+        calls = {Effect.CALL: 1, Effect.CHARGES: MOST_CHARGES}
+        self.added_calls = sum(calls.get(rule.effect, 0) for rule in self.route_rules)
+        """The most that rules add to one route."""
+        self._pins: Mapping[int, float] = {}
         self.longest = math.inf
         self._hours: tuple[int, float, float] | None = None
         self._laid_out: dict[Pricing, ProblemData] = {}
@@ -74,7 +88,7 @@ class Scenario:
         bisections = min(
             max(_BISECTIONS_BY_STOPS // len(self.problem.stops), _FEWEST_BISECTIONS), _MOST_BISECTIONS
         )
-        self._workspace = Workspace(self.layers, _USUAL_PIECES, bisections, self.scratch)
+        self._workspace = Workspace(self.layers, _USUAL_PIECES, bisections, self.scratch, self.added_calls)
 
     def within(self, longest: float) -> "Scenario":
         """The same, but no route may last longer than this."""
@@ -88,6 +102,12 @@ class Scenario:
         confined = copy(self)
         confined._hours = vehicle, opens - self.network.origin, closes - self.network.origin
         confined._data = {}
+        return confined
+
+    def pinned(self, starts: Mapping[int, float]) -> "Scenario":
+        """The same, but these linked stops start at these times, which count from the network's origin."""
+        confined = copy(self)
+        confined._pins = starts
         return confined
 
     def priced(self, pricing: Pricing) -> ProblemData:
@@ -151,8 +171,10 @@ class Scenario:
         return best or self._at_any_price(tour, pricing)
 
     def _at_any_price(self, tour: Tour, pricing: Pricing) -> Schedule | None:
-        """Prices steer where rests go. So a search that had other prices may have found a valid place."""
-        if not self.data.needs_trials:
+        """Prices steer where rests and charges go. So a search that had other prices may have found a valid
+        place.
+        """
+        if not (self.data.needs_trials or self.data.has_charges):
             return None
         others = (self.priced(other) for other in Pricing if other not in (pricing, Pricing.FORBIDDEN))
         found = next(filter(None, (self._schedule_with_enough_room(data, tour) for data in others)), None)
@@ -209,6 +231,10 @@ class Scenario:
     def _schedule_in(self, data: ProblemData, tour: Tour, room: int) -> Schedule | None:
         """Schedule a tour with room for so many pieces in a cost function."""
         buffers = self._workspace.loaded(tour.path, room)
+        if self._pins:
+            buffers.is_confined = True
+            ranges = [(self._pins.get(at, -math.inf), self._pins.get(at, math.inf)) for at in tour.path]
+            buffers.ranges_of_starts[1 : buffers.size + 1] = ranges
         violations, cost = schedule(data, tour.vehicle, buffers)
         if cost == math.inf:
             return None
@@ -219,7 +245,12 @@ class Scenario:
         rests = self._pauses(
             timetable.pause_starts, timetable.pause_lengths[: timetable.pause_count].tolist()
         )
-        return Schedule(violations, cost, starts, breaks, rests)
+        path = buffers.path[1 : buffers.size + 1].tolist()
+        if not data.has_charges:
+            return Schedule(violations, cost, starts, breaks, rests, path)
+        for at in np.flatnonzero(buffers.rows[: buffers.size + 1] == buffers.row_with_break):
+            breaks = [(starts[at], starts[at] + lengths[0])]
+        return Schedule(violations, cost, starts, breaks, rests, path, _charges_in(data, buffers))
 
     def _pauses(self, starts: Floats, lengths: list[float]) -> list[tuple[float, float]]:
         taken = zip((starts[: len(lengths)] + self.network.origin).tolist(), lengths, strict=True)
@@ -256,6 +287,15 @@ class Scenario:
                 Tour.along(vehicle, [place for place in path if place is not None], index.first_stop)
             )
         return tours
+
+
+def _charges_in(data: ProblemData, route: ScheduleBuffers) -> dict[int, Charging]:
+    charges = {}
+    for at in np.flatnonzero(route.path[1 : route.size + 1] < data.first_stop).tolist():
+        row = route.rows[at + 1]
+        length = float(data.places[row].service) if row >= data.first_spare_row else None
+        charges[at] = Charging(float(route.energies[at + 1]), length)
+    return charges
 
 
 def _pause_count(data: ProblemData, vehicle: int) -> int:

@@ -11,6 +11,7 @@ from softroute.model.faults import InputError
 from softroute.model.runs import Tour
 from softroute.routes.checking.locks import with_locks
 from softroute.routes.data import LOCKS, TRIPS, ProblemData
+from softroute.routes.layout.assembly import with_penalties_left_to_links
 from softroute.routes.rules.alternatives import one_of_each, without_doubles
 from softroute.routes.scenario import Scenario
 from softroute.routes.stopping import must_stop
@@ -38,6 +39,7 @@ class Searcher:
     search: Search
 
     def __init__(self, scenario: Scenario, data: ProblemData, wanted: Indices, seed: int) -> None:
+        data = with_penalties_left_to_links(data)
         scenario.load_kernels(data)
         self.scenario = scenario
         self.data = data
@@ -154,7 +156,7 @@ def _usual_parameters(scenario: Scenario, data: ProblemData) -> SearchParameters
     return SearchParameters(
         max_routes=data.max_vehicles,
         exhaustive=stops <= _FEW_STOPS,
-        most_priced=stops * 2 if stops <= _FEW_STOPS else 3,
+        most_priced=stops * 2 if stops <= _FEW_STOPS else 6 if data.has_links else 3,
         mean_removed=min(10, max(stops / 2, 2)),
         longest_string=10,
         near=min(20 * len(scenario.problem.stops) // stops, scenario.network.neighbours.shape[1]),

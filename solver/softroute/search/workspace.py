@@ -9,6 +9,7 @@ import numpy as np
 from softroute.compiling import Indices, Table, indices, table
 from softroute.model.runs import Tour
 from softroute.routes.data import HORIZON, ProblemData
+from softroute.routes.links.timeline import new_timeline
 from softroute.routes.scenario import Scenario
 from softroute.routes.scheduling.buffers import new_schedule_buffers
 from softroute.routes.scheduling.convex import are_costs_convex
@@ -29,6 +30,7 @@ from softroute.search.solution.state import (
     Route,
     Search,
     SearchParameters,
+    Surcharge,
     Totals,
 )
 
@@ -38,6 +40,8 @@ _MOST_PERIODS_WHEN_LEAN = 3
 """On a large problem more moves gain more than truer prices do."""
 _BISECTIONS = 3
 _SPARE_CANDIDATES = 200
+_LONGEST_CHAIN = 60
+"""The most links over which a delay may pass."""
 
 
 class Workspace:
@@ -69,11 +73,12 @@ class Workspace:
         self._made_for = np.zeros(rows, np.uint64)
         bisections = _BISECTIONS * (10 if self.parameters.exhaustive else 1)
         self._buffers = new_schedule_buffers(
-            0 if data.has_exact_labels else self._visit_count,
+            0 if data.has_exact_labels and not data.has_links else self._visit_count,
             room,
             scenario.layers,
             bisections,
             scenario.scratch,
+            scenario.added_calls,
         )
 
     def search_of(self, tours: Sequence[Tour], seed: int) -> Search:
@@ -107,6 +112,7 @@ class Workspace:
 
     def _empty_search(self, slots: int, seed: int) -> Search:
         data = self.data
+        index = self.scenario.network.index
         places = data.anywhere
         nodes = self._unlinked_nodes()
         routes = table(Route, self._route_count)
@@ -155,6 +161,10 @@ class Workspace:
                 changed=indices(self._node_count),
             ),
             roster=empty_roster(data),
+            timeline=new_timeline(
+                index, self._node_count, self._route_count, min(len(index.links), _LONGEST_CHAIN)
+            ),
+            surcharges=table(Surcharge, self._route_count if data.has_links else 0),
             functions=self._functions,
             made_for=self._made_for,
             buffers=self._buffers,

@@ -1,5 +1,6 @@
 """A problem with the scenarios and bounds that have been worked out for it."""
 
+import threading
 from functools import cached_property, lru_cache
 
 from softroute.model.options import Rules
@@ -12,6 +13,7 @@ from softroute.workflows.parts.scarce_vehicles import Need, needs_of
 from softroute.workflows.parts.territory import Territory
 
 _SCENARIOS_KEPT = 4
+_THREADS_KEPT = 4
 _BYTES_PER_PLACE = 10_000
 
 
@@ -21,8 +23,8 @@ class ProblemCache:
         self.network = network = Network(problem, geography)
         self._bounds: dict[tuple[str, bool], int] = {}
         self._needs: dict[str, list[Need]] = {}
-        self._scenario = lru_cache(_SCENARIOS_KEPT)(
-            lambda rules: Scenario(network, Rules.model_validate_json(rules))
+        self._scenario = lru_cache(_SCENARIOS_KEPT * (_THREADS_KEPT if network.needs_spare_rows else 1))(
+            lambda rules, _: Scenario(network, Rules.model_validate_json(rules))
         )
 
     @property
@@ -45,7 +47,10 @@ class ProblemCache:
         return self._needs[key]
 
     def scenario(self, rules: Rules) -> Scenario:
-        return self._scenario(rules.model_dump_json())
+        """Give the problem under these rules. Where kernels write to its tables, each thread has its own."""
+        return self._scenario(
+            rules.model_dump_json(), self.network.needs_spare_rows and threading.get_ident()
+        )
 
     def proven_min_vehicles(self, rules: Rules, *, all_served: bool = False) -> int:
         """`all_served` says that some plan leaves no stop out, which saves trying each."""

@@ -58,7 +58,7 @@ class WorkflowState:
         self.parallel = options.parallel or 1
         self.stop_count = sum(stop.visit_count for stop in problem.stops)
         """In a week it counts visits."""
-        self._has_days = bool(problem.days)
+        self._is_indivisible = bool(problem.days) or any(relation.is_link for relation in problem.relations)
         self.has_roads_in_parts = problem.travel.asks_for_roads
         self.outcomes = list(self._earlier)
         self.proofs = [report for report in earlier if report.spec.stage == "bound"]
@@ -115,9 +115,9 @@ class WorkflowState:
         """Whether the problem is solved in parts, by a phase that can work on so many stops at once.
 
         A limit on violations holds for the whole plan, which no part can see. Nor can one see all of a week's
-        visits and drivers.
+        visits and drivers, or the delays that links pass on.
         """
-        is_large = self.stop_count > max(most_stops, _MOST_STOPS_UNDIVIDED) and not self._has_days
+        is_large = self.stop_count > max(most_stops, _MOST_STOPS_UNDIVIDED) and not self._is_indivisible
         return self.has_roads_in_parts or (is_large and self.rules.max_violations is None)
 
     def earlier_under(self, rules: Rules) -> list[Outcome]:

@@ -79,7 +79,7 @@ class Reader(NamedTuple):
 
     def weekday(self, number: int) -> str:
         """Name a day of the week, from 0 for a Monday."""
-        return get_day_names("wide", "stand-alone", self.locale)[number].capitalize()
+        return str(get_day_names("wide", "stand-alone", self.locale)[number]).capitalize()
 
     def duration(self, amount: float, unit: str) -> str:
         return format_unit(amount, f"duration-{unit}", locale=self.locale)

@@ -57,6 +57,9 @@ _LABELS = {number.field: number.label for number in _NUMBERS.values()} | {
     "shift": "Shift",
     "days": "Works on",
     "skills": "Skills",
+    "battery": "Battery",
+    "end_empty": "Unloads before it goes home",
+    "reload_depots": "Loads and unloads at",
     "id": "Type",
 }
 
@@ -130,9 +133,48 @@ def _vehicle(typed: TypedVehicle, usual_id: str, minute: float) -> Fields:
         "overtime": overtime if typed["overtime"] else None,
         "days": _days(typed["days"]),
         "skills": _listed(typed["skills"]),
+        "reload_depots": _listed(typed["tips"]),
+        "end_empty": bool(typed["endEmpty"]) or None,
+        "battery": _battery(typed, minute),
     }
     given = {name: value for name, value in fields.items() if value is not None and value != []}
     return {"id": typed["id"] or usual_id, **_others(typed), **given}
+
+
+def _battery(typed: TypedVehicle, minute: float) -> Fields | None:
+    """Read a battery, whose use of energy follows from its range. With a range alone, it holds 100."""
+    if not any(typed[name] for name in ("battery", "range", "charged", "reserve", "power")):
+        return None
+    capacity = number_in(typed["battery"] or "100")
+    reach = number_in(typed["range"])
+    if not (isinstance(capacity, int | float) and isinstance(reach, int | float) and capacity > 0 < reach):
+        raise InputError(
+            "“Battery” and “Range” need numbers above 0, and a battery needs its range",
+            "battery",
+            code="missing",
+        )
+    shares = {
+        "start": number_in(typed["charged"], capacity / 100),
+        "reserve": number_in(typed["reserve"], capacity / 100),
+    }
+    fields = {
+        "capacity": capacity,
+        "per_distance": capacity / reach,
+        **shares,
+        "max_rate": number_in(typed["power"], 1 / 60 / minute),
+    }
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _battery_texts(battery: Fields) -> Fields:
+    capacity = battery["capacity"]
+    return {
+        "battery": _text(capacity),
+        "range": _text(capacity / battery["per_distance"]),
+        "charged": _text(battery.get("start"), 100 / capacity),
+        "reserve": _text(battery.get("reserve"), 100 / capacity),
+        "power": _text(battery.get("max_rate"), 60),
+    }
 
 
 def _days(text: str) -> list[str]:
@@ -153,6 +195,8 @@ def typed_of(vehicle: Fields) -> Fields:
         "skills": ", ".join(map(str, vehicle.get("skills") or ())),
         "days": ", ".join(map(str, vehicle.get("days") or ())),
         "capacity": "; ".join(map(_amount_text, as_list(vehicle.get("capacity")))),
+        "tips": ", ".join(map(str, vehicle.get("reload_depots") or ())),
+        "endEmpty": "on" if vehicle.get("end_empty") else "",
         "from": shift[0],
         "until": shift[1],
         "overtime": _text(overtime.get("after"), 1 / 60),
@@ -163,6 +207,7 @@ def typed_of(vehicle: Fields) -> Fields:
             for pause in vehicle.get("breaks") or ()
         ],
     }
+    typed |= _battery_texts(vehicle["battery"]) if vehicle.get("battery") else {}
     if vehicle.get("names"):
         typed["count"] = ""  # It follows the names, so that adding a driver is enough.
     for rest in vehicle.get("rests") or ():

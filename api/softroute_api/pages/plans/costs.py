@@ -1,6 +1,7 @@
 """What a plan's cost is made of."""
 
 from softroute.formats.exports.itinerary import Itinerary
+from softroute.model.plan import Visit
 
 
 def cost_parts(itinerary: Itinerary) -> dict[str, float]:
@@ -15,13 +16,18 @@ def cost_parts(itinerary: Itinerary) -> dict[str, float]:
     ]
     unusual = sum(wish.cost for vehicle, wish in wishes if wish and vehicle.id not in wish.vehicles)
     overtime = sum(v.overtime.cost * (route.overtime or 0) for v, route in driven if v.overtime)
+    calls = (call for _, route in driven for call in route.calls() if not isinstance(call, Visit))
+    energy = sum(call.energy * itinerary.depots[call.depot].energy_cost for call in calls)
     # Driving is paid as in free traffic, which a plan does not give, so the cost of time is what is left.
-    time = plan.summary.cost - vehicles - distance - plan.summary.penalty - skipped - unusual - overtime
+    time = (
+        plan.summary.cost - vehicles - distance - plan.summary.penalty - skipped - unusual - overtime - energy
+    )
     return {
         "vehicles": vehicles,
         "distance": distance,
         "working time": max(round(time, 4), 0),
         "overtime": overtime,
+        "energy": energy,
         "other drivers than the usual": unusual,
         "missed windows": plan.summary.penalty,
         "stops left out": skipped,

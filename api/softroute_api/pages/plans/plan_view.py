@@ -190,6 +190,36 @@ class PlanView(Itinerary):
         )
         return [(start, end, factor) for start, end, factor in spans if factor < 1 and start < end]
 
+    @cached_property
+    def link_numbers(self) -> dict[str, int]:
+        """By stop: the number that it shares on the timeline with all those that its start is tied to."""
+        groups: dict[str, list[str]] = {}
+        for stop, partners in self.partners.items():
+            joined = list(
+                dict.fromkeys(
+                    s for each in (stop, *(p.stop for p in partners)) for s in groups.get(each, [each])
+                )
+            )
+            groups |= dict.fromkeys(joined, joined)
+        firsts = {
+            first: number
+            for number, first in enumerate(dict.fromkeys(group[0] for group in groups.values()), 1)
+        }
+        return {stop: firsts[group[0]] for stop, group in groups.items()}
+
+    def battery_line(self, route: Route) -> list[tuple[float, float]]:
+        """List the times at which a battery begins or ends a change, each with the share that it has."""
+        if not ((battery := self.vehicles[route.vehicle].battery) and route.battery):
+            return []
+        levels = [(route.start, route.battery[0])]
+        for call, level in zip(route.calls(), route.battery[1:], strict=False):
+            taken = 0.0 if isinstance(call, Visit) else call.energy
+            levels += [(call.arrival, level), (call.start, level), (call.end, level + taken)]
+        return [
+            (time, max(level, 0) / battery.capacity)
+            for time, level in (*levels, (route.end, route.battery[-1]))
+        ]
+
     @property
     def shown_costs(self) -> list[tuple[str, str]]:
         parts = {part: cost for part, cost in self.costs.items() if cost}
@@ -223,6 +253,7 @@ class PlanView(Itinerary):
             f"{self.name(visit.stop)}: {self.times.moment(visit.start)}"
             + (windows and f", window {windows}")
             + (remark and f", {remark}")
+            + (f", {self.links_in_words(visit.stop)}" if visit.stop in self.partners else "")
             + (f", on time on {self.chances[visit.stop].on_time:.0%} of days" if self.chances else "")
         )
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from softroute.formats.exports.cards import Card, cards_of
+from softroute.formats.exports.itinerary import Partner, partners_among
 from softroute.live.day import Day
 from softroute.model.live import LiveRoute, LiveVisit, VanPosition
 from softroute_api.pages.drawing.maps import Projection, projection_of
@@ -66,6 +67,14 @@ class DayView:
     def latest_calls(self) -> dict[str, Call]:
         """The call at each stop. For a stop that was tried again, it is the last attempt."""
         return {call.visit.stop: call for call in sorted(self.calls, key=_when)}
+
+    @cached_property
+    def partners(self) -> dict[str, list[Partner]]:
+        """By stop: the stops that start with it or that it comes after, with their drivers."""
+        routes = {
+            stop: (call.route.number or 0, call.route.driver) for stop, call in self.latest_calls.items()
+        }
+        return partners_among(self.problem, routes)
 
     @cached_property
     def open_calls(self) -> list[Call]:

@@ -10,7 +10,7 @@ from softroute.formats.exports.itinerary import Itinerary, pauses_of, time_spent
 from softroute.formats.exports.route_lines import drawn_depots
 from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
-from softroute.model.plan import Plan, Visit, numbered
+from softroute.model.plan import Charge, Plan, Visit, numbered
 from softroute.model.problem import Problem
 from softroute.model.times import TimeWriter, plain_number
 from softroute.roads.geography import Geography
@@ -21,7 +21,7 @@ _COLUMNS = [
     *("route", "vehicle", "depot", "sequence", "stop", "arrival", "start", "end", "windows"),
     *("wait", "early", "late", "penalty", "demand", "status", "reason"),
 ]
-_WHERE_USED = ["name", "pickup", "on_board", "address"]
+_WHERE_USED = ["name", "pickup", "on_board", "address", "linked", "battery", "energy"]
 
 
 def _csv(itinerary: Itinerary) -> bytes:
@@ -74,7 +74,7 @@ def _geojson(itinerary: Itinerary) -> bytes:
         feature(
             "Point",
             at.position,
-            kind="stop" if "stop" in line else "reload",
+            kind="stop" if "stop" in line else line["status"],
             id=at.id,
             extra=at.extra,
             **line,
@@ -109,7 +109,12 @@ def _vrplib(itinerary: Itinerary) -> bytes:
     numbers = {stop.id: str(number) for number, stop in enumerate(problem.stops, len(problem.depots))}
     depots = {depot.id: str(number) for number, depot in enumerate(problem.depots)}
     paths = (
-        [numbers[c.stop] if isinstance(c, Visit) else depots[c.depot] for c in r.calls()] for r in plan.routes
+        [
+            numbers[c.stop] if isinstance(c, Visit) else depots[c.depot]
+            for c in r.calls()
+            if not isinstance(c, Charge)
+        ]
+        for r in plan.routes
     )
     lines = [f"Route #{number}: {' '.join(path)}" for number, path in enumerate(paths, 1)]
     return "\n".join([*lines, f"Cost {plain_number(plan.summary.cost, 6)}", ""]).encode()

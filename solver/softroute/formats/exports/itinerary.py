@@ -1,16 +1,17 @@
 """A plan as people read it: each visit with its stop, and times the way the problem wrote them."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property
-from itertools import count, pairwise, zip_longest
+from itertools import count, pairwise, permutations, zip_longest
 from typing import NamedTuple
 
 from softroute.formats.exports.cards import Card, cards_of
 from softroute.formats.exports.route_lines import RouteLines, drawn_depots, point_along, straight_line
 from softroute.model.amounts import as_list
-from softroute.model.plan import Plan, Reload, Rest, Route, Visit, numbered
+from softroute.model.plan import Call, Charge, Plan, Rest, Route, Visit, numbered
 from softroute.model.problem import Problem
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.sphere import Position
@@ -27,11 +28,22 @@ Line = dict[str, Value]
 class Event(NamedTuple):
     """A row of a driver's day between leaving and coming back. A pause has no place."""
 
-    what: Visit | Reload | Rest
+    what: Call | Rest
     place: Place | None
     name: str
     arrival: float | None
     on_board: Value
+    battery: float | None = None
+    """Its energy on arriving."""
+
+
+class Partner(NamedTuple):
+    """A stop that another one starts with or comes after, and who serves it."""
+
+    kind: str
+    stop: str
+    route: int
+    driver: str | None
 
 
 class Itinerary:
@@ -87,21 +99,40 @@ class Itinerary:
     def card(self, stop: str) -> Card:
         return self.cards.of(self.stops[stop])
 
-    def _place_of(self, call: Visit | Reload) -> Place:
+    def _place_of(self, call: Call) -> Place:
         return self.stops[call.stop] if isinstance(call, Visit) else self.depots[call.depot]
 
     def events(self, route: Route) -> list[Event]:
         loaded = iter(self.trip_loads(route)[1:])
         events = [Event(pause, None, kind.title(), None, None) for kind, pause in pauses_of(route)]
-        for call in route.calls():
+        for call, level in zip_longest(calls := route.calls(), (route.battery or [])[1 : len(calls) + 1]):
             place = self._place_of(call)
             if isinstance(call, Visit):
-                events.append(
-                    Event(call, place, place.id, call.arrival, _amount(call.load) if call.load else None)
-                )
+                event = Event(call, place, place.id, call.arrival, _amount(call.load) if call.load else None)
+            elif isinstance(call, Charge):
+                event = Event(call, place, f"Charge at {place.id}", call.arrival, None)
             else:
-                events.append(Event(call, place, f"Reload at {place.id}", call.arrival, next(loaded)))
+                verb = "Reload" if call.after < len(route.visits) else "Unload"
+                event = Event(call, place, f"{verb} at {place.id}", call.arrival, next(loaded))
+            events.append(event._replace(battery=level))
         return sorted(events, key=lambda event: (round(event.what.start, 4), event.place is None))
+
+    @cached_property
+    def partners(self) -> dict[str, list[Partner]]:
+        """By stop: the served stops that start with it, or that it comes after."""
+        routes = numbered(self.plan.routes if self.problem.relations else [])
+        return partners_among(
+            self.problem, {v.stop: (number, route.name) for number, route in routes for v in route.visits}
+        )
+
+    def links_in_words(self, stop: str) -> str:
+        """Such as "with Ben", or "after pipes"."""
+        return ", ".join(
+            f"with {partner.driver or f'route {partner.route}'}"
+            if partner.kind == "at_once"
+            else f"after {partner.stop}"
+            for partner in self.partners.get(stop, ())
+        )
 
     def unused(self) -> dict[str, str | None]:
         """List the alternatives that were not taken, each with the one that was, if any."""
@@ -179,8 +210,12 @@ class Itinerary:
     def details(self, event: Event) -> tuple[str, str]:
         """Describe a stop by its windows and a note."""
         if isinstance(event.what, Visit):
-            return self.windows(self.stops[event.what.stop]), self.remark(event.what)
-        return "", f"until {self.times.moment(event.what.end)}"
+            notes = self.remark(event.what), self.links_in_words(event.what.stop)
+            return self.windows(self.stops[event.what.stop]), ", ".join(filter(None, notes))
+        energy = 0 if isinstance(event.what, Rest) else event.what.energy
+        return "", f"until {self.times.moment(event.what.end)}" + (
+            f", takes {plain_number(energy, 1)} of energy" if energy else ""
+        )
 
     @staticmethod
     def written(amount: Value) -> str:
@@ -213,18 +248,26 @@ class Itinerary:
             shared |= {"day": route.day} if route.day else {}
             sequence = count(1)
             own = self.of(route)
-            for what, place, event, arrival, on_board in own.events(route):
+            for what, place, event, arrival, on_board, battery in own.events(route):
                 times = {"arrival": arrival, "start": what.start, "end": what.end}
                 line = shared | {name: self._moment(time) for name, time in times.items() if time is not None}
                 line |= {"on_board": on_board} if self.has_cargo else {}
+                line |= {} if battery is None else {"battery": round(battery, 3)}
                 if isinstance(what, Visit):
+                    line |= {"linked": words} if (words := self.links_in_words(what.stop)) else {}
                     line |= own._stop_line(own.stops[what.stop]) | {"sequence": next(sequence)}
                     line |= {
                         name: round(getattr(what, name), 3) for name in ("wait", "early", "late", "penalty")
                     }
                     line["status"] = "early" if what.early else "late" if what.late else "on time"
+                elif isinstance(what, Rest):
+                    line["status"] = event.lower()
                 else:
-                    line |= {"status": "reload", "depot": place.id} if place else {"status": event.lower()}
+                    line |= {
+                        "status": "charge" if isinstance(what, Charge) else "reload",
+                        "depot": what.depot,
+                    }
+                    line |= {"energy": round(what.energy, 3)} if what.energy else {}
                 yield place, line
         for left in self.plan.unassigned:
             stop = self.stops[left.stop]
@@ -244,6 +287,18 @@ class Itinerary:
 def pauses_of(route: Route) -> list[tuple[str, Rest]]:
     """List a route's breaks and rests, each with its kind."""
     return [*(("break", pause) for pause in route.breaks), *(("rest", pause) for pause in route.rests)]
+
+
+def partners_among(
+    problem: Problem, routes: Mapping[str, tuple[int, str | None]]
+) -> dict[str, list[Partner]]:
+    """Find the partners of the served stops, given the number and the driver of each one's route."""
+    partners = defaultdict(list)
+    for link in (relation for relation in problem.relations if relation.kind in ("at_once", "after")):
+        for stop, other in permutations(link.stops, 2):
+            if stop in routes and other in routes and (link.kind == "at_once" or other == link.stops[0]):
+                partners[stop].append(Partner(link.kind, other, *routes[other]))
+    return dict(partners)
 
 
 def time_spent(route: Route) -> dict[str, float | None]:

@@ -14,7 +14,14 @@ from softroute.formats.tables.columns.loads import settle_loads, warn_of_units
 from softroute.formats.tables.finding.sheets import Column, Sheet
 from softroute.formats.tables.grids.cells import Grid, text_of
 from softroute.formats.tables.stops import places
-from softroute.formats.tables.stops.depots import depots_of_fleet, finish_depot, set_hours, split_depots
+from softroute.formats.tables.stops.depots import (
+    depots_of_fleet,
+    finish_depot,
+    set_hours,
+    split_chargers,
+    split_depots,
+)
+from softroute.formats.tables.stops.links import settle_chains, with_crews
 from softroute.formats.tables.stops.order_lines import merge_lines, split_visits
 from softroute.formats.tables.stops.pickups import pair_by_signs, settle_pickups, with_origins
 from softroute.formats.tables.stops.relations import settle_preferences, settle_relations
@@ -97,8 +104,9 @@ def _read_rows(
     listed = [entry for sheet in sheets.depots for entry in read_places(sheet, mended={})]
     depots = split_depots(raw, sheets.stops, stops, listed, parameters.depot, has_region=has_region)
     raw.has_own_hours = any(depot.spans or depot.opening_hours for depot in depots)
+    chargers = split_chargers(stops)
     if parameters.fleet_depots:
-        depots = depots_of_fleet(raw, depots, parameters.fleet_depots)
+        depots = depots_of_fleet(raw, [*depots, *chargers], parameters.fleet_depots)
     stops = merge_lines(raw, sheets.stops, stops, are_separate=parameters.lines == "separate")
     stops = split_visits(raw, sheets.stops, stops)
     if not has_region:
@@ -109,6 +117,7 @@ def _read_rows(
         vehicles += vehicle_entries(raw, sheet, sheets.stops, reader, is_counted=is_counted)
     if parameters.hours:
         set_hours(raw, depots, parameters.hours)
+    depots += chargers if depots and not parameters.fleet_depots else []
     _warn_of_times(raw, reader)
     settle_windows(raw, depots, vehicles, [*stops, *(stop.origin for stop in stops if stop.origin)])
     pair_by_signs(raw, stops)
@@ -116,6 +125,7 @@ def _read_rows(
     stops = with_origins(raw, stops)
     settle_pickups(raw, stops)
     settle_relations(raw, stops)
+    settle_chains(raw, stops)
     types = [entry.fields for entry in vehicles]
     settle_preferences(raw, sheets.stops, stops, parameters.fleet_types or types)
     spell_skills_alike([*parameters.fleet_types, *types], stops)
@@ -123,6 +133,7 @@ def _read_rows(
         finish_depot(raw, depot)
     for stop in stops:
         places.finish_stop(stop)
+    stops = with_crews(raw, sheets.stops, stops)
     if not parameters.time_unit:
         places.warn_of_service(raw, sheets.stops, stops)
     raw.stop_count = len(stops)

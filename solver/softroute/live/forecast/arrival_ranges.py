@@ -40,7 +40,7 @@ def _simulated(day: Day, forecast: DriverForecast, number: int, at: float) -> tu
     if position := forecast.record.position:
         if is_at(index, position, timeline[0].step):
             departure = max(departure, position.at)
-        else:
+        elif not timeline[1].detours:
             departure = max(position.at, halt.end if halt else -math.inf)
             rest = rest_of_leg(index, forecast.driver, position, timeline[0].step, timeline[1].step)
             ways[0] = ways[0]._replace(driving=rest)
@@ -53,9 +53,15 @@ def _ways(day: Day, forecast: DriverForecast, timeline: list[TimedStep], at: flo
     index = day.orders.index
     number = index.vehicle_numbers[forecast.driver.vehicle]
     vehicle = index.problem.vehicles[number]
-    for before, (step, _, _, _, pauses) in pairwise(timeline):
+    tied = {index.places[place].id for link in index.links for place in (link.first, link.second)}
+    for before, (step, _, start, _, pauses, detours) in pairwise(timeline):
         place = place_of(index, step) or 0
-        leg = index.leg(number, place_of(index, before.step) or 0, place) or NO_STRETCH
+        here = place_of(index, before.step) or 0
+        for detour in detours:
+            leg = index.leg(number, here, index.depot_numbers[detour.depot]) or NO_STRETCH
+            here = index.depot_numbers[detour.depot]
+            yield Way(leg.duration, [], service=detour.length)
+        leg = index.leg(number, here, place) or NO_STRETCH
         openings = (-math.inf if p.number is None else vehicle.breaks[p.number].window[0] for p in pauses)
         halts = [
             (min(pause.after / (leg.duration or 1), 1.0), opens, pause.length)
@@ -63,6 +69,6 @@ def _ways(day: Day, forecast: DriverForecast, timeline: list[TimedStep], at: flo
         ]
         way = Way(leg.duration, halts, service=index.service(vehicle, place))
         if step.kind == "serve":
-            yield way._replace(earliest=max(step.floor, at), is_a_stop=True)
+            yield way._replace(earliest=max(start if step.place in tied else step.floor, at), is_a_stop=True)
         else:
             yield way._replace(not_over_before=step.start)

@@ -1,7 +1,7 @@
 """Each driver's whole day: what has happened, what is expected, and how much of it can no longer change."""
 
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import dropwhile, islice, takewhile
 from typing import NamedTuple
 
@@ -9,7 +9,8 @@ from softroute.live.day import Attempt, Day
 from softroute.live.forecast.route_clock import RouteClock, Usage
 from softroute.live.reports.positions import is_at, rest_of_leg
 from softroute.live.reports.records import DriverRecord, ReportedStep, attempt_of, records_at
-from softroute.model.live import Driver, Pause, Step
+from softroute.model.live import Detour, Driver, Pause, Step
+from softroute.routes.checking.journey import MOMENT
 
 
 class TimedStep(NamedTuple):
@@ -20,6 +21,7 @@ class TimedStep(NamedTuple):
     start: float
     end: float
     pauses: list[Pause]
+    detours: list[Detour]
 
     @property
     def is_estimated(self) -> bool:
@@ -35,7 +37,10 @@ class Handover(NamedTuple):
     depot: str | None = None
     """Where it will be ready to load. Without one it is on a trip, where its last fixed timed is."""
     pauses: tuple[Pause, ...] = ()
-    """On the way to that depot."""
+    """On the way to that depot. Likewise the next."""
+    detours: tuple[Detour, ...] = ()
+    energy: float = 0.0
+    """What its battery takes while it loads there."""
 
 
 class DriverForecast(NamedTuple):
@@ -95,12 +100,45 @@ def forecasts_at(day: Day, at: float) -> list[DriverForecast]:
     ]
     closed = {attempt_of(reported.step) for reported in history}
     closed |= set(_without_goods(day, history))
-    return [
-        _waiting_forecast(day, driver, at)
+    forecasts = {
+        name: _waiting_forecast(day, driver, at)
         if not any(records[name]) and closed.isdisjoint(map(attempt_of, driver.steps))
-        else _forecast(day, driver, records[name], closed, at)
+        else _forecast(day, driver, records[name], closed, at, {})
         for name, driver in day.drivers.items()
-    ]
+    }
+    floors: dict[str, float] = {}
+    for _ in day.orders.index.links * 2:
+        if not (waiting := _waits_for_partners(day, forecasts.values(), floors)):
+            break
+        forecasts |= {
+            name: _forecast(day, day.drivers[name], records[name], closed, at, floors) for name in waiting
+        }
+    return list(forecasts.values())
+
+
+def _waits_for_partners(day: Day, forecasts: Iterable[DriverForecast], floors: dict[str, float]) -> set[str]:
+    """Raise the floor of each open stop that comes too soon for its partner, and name the drivers."""
+    index = day.orders.index
+    visits = {
+        index.stop_numbers[timed.step.place or ""]: (forecast.driver.name, timed)
+        for forecast in forecasts
+        for timed in forecast.timeline
+        if timed.step.kind == "serve" and (timed.reported or not forecast.record.out)
+    }
+    waiting = set()
+    for link in (
+        link for link in index.links if link.least > -math.inf and {link.first, link.second} <= visits.keys()
+    ):
+        first, second = (visits[place][1] for place in (link.first, link.second))
+        earliest = {link.second: (first.end if link.counts_service else first.start) + link.least}
+        earliest |= {link.first: second.start} if link.is_mutual else {}
+        for place, time in earliest.items():
+            driver, timed = visits[place]
+            if not timed.reported and timed.start < time - MOMENT:
+                stop = index.places[place].id
+                floors[stop] = max(floors.get(stop, time), time)
+                waiting.add(driver)
+    return waiting
 
 
 def _without_goods(day: Day, history: list[ReportedStep]) -> Iterator[Attempt]:
@@ -125,17 +163,24 @@ def _waiting_forecast(day: Day, driver: Driver, at: float) -> DriverForecast:
 
 
 def idle_forecast(day: Day, driver: Driver, at: float) -> DriverForecast:
-    return _forecast(day, driver, DriverRecord(), (), at)
+    return _forecast(day, driver, DriverRecord(), (), at, {})
 
 
 def _forecast(
-    day: Day, driver: Driver, record: DriverRecord, closed: Container[Attempt], at: float
+    day: Day,
+    driver: Driver,
+    record: DriverRecord,
+    closed: Container[Attempt],
+    at: float,
+    floors: Mapping[str, float],
 ) -> DriverForecast:
     route = RouteClock(day.orders.index, driver, record.halts)
-    timeline = [
-        TimedStep(reported.step, reported, reported.start, reported.end, route.follow(reported))
-        for reported in record.history
-    ]
+    timeline = []
+    for reported in record.history:
+        detours = route.make_detours(reported.step)
+        timeline.append(
+            TimedStep(reported.step, reported, reported.start, reported.end, route.follow(reported), detours)
+        )
     free = timeline[-1].end if timeline else -math.inf
     held = record.held
     route.wait_until(held.until if held and held.until else free)
@@ -146,7 +191,7 @@ def _forecast(
         if is_at(day.orders.index, position, timeline[-1].step):
             route.wait_until(position.at)
             sets_off = route.clock
-        else:
+        elif not ahead[0].detours:  # A position does not tell whether those have been made.
             rest = rest_of_leg(day.orders.index, driver, position, timeline[-1].step, ahead[0])
             route.seen_on_the_way(position.at, rest)
             sets_off = -math.inf
@@ -156,20 +201,25 @@ def _forecast(
     is_settled = bool(record.out) or (bool(timeline) and sets_off >= at)
     for step in ahead:
         is_first = not timeline
-        pauses = [] if is_first else route.drive_to(step, step.floor)
+        floor = (
+            max(step.floor, floors.get(step.place or "", -math.inf)) if step.kind == "serve" else step.floor
+        )
+        detours = route.make_detours(step)
+        pauses = [] if is_first else route.drive_to(step, floor)
         if step.kind == "serve":
-            timeline.append(TimedStep(step, None, *route.serve(step, max(step.floor, at)), pauses))
+            timeline.append(TimedStep(step, None, *route.serve(step, max(floor, at)), pauses, detours))
         else:
             ready = route.clock if is_first else route.load(step)
             start = route.leave(step, is_first=is_first) if step.kind == "leave" else route.clock
-            timeline.append(TimedStep(step, None, start, start, pauses))
+            timeline.append(TimedStep(step, None, start, start, pauses, detours))
         if is_settled:
             continue
         is_settled = step.kind != "leave" or timeline[-1].start >= at
         if step.kind == "serve" or not is_settled:
             handover = Handover(len(timeline), max(route.clock, at), route.usage())
         elif step.place and not is_first:
-            handover = Handover(len(timeline) - 1, max(ready, at), route.usage(), step.place, tuple(pauses))
+            way = tuple(pauses), tuple(detours), step.energy
+            handover = Handover(len(timeline) - 1, max(ready, at), route.usage(), step.place, *way)
     return DriverForecast(driver, record, timeline, handover)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from softroute.live.driver_steps import depot_of, place_of
 from softroute.live.reports.records import ReportedStep
 from softroute.model.base import TOLERANCE
-from softroute.model.live import Driver, Event, Pause, Step
+from softroute.model.live import Detour, Driver, Event, Pause, Step
 from softroute.model.plan import Rest
 from softroute.model.problem_index import NO_STRETCH, ProblemIndex
 from softroute.routes.checking.journey import MOMENT, Journey
@@ -21,6 +21,8 @@ class Usage(NamedTuple):
     driving: float
     breaks: int
     since_rests: list[float]
+    energy: float | None
+    """What its battery has left."""
 
 
 class RouteClock:
@@ -32,6 +34,8 @@ class RouteClock:
         self._vehicle = index.problem.vehicles[self._number]
         self._journey = Journey(index, self._number, -math.inf, ())
         self._planned = {pause.number for step in driver.steps for pause in step.pauses}
+        self._planned |= {detour.break_number for step in driver.steps for detour in step.detours}
+        self._energy_taken = 0.0
         self._breaks_behind = 0
         self._has_left = False
         self._halts = halts
@@ -49,8 +53,12 @@ class RouteClock:
     def usage(self) -> Usage:
         journey = self._journey
         spent = [rule.allowed - spare for rule, spare in zip(self._vehicle.rests, journey.spare, strict=True)]
+        energy = None
+        if battery := self._vehicle.battery:
+            left = battery.at_the_start + self._energy_taken - battery.per_distance * journey.distance
+            energy = min(max(left, 0.0), battery.capacity)
         return Usage(
-            journey.distance, journey.driving, self._breaks_behind, [max(each, 0.0) for each in spent]
+            journey.distance, journey.driving, self._breaks_behind, [max(each, 0.0) for each in spent], energy
         )
 
     def wait_until(self, time: float) -> None:
@@ -62,6 +70,22 @@ class RouteClock:
         self.pause_in_place()
         self._journey.clock = max([time, *(halt.end for halt in self._halts[-1:])])
         self._rest_of_leg = rest_of_leg
+
+    def make_detours(self, step: Step) -> list[Detour]:
+        """Make the calls that are planned on the way to a step, and give them with their times."""
+        made = []
+        for detour in step.detours if self._has_left else ():
+            depot = self._index.depot_numbers[detour.depot]
+            self._journey.drive_to(depot)
+            self.wait_until((self._index.problem.depots[depot].window or (0, 0))[0])
+            if (number := detour.break_number) is not None:
+                self.wait_until(self._vehicle.breaks[number].window[0])
+                self._breaks_behind = max(self._breaks_behind, number + 1)
+            made.append(detour.model_copy(update={"start": self.clock}))
+            self._journey.serve(detour.length if detour.unloads else 0.0)
+            self._journey.charge_until(made[-1].start + detour.length)
+            self._energy_taken += detour.energy
+        return made
 
     def follow(self, reported: ReportedStep) -> list[Pause]:
         """Go through a step that has happened, and give the pauses that were taken on the way to it."""
@@ -75,6 +99,7 @@ class RouteClock:
             others = step.pauses if reported.status == "assumed" else self._evident(step, begins)
             pauses = self._take(step, others, told)
             self._journey.serve(min(service, reported.end - begins))
+            self._energy_taken += step.energy
         else:
             self._begin(step, reported.start)
         self._journey.clock = reported.end
@@ -133,6 +158,7 @@ class RouteClock:
         if step.kind == "leave":
             self._journey.serve(self._vehicle.reload_time)
             self._journey.clock = ready
+            self._energy_taken += step.energy
         return ready
 
     def leave(self, step: Step, *, is_first: bool) -> float:

@@ -68,21 +68,26 @@ def without(day: Day, at: float, stops: Collection[str]) -> tuple[list[str], lis
 
 
 def _without(day: Day, goods: Goods, forecast: DriverForecast, gone: Collection[str]) -> Driver:
-    """Goods that have been loaded stay on board, and the pauses before a stop move on to the next step."""
+    """Goods that have been loaded stay on board, and the pauses and detours before a stop move on to the next
+    step.
+    """
     loaded = [p.step.place or "" for p in [*forecast.trip, *forecast.loaded] if p.step.kind == "serve"]
     surplus = [goods.to_deliver(day.orders.stop(stop)) for stop in loaded if stop in gone]
     steps: list[Step] = []
     pauses = []
+    detours = []
     for step in forecast.driver.steps:
         pauses += step.pauses
+        detours += step.detours
         if step.kind == "serve" and step.place in gone:
             continue
         if surplus and forecast.trip and step is forecast.trip[0].step:
             step = step.model_copy(
                 update={"surplus": np.sum([*surplus, *filter(None, [step.surplus])], axis=0).tolist()}
             )
-        steps.append(step.model_copy(update={"pauses": pauses}))
+        steps.append(step.model_copy(update={"pauses": pauses, "detours": detours}))
         pauses = []
+        detours = []
     return forecast.driver.model_copy(update={"steps": steps})
 
 
@@ -100,7 +105,8 @@ def _retimed(remainder: Remainder, forecast: DriverForecast) -> Iterator[Driver]
         return
     stops = [stop for stop in remainder.open_stops if stop.id in route.stops]
     scenario = Scenario(
-        Network(remainder.problem([forecast], terms, stops), is_brief=True), remainder.rules([forecast])
+        Network(remainder.problem([forecast], terms, stops, keeps_links=True), is_brief=True),
+        remainder.rules([forecast]),
     )
     (tour,) = scenario.tours([route])
     if (given := forecast.given_departure) is not None:

@@ -75,7 +75,9 @@ class Offering:
         planned = {name for route in routes for name in route.stops}
         stops = [other for other in remainder.open_stops if other.id in planned]
         problem = _with_copies(
-            remainder.problem(self._singles, self._terms, [*stops, stop]), len(stops), choices
+            remainder.problem(self._singles, self._terms, [*stops, stop], keeps_links=True),
+            len(stops),
+            choices,
         )
         problem = with_single_vehicles(problem, must_finish=False)
         self._scenario = Scenario(Network(problem, is_brief=True), remainder.rules(self._forecasts))

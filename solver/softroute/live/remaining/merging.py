@@ -55,7 +55,12 @@ class Merger:
             ]
         first, *others = steps_of(self._day, route, handover.depot, self._first_break(forecast, route))
         pauses = [*handover.pauses, *first.pauses]
-        return [first.model_copy(update={"pauses": pauses}), *others]
+        way = {
+            "pauses": pauses,
+            "detours": [*handover.detours, *first.detours],
+            "energy": handover.energy or first.energy,
+        }
+        return [first.model_copy(update=way), *others]
 
     def _first_break(self, forecast: DriverForecast, route: Route) -> int:
         """A route that sets off from a depot may do so after some."""
@@ -70,10 +75,14 @@ class Merger:
 
 def _as_they_happened(forecast: DriverForecast, at: float) -> Iterator[Step]:
     """A visit that is still open lies after `at`, or it would be assumed to have begun."""
-    for step, reported, start, _, pauses in forecast.fixed:
+    for step, reported, start, _, pauses, detours in forecast.fixed:
         is_open = step.kind == "serve" and not reported
         yield step.model_copy(
-            update={"start": max(start, at + TOLERANCE) if is_open else start, "pauses": pauses}
+            update={
+                "start": max(start, at + TOLERANCE) if is_open else start,
+                "pauses": pauses,
+                "detours": detours,
+            }
         )
 
 

@@ -13,7 +13,8 @@ from softroute.live.day_problem import relations_without
 from softroute.live.driver_steps import place_of
 from softroute.live.forecast.drivers import DriverForecast, TimedStep, forecasts_at
 from softroute.live.remaining.goods import Goods, is_on_a_trip
-from softroute.live.remaining.soft_terms import soft_of
+from softroute.live.remaining.links import Range, ranges_of_linked
+from softroute.live.remaining.soft_terms import soft_of, within
 from softroute.model.allowance import Allowance, Miss
 from softroute.model.base import LARGEST
 from softroute.model.options import GivenReload, GivenRoute, Rules
@@ -117,15 +118,19 @@ class Remainder:
         change_cost: float = 0,
         *,
         keeps_departures: bool = False,
+        keeps_links: bool = False,
     ) -> Problem:
         """Make the problem of serving these stops from now on.
 
         `singles` are under way in it, and the other working drivers are vehicles of their types. If it
-        `keeps_departures`, no single who is waiting leaves before the time that was given.
+        `keeps_departures`, no single who is waiting leaves before the time that was given. If it
+        `keeps_links`, linked stops keep their expected starts, so that each route can be scheduled by itself.
         """
         whole = self.index.problem
         on_trips = [forecast for forecast in singles if is_on_a_trip(forecast)]
-        own = [self._as_it_stands(stop, terms) for stop in stops]
+        present = {stop.id for stop in stops}
+        ranges = ranges_of_linked(self.index, self.forecasts, present, keeps_times=keeps_links)
+        own = [self._as_it_stands(stop, terms, ranges.get(stop.id)) for stop in stops]
         marks = [self._mark(forecast) for forecast in on_trips]
         places = [
             *range(self.index.first_stop),
@@ -139,13 +144,13 @@ class Remainder:
                 )
             ]
             places.append(0)
-        present = {stop.id for stop in stops}
+        relations = [each for each in self._relations_among(present) if not (keeps_links and each.is_link)]
         return whole.model_copy(
             update={
                 "stops": [*own, *marks],
                 "vehicles": list(self._types(singles)),
                 "shipments": [each for each in whole.shipments if {each.pickup, each.delivery} <= present],
-                "relations": self._relations_among(present),
+                "relations": relations,
                 "travel": whole.travel.with_matrices(partial(among, places)),
                 "under_way": [self._state(each, present, change_cost, keeps_departures) for each in singles],
                 "time_origin": self._local_origin(),
@@ -231,9 +236,11 @@ class Remainder:
                 changes["count"] = sum(1 for forecast in singles if forecast.driver.vehicle == vehicle.id)
             yield vehicle.model_copy(update=changes)
 
-    def _as_it_stands(self, stop: Stop, terms: Terms) -> Stop:
+    def _as_it_stands(self, stop: Stop, terms: Terms, by_links: Range | None) -> Stop:
         changes = self._changes(stop) if self.goods.past or self._carriers or self.day.retries else {}
         stop, allowance = terms(stop, self.day.orders.allowance(stop.id))
+        if by_links:
+            stop, allowance = within(stop, allowance, by_links[0], min(by_links[1], LARGEST))
         if (soft := soft_of(allowance) if allowance.is_soft else None) != stop.soft:
             changes["soft"] = soft
         return stop.model_copy(update=changes) if changes else stop
@@ -325,8 +332,10 @@ class Remainder:
         keeps: set[str] = set()
         avoids = set(self._firsts) if served else set()
         for relation in self.index.problem.relations:
-            if relation.kind != "one_of" and not done.isdisjoint(relation.stops):
-                (avoids if relation.kind == "apart" else keeps).update(relation.stops)
+            if relation.kind in ("together", "sequence") and not done.isdisjoint(relation.stops):
+                keeps.update(relation.stops)
+            elif relation.kind in ("apart", "at_once") and not done.isdisjoint(relation.stops):
+                avoids.update(relation.stops)
         own = {timed.step.place for timed in forecast.loose} | set(self.on_board[forecast.driver.name])
         if any(stop.route_position == "last" for stop in served):
             avoids |= present

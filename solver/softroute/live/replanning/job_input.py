@@ -14,6 +14,7 @@ from softroute.model.problem import Problem
 from softroute.model.stops import Stop
 from softroute.routes.checking.check import relation_rules
 from softroute.routes.checking.plans import judged_route
+from softroute.routes.links.pinning import Untimed, with_links_pinned
 from softroute.routes.scenario import Scenario
 from softroute.routes.travel.network import Network
 
@@ -89,7 +90,19 @@ class JobPreparation:
     def _unkept(self) -> set[str]:
         """The promised stops that are in no route that holds."""
         kept = {stop for route in self._routes if self._holds(route) for stop in route.stops}
+        kept -= self._held_up_by_links()
         return ({stop.id for stop in self._remainder.open_stops} & self._promised) - kept
+
+    def _held_up_by_links(self) -> set[str]:
+        """Give the stops of all routes with links, if those may hold one by one, but do not hold together."""
+        if not self._scenario.network.index.links:
+            return set()
+        tours = self._scenario.tours([route for route in self._routes if route.stops])
+        if not isinstance(with_links_pinned(self._scenario, tours), Untimed):
+            return set()
+        is_linked = self._scenario.data.stop_rules["is_linked"]
+        places = self._scenario.network.index.places
+        return {places[stop].id for tour in tours if is_linked[list(tour.stops)].any() for stop in tour.stops}
 
     def _give_up(self, rule: str) -> None:
         """No promised stop is dropped for its sake."""

@@ -88,10 +88,12 @@ class Replanning:
         """Give the routes of the known drivers by name. None leaves earlier than given, unless that pays."""
         routes = {route.name: route for route in plan.routes if route.under_way}
         given = {each.driver.name: each.given_departure for each in self._remainder.working}
+        linked = {stop for relation in problem.relations if relation.is_link for stop in relation.stops}
         hurried = [
             (route, time)
             for route in plan.as_routes()
             if route.name in routes
+            and linked.isdisjoint(route.stops)
             and (time := given.get(route.name or ""))
             and routes[route.name].start < time - MOMENT
         ]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
+from softroute.model.checks.links import link_faults
 from softroute.model.complaints import quoted
 from softroute.model.faults import Finding
 from softroute.model.problem_fields import ProblemFields
@@ -33,7 +34,7 @@ def relation_faults(problem: ProblemFields) -> Iterator[Finding]:
     elif problem.relations or any(stop.route_position for stop in problem.stops):
         yield from _shared_alternatives(problem)
         yield from _apart_on_one_route(problem, _shared_routes(problem))
-        yield from _impossible_orders(problem)
+        yield from [*_impossible_orders(problem)] or link_faults(problem)
 
 
 def _unknown_stops(problem: ProblemFields) -> Iterator[Finding]:
@@ -81,7 +82,7 @@ def _linked(problem: ProblemFields, *kinds: str) -> Iterator[tuple[str, str]]:
 def _apart_on_one_route(problem: ProblemFields, route_of: dict[str, str]) -> Iterator[Finding]:
     for number, relation in enumerate(problem.relations):
         firsts: dict[str, str] = {}
-        for stop in relation.stops if relation.kind == "apart" else ():
+        for stop in relation.stops if relation.kind in ("apart", "at_once") else ():
             if (first := firsts.setdefault(route_of[stop], stop)) != stop:
                 message = f"keeps {quoted(first)} and {quoted(stop)} apart, but they have to share a route"
                 yield Finding(("relations", number), message, "contradiction")

@@ -43,6 +43,7 @@ def _place_faults(problem: ProblemFields, state: UnderWay) -> Iterator[Complaint
 
 
 def _type_faults(vehicle: Vehicle, state: UnderWay, of_type: Counter[str]) -> Iterator[Complaint]:
+    yield from _energy_faults(vehicle, state)
     of_type[vehicle.id] += 1
     if vehicle.count is not None and of_type[vehicle.id] > vehicle.count:
         yield "vehicle", f"that is more than the count of {quoted(vehicle.id)}", "contradiction"
@@ -56,6 +57,15 @@ def _type_faults(vehicle: Vehicle, state: UnderWay, of_type: Counter[str]) -> It
             f"needs a number for each of its type's {len(vehicle.rests)} rests",
             "contradiction",
         )
+
+
+def _energy_faults(vehicle: Vehicle, state: UnderWay) -> Iterator[Complaint]:
+    if vehicle.battery is None and state.energy is not None:
+        yield "energy", f"{quoted(vehicle.id)} has no battery", "contradiction"
+    elif vehicle.battery and state.energy is None and state.left is not None:
+        yield "energy", f"is needed, as {quoted(vehicle.id)} has a battery and has left", "missing"
+    elif vehicle.battery and (state.energy or 0) > vehicle.battery.capacity:
+        yield "energy", f"is more than the battery of {quoted(vehicle.id)} holds", "out_of_range"
 
 
 class _Claims:

@@ -27,7 +27,10 @@ def proven_min_vehicles(scenario: Scenario, *, all_served: bool = False) -> int:
         return _drivers_needed(scenario, required(scenario, surely_servable(scenario)))
     possible = scenario.network.stops.tolist() if all_served else surely_servable(scenario)
     alternatives = scenario.network.index.alternatives
-    stops = [stop for stop in required(scenario, possible) if stop not in alternatives]
+    is_linked = scenario.data.stop_rules["is_linked"]  # To be served alone says little of such a stop.
+    stops = [
+        s for s in required(scenario, possible) if s not in alternatives and (all_served or not is_linked[s])
+    ]
     is_worth_it = 0 < len(stops) <= _MOST_STOPS_FOR_A_CLIQUE
     apart = _largest_clique(_conflicts(scenario, np.array(stops))) if is_worth_it else 0
     return max(vehicles_needed(scenario, stops), apart)

@@ -9,12 +9,14 @@ from softroute.model.allowance import Allowance
 from softroute.model.amounts import as_list
 from softroute.model.base import TOLERANCE
 from softroute.model.options import Lock, Rules
-from softroute.model.plan import BrokenRule, Plan, Reload, Route, Visit
+from softroute.model.plan import BrokenRule, Charge, Plan, Reload, Route, Visit
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.soft import limit_as_time
 from softroute.model.stops import Stop
 from softroute.model.vehicles import Vehicle
+from softroute.routes.checking.energy import energy_breaches
 from softroute.routes.checking.journey import Journey
+from softroute.routes.checking.links import link_rules
 
 Breach = tuple[str, str | None, float | None]
 """A rule, the stop where it is broken, and by how much."""
@@ -26,6 +28,7 @@ def plan_rules(index: ProblemIndex, rules: Rules, plan: Plan) -> list[BrokenRule
         *_fleet_rules(index, rules, plan),
         *_lock_rules(rules, plan),
         *relation_rules(index, orders_of(plan)),
+        *link_rules(index.problem, plan.routes),
     ]
 
 
@@ -37,6 +40,7 @@ def route_rules(
         *_vehicle_rules(index, route),
         *_under_way_rules(index, route),
         *_time_rules(index, rules, allowances, route),
+        *(breach for rule, by in energy_breaches(index, route) for breach in _past(rule, by, 0)),
     )
     return [BrokenRule(rule=rule, route=number, stop=stop, by=by) for rule, stop, by in breaches]
 
@@ -84,9 +88,10 @@ def relation_rules(index: ProblemIndex, routes: Sequence[Sequence[str]]) -> Iter
                 "together": route == last_route,
                 "sequence": route == last_route and at > last_at,
                 "apart": route not in taken,
+                "at_once": route not in taken,
                 "one_of": False,
             }
-            if not is_kept[relation.kind]:
+            if not is_kept.get(relation.kind, True):
                 yield BrokenRule(rule="relations", route=route, stop=stop)
                 break
 
@@ -99,7 +104,8 @@ def keeps_lock(route: Route, lock: Lock) -> bool:
         "start": stops[: len(locked)],
         "route": stops,
     }
-    has_its_reloads = lock.reloads is None or lock.reloads == route.as_given().reloads
+    trips = [reload for reload in lock.reloads or () if reload.after < len(lock.stops)]
+    has_its_reloads = lock.reloads is None or trips == route.as_given().reloads
     return parts[lock.lock] == lock.stops and lock.vehicle in (None, route.vehicle) and has_its_reloads
 
 
@@ -113,12 +119,22 @@ def _vehicle_rules(index: ProblemIndex, route: Route) -> Iterator[Breach]:
     departures = [route.start, *(reload.end for reload in route.reloads)]
     arrivals = [*(reload.arrival for reload in route.reloads), route.end]
     for (first, end), leaves, ends in zip(cuts, departures, arrivals, strict=True):
-        yield from _trip_rules(index, vehicle, places[first:end])
+        if not (vehicle.end_empty and 0 < first == len(places)):
+            yield from _trip_rules(index, vehicle, places[first:end])
         yield from _goods_rules(index, route.visits[first:end], leaves, ends)
-    yield from _past("max_trips", len(route.reloads) + 1, vehicle.max_trips)
+    duty = index.duties[index.vehicle_number(route.vehicle, route.name)]
+    if duty.tips and duty.end not in duty.tips and (loaded := last_pickup(index, route)):
+        yield "end_empty", loaded, None
+    yield from _past("max_trips", len(route.trip_starts()) + 1, vehicle.max_trips)
     yield from _past("max_stops", len(places), vehicle.max_stops)
     yield from _past("max_distance", route.distance, vehicle.max_distance)
     yield from _past("max_duration", route.end, route.start + _or_infinite(vehicle.max_duration))
+
+
+def last_pickup(index: ProblemIndex, route: Route) -> str | None:
+    """Name the last stop whose pickup is still on board when the route ends."""
+    last_trip = route.visits[route.reloads[-1].after if route.reloads else 0 :]
+    return next((v.stop for v in reversed(last_trip) if index.stop(index.place_of(v)).has_pickup), None)
 
 
 def _position_rules(stops: list[Stop]) -> Iterator[Breach]:
@@ -181,15 +197,21 @@ def _time_rules(
     matrix = "durations" if index.modes[number].profile.durations else "distances"
     journey = Journey(index, number, route.start, route.pauses())
     for call in route.calls():
-        stop_id = None if isinstance(call, Reload) else call.stop
-        place = index.depot_numbers[call.depot] if isinstance(call, Reload) else index.stop_numbers[call.stop]
+        stop_id = call.stop if isinstance(call, Visit) else None
+        place = index.place_of(call)
         if not journey.drive_to(place):
             yield matrix, stop_id, None
         wait = journey.wait_until(call.start)
         yield from _past(matrix, call.start - wait, call.start, stop_id)
         if isinstance(call, Reload):
             journey.serve(vehicle.reload_time)
-            yield from _reload_rules(index, number, place, call.start, journey.clock)
+            duty = index.duties[number]
+            if (allowed := duty.reload_depots or duty.tips) and place not in allowed:
+                yield "reload_depots", None, None
+            yield from _depot_hours(index, place, call.start, journey.clock)
+        elif isinstance(call, Charge):
+            journey.charge_until(call.end)
+            yield from _depot_hours(index, place, call.start, call.end)
         else:
             journey.serve(index.stop(place).service_with(vehicle))
             yield from _past("max_wait", call.start, call.start - wait + max_wait, stop_id)
@@ -208,11 +230,7 @@ def _window_rules(stop: Stop, allowance: Allowance, start: float) -> Iterator[Br
         yield rule if side.limit else "windows", stop.id, miss.excess
 
 
-def _reload_rules(
-    index: ProblemIndex, vehicle: int, depot: int, start: float, end: float
-) -> Iterator[Breach]:
-    if (allowed := index.duties[vehicle].reload_depots) and depot not in allowed:
-        yield "reload_depots", None, None
+def _depot_hours(index: ProblemIndex, depot: int, start: float, end: float) -> Iterator[Breach]:
     opens, closes = index.problem.depots[depot].window or (0.0, math.inf)
     yield from _past("window", opens, start)
     yield from _past("window", end, closes)

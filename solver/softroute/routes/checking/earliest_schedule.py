@@ -28,7 +28,8 @@ class EarliestSchedule:
         self.rests: list[tuple[float, float]] = []
         self.distance = 0.0
         duty = index.duties[vehicle]
-        path = tour.path
+        self.path = path = tour.path
+        self.charges: dict[int, object] = {}
         for here, there, visit in zip([duty.start, *path], [*path, duty.end], [*path, None], strict=True):
             leg = index.leg(vehicle, here, there) or NO_STRETCH
             self.distance += leg.distance

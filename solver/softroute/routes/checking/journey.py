@@ -85,6 +85,12 @@ class Journey:
         self._spend(duration, is_driving=False)
         self.clock += duration
 
+    def charge_until(self, end: float) -> None:
+        """Stay at a charger, which is no work, and take the pauses that begin meanwhile."""
+        while self.ahead and self.ahead[0].start < end - MOMENT:
+            self.pause(self.ahead.popleft())
+        self.clock = max(self.clock, end)
+
     def pause(self, pause: Rest) -> None:
         self.overlap = max(self.overlap, self.clock - pause.start)
         self.clock = pause.end

@@ -100,7 +100,8 @@ def _tour_of(scenario: Scenario, lock: Lock) -> Tour:
     index = scenario.network.index
     stops = [index.stop_numbers[stop] for stop in lock.stops]
     reloads = tuple((index.depot_numbers[reload.depot], reload.after) for reload in lock.reloads or ())
-    return Tour(index.vehicle_number(lock.vehicle, lock.name), stops, reloads)
+    trips = tuple((depot, after) for depot, after in reloads if after < len(stops))
+    return Tour(index.vehicle_number(lock.vehicle, lock.name), stops, trips)
 
 
 def _with_reloads(scenario: Scenario, tour: Tour) -> Iterator[Tour]:

@@ -10,6 +10,7 @@ from softroute.model.plan import Notice, Route, numbered
 from softroute.model.risk import Sampling
 from softroute.model.times import SECONDS_IN
 from softroute.model.vehicles import state_of
+from softroute.routes.checking.check import last_pickup
 from softroute.routes.scenario import Scenario
 from softroute.routes.simulation.results import affordable_samples, simulation_of
 
@@ -20,6 +21,7 @@ _MOST_NAMED = 200
 def plan_warnings(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
     yield from _unlimited_lateness(scenario, routes)
     yield from _long_days(scenario, routes)
+    yield from _loaded_at_the_end(scenario, routes)
     yield from _chances_not_met(scenario, routes)
     yield from _outranked_costs(scenario)
     yield from _unlimited_fleet(scenario)
@@ -62,6 +64,23 @@ def _long_days(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
             code="long_day_without_break",
             message=f"Over six hours without a break, as none falls due while it is out: route"
             f" {', '.join(numbers)}. Give the break an owed_after, or narrow the shift.",
+        )
+
+
+def _loaded_at_the_end(scenario: Scenario, routes: list[Route]) -> Iterator[Notice]:
+    index = scenario.network.index
+    numbers = []
+    for number, route in numbered(routes):
+        own = index.vehicle_number(route.vehicle, route.name)
+        vehicle = index.problem.vehicles[own]
+        tips = [index.depot_numbers[depot] for depot in vehicle.reload_depots or ()]
+        if tips and not vehicle.end_empty and index.duties[own].end not in tips and last_pickup(index, route):
+            numbers.append(str(number))
+    if numbers:
+        yield Notice(
+            code="ends_loaded",
+            message=f"Pickups are still on board at the end of route {', '.join(numbers)}. To unload them"
+            " at one of the reload_depots first, set the vehicle's end_empty.",
         )
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import starmap
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ from softroute.routes.checking.earliest_schedule import EarliestSchedule
 from softroute.routes.checking.own_costs import own_costs
 from softroute.routes.checking.plan_warnings import plan_warnings
 from softroute.routes.checking.priced_route import Times, priced_route, summary_of
+from softroute.routes.links.needs import with_dependants
+from softroute.routes.links.pinning import Untimed, with_links_pinned
 from softroute.routes.part import reasons_for, with_true_legs
 from softroute.routes.scenario import Scenario, Schedule
 
@@ -42,11 +45,17 @@ class JudgedRoute(NamedTuple):
 def checked_plan(scenario: Scenario, tours: Sequence[Tour], earlier: Sequence[GivenRoute] = ()) -> Plan:
     """Write tours up as a plan. Raises InvalidPlanError if that breaks a rule.
 
-    The routes are in order of number, which they take from the `earlier` ones that they resemble.
+    The routes are in order of number, which they take from the `earlier` ones that they resemble. The starts
+    of linked stops are found by trial. Should that fail where it worked for the search, a stop is left out.
     """
+    while isinstance(timed := _timed_together(scenario, tours), Untimed):
+        gone = with_dependants(scenario.network.index, [timed.stop])
+        tours = [
+            shorter for tour in tours if (shorter := tour.without(gone, scenario.network.first_stop)).stops
+        ]
     ordered = sorted(tours, key=lambda tour: (tour.vehicle, tour.stops[0]))
     known = zip(ordered, _identities(scenario, ordered, earlier), strict=True)
-    found = _judged(scenario, sorted(known, key=lambda route: route[1].number))
+    found = _judged(scenario, timed, sorted(known, key=lambda route: route[1].number))
     if broken := true_faults(found.broken):
         raise InvalidPlanError(f"the solver's plan breaks a rule: {broken[0]}")
     return found.plan
@@ -92,10 +101,14 @@ def evaluation_in(scenario: Scenario, routes: Sequence[GivenRoute]) -> Evaluatio
     locked = scenario.rules.locked
     check_routes(scenario.problem, routes, "routes", allow_unknown_stops=False)
     check_routes(scenario.problem, locked, "locked", allow_unknown_stops=False)
-    used = [(number, tour) for number, tour in enumerate(scenario.tours(routes)) if tour.stops]
+    given = map(partial(_with_its_tip, scenario), scenario.tours(routes), routes)
+    used = [(number, tour) for number, tour in enumerate(given) if tour.stops]
     tours = [tour for _, tour in used]
     known = _identities(scenario, tours, [route for route in routes if route.stops])
-    found = _judged(scenario, list(zip(tours, known, strict=True)))
+    timed = _timed_together(scenario, tours)
+    found = _judged(
+        scenario, scenario if isinstance(timed, Untimed) else timed, list(zip(tours, known, strict=True))
+    )
     broken = [
         rule if rule.route is None else rule.model_copy(update={"route": used[rule.route][0]})
         for rule in found.broken
@@ -103,17 +116,36 @@ def evaluation_in(scenario: Scenario, routes: Sequence[GivenRoute]) -> Evaluatio
     return Evaluation(plan=found.plan, broken=broken)
 
 
-def _judged(scenario: Scenario, routes: Sequence[tuple[Tour, Identity]]) -> Evaluation:
+def _with_its_tip(scenario: Scenario, tour: Tour, route: GivenRoute) -> Tour:
+    """Keep the tip that a user has chosen for the way home, where the solver would choose one itself."""
+    depots = scenario.network.index.depot_numbers
+    last = [(depots[each.depot], each.after) for each in route.reloads if each.after == len(route.stops)]
+    return tour._replace(reloads=(*tour.reloads, *last))
+
+
+def _timed_together(scenario: Scenario, tours: Sequence[Tour]) -> Scenario | Untimed:
+    """Give the scenario in which each of these tours can be scheduled by itself, to suit all the others."""
+    shortest = _with_least_longest(scenario, tours)
+    timed = with_links_pinned(shortest, tours)
+    return (
+        with_links_pinned(scenario, tours)
+        if isinstance(timed, Untimed) and shortest is not scenario
+        else timed
+    )
+
+
+def _judged(scenario: Scenario, timed: Scenario, routes: Sequence[tuple[Tour, Identity]]) -> Evaluation:
     index = scenario.network.index
     tours = [tour for tour, _ in routes]
-    timed = _with_least_longest(scenario, tours)
     judged = []
     for position, (tour, identity) in enumerate(routes):
         found = judged_route(timed, tour, position, identity)
         # Some schedules are found by trial, which can fail under a limit that a route only just keeps.
-        is_missed = found.broken and timed is not scenario
-        judged.append(judged_route(scenario, tour, position, identity) if is_missed else found)
-    if scenario.rules.max_violations and "violations" not in scenario.rules.objective:
+        is_missed = found.broken and timed.longest < scenario.longest
+        judged.append(
+            judged_route(timed.within(scenario.longest), tour, position, identity) if is_missed else found
+        )
+    if scenario.rules.max_violations and "violations" not in scenario.rules.objective and not index.links:
         judged = _with_spare_violations(timed, routes, judged)
     plan = _plan(scenario, tours, judged)
     broken = [*plan_rules(index, scenario.rules, plan), *(rule for each in judged for rule in each.broken)]

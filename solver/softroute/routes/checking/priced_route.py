@@ -1,25 +1,37 @@
 """Routes with their times, loads and running costs, and their totals, in plain Python."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from softroute.model.allowance import Allowance
 from softroute.model.identities import Identity
-from softroute.model.plan import Reload, Rest, Route, Summary
+from softroute.model.plan import Charge, Reload, Rest, Route, Summary
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
 from softroute.model.stops import Stop
 from softroute.model.vehicles import Vehicle
+from softroute.routes.checking.energy import battery_levels
 from softroute.routes.checking.journey import Journey
 
 
+class Charging(NamedTuple):
+    """What a battery takes at one call, and for how long. During a reload it has no length of its own."""
+
+    energy: float
+    length: float | None
+
+
 class Times(NamedTuple):
+    """A route's calls and pauses, as in a `Schedule`."""
+
     starts: list[float]
-    """The departure, and the start of each visit and reload."""
+    """The departure, and the start of each call."""
     breaks: list[tuple[float, float]]
     rests: list[tuple[float, float]]
+    path: Sequence[int]
+    charges: Mapping[int, Charging]
 
     @classmethod
     def of(cls, schedule: object) -> "Times":
@@ -40,14 +52,24 @@ def priced_route(
     loads = [load for first, end in pairwise(cuts) for load in index.loads(tour.stops[first:end])[1:]]
     visits = list[dict[str, Any]]()
     reloads = list[Reload]()
-    for place, start in zip(tour.path, times.starts[1:], strict=False):
+    charges = list[Charge]()
+    energy_cost = 0.0
+    for at, (place, start) in enumerate(zip(times.path, times.starts[1:], strict=False)):
         journey.drive_to(place)
         arrival = journey.clock
         wait = max(journey.wait_until(start), 0.0)
-        journey.serve(index.service(vehicle, place))
-        call = {"arrival": arrival, "start": start, "end": journey.clock}
+        energy, charging = times.charges.get(at, (0.0, None))
+        if charging is None:
+            journey.serve(index.service(vehicle, place))
+        else:
+            journey.charge_until(start + charging)
+        call: dict[str, Any] = {"arrival": arrival, "start": start, "end": journey.clock}
         if place < index.first_stop:
-            reloads.append(Reload(depot=index.places[place].id, after=len(visits), **call))
+            depot = index.problem.depots[place]
+            call |= {"depot": depot.id, "after": len(visits), "energy": energy}
+            energy_cost += energy * depot.energy_cost
+            reloads += [Reload(**call)] if charging is None else []
+            charges += [] if charging is None else [Charge(**call)]
         else:
             stop = index.stop(place)
             _, penalty, early, late = allowances[place - index.first_stop].miss(stop, start)
@@ -57,12 +79,13 @@ def priced_route(
     totals = {"start": departure, "end": journey.clock, "distance": journey.distance}
     overtime = max(journey.clock - departure - vehicle.overtime.after, 0.0) if vehicle.overtime else 0.0
     totals |= {"driving": journey.driving, "work": journey.work, "overtime": overtime}
-    parts = {"visits": visits, "breaks": breaks, "rests": rests, "reloads": reloads}
+    parts = {"visits": visits, "breaks": breaks, "rests": rests, "reloads": reloads, "charges": charges}
     running = (
         vehicle.fixed_cost
         + vehicle.distance_cost * journey.distance
         + vehicle.duration_cost * (journey.clock - departure)
         + (vehicle.overtime.cost * overtime if vehicle.overtime else 0)
+        + energy_cost
         + vehicle.driving_cost * journey.free_driving
         + vehicle.service_cost * journey.setups
         + math.fsum(_visit_cost(vehicle, index.stop(place)) for place in tour.stops)
@@ -71,7 +94,11 @@ def priced_route(
     known_as = identity._asdict() if identity else {}
     if state := index.states.get(tour.vehicle):
         known_as |= {"name": state.name, "under_way": True}
-    return Route.model_validate({"vehicle": vehicle.id, **known_as, **totals, **parts}), running
+    route = Route.model_validate({"vehicle": vehicle.id, **known_as, **totals, **parts})
+    if vehicle.battery:
+        levels = [vehicle.battery.at_the_start, *(level for level, _ in battery_levels(index, route))]
+        route = route.model_copy(update={"battery": [round(level, 9) + 0.0 for level in levels]})
+    return route, running
 
 
 def _visit_cost(vehicle: Vehicle, stop: Stop) -> float:

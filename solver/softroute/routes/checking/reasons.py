@@ -10,6 +10,7 @@ from softroute.compiling import FloatGrid, Floats
 from softroute.model.plan import Reason, Unassigned
 from softroute.model.runs import Tour
 from softroute.routes.data import SLACK
+from softroute.routes.links.needs import with_dependants, without_unmet_needs
 from softroute.routes.rules.alternatives import one_of_each
 from softroute.routes.scenario import Scenario
 from softroute.routes.weeks.unrolling import Week
@@ -22,7 +23,7 @@ _DETAILS: dict[Reason, str] = {
     "skills": "No vehicle has all the skills it needs.",
     "capacity": "Its load is more than any suitable vehicle can carry.",
     "time_window": "No suitable vehicle can keep its windows, release and max_ride within its working hours.",
-    "route_limit": "No suitable vehicle can serve it within max_duration, max_distance and max_driving.",
+    "route_limit": "No suitable vehicle can serve it within its limits on time, distance and energy.",
     "own_rule": "One of the job's own rules forbids a route with this stop alone.",
     "fleet": "It could be served, but this plan has no vehicle with room and time for it.",
     "skip_cost": "It is optional, and this plan is better without it.",
@@ -38,7 +39,26 @@ def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
     passed = _tests_passed(scenario)
     if week := scenario.network.week:
         return [_over_all_days(scenario, week, week.copy_at(stop).original, passed) for stop in stops]
-    return _explained(scenario, stops, passed)
+    return _with_relations(scenario, stops, _explained(scenario, stops, passed))
+
+
+def _with_relations(scenario: Scenario, stops: Sequence[int], entries: list[Unassigned]) -> list[Unassigned]:
+    """Give the reason `relation` to each stop that is left out only because one that it needs is."""
+    index = scenario.network.index
+    found = dict(zip(stops, entries, strict=True))
+    own = {stop: entry.reason not in ("fleet", "skip_cost") for stop, entry in found.items()}
+    for cause in sorted(
+        found.keys() & index.dependants, key=lambda stop: (not found[stop].proven, not own[stop], stop)
+    ):
+        entry = found[cause]
+        for stop in with_dependants(index, [cause]) & found.keys() if entry.reason != "relation" else ():
+            is_its_fault = own[cause] or cause not in with_dependants(index, [stop])
+            if is_its_fault and found[stop].reason in ("fleet", "skip_cost"):
+                detail = f'It is served only if "{entry.stop}" is, which is left out.'
+                found[stop] = Unassigned(
+                    stop=found[stop].stop, reason="relation", proven=entry.proven, detail=detail
+                )
+    return list(found.values())
 
 
 def _over_all_days(scenario: Scenario, week: Week, stop: int, passed: NDArray[np.intp]) -> Unassigned:
@@ -90,6 +110,8 @@ def servable(scenario: Scenario) -> NDArray[np.uint32]:
     stops = scenario.network.stops
     possible = np.compress(_tests_passed(scenario).max(axis=0)[stops] == _FLEET, stops)
     network = scenario.network
+    if network.index.links:
+        possible = np.array(without_unmet_needs(network.index, possible.tolist()), np.uint32)
     if not network.index.alternatives:
         return possible
     listed = network.week.on_simple_days(possible.tolist()) if network.week else possible.tolist()
@@ -123,7 +145,8 @@ def surely_servable(scenario: Scenario) -> list[int]:
     """The stops that some vehicle can serve on a route of their own, or of their shipment's."""
     passed = _tests_passed(scenario)
     alone = [stop for stop in scenario.network.stops.tolist() if _is_served_alone(scenario, stop, passed)]
-    return scenario.network.week.on_simple_days(alone) if scenario.network.week else alone
+    week = scenario.network.week
+    return week.on_simple_days(alone) if week else without_unmet_needs(scenario.network.index, alone)
 
 
 def _alone(scenario: Scenario, vehicle: int, stop: int) -> Tour:
@@ -170,6 +193,8 @@ def _tests_passed(scenario: Scenario) -> NDArray[np.intp]:
         timely, in_limits = _time_tests(scenario, number, there, back + services)
         for may_serve in filter(None, (rule.may_serve for rule in scenario.route_rules)):
             timely &= may_serve(number)
+        for is_within_limits in filter(None, (rule.is_within_limits for rule in scenario.route_rules)):
+            in_limits &= is_within_limits(number)
         if not network.has_short_cuts:  # The quickest ways would include services.
             in_limits &= there + back <= kind.max_driving + SLACK
         if np.isfinite(kind.max_distance):

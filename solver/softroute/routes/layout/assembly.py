@@ -12,7 +12,7 @@ from softroute.model.soft import limit_as_time
 from softroute.routes.data import HORIZON, ProblemData
 from softroute.routes.layout.fleet import fleet_tables
 from softroute.routes.layout.stops import cargo_of, stop_rules_of, visit_terms
-from softroute.routes.layout.times import time_tables
+from softroute.routes.layout.times import SpareRows, time_tables
 from softroute.routes.layout.week import week_tables
 from softroute.routes.rules.hours.allowance import work_limits_of
 from softroute.routes.rules.relations import relation_tables
@@ -48,6 +48,9 @@ def lay_out(
     end_reloads = len(places)
     visits, places = visit_terms(network, places)
     own_services = len(places) > end_reloads
+    has_links = bool(network.index.links)
+    has_charges = Effect.CHARGES in effects
+    spare = SpareRows(places, prices, stop_rules, is_needed=network.needs_spare_rows)
     thresholds = ("free_driving", "max_driving", "overtime_after", "owed_after")
     has_hours = any(vehicles[threshold].min() < math.inf for threshold in thresholds)
     counted = [level for level in rules.objective if level in ("vehicles", "violations")]
@@ -66,7 +69,7 @@ def lay_out(
     max_wait = limit_as_time(rules.max_wait, problem.day)
     variation = rules.variation_planned_for
     times_vary = variation != Variation()
-    has_rules_of_time = times_vary or Effect.DELAY in effects or Effect.SPANS in effects
+    has_rules_of_time = times_vary or has_links or any(effect.value > Effect.COST.value for effect in effects)
     ties_departures = stop_rules["leave_from"].max() > -math.inf or stop_rules["within"].min() < math.inf
     are_segments_exact = not has_traffic and max_wait == math.inf
     closes = min(places["closes"][network.stops].min(), vehicles["leave_by"].min())
@@ -78,10 +81,10 @@ def lay_out(
     leaders = np.unique(stop_rules["leader"][network.stops])
     data = ProblemData(
         travel=network.travel,
-        places=places,
+        places=spare.places,
         vehicles=vehicles,
         windows=windows,
-        prices=prices,
+        prices=spare.prices,
         demands=cargo["demand"][:, 1:].copy(),
         capacities=fleet.capacities[:, 1:].copy(),
         qualified=qualified,
@@ -114,6 +117,9 @@ def lay_out(
         first_stop=network.first_stop,
         anywhere=network.anywhere,
         end_reloads=end_reloads,
+        first_spare_row=len(places),
+        first_spare_price=len(prices),
+        prices_a_spare_row=spare.prices_a_row,
         vehicles_level=levels.get("vehicles", 0),
         violations_level=levels.get("violations", 0),
         has_times=timed
@@ -142,6 +148,8 @@ def lay_out(
         has_locks=bool(rules.locked),
         has_rules=bool(route_rules),
         has_relations=len(related.relations) > 0,
+        has_links=has_links,
+        has_charges=has_charges,
         limits_waiting=max_wait < math.inf,
     )
     return _with_derived_flags(data)
@@ -153,6 +161,24 @@ def with_duration_limit(data: ProblemData, longest: float) -> ProblemData:
     vehicles["max_duration"] = np.minimum(vehicles["max_duration"], longest)
     priced = data.priced or data.has_traffic
     return _with_derived_flags(data.replace(vehicles=vehicles, has_times=True, timed=True, priced=priced))
+
+
+def with_penalties_left_to_links(data: ProblemData) -> ProblemData:
+    """Give a search with links the data in which every stop starts at its floor, if that is always the best.
+
+    Its routes then need no cost functions, as the floors alone tell all the penalties.
+    """
+    if not data.has_links:
+        return data
+    stops = np.asarray(data.places)[data.first_stop : data.anywhere]
+    is_never_early = (stops["opens"] >= stops["ready"]) & (stops["end_window"] == stops["first_window"] + 1)
+    has_other_times = (
+        data.timed or data.has_breaks or data.has_traffic or data.limits_waiting or data.own_services
+    )
+    has_other_rules = data.times_vary or data.pricing_marks & ~data.order_marks
+    if has_other_times or has_other_rules or not is_never_early.all():
+        return data
+    return _with_derived_flags(data.replace(priced=False, starts_at_floors=True))
 
 
 def _with_derived_flags(data: ProblemData) -> ProblemData:

@@ -5,6 +5,7 @@ import numpy as np
 from softroute.compiling import Grid, Table, table
 from softroute.model.options import Rules
 from softroute.routes.data import LOCKS, NOBODY, Cargo, Place, StopRules, VisitTerms
+from softroute.routes.links.needs import note_links
 from softroute.routes.rules.alternatives import note_alternatives
 from softroute.routes.travel.network import Network
 
@@ -41,6 +42,7 @@ def stop_rules_of(network: Network, rules: Rules) -> Table[StopRules]:
             found[place].skip_cost = stop.skip_cost
             found[place].is_optional = partner.skip_cost is not None and not found[place].lock
     note_alternatives(found, index)
+    note_links(found, index)
     return found
 
 

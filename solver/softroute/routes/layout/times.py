@@ -12,7 +12,7 @@ from softroute.compiling import Integers, Table, table, table_of
 from softroute.model.allowance import Allowance, Side
 from softroute.model.problem import Problem
 from softroute.model.soft import Segment
-from softroute.routes.data import HORIZON, Piece, Place, Window
+from softroute.routes.data import HORIZON, MOST_CHARGES, Piece, Place, StopRules, Window
 from softroute.routes.rules.releases import earliest_trip_starts
 from softroute.routes.scheduling.prices import Pricing, Span, least_rate, merged, price_pieces
 from softroute.routes.travel.network import Network
@@ -28,6 +28,21 @@ class TimeTables(NamedTuple):
     prices: Table[Piece]
     has_choices: bool
     """Some stop has more than one window or price."""
+
+
+class SpareRows:
+    """The tables of places and prices, with room at their ends for a route's charges and its linked stops."""
+
+    def __init__(
+        self, places: Table[Place], prices: Table[Piece], stop_rules: Table[StopRules], *, is_needed: bool
+    ) -> None:
+        linked = np.flatnonzero(stop_rules["is_linked"])
+        count = MOST_CHARGES + len(linked) if is_needed else 0
+        self.prices_a_row = int((places["end_price"] - places["first_price"])[linked].max(initial=1))
+        self.places = table(Place, len(places) + count)
+        self.places[: len(places)] = places
+        self.prices = table(Piece, len(prices) + count * self.prices_a_row)
+        self.prices[: len(prices)] = prices
 
 
 class _Times(NamedTuple):

@@ -24,7 +24,7 @@ class Insertion(NamedTuple):
     schedule: Schedule
 
     def starts(self) -> dict[int, float]:
-        return dict(zip(self.tour.path, self.schedule.starts[1:], strict=False))
+        return dict(zip(self.schedule.path, self.schedule.starts[1:], strict=False))
 
 
 class Insertions:

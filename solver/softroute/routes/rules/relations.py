@@ -18,7 +18,7 @@ from softroute.routes.scheduling.buffers import ScheduleBuffers
 from softroute.routes.travel.network import Network
 
 _TOGETHER, _SEQUENCE, _APART = range(3)
-_KINDS = {"together": _TOGETHER, "sequence": _SEQUENCE, "apart": _APART}
+_KINDS = {"together": _TOGETHER, "sequence": _SEQUENCE, "apart": _APART, "at_once": _APART}
 _UNSEEN = -1
 
 

@@ -104,7 +104,7 @@ def _limit_ride_back(
     end = first + 1
     while end <= route.size and route.path[end] >= data.first_stop:
         end += 1
-    if end <= route.size and not (data.has_traffic or vehicle.may_pause):
+    if end <= route.size and not (data.has_traffic or vehicle.may_pause or data.has_charges):
         end -= 1
         longest -= service_at(data, route, end) + route.durations[end]
     limit_span(data, route, first, end, longest)

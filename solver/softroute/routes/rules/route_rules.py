@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from softroute.compiling import Integers, Struct, Table, binding_of, by_binding, inline, table_of
 from softroute.model.options import Rules
-from softroute.routes.data import Place, ProblemData, RuleCall, StopRules, VehicleType
+from softroute.routes.data import NOBODY, Place, ProblemData, RuleCall, StopRules, VehicleType
 from softroute.routes.rules.discovery import defined_by_rules
 from softroute.routes.scheduling.buffers import ScheduleBuffers
 from softroute.routes.travel.network import Network
@@ -29,10 +29,14 @@ class Effect(Enum):
     """It only forbids orders of stops, so a route that breaks it still has a schedule."""
     COST = auto()
     """It adds to the cost, which may forbid the route."""
+    CALL = auto()
+    """It adds a call at a depot, which ends a trip."""
     DELAY = auto()
     """It holds trips back."""
     SPANS = auto()
     """It limits the time between two visits."""
+    CHARGES = auto()
+    """It adds calls that end no trip. It comes last, so that no other rule has to know of them."""
 
 
 class RouteRule(NamedTuple):
@@ -49,6 +53,8 @@ class RouteRule(NamedTuple):
     """Notes what the rule means for single visits on any route, from which segments are built."""
     may_serve: Callable[[int], Flags] | None = None
     """By place: false where the rule keeps this vehicle type from being there in time."""
+    is_within_limits: Callable[[int], Flags] | None = None
+    """By place: false where a limit of this vehicle type keeps it from getting there and back at all."""
     is_in_segments: bool = False
     """Where times are plain, what it has noted tells segments all there is to know."""
     room: int = 0
@@ -82,6 +88,7 @@ def apply_rules(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffers,
     route.opens = vehicle.opens
     route.is_held_back = route.is_limited = route.is_bound = False
     route.limit_count = 0
+    route.row_with_break = NOBODY
     cost = 0.0
     for number in range(len(data.rules)):
         if data.has_rules and marks >> number & 1 and cost < math.inf:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from softroute.compiling import (
+    FloatGrid,
     Floats,
     Grid,
     Index,
@@ -23,7 +24,7 @@ from softroute.routes.data import NOBODY, Place, ProblemData, VehicleType
 from softroute.routes.scheduling.cost_functions import CostFunctions, new_cost_functions
 from softroute.routes.scheduling.transit import SCRATCH_ROWS, Transit
 
-SHIFTED, VARIED, UNPRICED, LEAVING_EARLIER = range(4)
+SHIFTED, VARIED, UNPRICED, LEAVING_EARLIER, WITHOUT_BREAK = range(5)
 """The rows of `ScheduleBuffers.variants`."""
 
 _DEEPEST_SPLIT = 200
@@ -174,6 +175,13 @@ class ScheduleBuffers(Struct):
     durations: Floats
     """Of the leg from each position to the next, with the pauses that are planned there."""
     distances: Floats
+    energies: Floats
+    """What a battery takes at each position."""
+    row_with_break: int = NOBODY
+    """That of a call during which the vehicle's one break is taken."""
+    ranges_of_starts: FloatGrid
+    """By position: the first and the last start of a linked stop. They count if the route `is_confined`."""
+    is_confined: bool = False
     timetable: Timetable
     wants_timetable: bool = False
     """Otherwise it is filled in only if some rule has to see it."""
@@ -219,18 +227,20 @@ class ScheduleBuffers(Struct):
 
 
 def new_schedule_buffers(
-    visits: int, room: int, layers: int, bisections: int, scratch: int
+    visits: int, room: int, layers: int, bisections: int, scratch: int, added_calls: int
 ) -> ScheduleBuffers:
     """`room` is for the pieces of each cost function, and `bisections` bounds the work of
     `duration_bisection`.
     """
-    positions = visits + 2
+    positions = visits + 2 + added_calls
     rows = SCRATCH_ROWS + (positions + _SPARE_POSITIONS) * layers
     return ScheduleBuffers(
         path=indices(positions),
         rows=indices(positions),
         durations=np.zeros(positions),
         distances=np.zeros(positions),
+        energies=np.zeros(positions),
+        ranges_of_starts=np.zeros((positions, 2)),
         timetable=_new_timetable(positions, layers),
         functions=new_cost_functions(rows, room, layers, held=False),
         departures=np.zeros(8 * positions * room),
@@ -239,7 +249,7 @@ def new_schedule_buffers(
         exposures=table(Exposure, positions),
         known_delays=table(KnownDelay, _KNOWN_DELAYS),
         positions=table(Position, positions),
-        variants=table(VehicleType, 4),
+        variants=table(VehicleType, 5),
         limits=table(SpanLimit, 2 * positions),
         scratch=np.zeros(scratch),
         planned=table(PlannedPause, MOST_PAUSES),

@@ -25,7 +25,7 @@ from softroute.routes.scheduling.pieces import TIE, added, delayed, falls, held,
 
 def are_costs_convex(data: ProblemData) -> bool:
     """Breaks, traffic and a limit on waiting can each give a cost function more than one valley."""
-    prices = np.asarray(data.prices)
+    prices = np.asarray(data.prices)[: data.first_spare_price]
     if data.has_breaks or data.has_traffic or data.limits_waiting or prices["violations"].any():
         return False
     joints = np.setdiff1d(np.arange(1, len(prices)), data.places["first_price"])

@@ -48,7 +48,7 @@ def _carry_on(data: ProblemData, route: ScheduleBuffers, first: int) -> bool:
         position = route.positions[at]
         time = max(time, position.not_before)
         if 0 < at <= route.size:
-            time = _first_start(data, data.places[route.rows[at]], time)
+            time = first_start(data, data.places[route.rows[at]], time)
         if time > position.not_after + SLACK or time == math.inf:
             return False
         position.not_before = time
@@ -57,11 +57,20 @@ def _carry_on(data: ProblemData, route: ScheduleBuffers, first: int) -> bool:
 
 
 @inline
-def _first_start(data: ProblemData, place: Place, time: float) -> float:
+def first_start(data: ProblemData, place: Place, time: float) -> float:
+    """Give the first time from this one on at which a visit may start."""
     for number in range(signed(place.first_price), signed(place.end_price)):
         if time <= data.prices[number].hi + SLACK:
             return max(time, data.prices[number].lo)
     return math.inf
+
+
+@inline
+def last_start(data: ProblemData, place: Place, time: float) -> float:
+    for number in range(signed(place.end_price) - 1, signed(place.first_price) - 1, -1):
+        if time >= data.prices[number].lo - SLACK:
+            return min(time, data.prices[number].hi)
+    return -math.inf
 
 
 @inline

@@ -6,7 +6,8 @@ from softroute.compiling import Floats, always, entry, entry_if, inline, signed
 from softroute.routes.data import NOBODY, ProblemData, VehicleType, row_for
 from softroute.routes.rules.risk.chance_constraint import timing_on_varying_days
 from softroute.routes.rules.route_rules import apply_rules
-from softroute.routes.scheduling.buffers import ScheduleBuffers
+from softroute.routes.scheduling.added_calls import confine_starts
+from softroute.routes.scheduling.buffers import WITHOUT_BREAK, ScheduleBuffers
 from softroute.routes.scheduling.cost_functions import Timing
 from softroute.routes.scheduling.dispatch import timing_as_planned
 from softroute.routes.travel.legs import leg
@@ -21,6 +22,8 @@ def schedule(data: ProblemData, number: int, route: ScheduleBuffers) -> tuple[fl
     """
     vehicle = data.vehicles[number]
     cost, marks = complete_route(data, vehicle, route)
+    if data.has_links and route.is_confined:
+        confine_starts(data, route)
     cost += apply_rules(data, vehicle, route, marks & ~data.order_marks)
     if cost == math.inf:
         return cost, cost
@@ -73,6 +76,11 @@ def complete_route(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffe
 @inline
 def timing_of_route(data: ProblemData, vehicle: VehicleType, route: ScheduleBuffers) -> Timing:
     """Find the best schedule of a route that has been put before its rules."""
+    if data.has_charges and route.row_with_break != NOBODY:
+        route.variants[WITHOUT_BREAK] = vehicle
+        vehicle = route.variants[WITHOUT_BREAK]
+        vehicle.break_count = 0
+        vehicle.owed_after = math.inf
     if data.times_vary:
         return timing_on_varying_days(data, vehicle, route)
     return timing_as_planned(data, vehicle, route)

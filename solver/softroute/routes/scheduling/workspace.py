@@ -12,11 +12,12 @@ class Workspace(threading.local):
     They are kept for as long as they suit the next route.
     """
 
-    def __init__(self, layers: int, room: int, bisections: int, scratch: int) -> None:
+    def __init__(self, layers: int, room: int, bisections: int, scratch: int, added_calls: int) -> None:
         self._layers = layers
         self._bisections = bisections
         self._scratch = scratch
-        self._buffers = new_schedule_buffers(0, room, layers, bisections, scratch)
+        self._added_calls = added_calls
+        self._buffers = new_schedule_buffers(0, room, layers, bisections, scratch, added_calls)
 
     @property
     def room(self) -> int:
@@ -35,13 +36,13 @@ class Workspace(threading.local):
 
     def loaded(self, path: Sequence[int], room: int) -> ScheduleBuffers:
         size = len(path)
-        if len(self._buffers.path) < size + 2 or self.room != room:
+        if len(self._buffers.path) < size + 2 + self._added_calls or self.room != room:
             self._buffers = new_schedule_buffers(
-                2 * size, room, self._layers, self._bisections, self._scratch
+                2 * size, room, self._layers, self._bisections, self._scratch, self._added_calls
             )
         buffers = self._buffers
         buffers.size = size
         buffers.wants_timetable = True
         buffers.path[1 : size + 1] = path
-        buffers.functions.overflowed = buffers.cut_short = False
+        buffers.functions.overflowed = buffers.cut_short = buffers.is_confined = False
         return buffers

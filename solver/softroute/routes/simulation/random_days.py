@@ -40,9 +40,13 @@ def drive_days(
     speeds: Table[Speed],
     legs: FloatGrid,
     services: FloatGrid,
+    floors: FloatGrid,
     clocks: Floats,
 ) -> None:
-    """`legs` and `services` have the factors by stage and day. The starts take the place of `legs`."""
+    """`legs` and `services` have the factors by stage and day. The starts take the place of `legs`.
+
+    `floors` has by stage and day the time before which it does not start. It may have no rows.
+    """
     for day in range(len(clocks)):
         clocks[day] = departure
     for number in range(len(stages)):
@@ -53,7 +57,8 @@ def drive_days(
             arrival = (
                 clocks[day] + driving if is_plain else _arrival(stage, halts, speeds, clocks[day], driving)
             )
-            start = legs[number, day] = max(arrival, stage.earliest)
+            earliest = max(stage.earliest, floors[number, day]) if len(floors) else stage.earliest
+            start = legs[number, day] = max(arrival, earliest)
             clocks[day] = max(start + stage.service * services[number, day], stage.not_over_before)
 
 

@@ -1,7 +1,7 @@
 """What becomes of a plan on days that vary. A plan's own times tell its legs, so no matrix is read."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from softroute.compiling import FloatGrid, Floats, table_of
 from softroute.model.base import TOLERANCE
 from softroute.model.faults import InputError
-from softroute.model.plan import Reload, Route, Visit
+from softroute.model.plan import Charge, Reload, Route, Visit
 from softroute.model.problem import Problem
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.risk import Percentiles, Sampling, SimulatedRoute, SimulatedVisit, Simulation
@@ -18,6 +18,7 @@ from softroute.model.vehicles import Vehicle
 from softroute.model.weeks.one_day import problem_of_day
 from softroute.routes.checking.journey import MOMENT, earliest_start
 from softroute.routes.simulation.random_days import Halt, Speed, Stage, drive_days
+from softroute.routes.simulation.waiting import DrivenRoute, starts_together
 from softroute.routes.under_way import with_single_vehicles
 
 _SLACK = 10 * TOLERANCE
@@ -53,6 +54,10 @@ class RandomDays:
 
     def starts(self, departure: float, ways: Sequence[Way]) -> FloatGrid:
         """Drive a route on every day, and give the starts by way and day."""
+        return self.drawn(departure, ways, {}).starts(np.zeros((0, 0)))
+
+    def drawn(self, departure: float, ways: Sequence[Way], stops: Mapping[int, int]) -> DrivenRoute:
+        """Draw a route's legs and services for every day, so that it can be driven more than once."""
         shape = len(ways), len(self._days)
         if math.prod(shape) > _MOST_CELLS:
             most = _MOST_CELLS // len(ways)
@@ -63,13 +68,18 @@ class RandomDays:
             for way, own in zip(ways, bounds, strict=True)
         ]
         halts = table_of(Halt, [halt for way in ways for halt in way.halts])
-        starts = self._factors(self._variation.travel, *shape) * self._days
+        legs = self._factors(self._variation.travel, *shape) * self._days
         services = self._factors(self._variation.service, *shape)
         services[[not way.is_a_stop for way in ways]] = 1
-        drive_days(
-            departure, table_of(Stage, stages), halts, self._speeds, starts, services, np.zeros(shape[1])
-        )
-        return starts
+
+        def starts(floors: FloatGrid) -> FloatGrid:
+            found = legs.copy() if len(floors) else legs
+            rows = table_of(Stage, stages)
+            drive_days(departure, rows, halts, self._speeds, found, services, floors, np.zeros(shape[1]))
+            return found
+
+        lengths = services * np.array([way.service for way in ways])[:, None] if stops else services
+        return DrivenRoute(stops, lengths, starts)
 
     def free_driving(self, start: float, end: float) -> float:
         """What is driven between two times, as it would take in free traffic."""
@@ -100,10 +110,12 @@ def simulation_of(problem: Problem, routes: Sequence[Route], sampling: Sampling)
     days = RandomDays(problem, sampling)
     visits: list[SimulatedVisit] = []
     ends = []
-    for route in routes:
+    together = _starts_of_linked(whole, days, routes)
+    for position, route in enumerate(routes):
         index = of_days.get(route.day or "", whole)
         number = index.vehicle_number(route.vehicle, route.name)
-        starts = days.starts(route.start, list(_ways(index, days, index.problem.vehicles[number], route)))
+        ways = _ways(index, days, index.problem.vehicles[number], route)
+        starts = together[position] if position in together else days.starts(route.start, list(ways))
         ranges = [Percentiles(p10=a, p50=b, p90=c) for a, b, c in percentiles(starts)]
         is_in_time = _is_in_time(index, number, route, starts)
         ends.append(SimulatedRoute(end=ranges[-1], in_time=float(is_in_time.mean())))
@@ -117,6 +129,22 @@ def simulation_of(problem: Problem, routes: Sequence[Route], sampling: Sampling)
     return Simulation(on_time_share=share, visits=visits, routes=ends)
 
 
+def _starts_of_linked(index: ProblemIndex, days: RandomDays, routes: Sequence[Route]) -> dict[int, FloatGrid]:
+    """Drive the routes that links tie together, and give their starts by their position in the plan."""
+    tied = {place for link in index.links if link.least > -math.inf for place in (link.first, link.second)}
+    driven: dict[int, DrivenRoute] = {}
+    for position, route in enumerate(routes if tied else ()):
+        if stops := {
+            place: at for at, place in enumerate(map(index.place_of, route.calls())) if place in tied
+        }:
+            vehicle = index.problem.vehicles[index.vehicle_number(route.vehicle, route.name)]
+            driven[position] = days.drawn(route.start, list(_ways(index, days, vehicle, route)), stops)
+            if sum(each.services.size for each in driven.values()) > _MOST_CELLS:
+                message = f"samples: the calls of linked routes times the days may come to {_MOST_CELLS:,}"
+                raise InputError(message, "samples", code="over_limit")
+    return dict(zip(driven, starts_together(list(driven.values()), index.links), strict=True))
+
+
 def percentiles(starts: FloatGrid) -> list[list[float]]:
     """The 10th, 50th and 90th of each row."""
     days = starts.shape[1]
@@ -126,7 +154,8 @@ def percentiles(starts: FloatGrid) -> list[list[float]]:
 def _check_ids(index: ProblemIndex, routes: Sequence[Route]) -> None:
     unknown = [route.vehicle for route in routes if route.vehicle not in index.vehicle_numbers]
     unknown += [v.stop for route in routes for v in route.visits if v.stop not in index.stop_numbers]
-    unknown += [r.depot for route in routes for r in route.reloads if r.depot not in index.depot_numbers]
+    calls = (call for route in routes for call in route.calls() if not isinstance(call, Visit))
+    unknown += [call.depot for call in calls if call.depot not in index.depot_numbers]
     unknown += [route.day for route in routes if route.day and route.day not in (index.problem.days or ())]
     if unknown:
         raise InputError(
@@ -137,7 +166,7 @@ def _check_ids(index: ProblemIndex, routes: Sequence[Route]) -> None:
 def _ways(index: ProblemIndex, days: RandomDays, vehicle: Vehicle, route: Route) -> Iterator[Way]:
     pauses = [
         (each, _opening(vehicle, each.start) if each in route.breaks else -math.inf)
-        for each in route.pauses()
+        for each in route.pauses_apart_from_charges()
     ]
     free = route.start
     for call in [*route.calls(), None]:
@@ -153,7 +182,12 @@ def _ways(index: ProblemIndex, days: RandomDays, vehicle: Vehicle, route: Route)
         way = Way(
             driven, [(part / driven if driven else 0.0, opens, length) for part, opens, length in halts]
         )
-        if isinstance(call, Reload):
+        if isinstance(call, Charge):
+            yield way._replace(
+                earliest=call.start if call.start > call.arrival + MOMENT else -math.inf,
+                service=call.end - call.start,
+            )
+        elif isinstance(call, Reload):
             yield way._replace(service=call.end - call.start, not_over_before=call.end)
         elif call:
             earliest = earliest_start(index.stop(index.stop_numbers[call.stop]), call)
@@ -182,7 +216,7 @@ def _is_in_time(index: ProblemIndex, number: int, route: Route, starts: FloatGri
     closes = min(index.duties[number].closes, math.inf if longest is None else route.start + longest)
     is_in_time = starts[-1] <= closes + _SLACK
     for call, own in zip(route.calls(), starts, strict=False):
-        if isinstance(call, Reload) and (
+        if not isinstance(call, Visit) and (
             hours := index.problem.depots[index.depot_numbers[call.depot]].window
         ):
             is_in_time &= own + call.end - call.start <= hours[1] + _SLACK

@@ -80,6 +80,9 @@ class Network:
         if self.engines and problem.days:
             message = "days need travel that is known whole, and these roads are looked up in parts"
             raise InputError(message, "days", code="unsupported")
+        if self.engines and (link := next((each for each in problem.relations if each.is_link), None)):
+            message = f"{link.kind} needs travel that is known whole, and these roads are looked up in parts"
+            raise InputError(message, "relations", code="unsupported")
         self.given = problem
         self.week = Week(problem) if problem.days else None
         problem = self.week.unrolled if self.week else problem
@@ -93,6 +96,7 @@ class Network:
         self.stops = np.arange(self.first_stop, self.anywhere, dtype=np.uint32)
         self.origin = min((window[0] for stop in problem.stops for window in stop.windows), default=0.0)
         self.has_reloads = any(min(vehicle.max_trips, len(self.stops)) > 1 for vehicle in problem.vehicles)
+        self.needs_spare_rows = bool(self.index.links) or any(vehicle.battery for vehicle in problem.vehicles)
         self.visits = Visits(problem)
         self.service: Floats = self.visits.services.min(axis=0)
         """By place: the shortest of any vehicle type."""
@@ -222,7 +226,7 @@ class Network:
         """Give, by place, a time that no way from there to the end of a trip can beat."""
         duty = self.index.duties[vehicle]
         end = self.anywhere if duty.end is None else duty.end
-        return self._quickest(vehicle, {end, *duty.reload_depots}, inward=True)
+        return self._quickest(vehicle, {end, *duty.reload_depots, *duty.tips}, inward=True)
 
     def _quickest(self, vehicle: int, depots: set[int], *, inward: bool) -> Floats:
         least = np.minimum.reduce([self.paths(vehicle, depot, inward=inward).least for depot in depots])
@@ -231,9 +235,9 @@ class Network:
     @cached_property
     def waypoints(self) -> NDArray[np.intp]:
         """The places that a route may pass through."""
-        return np.array(
-            [*{depot for duty in self.index.duties for depot in duty.reload_depots}, *self.stops], np.intp
-        )
+        depots = {depot for duty in self.index.duties for depot in (*duty.reload_depots, *duty.tips)}
+        depots |= {number for number, depot in enumerate(self.problem.depots) if depot.charge_rate}
+        return np.array([*depots, *self.stops], np.intp)
 
     def _find_paths(self, vehicle: int, depot: int, inward: bool, by: str) -> Paths:
         row = self.legs(vehicle, depot, inward=inward)

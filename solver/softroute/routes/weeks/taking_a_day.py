@@ -6,13 +6,13 @@ from typing import NamedTuple, TypeVar
 from softroute.model.allowance import allowances
 from softroute.model.faults import InputError
 from softroute.model.options import Rules
-from softroute.model.plan import Plan, Route
+from softroute.model.plan import Charge, Plan, Route, Visit
 from softroute.model.problem import Problem
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
 from softroute.model.soft import Soft, SoftTerms, limit_as_time
 from softroute.model.weeks.one_day import problem_of_day, rules_of_day, stops_on, works_on
-from softroute.routes.checking.priced_route import Times, priced_route, summary_of
+from softroute.routes.checking.priced_route import Charging, Times, priced_route, summary_of
 
 Terms = TypeVar("Terms", SoftTerms, Rules)
 
@@ -68,5 +68,12 @@ def _running_cost(index: ProblemIndex, rules: Rules, route: Route) -> float:
         reloads,
     )
     breaks, rests = ([(pause.start, pause.end) for pause in pauses] for pauses in (route.breaks, route.rests))
-    times = Times([route.start, *(call.start for call in route.calls())], breaks, rests)
+    calls = route.calls()
+    charges = {
+        at: Charging(call.energy, call.end - call.start if isinstance(call, Charge) else None)
+        for at, call in enumerate(calls)
+        if not isinstance(call, Visit)
+    }
+    starts = [route.start, *(call.start for call in calls)]
+    times = Times(starts, breaks, rests, [*map(index.place_of, calls)], charges)
     return priced_route(index, allowances(index.problem, rules), tour, times, None)[1] + route.own_cost

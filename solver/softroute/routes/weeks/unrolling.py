@@ -73,6 +73,11 @@ class Week:
     def copy_at(self, place: int) -> Copy:
         return self.stops[place - self.first_stop]
 
+    def is_open_to(self, vehicle: int, depot: int) -> bool:
+        """Say whether this copy of a depot is the one for the day of this copy of a vehicle type."""
+        original, day = self.depots[depot]
+        return not self.given.depots[original].by_day or day == self.vehicles[vehicle].day
+
     def _copies_of_stops(self) -> Iterable[Copy]:
         """List the copies that could be served. A stop with none gets one all the same, to be left out by."""
         worked = {copy.day for copy in self.vehicles}

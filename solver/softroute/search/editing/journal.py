@@ -4,6 +4,7 @@ from softroute.compiling import inline, kernel, signed
 from softroute.routes.data import Rank, outranks, rank
 from softroute.search.editing.alternatives import is_any_served
 from softroute.search.editing.links import assign, label
+from softroute.search.linking.delays import note_surcharges
 from softroute.search.solution.drivers import note_touched_routes
 from softroute.search.solution.state import ACCEPTED, BEST, CURRENT, OUT, Search, head, is_visit
 
@@ -28,6 +29,8 @@ def keep(search: Search) -> None:
     for index in range(search.roster.credited_count if search.data.has_days else 0):
         state = search.roster.visits[search.roster.credited[index]]
         state.cost = state.next_cost
+    if search.data.has_links:
+        note_surcharges(search)
     search.totals[CURRENT].cost += move.skipped
     search.totals[CURRENT].unserved += move.lost
     search.totals[ACCEPTED] = search.totals[CURRENT]

@@ -26,6 +26,7 @@ from softroute.search.evaluation.time_labels import (
     suffix_after,
 )
 from softroute.search.insertion.gaps import list_between, list_further, list_near
+from softroute.search.linking.delays import add_delays, cost_of_delays
 from softroute.search.solution.additions import add
 from softroute.search.solution.random_numbers import uniform
 from softroute.search.solution.state import NOWHERE, Node, Price, Search, driving_in, first_slot, head
@@ -88,6 +89,8 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
             gaps.estimates[index] += overloading_cost(search, gaps.nodes[index], stop)
     if search.data.has_days and minds_drivers(search):
         add_driver_costs(search, stop)
+    if search.data.has_links:
+        add_delays(search, stop)
     priced = 0
     while True:
         index, estimate = lowest_estimate(search, count)
@@ -99,9 +102,11 @@ def _best_listed(search: Search, stop: int, best: Insertion) -> Insertion:
         at = signed(gaps.nodes[index])
         if (search.data.restricted and not _is_allowed(search, stop, at)) or (count > 1 and blinks(search)):
             continue
-        if search.data.has_exact_labels:
+        if search.data.has_exact_labels and not search.data.has_links:
             return Insertion(at, estimate, left_to_labels())
         found = _priced(search, stop, at, estimate)
+        if search.data.has_links and found.cost < best.cost:
+            found = _with_delays(search, stop, found)
         best = found if found.cost < best.cost else best
         priced += 1
         if priced >= parameters.most_priced and best.cost < (parameters.per_vehicle or math.inf):
@@ -225,6 +230,17 @@ def _priced(search: Search, stop: int, at: int, estimate: float) -> Insertion:
     if search.data.has_days and minds_drivers(search):
         cost += driver_cost(search, stop, at)
     return Insertion(at, cost, price)
+
+
+@inline
+def _with_delays(search: Search, stop: int, found: Insertion) -> Insertion:
+    """Raise the cost of an insertion to that of its detour and of the lateness that it causes over links."""
+    gap = search.nodes[found.before]
+    inward, outward = _legs(search, stop, gap)
+    cost = _cost_without_times(search, stop, gap, inward, outward) + cost_of_delays(
+        search, stop, found.before
+    )
+    return Insertion(found.before, max(cost, found.cost), found.price)
 
 
 @inline

@@ -8,6 +8,7 @@ from softroute.search.editing.alternatives import is_spoken_for
 from softroute.search.editing.journal import keep, undo
 from softroute.search.editing.links import assign, clear, connect, pool, touch
 from softroute.search.editing.repair import repair
+from softroute.search.moves.linked_stops import mend_links
 from softroute.search.moves.losses import count_loss
 from softroute.search.moves.recreate import fill, order_pool, recreate
 from softroute.search.moves.reshaping import reshape
@@ -54,6 +55,8 @@ def _go_on_loading(search: Search, stops: int) -> None:
         _take_up_links(search)
         if search.data.has_days:
             mend_hours(search)
+        if search.data.has_links:
+            mend_links(search, False)
         order_pool(search)
     if fill(search, stops):
         keep(search)

@@ -2,6 +2,7 @@
 
 from softroute.compiling import inline
 from softroute.routes.data import NOBODY
+from softroute.search.solution.random_numbers import uniform
 from softroute.search.solution.state import Search
 
 
@@ -11,6 +12,8 @@ def is_better_skipped(search: Search, stop: int, cost: float) -> bool:
     skip_cost = rules.skip_cost + (
         0.0 if rules.partner == NOBODY else search.data.stop_rules[rules.partner].skip_cost
     )
+    if search.data.has_links and uniform(search) < 0.5:
+        skip_cost += rules.skip_cost_of_dependants
     return rules.is_optional and cost > skip_cost * search.move.eagerness
 
 

@@ -13,6 +13,8 @@ from softroute.search.evaluation.pricing import price_of_route
 from softroute.search.evaluation.time_labels import hashed
 from softroute.search.insertion.joint import JOINT, cheapest_joint_insertion, insert_jointly
 from softroute.search.insertion.single import Insertion, cheapest_insertion, insert, nowhere
+from softroute.search.linking.delays import note_insertion, retime
+from softroute.search.moves.linked_stops import begin_links, drop_unmet, mend_links, settle_links
 from softroute.search.moves.losses import count_loss, is_better_skipped
 from softroute.search.moves.rostering import finish_loading, settle_week
 from softroute.search.moves.several_visits import place_visits
@@ -29,6 +31,8 @@ def recreate(search: Search, tolerated: float) -> bool:
     `tolerated` is the rise in cost that annealing allows this move.
     """
     move = search.move
+    if search.data.has_links and (move.failed or not begin_links(search)):
+        return False
     order_pool(search)
     if search.data.has_days:
         credit_customers(search)
@@ -39,9 +43,11 @@ def recreate(search: Search, tolerated: float) -> bool:
             return False
     return (
         not move.failed
+        and (not search.data.has_links or drop_unmet(search, False))
         and _is_worth_keeping(search, tolerated)
         and _price_exactly(search)
         and (not search.data.has_days or settle_week(search))
+        and (not search.data.has_links or settle_links(search))
         and _is_worth_keeping(search, tolerated)
     )
 
@@ -53,8 +59,12 @@ def fill(search: Search, stops: int) -> bool:
     for _ in range(0 if move.gives_up else stops):
         if move.placed < move.pooled and not move.failed and not _place_next(search):
             repair(search, search.nodes[move.pool[move.placed - 1]].route)
+            if search.data.has_links:
+                mend_links(search, False)
     if move.failed or (move.placed < move.pooled and not move.gives_up):
         return False
+    if search.data.has_links:
+        mend_links(search, True)
     if search.data.has_days:
         finish_loading(search)
     else:
@@ -88,7 +98,9 @@ def _place(search: Search, index: int) -> bool:
         if partner != NOBODY:
             count_loss(search, partner, 1)
         return True
-    return insert_jointly(search, stop) if insertion.before == JOINT else insert(search, stop, insertion)
+    if insertion.before == JOINT:
+        return insert_jointly(search, stop) and (not data.has_links or retime(search))
+    return insert(search, stop, insertion) and (not data.has_links or note_insertion(search, stop))
 
 
 @inline

@@ -7,6 +7,7 @@ from softroute.search.editing.links import take_out, touch, update
 from softroute.search.editing.orphans import tidy
 from softroute.search.editing.repair import repair
 from softroute.search.evaluation.driver_costs import minds_drivers
+from softroute.search.moves.linked_stops import take_out_partners
 from softroute.search.solution.random_numbers import below, uniform
 from softroute.search.solution.state import CURRENT, OUT, Search, is_locked, is_stop, is_visit
 
@@ -29,6 +30,8 @@ def ruin(search: Search, seed: int, wanted: int, served: int) -> None:
     _cut_strings(search, seed, longest, strings)
     if search.data.has_days:
         _take_out_other_visits(search)
+    if search.data.has_links:
+        take_out_partners(search)
     if search.data.has_relations:
         _take_out_mates(search, wanted)
     for route in search.move.routes[: search.move.touched]:

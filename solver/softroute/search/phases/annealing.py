@@ -157,7 +157,7 @@ class Annealing:
         """An overloaded plan must not seem better at a higher level, or the search would never leave it."""
         parameters = self.searcher.parameters
         data = self.searcher.data
-        holds_violations = data.priced and data.violations_level and not self.counting
+        holds_violations = (data.priced or data.has_penalties) and data.violations_level and not self.counting
         if fleet is None or holds_violations:
             self._overload_unit = None
         if (

@@ -27,6 +27,7 @@ from softroute.compiling import (
     inline,
 )
 from softroute.routes.data import UNLOCKED, ProblemData, VehicleType
+from softroute.routes.links.timeline import Timeline
 from softroute.routes.scheduling.buffers import ScheduleBuffers
 from softroute.routes.scheduling.cost_functions import CostFunctions
 
@@ -163,6 +164,16 @@ class Totals:
     cost: float
     overload: float
     overloaded: int
+    link_violations: float
+    """The part of `violations` that no route's own price has, as it comes of links. Likewise the next."""
+    link_cost: float
+
+
+class Surcharge:
+    """What links add to one route of the accepted plan."""
+
+    violations: float
+    cost: float
 
 
 CURRENT, ACCEPTED, BEST = range(3)
@@ -368,6 +379,8 @@ class Search(Struct):
     """The best candidate so far, and that among the alternatives to the stop in hand."""
     journal: Journal
     roster: Roster
+    timeline: Timeline
+    surcharges: Table[Surcharge]
     functions: CostFunctions
     made_for: Hashes
     """By row of `functions`."""

@@ -20,7 +20,7 @@ from softroute.formats.tables.finding.headers import (
     meanings_of,
 )
 from softroute.formats.tables.finding.sheets import Column, Sheet
-from softroute.formats.tables.grids.cells import text_of
+from softroute.formats.tables.grids.cells import items_of, text_of
 from softroute.formats.tables.values.numbers import MINUTES_AND_SECONDS, seconds_in
 from softroute.formats.tables.values.shapes import Shape
 from softroute.formats.tables.vocabulary import Role, Wording, fields_of, folded, means
@@ -31,7 +31,7 @@ ADDRESS = "address"
 
 _SHAPES = {
     **dict.fromkeys(("lat", "lon"), Shape.DEGREES),
-    **dict.fromkeys(("x", "y", "count"), Shape.NUMBER),
+    **dict.fromkeys(("x", "y", "count", "crew"), Shape.NUMBER),
     **dict.fromkeys(("demand", "pickup", "capacity"), Shape.NUMBER | Shape.LOAD),
     **dict.fromkeys(("service", "setup"), Shape.NUMBER | Shape.LENGTH),
     **dict.fromkeys(("from", "to"), Shape.NUMBER | Shape.CLOCK),
@@ -41,7 +41,7 @@ _SHAPES = {
     "priority": Shape.NUMBER | Shape.PRIORITY,
     "release": Shape.CLOCK,
 }
-_MAY_BE_CONTRADICTED = ("demand", "pickup", "service", "setup", "priority", "break_window", *TIMES)
+_MAY_BE_CONTRADICTED = ("demand", "pickup", "service", "setup", "priority", "break_window", "crew", *TIMES)
 _TEXTS = Shape.WORDS | Shape.UNCLEAR | Shape.PRIORITY | Shape.ADDRESS
 _AXES = ("lat", "lon", "lng", "latitude", "longitude")
 _VAGUE_SERVICES = ("time", "service", "servicio", "svc")
@@ -57,6 +57,7 @@ def assign_fields(raw: RawProblem, sheet: Sheet, chosen: Mapping[str, str]) -> N
             _take_by_header(raw, column, sheet.role, collects=collects)
     settle_days(sheet)
     if sheet.role == "stops":
+        _find_what_rows_follow(sheet)
         _share_headers(sheet)
         settle_origins(sheet)
         settle_positions(raw, sheet)
@@ -189,6 +190,18 @@ def _is_plausible(column: Column, wording: Wording) -> bool:
         case "type":
             return any(means(text, "depot", "collection") for text in column.sample)
     return True
+
+
+def _find_what_rows_follow(sheet: Sheet) -> None:
+    """Under "After" are times, unless its cells are the ids of other rows."""
+    ids = {text for column in sheet.holding("id") for text in column.texts}
+    for column in sheet.columns:
+        if column.cells and not column.is_chosen and means(column.name, "following"):
+            may_be_times = column.is_mostly(Shape.NUMBER) and sheet.has("to")
+            named = [name in ids for cell in column.cells for name in items_of(cell)]
+            if 2 * sum(named) >= len(named) and not may_be_times:
+                column.field = "follows"
+                column.is_explained = True
 
 
 def _share_headers(sheet: Sheet) -> None:

@@ -16,7 +16,7 @@ from softroute.model.complaints import quoted
 from softroute.model.kept import Fields
 
 _OF_STOPS_ALONE = ("demand", "pickup", "service", "setup", "priority", "skip_cost", "soft", *SOFT_TERMS)
-_DEPOT_FIELDS = ("id", "x", "y", "lat", "lon", "address", "window")
+_DEPOT_FIELDS = ("id", "x", "y", "lat", "lon", "address", "window", "charge_rate", "energy_cost")
 
 
 def split_depots(
@@ -59,6 +59,16 @@ def split_depots(
     if wanted and not any(folded(wanted) in map(folded, names(depot)) for depot in depots):
         _place_depot(raw, depots, wanted, on_plane=sheet.has("x", "y"), has_region=has_region)
     return depots
+
+
+def split_chargers(entries: list[Entry]) -> list[Entry]:
+    """Take the public chargers out of `entries`. They are the rows with a charge rate that are no depots."""
+    chargers = [entry for entry in entries if entry.fields.get("charge_rate") and _has_no_load(entry)]
+    rows = {charger.row for charger in chargers}
+    entries[:] = [entry for entry in entries if entry.row not in rows]
+    for charger in chargers:
+        charger.fields.setdefault("id", f"charger in row {charger.row}")
+    return chargers
 
 
 def _has_no_load(entry: Entry) -> bool:

@@ -140,7 +140,7 @@ def _merge(visit: Entry, line: Entry, counted_once: set[int]) -> None:
             both[field] = max(visit.fields[field], line.fields[field])
         elif field == "max_ride":
             both[field] = min(visit.fields[field], line.fields[field])
-        elif field in ("skills", "deliver_with", "alternative_to"):
+        elif field in ("skills", "deliver_with", "alternative_to", "all_or_none", "follows"):
             both[field] = list(dict.fromkeys(visit.fields[field] + line.fields[field]))
     visit.fields = line.fields | visit.fields | both
     visit.spans = visit.spans or line.spans

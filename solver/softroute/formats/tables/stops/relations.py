@@ -52,9 +52,10 @@ def settle_relations(raw: RawProblem, stops: list[Entry]) -> None:
     """A cell names another row by its id, or a group that other rows name too. Stops need their ids first."""
     together = _groups(raw, stops, "deliver_with", "which share one vehicle")
     alternatives = _joined(_groups(raw, stops, "alternative_to", "of which one is served"))
+    whole = _groups(raw, stops, "all_or_none", "which are served all or none")
     raw.fields["relations"] = [
         {"kind": kind, "stops": group}
-        for kind, groups in (("together", together), ("one_of", alternatives))
+        for kind, groups in (("together", together), ("one_of", alternatives), ("all_or_none", whole))
         for group in groups
     ] or None
 

@@ -35,11 +35,20 @@ from softroute.model.fault_codes import Code
 from softroute.model.times import SECONDS_IN
 
 _TEXTS = ("id", "type", "depot", "end_depot", "plate", "driver", "shipment")
-_LISTS = ("skills", "reload_depots", "names", "prefers", "deliver_with", "alternative_to")
+_LISTS = (
+    "skills",
+    "reload_depots",
+    "names",
+    "prefers",
+    "deliver_with",
+    "alternative_to",
+    "all_or_none",
+    "follows",
+)
 _LENGTHS = (
     *("service", "setup", "max_ride", "max_duration", "reload_time", "break_duration", "owed_after"),
     *("max_driving", "overtime_after", "rest_after_driving", "rest_after_working", "rest_duration"),
-    *("work_rest_duration", "max_total_duration", "min_rest"),
+    *("work_rest_duration", "max_total_duration", "min_rest", "min_gap", "max_gap"),
 )
 _RATES = ("duration_cost", "driving_cost", "service_cost", "overtime_cost")
 _TIMES = (*TIMES, "break_window", "release")
@@ -197,11 +206,13 @@ class RowReader:
                 return numbers.length(cell, unit or ("h" if is_in_hours else ""), self._unit)
             case rate if rate in _RATES:
                 return numbers.number(cell) * self._unit / (_seconds_paid_for(unit) or self._unit)
+            case "battery" | "range" | "consumption" | "reserve" | "charge_rate" | "max_rate":
+                return self._electric(column, cell)
             case "demand" | "pickup" | "capacity":
                 return self._loads(column, cell, unit)
             case "count" if means(text_of(cell), "yes", "no"):
                 return 1 if truth_of(cell) else 0
-            case "soft" | "open_end" | "is_depot" | "is_pickup":
+            case "soft" | "open_end" | "end_empty" | "is_depot" | "is_pickup":
                 return truth_of(cell)
             case list_field if list_field in _LISTS:
                 return items_of(cell)
@@ -237,6 +248,17 @@ class RowReader:
             return [round(load * (conversion(unit, column.unit) or 1), 9) for load in loads]
         is_typed = column.field == "capacity" and isinstance(cell, str)
         return [*map(marked, loads, map(text_of, parts))] if is_typed else loads
+
+    def _electric(self, column: Column, cell: Cell) -> float:
+        """Read a figure of a battery or a charger. A rate is for an hour, and a use may be for 100 km."""
+        number = self._numbers.number(
+            re.sub(r"(?i)\s*(kwh?|km)$", "", cell) if isinstance(cell, str) else cell
+        )
+        if column.field in ("charge_rate", "max_rate"):
+            return number * self._unit / SECONDS_IN["hour"]
+        if column.field == "reserve" and "%" in column.name:
+            raise ValueError("give the reserve as energy, as the battery is, and not as a share")
+        return number / 100 if column.field == "consumption" and "100" in column.name else number
 
     def _spans(self, column: Column, cell: Cell, row: int) -> list[Span]:
         typed = self._typed_spans(column, cell)

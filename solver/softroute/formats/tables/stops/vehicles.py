@@ -39,6 +39,7 @@ def vehicle_entries(
             converted = [round(amount * factor, 9) for amount, factor in zip(amounts, factors, strict=True)]
             fields["capacity"] = converted if converted[1:] else converted[0]
         _give_rests(entry)
+        _give_battery(entry)
         _give_overtime(raw, entry)
     if not sheet.has("count") and not is_counted and any("count" not in entry.fields for entry in entries):
         raw.warn(
@@ -69,6 +70,19 @@ def _give_rests(vehicle: Entry) -> None:
         fields["rests"] = [{rule: time, "duration": durations[rule]} for rule, time in allowed.items()]
     elif allowed or any(durations.values()):
         vehicle.complain("rests", "a rest needs both the driving or work that it comes after, and a duration")
+
+
+def _give_battery(vehicle: Entry) -> None:
+    """Join a battery's columns. A range says what it uses, and without a battery is the longest distance."""
+    fields = vehicle.fields
+    capacity, reach, use = (fields.pop(field, None) for field in ("battery", "range", "consumption"))
+    others = {field: fields.pop(field) for field in ("reserve", "max_rate") if field in fields}
+    if capacity and (use or reach):
+        fields["battery"] = {"capacity": capacity, "per_distance": use or capacity / reach, **others}
+    elif capacity or others:
+        vehicle.complain("battery", "a battery needs its capacity, and a range or a consumption")
+    elif reach is not None:
+        fields["max_distance"] = min(reach, fields.get("max_distance", reach))
 
 
 def _give_overtime(raw: RawProblem, vehicle: Entry) -> None:
