@@ -167,7 +167,7 @@ def random_week(seed: int, stops: int) -> tuple[Json, Json]:
 
 
 def random_links(seed: int, stops: int) -> tuple[Json, Json]:
-    """A day in a grid of streets that mixes links, tips and batteries with windows, loads, trips and a break."""
+    """A day on a grid that mixes links, tips and batteries with windows, loads, trips and a break."""
     draw = _Draw(f"links {seed}")
     names = [chr(ord("a") + number) for number in range(stops)]
     spots = [(draw.randint(0, 12), draw.randint(0, 12)) for _ in range(stops + 2)]

@@ -98,7 +98,7 @@ class _Search:
     def _cheapest(
         self, share: Sequence[tuple[int, tuple[int, ...]]], chosen: tuple[Route, ...], limit: float
     ) -> float:
-        """Choose a route for each vehicle's stops in turn. Give their least cost if that is below the limit."""
+        """Choose a route for each vehicle's stops in turn. Give their least cost, if below the limit."""
         if len(chosen) == len(share):
             cost = self.cost_of(chosen) if chosen else 0
             return cost if cost < limit else inf

@@ -9,7 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from softroute.formats.exports.itinerary import Itinerary, Line, Value, time_spent
-from softroute.model.plan import Route, Visit, numbered
+from softroute.model.plan import Rest, Route, Visit, numbered
 from softroute.model.stops import Place
 from softroute.model.weeks.calendar import weekday_of
 
@@ -148,7 +148,8 @@ def _visits(itinerary: Itinerary, route: Route) -> list[list[Value]]:
         (start, {"Stop": start.id, "Leave": moment(route.start), "On board": loaded})
     ]
     numbers = count(1)
-    for what, place, name, arrival, on_board in itinerary.events(route):
+    for event in itinerary.events(route):
+        what, place, name, arrival, on_board, _ = event
         line: Line = {
             "Stop": name,
             "Start": moment(what.start),
@@ -158,8 +159,10 @@ def _visits(itinerary: Itinerary, route: Route) -> list[list[Value]]:
         line["Arrive"] = None if arrival is None else moment(arrival)
         if isinstance(what, Visit):
             stop = itinerary.stops[what.stop]
-            line |= {"#": next(numbers), "Window": itinerary.windows(stop), "Note": itinerary.remark(what)}
+            line |= {"#": next(numbers), "Window": itinerary.windows(stop)}
             line |= {"Load": itinerary.demand(stop), "Collect": itinerary.pickup(stop)}
+        if isinstance(what, Visit) or (not isinstance(what, Rest) and what.energy):
+            line["Note"] = itinerary.details(event)[1]
         rows.append((place, line))
     if end:
         rows.append((end, {"Stop": end.id, "Arrive": moment(route.end)}))
