@@ -46,3 +46,13 @@ def test_a_kept_vehicle_comes_back_from_the_form_with_what_that_cannot_show():
 )
 def test_the_parts_of_a_cost_add_up_to_its_total(parts, shown):
     assert figures_that_add_up(parts) == shown
+
+
+def test_a_battery_is_typed_as_its_range_and_comes_back_as_typed():
+    typed = {"range": "200", "battery": "50", "charged": "80", "reserve": "10", "power": "60"}
+    read = vehicle(**typed, tips="tip", endEmpty="on")
+    assert read["battery"] == pytest.approx(
+        {"capacity": 50, "per_distance": 0.25, "start": 40, "reserve": 5, "max_rate": 1}
+    )
+    assert (read["reload_depots"], read["end_empty"]) == (["tip"], True)
+    assert typed_of(read).items() >= typed.items()

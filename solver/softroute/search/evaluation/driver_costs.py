@@ -96,7 +96,7 @@ def _price_of_a_stranger(search: Search, stop: int, driver: int) -> float:
             if search.routes[search.nodes[copy].route].driver == driver:
                 return 0.0
             is_known = False
-    return 0.0 if is_known else customer.extra_driver_cost
+    return 0.0 if is_known else customer.extra_driver_cost * search.parameters.driver_weight
 
 
 @inline
@@ -195,7 +195,7 @@ def cost_of_customer(search: Search, first: int) -> float:
             driver = signed(search.routes[search.nodes[copy].route].driver)
             cost += _price_of_a_change(search, copy, driver)
             drivers += 0 if _has_visit_among(search, driver, customer.first, copy) else 1
-    return cost + customer.extra_driver_cost * max(drivers - 1, 0)
+    return cost + customer.extra_driver_cost * search.parameters.driver_weight * max(drivers - 1, 0)
 
 
 @inline

@@ -28,6 +28,11 @@ _PRICE_OF_A_CHANGE = 0.5
 _PRICE_OF_A_ROUTE = 10.0
 """A large plan that is hot opens routes which it is slow to give up again. At first each costs this more."""
 
+_DRIVER_WEIGHT = 2.5
+_WEIGHED_UNTIL = 0.75
+"""Drivers' districts must form while a week is hot, as no small move makes them later. So extra drivers count
+more until this share of the time."""
+
 _LONG_ROUTE = 22
 """In stops."""
 
@@ -105,6 +110,7 @@ class Annealing:
             searcher.load(tours, math.inf if scenario.rules.objective == ("cost",) else 1)
 
     def step(self, seconds: float, progress: float) -> bool:
+        self._weigh_drivers(progress)
         searcher = self.searcher
         search = searcher.search
         parameters = searcher.parameters
@@ -148,6 +154,16 @@ class Annealing:
             max_routes=parameters.max_routes,
             per_overload=parameters.per_overload or None,
         )
+
+    def _weigh_drivers(self, progress: float) -> None:
+        searcher = self.searcher
+        parameters = searcher.parameters
+        if not searcher.data.has_days or not searcher.data.week.prices_drivers or parameters.exhaustive:
+            return
+        weight = _DRIVER_WEIGHT if progress < _WEIGHED_UNTIL and not searcher.earlier_week else 1.0
+        if weight != parameters.driver_weight:
+            parameters.driver_weight = weight
+            searcher.load(searcher.current() if weight > 1 else self.tours())
 
     def _price_overload(self, price: float) -> None:
         self.searcher.parameters.per_overload = price

@@ -199,6 +199,8 @@ class SearchParameters(Struct, constant=True):
     per_overload: float = 0.0
     per_change: float = 0.0
     """For a visit that is not on its usual day with its usual driver."""
+    driver_weight: float = 1.0
+    """How many times its true cost a stop's extra driver counts."""
     most_overload: float = 0.0
     """Of one route. It is 0 where capacity is hard."""
     max_routes: int
