@@ -10,7 +10,7 @@ from benchmarks.generated import town
 
 
 def linked_town(stops: int, seed: int) -> dict[str, Any]:
-    """A town in which a tenth of the stops are linked, half as double visits and half as one after another."""
+    """A town with a tenth of its stops linked, half as double visits and half as one after another."""
     problem = town(stops, seed)
     pairs = list(zip(problem["stops"][: stops // 10 : 2], problem["stops"][1 : stops // 10 : 2], strict=True))
     problem["relations"] = []

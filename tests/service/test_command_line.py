@@ -133,6 +133,7 @@ PAGES = (
     "docs/studies.md",
     "docs/risk.md",
     "docs/own-rules.md",
+    "docs/trades.md",
 )
 BLOCKS = re.findall(
     r"```(sh|python)\n(.*?)```", "".join((ROOT / page).read_text() for page in PAGES), re.DOTALL

@@ -20,7 +20,7 @@ _COLUMNS = "id, type, x, y, demand, ready time, due date and service time"
 
 
 def is_schneider(text: str) -> bool:
-    return re.match(r"(?i)\s*StringID[ \t]+Type[ \t]+x[ \t]+y[ \t]", text[:1000]) is not None
+    return re.match(r"(?i)\s*StringID\s+Type\s+x\s+y\s", text[:1000]) is not None
 
 
 def read_schneider(text: str, limits: Limits) -> RawProblem:
