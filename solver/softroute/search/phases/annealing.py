@@ -28,8 +28,8 @@ _PRICE_OF_A_CHANGE = 0.5
 _PRICE_OF_A_ROUTE = 10.0
 """A large plan that is hot opens routes which it is slow to give up again. At first each costs this more."""
 
-_DRIVER_WEIGHT = 2.5
-_WEIGHED_UNTIL = 0.75
+_DRIVER_WEIGHT = 3.0
+_WEIGHED_UNTIL = 0.5
 """Drivers' districts must form while a week is hot, as no small move makes them later. So extra drivers count
 more until this share of the time."""
 
