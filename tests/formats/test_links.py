@@ -40,7 +40,8 @@ def test_a_sheet_says_how_many_carers_come_and_what_a_visit_follows():
         {"kind": "at_once", "stops": ["Flat 4 lift", "Flat 4 lift (2)"]},
     ]
     rows = {row["stop"]: row for row in rows_of(softroute.solve(problem, effort=0.1))}
-    first, second = rows["Flat 1 lift"], rows["Flat 1 lift (2)"]
+    first = rows["Flat 1 lift"]
+    second = rows["Flat 1 lift (2)"]
     assert (first["start"], first["linked"]) == (second["start"], f"with route {second['route']}")
 
 

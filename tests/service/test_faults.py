@@ -133,11 +133,10 @@ def test_after_everything_has_stopped_jobs_go_on_and_finished_runs_are_not_redon
             process.kill()
     platform.stop()
     until(lambda: not any(map(is_alive, family)))
-    if how == "terminate":
-        assert platform.sql("SELECT status, crashes FROM runs WHERE id = :id", id=run["id"]) == [
-            ("queued", 0)
-        ]
+    (left,) = platform.sql("SELECT status, crashes FROM runs WHERE id = :id", id=run["id"])
     platform.start()
+    # A worker that is asked to stop hands its run back, unless that has ended first.
+    assert how == "kill" or left in [("queued", 0), ("succeeded", 0)]
     assert_succeeds(platform, job_id)
     assert_succeeds(platform, waiting)
     assert platform.runs(job_id)[: len(finished)] == finished

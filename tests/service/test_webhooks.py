@@ -178,7 +178,8 @@ def test_a_days_webhook_hears_of_new_plans_and_of_stops_that_end_or_move(caller,
     until(lambda: len(receiver.calls.get("/shop", ())) >= 4)
     heard = {event["type"]: event["data"] for _, event in receiver.calls["/shop"]}
     assert caller.sql("SELECT count(*) FROM deliveries WHERE day_id = :day", day=day.id) == [(4,)]
-    assert (heard["stop.done"]["proofs"], heard["stop.done"]["received_by"]) == (["door"], "the baker")
+    assert heard["stop.done"]["proofs"] == [{"id": "door", "kind": "photo", "at": 520}]
+    assert heard["stop.done"]["received_by"] == "the baker"
     assert heard["stop.moved"] == {
         "day_id": day.id,
         "revision": 1,
