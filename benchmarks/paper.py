@@ -39,7 +39,7 @@ class Figures(NamedTuple):
         return ours <= (other.vehicles, -other.on_time, other.distance)
 
 
-def reproduce(client: Client, name: str, methods: list[str], fleet_of: str | None) -> None:
+def reproduce(client: Client, name: str, methods: list[str], fleet_of: str | None, seed: int) -> None:
     """One study, with a setting for each method."""
     benchmark = data.published()[name]
     published = benchmark["results"]
@@ -51,7 +51,7 @@ def reproduce(client: Client, name: str, methods: list[str], fleet_of: str | Non
         for problem, results in published.items()
     ]
     job = benchmark["job"] | ({"objective": ["violations", "cost"]} if fleet_of else {})
-    settings = {method: job | METHODS[method] for method in methods}
+    settings = {method: job | METHODS[method] | {"seed": seed} for method in methods}
     study = client.wait_for_study(client.submit_study(instances, settings, label=name))
     others = list(next(iter(published.values())))
     table = {
@@ -109,10 +109,11 @@ def main() -> None:
     parser.add_argument("methods", help=f"one of {', '.join(METHODS)}, or several with commas between them")
     parser.add_argument("sets", nargs="*", default=["soft-5", "soft-10", "late-only", "hard"])
     parser.add_argument("--fleet-of", help="use the fleets of this published method, such as IRCIe")
+    parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     with served() as server:
         for name in arguments.sets:
-            reproduce(server.client, name, arguments.methods.split(","), arguments.fleet_of)
+            reproduce(server.client, name, arguments.methods.split(","), arguments.fleet_of, arguments.seed)
 
 
 if __name__ == "__main__":
