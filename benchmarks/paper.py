@@ -51,8 +51,8 @@ def reproduce(client: Client, name: str, methods: list[str], fleet_of: str | Non
         for problem, results in published.items()
     ]
     job = benchmark["job"] | ({"objective": ["violations", "cost"]} if fleet_of else {})
-    settings = {method: job | METHODS[method] | {"seed": seed} for method in methods}
-    study = client.wait_for_study(client.submit_study(instances, settings, label=name))
+    settings = {method: job | METHODS[method] for method in methods}
+    study = client.wait_for_study(client.submit_study(instances, settings, seeds=[seed], label=name))
     others = list(next(iter(published.values())))
     table = {
         problem: {other: Figures(**figures) for other, figures in published[problem].items()}
