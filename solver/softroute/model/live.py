@@ -91,7 +91,7 @@ class TakenBack(Output):
 
 
 class PositionRequest(Model):
-    """Where a van is. Only each driver's latest position is kept."""
+    """A report of where a van is. Only each driver's latest position is kept."""
 
     driver: Id
     at: At = None
@@ -100,7 +100,7 @@ class PositionRequest(Model):
 
 
 class VanPosition(Output):
-    """Where a van was `at` some moment."""
+    """A van's position, and the moment at which it was there."""
 
     at: float
     lat: float

@@ -39,7 +39,7 @@ class ProblemFields(Model):
 
     @property
     def sites(self) -> Sequence[int] | None:
-        """By place: its row in the matrices, if several places share one."""
+        """Give each place's row in the matrices, if several places share one."""
         return None
 
     @property

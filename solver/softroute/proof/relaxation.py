@@ -85,7 +85,7 @@ def why_no_bound(network: Network) -> str | None:
 
 
 class Relaxation:
-    """If it `counts_routes`, each route costs 1 and nothing else costs anything."""
+    """The simpler problem whose optimum is a bound. If it `counts_routes`, only routes cost, 1 each."""
 
     def __init__(self, scenario: Scenario, *, counts_routes: bool) -> None:
         data = scenario.data

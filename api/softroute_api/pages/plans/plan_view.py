@@ -192,7 +192,7 @@ class PlanView(Itinerary):
 
     @cached_property
     def link_numbers(self) -> dict[str, int]:
-        """By stop: the number that it shares on the timeline with all those that its start is tied to."""
+        """Number the linked stops for the timeline. Those whose starts are tied share a number."""
         groups: dict[str, list[str]] = {}
         for stop, partners in self.partners.items():
             joined = list(

@@ -70,7 +70,7 @@ class DayView:
 
     @cached_property
     def partners(self) -> dict[str, list[Partner]]:
-        """By stop: the stops that start with it or that it comes after, with their drivers."""
+        """Map each stop to the stops that it starts with or comes after, and their drivers."""
         routes = {
             stop: (call.route.number or 0, call.route.driver) for stop, call in self.latest_calls.items()
         }

@@ -62,7 +62,7 @@ class WeekView(PlanView):
 
     @cached_property
     def days(self) -> list[str]:
-        """Those that have a route, or on which a vehicle works and a stop may be visited."""
+        """List the days with a route, or on which a vehicle works and a stop may be visited."""
         every = self.problem.days or []
         wanted = {
             day
@@ -99,7 +99,7 @@ class WeekView(PlanView):
 
     @cached_property
     def visits(self) -> dict[str, list[tuple[str, DriverWeek, Visit]]]:
-        """By stop: its visits in order, each with its day and driver."""
+        """Map each stop to its visits in order, each with its day and driver."""
         found: dict[str, list[tuple[str, DriverWeek, Visit]]] = {}
         drivers = {driver.number: driver for driver in self.drivers}
         for route in self.plan.routes:
@@ -137,7 +137,7 @@ class WeekView(PlanView):
 
     @cached_property
     def at_risk(self) -> dict:  # type: ignore[type-arg]
-        """None are listed for the week, as each day's own page has them."""
+        """List no stops at risk for the week, as each day's own page has them."""
         return {}
 
     def missed(self) -> Iterator[tuple[str, str]]:

@@ -119,7 +119,7 @@ class Itinerary:
 
     @cached_property
     def partners(self) -> dict[str, list[Partner]]:
-        """By stop: the served stops that start with it, or that it comes after."""
+        """Map each stop to the stops that it starts with or comes after, and their drivers."""
         routes = numbered(self.plan.routes if self.problem.relations else [])
         return partners_among(
             self.problem, {v.stop: (number, route.name) for number, route in routes for v in route.visits}

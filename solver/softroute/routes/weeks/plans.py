@@ -26,7 +26,7 @@ _HOURS = "min_rest", "max_total_duration"
 
 
 class WeekPlans:
-    """It writes plans up for a scenario whose problem is `week`, unrolled."""
+    """The writer of plans for a scenario whose problem is `week`, unrolled."""
 
     def __init__(self, week: Week, scenario: Scenario) -> None:
         self._week = week

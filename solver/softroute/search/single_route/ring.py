@@ -11,7 +11,7 @@ class Reversal:
 
 
 class Ring(Struct):
-    """Its nodes are the stops, and two for the route's end and start, which stay next to each other."""
+    """A single route as a cycle of its stops, and of its end and start, which stay next to each other."""
 
     travel: TravelData
     places: Indices

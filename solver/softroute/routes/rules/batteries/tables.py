@@ -7,7 +7,7 @@ MOST_LABELS = 16
 
 
 class Battery:
-    """That of one vehicle type. Its reserve is left out of every amount, so it may run down to 0."""
+    """One vehicle type's battery. Its reserve is left out of every amount, so it may run down to 0."""
 
     capacity: float
     start: float
