@@ -2,6 +2,7 @@ import json
 import random
 import subprocess
 import tempfile
+import threading
 from contextlib import closing
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pytest
 
 import softroute
 from benchmarks.generated import road_like, scattered
+from softroute.workflows.running import do_run
 from softroute_store.errors import UnavailableError
 from softroute_store.jobs import NewJob
 from softroute_store.problems import NewInstance
@@ -60,9 +62,33 @@ def fill(disk):
         (disk / "filler").write_bytes(bytes(32 * 2**20))
 
 
-def test_nothing_is_half_stored_and_jobs_go_on_when_there_is_room(cramped, small_disk):
-    cramped.searching(job_id := cramped.submit(scattered(600, 1), time_limit=3))
+def with_a_bulky_plan():
+    """A plan holds the ids of its stops, and these make it more than a database's free pages."""
+    problem = scattered(600, 1)
+    for stop in problem["stops"]:
+        stop["id"] = random.Random(stop["id"]).randbytes(90).hex()
+    return problem
+
+
+@pytest.fixture
+def may_search(monkeypatch):
+    """An event that runs wait for before they improve a plan, so that none ends before the disk is full."""
+    event = threading.Event()
+
+    def do_run_when_told(problem, options, task, *callbacks):
+        if task.spec.parent is not None:
+            event.wait(60)
+        return do_run(problem, options, task, *callbacks)
+
+    monkeypatch.setattr("softroute_worker.executor.do_run", do_run_when_told)
+    return event
+
+
+def test_nothing_is_half_stored_and_jobs_go_on_when_there_is_room(cramped, small_disk, may_search):
+    job_id = cramped.submit(with_a_bulky_plan(), time_limit=3)
+    until(lambda: [run["status"] for run in cramped.runs(job_id)][:2] == ["succeeded", "running"])
     fill(small_disk)
+    may_search.set()
     refused = cramped.http.post("/v1/jobs", content=json.dumps({"problem": bulky()}))
     until(lambda: "cannot be stored yet" in cramped.log())
     (small_disk / "filler").unlink()
