@@ -62,4 +62,4 @@ def search_for(
     pricing = Pricing.COUNTED if spec.goal == "violations" else pricing_for_cost(scenario, tours, violations)
     if gains_little_by_allowances(scenario):
         return HardThenSoft(scenario, tours, checkpoint, spec.seed, spec.progress[0])
-    return Annealing(scenario, tours, pricing, checkpoint, spec.seed, earlier_week)
+    return Annealing(scenario, tours, pricing, checkpoint, spec.seed, earlier_week, spec.progress[0])

@@ -68,6 +68,8 @@ def _count_move(search: Search) -> None:
     search.moves += 1
     if search.totals[CURRENT].overloaded:
         search.moves_overloaded += 1
+    if search.absent_count:
+        search.moves_incomplete += 1
 
 
 @kernel

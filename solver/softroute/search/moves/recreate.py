@@ -146,9 +146,10 @@ def _is_worth_keeping(search: Search, tolerated: float) -> bool:
         return (
             move.lost < -SLACK or move.lost_worth <= SLACK
         ) and totals.violations <= parameters.max_violations
-    if abs(move.lost) > SLACK:
+    if abs(move.lost) > SLACK and not parameters.per_absence:
         return move.lost < 0
     rise = totals.cost + move.skipped - accepted.cost
+    rise += parameters.per_absence * move.lost + parameters.per_worth * move.lost_worth
     rise += parameters.per_vehicle * (totals.vehicles - accepted.vehicles)
     rise += parameters.per_violation * (totals.violations - accepted.violations)
     rise += parameters.per_overload * (totals.overload - accepted.overload)

@@ -9,6 +9,7 @@ from softroute.model.runs import Checkpoint, Tour, fleet_of
 from softroute.routes.checking.reasons import servable, serves_all
 from softroute.routes.scenario import Scenario
 from softroute.routes.scheduling.prices import Pricing
+from softroute.search.phases.full_fleet import AbsencePrice
 from softroute.search.phases.scales import OUTWEIGHS, leg_cost, leg_cost_with_penalties, weigh_levels
 from softroute.search.searcher import Searcher
 from softroute.search.solution.state import is_large
@@ -57,7 +58,7 @@ def pricing_for_cost(scenario: Scenario, tours: list[Tour], violations: int) -> 
 class Annealing:
     """A search that lowers violations if its `pricing` counts them, or else cost.
 
-    No level above gets worse.
+    No level above gets worse. `progress` says where in the phase it begins.
     """
 
     def __init__(
@@ -68,6 +69,7 @@ class Annealing:
         checkpoint: Checkpoint | None,
         seed: int,
         earlier_week: Sequence[Tour] = (),
+        progress: float = 0,
     ) -> None:
         wanted = servable(scenario)
         all_served = serves_all(scenario, wanted, tours)
@@ -103,17 +105,22 @@ class Annealing:
         )
         if self._overload_unit:
             self._price_overload((checkpoint and checkpoint.per_overload) or 10 * self._overload_unit)
+        searcher.parameters.driver_weight = self._driver_weight(progress)
         if checkpoint:
             searcher.load(checkpoint.tours)
         else:
             # A route of optional stops pays only once it is long, but is easy to dissolve: all start served.
             searcher.load(tours, math.inf if scenario.rules.objective == ("cost",) else 1)
+        may_leave_out = all_served and not counting and _is_fleet_full(searcher, tours)
+        self._absence_price = AbsencePrice(searcher, unit) if may_leave_out else None
 
     def step(self, seconds: float, progress: float) -> bool:
-        self._weigh_drivers(progress)
         searcher = self.searcher
-        search = searcher.search
         parameters = searcher.parameters
+        if (weight := self._driver_weight(progress)) != parameters.driver_weight:
+            parameters.driver_weight = weight
+            searcher.load(self.tours())
+        search = searcher.search
         parameters.temperature = self._hot * (self._cold / self._hot) ** progress
         if self._prices_routes:
             parameters.per_vehicle = _PRICE_OF_A_ROUTE * self._unit if progress < 0.5 else 0.0
@@ -124,6 +131,8 @@ class Annealing:
         if self._overload_unit:
             share = (search.moves_overloaded - overloaded) / (search.moves - moves)
             self._price_overload(_adapted(parameters.per_overload, share, 0.01 * self._overload_unit))
+        if self._absence_price:
+            self._absence_price.adapt()
         if self._holds_violations:
             share = 1.0 if searcher.totals.violations > best.violations else 0.0
             parameters.per_violation = _adapted(parameters.per_violation, share, self._hot)
@@ -155,15 +164,12 @@ class Annealing:
             per_overload=parameters.per_overload or None,
         )
 
-    def _weigh_drivers(self, progress: float) -> None:
+    def _driver_weight(self, progress: float) -> float:
         searcher = self.searcher
-        parameters = searcher.parameters
-        if not searcher.data.has_days or not searcher.data.week.prices_drivers or parameters.exhaustive:
-            return
-        weight = _DRIVER_WEIGHT if progress < _WEIGHED_UNTIL and not searcher.earlier_week else 1.0
-        if weight != parameters.driver_weight:
-            parameters.driver_weight = weight
-            searcher.load(searcher.current() if weight > 1 else self.tours())
+        if not searcher.data.has_days or not searcher.data.week.prices_drivers:
+            return 1.0
+        forms_districts = not (searcher.earlier_week or searcher.parameters.exhaustive)
+        return _DRIVER_WEIGHT if forms_districts and progress < _WEIGHED_UNTIL else 1.0
 
     def _price_overload(self, price: float) -> None:
         self.searcher.parameters.per_overload = price
@@ -191,6 +197,13 @@ class Annealing:
 
 def _is_large(scenario: Scenario) -> bool:
     return scenario.network.is_lean or is_large(scenario.data)
+
+
+def _is_fleet_full(searcher: Searcher, tours: list[Tour]) -> bool:
+    """Say whether a day's plan that is not large has required stops, and no vehicle to spare for them."""
+    data = searcher.data
+    is_full = searcher.parameters.max_routes <= len(tours) and data.places["priority"].any()
+    return bool(is_full) and not (data.has_days or _is_large(searcher.scenario))
 
 
 def _stops_a_route(tours: list[Tour]) -> float:

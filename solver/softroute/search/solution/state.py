@@ -197,6 +197,10 @@ class SearchParameters(Struct, constant=True):
     per_vehicle: float = 0.0
     per_violation: float = 0.0
     per_overload: float = 0.0
+    per_absence: float = 0.0
+    """For each unit of priority that is left out. It is 0 where no gain in cost can make up for that."""
+    per_worth: float = 0.0
+    """Likewise for the `worth` that is left out."""
     per_change: float = 0.0
     """For a visit that is not on its usual day with its usual driver."""
     driver_weight: float = 1.0
@@ -392,6 +396,8 @@ class Search(Struct):
     walks: int = 0
     moves: int = 0
     moves_overloaded: int = 0
+    moves_incomplete: int = 0
+    """Those after which a stop was absent."""
 
 
 def is_large(data: ProblemData) -> bool:
