@@ -9,6 +9,7 @@ from softroute.routes.scheduling.prices import Pricing
 from softroute.search.phases.annealing import Annealing, pricing_for_cost
 from softroute.search.phases.fleet_reduction import FleetReduction
 from softroute.search.phases.hard_then_soft import HardThenSoft, gains_little_by_allowances
+from softroute.search.phases.last_violations import LastViolations
 from softroute.search.phases.longest_route import Shortening
 from softroute.search.phases.one_route import OneRoute, is_one_route
 
@@ -62,4 +63,5 @@ def search_for(
     pricing = Pricing.COUNTED if spec.goal == "violations" else pricing_for_cost(scenario, tours, violations)
     if gains_little_by_allowances(scenario):
         return HardThenSoft(scenario, tours, checkpoint, spec.seed, spec.progress[0])
-    return Annealing(scenario, tours, pricing, checkpoint, spec.seed, earlier_week, spec.progress[0])
+    annealing = Annealing(scenario, tours, pricing, checkpoint, spec.seed, earlier_week, spec.progress[0])
+    return LastViolations(annealing, spec.seed) if annealing.counting else annealing
