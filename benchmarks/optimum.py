@@ -14,6 +14,7 @@ from benchmarks.tiny import (
     random_case,
     random_corner,
     random_day,
+    random_linked_week,
     random_links,
     random_rules,
     random_week,
@@ -28,6 +29,7 @@ KINDS: dict[str, Callable[[int], tuple[Json, Json]]] = {
     "rules": partial(random_rules, stops=5, traffic=False),
     "weeks": partial(random_week, stops=4),
     "links": partial(random_links, stops=4),
+    "linked-weeks": partial(random_linked_week, stops=4),
 }
 
 

@@ -194,6 +194,22 @@ def random_links(seed: int, stops: int) -> tuple[Json, Json]:
     return problem, {"objective": draw.choice([["cost"], ["vehicles", "cost"]])} | draw.some(0.5, soft=soft)
 
 
+def random_linked_week(seed: int, stops: int) -> tuple[Json, Json]:
+    """Such a day three times over, without batteries. Stops have days, and gaps may span a night or two."""
+    problem, rules = random_links(seed, stops)
+    draw = _Draw(f"linked week {seed}")
+    days = ["Mon", "Tue", "Wed"]
+    for vehicle in problem["vehicles"]:
+        vehicle.pop("battery", None)
+    for stop in problem["stops"]:
+        stop |= draw.some(0.4, days=sorted(draw.sample(days, draw.randint(1, 2)), key=days.index))
+        stop |= draw.some(0.5, by_day={draw.choice(stop.get("days", days)): {"cost": draw.randint(1, 20)}})
+    for relation in (each for each in problem["relations"] if each["kind"] == "after"):
+        nights = draw.choice([0, 1, 1, 2]) * 24 * 60
+        relation |= {gap: relation[gap] + nights for gap in ("min_gap", "max_gap") if gap in relation}
+    return problem | {"days": days}, rules
+
+
 def random_rules_with_links(seed: int, stops: int, *, traffic: bool) -> tuple[Json, Json]:
     """A working day with every rule that there is. It is too much for an exhaustive search."""
     problem, rules = random_rules(seed, stops, traffic=traffic)

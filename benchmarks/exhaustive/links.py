@@ -2,8 +2,11 @@
 
 It tries every order of stops, with every place for a reload, a tip, up to two charges and a break. A linear
 program then finds the best times and amounts of energy for all the routes together.
+
+Of the fields of a week it knows only the days of a stop, and their costs.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import combinations_with_replacement, pairwise, permutations, product
@@ -15,6 +18,7 @@ import highspy
 from benchmarks.tiny import Json
 
 _MOST_CHARGES = 2
+_MINUTES_A_DAY = 24 * 60
 
 
 class Call(NamedTuple):
@@ -23,10 +27,19 @@ class Call(NamedTuple):
     place: int
 
 
+class Share(NamedTuple):
+    """The stops of one route."""
+
+    vehicle: int
+    day: int
+    stops: tuple[int, ...]
+
+
 class Route(NamedTuple):
     bound: float
     """Its cost, if it never waited or charged and were never late."""
     vehicle: int
+    day: int
     calls: tuple[Call, ...]
     pause: tuple[str, int] | None
     """Where its break lies: on the "leg" after a call, in a "charge", or "before" or "after" the whole route.
@@ -46,41 +59,47 @@ class _Search:
         self.numbers = {place["id"]: number for number, place in enumerate(self.places)}
         self.legs = problem["travel"]["distances"]
         self.stops = range(len(problem["depots"]), len(self.places))
+        self.days = problem.get("days", [""])
         self.routes_of = cache(self._routes_of)
         self.cost_of = cache(self._cost_of)
 
     def best(self) -> tuple[float, ...]:
-        fleet = [number for number, kind in enumerate(self.problem["vehicles"]) for _ in range(kind["count"])]
+        kinds = [number for number, kind in enumerate(self.problem["vehicles"]) for _ in range(kind["count"])]
+        fleet = list(product(kinds, range(len(self.days))))
         shares = {
             self._shared_out(fleet, owners)
             for owners in product(range(-1, len(fleet)), repeat=len(self.stops))
         }
         best: tuple[float, ...] = (inf,)
-        for levels, skipped, routes in sorted(
+        for levels, fixed, routes in sorted(
             self._ranked(share) for share in shares if self._keeps_relations(share)
         ):
             if levels <= best[:-1] or best == (inf,):
-                cost = self._cheapest(routes, (), (best[-1] if best[:-1] == levels else inf) - skipped)
-                best = min(best, (*levels, round(cost + skipped, 5))) if cost < inf else best
+                cost = self._cheapest(routes, (), (best[-1] if best[:-1] == levels else inf) - fixed)
+                best = min(best, (*levels, round(cost + fixed, 5))) if cost < inf else best
         return best
 
-    def _shared_out(
-        self, fleet: list[int], owners: tuple[int, ...]
-    ) -> tuple[tuple[int, tuple[int, ...]], ...]:
+    def _shared_out(self, fleet: list[tuple[int, int]], owners: tuple[int, ...]) -> tuple[Share, ...]:
         own = (
             tuple(stop for stop, owner in zip(self.stops, owners, strict=True) if owner == at)
             for at in range(len(fleet))
         )
-        return tuple(sorted((kind, stops) for kind, stops in zip(fleet, own, strict=True) if stops))
+        return tuple(sorted(Share(*shift, stops) for shift, stops in zip(fleet, own, strict=True) if stops))
 
-    def _ranked(self, share: Sequence[tuple[int, tuple[int, ...]]]) -> tuple[tuple[float, ...], float, Any]:
-        left = [self.places[stop] for stop in self.stops if all(stop not in stops for _, stops in share)]
-        vehicles = [len(share)] if "vehicles" in self.rules["objective"] else []
+    def _ranked(self, share: Sequence[Share]) -> tuple[tuple[float, ...], float, Any]:
+        left = [self.places[stop] for stop in self.stops if all(stop not in each.stops for each in share)]
+        busiest = Counter[int]()
+        for day in range(len(self.days)):
+            busiest |= Counter(each.vehicle for each in share if each.day == day)
+        vehicles = [busiest.total()] if "vehicles" in self.rules["objective"] else []
         unserved = sum(1 for stop in left if "skip_cost" not in stop)
-        return (unserved, *vehicles), sum(stop.get("skip_cost", 0) for stop in left), share
+        visits = ((self.places[stop], self.days[each.day]) for each in share for stop in each.stops)
+        terms = (stop.get("by_day", {}).get(day, {}) for stop, day in visits)
+        fixed = sum(stop.get("skip_cost", 0) for stop in left) + sum(each.get("cost", 0) for each in terms)
+        return (unserved, *vehicles), fixed, share
 
-    def _keeps_relations(self, share: Sequence[tuple[int, tuple[int, ...]]]) -> bool:
-        owners = {self.places[stop]["id"]: route for route, (_, stops) in enumerate(share) for stop in stops}
+    def _keeps_relations(self, share: Sequence[Share]) -> bool:
+        owners = {self.places[stop]["id"]: route for route, each in enumerate(share) for stop in each.stops}
         for relation in self.problem["relations"]:
             served = [stop for stop in relation["stops"] if stop in owners]
             routes = len({owners[stop] for stop in served})
@@ -95,9 +114,7 @@ class _Search:
                 return False
         return True
 
-    def _cheapest(
-        self, share: Sequence[tuple[int, tuple[int, ...]]], chosen: tuple[Route, ...], limit: float
-    ) -> float:
+    def _cheapest(self, share: Sequence[Share], chosen: tuple[Route, ...], limit: float) -> float:
         """Choose a route for each vehicle's stops in turn. Give their least cost, if below the limit."""
         if len(chosen) == len(share):
             cost = self.cost_of(chosen) if chosen else 0
@@ -114,10 +131,12 @@ class _Search:
                 best = min(best, self._cheapest(share, (*chosen, route), min(limit, best)))
         return best
 
-    def _routes_of(self, number: int, stops: tuple[int, ...]) -> list[Route]:
+    def _routes_of(self, number: int, day: int, stops: tuple[int, ...]) -> list[Route]:
         vehicle = self.problem["vehicles"][number]
         if not all(
-            set(self.places[stop].get("skills", ())) <= set(vehicle.get("skills", ())) for stop in stops
+            set(self.places[stop].get("skills", ())) <= set(vehicle.get("skills", ()))
+            and self.days[day] in self.places[stop].get("days", self.days)
+            for stop in stops
         ):
             return []
         routes = []
@@ -128,7 +147,7 @@ class _Search:
                 distance = sum(self.legs[a.place][b.place] for a, b in pairwise(calls))
                 busy = distance + sum(self._service(vehicle, call) for call in calls)
                 bound = vehicle.get("fixed_cost", 0) + distance + vehicle.get("duration_cost", 0) * busy
-                routes += [Route(bound, number, calls, pause) for pause in _pauses(vehicle, calls)]
+                routes += [Route(bound, number, day, calls, pause) for pause in _pauses(vehicle, calls)]
         return sorted(routes, key=lambda route: route.bound)
 
     def _trips(self, vehicle: Json, stops: tuple[int, ...]) -> Iterator[list[Call]]:
@@ -219,6 +238,7 @@ class _Search:
         """Add a route's starts and ends to the program, and give its cost."""
         vehicle = self.problem["vehicles"][route.vehicle]
         calls = route.calls
+        midnight = route.day * _MINUTES_A_DAY
         starts = [program.addVariable(*self._hours(call)) for call in calls]
         lengths = [
             program.addVariable() if call.kind == "charge" else self._service(vehicle, call) for call in calls
@@ -236,7 +256,7 @@ class _Search:
             program.addConstr(starts[at + 1] >= arrival if at + 1 < len(legs) else starts[at + 1] == arrival)
         for call, start, end in zip(calls, starts, ends, strict=True):
             if call.kind == "stop":
-                times[self.places[call.place]["id"]] = start, end
+                times[self.places[call.place]["id"]] = midnight + start, midnight + end
                 cost += self._penalty(program, self.places[call.place], start)
             else:
                 program.addConstr(end <= self._hours(call)[1])

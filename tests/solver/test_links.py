@@ -5,7 +5,7 @@ import pytest
 import softroute
 from benchmarks.days.playing import PlayedDay
 from benchmarks.exhaustive.links import links_optimum
-from benchmarks.tiny import random_links
+from benchmarks.tiny import random_linked_week, random_links
 from tests.solver.test_live_day import replanned, seen
 from tests.support.problems import mostly_slow, starts
 from tests.support.work_clock import work_clock
@@ -44,9 +44,10 @@ def apart(problem, **rules):
     return softroute.evaluate(problem, [{"stops": ["a"]}, {"stops": ["b"]}], **BY_COST | rules)
 
 
+@pytest.mark.parametrize("draw", [random_links, random_linked_week])
 @pytest.mark.parametrize("seed", mostly_slow(range(9)))
-def test_the_search_finds_the_optimum_of_a_tiny_problem_and_irci_no_better_plan(seed):
-    problem, rules = random_links(seed, 4)
+def test_the_search_finds_the_optimum_of_a_tiny_problem_and_irci_no_better_plan(seed, draw):
+    problem, rules = draw(seed, 4)
     with work_clock():
         plan = softroute.solve(problem, time_limit=0.5, parallel=1, **rules)
         irci = softroute.solve(problem, algorithm="irci", time_limit=0.2, parallel=1, **rules)
@@ -92,7 +93,7 @@ def test_a_stop_that_is_left_out_for_another_says_so(kind):
         (line({}, {}, relations=[link("at_once"), link("after", min_gap=5)]), '"b"'),
         (line({}, {}, relations=[link("after", min_gap=5, max_gap=4)]), "gap"),
         (line({}, {}, {}, relations=[link("after", "abc")]), "two"),
-        (line({}, {}, relations=[link("at_once")], days=["Mon", "Tue"]), "days"),
+        (line({"visits": 2}, {}, relations=[link("at_once")], days=["Mon", "Tue"]), "visits"),
         (electric(reserve=41), "reserve"),
         (electric(start=41), "start"),
     ],
@@ -100,6 +101,47 @@ def test_a_stop_that_is_left_out_for_another_says_so(kind):
 def test_what_cannot_hold_or_is_not_built_is_refused_by_name(problem, named):
     with pytest.raises(softroute.InputError, match=named):
         solved(problem)
+
+
+def days(plan):
+    return {visit.stop: route.day for route in plan.routes for visit in route.visits}
+
+
+def test_a_gap_counts_across_days():
+    """The second coat goes on two days after the first, whatever day would be cheaper for either."""
+    first = {"windows": [[600, 600]], "service": 30, "by_day": {"Mon": {"cost": 7}}}
+    problem = line(first, {}, relations=[link("after", min_gap=2 * 1440)], days=["Mon", "Tue", "Wed"])
+    plan = solved(problem)
+    assert (days(plan), starts(plan)) == ({"a": "Mon", "b": "Wed"}, {"a": 600, "b": 630})
+    assert plan.summary.cost == 20 + 40 + 7
+
+
+def test_a_double_visit_in_a_week_is_on_a_day_that_suits_both():
+    stops = {"days": ["Mon", "Tue"]}, {"days": ["Tue", "Wed"]}
+    plan = solved(line(*stops, relations=[link("at_once")], days=["Mon", "Tue", "Wed"]))
+    assert (days(plan), starts(plan)) == ({"a": "Tue", "b": "Tue"}, {"a": 20, "b": 20})
+
+
+def test_an_evaluation_names_a_link_that_its_days_break():
+    stops = [{"windows": [[0, 600]]}] * 2
+    problem = line(*stops, relations=[link("after")], days=["Mon", "Tue"])
+    routes = [{"stops": ["a"], "day": "Tue"}, {"stops": ["b"], "day": "Mon"}]
+    broken = softroute.evaluate(problem, routes).broken
+    assert [(rule.rule, rule.stop, rule.by) for rule in broken] == [("relations", "b", 1440 + 10 - 20)]
+
+
+def test_in_a_week_a_stop_is_left_out_with_the_one_that_it_needs():
+    problem = line({"skills": ["lift"]}, {}, {}, relations=[link("after")], days=["Mon", "Tue"])
+    problem["vehicles"].append({"id": "crane", "skills": ["lift"], "count": 0})
+    assert reasons(solved(problem)) == {"a": "skills", "b": "relation"}
+
+
+def test_a_simulated_week_waits_for_a_link_across_days():
+    first = {"days": ["Mon"], "windows": [[600, 700]]}
+    problem = line(first, {}, relations=[link("after", min_gap=1440)], days=["Mon", "Tue"])
+    simulated = softroute.simulate(problem, solved(problem), {"travel": 0.3})
+    on_monday, on_tuesday = (visit.start for visit in simulated.visits)
+    assert 600 <= on_monday.p90 <= on_tuesday.p90 < 620
 
 
 def test_a_lorry_tips_on_its_way_home_or_the_plan_warns():

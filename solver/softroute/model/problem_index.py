@@ -50,6 +50,10 @@ class Link(NamedTuple):
     is_mutual: bool
     """The first is served only if the second is."""
 
+    def across(self, lead: float) -> "Link":
+        """Give the link for times of day, where the second's day begins so long after the first's."""
+        return self._replace(least=self.least - lead, most=self.most - lead)
+
 
 class Mode(NamedTuple):
     """A profile with its defaults filled in. `speed` is in distance per time unit."""
@@ -73,7 +77,8 @@ NO_STRETCH = Stretch(0.0, 0.0, 0.0)
 class ProblemIndex:
     """Looks up legs and ids. Places are numbered as in a matrix: depots, then stops."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, links: Sequence[Link] = ()) -> None:
+        """`links` are those that its relations cannot state."""
         self.problem = problem
         self.on_globe = problem.on_globe
         self.places = problem.places
@@ -116,7 +121,8 @@ class ProblemIndex:
             self.stop_numbers[s.delivery]: s.max_ride for s in problem.shipments if s.max_ride is not None
         }
         """By the delivery of each shipment that has a `max_ride`."""
-        self.links = [link for each in problem.relations if each.is_link for link in self._links_of(each)]
+        stated = (link for each in problem.relations if each.is_link for link in self._links_of(each))
+        self.links = [*stated, *links]
         self.dependants: dict[int, list[int]] = {}
         """By stop: those that are served only if it is."""
         for link in self.links:

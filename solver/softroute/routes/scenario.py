@@ -79,7 +79,7 @@ class Scenario:
         calls = {Effect.CALL: 1, Effect.CHARGES: MOST_CHARGES}
         self.added_calls = sum(calls.get(rule.effect, 0) for rule in self.route_rules)
         """The most that rules add to one route."""
-        self._pins: Mapping[int, float] = {}
+        self.pins: Mapping[int, float] = {}
         self.longest = math.inf
         self._hours: tuple[int, float, float] | None = None
         self._laid_out: dict[Pricing, ProblemData] = {}
@@ -107,7 +107,7 @@ class Scenario:
     def pinned(self, starts: Mapping[int, float]) -> "Scenario":
         """The same, but these linked stops start at these times, which count from the network's origin."""
         confined = copy(self)
-        confined._pins = starts
+        confined.pins = starts
         return confined
 
     def priced(self, pricing: Pricing) -> ProblemData:
@@ -231,9 +231,9 @@ class Scenario:
     def _schedule_in(self, data: ProblemData, tour: Tour, room: int) -> Schedule | None:
         """Schedule a tour with room for so many pieces in a cost function."""
         buffers = self._workspace.loaded(tour.path, room)
-        if self._pins:
+        if self.pins:
             buffers.is_confined = True
-            ranges = [(self._pins.get(at, -math.inf), self._pins.get(at, math.inf)) for at in tour.path]
+            ranges = [(self.pins.get(at, -math.inf), self.pins.get(at, math.inf)) for at in tour.path]
             buffers.ranges_of_starts[1 : buffers.size + 1] = ranges
         violations, cost = schedule(data, tour.vehicle, buffers)
         if cost == math.inf:

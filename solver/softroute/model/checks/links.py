@@ -21,9 +21,6 @@ def link_faults(problem: ProblemFields) -> Iterator[Finding]:
         stop for relation in problem.relations if relation.kind == "one_of" for stop in relation.stops
     }
     for number, link in links:
-        if problem.days:
-            message = f"{link.kind} cannot be planned over several days yet: plan each day by itself"
-            yield Finding(("relations", number), message, "unsupported")
         for stop in alternatives.intersection(link.stops):
             message = f"{quoted(stop)} cannot be in {link.kind}, as it is an alternative in a one_of"
             yield Finding(("relations", number), message, "unsupported")

@@ -7,6 +7,7 @@ from softroute.model.base import TOLERANCE
 from softroute.model.plan import BrokenRule, Route
 from softroute.model.problem import Problem
 from softroute.model.stops import Relation
+from softroute.model.times import day_length
 
 
 def link_rules(problem: Problem, routes: Sequence[Route]) -> Iterator[BrokenRule]:
@@ -22,12 +23,18 @@ def link_rules(problem: Problem, routes: Sequence[Route]) -> Iterator[BrokenRule
         if len(served) < len(link.stops):
             yield BrokenRule(rule="relations", route=visits[served[0]][0], stop=served[0])
             continue
-        first = visits[link.stops[0]][1]
+        first_route, first = visits[link.stops[0]]
         for stop in link.stops[1:]:
             route, visit = visits[stop]
-            by = _missed_by(link, visit.start - first.start, visit.start - first.end)
-            if by > 2 * TOLERANCE + 8 * math.ulp(visit.start):
+            start = visit.start + midnight(problem, routes[route]) - midnight(problem, routes[first_route])
+            by = _missed_by(link, start - first.start, start - first.end)
+            if by > 2 * TOLERANCE + 8 * math.ulp(start):
                 yield BrokenRule(rule="relations", route=route, stop=stop, by=by)
+
+
+def midnight(problem: Problem, route: Route) -> float:
+    """Give the time from which a route's own times count. It is 0 but on the later days of a week."""
+    return problem.days.index(route.day) * day_length(problem.time_unit) if problem.days and route.day else 0
 
 
 def _missed_by(link: Relation, since_start: float, since_end: float) -> float:

@@ -45,20 +45,29 @@ class JudgedRoute(NamedTuple):
 def checked_plan(scenario: Scenario, tours: Sequence[Tour], earlier: Sequence[GivenRoute] = ()) -> Plan:
     """Write tours up as a plan. Raises InvalidPlanError if that breaks a rule.
 
-    The routes are in order of number, which they take from the `earlier` ones that they resemble. The starts
-    of linked stops are found by trial. Should that fail where it worked for the search, a stop is left out.
+    The routes are in order of number, which they take from the `earlier` ones that they resemble.
     """
-    while isinstance(timed := _timed_together(scenario, tours), Untimed):
-        gone = with_dependants(scenario.network.index, [timed.stop])
-        tours = [
-            shorter for tour in tours if (shorter := tour.without(gone, scenario.network.first_stop)).stops
-        ]
+    timed, tours = timed_or_cut(scenario, tours)
     ordered = sorted(tours, key=lambda tour: (tour.vehicle, tour.stops[0]))
     known = zip(ordered, _identities(scenario, ordered, earlier), strict=True)
     found = _judged(scenario, timed, sorted(known, key=lambda route: route[1].number))
     if broken := true_faults(found.broken):
         raise InvalidPlanError(f"the solver's plan breaks a rule: {broken[0]}")
     return found.plan
+
+
+def timed_or_cut(scenario: Scenario, tours: Sequence[Tour]) -> tuple[Scenario, Sequence[Tour]]:
+    """Give the scenario in which the search's tours suit each other, and those tours.
+
+    The starts of linked stops are found by trial. Should that fail where it worked for the search, a stop is
+    left out.
+    """
+    while isinstance(timed := timed_together(scenario, tours), Untimed):
+        gone = with_dependants(scenario.network.index, [timed.stop])
+        tours = [
+            shorter for tour in tours if (shorter := tour.without(gone, scenario.network.first_stop)).stops
+        ]
+    return timed, tours
 
 
 def true_faults(broken: Sequence[BrokenRule]) -> list[BrokenRule]:
@@ -105,7 +114,7 @@ def evaluation_in(scenario: Scenario, routes: Sequence[GivenRoute]) -> Evaluatio
     used = [(number, tour) for number, tour in enumerate(given) if tour.stops]
     tours = [tour for _, tour in used]
     known = _identities(scenario, tours, [route for route in routes if route.stops])
-    timed = _timed_together(scenario, tours)
+    timed = timed_together(scenario, tours)
     found = _judged(
         scenario, scenario if isinstance(timed, Untimed) else timed, list(zip(tours, known, strict=True))
     )
@@ -123,7 +132,7 @@ def _with_its_tip(scenario: Scenario, tour: Tour, route: GivenRoute) -> Tour:
     return tour._replace(reloads=(*tour.reloads, *last))
 
 
-def _timed_together(scenario: Scenario, tours: Sequence[Tour]) -> Scenario | Untimed:
+def timed_together(scenario: Scenario, tours: Sequence[Tour]) -> Scenario | Untimed:
     """Give the scenario in which each of these tours can be scheduled by itself, to suit all the others."""
     shortest = _with_least_longest(scenario, tours)
     timed = with_links_pinned(shortest, tours)

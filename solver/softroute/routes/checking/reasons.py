@@ -38,8 +38,10 @@ def why_unserved(scenario: Scenario, stops: Sequence[int]) -> list[Unassigned]:
         return []
     passed = _tests_passed(scenario)
     if week := scenario.network.week:
-        return [_over_all_days(scenario, week, week.copy_at(stop).original, passed) for stop in stops]
-    return _with_relations(scenario, stops, _explained(scenario, stops, passed))
+        entries = [_over_all_days(scenario, week, week.copy_at(stop).original, passed) for stop in stops]
+    else:
+        entries = _explained(scenario, stops, passed)
+    return _with_relations(scenario, stops, entries)
 
 
 def _with_relations(scenario: Scenario, stops: Sequence[int], entries: list[Unassigned]) -> list[Unassigned]:
@@ -110,8 +112,7 @@ def servable(scenario: Scenario) -> NDArray[np.uint32]:
     stops = scenario.network.stops
     possible = np.compress(_tests_passed(scenario).max(axis=0)[stops] == _FLEET, stops)
     network = scenario.network
-    if network.index.links:
-        possible = np.array(without_unmet_needs(network.index, possible.tolist()), np.uint32)
+    possible = np.array(without_unmet_needs(network.index, possible.tolist()), np.uint32)
     if not network.index.alternatives:
         return possible
     listed = network.week.on_simple_days(possible.tolist()) if network.week else possible.tolist()
@@ -145,8 +146,9 @@ def surely_servable(scenario: Scenario) -> list[int]:
     """The stops that some vehicle can serve on a route of their own, or of their shipment's."""
     passed = _tests_passed(scenario)
     alone = [stop for stop in scenario.network.stops.tolist() if _is_served_alone(scenario, stop, passed)]
+    alone = without_unmet_needs(scenario.network.index, alone)
     week = scenario.network.week
-    return week.on_simple_days(alone) if week else without_unmet_needs(scenario.network.index, alone)
+    return week.on_simple_days(alone) if week else alone
 
 
 def _alone(scenario: Scenario, vehicle: int, stop: int) -> Tour:

@@ -10,7 +10,7 @@ from softroute.routes.data import StopRules
 def with_dependants(index: ProblemIndex, stops: Iterable[int]) -> set[int]:
     """Give these stops, and all that cannot be served without them, however indirectly."""
     found = set(stops)
-    waiting = list(found) if index.links else []
+    waiting = list(found)
     while waiting:
         stop = waiting.pop()
         followers = {*index.dependants.get(stop, ()), index.partners.get(stop, stop)} - found
@@ -20,8 +20,11 @@ def with_dependants(index: ProblemIndex, stops: Iterable[int]) -> set[int]:
 
 
 def without_unmet_needs(index: ProblemIndex, stops: list[int]) -> list[int]:
-    """Drop each of these stops that needs one which is not among them."""
-    lost = with_dependants(index, index.dependants.keys() - stops) if index.links else set()
+    """Drop each of these stops that needs one which is not among them. In a week any copy will do."""
+    if not index.links:
+        return stops
+    present = set(map(index.leader, stops))
+    lost = with_dependants(index, (stop for stop in index.dependants if index.leader(stop) not in present))
     return [stop for stop in stops if stop not in lost]
 
 
@@ -32,6 +35,6 @@ def note_links(stop_rules: Table[StopRules], index: ProblemIndex) -> None:
     stop_rules["is_linked"][[stop for link in index.links for stop in (link.first, link.second)]] = True
     is_optional = stop_rules["is_optional"].copy()
     for stop in (stop for stop in index.dependants if is_optional[stop]):
-        others = sorted(with_dependants(index, [stop]) - {stop})
+        others = sorted(set(map(index.leader, with_dependants(index, [stop]))) - {index.leader(stop)})
         stop_rules[stop].is_optional = bool(is_optional[others].all())
         stop_rules[stop].skip_cost_of_dependants = stop_rules["skip_cost"][others].sum()

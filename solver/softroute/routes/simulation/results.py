@@ -1,6 +1,7 @@
 """What becomes of a plan on days that vary. A plan's own times tell its legs, so no matrix is read."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from softroute.model.risk import Percentiles, Sampling, SimulatedRoute, Simulate
 from softroute.model.vehicles import Vehicle
 from softroute.model.weeks.one_day import problem_of_day
 from softroute.routes.checking.journey import MOMENT, earliest_start
+from softroute.routes.checking.links import midnight
 from softroute.routes.simulation.random_days import Halt, Speed, Stage, drive_days
 from softroute.routes.simulation.waiting import DrivenRoute, starts_together
 from softroute.routes.under_way import with_single_vehicles
@@ -110,9 +112,9 @@ def simulation_of(problem: Problem, routes: Sequence[Route], sampling: Sampling)
     days = RandomDays(problem, sampling)
     visits: list[SimulatedVisit] = []
     ends = []
-    together = _starts_of_linked(whole, days, routes)
-    for position, route in enumerate(routes):
-        index = of_days.get(route.day or "", whole)
+    indexes = [of_days.get(route.day or "", whole) for route in routes]
+    together = _starts_of_linked(whole, days, routes, indexes)
+    for position, (route, index) in enumerate(zip(routes, indexes, strict=True)):
         number = index.vehicle_number(route.vehicle, route.name)
         ways = _ways(index, days, index.problem.vehicles[number], route)
         starts = together[position] if position in together else days.starts(route.start, list(ways))
@@ -129,20 +131,29 @@ def simulation_of(problem: Problem, routes: Sequence[Route], sampling: Sampling)
     return Simulation(on_time_share=share, visits=visits, routes=ends)
 
 
-def _starts_of_linked(index: ProblemIndex, days: RandomDays, routes: Sequence[Route]) -> dict[int, FloatGrid]:
-    """Drive the routes that links tie together, and give their starts by their position in the plan."""
-    tied = {place for link in index.links if link.least > -math.inf for place in (link.first, link.second)}
+def _starts_of_linked(
+    whole: ProblemIndex, days: RandomDays, routes: Sequence[Route], indexes: Sequence[ProblemIndex]
+) -> dict[int, FloatGrid]:
+    """Drive the routes that links tie together, and give their starts by their position in the plan.
+
+    Each route is driven by its own among `indexes`, which in a week is that of its day.
+    """
+    tied = {place for link in whole.links if link.least > -math.inf for place in (link.first, link.second)}
     driven: dict[int, DrivenRoute] = {}
+    midnights: dict[int, float] = defaultdict(float)
     for position, route in enumerate(routes if tied else ()):
+        index = indexes[position]
         if stops := {
             place: at for at, place in enumerate(map(index.place_of, route.calls())) if place in tied
         }:
             vehicle = index.problem.vehicles[index.vehicle_number(route.vehicle, route.name)]
             driven[position] = days.drawn(route.start, list(_ways(index, days, vehicle, route)), stops)
+            midnights |= dict.fromkeys(stops, midnight(whole.problem, route))
             if sum(each.services.size for each in driven.values()) > _MOST_CELLS:
                 message = f"samples: the calls of linked routes times the days may come to {_MOST_CELLS:,}"
                 raise InputError(message, "samples", code="over_limit")
-    return dict(zip(driven, starts_together(list(driven.values()), index.links), strict=True))
+    links = [link.across(midnights[link.second] - midnights[link.first]) for link in whole.links]
+    return dict(zip(driven, starts_together(list(driven.values()), links), strict=True))
 
 
 def percentiles(starts: FloatGrid) -> list[list[float]]:

@@ -87,7 +87,7 @@ class Network:
         self.week = Week(problem) if problem.days else None
         problem = self.week.unrolled if self.week else problem
         self.problem = problem = with_instant_legs(problem) if self.engines else with_single_vehicles(problem)
-        self.index = ProblemIndex(problem)
+        self.index = ProblemIndex(problem, self.week.links if self.week else ())
         self.first_stop = len(problem.depots)
         self.anywhere = len(problem.places)
         self._site_count = len(self.given.places)

@@ -42,8 +42,7 @@ class Nights:
         found.
 
         All routes first go as early as they can, whatever that costs. Each then takes the best schedule that
-        the
-        others leave it, the last one first.
+        the others leave it, the last one first.
         """
         if (schedules := self._earliest()) is None:
             return None

@@ -12,10 +12,20 @@ from softroute.model.runs import Tour
 from softroute.model.weeks.calendar import in_words
 from softroute.model.weeks.one_day import problem_of_day, rules_of_day
 from softroute.routes.checking.check import relation_rules
+from softroute.routes.checking.links import link_rules
 from softroute.routes.checking.plan_warnings import plan_warnings
-from softroute.routes.checking.plans import InvalidPlanError, JudgedRoute, judged_route, true_faults
+from softroute.routes.checking.plans import (
+    InvalidPlanError,
+    JudgedRoute,
+    judged_route,
+    timed_or_cut,
+    timed_together,
+    true_faults,
+)
 from softroute.routes.checking.priced_route import summary_of
 from softroute.routes.checking.reasons import why_unserved
+from softroute.routes.links.needs import with_dependants
+from softroute.routes.links.pinning import Untimed
 from softroute.routes.scenario import Scenario
 from softroute.routes.travel.network import Network
 from softroute.routes.weeks.checking import by_driver, driver_rules, week_costs, week_rules
@@ -32,6 +42,7 @@ class WeekPlans:
         self._week = week
         self._scenario = scenario
         self._problem = week.given
+        self._index = ProblemIndex(week.given)
         self._rules = scenario.given_rules
         self._types = {vehicle.id: vehicle for vehicle in week.given.vehicles}
 
@@ -41,6 +52,8 @@ class WeekPlans:
         The search only estimates whether a driver's routes leave enough rest. Where that proves wrong, stops
         are left out until they do. Raises InvalidPlanError if the tours break any other rule.
         """
+        if self._week.links:
+            _, tours = timed_or_cut(self._scenario, tours)
         routes = self._with_identities(tours, self._week.tours(earlier), earlier)
         is_cut = False
         while broken := true_faults((found := self._judged(routes)).broken):
@@ -119,9 +132,8 @@ class WeekPlans:
             gone |= set([stop for route in own for stop in route.stops if stop not in locked][:1])
         if not gone:
             raise InvalidPlanError(f"the locked routes break a rule: {broken[0]}")
-        for shipment in self._problem.shipments:
-            ends = {shipment.pickup, shipment.delivery}
-            gone |= ends if ends & gone else set()
+        needing = with_dependants(self._index, (self._index.stop_numbers[stop] for stop in gone))
+        gone = {self._index.places[place].id for place in needing}
         return [shorter for route in routes if (shorter := route.without(gone)).stops]
 
     def _judged(self, routes: Sequence[GivenRoute]) -> Evaluation:
@@ -146,7 +158,8 @@ class WeekPlans:
         plan = self._plan(judged, days)
         broken = [
             *week_rules(self._problem, self._rules, plan.routes),
-            *relation_rules(ProblemIndex(self._problem), [route.stops for route in routes]),
+            *relation_rules(self._index, [route.stops for route in routes]),
+            *link_rules(self._problem, plan.routes),
             *(rule for each in judged for rule in each.broken),
         ]
         if (most := self._rules.max_violations) is not None and plan.summary.violations > most:
@@ -158,11 +171,25 @@ class WeekPlans:
         for route in routes:
             stops[route.day or ""].update(route.stops)
         unlocked = Rules(**self._rules.rule_fields | {"locked": []})
+        starts = self._starts_of_linked(routes)
+        scenarios = {}
+        for day, own in stops.items():
+            # A stop can be pinned only in a problem that has its link.
+            links = (each.stops for each in self._problem.relations if each.is_link and own & {*each.stops})
+            network = Network(problem_of_day(self._problem, day, own.union(*links)), is_brief=True)
+            pins = {network.place_of(stop): starts[stop] - network.origin for stop in own & starts.keys()}
+            scenarios[day] = Scenario(network, rules_of_day(unlocked, day)).pinned(pins)
+        return scenarios
+
+    def _starts_of_linked(self, routes: Sequence[GivenRoute]) -> dict[str, float]:
+        """Give the times of day that suit the links of all days together, or none if none are found."""
+        week = self._week
+        if not week.links:
+            return {}
+        timed = timed_together(self._scenario, [tour for tour in week.tours(routes) if tour.stops])
         return {
-            day: Scenario(
-                Network(problem_of_day(self._problem, day, own), is_brief=True), rules_of_day(unlocked, day)
-            )
-            for day, own in stops.items()
+            self._problem.stops[week.copy_at(place).original].id: start + self._scenario.network.origin
+            for place, start in ({} if isinstance(timed, Untimed) else timed.pins).items()
         }
 
     def _mend_hours(
@@ -191,7 +218,7 @@ class WeekPlans:
                     judged[at] = moved[at]
 
     def _plan(self, judged: Sequence[JudgedRoute], days: dict[str, Scenario]) -> Plan:
-        index = ProblemIndex(self._problem)
+        index = self._index
         routes = [each.route for each in judged]
         served = {index.stop_numbers[visit.stop] for route in routes for visit in route.visits}
         left_out = index.left_out(index.stop_numbers.values(), served)

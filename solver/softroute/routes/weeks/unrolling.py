@@ -13,12 +13,15 @@ from softroute.model.complaints import quoted
 from softroute.model.faults import InputError
 from softroute.model.options import GivenReload, GivenRoute, Lock, Rules
 from softroute.model.problem import Problem
+from softroute.model.problem_index import Link, ProblemIndex
 from softroute.model.runs import Tour
 from softroute.model.stops import Relation, Stop
+from softroute.model.times import day_length
 from softroute.model.vehicles import Vehicle
 from softroute.model.weeks.calendar import corresponding
 from softroute.model.weeks.day_rules import DayRule
 from softroute.model.weeks.one_day import DerivedProblem, length_of, on_day, works_on
+from softroute.routes.weeks.links import LinkedCopy, unrolled_links
 
 
 class Copy(NamedTuple):
@@ -69,6 +72,8 @@ class Week:
         self._places = {copy: place for place, copy in enumerate(self.stops, self.first_stop)}
         self._depot_numbers = {depot.id: number for number, depot in enumerate(given.depots)}
         self.unrolled = self._unrolled()
+        self.links = self._links()
+        """Between the copies. They are not among the relations of `unrolled`."""
 
     def copy_at(self, place: int) -> Copy:
         return self.stops[place - self.first_stop]
@@ -161,8 +166,23 @@ class Week:
         given = self.given
         grouped = {stop for each in given.relations if each.kind == "one_of" for stop in each.stops}
         alone = (("one_of", [stop.id]) for stop in given.stops if stop.id not in grouped)
-        listed: list[tuple[Any, list[str]]] = [*((each.kind, each.stops) for each in given.relations), *alone]
+        apart = (("apart", each.stops) for each in given.relations if each.kind == "at_once")
+        others = ((each.kind, each.stops) for each in given.relations if not each.is_link)
+        listed: list[tuple[Any, list[str]]] = [*others, *apart, *alone]
         return [Relation.model_construct(kind=kind, stops=self._ids_of(stops)) for kind, stops in listed]
+
+    def _links(self) -> list[Link]:
+        if not any(each.is_link for each in self.given.relations):
+            return []
+        length = day_length(self.given.time_unit)
+        copies = {
+            place: [LinkedCopy(at, self.copy_at(at).day * length, self._has_windows(at)) for at in own]
+            for place, own in enumerate(self.places_of, len(self.given.depots))
+        }
+        return list(unrolled_links(ProblemIndex(self.given).links, copies, length))
+
+    def _has_windows(self, place: int) -> bool:
+        return bool(self.unrolled.stops[place - self.first_stop].windows)
 
     def with_unrolled_locks(self, rules: Rules) -> Rules:
         """Give the rules with each lock on the copies of its day. Raises InputError if there are none."""
@@ -257,8 +277,7 @@ def driver_numbers(routes: Sequence[GivenRoute]) -> list[int]:
     """Give each route of a week its driver's number.
 
     Routes without one go by their name. Without that too, a type's first route of each day has one driver,
-    its
-    second another, and so on.
+    its second another, and so on.
     """
     known: dict[object, int] = {
         (each.vehicle, each.name): each.number for each in routes if each.name and each.number

@@ -4,6 +4,7 @@ from softroute.compiling import entry_if, inline, kernel, signed
 from softroute.routes.data import NOBODY, SLACK, ProblemData
 from softroute.routes.links.agreeing import agree_on_starts
 from softroute.routes.links.timeline import arcs_of
+from softroute.search.editing.alternatives import is_any_served, is_spoken_for
 from softroute.search.editing.links import pool, take_out, touch, update
 from softroute.search.editing.orphans import tidy
 from softroute.search.editing.repair import NO_STOP, any_stop, repair
@@ -59,8 +60,10 @@ def begin_links(search: Search) -> bool:
 
 @inline
 def _bring_in(search: Search, stop: int) -> None:
-    is_out = stop != NOBODY and search.nodes[stop].route == OUT and not search.nodes[stop].pooled
-    if is_out and (search.absent_at[stop] or search.data.stop_rules[stop].is_optional):
+    if stop == NOBODY or is_spoken_for(search, stop):
+        return
+    rules = search.data.stop_rules[stop]
+    if search.absent_at[rules.leader] or rules.is_optional:
         pool(search, stop)
         count_loss(search, stop, -1)
 
@@ -99,9 +102,8 @@ def drop_unmet(search: Search, is_loading: bool) -> bool:
 
 @inline
 def _unmet(search: Search, stop: int, other: int, needs_it: bool) -> int:
-    return (
-        stop if needs_it and search.nodes[stop].route != OUT and search.nodes[other].route == OUT else NOBODY
-    )
+    is_unmet = needs_it and search.nodes[stop].route != OUT and not is_any_served(search, other)
+    return stop if is_unmet else NOBODY
 
 
 @kernel

@@ -22,6 +22,7 @@ from softroute.search.solution.random_numbers import uniform
 from softroute.search.solution.state import ACCEPTED, CURRENT, NOWHERE, OUT, Price, Search, head, tail
 
 _MOST_DEPOTS_COMPARED = 16
+_OTHER_DAY = 0.15
 
 
 @kernel
@@ -58,7 +59,9 @@ def fill(search: Search, stops: int) -> bool:
     move = search.move
     for _ in range(0 if move.gives_up else stops):
         if move.placed < move.pooled and not move.failed and not _place_next(search):
-            repair(search, search.nodes[move.pool[move.placed - 1]].route)
+            route = signed(search.nodes[move.pool[move.placed - 1]].route)
+            if route != OUT:
+                repair(search, route)
             if search.data.has_links:
                 mend_links(search, False)
     if move.failed or (move.placed < move.pooled and not move.gives_up):
@@ -78,7 +81,7 @@ def _place_next(search: Search) -> bool:
     stop = signed(search.move.pool[search.move.placed])
     search.move.placed += 1
     if has_several_visits(search, stop):
-        return place_visits(search, stop)
+        return place_visits(search, stop) and (not search.data.has_links or retime(search))
     is_delivery = search.data.has_shipments and search.data.stop_rules[stop].is_delivery
     return search.nodes[stop].route != OUT or is_delivery or _place(search, search.move.placed - 1)
 
@@ -116,7 +119,7 @@ def _cheapest_alternative(search: Search, index: int) -> Insertion:
             insertion = cheapest_joint_insertion(search, stop, insertion)
         if not data.has_alternatives:
             return insertion
-        if insertion.cost < best.cost:
+        if insertion.cost < best.cost and not (data.has_links and _overlooks_day(search, stop)):
             best = insertion
             search.chosen[1] = search.chosen[0]
             exchange(search, index, stop)
@@ -124,6 +127,14 @@ def _cheapest_alternative(search: Search, index: int) -> Insertion:
         if stop == first:
             search.chosen[0] = search.chosen[1]
             return best
+
+
+@inline
+def _overlooks_day(search: Search, stop: int) -> bool:
+    """Whether to pass over one day of a linked stop, as its cheapest may leave its partner none."""
+    rules = search.data.stop_rules[stop]
+    has_a_choice = rules.is_linked and rules.next_alternative != stop
+    return bool(has_a_choice) and search.moves > 0 and uniform(search) < _OTHER_DAY
 
 
 @inline

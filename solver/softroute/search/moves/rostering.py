@@ -12,6 +12,7 @@ from softroute.search.editing.customers import (
 from softroute.search.editing.links import assign, measure_legs, save_link, take_out, touch, unbook
 from softroute.search.editing.repair import NO_STOP, any_stop, repair
 from softroute.search.evaluation.driver_costs import keeps_hours
+from softroute.search.moves.linked_stops import mend_links
 from softroute.search.moves.losses import count_loss
 from softroute.search.solution.drivers import NO_DRIVER, book_driver, day_of, is_free_for, kind_of, new_driver
 from softroute.search.solution.random_numbers import below
@@ -140,11 +141,14 @@ def _hand_over(search: Search, route: int, driver: int) -> None:
 
 
 @entry_if(lambda data: data.has_days)
-def mend_hours(search: Search) -> None:
-    """While a plan is loaded, take stops out until every driver keeps the limits on hours."""
+def mend_hours(search: Search) -> bool:
+    """While a plan is loaded, take stops out until every driver keeps the hours. False if none had to go."""
+    is_changed = False
     for route in range(first_slot(search), search.slots if search.data.week.limits_hours else 0):
         while search.routes[route].in_use and not search.move.failed and not _finds_hours(search, route):
             _shorten_week_of(search, route)
+            is_changed = True
+    return is_changed
 
 
 @inline
@@ -161,19 +165,26 @@ def _shorten_week_of(search: Search, route: int) -> None:
         repair(search, shortened)
 
 
+@kernel
+def _mend_week(search: Search) -> bool:
+    """Take out of a loaded week what breaks its drivers' hours, or lacks a visit. False if nothing does."""
+    move = search.move
+    is_changed = mend_hours(search)
+    for stop in move.pool[: move.pooled]:
+        if _is_served_in_part(search, stop):
+            withdraw(search, stop, True)
+            move.failed |= _is_served_in_part(search, stop)
+            is_changed = True
+    return is_changed
+
+
 @entry_if(lambda data: data.has_days)
 def finish_loading(search: Search) -> None:
     """Make a loaded week valid, and count the stops that it leaves out and what its drivers cost."""
     move = search.move
-    is_changed = True
-    while is_changed and not move.failed:
-        mend_hours(search)
-        is_changed = False
-        for stop in move.pool[: move.pooled]:
-            if _is_served_in_part(search, stop):
-                withdraw(search, stop, True)
-                move.failed |= _is_served_in_part(search, stop)
-                is_changed = True
+    while not move.failed and _mend_week(search):
+        if search.data.has_links:
+            mend_links(search, True)
     move.lost = move.skipped = 0.0
     for stop in move.pool[: move.pooled]:
         state = search.roster.visits[search.data.stop_rules[stop].leader]
