@@ -4,11 +4,18 @@ import numpy as np
 import pytest
 
 import softroute
-from benchmarks.generated import scattered
-from benchmarks.tiny import random_corner, random_day, random_rules
+from benchmarks.generated import scattered, wholesaler
+from benchmarks.tiny import (
+    random_corner,
+    random_day,
+    random_linked_week,
+    random_links,
+    random_rules,
+    random_week,
+)
 from softroute.model.runs import Tour
 from softroute.routes.travel.network import Network
-from softroute.workflows import dividing, searching, state
+from softroute.workflows import dividing, state
 from softroute.workflows.parts.cutting import cut_up
 from softroute.workflows.parts.spare_vehicles import shared_fleet
 from softroute.workflows.parts.territory import Territory
@@ -19,7 +26,7 @@ from tests.support.work_clock import work_clock
 @pytest.fixture
 def tiny_parts(monkeypatch):
     monkeypatch.setattr(state, "_MOST_STOPS_UNDIVIDED", 0)
-    monkeypatch.setattr(searching, "_MOST_STOPS_REDUCED_WHOLE", 0)
+    monkeypatch.setattr(state, "_MOST_STOPS_REDUCED_WHOLE", 0)
     usual = dividing._USUAL._replace(stops=12, routes=1, first_stops=12)
     for name, size in {"USUAL": usual, "FEWEST_STOPS": 4, "FEWEST_ROUTES": 1, "SHORTEST_ROUND": 0.05}.items():
         monkeypatch.setattr(dividing, f"_{name}", size)
@@ -35,6 +42,32 @@ def test_parts_keep_every_rule(kind, seed):
     rules = dict(plan.options.rules(softroute.Problem.model_validate(problem)))
     assert any(run.spec.sources for run in plan.runs)
     assert not softroute.evaluate(problem, plan.as_routes(), **rules).broken
+
+
+@pytest.mark.usefixtures("tiny_parts")
+@pytest.mark.parametrize("seed", mostly_slow(range(5)))
+@pytest.mark.parametrize("kind", [random_week, random_linked_week, random_links])
+def test_parts_keep_the_rules_that_reach_across_routes(kind, seed):
+    problem, rules = kind(seed, 24)
+    for vehicle in problem["vehicles"]:
+        vehicle["count"] = 6
+    with work_clock():
+        plan = solved_if_locks_hold(problem, rules, time_limit=1.5, parallel=2)
+    rules = dict(plan.options.rules(softroute.Problem.model_validate(problem)))
+    assert any(run.spec.sources for run in plan.runs)
+    assert not softroute.evaluate(problem, plan.as_routes(), **rules).broken
+
+
+@pytest.mark.usefixtures("tiny_parts")
+@pytest.mark.parametrize("extra_driver_cost", [0, 5])
+def test_a_week_in_parts_keeps_every_visit_and_its_fleet(extra_driver_cost):
+    problem = wholesaler(150, 1)
+    problem["vehicles"][0]["count"] = 6
+    rules = {"objective": ["cost"], "extra_driver_cost": extra_driver_cost}
+    plan = softroute.solve(problem, effort=2, parallel=3, **rules)
+    assert (plan.unassigned, softroute.evaluate(problem, plan.as_routes(), **rules).broken) == ([], [])
+    assert plan.runs[-1].spec.sources
+    assert plan.summary.cost == plan.runs[-1].summary.cost < 0.9 * plan.runs[0].summary.cost
 
 
 @pytest.mark.usefixtures("tiny_parts")

@@ -33,12 +33,12 @@ def solved_if_locks_hold(problem, rules, **options):
     """By the work clock. A random lock that is refused is taken out of `rules`."""
     with work_clock():
         try:
-            return softroute.solve(problem, parallel=1, **rules, **options)
+            return softroute.solve(problem, **rules, **{"parallel": 1} | options)
         except softroute.InputError as refusal:
             if [fault.code for fault in refusal.faults] != ["broken_rule"]:
                 raise
             del rules["locked"]
-            return softroute.solve(problem, parallel=1, **rules, **options)
+            return softroute.solve(problem, **rules, **{"parallel": 1} | options)
 
 
 def working_day():

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from softroute.model.matrix import PackedMatrix, packed
-from softroute.model.options import Rules
+from softroute.model.options import Lock, Rules
 from softroute.model.plan import Unassigned
 from softroute.model.problem import Problem
 from softroute.model.runs import Tour
@@ -50,15 +50,19 @@ class Part:
         self._places = [*range(whole.first_stop), *stops]
         self._own_places = {place: own for own, place in enumerate(self._places)}
         self._types = list(fleet.counts)
+        self._tours_of_whole = list(tours)
+
+    @cached_property
+    def tours(self) -> list[Tour]:
         own_types = {vehicle: own for own, vehicle in enumerate(self._types)}
-        self.tours = [
+        return [
             Tour(own_types[tour.vehicle], [self._own_places[stop] for stop in tour.stops], tour.reloads)
-            for tour in tours
+            for tour in self._tours_of_whole
         ]
 
     @cached_property
     def scenario(self) -> Scenario:
-        locked = [lock for lock in self._rules.locked if all(map(self._has, lock.stops))]
+        locked = list(filter(self._holds, self._rules.locked))
         rules = self._rules.model_copy(update={"max_vehicles": self._fleet.most, "locked": locked})
         problem, _ = with_road_legs(self._problem(), self._network.engines)
         return Scenario(Network(problem, is_brief=True), rules)
@@ -101,6 +105,9 @@ class Part:
 
     def _own_relation(self, relation: Relation) -> Relation:
         return relation.model_copy(update={"stops": list(filter(self._has, relation.stops))})
+
+    def _holds(self, lock: Lock) -> bool:
+        return all(map(self._has, lock.stops))
 
     def _has(self, stop: str) -> bool:
         return self._whole.stop_numbers[stop] in self._own_places

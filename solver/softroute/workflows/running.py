@@ -142,7 +142,7 @@ def _do_share(
     else:
         tours = _first_routes(cache, options, spec.rules)
     worths = {stop: worth for checkpoint in task.checkpoints for stop, worth in checkpoint.worths.items()}
-    work = ShareOfWork(cache.territory, cache.needs(spec.rules), spec, share, tours, worths)
+    work = ShareOfWork(cache, spec, share, tours, worths)
     if spec.seconds is None:
         checkpoint = work.do(math.inf, stopped)
     else:

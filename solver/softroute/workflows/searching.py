@@ -29,8 +29,6 @@ _SECONDS_A_TRY = 0.25
 """For annealing to settle on 100 stops with hard windows."""
 _SHARE_FOR_TRIES = 0.8
 _TRY_COOLS_TO = 0.8
-_MOST_STOPS_REDUCED_WHOLE = 5000
-"""Bringing a stop in may need room from anywhere, so those phases are divided later than annealing."""
 
 
 def search(state: WorkflowState, rules: Rules, best: Outcome, floor: int, end: float) -> Rounds[Outcome]:
@@ -76,8 +74,7 @@ def _phase(
         floor=floor,
         progress=(_HALF_COOLED if _is_users_own(best) else 0.0, 1),
     )
-    is_divided = state.is_divided(_MOST_STOPS_REDUCED_WHOLE if goal in ("vehicles", "longest") else 0)
-    if is_divided:
+    if state.is_divided(goal):
         return (yield from divided_phase(state, spec, best, end))
     if tries := _tries(state, spec, end - state.elapsed):
         tried = state.deadline(_SHARE_FOR_TRIES, end)

@@ -35,7 +35,7 @@ def best_plan(state: WorkflowState, rules: Rules, end: float, fleet_target: int 
     if state.has_roads_in_parts and rules.max_violations is not None:
         message = "max_violations needs the whole plan in view, and these roads are looked up in parts"
         raise InputError(message, "max_violations", code="unsupported")
-    if thin and state.is_divided():
+    if thin and state.is_divided("repair"):
         starts = yield from first_plans(state, rules)
     else:
         starts = yield from sweep(state, rules, target, state.deadline(share, end))

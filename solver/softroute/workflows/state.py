@@ -11,7 +11,7 @@ from typing import TypeVar
 from softroute.model.base import TOLERANCE
 from softroute.model.options import Level, Options, Rules
 from softroute.model.plan import Plan
-from softroute.model.runs import Outcome, Report, RunSpec, RunSummary, Tour
+from softroute.model.runs import Goal, Outcome, Report, RunSpec, RunSummary, Tour
 from softroute.routes.checking.reasons import priority_left_out, servable
 from softroute.workflows.problem_cache import ProblemCache
 
@@ -25,6 +25,8 @@ DISPATCH_SECONDS = 0.01
 """Allowed for each run to be handed out and stored."""
 
 _MOST_STOPS_UNDIVIDED = 2000
+_MOST_STOPS_REDUCED_WHOLE = 5000
+"""Bringing a stop in may need room from anywhere, so those phases are divided later than annealing."""
 _MOST_STOPS_TRIED_ALONE = 500
 _NOTABLE_OVERRUN = 0.2
 _OVERHEAD_PER_STOP = 2e-5
@@ -58,7 +60,7 @@ class WorkflowState:
         self.parallel = options.parallel or 1
         self.stop_count = sum(stop.visit_count for stop in problem.stops)
         """In a week it counts visits."""
-        self._is_indivisible = bool(problem.days) or any(relation.is_link for relation in problem.relations)
+        self.has_days = bool(problem.days)
         self.has_roads_in_parts = problem.travel.asks_for_roads
         self.outcomes = list(self._earlier)
         self.proofs = [report for report in earlier if report.spec.stage == "bound"]
@@ -111,13 +113,17 @@ class WorkflowState:
         self.elapsed += max(sum(seconds) / self.parallel, *seconds)
         return reports
 
-    def is_divided(self, most_stops: int = 0) -> bool:
-        """Whether the problem is solved in parts, by a phase that can work on so many stops at once.
+    def is_divided(self, goal: Goal) -> bool:
+        """Whether the phase with this goal is done in parts. The goal "repair" is that of the first plan.
 
-        A limit on violations holds for the whole plan, which no part can see. Nor can one see all of a week's
-        visits and drivers, or the delays that links pass on.
+        A limit on violations holds for the whole plan, which no part can see. A week's parts cannot change
+        the days of the stops that they share, so they pay only on several slots, and only in annealing.
         """
-        is_large = self.stop_count > max(most_stops, _MOST_STOPS_UNDIVIDED) and not self._is_indivisible
+        is_annealed = goal in ("violations", "cost")
+        if self.has_days and not (is_annealed and self.parallel > 1 and not self.options.start_from):
+            return False
+        most_stops = _MOST_STOPS_UNDIVIDED if is_annealed or goal == "repair" else _MOST_STOPS_REDUCED_WHOLE
+        is_large = self.stop_count > most_stops
         return self.has_roads_in_parts or (is_large and self.rules.max_violations is None)
 
     def earlier_under(self, rules: Rules) -> list[Outcome]:

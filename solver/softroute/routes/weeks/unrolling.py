@@ -78,6 +78,10 @@ class Week:
     def copy_at(self, place: int) -> Copy:
         return self.stops[place - self.first_stop]
 
+    def site_of(self, place: int) -> int:
+        """Give the place that a copy of a stop has in the given problem."""
+        return self.unrolled.sites[place]
+
     def is_open_to(self, vehicle: int, depot: int) -> bool:
         """Say whether this copy of a depot is the one for the day of this copy of a vehicle type."""
         original, day = self.depots[depot]
@@ -113,12 +117,12 @@ class Week:
                 )
             ],
             "relations": self._relations(),
+            "whole_day": min(length_of(given, day) for day in self.days),
+            "whole_on_globe": given.on_globe,
+            "whole_kinds_of_load": given.kinds_of_load,
         }
         return UnrolledProblem.model_construct(
             **dict(given) | own,
-            whole_day=min(length_of(given, day) for day in self.days),
-            whole_on_globe=given.on_globe,
-            whole_kinds_of_load=given.kinds_of_load,
             place_sites=[
                 *(copy.original for copy in self.depots),
                 *(len(given.depots) + copy.original for copy in self.stops),

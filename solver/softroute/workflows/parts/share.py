@@ -1,6 +1,7 @@
 """The work of a run that has a share of the problem: its parts, one after another."""
 
 from collections.abc import Callable, Sequence
+from itertools import count
 
 import numpy as np
 
@@ -10,14 +11,16 @@ from softroute.routes.checking.bounds import vehicles_needed
 from softroute.routes.checking.reasons import required
 from softroute.routes.part import Fleet, Part
 from softroute.routes.scheduling.prices import Pricing
+from softroute.routes.weeks.part import WeekPart
 from softroute.search.phases.annealing import Annealing
 from softroute.search.phases.filling import repaired
 from softroute.search.phases.hard_then_soft import HardThenSoft
 from softroute.workflows.parts.cutting import Cut
+from softroute.workflows.parts.drivers import cut_by_drivers
 from softroute.workflows.parts.first_plan import first_tours
-from softroute.workflows.parts.scarce_vehicles import Need, cut_with_vehicles, unmet
+from softroute.workflows.parts.scarce_vehicles import cut_with_vehicles, unmet
 from softroute.workflows.parts.spare_vehicles import shared_fleet
-from softroute.workflows.parts.territory import Territory
+from softroute.workflows.problem_cache import ProblemCache
 from softroute.workflows.solvers import SECONDS_A_STEP, Solver, Standing, search_for, step_length
 
 _KEEPING_FROM = 0.9
@@ -29,29 +32,37 @@ class ShareOfWork:
 
     def __init__(
         self,
-        territory: Territory,
-        needs: Sequence[Need],
+        cache: ProblemCache,
         spec: RunSpec,
         share: Share,
         tours: Sequence[Tour],
         worths: dict[int, float],
     ) -> None:
-        self._whole = territory.network
+        self._week = cache.network.week
+        self._whole = cache.territory.network
         self._spec = spec
         self._worths = worths
         self._serves_more = spec.goal == "vehicles" and spec.floor >= len(self._whole.problem.stops)
-        random = np.random.default_rng(share.cut)
-        needs = unmet(needs, tours, len(territory.points))
-        cuts = cut_with_vehicles(territory, tours, needs, share.parts, random)
-        fleets = shared_fleet(
-            territory, cuts, needs, spec.rules.max_vehicles, random, for_absent=self._serves_more
-        )
-        self._parts = list(zip(cuts, fleets, strict=True))[share.first : share.end]
+        self._parts = list(zip(*self._cut(cache, share, tours), strict=True))[share.first : share.end]
+        # No two shares may give a new driver the same number.
+        highest = max((tour.driver for tour in tours), default=0)
+        self._new_drivers = count(highest + 1 + share.first, share.parts)
         self._tours: list[Tour] = []
         self._learnt: dict[int, float] = {}
         self._scores: list[tuple[float, ...]] = []
         self.is_complete = True
         """No part needed all its time."""
+
+    def _cut(self, cache: ProblemCache, share: Share, tours: Sequence[Tour]) -> tuple[list[Cut], list[Fleet]]:
+        rules = self._spec.rules
+        territory = cache.territory
+        random = np.random.default_rng(share.cut)
+        if self._week:
+            return cut_by_drivers(self._week, cache.scenario(rules), territory, tours, share.parts, random)
+        needs = unmet(cache.needs(rules), tours, len(territory.points))
+        cuts = cut_with_vehicles(territory, tours, needs, share.parts, random)
+        most = rules.max_vehicles
+        return cuts, shared_fleet(territory, cuts, needs, most, random, for_absent=self._serves_more)
 
     def do(self, deadline: float, stopped: Callable[[], bool]) -> Checkpoint:
         """Work on each part for a time that goes by its size.
@@ -67,12 +78,16 @@ class ShareOfWork:
                 self._tours += cut.tours
                 self.is_complete = False
             else:
-                part = Part(self._whole, self._spec.rules, cut.stops.tolist(), cut.tours, fleet)
+                part = self._part(cut, fleet)
                 ends = now + (deadline - now) * len(cut.stops) / left
                 self._tours += part.tours_of_whole(self._worked_on(part, ends, stopped))
                 left -= len(cut.stops)
         score = tuple(map(sum, zip(*self._scores, strict=True)))
         return Checkpoint(tours=self._tours, score=score, max_routes=len(self._tours), worths=self._learnt)
+
+    def _part(self, cut: Cut, fleet: Fleet) -> Part:
+        own = self._whole, self._spec.rules, cut.stops.tolist(), cut.tours, fleet
+        return WeekPart(self._week, *own, self._new_drivers) if self._week else Part(*own)
 
     def _has_work(self, cut: Cut, fleet: Fleet) -> bool:
         has_vehicles = bool(fleet.counts) and fleet.most != 0

@@ -11,7 +11,11 @@ _LANDMARKS = 8
 
 
 class Territory:
+    """That of a week has each stop and each vehicle type once, as if it were one day."""
+
     def __init__(self, network: Network) -> None:
+        if network.week:
+            network = Network(network.given.model_copy(update={"days": None}), is_brief=True)
         problem = network.problem
         self.network = network
         self.index = index = network.index
