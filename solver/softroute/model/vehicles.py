@@ -72,6 +72,12 @@ class Battery(Model):
     def at_the_start(self) -> float:
         return self.capacity if self.start is None else self.start
 
+    def starting_with(self, energy: float | None) -> Self:
+        """Give the battery of a vehicle under way. One that is below its reserve may use all that is left."""
+        left = self.at_the_start if energy is None else energy
+        reserve = self.reserve if left > self.reserve else 0.0
+        return self.model_copy(update={"start": left, "reserve": reserve})
+
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         amounts = {"reserve": self.reserve, "start": self.at_the_start, "capacity": self.capacity}

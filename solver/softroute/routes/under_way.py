@@ -14,7 +14,7 @@ from softroute.model.problem import Problem
 from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
 from softroute.model.stops import Place, Stop
-from softroute.model.vehicles import Battery, Break, OneVehicle, UnderWay, Vehicle, state_of
+from softroute.model.vehicles import Break, OneVehicle, UnderWay, Vehicle, state_of
 from softroute.routes.checking.earliest_schedule import EarliestSchedule
 
 _MOMENT = 1e-3
@@ -70,7 +70,7 @@ def _single(index: ProblemIndex, vehicle: Vehicle, state: UnderWay) -> OneVehicl
         "max_driving": _less(vehicle.max_driving, state.driving),
         "max_trips": max(trips, 1),
         "max_stops": vehicle.max_stops and max(stops + (1 if state.stop else 0), 1),
-        "battery": vehicle.battery and _battery_left(vehicle.battery, state),
+        "battery": vehicle.battery and vehicle.battery.starting_with(state.energy),
         "overtime": overtime and overtime.model_copy(update={"after": _less(overtime.after, spent)}),
         "breaks": _still_due(vehicle.breaks[state.breaks :], state.time, spent)
         if has_left
@@ -81,14 +81,6 @@ def _single(index: ProblemIndex, vehicle: Vehicle, state: UnderWay) -> OneVehicl
 
 def _less(limit: float | None, used: float) -> float | None:
     return None if limit is None else max(limit - used, 0.0)
-
-
-def _battery_left(battery: Battery, state: UnderWay) -> Battery:
-    """Give a battery that starts with what is left. Below its reserve, it may use all of that."""
-    energy = battery.at_the_start if state.energy is None else state.energy
-    return battery.model_copy(
-        update={"start": energy, "reserve": battery.reserve if energy > battery.reserve else 0.0}
-    )
 
 
 def _still_due(breaks: list[Break], time: float, spent: float) -> list[Break]:

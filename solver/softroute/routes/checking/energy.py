@@ -22,6 +22,14 @@ def battery_levels(index: ProblemIndex, route: Route) -> Iterator[tuple[float, f
         here = there or 0
 
 
+def with_energy_levels(index: ProblemIndex, route: Route) -> Route:
+    """Give a route with what its battery holds at the start and on each arrival, if its vehicle has one."""
+    if (battery := index.problem.vehicles[index.vehicle_number(route.vehicle, route.name)].battery) is None:
+        return route
+    levels = [battery.at_the_start, *(level for level, _ in battery_levels(index, route))]
+    return route.model_copy(update={"battery": [round(level, 9) + 0.0 for level in levels]})
+
+
 def energy_breaches(index: ProblemIndex, route: Route) -> Iterator[tuple[str, float]]:
     """List by how much the route passes each limit of its battery and chargers, which may be negative."""
     vehicle = index.problem.vehicles[index.vehicle_number(route.vehicle, route.name)]

@@ -12,12 +12,12 @@ from softroute.model.problem_index import ProblemIndex
 from softroute.model.runs import Tour
 from softroute.model.stops import Stop
 from softroute.model.vehicles import Vehicle
-from softroute.routes.checking.energy import battery_levels
+from softroute.routes.checking.energy import with_energy_levels
 from softroute.routes.checking.journey import Journey
 
 
 class Charging(NamedTuple):
-    """What a battery takes at one call, and for how long. During a reload it has no length of its own."""
+    """The energy that is taken at one call, and for how long. During a reload it has no length of its own."""
 
     energy: float
     length: float | None
@@ -95,10 +95,7 @@ def priced_route(
     if state := index.states.get(tour.vehicle):
         known_as |= {"name": state.name, "under_way": True}
     route = Route.model_validate({"vehicle": vehicle.id, **known_as, **totals, **parts})
-    if vehicle.battery:
-        levels = [vehicle.battery.at_the_start, *(level for level, _ in battery_levels(index, route))]
-        route = route.model_copy(update={"battery": [round(level, 9) + 0.0 for level in levels]})
-    return route, running
+    return with_energy_levels(index, route), running
 
 
 def _visit_cost(vehicle: Vehicle, stop: Stop) -> float:

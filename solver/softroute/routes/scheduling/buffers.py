@@ -176,7 +176,7 @@ class ScheduleBuffers(Struct):
     """Of the leg from each position to the next, with the pauses that are planned there."""
     distances: Floats
     energies: Floats
-    """What a battery takes at each position."""
+    """What is taken in at each position."""
     row_with_break: int = NOBODY
     """That of a call during which the vehicle's one break is taken."""
     ranges_of_starts: FloatGrid

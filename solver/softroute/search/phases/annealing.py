@@ -200,10 +200,10 @@ def _is_large(scenario: Scenario) -> bool:
 
 
 def _is_fleet_full(searcher: Searcher, tours: list[Tour]) -> bool:
-    """Say whether a day's plan that is not large has required stops, and no vehicle to spare for them."""
+    """Say whether the plan of one day has required stops, and no vehicle to spare for them."""
     data = searcher.data
     is_full = searcher.parameters.max_routes <= len(tours) and data.places["priority"].any()
-    return bool(is_full) and not (data.has_days or _is_large(searcher.scenario))
+    return bool(is_full) and not data.has_days
 
 
 def _stops_a_route(tours: list[Tour]) -> float:
