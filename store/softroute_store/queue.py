@@ -244,6 +244,8 @@ def _lease(session: Session, job: JobRow, worker: str) -> Claim:
         job.started_at = now(session)
         job.options = dump(options)
         job.version = VERSION
+    elif not job.runs_done and dump(COMPILING) in job.warnings:
+        job.started_at = now(session)  # It has only waited so far.
     claim = Claim(new_id(), job.id, job.seconds, _start_next_run(session, job, worker))
     run_id = claim.run.id if claim.run else None
     session.add(

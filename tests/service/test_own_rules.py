@@ -58,19 +58,22 @@ def test_a_server_plans_by_the_rules_that_its_operator_lists(tmp_path):
         assert offer.extra_cost == pytest.approx(10)
 
 
-def test_a_job_waits_for_its_kernels_and_says_so_while_others_go_on(tmp_path):
+def test_a_job_waits_for_its_own_kernels_and_says_so_while_others_go_on(tmp_path):
     compile_all()
     for part in ("routes", "irci", "search"):
         without = shutil.ignore_patterns("*keep_positions*")
         shutil.copytree(cache_folder(part), tmp_path / cache_folder(part).name, ignore=without)
-    another_slots = (tmp_path / cache_folder("search").name / "background.lock").open("w")
-    fcntl.flock(another_slots, fcntl.LOCK_EX)
-    with another_slots, Deployment(slots=1, cache_dir=tmp_path) as server:
+    folder = tmp_path / cache_folder("search").name
+    compiling_all, compiling_some = ((folder / f"{name}.lock").open("w") for name in ("background", "wanted"))
+    for another_slots in (compiling_all, compiling_some):
+        fcntl.flock(another_slots, fcntl.LOCK_EX)
+    with compiling_all, compiling_some, Deployment(slots=1, cache_dir=tmp_path) as server:
         waiting = server.submit(day({"position": "last"}, {}), time_limit=0.2)
         until(lambda: server.get(f"/v1/jobs/{waiting}")["warnings"])
-        server.solved(two_stops(), time_limit=0.2)
+        other = server.solved(two_stops(), time_limit=0.2)
         assert [notice["code"] for notice in server.get(f"/v1/jobs/{waiting}")["warnings"]] == ["compiling"]
-        another_slots.close()
+        compiling_some.close()
         job = server.ended(waiting)
         assert (job["status"], job["warnings"]) == ("succeeded", [])
+        assert job["started_at"] > other["finished_at"]
         assert {run["attempts"] for run in server.runs(waiting)} == {1}

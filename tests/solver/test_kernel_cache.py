@@ -7,6 +7,7 @@ import numba
 import pytest
 
 from softroute.compiling.caching import cache_folder, mark_as_used
+from softroute.search.single_route.lin_kernighan import shorten
 from softroute.workflows.warm_up import warm_up
 from tests.support.problems import ROOT
 
@@ -35,6 +36,11 @@ def test_a_copy_of_the_source_finds_its_kernels_compiled_until_one_is_changed(tm
     with (copy / "routes/scheduling/pieces.py").open("a") as file:
         file.write("TIE = 1\n")
     assert probe()[1:] == ["False"]
+
+
+def test_a_server_is_ready_for_a_single_long_route():
+    warm_up()
+    assert shorten.basic.is_compiled
 
 
 def test_another_kind_of_processor_has_other_kernels(monkeypatch):

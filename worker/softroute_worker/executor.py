@@ -45,9 +45,10 @@ class Executor:
         self.name = name
         self.stopping = threading.Event()
         self.held: Held | None = None
-        self.set_aside: dict[str, tuple[Claim, NotCompiledError]] = {}
+        self.set_aside: dict[str, tuple[Claim, NotCompiledError, BackgroundCompiler]] = {}
         """By token: the runs that wait for kernels. The slot keeps their leases, and does other work."""
-        self.compiler = BackgroundCompiler()
+        self._has_compiler_failed = False
+        """The slot then compiles what it needs itself, and a job learns the cause."""
         self._store = store
         self._broker = broker
         self._max_time_limit = settings.max_time_limit
@@ -93,19 +94,24 @@ class Executor:
 
     def _set_aside(self, claim: Claim, missing: NotCompiledError) -> bool:
         if is_held := self._store.queue.note_compiling(claim):
-            self.set_aside[claim.token] = claim, missing
+            self.set_aside[claim.token] = claim, missing, BackgroundCompiler(missing.names)
         return is_held
 
     def tend_set_aside(self) -> None:
         """Keep the leases of the runs that wait for kernels, and hand back those that need wait no longer."""
-        for token, (claim, missing) in list(self.set_aside.items()):
-            if not missing.is_resolved:
-                self.compiler.start()
-            if missing.is_resolved or self.stopping.is_set() or self.compiler.has_ended:
+        for token, (claim, missing, compiler) in list(self.set_aside.items()):
+            if compiler.has_ended:
+                self._has_compiler_failed |= not missing.is_resolved
+            elif not missing.is_resolved:
+                compiler.start()
+            is_over = compiler.has_ended or (missing.is_resolved and not compiler.is_running)
+            if is_over or self.stopping.is_set():
+                compiler.stop()
                 self._store.queue.hand_back(claim)
                 self._broker.wake()
             elif self._store.queue.beat(claim):
                 continue
+            compiler.stop()
             del self.set_aside[token]
 
     def _deliver(self, report: Report, about: str) -> bool:
@@ -133,7 +139,7 @@ class Executor:
             return lost.is_set() or self.stopping.is_set()
 
         task = self._task(claim, run)
-        may_wait = len(self.set_aside) < _MOST_SET_ASIDE and not self.compiler.has_ended
+        may_wait = len(self.set_aside) < _MOST_SET_ASIDE and not self._has_compiler_failed
         with without_compiling() if may_wait else nullcontext():
             outcome, plan, checkpoint, paused = do_run(problem, options, task, offer, stopped, others_wait)
         if paused or (self.stopping.is_set() and not outcome.complete):

@@ -17,6 +17,7 @@ from softroute_service.broker import WORK, Broker
 from softroute_service.settings import Settings
 from softroute_store.errors import UnavailableError
 from softroute_store.store import Store
+from softroute_worker.compiler import BackgroundCompiler
 from softroute_worker.executor import Executor
 from softroute_worker.heartbeat import Heartbeat
 
@@ -33,6 +34,7 @@ def run_slot(settings: Settings, worker: str, worker_size: int) -> None:
     store = Store(settings.database_url)
     broker = Broker(settings.broker_url)
     executor = Executor(f"{socket.gethostname()}:{os.getpid()}", store, broker, settings)
+    compiler = BackgroundCompiler()
     heartbeat = Heartbeat(executor, store, broker, (worker, worker_size), settings.lease_seconds)
 
     @broker.celery.task(name=WORK)  # type: ignore[untyped-decorator]
@@ -47,7 +49,7 @@ def run_slot(settings: Settings, worker: str, worker_size: int) -> None:
     alone = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
     try:
         if not is_all_compiled():
-            executor.compiler.start()
+            compiler.start()
         broker.celery.Worker(
             pool_cls="solo", concurrency=1, quiet=True, redirect_stdouts=False, **alone
         ).start()
@@ -55,7 +57,7 @@ def run_slot(settings: Settings, worker: str, worker_size: int) -> None:
         heartbeat.ended.set()
         if heartbeat.is_alive():
             heartbeat.join()
-        executor.compiler.stop()
+        compiler.stop()
         executor.stopping.set()
         with suppress(UnavailableError):
             executor.tend_set_aside()

@@ -1,8 +1,11 @@
 """Compiling kernels ahead of need. Otherwise a problem has those compiled that it is the first to use."""
 
+import sys
+from collections.abc import Iterable
+
 import softroute.proof.labelling
 import softroute.workflows.running  # noqa: F401  It declares most of the entries.
-from softroute.compiling.entries import ENTRIES
+from softroute.compiling.entries import BUILDS, ENTRIES
 from softroute.compiling.loading import load_for
 from softroute.model.options import Rules
 from softroute.model.problem import Problem
@@ -11,6 +14,7 @@ from softroute.routes.rules.discovery import defined_by_rules
 from softroute.routes.simulation.random_days import drive_days
 from softroute.routes.travel.legs import legs_between
 from softroute.routes.travel.paths import shortest_paths
+from softroute.search.single_route.lin_kernighan import shorten
 from softroute.workflows.problem_cache import ProblemCache
 
 
@@ -24,7 +28,7 @@ def warm_up() -> None:
             {"depots": [{"id": "depot", **place}], "stops": stops, "vehicles": vehicles}
         )
         scenario = ProblemCache(problem).scenario(Rules.model_validate({"soft": {"max_late": 1}}))
-        load_for(scenario.data, [drive_days, fits, legs_between, list_gaps, shortest_paths])
+        load_for(scenario.data, [drive_days, fits, legs_between, list_gaps, shorten, shortest_paths])
 
 
 def compile_all() -> None:
@@ -35,10 +39,19 @@ def compile_all() -> None:
         each.full.load()
 
 
+def compile_builds(names: Iterable[str]) -> None:
+    defined_by_rules("route_rules")
+    for name in names:
+        BUILDS[name].load()
+
+
 def is_all_compiled() -> bool:
     defined_by_rules("route_rules")
     return all(each.full.is_compiled for each in ENTRIES)
 
 
 if __name__ == "__main__":
-    compile_all()
+    if wanted := sys.argv[1:]:
+        compile_builds(wanted)
+    else:
+        compile_all()
