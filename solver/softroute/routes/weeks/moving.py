@@ -24,8 +24,7 @@ def with_visit_moved(
     """Take a stop out of a `day`, and put it into the route that has the day and the driver of `to`.
 
     Without a `day` the visit is a further one, and without `to` it is dropped. The other end of a shipment
-    goes
-    along. The result need not be valid.
+    goes along. The result need not be valid.
     """
     moved = next(
         ([each.pickup, each.delivery] for each in problem.shipments if stop in (each.pickup, each.delivery)),

@@ -20,7 +20,7 @@ _FREE_DAYS = {
 
 
 class WeekPart(Part):
-    """A stop that other drivers visit too is *shared*. Its visits in this part keep their days.
+    """Some drivers and their stops. One that other drivers visit too is *shared*, and keeps its days.
 
     `stops` and `fleet` go by the numbers of `one_day`, which is the week's problem without its days. The
     tours go by those of `week`. Drivers that the part takes on get their numbers from `new_drivers`.

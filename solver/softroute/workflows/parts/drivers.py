@@ -43,7 +43,7 @@ def cut_by_drivers(
 
 
 def _in_districts(scenario: Scenario, tours: Sequence[Tour]) -> Sequence[Tour]:
-    """Where it does not matter who drives a route, give the routes that share stops to one driver."""
+    """Give the routes that share stops to one driver, if it does not matter who drives which."""
     data = scenario.data
     limits_days = any(vehicle.max_days for vehicle in scenario.network.given.vehicles)
     if data.week.prices_drivers or data.week.limits_hours or limits_days or data.has_locks:

@@ -11,7 +11,7 @@ _LANDMARKS = 8
 
 
 class Territory:
-    """That of a week has each stop and each vehicle type once, as if it were one day."""
+    """The places of a problem as points. A week has each stop and vehicle type once, as if it were a day."""
 
     def __init__(self, network: Network) -> None:
         if network.week:
