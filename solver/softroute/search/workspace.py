@@ -57,7 +57,7 @@ class Workspace:
         # A move may take every reload out, put as many in at random and again by insertion, and cannot use
         # a node twice.
         self._visit_count = self._first_reload + (
-            3 * len(scenario.problem.stops) + 2 if data.has_reloads else 0
+            3 * len(scenario.problem.stops) + 3 if data.has_reloads else 0
         )
         self._node_count = self._visit_count + 2 * self._route_count
         self._worth = data.places["priority"].copy()

@@ -38,6 +38,8 @@ from softroute.search.solution.state import (
 )
 
 _RELOAD_AT_RANDOM = 0.25
+_TWICE_AT_RANDOM = 0.3
+"""A better plan may need two routes at once that only chance can build."""
 
 
 @inline
@@ -49,7 +51,9 @@ def reshape(search: Search) -> None:
     if move.failed:
         return
     if draw < 0:
-        _insert_at_random(search)
+        placed = _insert_at_random(search, 0)
+        if placed < move.pooled and not move.failed and uniform(search) < _TWICE_AT_RANDOM:
+            _insert_at_random(search, placed)
     elif move.touched == 0:
         return
     elif (draw := draw - parameters.change_type) < 0:
@@ -204,25 +208,25 @@ def _route_of_type(search: Search, vehicle: int) -> int:
 
 
 @kernel
-def _insert_at_random(search: Search) -> None:
+def _insert_at_random(search: Search, first: int) -> int:
     """Put some pooled stops in at once, in random order and perhaps with reloads, in a gap or a new route.
 
     Forbidden legs, limits on waiting and reloads allow routes that are invalid, or dear, with any one of
-    their visits missing.
+    their visits missing. It draws from the pool from `first` on, and gives the end of those that it took.
     """
     move = search.move
     before = _gap_at_random(search)
     if before == NOWHERE:
-        return
+        return first
     route = signed(search.nodes[before].route)
     reloads = search.data.vehicles[search.routes[route].vehicle].max_trips - 1
     after = search.nodes[before].next
-    count = min(1 + below(search, move.pooled + 2), move.pooled)
-    for index in range(count + 1):
+    end = min(first + 1 + below(search, move.pooled - first + 2), move.pooled)
+    for index in range(first, end + 1):
         if search.data.has_reloads and reloads and uniform(search) < _RELOAD_AT_RANDOM:
             reloads -= 1
             before = _append(search, route, before, _reload_somewhere(search, route))
-        if index < count:
+        if index < end:
             drawn = index + below(search, move.pooled - index)
             move.pool[drawn], move.pool[index] = move.pool[index], move.pool[drawn]
             if search.data.has_alternatives:
@@ -230,6 +234,7 @@ def _insert_at_random(search: Search) -> None:
             before = _append(search, route, before, move.pool[index])
     connect(search, route, before, after)
     repair(search, route)
+    return end
 
 
 @inline
