@@ -116,6 +116,8 @@ class Database:
                 raise SchemaError("the database is not set up for this version: run `softroute migrate`")
 
     def close(self) -> None:
+        """Close all connections. One that a thread is still using is closed as soon as it is given back."""
+        event.listen(self.engine, "checkin", lambda _, record: record.invalidate())
         self.engine.dispose()
 
 

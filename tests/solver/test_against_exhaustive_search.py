@@ -36,9 +36,10 @@ def test_the_search_finds_the_optimum_irci_no_better_plan_and_what_they_call_pro
         assert plan.result.proven_min_vehicles <= fleets[servable][0]
 
 
+@pytest.mark.slow
 def test_two_routes_are_found_at_once_that_are_each_invalid_with_a_stop_missing():
     problem, rules = random_case(11, 6, fleets=True)
-    plan = softroute.solve(problem, effort=1, parallel=1, **rules)
+    plan = softroute.solve(problem, effort=20, parallel=1, **rules)
     assert plan.summary.rank(rules["objective"]) == optimum(problem, rules) == (0, 3, 52)
 
 

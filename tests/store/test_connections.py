@@ -73,3 +73,11 @@ def test_a_brokers_url_may_set_its_timeouts():
         assert Broker(f"redis://127.0.0.1:{port}/2?{query}").trouble() is None
     with pytest.raises(SettingError, match="socket_timeout must be a number"):
         Broker("redis://127.0.0.1?socket_timeout=soon")
+
+
+def test_a_connection_that_is_in_use_while_the_database_is_closed_does_not_stay_open(store):
+    with store.database.reading() as session:
+        connection = session.connection().connection.driver_connection
+        store.database.close()
+    with pytest.raises(store.database.engine.dialect.loaded_dbapi.Error, match="closed"):
+        connection.execute("SELECT 1")
