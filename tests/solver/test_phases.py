@@ -59,9 +59,8 @@ def test_the_last_violation_is_removed_under_hard_windows(monkeypatch):
     problem = {"depots": [{"id": "hub", "x": 0, "y": 0}], "vehicles": [{"id": "van"}], "stops": stops}
     rules = Rules(soft={"max_late": 99})
     scenario = ProblemCache(softroute.Problem.model_validate(problem)).scenario(rules)
-    annealing = Annealing(scenario, [Tour(0, [3, 2, 1])], Pricing.COUNTED, None, 0)
-    monkeypatch.setattr(annealing.searcher, "run", lambda seconds: None)
-    phase = LastViolations(annealing, 0)
+    phase = LastViolations(scenario, [Tour(0, [3, 2, 1])], None, 0)
+    monkeypatch.setattr(phase.searcher, "run", lambda seconds: None)
     assert phase.step(0.001, 0.1)
     assert not phase.step(0.001, 0.5)
     summary = checked_plan(scenario, phase.tours()).summary

@@ -63,5 +63,6 @@ def search_for(
     pricing = Pricing.COUNTED if spec.goal == "violations" else pricing_for_cost(scenario, tours, violations)
     if gains_little_by_allowances(scenario):
         return HardThenSoft(scenario, tours, checkpoint, spec.seed, spec.progress[0])
-    annealing = Annealing(scenario, tours, pricing, checkpoint, spec.seed, earlier_week, spec.progress[0])
-    return LastViolations(annealing, spec.seed) if annealing.counting else annealing
+    if pricing is Pricing.COUNTED:
+        return LastViolations(scenario, tours, checkpoint, spec.seed, earlier_week, spec.progress[0])
+    return Annealing(scenario, tours, pricing, checkpoint, spec.seed, earlier_week, spec.progress[0])

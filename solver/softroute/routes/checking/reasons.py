@@ -112,7 +112,8 @@ def servable(scenario: Scenario) -> NDArray[np.uint32]:
     stops = scenario.network.stops
     possible = np.compress(_tests_passed(scenario).max(axis=0)[stops] == _FLEET, stops)
     network = scenario.network
-    possible = np.array(without_unmet_needs(network.index, possible.tolist()), np.uint32)
+    if network.index.links:
+        possible = np.array(without_unmet_needs(network.index, possible.tolist()), np.uint32)
     if not network.index.alternatives:
         return possible
     listed = network.week.on_simple_days(possible.tolist()) if network.week else possible.tolist()
