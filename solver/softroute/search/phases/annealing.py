@@ -9,6 +9,7 @@ from softroute.model.runs import Checkpoint, Tour, fleet_of
 from softroute.routes.checking.reasons import servable, serves_all
 from softroute.routes.scenario import Scenario
 from softroute.routes.scheduling.prices import Pricing
+from softroute.search.phases.districts import Districts, forms_districts
 from softroute.search.phases.full_fleet import AbsencePrice
 from softroute.search.phases.scales import OUTWEIGHS, leg_cost, leg_cost_with_penalties, weigh_levels
 from softroute.search.searcher import Searcher
@@ -19,6 +20,8 @@ _COOLING_COST = 1.8, 0.035
 _COOLING_WITHOUT_TIMES = 1.0, 0.04
 _COOLING_LARGE_WITHOUT_TIMES = 1.3, 0.04
 _COOLING_WEEK_WITHOUT_TIMES = 1.6, 0.08
+_COOLING_WEEK = 5.0, 0.09
+_COOLING_WEEK_WITH_DISTRICTS = 18.0, 0.1
 _COOLING_VIOLATIONS = 3.0, 0.5
 _PRICE_OF_A_VIOLATION = 4.0
 """While they are counted. Short routes leave slack, so cost still steers."""
@@ -28,11 +31,6 @@ _PRICE_OF_A_CHANGE = 0.5
 
 _PRICE_OF_A_ROUTE = 10.0
 """A large plan that is hot opens routes which it is slow to give up again. At first each costs this more."""
-
-_DRIVER_WEIGHT = 3.0
-_WEIGHED_UNTIL = 0.5
-"""Drivers' districts must form while a week is hot, as no small move makes them later. So extra drivers count
-more until this share of the time."""
 
 _LONG_ROUTE = 22
 """In stops."""
@@ -84,6 +82,7 @@ class Annealing:
         weigh_levels(searcher, unit)
         searcher.earlier_week = earlier_week
         searcher.parameters.per_change = _PRICE_OF_A_CHANGE * unit if earlier_week else 0
+        self._districts = Districts(searcher, unit)
         self._hot, self._cold = _temperatures(searcher, tours, unit, counting)
         if counting:
             searcher.parameters.per_violation = _PRICE_OF_A_VIOLATION * unit
@@ -105,7 +104,7 @@ class Annealing:
         )
         if self._overload_unit:
             self._price_overload((checkpoint and checkpoint.per_overload) or 10 * self._overload_unit)
-        searcher.parameters.driver_weight = self._driver_weight(progress)
+        searcher.parameters.driver_weight = self._districts.driver_weight(progress)
         if checkpoint:
             searcher.load(checkpoint.tours)
         else:
@@ -117,7 +116,7 @@ class Annealing:
     def step(self, seconds: float, progress: float) -> bool:
         searcher = self.searcher
         parameters = searcher.parameters
-        if (weight := self._driver_weight(progress)) != parameters.driver_weight:
+        if (weight := self._districts.driver_weight(progress)) != parameters.driver_weight:
             parameters.driver_weight = weight
             searcher.load(self.tours())
         search = searcher.search
@@ -163,13 +162,6 @@ class Annealing:
             max_routes=parameters.max_routes,
             per_overload=parameters.per_overload or None,
         )
-
-    def _driver_weight(self, progress: float) -> float:
-        searcher = self.searcher
-        if not searcher.data.has_days or not searcher.data.week.prices_drivers:
-            return 1.0
-        forms_districts = not (searcher.earlier_week or searcher.parameters.exhaustive)
-        return _DRIVER_WEIGHT if forms_districts and progress < _WEIGHED_UNTIL else 1.0
 
     def _price_overload(self, price: float) -> None:
         self.searcher.parameters.per_overload = price
@@ -217,8 +209,12 @@ def _temperatures(searcher: Searcher, tours: list[Tour], unit: float, counting: 
     stops_a_route = _stops_a_route(tours)
     if counting:
         cooling = _COOLING_VIOLATIONS
+    elif forms_districts(searcher):
+        cooling = _COOLING_WEEK_WITH_DISTRICTS
     elif data.has_days and not data.has_times:
         cooling = _COOLING_WEEK_WITHOUT_TIMES
+    elif data.has_days and not searcher.earlier_week:
+        cooling = _COOLING_WEEK
     elif not _is_large(scenario):
         cooling = _COOLING_COST if data.has_times else _COOLING_WITHOUT_TIMES
     elif data.has_times:
