@@ -6,6 +6,10 @@ import softroute
 from benchmarks.days.playing import PlayedDay
 from benchmarks.exhaustive.links import links_optimum
 from benchmarks.tiny import random_linked_week, random_links
+from softroute.model.options import Rules
+from softroute.model.runs import Tour
+from softroute.routes.checking.plans import valid_without
+from softroute.workflows.problem_cache import ProblemCache
 from tests.solver.test_live_day import replanned, seen
 from tests.support.problems import mostly_slow, starts
 from tests.support.work_clock import work_clock
@@ -159,6 +163,30 @@ def test_a_van_takes_no_more_energy_than_it_needs_and_pays_for_it():
     (route,) = plan.routes
     assert sum(charge.energy for charge in route.charges) == pytest.approx(22)
     assert (route.end, plan.summary.cost) == pytest.approx((71, 71))
+
+
+def test_a_call_at_a_charger_that_only_shortens_the_way_comes_before_the_tip():
+    # The places are the hub, the charger, the tip and the stop.
+    distances = [[0, 9, 9, 2], [9, 0, 1, 9], [1, 9, 0, 9], [20, 2, 20, 0]]
+    durations = [[0, 9, 9, 2], [9, 0, 0, 9], [1, 9, 0, 9], [20, 2, 20, 0]]
+    van = {"end_empty": True, "reload_depots": ["tip"], "battery": {"capacity": 8, "per_distance": 1}}
+    problem = {
+        "depots": [{"id": "hub"}, {"id": "charger", "charge_rate": 1}, {"id": "tip"}],
+        "vehicles": [{"id": "van", "capacity": 5} | van],
+        "stops": [{"id": "a", "pickup": 1}],
+        "travel": {"distances": distances, "durations": durations},
+    }
+    (route,) = solved(problem).routes
+    assert ([call.depot for call in route.calls()[1:]], route.distance) == (["charger", "tip"], 6)
+
+
+def test_a_route_that_cannot_do_without_a_stop_that_is_cut_loses_more():
+    durations = [[0, 1, 50, 1], [1, 0, 1, 1], [1, 1, 0, 1], [1, 1, 1, 0]]
+    stops = [{"id": "a"}, {"id": "b", "windows": [[0, 10]]}, {"id": "c"}]
+    problem = {"depots": [{"id": "hub"}], "vehicles": [{"id": "van"}], "stops": stops}
+    problem["travel"] = {"durations": durations}
+    scenario = ProblemCache(softroute.Problem.model_validate(problem)).scenario(Rules())
+    assert [list(tour.stops) for tour in valid_without(scenario, [Tour(0, [1, 2, 3])], 1)] == [[3]]
 
 
 def test_a_van_charges_no_faster_than_it_can_take():

@@ -2,13 +2,17 @@
 
 from itertools import combinations
 
+import numpy as np
 import pytest
 
 import softroute
 from benchmarks.exhaustive.week import week_optimum
 from benchmarks.generated import wholesaler
 from benchmarks.tiny import random_week
+from softroute.model.options import GivenRoute, Rules
 from softroute.model.weeks.day_rules import DayRule
+from softroute.search.searcher import Searcher
+from softroute.workflows.problem_cache import ProblemCache
 from tests.support.problems import mostly_slow, solved_if_locks_hold
 
 DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri"]
@@ -53,6 +57,15 @@ def test_the_cheapest_well_spaced_days_are_chosen(count, least, most, repeats):
     rule = DayRule.of(plan.problem.stops[0], days, repeats)
     allowed = [chosen for chosen in combinations(range(10), count) if not rule.broken_by(chosen)]
     assert plan.summary.cost == 20 * count + min(sum(costs[day] for day in chosen) for chosen in allowed)
+
+
+def test_an_optional_stop_that_loses_a_route_does_not_keep_its_other_visits():
+    problem = week({"visits": 2, "skip_cost": 0})
+    scenario = ProblemCache(softroute.Problem.model_validate(problem)).scenario(Rules())
+    monday = scenario.tours([GivenRoute(vehicle="van", day="Mon", stops=["a"])])
+    searcher = Searcher(scenario, scenario.data, np.array([], np.uint32), 0)
+    searcher.load(monday)
+    assert searcher.current() == []
 
 
 def test_a_route_leaves_later_to_give_its_driver_a_night():

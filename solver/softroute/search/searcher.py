@@ -12,7 +12,7 @@ from softroute.model.runs import Tour
 from softroute.routes.checking.locks import with_locks
 from softroute.routes.data import LOCKS, TRIPS, ProblemData
 from softroute.routes.layout.assembly import with_penalties_left_to_links
-from softroute.routes.rules.alternatives import one_of_each, without_doubles
+from softroute.routes.rules.alternatives import one_of_each, other_days_of, without_doubles
 from softroute.routes.scenario import Scenario
 from softroute.routes.stopping import must_stop
 from softroute.search.moves.loop import make_moves
@@ -76,7 +76,8 @@ class Searcher:
         search = self.search = self._workspace.search_of(tours, int(self.random.integers(1, 2**63)))
         search.routes["lock"][self._workspace.first_slot :][: len(locks)] = locks
         served = [stop for tour in tours for stop in tour.stops]
-        out = one_of_each(network, dict.fromkeys([*served, *np.sort(self.wanted).tolist()]))[len(served) :]
+        stops = [*served, *np.sort(self.wanted).tolist(), *other_days_of(network, served)]
+        out = one_of_each(network, dict.fromkeys(stops))[len(served) :]
         if self.earlier_week:
             note_habits(search.roster, self.data, tours, self.earlier_week)
         search.move.pool[: len(out)] = out

@@ -16,6 +16,7 @@ from softroute.routes.checking.earliest_schedule import EarliestSchedule
 from softroute.routes.checking.own_costs import own_costs
 from softroute.routes.checking.plan_warnings import plan_warnings
 from softroute.routes.checking.priced_route import Times, priced_route, summary_of
+from softroute.routes.data import UNLOCKED
 from softroute.routes.links.needs import with_dependants
 from softroute.routes.links.pinning import Untimed, with_links_pinned
 from softroute.routes.part import reasons_for, with_true_legs
@@ -63,11 +64,28 @@ def timed_or_cut(scenario: Scenario, tours: Sequence[Tour]) -> tuple[Scenario, S
     left out.
     """
     while isinstance(timed := timed_together(scenario, tours), Untimed):
-        gone = with_dependants(scenario.network.index, [timed.stop])
-        tours = [
-            shorter for tour in tours if (shorter := tour.without(gone, scenario.network.first_stop)).stops
-        ]
+        tours = valid_without(scenario, tours, timed.stop)
     return timed, tours
+
+
+def valid_without(scenario: Scenario, tours: Sequence[Tour], stop: int) -> Sequence[Tour]:
+    """Leave a stop out on all days, with those that need it.
+
+    A shorter route can be invalid, as when the direct leg is slower or a wait grows. It then loses more.
+    """
+    network = scenario.network
+    is_locked = scenario.data.stop_rules["lock"] != UNLOCKED
+    given = {tuple(tour.path) for tour in tours}
+    leaving = [stop]
+    kept = tours
+    while leaving:
+        copies = (copy for each in leaving for copy in network.index.alternatives.get(each, [each]))
+        gone = with_dependants(network.index, copies)
+        kept = [shorter for tour in kept if (shorter := tour.without(gone, network.first_stop)).stops]
+        changed = (tour for tour in kept if tuple(tour.path) not in given)
+        invalid = (tour for tour in changed if true_faults(judged_route(scenario, tour, 0).broken))
+        leaving = [each for tour in invalid for each in tour.stops if not is_locked[each]][:1]
+    return kept
 
 
 def true_faults(broken: Sequence[BrokenRule]) -> list[BrokenRule]:

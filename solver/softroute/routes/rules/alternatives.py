@@ -39,6 +39,12 @@ def one_of_each(network: Network, stops: Iterable[int]) -> list[int]:
     return kept
 
 
+def other_days_of(network: Network, served: Iterable[int]) -> list[int]:
+    """List all copies of the served stops of a week, as one that has some of its visits needs the others."""
+    week = network.week
+    return [copy for stop in served for copy in week.places_of[week.copy_at(stop).original]] if week else []
+
+
 def without_doubles(network: Network, tours: Sequence[Tour], locked: Indices) -> Sequence[Tour]:
     """Less each stop that is an alternative to an earlier one, and in a week those on a wrong set of days.
 

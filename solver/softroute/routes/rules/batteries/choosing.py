@@ -7,7 +7,7 @@ from softroute.routes.data import NOBODY, SLACK, ProblemData, VehicleType
 from softroute.routes.rules.batteries.labelling import label_route
 from softroute.routes.rules.batteries.tables import Charging, Label
 from softroute.routes.scheduling.added_calls import add_call, distance_of, remove_call, row_of_a_call
-from softroute.routes.scheduling.breaks import break_of
+from softroute.routes.scheduling.breaks import MOMENT, break_of
 from softroute.routes.scheduling.buffers import ScheduleBuffers
 from softroute.routes.scheduling.cost_functions import Timing, impossible, improves
 from softroute.routes.scheduling.whole_route import timing_of_route
@@ -116,7 +116,8 @@ def _row_of_charge(
     has_break: bool,
 ) -> int:
     charger = charging.chargers[label.depot]
-    length = amount * label.pace
+    # A detour past a charger may save energy by itself. Only its start tells a call's order in the plan.
+    length = max(amount * label.pace, MOMENT)
     if not has_break:
         return row_of_a_call(data, number, charger.opens, charger.closes - length, length)
     pause = break_of(data, vehicle, 0)
