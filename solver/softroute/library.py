@@ -309,7 +309,7 @@ def simulate(
     )
 
 
-def export(problem: Problem, plan: Plan, format: Literal["csv", "xlsx", "geojson", "vrplib"]) -> bytes:
+def export(problem: Problem | Json, plan: Plan, format: Literal["csv", "xlsx", "geojson", "vrplib"]) -> bytes:
     """The content of a file that holds `plan`.
 
     Args:
@@ -320,18 +320,17 @@ def export(problem: Problem, plan: Plan, format: Literal["csv", "xlsx", "geojson
     from softroute.formats.exports.files import export_plan
     from softroute.roads.geography import geography_of_environment
 
-    located = _checked(problem) if problem.lacks_positions else problem
-    return export_plan(located, plan, format, geography_of_environment())
+    return export_plan(_located(problem), plan, format, geography_of_environment())
 
 
-def draw(problem: Problem, plan: Plan) -> Drawing:
+def draw(problem: Problem | Json, plan: Plan) -> Drawing:
     """Draw any plan as a map and a timeline, which a notebook shows. A `Solution` draws itself.
 
     Args:
         problem: The one that was solved.
         plan: From `evaluate`, or from a server.
     """
-    return drawing_of(problem, plan)
+    return drawing_of(_located(problem), plan)
 
 
 def plan_frame(plan: Plan, package: Package = "pandas") -> Any:
@@ -379,6 +378,11 @@ def _with_own_rules(model: type[R], fields: dict[str, Any]) -> R:
         raise InputError(f"own_rules: put @softroute.rule() above {name}", "own_rules", code="wrong_type")
     names = [each.name if isinstance(each, OwnRule) else each for each in listed]
     return with_hashes(validated(model, fields | {"own_rules": names}), listed)
+
+
+def _located(problem: Problem | Json) -> Problem:
+    """Give the problem with its positions. One that has them is not read again, which might ask for roads."""
+    return problem if isinstance(problem, Problem) and not problem.lacks_positions else _checked(problem)
 
 
 def _checked(problem: Problem | Json) -> Problem:

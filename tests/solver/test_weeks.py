@@ -68,6 +68,23 @@ def test_an_optional_stop_that_loses_a_route_does_not_keep_its_other_visits():
     assert searcher.current() == []
 
 
+def test_a_week_is_planned_for_a_chance_of_being_on_time():
+    problem = week({"visits": 2, "windows": [[20, 30]]}, {"windows": [[0, 10]]})
+    plan = softroute.solve(problem, effort=0.1, on_time=0.9, variation={"travel": 0.2})
+    chances = softroute.simulate(problem, plan, {"travel": 0.2}).visits
+    assert [visit.on_time >= 0.9 for visit in chances if visit.stop == "a"] == [True, True]
+    assert [notice.code for notice in plan.warnings] == ["chance_not_met"]
+
+
+def test_a_night_that_would_miss_a_window_too_many_leaves_a_stop_out():
+    late = {"days": ["Mon"], "windows": [["22:00", "22:00"]], "soft": False}
+    problem = week(
+        late, {"days": ["Tue"], "windows": [["08:00", "08:00"]]}, van={"min_rest": 660, "count": 1}
+    )
+    plan = softroute.solve(problem, effort=0.1, soft={"max_late": 120}, max_violations=0)
+    assert (plan.summary.violations, len(plan.unassigned)) == (0, 1)
+
+
 def test_a_route_leaves_later_to_give_its_driver_a_night():
     problem = week(
         {"days": ["Mon"], "windows": [["22:00", "22:00"]]}, {"days": ["Tue"]}, van={"min_rest": 660}

@@ -49,17 +49,19 @@ class WeekPlans:
     def checked_plan(self, tours: Sequence[Tour], earlier: Sequence[GivenRoute]) -> Plan:
         """Write tours up as a plan, whose drivers have the numbers of the `earlier` ones that they resemble.
 
-        The search only estimates whether a driver's routes leave enough rest. Where that proves wrong, stops
-        are left out until they do. Raises InvalidPlanError if the tours break any other rule.
+        The search only estimates whether a driver's routes leave enough rest, and how many windows are missed
+        for it. Where that proves wrong, stops are left out until the plan holds. Raises InvalidPlanError if
+        the tours break any other rule.
         """
         if self._week.links:
             _, tours = timed_or_cut(self._scenario, tours)
         routes = self._with_identities(tours, self._week.tours(earlier), earlier)
+        estimated = (*_HOURS, "max_violations") if self._scenario.data.week.limits_hours else ()
         is_cut = False
         while broken := true_faults((found := self._judged(routes)).broken):
-            if not is_cut and (others := [rule for rule in broken if rule.rule not in _HOURS]):
+            if not is_cut and (others := [rule for rule in broken if rule.rule not in estimated]):
                 raise InvalidPlanError(f"the solver's plan breaks a rule: {others[0]}")
-            routes = self._without_a_stop(routes, broken)
+            routes = self._without_a_stop(routes, found.plan, broken)
             is_cut = True
         return found.plan
 
@@ -123,13 +125,20 @@ class WeekPlans:
         routes = [week.route_of(tour).model_copy(update=known[tour.driver]._asdict()) for tour in ordered]
         return sorted(routes, key=lambda route: (week.days.index(route.day or ""), route.number or 0))
 
-    def _without_a_stop(self, routes: list[GivenRoute], broken: list[BrokenRule]) -> list[GivenRoute]:
-        """Leave out the first stop that is not locked of each driver with a broken route, on all its days."""
+    def _without_a_stop(
+        self, routes: list[GivenRoute], plan: Plan, broken: list[BrokenRule]
+    ) -> list[GivenRoute]:
+        """Leave out the first stop that is not locked of each driver with a broken route, on all its days.
+
+        If no route is broken but too many windows are missed, one stop goes from a driver who misses one.
+        """
         locked = {stop for lock in self._rules.locked for stop in lock.stops}
         gone = set()
         for at_fault in (routes[rule.route] for rule in broken if rule.route is not None):
             own = [at_fault, *(route for route in routes if route.number == at_fault.number)]
             gone |= set([stop for route in own for stop in route.stops if stop not in locked][:1])
+        if not gone and broken[0].rule == "max_violations":
+            gone = set([stop for stop in _behind_violations(plan) if stop not in locked][:1])
         if not gone:
             raise InvalidPlanError(f"the locked routes break a rule: {broken[0]}")
         needing = with_dependants(self._index, (self._index.stop_numbers[stop] for stop in gone))
@@ -235,6 +244,14 @@ class WeekPlans:
         )
 
 
+def _behind_violations(plan: Plan) -> list[str]:
+    """List the stops that miss a window, and then the other stops of their drivers."""
+    missed = [(route, visit) for route in plan.routes for visit in route.visits if visit.early or visit.late]
+    drivers = {route.number for route, _ in missed}
+    others = (visit for route in plan.routes if route.number in drivers for visit in route.visits)
+    return [visit.stop for visit in (*(visit for _, visit in missed), *others)]
+
+
 def _judged_route(work: DayOfWork, position: int, route: GivenRoute) -> JudgedRoute:
     found = judged_route(work.scenario, work.tour, position, Identity(route.number or 1, route.name))
     return found._replace(route=found.route.model_copy(update={"day": route.day}))
@@ -245,7 +262,9 @@ def _warnings(routes: Sequence[Route], days: dict[str, Scenario]) -> Iterator[No
     found = [
         (day, notice)
         for day, scenario in days.items()
-        for notice in plan_warnings(scenario, [route for route in routes if route.day == day])
+        for notice in plan_warnings(
+            scenario, [route.model_copy(update={"day": None}) for route in routes if route.day == day]
+        )
     ]
     counts = Counter(notice for _, notice in found)
     yield from (notice for notice, count in counts.items() if count == len(days))

@@ -7,13 +7,16 @@ from softroute.routes.data import NOBODY, SLACK, ProblemData, VehicleType
 from softroute.routes.rules.batteries.labelling import label_route
 from softroute.routes.rules.batteries.tables import Charging, Label
 from softroute.routes.scheduling.added_calls import add_call, distance_of, remove_call, row_of_a_call
-from softroute.routes.scheduling.breaks import MOMENT, break_of
+from softroute.routes.scheduling.breaks import break_of
 from softroute.routes.scheduling.buffers import ScheduleBuffers
 from softroute.routes.scheduling.cost_functions import Timing, impossible, improves
 from softroute.routes.scheduling.whole_route import timing_of_route
 
 _MOST_TRIED = 3
 """Of the valid ways that the scheduler is asked about."""
+_SHORTEST_CHARGE = 1e-3
+"""A way past a charger may be the shorter one, so that the van takes nothing there. The call still needs
+some time, because a plan orders charges and reloads by their starts."""
 
 
 @entry
@@ -116,8 +119,7 @@ def _row_of_charge(
     has_break: bool,
 ) -> int:
     charger = charging.chargers[label.depot]
-    # A detour past a charger may save energy by itself. Only its start tells a call's order in the plan.
-    length = max(amount * label.pace, MOMENT)
+    length = max(amount * label.pace, _SHORTEST_CHARGE)
     if not has_break:
         return row_of_a_call(data, number, charger.opens, charger.closes - length, length)
     pause = break_of(data, vehicle, 0)
