@@ -134,3 +134,8 @@ def test_a_map_and_a_solution_file_go_by_the_depot(day):
     assert {"reload", "break"} < {point["properties"]["kind"] for point in points}
     (route,) = read_routes(softroute.export(problem, plan, "vrplib"), problem)
     assert route.reloads == plan.as_routes()[0].reloads
+
+
+def test_a_problem_is_exported_from_its_dictionary_too(day):
+    problem, plan = day
+    assert softroute.export(working_day(), plan, "csv") == softroute.export(problem, plan, "csv")

@@ -220,3 +220,15 @@ def test_an_offer_is_the_best_of_every_insertion_and_its_booking_leaves_a_valid_
         play.day.orders.problem, booked.as_routes(), **dict(play.day.orders.rules)
     ).broken
     assert booked.summary.unassigned == plan.summary.unassigned
+
+
+def test_an_order_is_booked_long_after_an_open_route_ended_with_goods_that_cannot_ride_long():
+    problem = {
+        "depots": [{"id": "hub", "x": 0, "y": 0}],
+        "vehicles": [{"id": "van", "count": 1, "names": ["Anna"], "open_end": True, "capacity": 9}],
+        "stops": [{"id": "a", "x": 10, "y": 0, "pickup": 1, "max_ride": 5}],
+    }
+    play = PlayedDay(problem, {}, softroute.evaluate(problem, [{"stops": ["a"]}]).plan, 0)
+    play.report(driver="Anna", kind="done", stop="a", at=10)
+    play.now = 30
+    assert play.book({"id": "b", "x": 12, "y": 0}).driver == "Anna"

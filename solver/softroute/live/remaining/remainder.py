@@ -191,7 +191,9 @@ class Remainder:
             if (stop := self.day.orders.stop(timed.step.place or "")).is_collection
             and stop.max_ride is not None
         ]
-        if not limits or min(limits) < self._back_at_a_depot(forecast, forecast.fixed[-1]):
+        # A route with an open end may have been over for some time.
+        unloaded = max(self._back_at_a_depot(forecast, forecast.fixed[-1]), forecast.handover.time)
+        if not limits or min(limits) < unloaded:
             return mark
         ride = {"pickup": self.goods.collected(forecast), "max_ride": min(limits) - forecast.handover.time}
         return mark.model_copy(update=ride)
