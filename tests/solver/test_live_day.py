@@ -7,6 +7,8 @@ from benchmarks.days.playing import PlayedDay
 from softroute.live.day import ContradictionError
 from softroute.live.driver_steps import plan_in_force
 from softroute.live.orders.cancelling import cancellation
+from softroute.live.remaining.remainder import Remainder
+from softroute.model.live import Change
 from softroute.model.options import GivenRoute
 from tests.solver.test_random_days import played
 from tests.support.problems import day, mostly_slow
@@ -232,3 +234,11 @@ def test_an_order_is_booked_long_after_an_open_route_ended_with_goods_that_canno
     play.report(driver="Anna", kind="done", stop="a", at=10)
     play.now = 30
     assert play.book({"id": "b", "x": 12, "y": 0}).driver == "Anna"
+
+
+def test_goods_that_are_tried_again_from_the_van_are_not_given_up_for_an_alternative():
+    far = PARCEL | {"x": 90}
+    play = playing(far, PARCEL, far, routes=("ac",), relations=[{"kind": "one_of", "stops": ["a", "b"]}])
+    play.report(driver="Anna", kind="failed", stop="a", at=95)
+    retrying = play.day.changed(Change(at=95, retried=["a"]))
+    assert [stop.id for stop in Remainder(retrying, 95).open_stops] == ["a", "c"]

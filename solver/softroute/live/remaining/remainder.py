@@ -71,7 +71,9 @@ class Remainder:
     @cached_property
     def open_stops(self) -> list[Stop]:
         """List the stops left to plan, but for deliveries whose pickups failed and alternatives that lost."""
-        chosen = {self.index.stop_numbers[stop] for stop in [*self.promised, *self.goods.past]}
+        chosen = {
+            self.index.stop_numbers[stop] for stop in [*self.promised, *self.goods.past, *self._carriers]
+        }
         stops = []
         for place, stop in enumerate(self.index.problem.stops, self.index.first_stop):
             collection = self.goods.collection_of(stop.id) if place in self.index.pickups else None
