@@ -92,9 +92,20 @@ def _tries(state: WorkflowState, spec: RunSpec, seconds: float) -> int:
     """
     if spec.goal != "cost" or spec.progress[0] or wants_bounds(state):
         return 0
-    needed = _SECONDS_A_TRY * max(state.stop_count / 100, 1) ** 3 * (3 if state.is_soft(spec.rules) else 1)
+    size = _size_for_tries(state, spec.rules)
+    needed = _SECONDS_A_TRY * max(size / 100, 1) ** 3 * (3 if state.is_soft(spec.rules) else 1)
     tries = int(_SHARE_FOR_TRIES * seconds / needed)
     return min(tries, max(math.isqrt(tries), 4)) if tries >= 3 else 0
+
+
+def _size_for_tries(state: WorkflowState, rules: Rules) -> int:
+    """Count the visits, or the customers if they are to keep their drivers.
+
+    A run then sticks with the districts that it forms early on, so it pays sooner to try again.
+    """
+    stops = state.cache.problem.stops
+    prices_drivers = rules.extra_driver_cost or any(stop.extra_driver_cost for stop in stops)
+    return len(stops) if prices_drivers else state.stop_count
 
 
 def _raced_phase(state: WorkflowState, spec: RunSpec, best: Outcome, end: float) -> Rounds[Outcome]:
